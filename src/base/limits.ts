@@ -1,0 +1,10 @@
+/** Bounds on input, far above real use, so that a hostile or runaway file is refused at once. */
+export const LIMITS = {
+  recipeBytes: 1024 * 1024,
+  manifestBytes: 1024 * 1024,
+  yamlAliases: 1000,
+  nesting: 100,
+  xmlEntities: 1000,
+  xmlEntityLength: 1000,
+  graphDepth: 20_000,
+} as const;

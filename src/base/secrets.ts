@@ -1,0 +1,11 @@
+const URL_CREDENTIALS = /\b([a-z][a-z0-9+.-]{0,20}:\/\/)([^\s/]{1,2000})@/gi;
+const QUERY_SECRET = /([?&][\w-]{0,40}(?:token|password|secret|signature)=)[^\s&'"]+/gi;
+
+/** Hides passwords and tokens in URLs. A bare user name is a token too, except over SSH. */
+export function maskSecrets(text: string): string {
+  return text
+    .replace(URL_CREDENTIALS, (whole, scheme: string, user: string) =>
+      /ssh/i.test(scheme) && !user.includes(':') ? whole : `${scheme}***@`,
+    )
+    .replace(QUERY_SECRET, '$1***');
+}

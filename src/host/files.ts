@@ -1,0 +1,164 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { errnoOf, TueError } from '../base/error.js';
+import { decodeText, timestamp } from '../base/text.js';
+
+const ABSENT = new Set(['ENOENT', 'ENOTDIR', 'ELOOP', 'ENAMETOOLONG']);
+
+function unlessAbsent<Result>(read: () => Result): Result | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (ABSENT.has(errnoOf(error) ?? '')) return undefined;
+    throw error;
+  }
+}
+
+export function stat(file: string): fs.Stats | undefined {
+  return unlessAbsent(() => fs.statSync(file, { throwIfNoEntry: false }));
+}
+
+export function lstat(file: string): fs.Stats | undefined {
+  return unlessAbsent(() => fs.lstatSync(file, { throwIfNoEntry: false }));
+}
+
+export function exists(file: string): boolean {
+  return stat(file) !== undefined;
+}
+
+export function isDirectory(file: string): boolean {
+  return stat(file)?.isDirectory() ?? false;
+}
+
+export function isFile(file: string): boolean {
+  return stat(file)?.isFile() ?? false;
+}
+
+export function realPath(file: string): string | undefined {
+  return unlessAbsent(() => fs.realpathSync.native(file));
+}
+
+/** Where a symbolic link points, as an absolute path, whether or not that exists. */
+export function linkDestination(link: string): string | undefined {
+  return lstat(link)?.isSymbolicLink() ? path.resolve(path.dirname(link), fs.readlinkSync(link)) : undefined;
+}
+
+export function listDirectory(dir: string): string[] {
+  return unlessAbsent(() => fs.readdirSync(dir))?.sort() ?? [];
+}
+
+/** The regular files under a folder, relative to it. Links to folders are not followed. */
+export function listFilesUnder(dir: string): string[] {
+  return listDirectory(dir).flatMap((name) => {
+    const file = path.join(dir, name);
+    if (name === '.git') return [];
+    if (lstat(file)?.isDirectory()) return listFilesUnder(file).map((inner) => path.join(name, inner));
+    return isFile(file) ? [name] : [];
+  });
+}
+
+export function checkSize(file: string, size: number, limit: number): void {
+  if (size <= limit) return;
+  throw new TueError('file', `the file is too large: ${size} bytes, and the limit is ${limit}`, { origin: { file } });
+}
+
+/** A file's bytes, or undefined where there is none. Devices and pipes are refused, since they may never end. */
+export function readBytes(file: string, limit = Infinity): Buffer | undefined {
+  const stats = stat(file);
+  if (!stats) return undefined;
+  if (!stats.isFile()) throw new TueError('file', 'this is not a regular file', { origin: { file } });
+  checkSize(file, stats.size, limit);
+  return fs.readFileSync(file);
+}
+
+export function readText(file: string, limit?: number): string | undefined {
+  const bytes = readBytes(file, limit);
+  return bytes && decodeText(bytes);
+}
+
+export function makeDirectory(dir: string): void {
+  fs.mkdirSync(dir, { recursive: true });
+}
+
+/** Replaces a file in one step, through a link if it is one. Returns false where it had that content already. */
+export function writeAtomically(file: string, content: string | Buffer, { durable = false } = {}): boolean {
+  const bytes = Buffer.from(content);
+  if (readBytes(file)?.equals(bytes)) return false;
+  const destination = realPath(file) ?? file;
+  const temporary = path.join(path.dirname(destination), `.${path.basename(destination).slice(0, 200)}.tue-new`);
+  makeDirectory(path.dirname(destination));
+  try {
+    const handle = fs.openSync(temporary, 'w');
+    try {
+      const old = stat(destination);
+      if (old) fs.fchmodSync(handle, old.mode);
+      fs.writeFileSync(handle, bytes);
+      if (durable) fs.fsyncSync(handle);
+    } finally {
+      fs.closeSync(handle);
+    }
+    fs.renameSync(temporary, destination);
+  } catch (error) {
+    remove(temporary);
+    throw error;
+  }
+  return true;
+}
+
+/** Makes or moves a symbolic link in one step. */
+export function writeLink(destination: string, link: string): void {
+  const temporary = path.join(path.dirname(link), `.${path.basename(link)}.tue-new`);
+  makeDirectory(path.dirname(link));
+  remove(temporary);
+  fs.symlinkSync(destination, temporary);
+  fs.renameSync(temporary, link);
+}
+
+export function remove(file: string): void {
+  const stats = lstat(file);
+  if (stats?.isDirectory()) fs.rmSync(file, { recursive: true, force: true });
+  else if (stats) fs.unlinkSync(file);
+}
+
+/** Moves a folder so that it appears whole or not at all, also across file systems. */
+export function moveDirectory(from: string, to: string): void {
+  makeDirectory(path.dirname(to));
+  try {
+    fs.renameSync(from, to);
+  } catch (error) {
+    if (errnoOf(error) !== 'EXDEV') throw error;
+    const temporary = path.join(path.dirname(to), `.${path.basename(to)}.tue-new`);
+    remove(temporary);
+    fs.cpSync(from, temporary, { recursive: true, verbatimSymlinks: true, preserveTimestamps: true });
+    fs.renameSync(temporary, to);
+    remove(from);
+  }
+}
+
+/** A free name beside a file, under which it can be kept. */
+export function keepsakeName(file: string): string {
+  const stem = `${file}.${timestamp()}`;
+  let name = stem;
+  for (let count = 2; lstat(name); count++) name = `${stem}-${count}`;
+  return name;
+}
+
+/** Moves a file or folder out of the way instead of deleting it, and returns its new name. */
+export function setAside(file: string): string {
+  const name = keepsakeName(file);
+  fs.renameSync(file, name);
+  return name;
+}
+
+export function nearestExisting(file: string): string {
+  return exists(file) || file === '/' ? file : nearestExisting(path.dirname(file));
+}
+
+export function isAccessible(file: string, mode: number): boolean {
+  try {
+    fs.accessSync(file, mode);
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,34 @@
+import { homedir } from 'node:os';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { exists } from './files.js';
+
+function findPackageRoot(): string {
+  let dir = path.dirname(fileURLToPath(import.meta.url));
+  while (!exists(path.join(dir, 'package.json')) && dir !== '/') dir = path.dirname(dir);
+  return dir;
+}
+
+/** A file that ships with this package. */
+export function packageFile(...parts: string[]): string {
+  return path.join(findPackageRoot(), ...parts);
+}
+
+export function cacheDir(): string {
+  const base = process.env.XDG_CACHE_HOME;
+  return path.join(base && path.isAbsolute(base) ? base : path.join(homedir(), '.cache'), 'tue');
+}
+
+/** An absolute path from a user's text, where `~` is the home folder. */
+export function resolveUserPath(text: string, base: string = process.cwd()): string {
+  return text === '~' || text.startsWith('~/') ? path.resolve(homedir(), `./${text.slice(1)}`) : path.resolve(base, text);
+}
+
+export function isInside(file: string, dir: string): boolean {
+  return file === dir || file.startsWith(dir.endsWith('/') ? dir : `${dir}/`);
+}
+
+/** A path for messages: relative to the folder where it lies in it. */
+export function shortPath(file: string, dir: string): string {
+  return isInside(file, dir) ? path.relative(dir, file) || '.' : file;
+}

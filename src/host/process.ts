@@ -1,0 +1,179 @@
+import { constants } from 'node:fs';
+import path from 'node:path';
+import type { Readable } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isatty } from 'node:tty';
+import { execa, type Options } from 'execa';
+import { TueError } from '../base/error.js';
+import { lines, shellQuote } from '../base/text.js';
+import { isAccessible, isFile } from './files.js';
+import { onInterrupt, throwIfInterrupted } from './interrupt.js';
+import type { Reporter } from './reporter.js';
+
+export type Variables = Record<string, string | undefined>;
+
+export interface RunOptions {
+  cwd?: string;
+  /** On top of the host's variables; undefined unsets one. */
+  variables?: Variables;
+  input?: string | Buffer;
+  /**
+   * `none`, the default: the program has no terminal, so a prompt fails at once instead of waiting unseen.
+   * `prompts`: it may open the terminal; its output is still captured.
+   * `messages`: it has the terminal, with both of its outputs on our stderr.
+   * `all`: it has our input and outputs.
+   */
+  terminal?: 'none' | 'prompts' | 'messages' | 'all';
+  /** What becomes of captured output as it comes: nothing, progress and the log, or the screen and the log. */
+  show?: 'nothing' | 'progress' | 'lines';
+  /** What Ctrl-C does: end the program and its children, pass SIGINT to it alone, or wait for it. */
+  onInterrupt?: 'end' | 'ask' | 'wait';
+  /** An open file to hand over as descriptor 3. */
+  descriptor?: number;
+  /** Receives the lines that the program writes to descriptor 3. */
+  onMessage?: (line: string) => void;
+}
+
+export interface Outcome {
+  status: number;
+  bytes: Buffer;
+  stdout: string;
+  stderr: string;
+}
+
+/** Untranslated messages, for every program whose output is read. */
+export const PLAIN_LOCALE: Variables = { LC_ALL: 'C.UTF-8', LANGUAGE: undefined };
+
+const OUTPUT_GRACE_MS = 200;
+const KILL_AFTER_MS = 3000;
+
+export function canPrompt(): boolean {
+  return isatty(0);
+}
+
+/** The end of a program's output, for an error message. */
+export function lastWords({ stdout, stderr }: Outcome, most = 12): string {
+  return lines(stderr.trim() ? stderr : stdout).slice(-most).join('\n');
+}
+
+export function failureOf(command: readonly string[], outcome: Outcome): TueError {
+  const shown = command.length > 8 ? [...command.slice(0, 8), '...'] : command;
+  return new TueError('command', `'${shown.join(' ')}' failed with status ${outcome.status}`, {
+    output: lastWords(outcome),
+  });
+}
+
+function eachLine(stream: Readable | null | undefined, onLine: (line: string) => void): void {
+  const decoder = new TextDecoder();
+  let rest = '';
+  stream?.on('data', (chunk: Buffer) => {
+    const parts = (rest + decoder.decode(chunk, { stream: true })).split(/\r\n|[\r\n]/);
+    rest = parts.pop() ?? '';
+    parts.forEach((line) => onLine(line));
+  });
+  stream?.on('close', () => rest && onLine(rest));
+}
+
+function collect(stream: Readable | null | undefined): Buffer[] {
+  const chunks: Buffer[] = [];
+  stream?.on('data', (chunk: Buffer) => chunks.push(chunk));
+  return chunks;
+}
+
+function signal(pid: number, name: NodeJS.Signals): void {
+  try {
+    process.kill(pid, name);
+  } catch {
+    // It has ended already, or belongs to root and got the signal from the terminal.
+  }
+}
+
+function stop(pid: number, ownGroup: boolean, how: RunOptions['onInterrupt']): void {
+  if (how === 'ask') signal(pid, 'SIGINT');
+  if (how !== 'end') return;
+  signal(ownGroup ? -pid : pid, 'SIGTERM');
+  setTimeout(() => signal(ownGroup ? -pid : pid, 'SIGKILL'), KILL_AFTER_MS).unref();
+}
+
+function stdioOf({ terminal, input, descriptor, onMessage }: RunOptions): Options['stdio'] {
+  const extra = onMessage ? ['pipe'] : descriptor === undefined ? [] : [[descriptor]].flat();
+  const standard =
+    terminal === 'all'
+      ? ['inherit', 'inherit', 'inherit']
+      : terminal === 'messages'
+        ? ['inherit', 2, 'inherit']
+        : [input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'];
+  return [...standard, ...extra] as unknown as Options['stdio'];
+}
+
+/** The door to other programs. Commands are argument arrays: no shell ever reads a user's text. */
+export class Host {
+  constructor(
+    readonly reporter: Reporter,
+    /** What programs inherit. Scripts change it by exporting. */
+    public variables: Variables = { ...process.env },
+  ) {}
+
+  which(program: string): string | undefined {
+    const candidates = program.includes('/')
+      ? [program]
+      : (this.variables.PATH ?? '').split(':').flatMap((dir) => (dir ? [path.join(dir, program)] : []));
+    return candidates.find((file) => isAccessible(file, constants.X_OK) && isFile(file));
+  }
+
+  /** Runs a program, and throws unless it succeeds. */
+  async run(command: readonly string[], options: RunOptions = {}): Promise<Outcome> {
+    const outcome = await this.attempt(command, options);
+    if (outcome.status !== 0) throw failureOf(command, outcome);
+    return outcome;
+  }
+
+  /** Runs a program, and leaves its status to the caller. */
+  async attempt(command: readonly string[], options: RunOptions = {}): Promise<Outcome> {
+    throwIfInterrupted();
+    const [program = '', ...args] = command;
+    const detached = (options.terminal ?? 'none') === 'none';
+    this.reporter.debug(`$ ${command.map(shellQuote).join(' ')}`);
+    const child = execa(program, args, {
+      cwd: options.cwd,
+      env: { ...this.variables, ...options.variables },
+      extendEnv: false,
+      stdio: stdioOf(options),
+      detached,
+      buffer: false,
+      cleanup: false,
+      reject: false,
+    });
+    const { pid } = child;
+    if (pid === undefined) {
+      const { originalMessage } = await child;
+      throw new TueError('command', `cannot start '${program}'`, { output: originalMessage });
+    }
+
+    const streams = child.stdio.slice(1) as (Readable | null | undefined)[];
+    const [stdout, stderr] = [collect(streams[0]), collect(streams[1])];
+    for (const stream of streams.slice(0, 2)) this.relay(stream, options.show);
+    if (options.onMessage) eachLine(streams[2], options.onMessage);
+    child.stdin?.on('error', () => undefined).end(options.input);
+
+    const unsubscribe = onInterrupt(() => stop(pid, detached, options.onInterrupt ?? 'end'));
+    const status = await new Promise<number>((resolve) => child.once('exit', (code) => resolve(code ?? 128)));
+    unsubscribe();
+    // A daemon that the program started may hold its outputs open for ever.
+    const grace = new AbortController();
+    await Promise.race([child, sleep(OUTPUT_GRACE_MS, undefined, grace).then(() => sleep(1), () => undefined)]);
+    grace.abort();
+    for (const stream of streams) stream?.destroy();
+    throwIfInterrupted();
+
+    const bytes = Buffer.concat(stdout);
+    const outcome = { status, bytes, stdout: bytes.toString(), stderr: Buffer.concat(stderr).toString() };
+    if (status !== 0) this.reporter.debug(`${options.show ? '' : outcome.stderr}(status ${status})`);
+    return outcome;
+  }
+
+  private relay(stream: Readable | null | undefined, show: RunOptions['show']): void {
+    if (show === 'progress') eachLine(stream, (line) => this.reporter.detail(line));
+    if (show === 'lines') eachLine(stream, (line) => this.reporter.say(line));
+  }
+}

@@ -1,0 +1,79 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { errnoOf } from '../base/error.js';
+import {
+  isAccessible,
+  keepsakeName,
+  makeDirectory,
+  nearestExisting,
+  readBytes,
+  realPath,
+  stat,
+  writeAtomically,
+  writeLink,
+} from './files.js';
+import type { Privileges } from './privileges.js';
+
+// Arguments: the file, and the mode for a new one. An existing file keeps its owner and mode.
+const WRITE_AS_ROOT = `set -e; umask 022; mkdir -p -- "\${1%/*}/"; new="\${1%/*}/.tue-new.$$"; trap 'rm -f -- "$new"' EXIT
+if [ -e "$1" ]; then cp -p -- "$1" "$new"; else : > "$new"; chmod "$2" -- "$new"; fi
+cat > "$new"; mv -f -- "$new" "$1" 2>/dev/null || cat -- "$new" > "$1"`;
+
+function mayChangeFolderOf(file: string): boolean {
+  try {
+    return isAccessible(nearestExisting(path.dirname(file)), fs.constants.W_OK);
+  } catch (error) {
+    if (errnoOf(error) === 'EACCES') return false;
+    throw error;
+  }
+}
+
+/** Files anywhere on the machine: as the user where the user may, and as root only where not. */
+export class SystemFiles {
+  constructor(private readonly privileges: Privileges) {}
+
+  async read(file: string): Promise<Buffer | undefined> {
+    try {
+      return readBytes(file);
+    } catch (error) {
+      if (errnoOf(error) !== 'EACCES') throw error;
+      const { status, bytes } = await this.privileges.attempt(['cat', '--', file]);
+      return status === 0 ? bytes : undefined;
+    }
+  }
+
+  /** Creates the folders on the way. The mode is for a new file. */
+  async write(file: string, content: Buffer | string, mode = 0o644): Promise<void> {
+    if (mayChangeFolderOf(file)) {
+      const destination = realPath(file) ?? file;
+      const old = stat(destination);
+      if (!old) {
+        fs.mkdirSync(path.dirname(file), { recursive: true, mode: 0o755 });
+        writeAtomically(file, content);
+        return fs.chmodSync(file, mode);
+      }
+      // In place, which keeps the owner, and works on a file that is mounted into a container.
+      if (isAccessible(destination, fs.constants.W_OK)) return fs.writeFileSync(destination, content);
+      if (old.uid === process.geteuid?.()) return void writeAtomically(destination, content);
+    }
+    const resolved = (await this.privileges.run(['realpath', '-m', '--', file])).stdout.replace(/\n$/, '');
+    await this.privileges.run(['sh', '-c', WRITE_AS_ROOT, 'sh', resolved, mode.toString(8)], { input: content });
+  }
+
+  async link(destination: string, link: string): Promise<void> {
+    if (mayChangeFolderOf(link)) {
+      makeDirectory(path.dirname(link));
+      return writeLink(destination, link);
+    }
+    await this.privileges.run(['mkdir', '-p', '--', path.dirname(link)]);
+    await this.privileges.run(['ln', '-sfT', '--', destination, link]);
+  }
+
+  /** Returns the name that the file is kept under. */
+  async setAside(file: string): Promise<string> {
+    const name = keepsakeName(file);
+    if (mayChangeFolderOf(file)) fs.renameSync(file, name);
+    else await this.privileges.run(['mv', '-T', '--', file, name]);
+    return name;
+  }
+}

@@ -1,0 +1,36 @@
+const PYTHON_2_DISTROS = ['groovy', 'hydro', 'indigo', 'jade', 'kinetic', 'lunar', 'melodic'];
+const ROS_1_DISTROS = [...PYTHON_2_DISTROS, 'noetic', 'one'];
+
+/** The ROS packages of Debian's and Ubuntu's own archives, which live in /usr and belong to no ROS release. */
+export const ARCHIVE_DISTRO = 'debian';
+
+/** The ROS releases of each Ubuntu LTS, the usual one first. */
+const DISTROS_BY_OS = new Map([
+  ['focal', ['noetic', 'galactic']],
+  ['jammy', ['humble']],
+  ['noble', ['jazzy']],
+  ['resolute', ['lyrical']],
+]);
+
+export function rosVersionOf(distro: string): string {
+  return ROS_1_DISTROS.includes(distro) ? '1' : '2';
+}
+
+/** Undefined where that ROS version has no release for the OS. */
+export function defaultDistro(os: string, rosVersion?: string): string | undefined {
+  const distros = DISTROS_BY_OS.get(os);
+  if (!distros) return ARCHIVE_DISTRO;
+  return distros.find((distro) => rosVersion === undefined || rosVersionOf(distro) === rosVersion);
+}
+
+/** What a shell that has sourced this ROS release has, for the conditions in manifests. */
+export function conditionVariables(
+  variables: Record<string, string | undefined>,
+  distro: string | undefined,
+  version: string | undefined,
+): Record<string, string | undefined> {
+  if (distro === undefined) return variables;
+  const ownChoice = (variables.ROS_DISTRO ?? distro) === distro ? variables.ROS_PYTHON_VERSION : undefined;
+  const python = ownChoice ?? (PYTHON_2_DISTROS.includes(distro) ? '2' : '3');
+  return { ...variables, ROS_DISTRO: distro, ROS_VERSION: version, ROS_PYTHON_VERSION: python };
+}

@@ -1,0 +1,66 @@
+import { XmlElement } from '@rgrove/parse-xml';
+import { TueError, type Origin } from '../base/error.js';
+import { DEPENDENCY_KINDS, dependencyName, manifestFormat, type DependencyKind } from '../schema/manifest.js';
+import { evaluateCondition } from './condition.js';
+import { parseXmlFile } from './xml-file.js';
+
+export interface Dependency {
+  /** As written; it is checked once it is known to apply. */
+  name: string;
+  kind: DependencyKind;
+  condition?: string;
+  origin: Origin;
+}
+
+export interface Manifest {
+  name?: string;
+  version?: string;
+  dependencies: Dependency[];
+}
+
+/** Reads a `package.xml` of format 1, 2 or 3. */
+export function parseManifest(bytes: Buffer, file: string): Manifest {
+  const xml = parseXmlFile(bytes, file);
+  const { root } = xml;
+  const refuse = (message: string): TueError => new TueError('manifest', message, { origin: xml.locate(root) });
+  if (root.name !== 'package') throw refuse(`the root element is <${root.name}>, not <package>`);
+  if (!manifestFormat.safeParse(root.attributes.format?.trim()).success) {
+    throw refuse(`unknown package format '${root.attributes.format}'; the formats are 1, 2 and 3`);
+  }
+  const elements = root.children.filter((child) => child instanceof XmlElement);
+  const textOf = (name: string): string | undefined => elements.find((element) => element.name === name)?.text.trim();
+  const dependencies = elements
+    .filter((element) => Object.hasOwn(DEPENDENCY_KINDS, element.name))
+    .map((element) => ({
+      name: element.text,
+      kind: DEPENDENCY_KINDS[element.name as keyof typeof DEPENDENCY_KINDS],
+      condition: element.attributes.condition,
+      origin: xml.locate(element),
+    }));
+  return { name: textOf('name'), version: textOf('version'), dependencies };
+}
+
+/** The dependencies of the wanted kinds whose conditions hold, in file order, each once. */
+export function activeDependencies(
+  manifest: Manifest,
+  kinds: ReadonlySet<DependencyKind>,
+  variables: Record<string, string | undefined>,
+): Dependency[] {
+  const active = new Map<string, Dependency>();
+  for (const dependency of manifest.dependencies.filter(({ kind }) => kinds.has(kind))) {
+    const { condition = '', origin } = dependency;
+    try {
+      if (!evaluateCondition(condition, variables)) continue;
+    } catch (error) {
+      if (!(error instanceof SyntaxError)) throw error;
+      throw new TueError('manifest', `invalid condition "${condition.slice(0, 200)}": ${error.message}`, { origin });
+    }
+    const { data: name, error } = dependencyName.safeParse(dependency.name);
+    if (name === undefined) {
+      const shown = JSON.stringify(dependency.name.slice(0, 200));
+      throw new TueError('manifest', `the dependency ${shown} ${error?.issues[0]?.message}`, { origin });
+    }
+    if (!active.has(name)) active.set(name, { ...dependency, name });
+  }
+  return [...active.values()];
+}

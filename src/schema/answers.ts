@@ -1,0 +1,19 @@
+import * as z from 'zod';
+
+/** GitHub's description of a release. */
+export const githubRelease = z.object({
+  assets: z.array(z.object({ name: z.string().regex(/^(?!\.\.?$)[^/]+$/), browser_download_url: z.url() })),
+});
+
+/** What `shell/pip-status.py` prints. */
+export const pipStatus = z.object({
+  pip: z.string().nullable(),
+  requirements: z.record(
+    z.string(),
+    z.object({
+      satisfied: z.boolean(),
+      git: z.object({ url: z.string(), revision: z.string().nullable(), commit: z.string() }).optional(),
+    }),
+  ),
+});
+export type PipStatus = z.infer<typeof pipStatus>;

@@ -1,0 +1,85 @@
+import * as z from 'zod';
+import { TueError, type ErrorCode, type Origin } from '../base/error.js';
+import { closest, didYouMean } from '../base/suggest.js';
+import type { DataPath, Located } from './yaml-file.js';
+
+export interface Warning {
+  message: string;
+  origin: Origin;
+}
+
+export type Mapping = Record<string, unknown>;
+
+const mapping = z.record(z.string(), z.unknown());
+const SHAPES: Record<string, string> = { array: 'a list', string: 'a single value', record: 'a set of keys' };
+
+function valueAt(data: unknown, path: DataPath): unknown {
+  return path.reduce<unknown>((part, key) => (part as Record<PropertyKey, unknown> | null | undefined)?.[key], data);
+}
+
+/** Holds parts of a user's file against schemas, and words each fault with its place and the likely intention. */
+export class Checker {
+  readonly warnings: Warning[] = [];
+
+  constructor(
+    readonly file: Located,
+    private readonly code: ErrorCode,
+  ) {}
+
+  fault(path: DataPath, message: string, hint?: string, part?: 'key'): TueError {
+    return new TueError(this.code, message, { origin: this.file.locate(path, part), hint });
+  }
+
+  value<Value>(path: DataPath, schema: z.ZodType<Value>): Value {
+    const result = schema.safeParse(valueAt(this.file.data, path));
+    if (result.success) return result.data;
+    const issue = result.error.issues[0];
+    const where = [...path, ...(issue?.path ?? [])];
+    const key = where.findLast((part) => typeof part === 'string');
+    const subject = key === undefined ? 'an entry' : `'${key}'`;
+    const found = valueAt(this.file.data, where);
+    if (found === undefined) throw this.fault(where, `${subject} is missing`);
+    if (found === null) throw this.fault(where, `${subject} has no value`);
+    if (issue?.code === 'invalid_type') {
+      throw this.fault(where, `${subject} must be ${SHAPES[issue.expected] ?? 'a set of keys'}`);
+    }
+    const shown = typeof found === 'string' ? ` ${JSON.stringify(found.slice(0, 200))}` : '';
+    throw this.fault(where, `${key ?? 'the value'}${shown} ${issue?.message}`);
+  }
+
+  mapping(path: DataPath): Mapping {
+    return this.value(path, mapping);
+  }
+
+  /** One of a fixed set of words. */
+  choice<Word extends string>(path: DataPath, choices: readonly Word[], what: string): Word {
+    const known = `Use one of: ${choices.join(', ')}.`;
+    if (valueAt(this.file.data, path) === null) throw this.fault(path, `the ${what} is null`, known);
+    const word = this.value(path, z.string());
+    const choice = choices.find((candidate) => candidate === word.trim());
+    if (choice === undefined) throw this.fault(path, `unknown ${what} '${word}'`, didYouMean(word, choices) ?? known);
+    return choice;
+  }
+
+  /**
+   * A misspelt key is always a fault. Other unknown keys are faults, or warnings where the original ignores them,
+   * or pass where they are selectors.
+   */
+  keys(path: DataPath, known: readonly string[], others: 'fault' | 'warn' | 'pass'): void {
+    for (const key of Object.keys(this.mapping(path)).filter((name) => !known.includes(name))) {
+      const meant = closest(key, known);
+      if (meant !== undefined || others === 'fault') {
+        const hint = meant === undefined ? `The keys here are: ${known.join(', ')}.` : `Did you mean '${meant}'?`;
+        throw this.fault([...path, key], `unknown key '${key}'`, hint, 'key');
+      }
+      if (others === 'warn') {
+        this.warnings.push({ message: `the key '${key}' has no effect here`, origin: this.file.locate([...path, key], 'key') });
+      }
+    }
+  }
+
+  object<Schema extends z.ZodObject>(path: DataPath, schema: Schema, others: 'fault' | 'warn', also: string[] = []): z.infer<Schema> {
+    this.keys(path, [...Object.keys(schema.shape), ...also], others);
+    return this.value(path, schema) as z.infer<Schema>;
+  }
+}

@@ -1,0 +1,20 @@
+import * as z from 'zod';
+import { targetName } from './values.js';
+
+export const DEPENDENCY_KINDS = {
+  depend: 'normal',
+  build_depend: 'normal',
+  build_export_depend: 'normal',
+  buildtool_depend: 'normal',
+  buildtool_export_depend: 'normal',
+  exec_depend: 'normal',
+  run_depend: 'normal',
+  test_depend: 'test',
+  doc_depend: 'doc',
+} as const;
+export type DependencyKind = (typeof DEPENDENCY_KINDS)[keyof typeof DEPENDENCY_KINDS];
+
+export const manifestFormat = z.enum(['1', '2', '3']).default('1');
+
+/** A dependency becomes a target, so its name must be able to be one. */
+export const dependencyName = targetName;

@@ -1,0 +1,27 @@
+import * as z from 'zod';
+
+export const STATE_VERSION = 1;
+
+const want = z.object({
+  /** An installer's kind: a package manager, `checkout` or `link`. */
+  kind: z.string(),
+  /** A package's name, or the path of a clone or a link. */
+  name: z.string(),
+  version: z.string().optional(),
+  file: z.string(),
+  line: z.number().optional(),
+});
+
+/** `ENV/.env/state.json`: what the original's files have no place for. */
+export const state = z.object({
+  version: z.literal(STATE_VERSION),
+  /** What each recorded target asked for when it last succeeded. */
+  wants: z.record(z.string(), z.array(want)),
+  /** What this tool put on the machine, by kind, as opposed to what it found there. */
+  added: z.record(z.string(), z.array(z.string())),
+});
+
+export const versioned = z.object({ version: z.number() });
+
+export type Want = z.infer<typeof want>;
+export type State = z.infer<typeof state>;
