@@ -2,9 +2,11 @@
 export const LIMITS = {
   recipeBytes: 1024 * 1024,
   manifestBytes: 1024 * 1024,
+  scriptBytes: 16 * 1024 * 1024,
   yamlAliases: 1000,
   nesting: 100,
   xmlEntities: 1000,
   xmlEntityLength: 1000,
   graphDepth: 20_000,
+  reportedFaults: 100,
 } as const;

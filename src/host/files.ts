@@ -120,6 +120,25 @@ export function remove(file: string): void {
   else if (stats) fs.unlinkSync(file);
 }
 
+/** Removes a folder and its parents while they are empty, up to but without `stop`. */
+export function removeEmptyUpTo(dir: string, stop: string): void {
+  for (let at = dir; at.startsWith(`${stop === '/' ? '' : stop}/`) && lstat(at)?.isDirectory() && listDirectory(at).length === 0; at = path.dirname(at)) {
+    fs.rmdirSync(at);
+  }
+}
+
+/** Writes a line to a FIFO without ever blocking. Its reader may have ended. */
+export function wakeReader(fifo: string): void {
+  const handle = unlessAbsent(() => fs.openSync(fifo, fs.constants.O_RDWR | fs.constants.O_NONBLOCK));
+  if (handle === undefined) return;
+  fs.writeSync(handle, '\n');
+  fs.closeSync(handle);
+}
+
+export function copy(from: string, to: string): void {
+  fs.cpSync(from, to, { recursive: true, verbatimSymlinks: true, preserveTimestamps: true });
+}
+
 /** Moves a folder so that it appears whole or not at all, also across file systems. */
 export function moveDirectory(from: string, to: string): void {
   makeDirectory(path.dirname(to));
@@ -129,7 +148,7 @@ export function moveDirectory(from: string, to: string): void {
     if (errnoOf(error) !== 'EXDEV') throw error;
     const temporary = path.join(path.dirname(to), `.${path.basename(to)}.tue-new`);
     remove(temporary);
-    fs.cpSync(from, temporary, { recursive: true, verbatimSymlinks: true, preserveTimestamps: true });
+    copy(from, temporary);
     fs.renameSync(temporary, to);
     remove(from);
   }

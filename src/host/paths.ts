@@ -14,9 +14,17 @@ export function packageFile(...parts: string[]): string {
   return path.join(findPackageRoot(), ...parts);
 }
 
+function userDir(base: string | undefined, fallback: string): string {
+  return path.join(base && path.isAbsolute(base) ? base : path.join(homedir(), fallback), 'tue');
+}
+
 export function cacheDir(): string {
-  const base = process.env.XDG_CACHE_HOME;
-  return path.join(base && path.isAbsolute(base) ? base : path.join(homedir(), '.cache'), 'tue');
+  return userDir(process.env.XDG_CACHE_HOME, '.cache');
+}
+
+/** For what must outlive a cleaned cache. */
+export function stateDir(): string {
+  return userDir(process.env.XDG_STATE_HOME, '.local/state');
 }
 
 /** An absolute path from a user's text, where `~` is the home folder. */

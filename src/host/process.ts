@@ -96,7 +96,7 @@ function stop(pid: number, ownGroup: boolean, how: RunOptions['onInterrupt']): v
 }
 
 function stdioOf({ terminal, input, descriptor, onMessage }: RunOptions): Options['stdio'] {
-  const extra = onMessage ? ['pipe'] : descriptor === undefined ? [] : [[descriptor]].flat();
+  const extra = onMessage ? ['pipe'] : descriptor === undefined ? [] : [descriptor];
   const standard =
     terminal === 'all'
       ? ['inherit', 'inherit', 'inherit']

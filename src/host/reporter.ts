@@ -1,6 +1,8 @@
 export interface Activity {
   /** Replaces the title, to show a count. */
   update(title: string): void;
+  /** Shows it as failed, although it ends without an error. */
+  fail(): void;
 }
 
 export interface Note {
@@ -13,6 +15,8 @@ export interface Note {
 export interface Reporter {
   /** Infos and warnings so far, for the closing summary. */
   readonly notes: readonly Note[];
+  /** For the log alone. */
+  log(text: string): void;
   /** For the log, and the screen under --debug. */
   debug(text: string): void;
   /** A line that stays on the screen. */

@@ -12,7 +12,9 @@ import {
   writeAtomically,
   writeLink,
 } from './files.js';
+import { stateDir } from './paths.js';
 import type { Privileges } from './privileges.js';
+import type { Reporter } from './reporter.js';
 
 // Arguments: the file, and the mode for a new one. An existing file keeps its owner and mode.
 const WRITE_AS_ROOT = `set -e; umask 022; mkdir -p -- "\${1%/*}/"; new="\${1%/*}/.tue-new.$$"; trap 'rm -f -- "$new"' EXIT
@@ -30,7 +32,24 @@ function mayChangeFolderOf(file: string): boolean {
 
 /** Files anywhere on the machine: as the user where the user may, and as root only where not. */
 export class SystemFiles {
-  constructor(private readonly privileges: Privileges) {}
+  constructor(
+    private readonly privileges: Privileges,
+    private readonly reporter: Reporter,
+  ) {}
+
+  /** Writes a file, after keeping a copy of any other content that it had. Returns false where it was equal. */
+  async replace(file: string, content: Buffer, target: string, mode?: number): Promise<boolean> {
+    const old = await this.read(file);
+    if (old?.equals(content)) return false;
+    if (old?.length) {
+      const backup = keepsakeName(path.join(stateDir(), 'backups', file));
+      fs.mkdirSync(path.dirname(backup), { recursive: true, mode: 0o700 });
+      fs.writeFileSync(backup, old, { mode: 0o600 });
+      this.reporter.info(`replaced ${file}; its old content is in ${backup}`, target);
+    }
+    await this.write(file, content, mode);
+    return true;
+  }
 
   async read(file: string): Promise<Buffer | undefined> {
     try {

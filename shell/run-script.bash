@@ -1,0 +1,60 @@
+# shellcheck shell=bash
+# shellcheck disable=SC2317 # The functions here are for the script to call.
+# Usage: bash run-script.bash SCRIPT CALL...
+# Sources a target's install.bash, with a tue-install-CALL function for each CALL.
+
+# Scripts use descriptor 3 for their own ends.
+exec {_TUE_PIPE}>&3 3>&-
+export _TUE_PIPE _TUE_RUN=$PPID
+_tue_shell=$BASHPID
+_tue_script=$1
+# shellcheck source=shell/calls.bash
+source "${BASH_SOURCE[0]%/*}/calls.bash"
+
+for _tue_name in "${@:2}"; do
+    case $_tue_name in
+        debug | info | warning | error) eval "tue-install-$_tue_name() { _tue_message $_tue_name \"\$@\"; }" ;;
+        *) eval "tue-install-$_tue_name() { _tue_call $_tue_name \"\$@\"; }" ;;
+    esac
+done
+
+tue-install-echo() { _tue_print "[$TUE_INSTALL_CURRENT_TARGET]: $*"; }
+tue-install-tee() { _tue_print "$*"; }
+tue-install-pipe() {
+    printf '[%s]: %s\n' "$TUE_INSTALL_CURRENT_TARGET" "$*"
+    "$@" 2>&1 | command -p tee >(_tue_log)
+    return "${PIPESTATUS[0]}"
+}
+_git_https_or_ssh() { _tue_call preferred-url "$@"; }
+_git_url_to_repos_dir() { _tue_call clone-path "$@"; }
+
+# These work even where this package is not on PATH.
+tue-env() { "$_TUE_NODE" "$_TUE_MAIN" env "$@"; }
+tue-get() { "$_TUE_NODE" "$_TUE_MAIN" get "$@"; }
+tue-make() { "$_TUE_NODE" "$_TUE_MAIN" make "$@"; }
+export -f tue-env tue-get tue-make
+
+_tue_save_exports() { /usr/bin/env -0 >| "$_TUE_BRIDGE/exports"; }
+_tue_save_line() { [[ $2 != "$_tue_script" ]] || printf %s "$1" >| "$_TUE_BRIDGE/line"; }
+
+exit() {
+    local _tue_status=${1:-$?}
+    if [[ $BASHPID == "$_tue_shell" ]]; then
+        _tue_save_exports
+        _tue_save_line "${BASH_LINENO[0]}" "${BASH_SOURCE[1]}"
+    fi
+    builtin exit "$_tue_status"
+}
+
+_tue_source() {
+    # The script's last status does not count, even where it has turned on errexit.
+    trap '((${#BASH_SOURCE[@]} > 2)) || set +e' RETURN
+    trap '[[ $- != *e* ]] || _tue_save_line "$LINENO" "${BASH_SOURCE[0]}"' ERR
+    # shellcheck source=/dev/null
+    source "$_tue_script"
+    return 0
+}
+
+_tue_source
+_tue_save_exports
+builtin exit 0

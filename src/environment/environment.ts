@@ -1,0 +1,53 @@
+import { homedir } from 'node:os';
+import path from 'node:path';
+import { exists, isDirectory } from '../host/files.js';
+
+/** An environment, and the places of its files. They are the original's, so that both tools can use it. */
+export interface Environment {
+  name: string;
+  dir: string;
+  metaDir: string;
+  targetsDir: string;
+  workspaceDir: string;
+  installedDir: string;
+  dependenciesDir: string;
+  dependantsDir: string;
+  versionCacheDir: string;
+  venvDir: string;
+  userSetupFile: string;
+  targetSetupFile: string;
+  stateFile: string;
+}
+
+export function tueDir(): string {
+  return path.resolve(process.env.TUE_DIR || path.join(homedir(), '.tue'));
+}
+
+export function environmentAt(name: string, dir: string): Environment {
+  const metaDir = path.join(dir, '.env');
+  return {
+    name,
+    dir,
+    metaDir,
+    targetsDir: path.join(metaDir, 'targets'),
+    workspaceDir: path.join(dir, 'system'),
+    installedDir: path.join(metaDir, 'installed'),
+    dependenciesDir: path.join(metaDir, 'dependencies'),
+    dependantsDir: path.join(metaDir, 'dependencies-on'),
+    versionCacheDir: path.join(metaDir, 'version_cache'),
+    venvDir: path.join(metaDir, 'venv'),
+    userSetupFile: path.join(metaDir, 'setup/user_setup.bash'),
+    targetSetupFile: path.join(metaDir, 'setup/target_setup.bash'),
+    stateFile: path.join(metaDir, 'state.json'),
+  };
+}
+
+/** The virtual environment in use: at its place, or where older versions of the original put it. */
+export function venvOf({ venvDir, dir, name }: Environment): string | undefined {
+  return [venvDir, path.join(dir, '.venv', name)].find(isDirectory);
+}
+
+export function pythonOf(environment: Environment): string | undefined {
+  const venv = venvOf(environment);
+  return venv && [path.join(venv, 'bin/python3'), path.join(venv, 'bin/python')].find((file, index) => index > 0 || exists(file));
+}

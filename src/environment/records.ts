@@ -1,0 +1,54 @@
+import path from 'node:path';
+import { dependenciesFirst, reversed, type Edges } from '../base/graph.js';
+import { lines, shellQuote, sortedUnique } from '../base/text.js';
+import { exists, isFile, listDirectory, makeDirectory, readText, remove, writeAtomically } from '../host/files.js';
+import type { Environment } from './environment.js';
+
+function namesIn(dir: string): string[] {
+  return listDirectory(dir).filter((name) => !name.startsWith('.'));
+}
+
+/** The targets that the user asked for. */
+export function installedTargets({ installedDir }: Environment): string[] {
+  return namesIn(installedDir);
+}
+
+/** Those, and all that they brought. */
+export function recordedTargets({ dependenciesDir }: Environment): string[] {
+  return namesIn(dependenciesDir);
+}
+
+export function recordedEdges(environment: Environment): Map<string, string[]> {
+  const read = (name: string): string[] => lines(readText(path.join(environment.dependenciesDir, name)) ?? '').map((line) => line.trim());
+  return new Map(recordedTargets(environment).map((name) => [name, read(name)]));
+}
+
+function mirror(dir: string, edges: Edges): void {
+  makeDirectory(dir);
+  for (const [name, others] of edges) {
+    if (name.includes('/') || name.startsWith('.')) continue;
+    writeAtomically(path.join(dir, name), sortedUnique(others).map((other) => `${other}\n`).join(''));
+  }
+  for (const name of namesIn(dir)) if (!edges.has(name)) remove(path.join(dir, name));
+}
+
+/** Files that are right already stay untouched. */
+export function writeEdges(environment: Environment, edges: Edges): void {
+  mirror(environment.dependenciesDir, edges);
+  mirror(environment.dependantsDir, reversed(edges));
+}
+
+export function markInstalled({ installedDir }: Environment, name: string, installed: boolean): void {
+  const file = path.join(installedDir, name);
+  if (!installed) remove(file);
+  else if (!exists(file)) writeAtomically(file, '');
+}
+
+export function writeTargetSetup(environment: Environment, edges: Edges): void {
+  const sorted = new Map([...edges].map(([name, dependencies]) => [name, sortedUnique(dependencies)]));
+  const sources = dependenciesFirst(sorted, installedTargets(environment))
+    .filter((name) => edges.has(name) && isFile(path.join(environment.targetsDir, name, 'setup')))
+    .map((name) => `source "\${TUE_ENV_DIR}"/.env/targets/${shellQuote(name)}/setup\n`);
+  const header = '#! /usr/bin/env bash\n# tue-get writes this file. Put your own settings in user_setup.bash.\n';
+  writeAtomically(environment.targetSetupFile, header + sources.join(''));
+}

@@ -1,0 +1,44 @@
+import path from 'node:path';
+import { TueError } from '../base/error.js';
+import { listDirectory, lstat, moveDirectory, remove, setAside } from '../host/files.js';
+import { lastWords } from '../host/process.js';
+import type { System } from '../installers/machine.js';
+import { systemPython } from '../installers/pip-status.js';
+import type { Environment } from './environment.js';
+
+export interface VenvOptions {
+  systemSitePackages: boolean;
+  /** Left out by default: the system's setuptools is the one that ROS's Python packages are tested with. */
+  setuptools: boolean;
+}
+
+function hasSetuptools(venv: string): boolean {
+  const lib = path.join(venv, 'lib');
+  return listDirectory(lib).some((python) => listDirectory(path.join(lib, python, 'site-packages')).includes('setuptools'));
+}
+
+async function build({ venvDir, name }: Environment, options: VenvOptions, system: System): Promise<void> {
+  const { host } = system;
+  const python = systemPython(host);
+  if (!python || (await host.attempt([python, '-c', 'import ensurepip'])).status !== 0) await system.providePackages(['python3-venv']);
+  const flags = [`--prompt=${name}`, ...(options.systemSitePackages ? ['--system-site-packages'] : [])];
+  const outcome = await host.attempt([systemPython(host) ?? 'python3', '-m', 'venv', ...flags, '--', venvDir], { cwd: '/' });
+  if (outcome.status !== 0) throw new TueError('environment', 'cannot create the virtual environment', { output: lastWords(outcome) });
+  if (hasSetuptools(venvDir) === options.setuptools) return;
+  const change = options.setuptools ? ['install', '--ignore-installed'] : ['uninstall', '--yes'];
+  await host.run([path.join(venvDir, 'bin/python'), '-m', 'pip', ...change, 'setuptools'], { cwd: '/', show: 'progress' });
+}
+
+/** An older one is kept under a timestamp, and comes back if the new one cannot be made. Returns where it is kept. */
+export async function createVenv(environment: Environment, options: VenvOptions, system: System): Promise<string | undefined> {
+  const { venvDir } = environment;
+  const kept = lstat(venvDir) && setAside(venvDir);
+  try {
+    await system.host.reporter.activity('Creating the Python virtual environment', () => build(environment, options, system));
+    return kept;
+  } catch (error) {
+    remove(venvDir);
+    if (kept) moveDirectory(kept, venvDir);
+    throw error;
+  }
+}

@@ -1,0 +1,108 @@
+import { TueError } from '../../base/error.js';
+import { pause } from '../../host/interrupt.js';
+import type { Privileges } from '../../host/privileges.js';
+import { lastWords, PLAIN_LOCALE, type Host, type Outcome } from '../../host/process.js';
+import type { Rejection } from '../installer.js';
+import { rejectionsIn } from './complaints.js';
+import { listsAreFresh, markListsFresh, markListsStale } from './freshness.js';
+import { installedPackages, isInstalled } from './installed.js';
+import { LOCK_POLL_MS, waitForLocks } from './locks.js';
+
+const UNATTENDED = {
+  ...PLAIN_LOCALE,
+  DEBIAN_FRONTEND: 'noninteractive',
+  APT_LISTCHANGES_FRONTEND: 'none',
+  NEEDRESTART_SUSPEND: '1',
+  UCF_FORCE_CONFFOLD: '1',
+};
+
+const OPTIONS = [
+  // Otherwise a name with a dot or a plus that does not exist is read as a regular expression.
+  'APT::Cmd::Pattern-Only=true',
+  'Dpkg::Use-Pty=0',
+  // A configuration file that the user has edited stays.
+  'Dpkg::Options::=--force-confdef',
+  'Dpkg::Options::=--force-confold',
+].flatMap((option) => ['-o', option]);
+
+const LOCKED = /Could not get lock|lock was locked by another process|is locked by another process/;
+
+/** apt and dpkg, run unattended. */
+export class Apt {
+  private updatedInThisRun = false;
+
+  constructor(
+    private readonly host: Host,
+    private readonly privileges: Privileges,
+  ) {}
+
+  /** A virtual package counts as installed when a provider is; a real one only when it is itself. */
+  async missing(requests: readonly string[]): Promise<string[]> {
+    if (!this.host.which('dpkg-query')) {
+      throw new TueError('package', 'system packages need apt and dpkg, and this machine does not have them');
+    }
+    const installed = await installedPackages(this.host);
+    const absent = requests.filter((request) => !isInstalled(request, installed));
+    const provided = absent.filter((request) => installed.provided.has(request));
+    if (provided.length === 0) return absent;
+    const { stdout } = await this.host.attempt(['apt-cache', ...OPTIONS, 'policy', '--', ...provided], { variables: PLAIN_LOCALE });
+    const real = new Set([...stdout.matchAll(/^(\S+):\n.*\n {2}Candidate: [^(]/gm)].map(([, name]) => name));
+    return absent.filter((request) => !installed.provided.has(request) || real.has(request));
+  }
+
+  sourcesChanged(): void {
+    this.updatedInThisRun = false;
+    markListsStale();
+  }
+
+  async install(requests: readonly string[]): Promise<Rejection[]> {
+    if (!listsAreFresh() && !this.updatedInThisRun) await this.update();
+    const outcome = await this.aptGet(['install', '--yes', '--', ...requests]);
+    if (outcome.status === 0) return [];
+    const rejections = rejectionsIn(`${outcome.stdout}\n${outcome.stderr}`, requests);
+    if (!this.updatedInThisRun && (rejections.length > 0 || outcome.stderr.includes('Failed to fetch'))) {
+      // The lists of this boot may be older than the archive.
+      await this.update();
+      return this.install(requests);
+    }
+    if (rejections.length > 0) return rejections;
+    const unmet = /^The following packages have unmet dependencies:\n( .*\n)+/m.exec(outcome.stdout)?.[0] ?? '';
+    throw new TueError('package', 'apt-get install failed', { output: unmet + lastWords(outcome) });
+  }
+
+  /** Installs a package file, then the dependencies that dpkg found wanting. */
+  async installFile(file: string): Promise<Outcome> {
+    const outcome = await this.locked(['dpkg', '--force-confdef', '--force-confold', '--install', '--', file], 'wait');
+    if (outcome.status === 0) return outcome;
+    if (!listsAreFresh()) await this.update();
+    await this.aptGet(['install', '--yes', '--fix-broken']);
+    return outcome;
+  }
+
+  /** Runs a program that takes apt's locks, as root, when they are free. */
+  async locked(command: readonly string[], onInterrupt: 'ask' | 'wait' = 'ask'): Promise<Outcome> {
+    for (;;) {
+      await waitForLocks(this.host.reporter);
+      const outcome = await this.privileges.attempt(command, { variables: UNATTENDED, show: 'progress', onInterrupt });
+      if (outcome.status === 0 || !LOCKED.test(outcome.stderr)) return outcome;
+      await this.host.reporter.activity('Waiting for another package manager to finish', () => pause(4 * LOCK_POLL_MS));
+    }
+  }
+
+  private async aptGet(args: readonly string[]): Promise<Outcome> {
+    const command = ['apt-get', ...args.slice(0, 1), '--quiet', ...OPTIONS, ...args.slice(1)];
+    const outcome = await this.locked(command);
+    if (!outcome.stderr.includes('dpkg was interrupted')) return outcome;
+    this.host.reporter.info('an earlier dpkg run was interrupted; finishing it first');
+    await this.locked(['dpkg', '--force-confdef', '--force-confold', '--configure', '--pending'], 'wait');
+    return this.locked(command);
+  }
+
+  /** One broken archive of the user's should not stop packages that come from the others. */
+  private async update(): Promise<void> {
+    const outcome = await this.aptGet(['update']);
+    this.updatedInThisRun = true;
+    if (outcome.status === 0 && !outcome.stderr.includes('Failed to fetch')) markListsFresh();
+    else this.host.reporter.warn(`apt-get update did not read every archive:\n${lastWords(outcome, 6)}`);
+  }
+}

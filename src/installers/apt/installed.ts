@@ -1,0 +1,35 @@
+import { isGlob, matchNames } from '../../base/glob.js';
+import { lines } from '../../base/text.js';
+import { PLAIN_LOCALE, type Host } from '../../host/process.js';
+
+/** `NAME[:ARCHITECTURE][=VERSION|/RELEASE]` */
+export function splitPackage(request: string): { name: string; architecture?: string; version?: string } {
+  const [, name = request, architecture, version] = /^([^:=/]+)(?::([^=/]+))?(?:=(.+)|\/.+)?$/.exec(request) ?? [];
+  return { name, architecture, version };
+}
+
+export interface InstalledPackages {
+  /** By `NAME` and by `NAME:ARCHITECTURE`. */
+  versions: Map<string, string>;
+  provided: Set<string>;
+}
+
+export async function installedPackages(host: Host): Promise<InstalledPackages> {
+  const format = '${db:Status-Status}\t${Package}\t${Architecture}\t${Version}\t${Provides}\n';
+  const { stdout } = await host.run(['dpkg-query', '--show', `--showformat=${format}`], { variables: PLAIN_LOCALE });
+  const installed: InstalledPackages = { versions: new Map(), provided: new Set() };
+  for (const [status = '', name = '', architecture, version = '', provides = ''] of lines(stdout).map((line) => line.split('\t'))) {
+    if (!/^(installed|triggers-)/.test(status)) continue;
+    installed.versions.set(name, version).set(`${name}:${architecture}`, version);
+    for (const [provided] of provides.matchAll(/(?<=^|, )[^\s,]+/g)) installed.provided.add(provided);
+  }
+  return installed;
+}
+
+export function isInstalled(request: string, { versions }: InstalledPackages): boolean {
+  const { name, architecture = 'any', version = '*' } = splitPackage(request);
+  const keys = /^(any|native)$/.test(architecture) ? [name] : [`${name}:${architecture}`, `${name}:all`];
+  const found = isGlob(name) ? keys.flatMap((key) => matchNames(key, [...versions.keys()])) : keys;
+  const have = found.flatMap((key) => versions.get(key) ?? []);
+  return version === '*' ? have.length > 0 : matchNames(version, have).length > 0;
+}

@@ -1,0 +1,30 @@
+import path from 'node:path';
+import { isFile, remove, writeAtomically } from '../host/files.js';
+import { shortPath } from '../host/paths.js';
+import type { Installer, StepFor } from './installer.js';
+import type { Machine } from './machine.js';
+import { oneByOne } from './one-by-one.js';
+
+async function checkOut({ repository, name, visit }: StepFor<'checkout'>, { system, site }: Machine): Promise<void> {
+  const { reporter } = system.host;
+  await system.provide('git');
+  if (/^(ssh:\/\/|[^/]*@[^/]*:)/.test(repository.url)) await system.provide('ssh');
+  const { source, wish } = site.sourceOf(repository);
+  const { change, formerUrl, obstacles } = await source.checkout(wish, repository.subDir);
+  const shown = shortPath(name, site.dir);
+  if (change) system.changes.push({ verb: change, kind: 'checkout', name });
+  if (formerUrl !== undefined) reporter.info(`${shown} now follows ${repository.url}, not ${formerUrl}`, visit.target);
+  for (const obstacle of obstacles) reporter.warn(`${shown} is not up to date: ${obstacle}`);
+
+  const cached = path.join(site.versionCacheDir, name);
+  if (wish.version !== undefined) writeAtomically(cached, `${wish.version}\n`);
+  else if (isFile(cached)) remove(cached);
+}
+
+export const git: Installer<'checkout'> = {
+  noun: ['repository', 'repositories'],
+  isPackageManager: false,
+  // The source knows from its fetch whether there is anything to do.
+  missing: (steps) => Promise.resolve(steps),
+  install: (steps, machine) => oneByOne(steps, (step) => checkOut(step, machine)),
+};

@@ -1,0 +1,84 @@
+import type { OperatingSystem } from '../host/os.js';
+import { Privileges } from '../host/privileges.js';
+import type { Host } from '../host/process.js';
+import { SystemFiles } from '../host/system-files.js';
+import type { Repository } from '../resolver/step.js';
+import type { Wish } from '../vcs/move.js';
+import type { Source } from '../vcs/source.js';
+import { Apt } from './apt/apt.js';
+
+export interface Change {
+  verb: 'installed' | 'cloned' | 'updated' | 'linked' | 'wrote' | 'removed';
+  kind: string;
+  name: string;
+}
+
+/** The environment, as far as installers see it. */
+export interface Site {
+  dir: string;
+  workspaceDir: string;
+  versionCacheDir: string;
+  /** The virtual environment's interpreter. */
+  python?: string;
+  rosVersion?: string;
+  sourceOf(repository: Repository): { source: Source; wish: Wish };
+  /** Whether a target, in this run or a recorded one, asks for the clone at that path. */
+  isWanted(clone: string): boolean;
+}
+
+/** The packages that bring each program that a step or a script may need. */
+export const PREREQUISITES = {
+  'add-apt-repository': ['software-properties-common'],
+  curl: ['curl', 'ca-certificates'],
+  gem: ['ruby', 'ruby-dev', 'rubygems-integration'],
+  git: ['git', 'ca-certificates'],
+  gpg: ['gnupg'],
+  jq: ['jq'],
+  lsb_release: ['lsb-release'],
+  patch: ['patch'],
+  python: ['python-is-python3'],
+  python3: ['python3'],
+  snap: ['snapd'],
+  ssh: ['openssh-client'],
+  sudo: ['sudo'],
+  wget: ['wget', 'ca-certificates'],
+} as const;
+export type Prerequisite = keyof typeof PREREQUISITES;
+
+/** This machine, apart from any environment: its privileges, its apt, and what a run has changed on it. */
+export class System {
+  readonly privileges: Privileges;
+  readonly files: SystemFiles;
+  readonly apt: Apt;
+  readonly changes: Change[] = [];
+
+  constructor(
+    readonly host: Host,
+    readonly os: OperatingSystem,
+  ) {
+    this.privileges = new Privileges(host);
+    this.files = new SystemFiles(this.privileges, host.reporter);
+    this.apt = new Apt(host, this.privileges);
+  }
+
+  /** Installs the programs that are not there. */
+  async provide(...programs: Prerequisite[]): Promise<void> {
+    await this.providePackages(programs.filter((program) => !this.host.which(program)).flatMap((program) => PREREQUISITES[program]));
+  }
+
+  async providePackages(packages: readonly string[]): Promise<void> {
+    const missing = packages.length > 0 ? await this.apt.missing([...new Set(packages)]) : [];
+    if (missing.length === 0) return;
+    await this.host.reporter.activity(`Installing the prerequisite ${missing.join(', ')}`, async () => {
+      const [rejection] = await this.apt.install(missing);
+      if (rejection) throw rejection.error;
+    });
+    this.changes.push(...missing.map((name): Change => ({ verb: 'installed', kind: 'system', name })));
+  }
+}
+
+/** What an installer works on. */
+export interface Machine {
+  system: System;
+  site: Site;
+}

@@ -1,0 +1,15 @@
+import type { DependencyKind } from '../schema/manifest.js';
+import type { Platform } from '../schema/recipe.js';
+import type { Catalog } from './catalog.js';
+
+/** All that decides what a recipe means. */
+export interface ResolveContext {
+  catalog: Catalog;
+  platform: Platform;
+  reposDir: string;
+  workspaceDir: string;
+  /** The process's variables, with the environment's settings. */
+  variables: Record<string, string | undefined>;
+  dependencyKinds: ReadonlySet<DependencyKind>;
+  tryBranches: readonly string[];
+}

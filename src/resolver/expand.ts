@@ -1,0 +1,108 @@
+import path from 'node:path';
+import { TueError } from '../base/error.js';
+import { words } from '../base/text.js';
+import { resolveUserPath } from '../host/paths.js';
+import { ARCHIVE_DISTRO } from '../ros/distros.js';
+import type { Entry, RosSource } from '../schema/entries.js';
+import { missingRosSetting, rosDistroOf } from '../schema/recipe.js';
+import { cloneLocation, isLocalPath, preferredUrl } from '../vcs/git-url.js';
+import type { ResolveContext } from './context.js';
+import type { Item, Repository } from './step.js';
+
+/** Who asks: the target, and the folder that its relative paths start from. */
+export interface Asker {
+  target: string;
+  dir: string;
+}
+
+export function dependOn(name: string, now: boolean, { catalog }: ResolveContext): Item {
+  return catalog.has(name) ? { kind: 'depend', name, now } : { kind: 'fault', error: catalog.unknown(name) };
+}
+
+function repositoryOf(source: { url: string; path?: string; version?: string }, { dir }: Asker, context: ResolveContext): Repository {
+  const url = isLocalPath(source.url) ? resolveUserPath(source.url, dir) : preferredUrl(source.url, context.variables);
+  const place = source.path === undefined ? path.join(context.reposDir, cloneLocation(url)) : resolveUserPath(source.path, dir);
+  return { url, path: place, version: source.version };
+}
+
+function checkout(repository: Repository, { catalog }: ResolveContext): Item[] {
+  const git: Item[] = catalog.has('git') ? [{ kind: 'depend', name: 'git', now: true }] : [];
+  return [...git, { kind: 'checkout', name: repository.path, now: true, repository }];
+}
+
+function linkOf({ target }: Asker, { workspaceDir }: ResolveContext): string {
+  return path.join(workspaceDir, 'src', target.replace(/^ros-(?=[^.])/, ''));
+}
+
+function rosPackage(name: string, context: ResolveContext): Item[] {
+  const distro = rosDistroOf(context.platform);
+  const dashed = name.replaceAll('_', '-');
+  const message = `Debian packages have dashes: '${name}' is read as '${dashed}'`;
+  const item: Item = { kind: 'system', name: distro === ARCHIVE_DISTRO ? `ros-${dashed}` : `ros-${distro}-${dashed}`, now: false };
+  return dashed === name ? [item] : [{ kind: 'warning', message }, item];
+}
+
+function rosSource(source: RosSource, asker: Asker, context: ResolveContext): Item[] {
+  const { rosVersion } = context.platform;
+  rosDistroOf(context.platform);
+  if (rosVersion === undefined) throw missingRosSetting('TUE_ENV_ROS_VERSION', '2');
+  const ros = dependOn(`ros${rosVersion}`, false, context);
+  if (source.type === 'system') return [ros, ...rosPackage(source.name, context)];
+
+  const link = linkOf(asker, context);
+  const name = path.basename(link);
+  if (name.includes('-')) {
+    throw new TueError('recipe', `a ROS package's name cannot have a dash, and this target's is '${name}'`, {
+      hint: `Name the target 'ros-${name.replaceAll('-', '_')}'.`,
+    });
+  }
+  const repository = source.type === 'git' ? { ...repositoryOf(source, asker, context), subDir: source['sub-dir'] ?? '' } : undefined;
+  const dir = repository ? path.resolve(repository.path, `./${repository.subDir ?? ''}`) : resolveUserPath(source.path ?? '', asker.dir);
+  return [
+    ros,
+    ...(repository ? checkout(repository, context) : []),
+    { kind: 'link', name: link, now: true, destination: dir },
+    { kind: 'manifest', dir, link, repository },
+  ];
+}
+
+function itemsOf(entry: Entry, asker: Asker, context: ResolveContext): Item[] {
+  switch (entry.type) {
+    case 'target':
+      return [dependOn(entry.name, entry.now, context)];
+    case 'system':
+    case 'snap':
+    case 'gem': {
+      const { type: kind, now } = entry;
+      return words(entry.name).map((name) => ({ kind, name, now }));
+    }
+    case 'pip':
+    case 'pip3':
+      return [{ kind: 'pip', name: entry.name, now: entry.now }];
+    case 'ppa':
+      return [{ kind: 'ppa', name: entry.name, now: entry.now }];
+    case 'dpkg':
+      return [{ kind: 'dpkg', name: resolveUserPath(entry.name, asker.dir), now: true }];
+    case 'apt-key-source': {
+      const name = path.resolve('/etc/apt/sources.list.d', entry.source['source-file']);
+      return [{ kind: 'apt-key-source', name, source: entry.source, now: entry.now }];
+    }
+    case 'git':
+      return checkout(repositoryOf(entry.source, asker, context), context);
+    case 'ros':
+      return rosSource(entry.source, asker, context).map((item) => ({ ...item, neverNow: true }));
+    case 'ros-remove-source': {
+      const name = repositoryOf(entry.source, asker, context).path;
+      return [{ kind: 'ros-remove-source', name, now: true, link: linkOf(asker, context), eol: entry.source.eol }];
+    }
+  }
+}
+
+/** What an entry asks for, whether it stands in a recipe or comes from a script. */
+export function expandEntry(entry: Entry, asker: Asker, context: ResolveContext): Item[] {
+  try {
+    return itemsOf(entry, asker, context).map((item) => ({ ...item, origin: entry.origin }));
+  } catch (error) {
+    throw error instanceof TueError ? error.at(entry.origin) : error;
+  }
+}

@@ -1,0 +1,139 @@
+import path from 'node:path';
+import { asFailure, TueError } from '../base/error.js';
+import { LIMITS } from '../base/limits.js';
+import { isDirectory, readBytes } from '../host/files.js';
+import type { Want } from '../schema/state.js';
+import type { Wish } from '../vcs/move.js';
+import type { Preview } from '../vcs/source.js';
+import type { Sources } from '../vcs/sources.js';
+import type { ResolveContext } from './context.js';
+import { manifestItems } from './manifest-items.js';
+import { conflictsIn, settlePins, type Pin } from './pins.js';
+import { makePlan, stepsOf, type Plan } from './plan.js';
+import type { Item, ManifestItem, Repository } from './step.js';
+import { readTarget, type Target } from './target.js';
+import type { Graph } from './walk.js';
+
+/** What looking at a source, before any change, has shown. */
+export type Finding = { preview: Preview } | { failure: TueError };
+
+const MANIFEST = { name: 'package.xml', limit: LIMITS.manifestBytes };
+/** A changed version changes manifests, which can name another version; real graphs settle in the second round. */
+const MOST_ROUNDS = 5;
+
+/** Reads the recipes that are reached, and fetches each source as soon as it is known, to read its manifest. */
+export class Resolver implements Graph {
+  private readonly targets = new Map<string, Target>();
+  private readonly manifests = new Map<string, readonly Item[]>();
+  private readonly findings = new Map<Repository, { version?: string; finding: Finding }>();
+  private readonly explored = new Set<string>();
+  private pins = new Map<string, Pin>();
+  private planned = new Set<Repository>();
+
+  constructor(
+    readonly context: ResolveContext,
+    /** Absent on a machine without git, where every source stays unseen. */
+    private readonly sources: Sources | undefined,
+    private readonly recorded: Readonly<Record<string, readonly Want[]>> = {},
+  ) {}
+
+  target(name: string): Target {
+    const target = this.targets.get(name) ?? readTarget(name, this.context);
+    this.targets.set(name, target);
+    return target;
+  }
+
+  itemsOf(manifest: ManifestItem): readonly Item[] {
+    return this.manifests.get(keyOf(manifest)) ?? [];
+  }
+
+  findingOf(repository: Repository): Finding | undefined {
+    return this.findings.get(repository)?.finding;
+  }
+
+  /** The settled version for what was planned; its own for what a script asks later. */
+  wishOf(repository: Repository): Wish {
+    const pin = this.pins.get(repository.path);
+    const version = this.planned.has(repository) ? pin?.version : (repository.version ?? pin?.version);
+    return { ...pin, version, tryBranches: this.context.tryBranches };
+  }
+
+  async plan(roots: readonly string[]): Promise<Plan> {
+    await this.explore(roots.map((name) => ({ kind: 'depend', name, now: false })));
+    for (let round = 1; ; round++) {
+      const plan = makePlan(this, roots);
+      this.pins = settlePins(plan, this.recorded);
+      this.planned = new Set(stepsOf(plan, 'checkout').map(({ repository }) => repository));
+      const stale = [...stepsOf(plan, 'checkout'), ...stepsOf(plan, 'manifest')].filter(
+        ({ repository }) => repository && this.sources && this.findings.get(repository)?.version !== this.versionKey(repository),
+      );
+      if (stale.length === 0 || round === MOST_ROUNDS) return { ...plan, steps: [...plan.steps, ...conflictsIn(plan)] };
+      await this.explore(stale);
+    }
+  }
+
+  /** Follows items to all that they lead to. */
+  async explore(items: readonly Item[]): Promise<void> {
+    const pending: Promise<unknown>[] = [];
+    const work = [...items];
+    for (const item of work) {
+      if (item.kind === 'depend' && !this.explored.has(item.name)) {
+        this.explored.add(item.name);
+        work.push(...this.target(item.name).items);
+      }
+      // A package's repository is looked at for its manifest.
+      if (item.kind === 'checkout' && item.repository.subDir === undefined) pending.push(this.look(item.repository));
+      if (item.kind === 'manifest') pending.push(this.readManifest(item).then((found) => this.explore(found)));
+    }
+    // No git process may outlive a failure or an interruption.
+    for (const result of await Promise.allSettled(pending)) if (result.status === 'rejected') throw result.reason;
+  }
+
+  /** For a source that could not be fetched early: reads the manifest now that the checkout is there. */
+  async catchUp(item: ManifestItem): Promise<void> {
+    if (this.manifests.has(keyOf(item))) return;
+    await this.explore(await this.readManifest({ ...item, repository: undefined }, keyOf(item)));
+  }
+
+  private versionKey(repository: Repository): string {
+    const { version, formerVersion } = this.wishOf(repository);
+    return version ?? `after ${formerVersion}`;
+  }
+
+  private async look(repository: Repository, file?: typeof MANIFEST): Promise<Finding | undefined> {
+    const { url, path: place, subDir } = repository;
+    const [wish, version] = [this.wishOf(repository), this.versionKey(repository)];
+    const finding = await this.sources
+      ?.inParallel(url, place, (source) => source.preview(wish, subDir, file))
+      .then(
+        (preview) => ({ preview }),
+        (error: unknown) => ({ failure: asFailure(error) }),
+      );
+    if (finding) this.findings.set(repository, { version, finding });
+    return finding;
+  }
+
+  private async readManifest(item: ManifestItem & Pick<Item, 'origin'>, key = keyOf(item)): Promise<readonly Item[]> {
+    const { repository, origin } = item;
+    const finding = repository && (await this.look(repository, MANIFEST));
+    this.manifests.delete(key);
+    if (repository && (!finding || 'failure' in finding)) return [];
+    const preview = finding && 'preview' in finding ? finding.preview : undefined;
+    const dir = this.context.catalog.readable(item.dir);
+    let items: Item[];
+    try {
+      if (!(preview?.hasFolder ?? isDirectory(dir))) {
+        throw new TueError('recipe', repository ? `${repository.url} has no folder '${repository.subDir}'` : `there is no folder ${item.dir}`);
+      }
+      items = manifestItems(item, preview ? preview.file : readBytes(path.join(dir, MANIFEST.name), MANIFEST.limit), this.context);
+    } catch (error) {
+      items = [{ kind: 'fault', error: asFailure(error), origin }];
+    }
+    this.manifests.set(key, items);
+    return items;
+  }
+}
+
+function keyOf({ dir, link }: ManifestItem): string {
+  return `${link}\0${dir}`;
+}

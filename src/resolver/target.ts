@@ -1,0 +1,55 @@
+import path from 'node:path';
+import { asFailure, TueError } from '../base/error.js';
+import { LIMITS } from '../base/limits.js';
+import { exists, listDirectory, readText } from '../host/files.js';
+import { parseRecipe } from '../schema/recipe.js';
+import type { ResolveContext } from './context.js';
+import { expandEntry } from './expand.js';
+import type { Item } from './step.js';
+
+/** A target as it applies to one platform. */
+export interface Target {
+  /** Skipped under CI. */
+  ignored: boolean;
+  items: Item[];
+}
+
+const MISNAMED_RECIPE = /^install\.ya?ml(\.txt)?$/i;
+
+function recipeItems(name: string, file: string, context: ResolveContext): Item[] {
+  const text = readText(context.catalog.readable(file), LIMITS.recipeBytes);
+  if (text === undefined) throw new TueError('recipe', 'this is a link to nothing', { origin: { file } });
+  const { entries, warnings } = parseRecipe(text, file, context.platform);
+  return [
+    ...warnings.map((warning): Item => ({ kind: 'warning', ...warning })),
+    ...entries.flatMap((entry) => expandEntry(entry, { target: name, dir: path.dirname(file) }, context)),
+  ];
+}
+
+/** A fault becomes an item, so that it is reported with the chain of targets that leads to it. */
+export function readTarget(name: string, context: ResolveContext): Target {
+  const dir = context.catalog.dirOf(name);
+  const [recipe, script] = [path.join(dir, 'install.yaml'), path.join(dir, 'install.bash')];
+  const items: Item[] = [];
+  try {
+    const files = listDirectory(context.catalog.readable(dir));
+    const skips = (marker: string): boolean => context.variables.CI === 'true' && files.includes(marker);
+    if (skips('.ci_ignore')) return { ignored: true, items };
+    const hasScript = files.includes('install.bash') && exists(context.catalog.readable(script));
+    const misnamed = files.find((file) => MISNAMED_RECIPE.test(file));
+    if (files.includes('install.yaml')) {
+      if (!skips('.ci_ignore_yaml')) items.push(...recipeItems(name, recipe, context));
+    } else if (misnamed) {
+      throw new TueError('recipe', `the recipe is named ${misnamed}, and only install.yaml is read`, {
+        origin: { file: path.join(dir, misnamed) },
+        hint: 'Rename it to install.yaml.',
+      });
+    } else if (!hasScript) {
+      items.push({ kind: 'warning', message: 'the target has neither an install.yaml nor an install.bash' });
+    }
+    if (hasScript && !skips('.ci_ignore_bash')) items.push({ kind: 'script', name: script, origin: { file: script } });
+  } catch (error) {
+    items.push({ kind: 'fault', error: asFailure(error), origin: { file: recipe } });
+  }
+  return { ignored: false, items };
+}

@@ -1,0 +1,98 @@
+import { asFailure, TueError, TueErrors } from '../base/error.js';
+import { append, reachable, reversed } from '../base/graph.js';
+import type { Machine } from '../installers/machine.js';
+import { Batches, type Batch } from '../resolver/batches.js';
+import type { Resolver } from '../resolver/resolver.js';
+import { blame, isWork, type Item, type Step, type Visit, type WorkStep } from '../resolver/step.js';
+import { Walk } from '../resolver/walk.js';
+import { runBatch } from './batch.js';
+import { reportWarning } from './preflight.js';
+import { runScript } from './script/bridge.js';
+import type { ScriptHost } from './script/script-host.js';
+
+/** Applies a plan by walking the graph again, now for real, so that scripts can add to it as they run. */
+export class Run implements ScriptHost {
+  readonly walk: Walk;
+  readonly failures: TueError[] = [];
+  /** What each target has asked for. */
+  readonly wants = new Map<string, WorkStep[]>();
+  readonly packageDirs = new Map<string, string>();
+  onProgress?: (targets: number) => void;
+  private readonly batches = new Batches();
+  private readonly failed = new Set<string>();
+  private readonly reported = new Set<string>();
+
+  constructor(
+    readonly resolver: Resolver,
+    readonly machine: Machine,
+    private readonly keepGoing: boolean,
+  ) {
+    this.walk = new Walk(resolver);
+  }
+
+  /** Without `keepGoing`, throws at the first batch or script that fails. */
+  async apply(roots: readonly string[]): Promise<void> {
+    await this.follow(this.walk.fromRoots(roots));
+    await this.runAll(this.batches.takeAll());
+  }
+
+  /** The targets that failed, and those that need one of them. */
+  broken(): Set<string> {
+    return this.failed.size === 0 ? new Set() : reachable(reversed(this.walk.edges), this.failed);
+  }
+
+  async serve(items: readonly Item[], caller: Visit): Promise<void> {
+    await this.resolver.explore(items);
+    await this.follow(this.walk.fromItems(items, caller), caller);
+    await this.runAll(this.batches.takeImmediate(), caller);
+    const broken = this.broken();
+    for (const item of items) {
+      if (item.kind === 'depend' && broken.has(item.name)) throw new TueError('script', `the target '${item.name}' failed`);
+    }
+  }
+
+  private async follow(steps: Iterable<Step>, caller?: Visit): Promise<void> {
+    for (const step of steps) {
+      const { target } = step.visit;
+      this.onProgress?.(this.walk.edges.size);
+      if (this.failed.has(target)) continue;
+      if (isWork(step)) {
+        append(this.wants, target, step);
+        await this.runAll(this.batches.add(step), caller);
+      } else if (step.kind === 'manifest') {
+        this.packageDirs.set(target, step.link);
+        await this.resolver.catchUp(step);
+      } else if (step.kind === 'script') {
+        await this.runAll(this.batches.takeImmediate(), caller);
+        if (this.broken().has(target)) continue;
+        await runScript(step, this).catch((error: unknown) => this.fail([{ step, error: asFailure(error) }]));
+      } else if (step.kind === 'warning') reportWarning(step, this.machine.system.host, this.resolver);
+      else this.fail([{ step, error: step.error }], caller);
+    }
+  }
+
+  private async runAll(batches: readonly Batch[], caller?: Visit): Promise<void> {
+    for (const { kind, steps: all } of batches) {
+      const steps = all.filter(({ visit }) => !this.failed.has(visit.target));
+      const rejections = steps.length > 0 ? await runBatch({ kind, steps }, this.machine, this.keepGoing) : [];
+      this.fail(
+        rejections.flatMap(({ name, error }) => steps.filter((step) => step.name === name).map((step) => ({ step, error }))),
+        caller,
+      );
+    }
+  }
+
+  /** A failure of a script's own call goes back to the script, which may be testing for it. */
+  private fail(failures: readonly { step: Step; error: TueError }[], caller?: Visit): void {
+    const others = failures.filter(({ step }) => step.visit !== caller);
+    for (const { step, error } of others) {
+      this.failed.add(step.visit.target);
+      const key = isWork(step) ? error.message + (error.context.output ?? '') : `${step.visit.target}\0${error.message}`;
+      if (!this.reported.has(key)) this.failures.push(blame(step, error));
+      this.reported.add(key);
+    }
+    if (others.length > 0 && !this.keepGoing) throw new TueErrors(this.failures);
+    const own = failures.find(({ step }) => step.visit === caller);
+    if (own) throw own.error.at(own.step.origin);
+  }
+}

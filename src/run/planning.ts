@@ -1,0 +1,71 @@
+import { TueErrors, type ErrorCode, type TueError } from '../base/error.js';
+import { pythonOf, type Environment } from '../environment/environment.js';
+import type { Machine, System } from '../installers/machine.js';
+import type { ResolveContext } from '../resolver/context.js';
+import { stepsOf, type Plan } from '../resolver/plan.js';
+import { Resolver } from '../resolver/resolver.js';
+import type { State } from '../schema/state.js';
+import { canCloneSparsely } from '../vcs/remote.js';
+import { Sources } from '../vcs/sources.js';
+import { preflight, type Preflight } from './preflight.js';
+
+export interface PlanningOptions {
+  staging: string;
+  jobs: number;
+  dryRun: boolean;
+  keepGoing: boolean;
+}
+
+export interface Planning extends Preflight {
+  plan: Plan;
+  resolver: Resolver;
+  machine: Machine;
+}
+
+/** Even with --keep-going, a fault in a user's file stops the run before it changes anything. */
+const SKIPPABLE: readonly ErrorCode[] = ['unknown-target', 'source'];
+
+export function refuseFaults(faults: readonly TueError[], keepGoing: boolean): void {
+  if (faults.some(({ code }) => !keepGoing || !SKIPPABLE.includes(code))) throw new TueErrors(faults);
+}
+
+async function wantsSparse({ host }: System): Promise<boolean> {
+  const { CI, TUE_ENV_SPARSE_CHECKOUT: setting } = host.variables;
+  return (CI === 'true' || Boolean(setting && setting !== 'false')) && host.which('git') !== undefined && canCloneSparsely(host);
+}
+
+/** Resolves and plans. The one change that this can make is to install git, without which no source can be seen. */
+export async function planRun(
+  roots: readonly string[],
+  where: { environment: Environment; system: System; context: ResolveContext; state: State },
+  options: PlanningOptions,
+): Promise<Planning> {
+  const { environment, system, context, state } = where;
+  const { host } = system;
+  const hasGit = host.which('git') !== undefined;
+  const sources = new Sources(host, { ...options, sparse: await wantsSparse(system) });
+  const resolver = new Resolver(context, hasGit ? sources : undefined, state.wants);
+  const plan = await host.reporter.activity('Reading recipes and fetching sources', async (activity) => {
+    sources.onProgress = (finished, known): void => activity.update(`Reading recipes and fetching sources (${finished}/${known})`);
+    return resolver.plan(roots).finally(() => (sources.onProgress = undefined));
+  });
+  const found = await preflight(plan, resolver, host);
+  if (!hasGit && stepsOf(plan, 'checkout').length > 0 && !options.dryRun) {
+    refuseFaults(found.faults, options.keepGoing);
+    await system.provide('git');
+    if (host.which('git')) return planRun(roots, where, options);
+  }
+
+  const outside = Object.entries(state.wants).flatMap(([target, wants]) => (plan.edges.has(target) ? [] : wants));
+  const machine: Machine = {
+    system,
+    site: {
+      ...environment,
+      python: pythonOf(environment),
+      rosVersion: context.platform.rosVersion,
+      sourceOf: (repository) => ({ source: sources.at(repository.url, repository.path), wish: resolver.wishOf(repository) }),
+      isWanted: (clone) => [...stepsOf(plan, 'checkout'), ...outside].some(({ kind, name }) => kind === 'checkout' && name === clone),
+    },
+  };
+  return { plan, resolver, machine, ...found };
+}

@@ -1,0 +1,37 @@
+import { TueError, TueErrors } from '../base/error.js';
+import { matchNames } from '../base/glob.js';
+import type { Environment } from '../environment/environment.js';
+import { installedTargets, recordedTargets } from '../environment/records.js';
+import type { Catalog } from '../resolver/catalog.js';
+
+export interface Roots {
+  targets: string[];
+  /** Installed, but deleted from the targets repository. */
+  gone: TueError[];
+}
+
+export function rootsToInstall(patterns: readonly string[], catalog: Catalog): Roots {
+  const { targets, errors } = catalog.select(patterns);
+  if (errors.length > 0) throw new TueErrors(errors);
+  return { targets, gone: [] };
+}
+
+/** All that the user asked for, or the named ones among all that is installed. */
+export function rootsToUpdate(patterns: readonly string[], catalog: Catalog, environment: Environment): Roots {
+  const installed = installedTargets(environment);
+  const known = [...new Set([...installed, ...recordedTargets(environment)])];
+  const errors = patterns
+    .filter((pattern) => matchNames(pattern, known).length === 0)
+    .map((pattern) =>
+      catalog.has(pattern)
+        ? new TueError('unknown-target', `'${pattern}' is not installed`, { hint: `Install it with 'tue-get install ${pattern}'.` })
+        : catalog.unknown(pattern),
+    );
+  if (errors.length > 0) throw new TueErrors(errors);
+  const names = patterns.length > 0 ? [...new Set(patterns.flatMap((pattern) => matchNames(pattern, known)))] : installed;
+  const gone = (name: string): TueError =>
+    new TueError('unknown-target', `'${name}' is installed, but the targets repository no longer has it`, {
+      hint: installed.includes(name) ? `Remove it with 'tue-get remove ${name}'.` : "A plain 'tue-get update' drops it from the records.",
+    });
+  return { targets: names.filter((name) => catalog.has(name)), gone: names.filter((name) => !catalog.has(name)).map(gone) };
+}

@@ -1,0 +1,101 @@
+import path from 'node:path';
+import { TueError } from '../../base/error.js';
+import { isGlob, matchNames } from '../../base/glob.js';
+import { decodeText, lines } from '../../base/text.js';
+import { exists, isDirectory, isFile, listDirectory, lstat, readBytes, realPath, stat } from '../../host/files.js';
+import { resolveUserPath } from '../../host/paths.js';
+import { lastWords } from '../../host/process.js';
+import type { Call, Handler } from './script-host.js';
+
+export function requireArguments({ name, args }: Call, ...wanted: string[]): void {
+  if (wanted.some((_, index) => !args[index])) throw new TueError('script', `tue-install-${name} needs ${wanted.join(' ')}`);
+}
+
+function expandGlob(pattern: string, dir: string): string[] {
+  const whole = resolveUserPath(pattern, dir);
+  if (exists(whole)) return [whole];
+  return pattern.split('/').reduce(
+    (dirs, part) => dirs.flatMap((parent) => (isGlob(part) ? matchNames(part, listDirectory(parent)) : [part]).map((name) => path.join(parent, name))),
+    [path.isAbsolute(pattern) ? '/' : dir],
+  );
+}
+
+function readSource(file: string): Buffer {
+  const bytes = isFile(file) ? readBytes(file) : undefined;
+  if (!bytes) throw new TueError('script', `there is no file ${file}`);
+  return bytes;
+}
+
+export const copyFiles: Handler = async (call, { machine: { system } }) => {
+  requireArguments(call, 'GLOB', 'DESTINATION');
+  const last = call.args.at(-1) ?? '';
+  const destination = resolveUserPath(last, call.cwd);
+  const files = call.args.slice(0, -1).flatMap((pattern) => expandGlob(pattern, call.targetDir));
+  if (files.length === 0) throw new TueError('script', `no file matches '${call.args[0]}' in ${call.targetDir}`);
+  const intoFolder = last.endsWith('/') || isDirectory(destination) || files.length > 1;
+  for (const [file, bytes] of files.map((one) => [one, readSource(one)] as const)) {
+    const name = intoFolder ? path.join(destination, path.basename(file)) : destination;
+    const written = await system.files.replace(name, bytes, call.visit.target, (stat(file)?.mode ?? 0o644) & 0o755);
+    if (written) system.changes.push({ verb: 'wrote', kind: 'file', name });
+  }
+};
+
+export const linkFile: Handler = async (call, { machine: { system } }) => {
+  requireArguments(call, 'SOURCE', 'LINK');
+  const source = resolveUserPath(call.args[0] ?? '', call.targetDir);
+  const link = resolveUserPath(call.args[1] ?? '', call.cwd);
+  if (!exists(source)) throw new TueError('script', `there is no ${source} to link to`);
+  if (realPath(link) === realPath(source)) return;
+  const found = lstat(link);
+  if (found?.isDirectory()) throw new TueError('script', `${link} is a folder, and cannot become a link`);
+  if (found?.isSymbolicLink() === false) {
+    system.host.reporter.info(`${link} is now a link; the file is kept as ${await system.files.setAside(link)}`, call.visit.target);
+  }
+  await system.files.link(source, link);
+  system.changes.push({ verb: 'wrote', kind: 'file', name: link });
+};
+
+/** The text with the block in it: in the place of the lines from its first line to its last, or else at the end. */
+export function withBlock(text: string, block: string, file: string): string {
+  const wanted = block.replace(/^\s*\n|\s+$/g, '').split('\n');
+  const [begin, end] = [wanted[0]?.trim(), wanted.at(-1)?.trim()];
+  const newline = text.includes('\r\n') ? '\r\n' : '\n';
+  const present = text.split(newline);
+  const from = present.findIndex((line) => line.trim() === begin);
+  if (from < 0) return `${text}${text === '' || text.endsWith('\n') ? '' : newline}${wanted.join(newline)}${newline}`;
+  const to = present.findIndex((line, index) => index >= from + Math.min(1, wanted.length - 1) && line.trim() === end);
+  if (to < 0) {
+    throw new TueError('script', `${file} has the block's first line at line ${from + 1}, but not its last: ${end}`, {
+      hint: 'The file is unchanged. Complete the block there, or take it out.',
+    });
+  }
+  return present.toSpliced(from, to - from + 1, ...wanted).join(newline);
+}
+
+export const addText: Handler = async (call, { machine: { system } }) => {
+  requireArguments(call, 'SOURCE', 'FILE');
+  const source = resolveUserPath(call.args[0] ?? '', call.targetDir);
+  const block = decodeText(readSource(source));
+  if (lines(block).length === 0) throw new TueError('script', `${source} is empty`);
+  const file = resolveUserPath(call.args[1] ?? '', call.cwd);
+  const old = await system.files.read(file);
+  if (!old) throw new TueError('script', `there is no file ${file} to add the text to`);
+  // As Latin-1, so that every byte outside the block stays, whatever its encoding.
+  const content = Buffer.from(withBlock(old.toString('latin1'), Buffer.from(block).toString('latin1'), file), 'latin1');
+  if (await system.files.replace(file, content, call.visit.target)) system.changes.push({ verb: 'wrote', kind: 'file', name: file });
+};
+
+export const applyPatch: Handler = async (call, { machine: { system } }) => {
+  requireArguments(call, 'FILE');
+  const { packageDir: cwd } = call;
+  if (!cwd) throw new TueError('script', 'there is no package to patch: TUE_INSTALL_PKG_DIR is set by a ROS source entry');
+  const file = resolveUserPath(call.args[0] ?? '', call.targetDir);
+  const input = readSource(file);
+  await system.provide('patch');
+  const command = ['patch', '-p0', '--force', '--no-backup-if-mismatch', '--reject-file=-'];
+  if ((await system.host.attempt([...command, '--dry-run', '--reverse'], { cwd, input })).status === 0) return;
+  const trial = await system.host.attempt([...command, '--dry-run'], { cwd, input });
+  if (trial.status !== 0) throw new TueError('script', `${file} does not apply to ${cwd}`, { output: lastWords(trial) });
+  await system.host.run(command, { cwd, input });
+  system.changes.push({ verb: 'wrote', kind: 'patch', name: file });
+};

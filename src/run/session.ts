@@ -1,0 +1,71 @@
+import { TueError } from '../base/error.js';
+import type { Environment } from '../environment/environment.js';
+import { variablesOf } from '../environment/variables.js';
+import { thisOperatingSystem } from '../host/os.js';
+import { Host, type Variables } from '../host/process.js';
+import type { Reporter } from '../host/reporter.js';
+import { System } from '../installers/machine.js';
+import type { Catalog } from '../resolver/catalog.js';
+import type { ResolveContext } from '../resolver/context.js';
+import { defaultDistro, rosVersionOf } from '../ros/distros.js';
+import type { DependencyKind } from '../schema/manifest.js';
+import type { Platform } from '../schema/recipe.js';
+
+/** What the user can say about how recipes are read. Undefined leaves a choice to the environment's settings. */
+export interface ResolveOptions {
+  os?: string;
+  rosDistro?: string;
+  rosDeps: boolean;
+  testDepend?: boolean;
+  docDepend?: boolean;
+  /** The first that exists wins. */
+  tryBranches: readonly string[];
+}
+
+export function thisSystem(reporter: Reporter): System {
+  return new System(new Host(reporter), thisOperatingSystem());
+}
+
+/** This machine, with the variables of an environment. */
+export async function systemIn(environment: Environment, reporter: Reporter, settings?: Variables): Promise<System> {
+  const system = thisSystem(reporter);
+  system.host.variables = await variablesOf(environment, system.host, settings);
+  return system;
+}
+
+function platformOf({ host: { variables }, os: here }: System, { os = here.codename, rosDistro }: ResolveOptions): Platform {
+  const setting = variables.TUE_ENV_ROS_DISTRO || undefined;
+  const distro = rosDistro ?? setting ?? (os === here.codename ? undefined : defaultDistro(os));
+  const rosVersion = distro === setting ? variables.TUE_ENV_ROS_VERSION || undefined : distro && rosVersionOf(distro);
+  if (distro !== undefined && !/^[a-z][a-z0-9]*$/.test(distro)) {
+    throw new TueError('environment', `${JSON.stringify(distro)} is not the name of a ROS distro`, { hint: "Such a name is in lower case, as in 'jazzy'." });
+  }
+  if (rosVersion !== undefined && !/^[12]$/.test(rosVersion)) {
+    throw new TueError('environment', `TUE_ENV_ROS_VERSION is ${JSON.stringify(rosVersion)}, and must be 1 or 2`);
+  }
+  return { os, rosDistro: distro, rosVersion };
+}
+
+function dependencyKindsOf({ rosDeps, testDepend, docDepend }: ResolveOptions, variables: Variables): Set<DependencyKind> {
+  const wanted: Record<DependencyKind, boolean> = {
+    normal: rosDeps,
+    test: testDepend ?? (rosDeps && variables.TUE_ENV_INSTALL_TEST_DEPEND === 'true'),
+    doc: docDepend ?? (rosDeps && variables.TUE_ENV_INSTALL_DOC_DEPEND === 'true'),
+  };
+  return new Set((['normal', 'test', 'doc'] as const).filter((kind) => wanted[kind]));
+}
+
+export function contextOf(environment: Environment, catalog: Catalog, system: System, options: ResolveOptions): ResolveContext {
+  const { host } = system;
+  return {
+    catalog,
+    platform: platformOf(system, options),
+    reposDir: host.variables.TUE_ENV_REPOS_DIR ?? environment.dir,
+    workspaceDir: environment.workspaceDir,
+    get variables(): Variables {
+      return host.variables;
+    },
+    dependencyKinds: dependencyKindsOf(options, host.variables),
+    tryBranches: options.tryBranches,
+  };
+}

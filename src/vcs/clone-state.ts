@@ -1,0 +1,103 @@
+import path from 'node:path';
+import { lines } from '../base/text.js';
+import { exists, isDirectory, listFilesUnder, readText } from '../host/files.js';
+import type { Git } from './git.js';
+
+export interface CloneState {
+  /** Undefined on a detached head. */
+  branch?: string;
+  /** Undefined before the first commit. */
+  head?: string;
+  /** By full name. `NAME^{}` is the commit of an annotated tag, where that is known. */
+  refs: Map<string, string>;
+  /** The clone's own settings. */
+  config: Map<string, string>;
+  defaultBranch?: string;
+  /** What the user is in the middle of. */
+  operation?: string;
+}
+
+const OPERATIONS = {
+  'rebase-merge': 'rebase',
+  'rebase-apply': 'rebase',
+  MERGE_HEAD: 'merge',
+  CHERRY_PICK_HEAD: 'cherry-pick',
+  REVERT_HEAD: 'revert',
+  BISECT_LOG: 'bisect',
+};
+const ORIGIN = 'refs/remotes/origin/';
+
+export function isClone(dir: string): boolean {
+  return exists(path.join(dir, '.git'));
+}
+
+/** Symbolic refs are `ref: NAME`, as in their files. */
+function refsFromFiles(gitDir: string): Map<string, string> {
+  const refs = new Map<string, string>();
+  const packed = readText(path.join(gitDir, 'packed-refs')) ?? '';
+  for (const [, id = '', name = '', peeled] of packed.matchAll(/^([0-9a-f]+) (\S+)(?:\n\^([0-9a-f]+))?/gm)) {
+    refs.set(name, id);
+    if (peeled) refs.set(`${name}^{}`, peeled);
+  }
+  for (const name of ['HEAD', ...listFilesUnder(path.join(gitDir, 'refs')).map((file) => `refs/${file}`)]) {
+    refs.set(name, readText(path.join(gitDir, name))?.trim() ?? '');
+    refs.delete(`${name}^{}`);
+  }
+  return refs;
+}
+
+async function refsFromGit(git: Git): Promise<Map<string, string>> {
+  const listing = await git.text(['for-each-ref', '--format=%(refname) %(objectname) %(symref)']);
+  const refs = new Map<string, string>();
+  for (const [name = '', id = '', symbolic] of lines(listing).map((line) => line.split(' '))) {
+    refs.set(name, symbolic ? `ref: ${symbolic}` : id);
+  }
+  const { status, stdout } = await git.attempt(['symbolic-ref', '--quiet', 'HEAD']);
+  return refs.set('HEAD', status === 0 ? `ref: ${stdout.trim()}` : await git.text(['rev-parse', 'HEAD']));
+}
+
+/** Undefined unless the file is in the plain form that git itself writes. */
+function configFromFile(gitDir: string): Map<string, string> | undefined {
+  const config = new Map<string, string>();
+  let section = '';
+  for (const line of lines(readText(path.join(gitDir, 'config')) ?? '')) {
+    const [, kind, name] = /^\[(?!include)([a-z]+)(?: "([^"\\]*)")?\]$/.exec(line) ?? [];
+    const [, key, value = ''] = /^\t([\w-]+) = ([^"\\#;]*)$/.exec(line) ?? [];
+    if (kind) section = name === undefined ? kind : `${kind}.${name}`;
+    else if (key) config.set(`${section}.${key.toLowerCase()}`, value.trim());
+    else return undefined;
+  }
+  return config;
+}
+
+async function configFromGit(git: Git): Promise<Map<string, string>> {
+  const items = await git.list(['config', '--local', '--includes', '--list', '-z']);
+  return new Map(items.map((item) => item.split('\n', 2)).map(([key = '', value = 'true']) => [key, value]));
+}
+
+/** Reads an ordinary clone straight from its files, so that one that has not moved costs no process. */
+export async function readClone(git: Git): Promise<CloneState> {
+  const usual = git.gitDir ?? path.join(git.dir, '.git');
+  const ordinary = isDirectory(path.join(usual, 'refs/heads')) && !exists(path.join(usual, 'reftable'));
+  const gitDir = ordinary ? usual : await git.text(['rev-parse', '--absolute-git-dir']);
+  const refs = ordinary ? refsFromFiles(gitDir) : await refsFromGit(git);
+  const pointee = (name: string, prefix: string): string | undefined =>
+    refs.get(name)?.startsWith(`ref: ${prefix}`) ? refs.get(name)?.slice(`ref: ${prefix}`.length) : undefined;
+  const branch = pointee('HEAD', 'refs/heads/');
+  return {
+    branch,
+    head: refs.get(branch === undefined ? 'HEAD' : `refs/heads/${branch}`),
+    refs,
+    config: (ordinary ? configFromFile(gitDir) : undefined) ?? (await configFromGit(git)),
+    defaultBranch: pointee(`${ORIGIN}HEAD`, ORIGIN),
+    operation: Object.entries(OPERATIONS).find(([file]) => exists(path.join(gitDir, file)))?.[1],
+  };
+}
+
+/** The remote branch that a local one follows, or would follow once it is made. */
+export function upstreamOf({ config, refs }: CloneState, branch: string): { remote: string; ref: string } | undefined {
+  const remote = config.get(`branch.${branch}.remote`);
+  const merge = config.get(`branch.${branch}.merge`)?.replace(/^refs\/heads\//, '');
+  if (!refs.has(`refs/heads/${branch}`)) return { remote: 'origin', ref: ORIGIN + branch };
+  return remote && merge && remote !== '.' ? { remote, ref: `refs/remotes/${remote}/${merge}` } : undefined;
+}

@@ -1,0 +1,61 @@
+import { lastWords, PLAIN_LOCALE, type Host, type Outcome, type RunOptions, type Variables } from '../host/process.js';
+import { TueError } from '../base/error.js';
+
+/** Set inside a git hook, these would point every command at the hook's repository. */
+const NO_OUTER_REPOSITORY: Variables = Object.fromEntries(
+  ['DIR', 'WORK_TREE', 'INDEX_FILE', 'OBJECT_DIRECTORY', 'COMMON_DIR', 'PREFIX', 'NAMESPACE'].map((name) => [`GIT_${name}`, undefined]),
+);
+
+/** Settings of the user's that would delete local tags, stash edits or enter submodules behind our back. */
+const FIXED_SETTINGS = [
+  'fetch.pruneTags=false',
+  'remote.origin.pruneTags=false',
+  'merge.autoStash=false',
+  'submodule.recurse=false',
+  'protocol.ext.allow=never',
+].flatMap((setting) => ['-c', setting]);
+
+/** The git program, in one folder. */
+export class Git {
+  constructor(
+    readonly host: Host,
+    readonly dir: string,
+    /** A stand-in for the folder's `.git`, where the real one must stay as it is. */
+    readonly gitDir?: string,
+  ) {}
+
+  attempt(args: readonly string[], options: RunOptions = {}): Promise<Outcome> {
+    return this.host.attempt(['git', '-C', this.dir, ...FIXED_SETTINGS, ...args], {
+      ...options,
+      variables: {
+        ...PLAIN_LOCALE,
+        ...NO_OUTER_REPOSITORY,
+        GIT_OPTIONAL_LOCKS: '0',
+        GIT_LITERAL_PATHSPECS: '1',
+        ...(options.terminal ? {} : { GIT_TERMINAL_PROMPT: '0', SSH_ASKPASS_REQUIRE: 'never' }),
+        ...(this.gitDir ? { GIT_DIR: this.gitDir, GIT_WORK_TREE: this.dir } : {}),
+        ...options.variables,
+      },
+    });
+  }
+
+  async run(args: readonly string[], options?: RunOptions): Promise<Outcome> {
+    const outcome = await this.attempt(args, options);
+    if (outcome.status === 0) return outcome;
+    throw new TueError('source', `git ${args[0]} failed in ${this.dir}`, { output: lastWords(outcome) });
+  }
+
+  async text(args: readonly string[]): Promise<string> {
+    return (await this.run(args)).stdout.trimEnd();
+  }
+
+  /** The output of a command that separates its items with NUL. */
+  async list(args: readonly string[]): Promise<string[]> {
+    return (await this.run(args)).stdout.split('\0').filter(Boolean);
+  }
+
+  async commitOf(revision: string): Promise<string | undefined> {
+    const { status, stdout } = await this.attempt(['rev-parse', '--quiet', '--verify', `${revision}^{commit}`]);
+    return status === 0 ? stdout.trim() : undefined;
+  }
+}

@@ -1,0 +1,122 @@
+import path from 'node:path';
+import { someOf } from '../base/text.js';
+import { lstat } from '../host/files.js';
+import { upstreamOf, type CloneState } from './clone-state.js';
+import type { Git } from './git.js';
+
+/** Where a clone should be. */
+export interface Wish {
+  version?: string;
+  /** The version of an earlier run; a clone that is still there leaves it when the recipe drops the pin. */
+  formerVersion?: string;
+  /** The first that exists wins over the version. */
+  tryBranches: readonly string[];
+}
+
+export interface Destination {
+  commit: string;
+  branch?: string;
+}
+
+/** What to do with a clone. Without a destination, it stays where it is. */
+export interface Move {
+  to?: Destination;
+  /** The files that the move changes. */
+  changed: ReadonlySet<string>;
+  /** Why the clone does not get all the way. */
+  obstacle?: string;
+}
+
+const NOTHING: ReadonlySet<string> = new Set();
+
+export function isCommitId(version: string): boolean {
+  return /^[0-9a-f]{7,64}$/.test(version);
+}
+
+function branchTip({ refs }: CloneState, branch: string): Destination | undefined {
+  const commit = refs.get(`refs/heads/${branch}`) ?? refs.get(`refs/remotes/origin/${branch}`);
+  return commit === undefined || branch === 'HEAD' ? undefined : { branch, commit };
+}
+
+/** In the order of `git checkout`: a local branch, a tag, a remote branch, a commit. */
+export async function findVersion(git: Git, clone: CloneState, version: string): Promise<Destination | undefined> {
+  const tag = `refs/tags/${version}`;
+  const tagged = clone.refs.get(`${tag}^{}`) ?? clone.refs.get(tag);
+  const tip = branchTip(clone, version);
+  if (tip && (tagged === undefined || clone.refs.has(`refs/heads/${version}`))) return tip;
+  const isHere = tagged === undefined ? isCommitId(version) && clone.head?.startsWith(version) : tagged === clone.head;
+  const commit = isHere ? clone.head : await git.commitOf(tagged === undefined ? version : tag);
+  return commit === undefined ? undefined : { commit };
+}
+
+async function isAt(git: Git, clone: CloneState, version: string | undefined): Promise<boolean> {
+  if (version === undefined) return false;
+  if (clone.branch !== undefined) return clone.branch === version;
+  return (await findVersion(git, clone, version))?.commit === clone.head;
+}
+
+async function destinationOf(git: Git, clone: CloneState, wish: Wish): Promise<Destination | undefined> {
+  const tried = wish.tryBranches.map((branch) => branchTip(clone, branch)).find(Boolean);
+  if (tried) return tried;
+  if (wish.version !== undefined) return findVersion(git, clone, wish.version);
+  const branch = (await isAt(git, clone, wish.formerVersion)) ? clone.defaultBranch : clone.branch;
+  return branch === undefined ? undefined : branchTip(clone, branch);
+}
+
+async function fastForward(git: Git, clone: CloneState, to: Destination): Promise<Pick<Move, 'obstacle'> & { to: Destination }> {
+  const upstream = to.branch === undefined ? undefined : upstreamOf(clone, to.branch)?.ref;
+  if (upstream === undefined) return { to };
+  const [tip, name] = [clone.refs.get(upstream), upstream.replace('refs/remotes/', '')];
+  if (tip === undefined) return { to, obstacle: `its branch ${to.branch} follows ${name}, which no longer exists` };
+  if (tip === to.commit) return { to };
+  const [ahead, behind] = (await git.text(['rev-list', '--left-right', '--count', `${to.commit}...${tip}`])).split('\t');
+  if (ahead === '0') return { to: { ...to, commit: tip } };
+  return { to, obstacle: behind === '0' ? undefined : `its branch ${to.branch} has diverged from ${name}` };
+}
+
+export async function hasUnreferencedCommits(git: Git): Promise<boolean> {
+  return (await git.text(['rev-list', '-1', 'HEAD', '--not', '--branches', '--tags', '--remotes'])) !== '';
+}
+
+/** The files that a move changes, and those among them that hold something of the user's. */
+async function compare(git: Git, from: string, to: string): Promise<{ changed: Set<string>; inTheWay: string[] }> {
+  const [difference, status] = await Promise.all([
+    git.list(['diff-tree', '-r', '-z', '--no-renames', '--name-status', from, to]),
+    git.list(['status', '--porcelain', '-z', '--no-renames', '--untracked-files=no', '--ignore-submodules=all']),
+  ]);
+  const edited = new Set(status.map((line) => line.slice(3)));
+  const files = difference.filter((_, index) => index % 2 === 1);
+  const isUntracked = (file: string, index: number): boolean =>
+    difference[index * 2] === 'A' && lstat(path.join(git.dir, file))?.isDirectory() === false;
+  return { changed: new Set(files), inTheWay: files.filter((file, index) => edited.has(file) || isUntracked(file, index)) };
+}
+
+/** Decides without changing anything. A move only ever fast-forwards, and never touches the user's work. */
+export async function decideMove(git: Git, clone: CloneState, wish: Wish): Promise<Move> {
+  const stay = (obstacle?: string): Move => ({ changed: NOTHING, obstacle });
+  if (clone.operation) return stay(`a ${clone.operation} is in progress`);
+  const wanted = await destinationOf(git, clone, wish);
+  if (!wanted) return stay();
+  const { to, obstacle } = await fastForward(git, clone, wanted);
+  if (to.commit === clone.head && to.branch === clone.branch) return stay(obstacle);
+  if (clone.head === undefined || clone.head === to.commit) return { to, changed: NOTHING, obstacle };
+  if (clone.branch === undefined && (await hasUnreferencedCommits(git))) {
+    const isOurPin = wish.formerVersion !== undefined && isCommitId(wish.formerVersion) && clone.head.startsWith(wish.formerVersion);
+    if (!isOurPin) return stay('its detached head has commits that are on no branch');
+  }
+  const { changed, inTheWay } = await compare(git, clone.head, to.commit);
+  return inTheWay.length > 0 ? stay(`local changes are in the way: ${someOf(inTheWay)}`) : { to, changed, obstacle };
+}
+
+/** Git checks again that nothing is overwritten, ignored files included. */
+export async function makeMove(git: Git, clone: CloneState, { branch, commit }: Destination): Promise<void> {
+  const carefully = ['--quiet', '--no-overwrite-ignore'];
+  const run = (args: string[]): Promise<unknown> => git.run(args, { onInterrupt: 'wait' });
+  const local = clone.refs.get(`refs/heads/${branch}`);
+  if (branch === undefined) await run(['checkout', ...carefully, '--detach', commit, '--']);
+  else if (local === undefined) await run(['checkout', ...carefully, '-b', branch, '--track', `refs/remotes/origin/${branch}`, '--']);
+  else {
+    if (branch !== clone.branch) await run(['checkout', ...carefully, branch, '--']);
+    if (local !== commit) await run(['merge', ...carefully, '--ff-only', commit]);
+  }
+}

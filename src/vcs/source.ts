@@ -1,0 +1,227 @@
+import path from 'node:path';
+import { asFailure, TueError } from '../base/error.js';
+import { Queue } from '../base/queue.js';
+import { didYouMean } from '../base/suggest.js';
+import { checkSize, copy, exists, isDirectory, listDirectory, lstat, moveDirectory, readBytes, realPath } from '../host/files.js';
+import { canPrompt, type Host, type RunOptions } from '../host/process.js';
+import { isClone, readClone, upstreamOf, type CloneState } from './clone-state.js';
+import { Git } from './git.js';
+import { decideMove, findVersion, isCommitId, makeMove, type Move, type Wish } from './move.js';
+import { clone, fetchOrigin, fetchRemote, fetchVersion, shadowOf } from './remote.js';
+import { updateSubmodules } from './submodules.js';
+
+export interface SourceOptions {
+  url: string;
+  path: string;
+  /** A private folder, where a new clone waits until its turn in the plan. */
+  staging: string;
+  /** Leave even the `.git` of an existing clone as it is. */
+  dryRun: boolean;
+  sparse: boolean;
+}
+
+/** A folder of a repository, as it will be after the checkout. */
+export interface Preview {
+  /** Whether the checkout has anything to do. */
+  changes: boolean;
+  hasFolder: boolean;
+  file?: Buffer;
+  /** Where that content is to be found now. */
+  readFrom: string;
+  obstacles: string[];
+}
+
+export interface CheckoutResult {
+  change?: 'cloned' | 'updated';
+  formerUrl?: string;
+  obstacles: string[];
+}
+
+/** One repository during one run. It is fetched once, early, and its work tree changes only in `checkout`. */
+export class Source {
+  private readonly queue = new Queue();
+  private git: Git;
+  /** The branch that a waiting clone came with. */
+  private staged?: { branch?: string };
+  /** Absent until the remote has been asked. */
+  private contact?: { failure?: TueError };
+  private readonly sparseFolders = new Set<string>();
+  private decided?: { key: string; move: Move };
+  private access: RunOptions = {};
+
+  constructor(
+    private readonly host: Host,
+    readonly options: SourceOptions,
+  ) {
+    this.git = new Git(host, options.path);
+  }
+
+  /** Fetches, and looks at a folder and optionally at one file in it. Never prompts. */
+  preview(wish: Wish, folder = '', file?: { name: string; limit: number }): Promise<Preview> {
+    return this.queue.run(async () => {
+      const { move } = await this.prepare(wish, folder);
+      const inner = path.posix.join('.', folder).replace(/\/$/, '');
+      const readFrom = path.join(this.git.dir, inner);
+      const touched = inner !== '.' && [...move.changed].some((name) => name.startsWith(`${inner}/`) || name === inner);
+      const hasFolder = touched ? await this.hasInCommit(move, inner) : isDirectory(readFrom);
+      const obstacles = [this.contact?.failure?.message, move.obstacle].filter((text) => text !== undefined);
+      const preview = { changes: Boolean(this.staged ?? move.to), hasFolder, readFrom, obstacles };
+      if (!file) return preview;
+      const name = path.posix.join(inner, file.name);
+      if (!move.changed.has(name)) return { ...preview, file: readBytes(path.join(readFrom, file.name), file.limit) };
+      const { status, bytes } = await this.git.attempt(['cat-file', 'blob', `${move.to?.commit}:${name}`]);
+      checkSize(path.join(readFrom, file.name), bytes.length, file.limit);
+      return { ...preview, file: status === 0 ? bytes : undefined };
+    });
+  }
+
+  /** A fetch that failed before is tried again, now with the terminal: an earlier step may have given access. */
+  checkout(wish: Wish, folder = ''): Promise<CheckoutResult> {
+    return this.queue.run(async () => {
+      if (this.contact && !this.contact.failure) return this.apply(wish, folder);
+      const mayPrompt = this.contact !== undefined && canPrompt();
+      this.contact = undefined;
+      if (!mayPrompt) return this.apply(wish, folder);
+      this.access = { terminal: 'prompts' };
+      return this.host.reporter.lendTerminal(() => this.apply(wish, folder)).finally(() => (this.access = {}));
+    });
+  }
+
+  /** For a repository that is wanted at once. The terminal is used only where the quiet way fails. */
+  async checkoutNow(wish: Wish): Promise<CheckoutResult> {
+    if (canPrompt()) await this.preview(wish).catch(asFailure);
+    return this.checkout(wish);
+  }
+
+  /** In a dry run: copies the work tree, and makes the move in the copy. */
+  copyOfOutcome(wish: Wish, dir: string): Promise<string> {
+    return this.queue.run(async () => {
+      const { move } = await this.prepare(wish, '');
+      for (const name of listDirectory(this.git.dir)) if (name !== '.git') copy(path.join(this.git.dir, name), path.join(dir, name));
+      const inCopy = new Git(this.host, dir, this.git.gitDir);
+      await inCopy.attempt(['update-index', '-q', '--refresh']);
+      if (move.to) await inCopy.run(['read-tree', '-m', '-u', 'HEAD', move.to.commit]);
+      return dir;
+    });
+  }
+
+  private async apply(wish: Wish, folder: string): Promise<CheckoutResult> {
+    const { state, move } = await this.prepare(wish, folder);
+    const { url, path: place } = this.options;
+    if (this.staged) {
+      this.refuseOccupiedPlace();
+      moveDirectory(this.git.dir, realPath(place) ?? place);
+      [this.git, this.staged] = [new Git(this.host, place), undefined];
+      // A step before this one may have installed git-lfs, after the files were checked out as pointers.
+      if (this.host.which('git-lfs') && readBytes(path.join(place, '.gitattributes'))?.includes('filter=lfs')) {
+        await this.git.run(['lfs', 'pull'], this.access);
+      }
+      return { change: 'cloned', obstacles: [] };
+    }
+    const { failure } = this.contact ?? {};
+    const obstacles = [failure && `${failure.message}\n${failure.context.output}`, move.obstacle].filter((text) => text !== undefined);
+    const formerUrl = state.config.get('remote.origin.url');
+    const redirected = formerUrl !== url && !failure;
+    if (redirected) await this.git.run(['remote', formerUrl === undefined ? 'add' : 'set-url', '--', 'origin', url]);
+    let moved = false;
+    try {
+      if (move.to) await makeMove(this.git, state, move.to);
+      moved = move.to !== undefined;
+    } catch (error) {
+      obstacles.push(`git refused to move it:\n${asFailure(error).context.output}`);
+    }
+    await this.widen(folder);
+    if (!state.operation) obstacles.push(...(await updateSubmodules(this.git, this.access)));
+    return { change: moved ? 'updated' : undefined, formerUrl: redirected ? formerUrl : undefined, obstacles };
+  }
+
+  /** A waiting clone is ours alone, so it is moved at once; for any other, the move is only decided. */
+  private async prepare(wish: Wish, folder: string): Promise<{ state: CloneState; move: Move }> {
+    if (!this.staged && !isClone(this.options.path)) await this.stage(folder);
+    const version = wish.version ?? this.staged?.branch;
+    let state = await readClone(this.git);
+    if (!this.contact && !this.isPinnedHere(state, wish)) state = await this.fetch(state);
+    if (wish.version !== undefined) state = await this.requireVersion(state, wish.version);
+    const key = JSON.stringify([version, wish, state.branch, state.operation, ...state.refs]);
+    if (this.decided?.key !== key) this.decided = { key, move: await decideMove(this.git, state, { ...wish, version }) };
+    const { move } = this.decided;
+    if (!this.staged) return { state, move };
+    if (move.to) await makeMove(this.git, state, move.to);
+    await this.widen(folder);
+    await updateSubmodules(this.git, this.access).catch((error: unknown) => {
+      const { context } = asFailure(error);
+      this.contact = { failure: new TueError('network', `cannot clone the submodules of ${this.options.url}`, context) };
+      throw this.contact.failure;
+    });
+    return { state, move: { changed: new Set() } };
+  }
+
+  private isPinnedHere(state: CloneState, { version = '', tryBranches }: Wish): boolean {
+    const sameUrl = state.config.get('remote.origin.url') === this.options.url;
+    return sameUrl && tryBranches.length === 0 && isCommitId(version) && Boolean(state.head?.startsWith(version));
+  }
+
+  private refuseOccupiedPlace(): void {
+    const place = this.options.path;
+    if (!lstat(place) || (isDirectory(place) && listDirectory(place).length === 0)) return;
+    throw new TueError('source', `${place} exists and is not a git repository`, {
+      hint: 'Move it out of the way, then run the command again.',
+    });
+  }
+
+  private async stage(folder: string): Promise<void> {
+    const { url, staging, sparse } = this.options;
+    this.refuseOccupiedPlace();
+    if (this.contact?.failure) throw this.contact.failure;
+    try {
+      await clone(this.host, url, staging, sparse && folder !== '', this.access);
+    } catch (error) {
+      this.contact = { failure: asFailure(error) };
+      throw error;
+    }
+    this.contact = {};
+    this.git = new Git(this.host, staging);
+    const { branch, head } = await readClone(this.git);
+    this.staged = { branch: head && branch };
+  }
+
+  private async fetch(before: CloneState): Promise<CloneState> {
+    if (this.staged) return before;
+    if (this.options.dryRun) this.git = await shadowOf(this.git, this.options.staging);
+    this.contact = {};
+    try {
+      await fetchOrigin(this.git, before, this.options.url, this.access);
+      const remote = before.branch === undefined ? undefined : upstreamOf(before, before.branch)?.remote;
+      if (remote !== undefined && remote !== 'origin') await fetchRemote(this.git, remote, this.access);
+    } catch (error) {
+      this.contact = { failure: asFailure(error) };
+    }
+    return readClone(this.git);
+  }
+
+  private async requireVersion(state: CloneState, version: string): Promise<CloneState> {
+    if (await findVersion(this.git, state, version)) return state;
+    if (this.contact?.failure) throw this.contact.failure;
+    await fetchVersion(this.git, this.options.url, version, this.access);
+    const after = await readClone(this.git);
+    if (await findVersion(this.git, after, version)) return after;
+    const names = [...after.refs.keys()].flatMap((ref) => /^refs\/(?:tags|remotes\/origin)\/([^^]+)$/.exec(ref)?.[1] ?? []);
+    throw new TueError('source', `${this.options.url} has no branch, tag or commit '${version}'`, {
+      hint: didYouMean(version, names),
+    });
+  }
+
+  private async hasInCommit({ to }: Move, folder: string): Promise<boolean> {
+    return (await this.git.text(['ls-tree', to?.commit ?? 'HEAD', '--', folder])) !== '';
+  }
+
+  /** Makes a sparse checkout hold the folder too. */
+  private async widen(folder: string): Promise<void> {
+    if (this.sparseFolders.has(folder) || !exists(path.join(this.git.dir, '.git/info/sparse-checkout'))) return;
+    this.sparseFolders.add(folder);
+    if ((await this.git.attempt(['config', '--bool', 'core.sparseCheckout'])).stdout.trim() !== 'true') return;
+    const inner = path.posix.join('.', folder).replace(/\/$/, '');
+    if (inner === '.') await this.git.run(['sparse-checkout', 'disable'], this.access);
+    else await this.git.run(['sparse-checkout', 'add', '--stdin'], { ...this.access, input: `${inner}\n` });
+  }
+}
