@@ -1,14 +1,23 @@
 import { homedir } from 'node:os';
 import path from 'node:path';
 import { TueError } from '../base/error.js';
-import { isDirectory, lstat, makeDirectory, nearestExisting, realPath, remove, removeEmptyUpTo } from '../host/files.js';
-import { refuseSudoOnUserFolders } from '../host/privileges.js';
+import {
+  isDirectory,
+  lstat,
+  makeDirectory,
+  nearestExisting,
+  realPath,
+  remove,
+  removeEmptyUpTo,
+} from '../host/files.js';
+import { refuseSudoOnUserFolders } from '../host/user.js';
 import type { System } from '../installers/machine.js';
 import { defaultDistro, rosVersionOf } from '../ros/distros.js';
 import { environmentAt, tueDir, venvOf, type Environment } from './environment.js';
-import { environmentNames, register, registered } from './registry.js';
+import { environmentNames, folderOf, register } from './registry.js';
 import { setSetting } from './settings.js';
-import { BUILT_IN, checkTargetsLocation, initTargets } from './targets.js';
+import { BUILT_IN } from './catalogs.js';
+import { checkTargetsLocation, initTargets } from './targets.js';
 import { createVenv, type VenvOptions } from './venv.js';
 
 export interface NewEnvironment {
@@ -41,14 +50,18 @@ export function checkNewEnvironment({ environment: { name, dir, metaDir }, targe
     throw new TueError('environment', message, { hint });
   };
   if (!/^[\p{L}\p{N}_][\p{L}\p{N}\p{M}_.+@-]{0,99}$/u.test(name)) {
-    refuse(`${JSON.stringify(name)} cannot be the name of an environment`, "Use letters, digits, '_', '.', '+', '@' and '-'.");
+    refuse(
+      `${JSON.stringify(name)} cannot be the name of an environment`,
+      "Use letters, digits, '_', '.', '+', '@' and '-'.",
+    );
   }
   // A colon would split PATH. The others are run as code by the activate script that Python's venv writes.
   const unfit = /[:$`"\\\p{Cc}]/u.exec(dir)?.[0];
   if (unfit) refuse(`an environment's folder cannot have ${JSON.stringify(unfit)} in its path: ${JSON.stringify(dir)}`);
-  if (environmentNames().includes(name)) refuse(`there is an environment '${name}' already, in ${registered(name).dir}`);
-  for (const folder of [dir, metaDir]) if (lstat(folder) && !isDirectory(folder)) refuse(`${folder} exists and is not a folder`);
-  const holder = environmentNames().find((other) => (realPath(registered(other).dir) ?? '') === realPath(dir));
+  if (environmentNames().includes(name)) refuse(`there is an environment '${name}' already, in ${folderOf(name)}`);
+  for (const folder of [dir, metaDir])
+    if (lstat(folder) && !isDirectory(folder)) refuse(`${folder} exists and is not a folder`);
+  const holder = environmentNames().find((other) => (realPath(folderOf(other) ?? '/') ?? '') === realPath(dir));
   if (holder !== undefined) refuse(`${dir} is the folder of the environment '${holder}' already`);
   if (targets !== undefined) checkTargetsLocation(targets);
   refuseSudoOnUserFolders([dir, tueDir()]);

@@ -49,5 +49,8 @@ export function venvOf({ venvDir, dir, name }: Environment): string | undefined 
 
 export function pythonOf(environment: Environment): string | undefined {
   const venv = venvOf(environment);
-  return venv && [path.join(venv, 'bin/python3'), path.join(venv, 'bin/python')].find((file, index) => index > 0 || exists(file));
+  return (
+    venv &&
+    [path.join(venv, 'bin/python3'), path.join(venv, 'bin/python')].find((file, index) => index > 0 || exists(file))
+  );
 }

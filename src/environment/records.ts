@@ -19,7 +19,8 @@ export function recordedTargets({ dependenciesDir }: Environment): string[] {
 }
 
 export function recordedEdges(environment: Environment): Map<string, string[]> {
-  const read = (name: string): string[] => lines(readText(path.join(environment.dependenciesDir, name)) ?? '').map((line) => line.trim());
+  const read = (name: string): string[] =>
+    lines(readText(path.join(environment.dependenciesDir, name)) ?? '').map((line) => line.trim());
   return new Map(recordedTargets(environment).map((name) => [name, read(name)]));
 }
 
@@ -27,7 +28,12 @@ function mirror(dir: string, edges: Edges): void {
   makeDirectory(dir);
   for (const [name, others] of edges) {
     if (name.includes('/') || name.startsWith('.')) continue;
-    writeAtomically(path.join(dir, name), sortedUnique(others).map((other) => `${other}\n`).join(''));
+    writeAtomically(
+      path.join(dir, name),
+      sortedUnique(others)
+        .map((other) => `${other}\n`)
+        .join(''),
+    );
   }
   for (const name of namesIn(dir)) if (!edges.has(name)) remove(path.join(dir, name));
 }

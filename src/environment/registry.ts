@@ -3,6 +3,7 @@ import { TueError } from '../base/error.js';
 import { didYouMean } from '../base/suggest.js';
 import { isDirectory, listDirectory, readText, remove, writeAtomically } from '../host/files.js';
 import { resolveUserPath } from '../host/paths.js';
+import { refuseSudoOnUserFolders } from '../host/user.js';
 import { environmentAt, tueDir, type Environment } from './environment.js';
 
 function entryOf(name: string): string {
@@ -14,7 +15,9 @@ function defaultFile(): string {
 }
 
 function firstLine(file: string): string | undefined {
-  return readText(file)?.split('\n').find((line) => line.trim() !== '');
+  return readText(file)
+    ?.split('\n')
+    .find((line) => line.trim() !== '');
 }
 
 export function environmentNames(): string[] {
@@ -26,6 +29,7 @@ export function defaultName(): string | undefined {
 }
 
 export function setDefault(name: string | undefined): void {
+  refuseSudoOnUserFolders([tueDir()]);
   if (name === undefined) remove(defaultFile());
   else writeAtomically(defaultFile(), `${name}\n`);
 }
@@ -38,21 +42,32 @@ export function unregister(name: string): void {
   remove(entryOf(name));
 }
 
+export function folderOf(name: string): string | undefined {
+  const dir = firstLine(entryOf(name));
+  return dir && resolveUserPath(isDirectory(dir) ? dir : dir.trim());
+}
+
 /** A registered environment, whether or not its folder is still there. */
 export function registered(name: string): Environment {
   const names = environmentNames();
   if (!names.includes(name)) {
-    const hint = didYouMean(name, names) ?? (names.length > 0 ? `There are: ${names.join(', ')}.` : "Create it with 'tue-env init'.");
+    const hint =
+      didYouMean(name, names) ??
+      (names.length > 0 ? `There are: ${names.join(', ')}.` : "Create it with 'tue-env init'.");
     throw new TueError('environment', `there is no environment '${name}'`, { hint });
   }
-  const dir = firstLine(entryOf(name));
+  const dir = folderOf(name);
   if (dir === undefined) {
     throw new TueError('environment', `the file that names the folder of the environment '${name}' is empty`, {
       origin: { file: entryOf(name) },
       hint: "Write the folder's path into it.",
     });
   }
-  return environmentAt(name, resolveUserPath(isDirectory(dir) ? dir : dir.trim()));
+  return environmentAt(name, dir);
+}
+
+export function isFirstUse(given?: string): boolean {
+  return chosenName(given) === undefined && environmentNames().length === 0;
 }
 
 /** `--env`, else `TUE_ENV`, else the default. */

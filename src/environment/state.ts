@@ -10,13 +10,18 @@ export function readState({ stateFile: file }: Environment): State {
   const text = readText(file);
   if (text === undefined) return { version: STATE_VERSION, wants: {}, added: {} };
   const hint = 'Move the file away to go on without it; the record of what was installed by whom then starts anew.';
-  const read = <Value>(schema: z.ZodType<Value>): Value => parseJson(text, schema, 'the state', 'environment', { origin: { file }, hint });
+  const read = <Value>(schema: z.ZodType<Value>): Value =>
+    parseJson(text, schema, 'the state', 'environment', { origin: { file }, hint });
   const { version } = read(versioned);
   if (version > STATE_VERSION) {
-    throw new TueError('environment', `the state has format ${version}, from a newer release; this one reads up to ${STATE_VERSION}`, {
-      origin: { file },
-      hint: 'Upgrade tue-env-ts.',
-    });
+    throw new TueError(
+      'environment',
+      `the state has format ${version}, from a newer release; this one reads up to ${STATE_VERSION}`,
+      {
+        origin: { file },
+        hint: 'Upgrade tue-env-ts.',
+      },
+    );
   }
   return read(state);
 }

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { TueError } from '../base/error.js';
 import { isDirectory, lstat, moveDirectory, setAside, writeLink, exists } from '../host/files.js';
-import { packageFile, resolveUserPath } from '../host/paths.js';
+import { resolveUserPath } from '../host/paths.js';
 import type { Host } from '../host/process.js';
 import { withScratch } from '../host/scratch.js';
 import type { System } from '../installers/machine.js';
@@ -11,13 +11,8 @@ import { isClone, readClone } from '../vcs/clone-state.js';
 import { isLocalPath, preferredUrl, wantsSsh } from '../vcs/git-url.js';
 import { Git } from '../vcs/git.js';
 import { Source } from '../vcs/source.js';
+import { BUILT_IN, builtInTargetsDir, openCatalog } from './catalogs.js';
 import type { Environment } from './environment.js';
-
-export const BUILT_IN = 'builtin';
-
-export function builtInTargetsDir(): string {
-  return packageFile('targets');
-}
 
 /** The user typed this URL, so it changes only where a setting asks for that. */
 function urlFor(url: string, { variables }: Host): string {
@@ -28,16 +23,23 @@ function urlFor(url: string, { variables }: Host): string {
 function plainFolder(location: string): string | undefined {
   if (location === BUILT_IN) return builtInTargetsDir();
   const dir = resolveUserPath(location);
-  return isLocalPath(location) && isDirectory(dir) && !isClone(dir) && !exists(path.join(dir, 'HEAD')) ? dir : undefined;
+  return isLocalPath(location) && isDirectory(dir) && !isClone(dir) && !exists(path.join(dir, 'HEAD'))
+    ? dir
+    : undefined;
 }
 
 export function checkTargetsLocation(location: string): void {
   const { error } = gitUrl.safeParse(location);
-  if (error) throw new TueError('environment', `the targets URL ${JSON.stringify(location)} ${error.issues[0]?.message}`);
+  if (error)
+    throw new TueError('environment', `the targets URL ${JSON.stringify(location)} ${error.issues[0]?.message}`);
 }
 
 /** The old targets stay in place until the new ones are whole. Returns the name that they are then kept under. */
-export async function initTargets({ targetsDir, metaDir }: Environment, location: string, system: System): Promise<string | undefined> {
+export async function initTargets(
+  { targetsDir, metaDir }: Environment,
+  location: string,
+  system: System,
+): Promise<string | undefined> {
   const { host } = system;
   checkTargetsLocation(location);
   const keepOld = (): string | undefined => lstat(targetsDir) && setAside(targetsDir);
@@ -59,13 +61,6 @@ export async function initTargets({ targetsDir, metaDir }: Environment, location
   }, metaDir);
 }
 
-export function openCatalog({ targetsDir, name }: Environment): Catalog {
-  if (isDirectory(targetsDir)) return new Catalog(targetsDir);
-  throw new TueError('environment', `the environment '${name}' has no targets`, {
-    hint: `Give it yours with 'tue-env init-targets ${name} URL', or the built-in ones with 'tue-env init-targets ${name} ${BUILT_IN}'.`,
-  });
-}
-
 export interface RefreshOptions {
   scratch: string;
   dryRun: boolean;
@@ -73,16 +68,28 @@ export interface RefreshOptions {
 }
 
 /** The targets as they are after a pull. A dry run reads them from a copy. */
-export async function refreshTargets(environment: Environment, options: RefreshOptions, system: System): Promise<Catalog> {
+export async function refreshTargets(
+  environment: Environment,
+  options: RefreshOptions,
+  system: System,
+): Promise<Catalog> {
   const { targetsDir: dir } = environment;
   const { host } = system;
   const catalog = openCatalog(environment);
-  const origin = isClone(dir) && host.which('git') && (await readClone(new Git(host, dir))).config.get('remote.origin.url');
+  const origin =
+    isClone(dir) && host.which('git') && (await readClone(new Git(host, dir))).config.get('remote.origin.url');
   if (!origin) return catalog;
   const { dryRun, scratch } = options;
   const wish = { tryBranches: host.variables.CI === 'true' ? options.tryBranches : [] };
-  const source = new Source(host, { url: urlFor(origin, host), path: dir, staging: path.join(scratch, 'targets.git'), dryRun, sparse: false });
-  const warn = (obstacles: string[]): void => obstacles.forEach((why) => host.reporter.warn(`the targets repository is not up to date: ${why}`));
+  const source = new Source(host, {
+    url: urlFor(origin, host),
+    path: dir,
+    staging: path.join(scratch, 'targets.git'),
+    dryRun,
+    sparse: false,
+  });
+  const warn = (obstacles: string[]): void =>
+    obstacles.forEach((why) => host.reporter.warn(`the targets repository is not up to date: ${why}`));
   return host.reporter.activity('Updating the targets repository', async () => {
     if (dryRun) {
       const { changes, obstacles } = await source.preview(wish);

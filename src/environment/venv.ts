@@ -14,27 +14,42 @@ export interface VenvOptions {
 
 function hasSetuptools(venv: string): boolean {
   const lib = path.join(venv, 'lib');
-  return listDirectory(lib).some((python) => listDirectory(path.join(lib, python, 'site-packages')).includes('setuptools'));
+  return listDirectory(lib).some((python) =>
+    listDirectory(path.join(lib, python, 'site-packages')).includes('setuptools'),
+  );
 }
 
 async function build({ venvDir, name }: Environment, options: VenvOptions, system: System): Promise<void> {
   const { host } = system;
   const python = systemPython(host);
-  if (!python || (await host.attempt([python, '-c', 'import ensurepip'])).status !== 0) await system.providePackages(['python3-venv']);
+  if (!python || (await host.attempt([python, '-c', 'import ensurepip'])).status !== 0)
+    await system.providePackages(['python3-venv']);
   const flags = [`--prompt=${name}`, ...(options.systemSitePackages ? ['--system-site-packages'] : [])];
-  const outcome = await host.attempt([systemPython(host) ?? 'python3', '-m', 'venv', ...flags, '--', venvDir], { cwd: '/' });
-  if (outcome.status !== 0) throw new TueError('environment', 'cannot create the virtual environment', { output: lastWords(outcome) });
+  const outcome = await host.attempt([systemPython(host) ?? 'python3', '-m', 'venv', ...flags, '--', venvDir], {
+    cwd: '/',
+  });
+  if (outcome.status !== 0)
+    throw new TueError('environment', 'cannot create the virtual environment', { output: lastWords(outcome) });
   if (hasSetuptools(venvDir) === options.setuptools) return;
   const change = options.setuptools ? ['install', '--ignore-installed'] : ['uninstall', '--yes'];
-  await host.run([path.join(venvDir, 'bin/python'), '-m', 'pip', ...change, 'setuptools'], { cwd: '/', show: 'progress' });
+  await host.run([path.join(venvDir, 'bin/python'), '-m', 'pip', ...change, 'setuptools'], {
+    cwd: '/',
+    show: 'progress',
+  });
 }
 
 /** An older one is kept under a timestamp, and comes back if the new one cannot be made. Returns where it is kept. */
-export async function createVenv(environment: Environment, options: VenvOptions, system: System): Promise<string | undefined> {
+export async function createVenv(
+  environment: Environment,
+  options: VenvOptions,
+  system: System,
+): Promise<string | undefined> {
   const { venvDir } = environment;
   const kept = lstat(venvDir) && setAside(venvDir);
   try {
-    await system.host.reporter.activity('Creating the Python virtual environment', () => build(environment, options, system));
+    await system.host.reporter.activity('Creating the Python virtual environment', () =>
+      build(environment, options, system),
+    );
     return kept;
   } catch (error) {
     remove(venvDir);

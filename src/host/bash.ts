@@ -17,7 +17,10 @@ export function parseVariables(text: string): Variables {
 /** A script as bash can read it: the bytes as they are, unless an editor gave them a BOM, CRLF or UTF-16. */
 export function cleanScript(bytes: Buffer): Buffer {
   const firstBreak = bytes.findIndex((byte) => byte === 0x0a || byte === 0x0d);
-  const isForeign = bytes[firstBreak] === 0x0d || bytes.subarray(0, 2).includes(0) || /^(efbbbf|fffe|feff)/.test(bytes.toString('hex', 0, 3));
+  const isForeign =
+    bytes[firstBreak] === 0x0d ||
+    bytes.subarray(0, 2).includes(0) ||
+    /^(efbbbf|fffe|feff)/.test(bytes.toString('hex', 0, 3));
   return isForeign ? Buffer.from(decodeText(bytes)) : bytes;
 }
 

@@ -122,7 +122,11 @@ export function remove(file: string): void {
 
 /** Removes a folder and its parents while they are empty, up to but without `stop`. */
 export function removeEmptyUpTo(dir: string, stop: string): void {
-  for (let at = dir; at.startsWith(`${stop === '/' ? '' : stop}/`) && lstat(at)?.isDirectory() && listDirectory(at).length === 0; at = path.dirname(at)) {
+  for (
+    let at = dir;
+    at.startsWith(`${stop === '/' ? '' : stop}/`) && lstat(at)?.isDirectory() && listDirectory(at).length === 0;
+    at = path.dirname(at)
+  ) {
     fs.rmdirSync(at);
   }
 }

@@ -29,7 +29,9 @@ export function stateDir(): string {
 
 /** An absolute path from a user's text, where `~` is the home folder. */
 export function resolveUserPath(text: string, base: string = process.cwd()): string {
-  return text === '~' || text.startsWith('~/') ? path.resolve(homedir(), `./${text.slice(1)}`) : path.resolve(base, text);
+  return text === '~' || text.startsWith('~/')
+    ? path.resolve(homedir(), `./${text.slice(1)}`)
+    : path.resolve(base, text);
 }
 
 export function isInside(file: string, dir: string): boolean {

@@ -1,26 +1,13 @@
-import { homedir } from 'node:os';
 import { TueError } from '../base/error.js';
-import { nearestExisting, stat } from './files.js';
+
 import { canPrompt, failureOf, type Host, type Outcome, type RunOptions } from './process.js';
+import { isRoot } from './user.js';
 
 const RENEW_EVERY_MS = 60_000;
 const NETWORK_VARIABLE = /^((https?|ftp|all|no)_proxy|SSL_CERT_(FILE|DIR))$/i;
 /** These would make root load the user's code, or write into the user's folders. */
-const NEVER_FOR_ROOT = /^(PATH|HOME|USER|LOGNAME|SHELL|TMPDIR|ENV|IFS|VIRTUAL_ENV|(LD_|BASH|XDG_|PYTHON|PERL|RUBY|GEM_).*)$/;
-
-export function isRoot(): boolean {
-  return process.geteuid?.() === 0;
-}
-
-/** Under `sudo tue-get`, all that we write into a user's folders would belong to root. */
-export function refuseSudoOnUserFolders(folders: readonly string[]): void {
-  if (!isRoot() || !process.env.SUDO_UID || process.env.SUDO_UID === '0') return;
-  const foreign = [homedir(), ...folders].find((dir) => stat(nearestExisting(dir))?.uid !== 0);
-  if (foreign === undefined) return;
-  throw new TueError('privileges', `under sudo, this would leave files owned by root in ${foreign}`, {
-    hint: 'Run the command without sudo; it asks for privileges for the steps that need them.',
-  });
-}
+const NEVER_FOR_ROOT =
+  /^(PATH|HOME|USER|LOGNAME|SHELL|TMPDIR|ENV|IFS|VIRTUAL_ENV|(LD_|BASH|XDG_|PYTHON|PERL|RUBY|GEM_).*)$/;
 
 /** Runs single programs as root: directly where we are root, and otherwise through sudo, which is asked once. */
 export class Privileges {
@@ -64,9 +51,13 @@ export class Privileges {
     }
     if ((await host.attempt(['sudo', '-n', 'true'], { terminal: 'prompts' })).status !== 0) {
       if (!canPrompt()) {
-        throw new TueError('privileges', `${program} needs root, and sudo cannot ask for a password without a terminal`, {
-          hint: 'Run the command in a terminal, or allow sudo without a password.',
-        });
+        throw new TueError(
+          'privileges',
+          `${program} needs root, and sudo cannot ask for a password without a terminal`,
+          {
+            hint: 'Run the command in a terminal, or allow sudo without a password.',
+          },
+        );
       }
       host.reporter.say(`${program} needs root; asking sudo, once for this run.`);
       const { status } = await host.reporter.lendTerminal(() => host.attempt(['sudo', '-v'], { terminal: 'messages' }));

@@ -53,7 +53,9 @@ export function canPrompt(): boolean {
 
 /** The end of a program's output, for an error message. */
 export function lastWords({ stdout, stderr }: Outcome, most = 12): string {
-  return lines(stderr.trim() ? stderr : stdout).slice(-most).join('\n');
+  return lines(stderr.trim() ? stderr : stdout)
+    .slice(-most)
+    .join('\n');
 }
 
 export function failureOf(command: readonly string[], outcome: Outcome): TueError {
@@ -161,7 +163,13 @@ export class Host {
     unsubscribe();
     // A daemon that the program started may hold its outputs open for ever.
     const grace = new AbortController();
-    await Promise.race([child, sleep(OUTPUT_GRACE_MS, undefined, grace).then(() => sleep(1), () => undefined)]);
+    await Promise.race([
+      child,
+      sleep(OUTPUT_GRACE_MS, undefined, grace).then(
+        () => sleep(1),
+        () => undefined,
+      ),
+    ]);
     grace.abort();
     for (const stream of streams) stream?.destroy();
     throwIfInterrupted();

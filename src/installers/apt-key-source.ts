@@ -32,10 +32,12 @@ async function isMissing(step: Step, system: System): Promise<boolean> {
   const [wanted] = parseOneLineList(line, step.name);
   // apt refuses to work at all when one suite has two different keys.
   const rival = configuredArchives().find(
-    (archive) => wanted && archive.file !== step.name && isSameSuite(archive, wanted) && archive.signedBy !== wanted.signedBy,
+    (archive) =>
+      wanted && archive.file !== step.name && isSameSuite(archive, wanted) && archive.signedBy !== wanted.signedBy,
   );
-  if (rival) system.host.reporter.info(`${rival.file} has this archive already; ${step.name} is not written`, step.visit.target);
-  return !rival && !(await hasLine(step, line, system) && (await hasKey(step, system)));
+  if (rival)
+    system.host.reporter.info(`${rival.file} has this archive already; ${step.name} is not written`, step.visit.target);
+  return !rival && !((await hasLine(step, line, system)) && (await hasKey(step, system)));
 }
 
 async function hasLine({ name }: Step, line: string, { files }: System): Promise<boolean> {

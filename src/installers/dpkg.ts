@@ -25,6 +25,7 @@ export const dpkg: Installer<'dpkg'> = {
       if (!isFile(name)) throw new TueError('package', `there is no file ${name}`);
       const outcome = await system.apt.installFile(name);
       // Where the dependencies cannot be had, apt repairs the machine by removing the package again.
-      if (!(await isInstalled(name, system))) throw new TueError('package', `cannot install ${name}`, { output: lastWords(outcome) });
+      if (!(await isInstalled(name, system)))
+        throw new TueError('package', `cannot install ${name}`, { output: lastWords(outcome) });
     }),
 };

@@ -10,7 +10,9 @@ export const gem: Installer<'gem'> = {
   async missing(steps, { system: { host } }) {
     if (!host.which('gem')) return steps;
     const { stdout } = await host.run(['gem', 'list', '--local'], { variables: PLAIN_LOCALE });
-    const installed = new Map([...stdout.matchAll(/^(\S+) \((.*)\)$/gm)].map(([, name, versions = '']) => [name, versions.split(/[ ,]+/)]));
+    const installed = new Map(
+      [...stdout.matchAll(/^(\S+) \((.*)\)$/gm)].map(([, name, versions = '']) => [name, versions.split(/[ ,]+/)]),
+    );
     return steps.filter((step) => {
       const [name, version] = step.name.split(':');
       return !installed.has(name) || (version !== undefined && !installed.get(name)?.includes(version));
@@ -26,8 +28,13 @@ export const gem: Installer<'gem'> = {
     });
     if (outcome.status === 0) return [];
     const output = lastWords(outcome);
-    const unknown = steps.filter(({ name }) => outcome.stderr.includes(`Could not find a valid gem '${name.split(':')[0]}'`));
+    const unknown = steps.filter(({ name }) =>
+      outcome.stderr.includes(`Could not find a valid gem '${name.split(':')[0]}'`),
+    );
     if (unknown.length === 0) throw new TueError('package', 'gem install failed', { output });
-    return unknown.map(({ name }) => ({ name, error: new TueError('package', `there is no gem '${name}'`, { output }) }));
+    return unknown.map(({ name }) => ({
+      name,
+      error: new TueError('package', `there is no gem '${name}'`, { output }),
+    }));
   },
 };

@@ -11,9 +11,13 @@ export function isLinked({ name, destination }: StepFor<'link'>): boolean {
 export function obstacleToLink(step: StepFor<'link'>): TueError | undefined {
   const found = lstat(step.name);
   if (!found || found.isSymbolicLink() || isLinked(step)) return undefined;
-  return new TueError('source', `${step.name} is a real ${found.isDirectory() ? 'folder' : 'file'}, where the link to the package belongs`, {
-    hint: 'Move it out of the workspace, then run the command again.',
-  });
+  return new TueError(
+    'source',
+    `${step.name} is a real ${found.isDirectory() ? 'folder' : 'file'}, where the link to the package belongs`,
+    {
+      hint: 'Move it out of the workspace, then run the command again.',
+    },
+  );
 }
 
 export const link: Installer<'link'> = {
@@ -31,6 +35,7 @@ export const link: Installer<'link'> = {
       const before = linkDestination(name);
       writeLink(destination, name);
       system.changes.push({ verb: 'linked', kind: 'link', name });
-      if (before !== undefined) system.host.reporter.info(`the link now points to ${destination}, not ${before}`, visit.target);
+      if (before !== undefined)
+        system.host.reporter.info(`the link now points to ${destination}, not ${before}`, visit.target);
     }),
 };

@@ -2,14 +2,14 @@ import type { OperatingSystem } from '../host/os.js';
 import { Privileges } from '../host/privileges.js';
 import type { Host } from '../host/process.js';
 import { SystemFiles } from '../host/system-files.js';
-import type { Repository } from '../resolver/step.js';
+import type { Repository, WorkKind } from '../resolver/step.js';
 import type { Wish } from '../vcs/move.js';
 import type { Source } from '../vcs/source.js';
 import { Apt } from './apt/apt.js';
 
 export interface Change {
   verb: 'installed' | 'cloned' | 'updated' | 'linked' | 'wrote' | 'removed';
-  kind: string;
+  kind: WorkKind | 'file' | 'patch';
   name: string;
 }
 
@@ -63,7 +63,9 @@ export class System {
 
   /** Installs the programs that are not there. */
   async provide(...programs: Prerequisite[]): Promise<void> {
-    await this.providePackages(programs.filter((program) => !this.host.which(program)).flatMap((program) => PREREQUISITES[program]));
+    await this.providePackages(
+      programs.filter((program) => !this.host.which(program)).flatMap((program) => PREREQUISITES[program]),
+    );
   }
 
   async providePackages(packages: readonly string[]): Promise<void> {

@@ -22,8 +22,14 @@ async function hasMoved(host: Host, { url, revision, commit }: Installed): Promi
 }
 
 /** Asks the interpreter once which requirements it lacks. `pip` is null where it has none. */
-export async function unsatisfied(host: Host, python: string, requirements: readonly string[]): Promise<{ pip: string | null; lacking: Set<string> }> {
-  const { stdout } = await host.run([python, '-B', packageFile('shell/pip-status.py')], { input: JSON.stringify(requirements) });
+export async function unsatisfied(
+  host: Host,
+  python: string,
+  requirements: readonly string[],
+): Promise<{ pip: string | null; lacking: Set<string> }> {
+  const { stdout } = await host.run([python, '-B', packageFile('shell/pip-status.py')], {
+    input: JSON.stringify(requirements),
+  });
   const status = parseJson(lines(stdout).at(-1) ?? '', pipStatus, "Python's answer", 'package');
   const lacking = new Set<string>();
   await Promise.all(

@@ -29,7 +29,8 @@ function projectOf(requirement: string): string {
 /** The steps that pip's output turns down by name. */
 function rejectionsIn(outcome: Outcome, steps: readonly Step[]): Rejection[] {
   const unknown = /No matching distribution found for (\S+)/.exec(outcome.stderr)?.[1];
-  const isNamed = (step: Step): boolean => requestOf(step).requirements.some((wanted) => projectOf(wanted) === projectOf(unknown ?? ''));
+  const isNamed = (step: Step): boolean =>
+    requestOf(step).requirements.some((wanted) => projectOf(wanted) === projectOf(unknown ?? ''));
   const named = steps.filter(isNamed);
   // Of several ranges for one project, only trying them tells which cannot be met.
   return (named.length === 1 ? named : []).map(({ name }) => ({
@@ -51,7 +52,8 @@ async function usablePip({ system, site }: Machine): Promise<string[]> {
     await system.providePackages(['python3-pip']);
     ({ pip } = await unsatisfied(host, python, []));
   }
-  if (semver.lt(semver.coerce(pip) ?? OLDEST_USABLE_PIP, OLDEST_USABLE_PIP)) await host.run([...install, '--upgrade', 'pip'], { show: 'progress' });
+  if (semver.lt(semver.coerce(pip) ?? OLDEST_USABLE_PIP, OLDEST_USABLE_PIP))
+    await host.run([...install, '--upgrade', 'pip'], { show: 'progress' });
   return install;
 }
 
@@ -62,7 +64,11 @@ export const pip: Installer<'pip'> = {
   async missing(steps, { system: { host }, site }) {
     const python = site.python ?? systemPython(host);
     if (!python) return steps;
-    const { lacking } = await unsatisfied(host, python, steps.flatMap((step) => requestOf(step).requirements));
+    const { lacking } = await unsatisfied(
+      host,
+      python,
+      steps.flatMap((step) => requestOf(step).requirements),
+    );
     return steps.filter((step) => requestOf(step).requirements.some((requirement) => lacking.has(requirement)));
   },
 
@@ -73,18 +79,32 @@ export const pip: Installer<'pip'> = {
     // An option holds for a whole command, so only steps with the same options can share one.
     for (const group of groupBy(steps, (step) => requestOf(step).options.join('\0')).values()) {
       const requests = group.map(requestOf);
-      const editable = requests.flatMap(({ editable, requirements }) => (editable ? requirements.map((one) => `--editable=${one}`) : []));
+      const editable = requests.flatMap(({ editable, requirements }) =>
+        editable ? requirements.map((one) => `--editable=${one}`) : [],
+      );
       const plain = requests.flatMap(({ editable, requirements }) => (editable ? [] : requirements));
-      const outcome = await system.host.attempt([...install, ...(requests[0]?.options ?? []), ...editable, '--', ...plain], {
-        cwd: '/',
-        show: 'progress',
-        variables: { ...PLAIN_LOCALE, PIP_NO_INPUT: '1', PIP_DISABLE_PIP_VERSION_CHECK: '1', GIT_TERMINAL_PROMPT: '0' },
-      });
+      const outcome = await system.host.attempt(
+        [...install, ...(requests[0]?.options ?? []), ...editable, '--', ...plain],
+        {
+          cwd: '/',
+          show: 'progress',
+          variables: {
+            ...PLAIN_LOCALE,
+            PIP_NO_INPUT: '1',
+            PIP_DISABLE_PIP_VERSION_CHECK: '1',
+            GIT_TERMINAL_PROMPT: '0',
+          },
+        },
+      );
       if (outcome.status === 0) continue;
       if (outcome.stderr.includes('externally-managed-environment')) {
-        const error = new TueError('package', "pip refuses to install beside the system's Python packages (externally-managed-environment)", {
-          hint: "Give the environment a virtual environment with 'tue-env init-venv', then run the command again.",
-        });
+        const error = new TueError(
+          'package',
+          "pip refuses to install beside the system's Python packages (externally-managed-environment)",
+          {
+            hint: "Give the environment a virtual environment with 'tue-env init-venv', then run the command again.",
+          },
+        );
         return steps.map(({ name }) => ({ name, error }));
       }
       const rejections = rejectionsIn(outcome, group);

@@ -8,7 +8,10 @@ function isPresent(name: string, archives: readonly Archive[]): boolean {
   const [wanted] = parseOneLineList(name, '');
   if (wanted) {
     const same = archives.filter((archive) => isSameSuite(archive, wanted));
-    return same.length > 0 && wanted.components.every((component) => same.some(({ components }) => components.includes(component)));
+    return (
+      same.length > 0 &&
+      wanted.components.every((component) => same.some(({ components }) => components.includes(component)))
+    );
   }
   // ppa:OWNER, ppa:OWNER/NAME or ppa:OWNER/DISTRIBUTION/NAME
   const [owner, ...rest] = name.slice('ppa:'.length).split('/');
@@ -23,7 +26,8 @@ export const ppa: Installer<'ppa'> = {
     const archives = configuredArchives();
     const absent = steps.filter(({ name }) => !isPresent(name, archives));
     const foreign = absent.filter(({ name }) => !os.isUbuntu && name.startsWith('ppa:'));
-    for (const { name, visit } of foreign) host.reporter.warn(`${name} is skipped: PPAs are built for Ubuntu only`, visit.target);
+    for (const { name, visit } of foreign)
+      host.reporter.warn(`${name} is skipped: PPAs are built for Ubuntu only`, visit.target);
     return Promise.resolve(absent.filter((step) => !foreign.includes(step)));
   },
 

@@ -12,13 +12,17 @@ type Step = StepFor<'ros-remove-source'>;
 
 function pointsInto(link: string, dir: string): boolean {
   const destination = linkDestination(link);
-  return destination !== undefined && (isInside(destination, dir) || isInside(realPath(link) ?? '', realPath(dir) ?? dir));
+  return (
+    destination !== undefined && (isInside(destination, dir) || isInside(realPath(link) ?? '', realPath(dir) ?? dir))
+  );
 }
 
 function linksUnder(dir: string): string[] {
   return listDirectory(dir)
     .map((name) => path.join(dir, name))
-    .flatMap((file) => (lstat(file)?.isDirectory() && !exists(path.join(file, 'package.xml')) ? linksUnder(file) : [file]));
+    .flatMap((file) =>
+      lstat(file)?.isDirectory() && !exists(path.join(file, 'package.xml')) ? linksUnder(file) : [file],
+    );
 }
 
 /** colcon must still see the package that it cleans; catkin cleans what it no longer sees. */
@@ -26,10 +30,17 @@ async function unlink({ link, visit }: Step, { system, site }: Machine): Promise
   const { host } = system;
   const clean = async (command: string[]): Promise<void> => {
     if (!exists(path.join(site.workspaceDir, 'build', path.basename(link)))) return;
-    const cleaned = host.which(command[0] ?? '') && (await host.attempt(command, { cwd: site.workspaceDir, show: 'progress' })).status === 0;
-    if (!cleaned) host.reporter.warn(`'${command.join(' ')}' failed; what was built of the package is still in the workspace`, visit.target);
+    const cleaned =
+      host.which(command[0] ?? '') &&
+      (await host.attempt(command, { cwd: site.workspaceDir, show: 'progress' })).status === 0;
+    if (!cleaned)
+      host.reporter.warn(
+        `'${command.join(' ')}' failed; what was built of the package is still in the workspace`,
+        visit.target,
+      );
   };
-  if (site.rosVersion !== '1') await clean(['colcon', 'clean', 'packages', '--yes', '--packages-select', path.basename(link)]);
+  if (site.rosVersion !== '1')
+    await clean(['colcon', 'clean', 'packages', '--yes', '--packages-select', path.basename(link)]);
   remove(link);
   system.changes.push({ verb: 'removed', kind: 'link', name: link });
   if (site.rosVersion === '1') await clean(['catkin', 'clean', '--yes', '--orphans']);
@@ -41,17 +52,22 @@ async function removeSource(step: Step, machine: Machine): Promise<void> {
   const { host } = system;
   // A link into another clone belongs to the entry that replaces this source.
   if (pointsInto(link, clone)) await unlink(step, machine);
-  const isUsed = site.isWanted(clone) || linksUnder(path.join(site.workspaceDir, 'src')).some((other) => pointsInto(other, clone));
+  const isUsed =
+    site.isWanted(clone) || linksUnder(path.join(site.workspaceDir, 'src')).some((other) => pointsInto(other, clone));
   if (isClone(clone) && !isUsed) {
     const work = await localWork(new Git(host, clone));
-    if (work.length > 0) host.reporter.warn(`${shortPath(clone, site.dir)} is kept: it has ${work.join(', ')}`, visit.target);
+    if (work.length > 0)
+      host.reporter.warn(`${shortPath(clone, site.dir)} is kept: it has ${work.join(', ')}`, visit.target);
     else {
       remove(clone);
       system.changes.push({ verb: 'removed', kind: 'checkout', name: clone });
     }
   }
   if (Date.now() >= Date.parse(eol)) {
-    host.reporter.warn(`its ros-remove-source entry reached its end of life on ${eol}, and can leave the recipe`, visit.target);
+    host.reporter.warn(
+      `its ros-remove-source entry reached its end of life on ${eol}, and can leave the recipe`,
+      visit.target,
+    );
   }
 }
 

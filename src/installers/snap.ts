@@ -11,7 +11,11 @@ export const snap: Installer<'snap'> = {
   async missing(steps, { system: { host } }) {
     if (!host.which('snap')) return steps;
     const { stdout } = await host.attempt(['snap', 'list'], { variables: PLAIN_LOCALE });
-    const installed = new Set(lines(stdout).slice(1).map((line) => words(line)[0]));
+    const installed = new Set(
+      lines(stdout)
+        .slice(1)
+        .map((line) => words(line)[0]),
+    );
     return steps.filter(({ name }) => !installed.has(name));
   },
 
@@ -19,8 +23,11 @@ export const snap: Installer<'snap'> = {
     await system.provide('snap');
     // snap takes --classic for one name at a time.
     return oneByOne(steps, async ({ name }) => {
-      const outcome = await system.privileges.attempt(['snap', 'install', '--classic', '--', name], { show: 'progress' });
-      if (outcome.status !== 0) throw new TueError('package', `snap cannot install '${name}'`, { output: lastWords(outcome) });
+      const outcome = await system.privileges.attempt(['snap', 'install', '--classic', '--', name], {
+        show: 'progress',
+      });
+      if (outcome.status !== 0)
+        throw new TueError('package', `snap cannot install '${name}'`, { output: lastWords(outcome) });
     });
   },
 };

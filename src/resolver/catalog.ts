@@ -36,7 +36,9 @@ export class Catalog {
   unknown(name: string): TueError {
     const meant = [`ros-${name}`, name.replace(/^ros-/, '')].find((other) => this.has(other));
     return new TueError('unknown-target', `there is no target '${name}'`, {
-      hint: meant ? `Did you mean '${meant}'?` : (didYouMean(name, this.names()) ?? "List the targets with 'tue-get search WORD'."),
+      hint: meant
+        ? `Did you mean '${meant}'?`
+        : (didYouMean(name, this.names()) ?? "List the targets with 'tue-get search WORD'."),
     });
   }
 

@@ -19,9 +19,14 @@ export function dependOn(name: string, now: boolean, { catalog }: ResolveContext
   return catalog.has(name) ? { kind: 'depend', name, now } : { kind: 'fault', error: catalog.unknown(name) };
 }
 
-function repositoryOf(source: { url: string; path?: string; version?: string }, { dir }: Asker, context: ResolveContext): Repository {
+function repositoryOf(
+  source: { url: string; path?: string; version?: string },
+  { dir }: Asker,
+  context: ResolveContext,
+): Repository {
   const url = isLocalPath(source.url) ? resolveUserPath(source.url, dir) : preferredUrl(source.url, context.variables);
-  const place = source.path === undefined ? path.join(context.reposDir, cloneLocation(url)) : resolveUserPath(source.path, dir);
+  const place =
+    source.path === undefined ? path.join(context.reposDir, cloneLocation(url)) : resolveUserPath(source.path, dir);
   return { url, path: place, version: source.version };
 }
 
@@ -38,7 +43,11 @@ function rosPackage(name: string, context: ResolveContext): Item[] {
   const distro = rosDistroOf(context.platform);
   const dashed = name.replaceAll('_', '-');
   const message = `Debian packages have dashes: '${name}' is read as '${dashed}'`;
-  const item: Item = { kind: 'system', name: distro === ARCHIVE_DISTRO ? `ros-${dashed}` : `ros-${distro}-${dashed}`, now: false };
+  const item: Item = {
+    kind: 'system',
+    name: distro === ARCHIVE_DISTRO ? `ros-${dashed}` : `ros-${distro}-${dashed}`,
+    now: false,
+  };
   return dashed === name ? [item] : [{ kind: 'warning', message }, item];
 }
 
@@ -56,8 +65,11 @@ function rosSource(source: RosSource, asker: Asker, context: ResolveContext): It
       hint: `Name the target 'ros-${name.replaceAll('-', '_')}'.`,
     });
   }
-  const repository = source.type === 'git' ? { ...repositoryOf(source, asker, context), subDir: source['sub-dir'] ?? '' } : undefined;
-  const dir = repository ? path.resolve(repository.path, `./${repository.subDir ?? ''}`) : resolveUserPath(source.path ?? '', asker.dir);
+  const repository =
+    source.type === 'git' ? { ...repositoryOf(source, asker, context), subDir: source['sub-dir'] ?? '' } : undefined;
+  const dir = repository
+    ? path.resolve(repository.path, `./${repository.subDir ?? ''}`)
+    : resolveUserPath(source.path ?? '', asker.dir);
   return [
     ros,
     ...(repository ? checkout(repository, context) : []),

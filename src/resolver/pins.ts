@@ -38,7 +38,12 @@ export function conflictsIn(plan: Plan): Step[] {
     for (const { repository, visit, origin } of steps) {
       if (first && !isSameRepository(repository.url, first.repository.url)) {
         const message = `${place} is wanted for ${repository.url}, and by ${first.visit.target} for ${first.repository.url}`;
-        conflicts.push({ kind: 'fault', error: new TueError('recipe', message, { hint: "Give one of them another 'path'." }), visit, origin });
+        conflicts.push({
+          kind: 'fault',
+          error: new TueError('recipe', message, { hint: "Give one of them another 'path'." }),
+          visit,
+          origin,
+        });
       } else if (winner && (repository.version ?? winner.repository.version) !== winner.repository.version) {
         const message = `wants version ${repository.version} of ${repository.url}, but gets ${winner.repository.version}, which ${winner.visit.target} asks for later`;
         conflicts.push({ kind: 'warning', message, visit, origin });

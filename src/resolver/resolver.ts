@@ -65,7 +65,8 @@ export class Resolver implements Graph {
       this.pins = settlePins(plan, this.recorded);
       this.planned = new Set(stepsOf(plan, 'checkout').map(({ repository }) => repository));
       const stale = [...stepsOf(plan, 'checkout'), ...stepsOf(plan, 'manifest')].filter(
-        ({ repository }) => repository && this.sources && this.findings.get(repository)?.version !== this.versionKey(repository),
+        ({ repository }) =>
+          repository && this.sources && this.findings.get(repository)?.version !== this.versionKey(repository),
       );
       if (stale.length === 0 || round === MOST_ROUNDS) return { ...plan, steps: [...plan.steps, ...conflictsIn(plan)] };
       await this.explore(stale);
@@ -123,9 +124,16 @@ export class Resolver implements Graph {
     let items: Item[];
     try {
       if (!(preview?.hasFolder ?? isDirectory(dir))) {
-        throw new TueError('recipe', repository ? `${repository.url} has no folder '${repository.subDir}'` : `there is no folder ${item.dir}`);
+        throw new TueError(
+          'recipe',
+          repository ? `${repository.url} has no folder '${repository.subDir}'` : `there is no folder ${item.dir}`,
+        );
       }
-      items = manifestItems(item, preview ? preview.file : readBytes(path.join(dir, MANIFEST.name), MANIFEST.limit), this.context);
+      items = manifestItems(
+        item,
+        preview ? preview.file : readBytes(path.join(dir, MANIFEST.name), MANIFEST.limit),
+        this.context,
+      );
     } catch (error) {
       items = [{ kind: 'fault', error: asFailure(error), origin }];
     }

@@ -63,6 +63,11 @@ export function isWork(step: Step): step is WorkStep {
   return 'now' in step;
 }
 
+/** Equal for steps that do the same. */
+export function keyOf({ kind, name }: { kind: string; name: string }): string {
+  return `${kind} ${name}`;
+}
+
 export function chainOf(visit: Visit): string[] {
   const chain: string[] = [];
   for (let link: Visit | undefined = visit; link; link = link.parent) chain.push(link.target);

@@ -23,7 +23,11 @@ const AFTER_OTHER_ENTRIES: readonly string[] = ['system', 'pip', 'ppa', 'snap', 
 /** A file's immediate packages run after its other entries, by kind, and its script last. */
 function inRunningOrder(items: readonly Item[], now: boolean): Item[] {
   const rank = (item: Item): number =>
-    item.kind === 'script' ? AFTER_OTHER_ENTRIES.length : 'now' in item && item.now ? AFTER_OTHER_ENTRIES.indexOf(item.kind) : -1;
+    item.kind === 'script'
+      ? AFTER_OTHER_ENTRIES.length
+      : 'now' in item && item.now
+        ? AFTER_OTHER_ENTRIES.indexOf(item.kind)
+        : -1;
   return items
     .map((item) => (now && 'now' in item && !item.neverNow ? { ...item, now } : item))
     .sort((one, other) => rank(one) - rank(other));

@@ -9,7 +9,9 @@ export interface XmlFile {
 }
 
 function decode(bytes: Buffer): string {
-  const declared = /^\s*<\?xml[^>]*encoding=["']((?:iso|windows|latin|cp)[\w-]*)/i.exec(bytes.toString('latin1', 0, 200));
+  const declared = /^\s*<\?xml[^>]*encoding=["']((?:iso|windows|latin|cp)[\w-]*)/i.exec(
+    bytes.toString('latin1', 0, 200),
+  );
   try {
     return decodeText(bytes, declared?.[1]);
   } catch {
@@ -31,8 +33,10 @@ function entityResolver(text: string, file: string): (reference: string) => stri
       new TueError('manifest', `the XML entity ${reference} ${why}`, {
         origin: { file, line: text.slice(0, match.index).split('\n').length },
       });
-    if (value === undefined || /[&<%]/.test(value)) throw refuse('is not plain text; nested and external entities are refused');
-    if (value.length > LIMITS.xmlEntityLength) throw refuse(`is longer than the limit of ${LIMITS.xmlEntityLength} characters`);
+    if (value === undefined || /[&<%]/.test(value))
+      throw refuse('is not plain text; nested and external entities are refused');
+    if (value.length > LIMITS.xmlEntityLength)
+      throw refuse(`is longer than the limit of ${LIMITS.xmlEntityLength} characters`);
     if (++uses > LIMITS.xmlEntities) throw refuse(`is used past the limit of ${LIMITS.xmlEntities} entities`);
     return value;
   };
@@ -63,6 +67,8 @@ export function parseXmlFile(bytes: Buffer, file: string): XmlFile {
     }
     if (!(error instanceof XmlError)) throw error;
     const message = error.message.replace(/ \(line \d+, column \d+\)[^]*/, '');
-    throw new TueError('manifest', `invalid XML: ${message}`, { origin: { file, line: error.line, column: error.column } });
+    throw new TueError('manifest', `invalid XML: ${message}`, {
+      origin: { file, line: error.line, column: error.column },
+    });
   }
 }

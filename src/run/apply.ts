@@ -47,7 +47,8 @@ export class Run implements ScriptHost {
     await this.runAll(this.batches.takeImmediate(), caller);
     const broken = this.broken();
     for (const item of items) {
-      if (item.kind === 'depend' && broken.has(item.name)) throw new TueError('script', `the target '${item.name}' failed`);
+      if (item.kind === 'depend' && broken.has(item.name))
+        throw new TueError('script', `the target '${item.name}' failed`);
     }
   }
 
@@ -76,7 +77,9 @@ export class Run implements ScriptHost {
       const steps = all.filter(({ visit }) => !this.failed.has(visit.target));
       const rejections = steps.length > 0 ? await runBatch({ kind, steps }, this.machine, this.keepGoing) : [];
       this.fail(
-        rejections.flatMap(({ name, error }) => steps.filter((step) => step.name === name).map((step) => ({ step, error }))),
+        rejections.flatMap(({ name, error }) =>
+          steps.filter((step) => step.name === name).map((step) => ({ step, error })),
+        ),
         caller,
       );
     }
@@ -87,7 +90,9 @@ export class Run implements ScriptHost {
     const others = failures.filter(({ step }) => step.visit !== caller);
     for (const { step, error } of others) {
       this.failed.add(step.visit.target);
-      const key = isWork(step) ? error.message + (error.context.output ?? '') : `${step.visit.target}\0${error.message}`;
+      const key = isWork(step)
+        ? error.message + (error.context.output ?? '')
+        : `${step.visit.target}\0${error.message}`;
       if (!this.reported.has(key)) this.failures.push(blame(step, error));
       this.reported.add(key);
     }

@@ -13,7 +13,12 @@ export function distinct(steps: readonly WorkStep[]): WorkStep[] {
 }
 
 /** With `keepGoing`, installs all that can be: without the rejected steps, and by halves where nobody is named. */
-async function install(installer: Installer, steps: WorkStep[], machine: Machine, keepGoing: boolean): Promise<Rejection[]> {
+async function install(
+  installer: Installer,
+  steps: WorkStep[],
+  machine: Machine,
+  keepGoing: boolean,
+): Promise<Rejection[]> {
   const retry = async (some: WorkStep[]): Promise<Rejection[]> => {
     const missing = some.length > 0 ? await installer.missing(some, machine) : [];
     return missing.length > 0 ? install(installer, missing, machine, keepGoing) : [];
@@ -26,14 +31,21 @@ async function install(installer: Installer, steps: WorkStep[], machine: Machine
     if (error.code === 'privileges') throw error;
     if (steps.length === 1) return steps.map(({ name }) => ({ name, error }));
     if (!keepGoing) {
-      const hint = error.context.hint ?? 'With --keep-going, the package that is to blame is searched for, and the rest installed.';
-      throw new TueError(error.code, `${error.message}, for ${someOf(steps.map(({ name }) => name))}`, { ...error.context, hint });
+      const hint =
+        error.context.hint ??
+        'With --keep-going, the package that is to blame is searched for, and the rest installed.';
+      throw new TueError(error.code, `${error.message}, for ${someOf(steps.map(({ name }) => name))}`, {
+        ...error.context,
+        hint,
+      });
     }
     const half = steps.length >> 1;
     return [...(await retry(steps.slice(0, half))), ...(await retry(steps.slice(half)))];
   }
   const rejected = new Set(rejections.map(({ name }) => name));
-  return keepGoing && rejected.size > 0 ? [...rejections, ...(await retry(steps.filter(({ name }) => !rejected.has(name))))] : rejections;
+  return keepGoing && rejected.size > 0
+    ? [...rejections, ...(await retry(steps.filter(({ name }) => !rejected.has(name))))]
+    : rejections;
 }
 
 /** Asks what is there, installs the rest, and notes what has changed. */
@@ -44,7 +56,10 @@ export async function runBatch({ kind, steps }: Batch, machine: Machine, keepGoi
   if (missing.length === 0) return [];
   if (!installer.isPackageManager) return install(installer, missing, machine, keepGoing);
 
-  const title = `Installing ${plural(missing.length, ...installer.noun)}: ${someOf(missing.map(({ name }) => name), 3)}`;
+  const title = `Installing ${plural(missing.length, ...installer.noun)}: ${someOf(
+    missing.map(({ name }) => name),
+    3,
+  )}`;
   let rejections: Rejection[] | undefined;
   try {
     return await host.reporter.activity(title, async (activity) => {
@@ -54,7 +69,9 @@ export async function runBatch({ kind, steps }: Batch, machine: Machine, keepGoi
     });
   } finally {
     // After a failure, only the machine knows how far the package manager got.
-    const still = new Set(rejections?.length === 0 ? [] : await installer.missing(missing, machine).catch(() => missing));
+    const still = new Set(
+      rejections?.length === 0 ? [] : await installer.missing(missing, machine).catch(() => missing),
+    );
     for (const step of missing) if (!still.has(step)) changes.push({ verb: 'installed', kind, name: step.name });
   }
 }

@@ -3,13 +3,9 @@ import { groupBy } from '../base/graph.js';
 import { shortPath } from '../host/paths.js';
 import { installerOf } from '../installers/index.js';
 import { stepsOf } from '../resolver/plan.js';
-import { isWork, type WorkStep } from '../resolver/step.js';
+import { isWork, keyOf } from '../resolver/step.js';
 import { distinct } from './batch.js';
 import type { Planning } from './planning.js';
-
-export function keyOf({ kind, name }: Pick<WorkStep, 'kind' | 'name'>): string {
-  return `${kind} ${name}`;
-}
 
 /** The keys of the steps that would change something on this machine. */
 export async function forecast({ plan, resolver, machine }: Planning): Promise<Set<string>> {

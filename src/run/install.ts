@@ -1,13 +1,13 @@
 import path from 'node:path';
 import { asFailure, TueErrors, type TueError } from '../base/error.js';
 import { checkNewEnvironment, createEnvironment, distroFor, firstEnvironment } from '../environment/create.js';
-import { tueDir, type Environment } from '../environment/environment.js';
-import { chosenName, environmentNames, openEnvironment, setDefault } from '../environment/registry.js';
+import { builtInTargetsDir, openCatalog } from '../environment/catalogs.js';
+import type { Environment } from '../environment/environment.js';
+import { isFirstUse, openEnvironment, setDefault } from '../environment/registry.js';
 import { readState, writeState } from '../environment/state.js';
-import { builtInTargetsDir, openCatalog, refreshTargets } from '../environment/targets.js';
+import { refreshTargets } from '../environment/targets.js';
 import { remove } from '../host/files.js';
-import { withLock } from '../host/lock.js';
-import { refuseSudoOnUserFolders } from '../host/privileges.js';
+
 import type { Reporter } from '../host/reporter.js';
 import { withScratch } from '../host/scratch.js';
 import type { Change, System } from '../installers/machine.js';
@@ -19,7 +19,7 @@ import { forecast, gapsIn } from './forecast.js';
 import { planRun, refuseFaults, type Planning } from './planning.js';
 import { record, withChanges } from './record.js';
 import { rootsToInstall, rootsToUpdate } from './roots.js';
-import { contextOf, systemIn, thisSystem, type ResolveOptions } from './session.js';
+import { changeEnvironment, contextOf, systemIn, thisSystem, type ResolveOptions } from './session.js';
 
 export interface InstallRequest extends ResolveOptions {
   command: 'install' | 'update';
@@ -42,32 +42,52 @@ export interface InstallResult {
   errors: TueError[];
 }
 
-async function applyAndRecord(planning: Planning, environment: Environment, request: InstallRequest): Promise<Pick<InstallResult, 'succeeded' | 'errors'>> {
+async function applyAndRecord(
+  planning: Planning,
+  environment: Environment,
+  request: InstallRequest,
+): Promise<Pick<InstallResult, 'succeeded' | 'errors'>> {
   const { plan, resolver, machine } = planning;
   const { host, changes } = machine.system;
   const run = new Run(resolver, machine, request.keepGoing);
   try {
     await host.reporter.activity('Applying the plan', (activity) => {
-      run.onProgress = (reached): void => activity.update(`Applying the plan (${reached}/${Math.max(reached, plan.edges.size)} targets)`);
+      run.onProgress = (reached): void =>
+        activity.update(`Applying the plan (${reached}/${Math.max(reached, plan.edges.size)} targets)`);
       return run.apply(plan.roots).then(() => run.failures.length > 0 && activity.fail());
     });
   } catch (error) {
-    return { succeeded: [], errors: error instanceof TueErrors ? [...error.errors] : [...run.failures, asFailure(error)] };
+    return {
+      succeeded: [],
+      errors: error instanceof TueErrors ? [...error.errors] : [...run.failures, asFailure(error)],
+    };
   } finally {
     if (changes.length > 0) writeState(environment, withChanges(readState(environment), changes));
   }
   const broken = run.broken();
   const succeeded = plan.roots.filter((root) => !broken.has(root));
   const edges = new Map([...run.walk.edges].filter(([name]) => !broken.has(name)));
-  record(environment, readState(environment), { roots: request.command === 'install' ? succeeded : [], edges, wants: run.wants }, host.reporter);
+  record(
+    environment,
+    readState(environment),
+    { roots: request.command === 'install' ? succeeded : [], edges, wants: run.wants },
+    host.reporter,
+  );
   return { succeeded, errors: run.failures };
 }
 
-async function installIn(environment: Environment, system: System, request: InstallRequest, staging: string, given?: Catalog): Promise<InstallResult> {
+async function installIn(
+  environment: Environment,
+  system: System,
+  request: InstallRequest,
+  staging: string,
+  given?: Catalog,
+): Promise<InstallResult> {
   const { dryRun, patterns, keepGoing } = request;
   const state = readState(environment);
   const catalog = given ?? (await refreshTargets(environment, { ...request, scratch: staging }, system));
-  const roots = request.command === 'install' ? rootsToInstall(patterns, catalog) : rootsToUpdate(patterns, catalog, environment);
+  const roots =
+    request.command === 'install' ? rootsToInstall(patterns, catalog) : rootsToUpdate(patterns, catalog, environment);
   refuseFaults(roots.gone, keepGoing);
   const context = contextOf(environment, catalog, system, request);
   const planning = await planRun(roots.targets, { environment, system, context, state }, { ...request, staging });
@@ -103,17 +123,22 @@ async function installFirst(request: InstallRequest, reporter: Reporter): Promis
 }
 
 /** `tue-get install` and `update`: resolve, plan, apply, record. */
-export async function install(request: InstallRequest, reporter: Reporter, earlier: readonly Change[] = []): Promise<InstallResult> {
-  if (request.command === 'install' && chosenName(request.env) === undefined && environmentNames().length === 0) {
+export async function install(
+  request: InstallRequest,
+  reporter: Reporter,
+  earlier: readonly Change[] = [],
+): Promise<InstallResult> {
+  if (request.command === 'install' && isFirstUse(request.env)) {
     return installFirst(request, reporter);
   }
   const environment = openEnvironment(request.env);
   openCatalog(environment);
-  refuseSudoOnUserFolders([environment.dir, tueDir()]);
-  const system = await systemIn(environment, reporter);
-  system.changes.push(...earlier);
-  if (request.dryRun) return withScratch((staging) => installIn(environment, system, request, staging));
-  return withLock(system.host, environment.metaDir, `the environment '${environment.name}'`, async () => {
+  if (request.dryRun)
+    return withScratch(async (staging) =>
+      installIn(environment, await systemIn(environment, reporter), request, staging),
+    );
+  return changeEnvironment(environment, reporter, (system) => {
+    system.changes.push(...earlier);
     // In the environment, so that a waiting clone gets to its place by a rename. A killed run may have left one.
     const staging = path.join(environment.metaDir, 'staging');
     remove(staging);

@@ -31,7 +31,11 @@ export function refuseFaults(faults: readonly TueError[], keepGoing: boolean): v
 
 async function wantsSparse({ host }: System): Promise<boolean> {
   const { CI, TUE_ENV_SPARSE_CHECKOUT: setting } = host.variables;
-  return (CI === 'true' || Boolean(setting && setting !== 'false')) && host.which('git') !== undefined && canCloneSparsely(host);
+  return (
+    (CI === 'true' || Boolean(setting && setting !== 'false')) &&
+    host.which('git') !== undefined &&
+    canCloneSparsely(host)
+  );
 }
 
 /** Resolves and plans. The one change that this can make is to install git, without which no source can be seen. */
@@ -46,7 +50,8 @@ export async function planRun(
   const sources = new Sources(host, { ...options, sparse: await wantsSparse(system) });
   const resolver = new Resolver(context, hasGit ? sources : undefined, state.wants);
   const plan = await host.reporter.activity('Reading recipes and fetching sources', async (activity) => {
-    sources.onProgress = (finished, known): void => activity.update(`Reading recipes and fetching sources (${finished}/${known})`);
+    sources.onProgress = (finished, known): void =>
+      activity.update(`Reading recipes and fetching sources (${finished}/${known})`);
     return resolver.plan(roots).finally(() => (sources.onProgress = undefined));
   });
   const found = await preflight(plan, resolver, host);
@@ -63,8 +68,12 @@ export async function planRun(
       ...environment,
       python: pythonOf(environment),
       rosVersion: context.platform.rosVersion,
-      sourceOf: (repository) => ({ source: sources.at(repository.url, repository.path), wish: resolver.wishOf(repository) }),
-      isWanted: (clone) => [...stepsOf(plan, 'checkout'), ...outside].some(({ kind, name }) => kind === 'checkout' && name === clone),
+      sourceOf: (repository) => ({
+        source: sources.at(repository.url, repository.path),
+        wish: resolver.wishOf(repository),
+      }),
+      isWanted: (clone) =>
+        [...stepsOf(plan, 'checkout'), ...outside].some(({ kind, name }) => kind === 'checkout' && name === clone),
     },
   };
   return { plan, resolver, machine, ...found };

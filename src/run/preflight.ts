@@ -17,12 +17,21 @@ export interface Preflight {
   unfetched: TueError[];
 }
 
-export function reportWarning({ message, origin, visit }: StepOf<'warning'>, { reporter }: Host, { context }: Resolver): void {
+export function reportWarning(
+  { message, origin, visit }: StepOf<'warning'>,
+  { reporter }: Host,
+  { context }: Resolver,
+): void {
   const place = origin && formatOrigin({ file: shortPath(origin.file, context.catalog.dir), line: origin.line });
   reporter.warn(place ? `${message} (${place})` : message, visit.target);
 }
 
-async function faultIn(step: Step, afterScript: boolean, resolver: Resolver, host: Host): Promise<TueError | undefined> {
+async function faultIn(
+  step: Step,
+  afterScript: boolean,
+  resolver: Resolver,
+  host: Host,
+): Promise<TueError | undefined> {
   const { catalog } = resolver.context;
   switch (step.kind) {
     case 'fault':
@@ -35,10 +44,17 @@ async function faultIn(step: Step, afterScript: boolean, resolver: Resolver, hos
     }
     case 'dpkg':
       // A script may yet fetch the file, or a checkout bring it.
-      return afterScript || isFile(catalog.readable(step.name)) ? undefined : new TueError('recipe', `there is no file ${step.name}`);
+      return afterScript || isFile(catalog.readable(step.name))
+        ? undefined
+        : new TueError('recipe', `there is no file ${step.name}`);
     case 'script':
       try {
-        await checkSyntax(host, cleanScript(readBytes(catalog.readable(step.name), LIMITS.scriptBytes) ?? Buffer.of()), step.name, 'script');
+        await checkSyntax(
+          host,
+          cleanScript(readBytes(catalog.readable(step.name), LIMITS.scriptBytes) ?? Buffer.of()),
+          step.name,
+          'script',
+        );
         return undefined;
       } catch (error) {
         return asFailure(error);
@@ -53,9 +69,14 @@ export async function preflight(plan: Plan, resolver: Resolver, host: Host): Pro
   for (const step of stepsOf(plan, 'warning')) reportWarning(step, host, resolver);
   const firstScript = plan.steps.findIndex(({ kind }) => kind === 'script' || kind === 'checkout');
   const checked = plan.steps.flatMap((step, index) =>
-    ['fault', 'link', 'checkout', 'dpkg', 'script'].includes(step.kind) ? [{ step, afterScript: firstScript >= 0 && index > firstScript }] : [],
+    ['fault', 'link', 'checkout', 'dpkg', 'script'].includes(step.kind)
+      ? [{ step, afterScript: firstScript >= 0 && index > firstScript }]
+      : [],
   );
-  const found = await pLimit(8).map(checked, ({ step, afterScript }) => faultIn(step, afterScript, resolver, host));
+  const limit = pLimit(8);
+  const found = await Promise.all(
+    checked.map(({ step, afterScript }) => limit(() => faultIn(step, afterScript, resolver, host))),
+  );
   const errors = new Map<string, TueError>();
   for (const [index, { step }] of checked.entries()) {
     const error = found[index];
@@ -63,5 +84,8 @@ export async function preflight(plan: Plan, resolver: Resolver, host: Host): Pro
     if (error && !errors.has(key) && errors.size < LIMITS.reportedFaults) errors.set(key, blame(step, error));
   }
   const all = [...errors.values()];
-  return { faults: all.filter(({ code }) => code !== 'network'), unfetched: all.filter(({ code }) => code === 'network') };
+  return {
+    faults: all.filter(({ code }) => code !== 'network'),
+    unfetched: all.filter(({ code }) => code === 'network'),
+  };
 }

@@ -1,13 +1,19 @@
 import { reachable, type Edges } from '../base/graph.js';
 import { someOf, sortedUnique } from '../base/text.js';
 import type { Environment } from '../environment/environment.js';
-import { installedTargets, markInstalled, recordedEdges, writeEdges, writeTargetSetup } from '../environment/records.js';
+import {
+  installedTargets,
+  markInstalled,
+  recordedEdges,
+  writeEdges,
+  writeTargetSetup,
+} from '../environment/records.js';
 import { writeState } from '../environment/state.js';
 import { lstat } from '../host/files.js';
 import { shortPath } from '../host/paths.js';
 import type { Reporter } from '../host/reporter.js';
 import type { Change } from '../installers/machine.js';
-import type { WorkStep } from '../resolver/step.js';
+import { keyOf, type WorkStep } from '../resolver/step.js';
 import type { State, Want } from '../schema/state.js';
 
 /** The part of a run that succeeded. */
@@ -24,7 +30,7 @@ export interface Orphans {
   links: string[];
 }
 
-function wantsOf(steps: readonly WorkStep[], { dir }: Environment): Want[] {
+export function wantsOf(steps: readonly WorkStep[], { dir }: Environment): Want[] {
   const wants = steps
     .filter(({ kind }) => kind !== 'ros-remove-source')
     .map((step) => ({
@@ -34,7 +40,7 @@ function wantsOf(steps: readonly WorkStep[], { dir }: Environment): Want[] {
       file: shortPath(step.origin?.file ?? dir, dir),
       line: step.origin?.line,
     }));
-  return [...new Map(wants.map((want) => [`${want.kind} ${want.name}`, want])).values()];
+  return [...new Map(wants.map((want) => [keyOf(want), want])).values()];
 }
 
 export function withChanges(state: State, changes: readonly Change[]): State {
@@ -47,23 +53,45 @@ export function withChanges(state: State, changes: readonly Change[]): State {
 }
 
 /** The records with only what these targets need, and what that leaves behind. */
-export function narrow(edges: Edges, state: State, installed: readonly string[], before: State = state): { edges: Edges; state: State; orphans: Orphans } {
+export function narrow(
+  edges: Edges,
+  state: State,
+  installed: readonly string[],
+  before: State = state,
+): { edges: Edges; state: State; orphans: Orphans } {
   const needed = reachable(edges, installed);
   const wants = Object.entries(state.wants).filter(([name]) => needed.has(name));
   const wanted = new Set(wants.flatMap(([, some]) => some.map(({ name }) => name)));
   const left = (kind: string): string[] =>
-    sortedUnique(Object.values(before.wants).flatMap((some) => some.flatMap((want) => (want.kind === kind && !wanted.has(want.name) ? [want.name] : [])))).filter((file) => lstat(file));
+    sortedUnique(
+      Object.values(before.wants).flatMap((some) =>
+        some.flatMap((want) => (want.kind === kind && !wanted.has(want.name) ? [want.name] : [])),
+      ),
+    ).filter((file) => lstat(file));
   return {
     edges: new Map([...edges].filter(([name]) => needed.has(name))),
     state: { ...state, wants: Object.fromEntries(wants) },
-    orphans: { targets: [...edges.keys()].filter((name) => !needed.has(name)).sort(), clones: left('checkout'), links: left('link') },
+    orphans: {
+      targets: [...edges.keys()].filter((name) => !needed.has(name)).sort(),
+      clones: left('checkout'),
+      links: left('link'),
+    },
   };
 }
 
 export function reportOrphans({ targets, clones, links }: Orphans, { dir }: Environment, reporter: Reporter): void {
   if (targets.length > 0) reporter.info(`no longer needed: ${someOf(targets, 30)}`);
-  for (const [what, paths] of [['repositories', clones], ['links in the workspace', links]] as const) {
-    if (paths.length > 0) reporter.info(`orphaned ${what}, left in place: ${someOf(paths.map((file) => shortPath(file, dir)), 30)}`);
+  for (const [what, paths] of [
+    ['repositories', clones],
+    ['links in the workspace', links],
+  ] as const) {
+    if (paths.length > 0)
+      reporter.info(
+        `orphaned ${what}, left in place: ${someOf(
+          paths.map((file) => shortPath(file, dir)),
+          30,
+        )}`,
+      );
   }
 }
 

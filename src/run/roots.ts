@@ -24,14 +24,22 @@ export function rootsToUpdate(patterns: readonly string[], catalog: Catalog, env
     .filter((pattern) => matchNames(pattern, known).length === 0)
     .map((pattern) =>
       catalog.has(pattern)
-        ? new TueError('unknown-target', `'${pattern}' is not installed`, { hint: `Install it with 'tue-get install ${pattern}'.` })
+        ? new TueError('unknown-target', `'${pattern}' is not installed`, {
+            hint: `Install it with 'tue-get install ${pattern}'.`,
+          })
         : catalog.unknown(pattern),
     );
   if (errors.length > 0) throw new TueErrors(errors);
-  const names = patterns.length > 0 ? [...new Set(patterns.flatMap((pattern) => matchNames(pattern, known)))] : installed;
+  const names =
+    patterns.length > 0 ? [...new Set(patterns.flatMap((pattern) => matchNames(pattern, known)))] : installed;
   const gone = (name: string): TueError =>
     new TueError('unknown-target', `'${name}' is installed, but the targets repository no longer has it`, {
-      hint: installed.includes(name) ? `Remove it with 'tue-get remove ${name}'.` : "A plain 'tue-get update' drops it from the records.",
+      hint: installed.includes(name)
+        ? `Remove it with 'tue-get remove ${name}'.`
+        : "A plain 'tue-get update' drops it from the records.",
     });
-  return { targets: names.filter((name) => catalog.has(name)), gone: names.filter((name) => !catalog.has(name)).map(gone) };
+  return {
+    targets: names.filter((name) => catalog.has(name)),
+    gone: names.filter((name) => !catalog.has(name)).map(gone),
+  };
 }

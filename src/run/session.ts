@@ -1,6 +1,9 @@
 import { TueError } from '../base/error.js';
-import type { Environment } from '../environment/environment.js';
+import { tueDir, type Environment } from '../environment/environment.js';
 import { variablesOf } from '../environment/variables.js';
+import { makeDirectory } from '../host/files.js';
+import { withLock } from '../host/lock.js';
+import { refuseSudoOnUserFolders } from '../host/user.js';
 import { thisOperatingSystem } from '../host/os.js';
 import { Host, type Variables } from '../host/process.js';
 import type { Reporter } from '../host/reporter.js';
@@ -33,12 +36,29 @@ export async function systemIn(environment: Environment, reporter: Reporter, set
   return system;
 }
 
-function platformOf({ host: { variables }, os: here }: System, { os = here.codename, rosDistro }: ResolveOptions): Platform {
+/** Does a piece of work that changes an environment, alone and as its owner. */
+export async function changeEnvironment<Result>(
+  environment: Environment,
+  reporter: Reporter,
+  work: (system: System) => Promise<Result>,
+): Promise<Result> {
+  refuseSudoOnUserFolders([environment.dir, tueDir()]);
+  const system = await systemIn(environment, reporter);
+  makeDirectory(environment.metaDir);
+  return withLock(system.host, environment.metaDir, `the environment '${environment.name}'`, () => work(system));
+}
+
+function platformOf(
+  { host: { variables }, os: here }: System,
+  { os = here.codename, rosDistro }: ResolveOptions,
+): Platform {
   const setting = variables.TUE_ENV_ROS_DISTRO || undefined;
   const distro = rosDistro ?? setting ?? (os === here.codename ? undefined : defaultDistro(os));
   const rosVersion = distro === setting ? variables.TUE_ENV_ROS_VERSION || undefined : distro && rosVersionOf(distro);
   if (distro !== undefined && !/^[a-z][a-z0-9]*$/.test(distro)) {
-    throw new TueError('environment', `${JSON.stringify(distro)} is not the name of a ROS distro`, { hint: "Such a name is in lower case, as in 'jazzy'." });
+    throw new TueError('environment', `${JSON.stringify(distro)} is not the name of a ROS distro`, {
+      hint: "Such a name is in lower case, as in 'jazzy'.",
+    });
   }
   if (rosVersion !== undefined && !/^[12]$/.test(rosVersion)) {
     throw new TueError('environment', `TUE_ENV_ROS_VERSION is ${JSON.stringify(rosVersion)}, and must be 1 or 2`);
@@ -46,7 +66,10 @@ function platformOf({ host: { variables }, os: here }: System, { os = here.coden
   return { os, rosDistro: distro, rosVersion };
 }
 
-function dependencyKindsOf({ rosDeps, testDepend, docDepend }: ResolveOptions, variables: Variables): Set<DependencyKind> {
+function dependencyKindsOf(
+  { rosDeps, testDepend, docDepend }: ResolveOptions,
+  variables: Variables,
+): Set<DependencyKind> {
   const wanted: Record<DependencyKind, boolean> = {
     normal: rosDeps,
     test: testDepend ?? (rosDeps && variables.TUE_ENV_INSTALL_TEST_DEPEND === 'true'),
@@ -55,7 +78,12 @@ function dependencyKindsOf({ rosDeps, testDepend, docDepend }: ResolveOptions, v
   return new Set((['normal', 'test', 'doc'] as const).filter((kind) => wanted[kind]));
 }
 
-export function contextOf(environment: Environment, catalog: Catalog, system: System, options: ResolveOptions): ResolveContext {
+export function contextOf(
+  environment: Environment,
+  catalog: Catalog,
+  system: System,
+  options: ResolveOptions,
+): ResolveContext {
   const { host } = system;
   return {
     catalog,

@@ -73,12 +73,20 @@ export class Checker {
         throw this.fault([...path, key], `unknown key '${key}'`, hint, 'key');
       }
       if (others === 'warn') {
-        this.warnings.push({ message: `the key '${key}' has no effect here`, origin: this.file.locate([...path, key], 'key') });
+        this.warnings.push({
+          message: `the key '${key}' has no effect here`,
+          origin: this.file.locate([...path, key], 'key'),
+        });
       }
     }
   }
 
-  object<Schema extends z.ZodObject>(path: DataPath, schema: Schema, others: 'fault' | 'warn', also: string[] = []): z.infer<Schema> {
+  object<Schema extends z.ZodObject>(
+    path: DataPath,
+    schema: Schema,
+    others: 'fault' | 'warn',
+    also: string[] = [],
+  ): z.infer<Schema> {
     this.keys(path, [...Object.keys(schema.shape), ...also], others);
     return this.value(path, schema) as z.infer<Schema>;
   }

@@ -10,13 +10,31 @@ export interface PipRequest {
 
 /** Options that choose what is installed. Those that choose where to, or which Python runs, are left out. */
 const SWITCHES = new Set([
-  ...['--pre', '--no-deps', '--no-index', '--no-build-isolation', '--no-cache-dir', '--prefer-binary', '--upgrade', '-U'],
+  ...[
+    '--pre',
+    '--no-deps',
+    '--no-index',
+    '--no-build-isolation',
+    '--no-cache-dir',
+    '--prefer-binary',
+    '--upgrade',
+    '-U',
+  ],
   ...['--ignore-installed', '-I', '--force-reinstall', '--use-pep517', '--no-use-pep517', '--ignore-requires-python'],
   ...['--no-compile', '--quiet', '-q', '--verbose', '-v', '--break-system-packages', '--no-warn-script-location'],
 ]);
 const WITH_VALUE = new Set([
   ...['--index-url', '-i', '--extra-index-url', '--find-links', '-f', '--trusted-host', '--no-binary', '--only-binary'],
-  ...['--config-settings', '-C', '--global-option', '--constraint', '-c', '--upgrade-strategy', '--timeout', '--retries'],
+  ...[
+    '--config-settings',
+    '-C',
+    '--global-option',
+    '--constraint',
+    '-c',
+    '--upgrade-strategy',
+    '--timeout',
+    '--retries',
+  ],
 ]);
 
 /** Joins `numpy >= 1.2, < 2` and `name @ URL`; an environment marker runs to the end. */
@@ -34,7 +52,8 @@ function splitRequirements(plain: string): string[] {
   return requirements;
 }
 
-const NAMED = /^[a-z0-9]([\w.-]*[a-z0-9])?(\[[\w.,-]*\])?(\(?([<>=!~]=|[<>]|===)[\w.*+!-]+(,([<>=!~]=|[<>])[\w.*+!-]+)*\)?| @ \S+)?( ;.*)?$/i;
+const NAMED =
+  /^[a-z0-9]([\w.-]*[a-z0-9])?(\[[\w.,-]*\])?(\(?([<>=!~]=|[<>]|===)[\w.*+!-]+(,([<>=!~]=|[<>])[\w.*+!-]+)*\)?| @ \S+)?( ;.*)?$/i;
 const LOCATED = /^([a-z][a-z+]*:\/\/|git\+|\/|~\/|\.\.?\/)\S*$/i;
 
 /** The request, or the reason why the name is none. */

@@ -1,6 +1,15 @@
 import { TueError } from '../base/error.js';
 import { Checker, type Warning } from './checker.js';
-import { ENTRY_TYPES, gitEntry, keySource, NAMES, removedSource, ROS_SOURCES, type Entry, type NamedType } from './entries.js';
+import {
+  ENTRY_TYPES,
+  gitEntry,
+  keySource,
+  NAMES,
+  removedSource,
+  ROS_SOURCES,
+  type Entry,
+  type NamedType,
+} from './entries.js';
 import { parseYaml, type DataPath, type Located } from './yaml-file.js';
 
 /** The machine that a plan is for. */
@@ -39,7 +48,11 @@ function select(checker: Checker, at: DataPath, key: string, selector: () => str
   const wanted = selector();
   const branch = [wanted, 'default'].find((name) => Object.hasOwn(entry, name));
   if (branch === undefined) {
-    throw checker.fault(at, `this entry has no '${key}', and no branch for '${wanted}' or 'default'`, `Add 'default: {${key}: null}' if other platforms need nothing.`);
+    throw checker.fault(
+      at,
+      `this entry has no '${key}', and no branch for '${wanted}' or 'default'`,
+      `Add 'default: {${key}: null}' if other platforms need nothing.`,
+    );
   }
   if (entry[branch] === null) return undefined;
   checker.keys([...at, branch], [key], 'warn');
@@ -71,9 +84,17 @@ function readEntry(checker: Checker, at: DataPath, fullType: string, platform: P
   if (!path) return undefined;
   if (type === 'ros-remove-source') {
     sourceType(checker, path, ['git']);
-    return { type, source: checker.object(path, removedSource, 'fault', ['version']), origin: checker.file.locate(path) };
+    return {
+      type,
+      source: checker.object(path, removedSource, 'fault', ['version']),
+      origin: checker.file.locate(path),
+    };
   }
-  const kind = sourceType(checker, path, type === 'catkin' ? (['git', 'path'] as const) : (['git', 'system', 'path'] as const));
+  const kind = sourceType(
+    checker,
+    path,
+    type === 'catkin' ? (['git', 'path'] as const) : (['git', 'system', 'path'] as const),
+  );
   const source = checker.object(path, ROS_SOURCES[kind], kind === 'system' ? 'warn' : 'fault');
   return { type: 'ros', source, origin: checker.file.locate(kind === 'system' ? [...path, 'name'] : path) };
 }

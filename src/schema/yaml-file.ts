@@ -1,4 +1,15 @@
-import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type Document, type Pair, type YAMLError } from 'yaml';
+import {
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  LineCounter,
+  parseDocument,
+  type Document,
+  type Pair,
+  type YAMLError,
+} from 'yaml';
 import { TueError, type ErrorCode, type Origin } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 
@@ -66,7 +77,8 @@ export function parseYaml(text: string, file: string, code: ErrorCode): Located 
   const deep = tooDeepAt(text);
   if (deep !== undefined) throw refuse(`the YAML nests deeper than the limit of ${LIMITS.nesting}`, deep);
   const oddSpace = /^[ -]*[\u00A0\u2000-\u200B\u3000]/m.exec(text);
-  if (oddSpace) throw refuse('a no-break or other special space is used for indentation; YAML wants plain spaces', oddSpace.index);
+  if (oddSpace)
+    throw refuse('a no-break or other special space is used for indentation; YAML wants plain spaces', oddSpace.index);
   const aliases = [...text.matchAll(/(?<=[\s[,{])\*[\w-]/g)];
   const tooMany = `the YAML's aliases expand past the limit of ${LIMITS.yamlAliases}`;
   if (aliases.length > LIMITS.yamlAliases) throw refuse(tooMany, aliases[LIMITS.yamlAliases]?.index ?? 0);

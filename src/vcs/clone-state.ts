@@ -31,6 +31,10 @@ export function isClone(dir: string): boolean {
   return exists(path.join(dir, '.git'));
 }
 
+export function enclosingClone(dir: string): string | undefined {
+  return isClone(dir) ? dir : dir === '/' ? undefined : enclosingClone(path.dirname(dir));
+}
+
 /** Symbolic refs are `ref: NAME`, as in their files. */
 function refsFromFiles(gitDir: string): Map<string, string> {
   const refs = new Map<string, string>();

@@ -13,8 +13,17 @@ export function isLocalPath(url: string): boolean {
 /** Where a URL's clone lies under the repositories folder: HOST/OWNER/NAME, and never outside it. */
 export function cloneLocation(url: string): string {
   const [, urlHost, scpHost, rest = url] = REMOTE_URL.exec(url) ?? [];
-  const parts = [urlHost || scpHost || 'local', ...path.posix.normalize(`/${rest}`).replace(/\/?\.git\/*$/, '').split('/')];
-  return parts.filter(Boolean).map((part) => (/^\.(\.|git)?$/.test(part) ? `_${part}` : part)).join('/');
+  const parts = [
+    urlHost || scpHost || 'local',
+    ...path.posix
+      .normalize(`/${rest}`)
+      .replace(/\/?\.git\/*$/, '')
+      .split('/'),
+  ];
+  return parts
+    .filter(Boolean)
+    .map((part) => (/^\.(\.|git)?$/.test(part) ? `_${part}` : part))
+    .join('/');
 }
 
 export function isSameRepository(one: string, other: string): boolean {

@@ -3,7 +3,10 @@ import { TueError } from '../base/error.js';
 
 /** Set inside a git hook, these would point every command at the hook's repository. */
 const NO_OUTER_REPOSITORY: Variables = Object.fromEntries(
-  ['DIR', 'WORK_TREE', 'INDEX_FILE', 'OBJECT_DIRECTORY', 'COMMON_DIR', 'PREFIX', 'NAMESPACE'].map((name) => [`GIT_${name}`, undefined]),
+  ['DIR', 'WORK_TREE', 'INDEX_FILE', 'OBJECT_DIRECTORY', 'COMMON_DIR', 'PREFIX', 'NAMESPACE'].map((name) => [
+    `GIT_${name}`,
+    undefined,
+  ]),
 );
 
 /** Settings of the user's that would delete local tags, stash edits or enter submodules behind our back. */

@@ -63,13 +63,19 @@ async function destinationOf(git: Git, clone: CloneState, wish: Wish): Promise<D
   return branch === undefined ? undefined : branchTip(clone, branch);
 }
 
-async function fastForward(git: Git, clone: CloneState, to: Destination): Promise<Pick<Move, 'obstacle'> & { to: Destination }> {
+async function fastForward(
+  git: Git,
+  clone: CloneState,
+  to: Destination,
+): Promise<Pick<Move, 'obstacle'> & { to: Destination }> {
   const upstream = to.branch === undefined ? undefined : upstreamOf(clone, to.branch)?.ref;
   if (upstream === undefined) return { to };
   const [tip, name] = [clone.refs.get(upstream), upstream.replace('refs/remotes/', '')];
   if (tip === undefined) return { to, obstacle: `its branch ${to.branch} follows ${name}, which no longer exists` };
   if (tip === to.commit) return { to };
-  const [ahead, behind] = (await git.text(['rev-list', '--left-right', '--count', `${to.commit}...${tip}`])).split('\t');
+  const [ahead, behind] = (await git.text(['rev-list', '--left-right', '--count', `${to.commit}...${tip}`])).split(
+    '\t',
+  );
   if (ahead === '0') return { to: { ...to, commit: tip } };
   return { to, obstacle: behind === '0' ? undefined : `its branch ${to.branch} has diverged from ${name}` };
 }
@@ -88,7 +94,10 @@ async function compare(git: Git, from: string, to: string): Promise<{ changed: S
   const files = difference.filter((_, index) => index % 2 === 1);
   const isUntracked = (file: string, index: number): boolean =>
     difference[index * 2] === 'A' && lstat(path.join(git.dir, file))?.isDirectory() === false;
-  return { changed: new Set(files), inTheWay: files.filter((file, index) => edited.has(file) || isUntracked(file, index)) };
+  return {
+    changed: new Set(files),
+    inTheWay: files.filter((file, index) => edited.has(file) || isUntracked(file, index)),
+  };
 }
 
 /** Decides without changing anything. A move only ever fast-forwards, and never touches the user's work. */
@@ -101,7 +110,8 @@ export async function decideMove(git: Git, clone: CloneState, wish: Wish): Promi
   if (to.commit === clone.head && to.branch === clone.branch) return stay(obstacle);
   if (clone.head === undefined || clone.head === to.commit) return { to, changed: NOTHING, obstacle };
   if (clone.branch === undefined && (await hasUnreferencedCommits(git))) {
-    const isOurPin = wish.formerVersion !== undefined && isCommitId(wish.formerVersion) && clone.head.startsWith(wish.formerVersion);
+    const isOurPin =
+      wish.formerVersion !== undefined && isCommitId(wish.formerVersion) && clone.head.startsWith(wish.formerVersion);
     if (!isOurPin) return stay('its detached head has commits that are on no branch');
   }
   const { changed, inTheWay } = await compare(git, clone.head, to.commit);
@@ -114,7 +124,8 @@ export async function makeMove(git: Git, clone: CloneState, { branch, commit }: 
   const run = (args: string[]): Promise<unknown> => git.run(args, { onInterrupt: 'wait' });
   const local = clone.refs.get(`refs/heads/${branch}`);
   if (branch === undefined) await run(['checkout', ...carefully, '--detach', commit, '--']);
-  else if (local === undefined) await run(['checkout', ...carefully, '-b', branch, '--track', `refs/remotes/origin/${branch}`, '--']);
+  else if (local === undefined)
+    await run(['checkout', ...carefully, '-b', branch, '--track', `refs/remotes/origin/${branch}`, '--']);
   else {
     if (branch !== clone.branch) await run(['checkout', ...carefully, branch, '--']);
     if (local !== commit) await run(['merge', ...carefully, '--ff-only', commit]);

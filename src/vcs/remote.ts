@@ -33,7 +33,8 @@ export async function clone(host: Host, url: string, dir: string, sparse: boolea
 
 /** Fetches into `origin/`, from a URL that the clone need not know yet. */
 export async function fetchOrigin(git: Git, state: CloneState, url: string, options: RunOptions): Promise<void> {
-  const from = state.config.get('remote.origin.url') === url ? ['origin'] : [url, '+refs/heads/*:refs/remotes/origin/*'];
+  const from =
+    state.config.get('remote.origin.url') === url ? ['origin'] : [url, '+refs/heads/*:refs/remotes/origin/*'];
   await contact(git, [...FETCH, '--prune', '--', ...from], `fetch ${url}`, options);
 }
 

@@ -2,7 +2,17 @@ import path from 'node:path';
 import { asFailure, TueError } from '../base/error.js';
 import { Queue } from '../base/queue.js';
 import { didYouMean } from '../base/suggest.js';
-import { checkSize, copy, exists, isDirectory, listDirectory, lstat, moveDirectory, readBytes, realPath } from '../host/files.js';
+import {
+  checkSize,
+  copy,
+  exists,
+  isDirectory,
+  listDirectory,
+  lstat,
+  moveDirectory,
+  readBytes,
+  realPath,
+} from '../host/files.js';
 import { canPrompt, type Host, type RunOptions } from '../host/process.js';
 import { isClone, readClone, upstreamOf, type CloneState } from './clone-state.js';
 import { Git } from './git.js';
@@ -97,7 +107,8 @@ export class Source {
   copyOfOutcome(wish: Wish, dir: string): Promise<string> {
     return this.queue.run(async () => {
       const { move } = await this.prepare(wish, '');
-      for (const name of listDirectory(this.git.dir)) if (name !== '.git') copy(path.join(this.git.dir, name), path.join(dir, name));
+      for (const name of listDirectory(this.git.dir))
+        if (name !== '.git') copy(path.join(this.git.dir, name), path.join(dir, name));
       const inCopy = new Git(this.host, dir, this.git.gitDir);
       await inCopy.attempt(['update-index', '-q', '--refresh']);
       if (move.to) await inCopy.run(['read-tree', '-m', '-u', 'HEAD', move.to.commit]);
@@ -119,7 +130,9 @@ export class Source {
       return { change: 'cloned', obstacles: [] };
     }
     const { failure } = this.contact ?? {};
-    const obstacles = [failure && `${failure.message}\n${failure.context.output}`, move.obstacle].filter((text) => text !== undefined);
+    const obstacles = [failure && `${failure.message}\n${failure.context.output}`, move.obstacle].filter(
+      (text) => text !== undefined,
+    );
     const formerUrl = state.config.get('remote.origin.url');
     const redirected = formerUrl !== url && !failure;
     if (redirected) await this.git.run(['remote', formerUrl === undefined ? 'add' : 'set-url', '--', 'origin', url]);
@@ -143,14 +156,17 @@ export class Source {
     if (!this.contact && !this.isPinnedHere(state, wish)) state = await this.fetch(state);
     if (wish.version !== undefined) state = await this.requireVersion(state, wish.version);
     const key = JSON.stringify([version, wish, state.branch, state.operation, ...state.refs]);
-    if (this.decided?.key !== key) this.decided = { key, move: await decideMove(this.git, state, { ...wish, version }) };
+    if (this.decided?.key !== key)
+      this.decided = { key, move: await decideMove(this.git, state, { ...wish, version }) };
     const { move } = this.decided;
     if (!this.staged) return { state, move };
     if (move.to) await makeMove(this.git, state, move.to);
     await this.widen(folder);
     await updateSubmodules(this.git, this.access).catch((error: unknown) => {
       const { context } = asFailure(error);
-      this.contact = { failure: new TueError('network', `cannot clone the submodules of ${this.options.url}`, context) };
+      this.contact = {
+        failure: new TueError('network', `cannot clone the submodules of ${this.options.url}`, context),
+      };
       throw this.contact.failure;
     });
     return { state, move: { changed: new Set() } };
@@ -205,7 +221,9 @@ export class Source {
     await fetchVersion(this.git, this.options.url, version, this.access);
     const after = await readClone(this.git);
     if (await findVersion(this.git, after, version)) return after;
-    const names = [...after.refs.keys()].flatMap((ref) => /^refs\/(?:tags|remotes\/origin)\/([^^]+)$/.exec(ref)?.[1] ?? []);
+    const names = [...after.refs.keys()].flatMap(
+      (ref) => /^refs\/(?:tags|remotes\/origin)\/([^^]+)$/.exec(ref)?.[1] ?? [],
+    );
     throw new TueError('source', `${this.options.url} has no branch, tag or commit '${version}'`, {
       hint: didYouMean(version, names),
     });

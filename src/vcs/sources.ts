@@ -33,7 +33,9 @@ export class Sources {
     const key = first && !isSameRepository(first.options.url, url) ? `${place}\0${url}` : place;
     const { dryRun, sparse } = this.options;
     const staging = path.join(this.options.staging, `${this.byPath.size}`);
-    const source = this.byPath.get(key) ?? new Source(this.host, { url, path: place, staging, dryRun: dryRun || key !== place, sparse });
+    const source =
+      this.byPath.get(key) ??
+      new Source(this.host, { url, path: place, staging, dryRun: dryRun || key !== place, sparse });
     this.byPath.set(key, source);
     return source;
   }

@@ -45,7 +45,9 @@ export class Apt {
     const absent = requests.filter((request) => !isInstalled(request, installed));
     const provided = absent.filter((request) => installed.provided.has(request));
     if (provided.length === 0) return absent;
-    const { stdout } = await this.host.attempt(['apt-cache', ...OPTIONS, 'policy', '--', ...provided], { variables: PLAIN_LOCALE });
+    const { stdout } = await this.host.attempt(['apt-cache', ...OPTIONS, 'policy', '--', ...provided], {
+      variables: PLAIN_LOCALE,
+    });
     const real = new Set([...stdout.matchAll(/^(\S+):\n.*\n {2}Candidate: [^(]/gm)].map(([, name]) => name));
     return absent.filter((request) => !installed.provided.has(request) || real.has(request));
   }

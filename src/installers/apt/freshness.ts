@@ -12,7 +12,9 @@ function stampFile(): string {
 function situation(): string {
   const files = ['/proc/sys/kernel/random/boot_id', '/var/lib/dpkg/arch', ...sourceListFiles()];
   const hasLists = listDirectory('/var/lib/apt/lists').some((name) => name.includes('_Packages'));
-  return createHash('sha256').update(JSON.stringify([hasLists, files.map((file) => [file, readText(file)])])).digest('hex');
+  return createHash('sha256')
+    .update(JSON.stringify([hasLists, files.map((file) => [file, readText(file)])]))
+    .digest('hex');
 }
 
 export function listsAreFresh(): boolean {

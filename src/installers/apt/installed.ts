@@ -18,7 +18,9 @@ export async function installedPackages(host: Host): Promise<InstalledPackages> 
   const format = '${db:Status-Status}\t${Package}\t${Architecture}\t${Version}\t${Provides}\n';
   const { stdout } = await host.run(['dpkg-query', '--show', `--showformat=${format}`], { variables: PLAIN_LOCALE });
   const installed: InstalledPackages = { versions: new Map(), provided: new Set() };
-  for (const [status = '', name = '', architecture, version = '', provides = ''] of lines(stdout).map((line) => line.split('\t'))) {
+  for (const [status = '', name = '', architecture, version = '', provides = ''] of lines(stdout).map((line) =>
+    line.split('\t'),
+  )) {
     if (!/^(installed|triggers-)/.test(status)) continue;
     installed.versions.set(name, version).set(`${name}:${architecture}`, version);
     for (const [provided] of provides.matchAll(/(?<=^|, )[^\s,]+/g)) installed.provided.add(provided);

@@ -15,7 +15,10 @@ type Gpg = (args: readonly string[], input?: Buffer) => Promise<Outcome>;
 function withGpg<Result>(host: Host, work: (gpg: Gpg) => Promise<Result>): Promise<Result> {
   return withScratch((home) =>
     work((args, input) =>
-      host.attempt(['gpg', '--homedir', home, '--batch', '--no-autostart', '--no-options', ...args], { input, variables: PLAIN_LOCALE }),
+      host.attempt(['gpg', '--homedir', home, '--batch', '--no-autostart', '--no-options', ...args], {
+        input,
+        variables: PLAIN_LOCALE,
+      }),
     ),
   );
 }
@@ -43,14 +46,22 @@ export async function holdsValidKey(host: Host, bytes: Buffer, fingerprint: stri
 }
 
 /** Only the keys with that fingerprint: any other in the download would be trusted unchecked. */
-export function extractKey(host: Host, bytes: Buffer, fingerprint: string, armor: boolean, url: string): Promise<Buffer> {
+export function extractKey(
+  host: Host,
+  bytes: Buffer,
+  fingerprint: string,
+  armor: boolean,
+  url: string,
+): Promise<Buffer> {
   return withGpg(host, async (gpg) => {
     const offered = await keysIn(gpg, bytes);
     const wanted = matching(offered, fingerprint).map(({ primary }) => primary);
     await gpg(['--import'], bytes);
-    const exported = wanted.length > 0 ? await gpg([...(armor ? ['--armor'] : []), '--export', '--', ...wanted]) : undefined;
+    const exported =
+      wanted.length > 0 ? await gpg([...(armor ? ['--armor'] : []), '--export', '--', ...wanted]) : undefined;
     if (exported?.bytes.length) return exported.bytes;
-    const found = offered.length > 0 ? `it holds ${offered.map(({ primary }) => primary).join(', ')}` : 'it holds no key at all';
+    const found =
+      offered.length > 0 ? `it holds ${offered.map(({ primary }) => primary).join(', ')}` : 'it holds no key at all';
     throw new TueError('package', `${url} has no key with the fingerprint ${fingerprint}; ${found}`, {
       hint: "Nothing was stored. Compare the fingerprint with the one that the archive's owner publishes.",
     });

@@ -2,7 +2,12 @@ import { readText, stat } from '../../host/files.js';
 import { pause } from '../../host/interrupt.js';
 import type { Reporter } from '../../host/reporter.js';
 
-const LOCK_FILES = ['/var/lib/dpkg/lock-frontend', '/var/lib/dpkg/lock', '/var/lib/apt/lists/lock', '/var/cache/apt/archives/lock'];
+const LOCK_FILES = [
+  '/var/lib/dpkg/lock-frontend',
+  '/var/lib/dpkg/lock',
+  '/var/lib/apt/lists/lock',
+  '/var/cache/apt/archives/lock',
+];
 export const LOCK_POLL_MS = 500;
 
 /** From the kernel's table, which needs no privileges. */

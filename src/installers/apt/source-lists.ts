@@ -16,7 +16,9 @@ const PARTS = '/etc/apt/sources.list.d';
 
 export function sourceListFiles(): string[] {
   const parts = listDirectory(PARTS).filter((name) => /\.(list|sources)$/.test(name));
-  return ['/etc/apt/sources.list', ...parts.map((name) => path.join(PARTS, name))].filter((file) => isAccessible(file, constants.R_OK));
+  return ['/etc/apt/sources.list', ...parts.map((name) => path.join(PARTS, name))].filter((file) =>
+    isAccessible(file, constants.R_OK),
+  );
 }
 
 function withoutSlash(url: string): string {
@@ -32,7 +34,8 @@ export function parseOneLineList(text: string, file: string): Archive[] {
 
 export function parseStanzas(text: string, file: string): Archive[] {
   return text.split(/\n\s*\n/).flatMap((stanza) => {
-    const field = (name: string): string[] => words(new RegExp(`^${name}:(.*(\\n[ \\t].*)*)`, 'im').exec(stanza)?.[1] ?? '');
+    const field = (name: string): string[] =>
+      words(new RegExp(`^${name}:(.*(\\n[ \\t].*)*)`, 'im').exec(stanza)?.[1] ?? '');
     if (!field('Types').includes('deb') || /^(no|false)$/i.test(field('Enabled').join(''))) return [];
     const rest = { file, components: field('Components'), signedBy: field('Signed-By')[0] };
     return field('URIs').flatMap((url) => field('Suites').map((suite) => ({ ...rest, url: withoutSlash(url), suite })));
@@ -40,7 +43,9 @@ export function parseStanzas(text: string, file: string): Archive[] {
 }
 
 export function configuredArchives(): Archive[] {
-  return sourceListFiles().flatMap((file) => (file.endsWith('.sources') ? parseStanzas : parseOneLineList)(readText(file) ?? '', file));
+  return sourceListFiles().flatMap((file) =>
+    (file.endsWith('.sources') ? parseStanzas : parseOneLineList)(readText(file) ?? '', file),
+  );
 }
 
 export function isSameSuite(one: Archive, other: Archive): boolean {

@@ -43,7 +43,10 @@ class Bridge {
     if (this.fatal) throw this.fatal.error;
     if (outcome.status === 0) return;
     const line = Number(readBytes(path.join(this.dir, 'line'))?.toString()) || undefined;
-    throw new TueError('script', `the script ended with status ${outcome.status}`, { origin: { file: this.step.name, line }, output: lastWords(outcome) });
+    throw new TueError('script', `the script ended with status ${outcome.status}`, {
+      origin: { file: this.step.name, line },
+      output: lastWords(outcome),
+    });
   }
 
   private start(hasTerminal: boolean): Promise<Outcome> {
@@ -76,8 +79,20 @@ class Bridge {
     const args = rest.splice(0, Number(count) - 1);
     if (rest.length > 1) this.exports.take(parseVariables(rest.join('\0')));
     const { visit, name: script } = this.step;
-    const origin = file === this.file || file === '' ? { file: script, line: Number(line) || undefined } : { file: path.resolve(cwd, file), line: Number(line) };
-    return { name, args, cwd, origin, visit, currentTarget: currentTarget || visit.target, targetDir: targetDir || path.dirname(script), packageDir };
+    const origin =
+      file === this.file || file === ''
+        ? { file: script, line: Number(line) || undefined }
+        : { file: path.resolve(cwd, file), line: Number(line) };
+    return {
+      name,
+      args,
+      cwd,
+      origin,
+      visit,
+      currentTarget: currentTarget || visit.target,
+      targetDir: targetDir || path.dirname(script),
+      packageDir,
+    };
   }
 
   private async replyTo(id: string): Promise<string> {
@@ -120,5 +135,7 @@ class Bridge {
 export async function runScript(step: StepOf<'script'>, run: ScriptHost): Promise<void> {
   const { system } = run.machine;
   await system.provide(...prerequisitesOf(step.name));
-  await system.host.reporter.activity(`Running the script of ${step.visit.target}`, () => withScratch((dir) => new Bridge(step, run, dir).complete()));
+  await system.host.reporter.activity(`Running the script of ${step.visit.target}`, () =>
+    withScratch((dir) => new Bridge(step, run, dir).complete()),
+  );
 }

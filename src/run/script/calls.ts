@@ -17,9 +17,15 @@ const installEntry: Handler = async (call, run) => {
   requireArguments(call, 'an argument');
   const { context } = run.resolver;
   if (/^target(-now)?$/.test(call.name) && !context.catalog.has(call.args[0] ?? '')) return { status: 1 };
-  const { entries } = readEntries({ data: entriesFromWords(call.name, call.args), locate: () => call.origin }, context.platform);
+  const { entries } = readEntries(
+    { data: entriesFromWords(call.name, call.args), locate: () => call.origin },
+    context.platform,
+  );
   const asker = { target: call.currentTarget, dir: call.cwd };
-  await run.serve(entries.flatMap((entry) => expandEntry(entry, asker, context)), call.visit);
+  await run.serve(
+    entries.flatMap((entry) => expandEntry(entry, asker, context)),
+    call.visit,
+  );
 };
 
 /** The original's parser, which one real script calls: each entry as a call, with `^` between its words. */
@@ -32,7 +38,9 @@ const parseInstallYaml: Handler = ({ args: [name = ''], cwd }, { resolver }) => 
 /** By name, without `tue-install-`. The bash side defines one function for each. */
 export const HANDLERS: ReadonlyMap<string, Handler> = new Map(
   Object.entries<Handler>({
-    ...Object.fromEntries(ENTRY_TYPES.filter((type) => !/^(catkin|empty)$/.test(type)).map((type) => [type, installEntry])),
+    ...Object.fromEntries(
+      ENTRY_TYPES.filter((type) => !/^(catkin|empty)$/.test(type)).map((type) => [type, installEntry]),
+    ),
     cp: copyFiles,
     ln: linkFile,
     'add-text': addText,
@@ -45,7 +53,9 @@ export const HANDLERS: ReadonlyMap<string, Handler> = new Map(
     warning: ({ args, visit }, { machine }) => machine.system.host.reporter.warn(args.join(' '), visit.target),
     error: ({ args }) => Promise.reject(new TueError('script', args.join(' ').trim() || 'the script gave up')),
     'preferred-url': ({ args: [url = ''] }, { resolver }) => ({ print: preferredUrl(url, resolver.context.variables) }),
-    'clone-path': ({ args: [url = ''] }, { resolver }) => ({ print: path.join(resolver.context.reposDir, cloneLocation(url)) }),
+    'clone-path': ({ args: [url = ''] }, { resolver }) => ({
+      print: path.join(resolver.context.reposDir, cloneLocation(url)),
+    }),
     'parse-recipe': parseInstallYaml,
   }),
 );

@@ -24,7 +24,9 @@ function keysFrom(args: readonly string[], options: Options): Record<string, str
     const key = Object.hasOwn(options, option) ? options[option] : undefined;
     if (key === undefined) {
       const known = Object.keys(options).map((name) => `--${name}`);
-      throw new TueError('script', `unknown argument '${arg}'`, { hint: didYouMean(`--${option}`, known) ?? `It takes: ${known.join('=, ')}=` });
+      throw new TueError('script', `unknown argument '${arg}'`, {
+        hint: didYouMean(`--${option}`, known) ?? `It takes: ${known.join('=, ')}=`,
+      });
     }
     keys[key] = key === `${option}s` ? [...(keys[key] ?? []), value] : value;
   }
@@ -38,13 +40,23 @@ export function entriesFromWords(type: string, args: readonly string[]): object[
     case 'git':
       return [{ type, url: first, ...keysFrom(args.slice(1), GIT_OPTIONS) }];
     case 'ros':
-      return [{ type, source: first === 'git' ? { type: first, url: second, ...keysFrom(args.slice(2), ROS_OPTIONS) } : { type: first, name: second } }];
+      return [
+        {
+          type,
+          source:
+            first === 'git'
+              ? { type: first, url: second, ...keysFrom(args.slice(2), ROS_OPTIONS) }
+              : { type: first, name: second },
+        },
+      ];
     case 'ros-remove-source':
       return [{ type, source: { type: 'git', url: first, ...keysFrom(args.slice(1), REMOVE_OPTIONS) } }];
     case 'apt-key-source':
       return [{ type, ...keysFrom(args, KEY_SOURCE_OPTIONS) }];
     case 'ppa':
-      return args.flatMap((arg) => (arg.startsWith('deb ') ? [arg] : words(arg))).map((name) => ({ type, name: name.replaceAll('^', ' ') }));
+      return args
+        .flatMap((arg) => (arg.startsWith('deb ') ? [arg] : words(arg)))
+        .map((name) => ({ type, name: name.replaceAll('^', ' ') }));
     case 'target':
     case 'dpkg':
       return [{ type, name: first }];
@@ -55,7 +67,9 @@ export function entriesFromWords(type: string, args: readonly string[]): object[
 
 function optionsFrom(source: Record<string, unknown>, options: Options): string[] {
   return Object.entries(options).flatMap(([option, key]) =>
-    [source[key]].flat().flatMap((value) => (typeof value === 'string' || typeof value === 'boolean' ? [`--${option}=${value}`] : [])),
+    [source[key]]
+      .flat()
+      .flatMap((value) => (typeof value === 'string' || typeof value === 'boolean' ? [`--${option}=${value}`] : [])),
   );
 }
 
@@ -68,7 +82,17 @@ export function wordsFromEntry(entry: Entry): string[] {
     case 'ros-remove-source':
       return [type, entry.source.url, ...optionsFrom(entry.source, REMOVE_OPTIONS)];
     case 'apt-key-source':
-      return [type, ...optionsFrom({ ...entry.source, 'include-distribution': entry.source['include-distribution'] ?? true, 'repo-name': undefined }, KEY_SOURCE_OPTIONS)];
+      return [
+        type,
+        ...optionsFrom(
+          {
+            ...entry.source,
+            'include-distribution': entry.source['include-distribution'] ?? true,
+            'repo-name': undefined,
+          },
+          KEY_SOURCE_OPTIONS,
+        ),
+      ];
     case 'ros': {
       const { source } = entry;
       if (source.type === 'git') return [type, 'git', source.url, ...optionsFrom(source, ROS_OPTIONS)];

@@ -31,6 +31,10 @@ export class Exports {
     const { variables } = this.system.host;
     const names = differences(this.agreed, variables).filter((name) => /^[A-Za-z_]\w*$/.test(name));
     for (const name of names) this.agreed[name] = variables[name];
-    return names.map((name) => (variables[name] === undefined ? `unset ${name}\n` : `export ${name}=${shellQuote(variables[name])}\n`)).join('');
+    return names
+      .map((name) =>
+        variables[name] === undefined ? `unset ${name}\n` : `export ${name}=${shellQuote(variables[name])}\n`,
+      )
+      .join('');
   }
 }

@@ -8,16 +8,22 @@ import { lastWords } from '../../host/process.js';
 import type { Call, Handler } from './script-host.js';
 
 export function requireArguments({ name, args }: Call, ...wanted: string[]): void {
-  if (wanted.some((_, index) => !args[index])) throw new TueError('script', `tue-install-${name} needs ${wanted.join(' ')}`);
+  if (wanted.some((_, index) => !args[index]))
+    throw new TueError('script', `tue-install-${name} needs ${wanted.join(' ')}`);
 }
 
 function expandGlob(pattern: string, dir: string): string[] {
   const whole = resolveUserPath(pattern, dir);
   if (exists(whole)) return [whole];
-  return pattern.split('/').reduce(
-    (dirs, part) => dirs.flatMap((parent) => (isGlob(part) ? matchNames(part, listDirectory(parent)) : [part]).map((name) => path.join(parent, name))),
-    [path.isAbsolute(pattern) ? '/' : dir],
-  );
+  return pattern
+    .split('/')
+    .reduce(
+      (dirs, part) =>
+        dirs.flatMap((parent) =>
+          (isGlob(part) ? matchNames(part, listDirectory(parent)) : [part]).map((name) => path.join(parent, name)),
+        ),
+      [path.isAbsolute(pattern) ? '/' : dir],
+    );
 }
 
 function readSource(file: string): Buffer {
@@ -49,7 +55,10 @@ export const linkFile: Handler = async (call, { machine: { system } }) => {
   const found = lstat(link);
   if (found?.isDirectory()) throw new TueError('script', `${link} is a folder, and cannot become a link`);
   if (found?.isSymbolicLink() === false) {
-    system.host.reporter.info(`${link} is now a link; the file is kept as ${await system.files.setAside(link)}`, call.visit.target);
+    system.host.reporter.info(
+      `${link} is now a link; the file is kept as ${await system.files.setAside(link)}`,
+      call.visit.target,
+    );
   }
   await system.files.link(source, link);
   system.changes.push({ verb: 'wrote', kind: 'file', name: link });
@@ -82,20 +91,23 @@ export const addText: Handler = async (call, { machine: { system } }) => {
   if (!old) throw new TueError('script', `there is no file ${file} to add the text to`);
   // As Latin-1, so that every byte outside the block stays, whatever its encoding.
   const content = Buffer.from(withBlock(old.toString('latin1'), Buffer.from(block).toString('latin1'), file), 'latin1');
-  if (await system.files.replace(file, content, call.visit.target)) system.changes.push({ verb: 'wrote', kind: 'file', name: file });
+  if (await system.files.replace(file, content, call.visit.target))
+    system.changes.push({ verb: 'wrote', kind: 'file', name: file });
 };
 
 export const applyPatch: Handler = async (call, { machine: { system } }) => {
   requireArguments(call, 'FILE');
   const { packageDir: cwd } = call;
-  if (!cwd) throw new TueError('script', 'there is no package to patch: TUE_INSTALL_PKG_DIR is set by a ROS source entry');
+  if (!cwd)
+    throw new TueError('script', 'there is no package to patch: TUE_INSTALL_PKG_DIR is set by a ROS source entry');
   const file = resolveUserPath(call.args[0] ?? '', call.targetDir);
   const input = readSource(file);
   await system.provide('patch');
   const command = ['patch', '-p0', '--force', '--no-backup-if-mismatch', '--reject-file=-'];
   if ((await system.host.attempt([...command, '--dry-run', '--reverse'], { cwd, input })).status === 0) return;
   const trial = await system.host.attempt([...command, '--dry-run'], { cwd, input });
-  if (trial.status !== 0) throw new TueError('script', `${file} does not apply to ${cwd}`, { output: lastWords(trial) });
+  if (trial.status !== 0)
+    throw new TueError('script', `${file} does not apply to ${cwd}`, { output: lastWords(trial) });
   await system.host.run(command, { cwd, input });
   system.changes.push({ verb: 'wrote', kind: 'patch', name: file });
 };

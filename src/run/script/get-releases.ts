@@ -33,7 +33,12 @@ export const getReleases: Handler = async (call, { machine: { system } }) => {
   const matches = matcherOf(asset);
   const wanted = assets.filter(({ name }) => matches(name));
   if (wanted.length === 0) {
-    throw new TueError('script', `the release has no asset '${asset}'`, { hint: `It has: ${someOf(assets.map(({ name }) => name), 20)}.` });
+    throw new TueError('script', `the release has no asset '${asset}'`, {
+      hint: `It has: ${someOf(
+        assets.map(({ name }) => name),
+        20,
+      )}.`,
+    });
   }
   for (const { name, browser_download_url: from } of wanted) {
     const destination = path.join(resolveUserPath(folder, call.cwd), name);

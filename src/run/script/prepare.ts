@@ -5,7 +5,17 @@ import { listDirectory, listFilesUnder, readBytes, stat, writeAtomically, writeL
 import type { Prerequisite } from '../../installers/machine.js';
 
 /** The original installs these on every run, so scripts take them for granted. */
-const TAKEN_FOR_GRANTED: readonly Prerequisite[] = ['curl', 'wget', 'jq', 'sudo', 'python', 'python3', 'lsb_release', 'git', 'gpg'];
+const TAKEN_FOR_GRANTED: readonly Prerequisite[] = [
+  'curl',
+  'wget',
+  'jq',
+  'sudo',
+  'python',
+  'python3',
+  'lsb_release',
+  'git',
+  'gpg',
+];
 
 /** Those that the script, or another script in its target's folder, names outside a comment. */
 export function prerequisitesOf(script: string): Prerequisite[] {
@@ -27,7 +37,8 @@ export function readableScript(script: string, mirror: string): string {
   const clean = cleanScript(bytes);
   if (clean === bytes) return script;
   const [dir, name] = [path.dirname(script), path.basename(script)];
-  for (const other of listDirectory(dir)) if (other !== name) writeLink(path.join(dir, other), path.join(mirror, other));
+  for (const other of listDirectory(dir))
+    if (other !== name) writeLink(path.join(dir, other), path.join(mirror, other));
   writeAtomically(path.join(mirror, name), clean);
   return path.join(mirror, name);
 }

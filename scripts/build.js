@@ -1,0 +1,69 @@
+// Bundles src/ into dist/, with one entry for each command, so that a command loads only what it needs.
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+process.chdir(root);
+
+// Installing from a git URL with --global, npm prepares its clone without the development tools.
+if (!fs.existsSync('node_modules/esbuild')) {
+  const env = Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !/^npm_config_(global|location|prefix|omit)$/i.test(name)),
+  );
+  execFileSync('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund'], {
+    env,
+    stdio: ['ignore', 2, 2],
+  });
+}
+const { build } = await import('esbuild');
+const { Plugin } = await import('@oclif/core');
+
+function thirdPartyNotices(inputs) {
+  const packages = new Set(inputs.flatMap((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []));
+  return [...packages].sort().map((dir) => {
+    const { name, version, license } = JSON.parse(fs.readFileSync(path.join(dir, 'package.json'), 'utf8'));
+    const file = fs.readdirSync(dir).find((entry) => /^licen[cs]e/i.test(entry));
+    return `${name} ${version} (${license})\n\n${file ? fs.readFileSync(path.join(dir, file), 'utf8').trim() : ''}\n`;
+  });
+}
+
+for (const output of ['dist', 'oclif.manifest.json']) fs.rmSync(output, { recursive: true, force: true });
+const { metafile } = await build({
+  entryPoints: ['src/cli/main.ts', 'src/commands/**/*.ts'],
+  outdir: 'dist',
+  outbase: 'src',
+  chunkNames: 'chunks/[hash]',
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 200,
+  legalComments: 'none',
+  metafile: true,
+  logLevel: 'warning',
+  // oclif can compile plug-ins on the fly, which this package never asks of it.
+  external: ['typescript'],
+  banner: {
+    js: "import { createRequire as _createRequire } from 'node:module'; const require = _createRequire(import.meta.url);",
+  },
+});
+fs.writeFileSync(
+  'dist/THIRD-PARTY-NOTICES',
+  thirdPartyNotices(Object.keys(metafile.inputs)).join(`\n${'-'.repeat(80)}\n\n`),
+);
+
+// With this list, oclif shows help and finds a command without loading the others.
+const plugin = new Plugin({
+  root,
+  type: 'core',
+  ignoreManifest: true,
+  errorOnManifestCreate: true,
+  respectNoCacheDefault: true,
+});
+await plugin.load();
+fs.writeFileSync('oclif.manifest.json', JSON.stringify(plugin.manifest));

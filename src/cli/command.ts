@@ -1,0 +1,63 @@
+import { Command, Flags } from '@oclif/core';
+import { TueErrors, type TueError } from '../base/error.js';
+import { maskSecrets } from '../base/secrets.js';
+import { shellQuote } from '../base/text.js';
+import { catchInterrupts } from '../host/interrupt.js';
+import { ConsoleReporter } from '../ui/console-reporter.js';
+import { errorJson } from '../ui/errors.js';
+import { failuresOf, reportFailure } from './failure.js';
+
+/** What all commands share: the reporter, the two kinds of output, and the way they end. */
+export abstract class TueCommand extends Command {
+  static override baseFlags = {
+    debug: Flags.boolean({ summary: 'Show every program that runs, its output, and stack traces' }),
+  };
+
+  private readonly ownArguments = this.argv.slice(0, this.argv.includes('--') ? this.argv.indexOf('--') : undefined);
+  protected readonly reporter = new ConsoleReporter(this.ownArguments.includes('--debug'));
+  private owesJson = this.ownArguments.includes('--json') && 'json' in (this.ctor.flags ?? {});
+
+  /** For a command that starts other programs. A run that changes things also keeps a log. */
+  protected begin({ changing }: { changing: boolean }): void {
+    catchInterrupts();
+    if (changing)
+      this.reporter.openLog(['tue', ...(this.id?.split(':') ?? []), ...this.argv].map(shellQuote).join(' '));
+  }
+
+  protected print(lines: readonly string[]): void {
+    if (lines.length === 0) return;
+    const text = lines.join('\n');
+    this.reporter.log(text);
+    process.stdout.write(`${text}\n`);
+  }
+
+  protected printJson(data: unknown): void {
+    this.owesJson = false;
+    process.stdout.write(
+      `${JSON.stringify(data, (_, value: unknown) => (typeof value === 'string' ? maskSecrets(value) : value), 2)}\n`,
+    );
+  }
+
+  /** The result as JSON where that was asked for, and otherwise as lines. */
+  protected render(data: unknown, lines: () => readonly string[]): void {
+    if (this.owesJson) this.printJson(data);
+    else this.print(lines());
+  }
+
+  protected failWith(errors: readonly TueError[]): void {
+    if (errors.length > 0) throw new TueErrors(errors);
+  }
+
+  protected override async catch(error: unknown): Promise<void> {
+    await this.reporter.close();
+    const failures = failuresOf(error, this.ctor);
+    if (this.owesJson) this.printJson({ errors: failures.map(errorJson) });
+    this.reporter.log(reportFailure(failures, this.ownArguments.includes('--debug')));
+    if (this.reporter.logPath && process.exitCode !== 2)
+      process.stderr.write(`The log is in ${this.reporter.logPath}\n`);
+  }
+
+  protected override finally(): Promise<void> {
+    return this.reporter.close();
+  }
+}

@@ -1,0 +1,23 @@
+import { Args, Flags, type Interfaces } from '@oclif/core';
+
+export const envFlag = {
+  env: Flags.string({ char: 'e', summary: 'The environment; otherwise TUE_ENV, or the default', helpValue: 'NAME' }),
+};
+
+export const envArgument = { env: Args.string({ description: 'The environment; otherwise the current one' }) };
+
+export const jsonFlag = { json: Flags.boolean({ summary: 'Print the result as JSON' }) };
+
+export const dryRunFlag = {
+  'dry-run': Flags.boolean({ char: 'n', summary: 'Show what would be done, and change nothing' }),
+};
+
+/** The original spells its switches `--name=true` and `--name=false`. */
+export function switchFlag(summary: string, byDefault: boolean): Interfaces.OptionFlag<string> {
+  return Flags.string({ summary, options: ['true', 'false'], default: `${byDefault}` });
+}
+
+/** The arguments of a command that takes any number. */
+export function wordsOf(argv: readonly unknown[]): string[] {
+  return argv.map(String);
+}

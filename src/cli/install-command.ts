@@ -1,0 +1,91 @@
+import { Flags } from '@oclif/core';
+import { TueError } from '../base/error.js';
+import { install, type InstallRequest } from '../run/install.js';
+import { errorJson } from '../ui/errors.js';
+import { planJson } from '../ui/plan-json.js';
+import { planText } from '../ui/plan-text.js';
+import { summaryLines } from '../ui/summary.js';
+import { TueCommand } from './command.js';
+import { dryRunFlag, envFlag, jsonFlag, wordsOf } from './flags.js';
+
+/** What `install` and `update` share, which is all but the choice of targets. */
+export abstract class InstallCommand extends TueCommand {
+  static override strict = false;
+  static override flags = {
+    ...envFlag,
+    ...dryRunFlag,
+    ...jsonFlag,
+    jobs: Flags.integer({
+      char: 'j',
+      summary: 'How many repositories to fetch at a time',
+      default: 16,
+      min: 1,
+      helpValue: 'N',
+    }),
+    'keep-going': Flags.boolean({
+      char: 'k',
+      summary: 'After a failure, install every target that does not need the failed part',
+    }),
+    os: Flags.string({ summary: 'With --dry-run: plan for this OS release', helpValue: 'CODENAME' }),
+    'ros-distro': Flags.string({ summary: 'With --dry-run: plan for this ROS distro', helpValue: 'NAME' }),
+    'no-ros-deps': Flags.boolean({ summary: 'Leave out the dependencies in package.xml files' }),
+    'test-depend': Flags.boolean({ summary: 'Install test dependencies too', allowNo: true }),
+    'doc-depend': Flags.boolean({ summary: 'Install documentation dependencies too', allowNo: true }),
+    'try-branch': Flags.string({
+      summary: 'Check out this branch wherever it exists; the last given is tried first',
+      helpValue: 'BRANCH',
+      aliases: ['branch'],
+      multiple: true,
+      multipleNonGreedy: true,
+    }),
+  };
+
+  protected async carryOut(command: InstallRequest['command']): Promise<void> {
+    const started = performance.now();
+    const { flags, argv } = await this.parse({
+      flags: InstallCommand.flags,
+      baseFlags: TueCommand.baseFlags,
+      args: this.ctor.args,
+      strict: false,
+    });
+    const dryRun = flags['dry-run'];
+    if (!dryRun && (flags.os ?? flags['ros-distro']) !== undefined) {
+      throw new TueError('usage', '--os and --ros-distro plan for another machine, so they need --dry-run', {
+        hint: "To change an environment's distro: tue-env config set TUE_ENV_ROS_DISTRO NAME",
+      });
+    }
+    // --no-ros-deps cancels the flags before it, and a later one brings its kind back.
+    const after = (name: 'test-depend' | 'doc-depend'): boolean | undefined =>
+      this.argv.lastIndexOf(`--${name}`) < this.argv.lastIndexOf('--no-ros-deps') ? false : flags[name];
+
+    this.begin({ changing: !dryRun });
+    const result = await install(
+      {
+        command,
+        patterns: wordsOf(argv),
+        env: flags.env,
+        jobs: flags.jobs,
+        dryRun,
+        keepGoing: flags['keep-going'],
+        os: flags.os,
+        rosDistro: flags['ros-distro'],
+        rosDeps: !flags['no-ros-deps'],
+        testDepend: after('test-depend'),
+        docDepend: after('doc-depend'),
+        tryBranches: (flags['try-branch'] ?? []).filter(Boolean).toReversed(),
+      },
+      this.reporter,
+    );
+    const { errors, changes, succeeded } = result;
+    if (flags.json)
+      this.printJson({
+        ...planJson(result),
+        succeeded,
+        changes,
+        notes: this.reporter.notes,
+        errors: errors.map(errorJson),
+      });
+    else this.print(dryRun ? planText(result) : summaryLines(result, (performance.now() - started) / 1000));
+    this.failWith(errors);
+  }
+}

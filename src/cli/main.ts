@@ -1,0 +1,66 @@
+import { Config, Help, settings } from '@oclif/core';
+import { errnoOf, TueError } from '../base/error.js';
+import { closest } from '../base/suggest.js';
+import { packageFile } from '../host/paths.js';
+import { failuresOf, reportFailure } from './failure.js';
+
+const HELP = ['--help', '-h'];
+/** The command that a topic's bare name stands for. */
+const DEFAULT_COMMANDS = new Map([['make', 'make:build']]);
+
+/** The longest run of leading words that names a command or a topic. */
+function route(config: Config, words: readonly string[]): { id: string; rest: string[] } {
+  let length = 0;
+  const isKnown = (id: string): boolean =>
+    config.commandIDs.some((known) => known === id || known.startsWith(`${id}:`));
+  while (length < words.length && isKnown(words.slice(0, length + 1).join(':'))) length++;
+  return { id: words.slice(0, length).join(':'), rest: words.slice(length) };
+}
+
+function unknownCommand(config: Config, topic: string, word: string): TueError {
+  const prefix = topic === '' ? '' : `${topic}:`;
+  const spelled = (id: string): string => `tue ${id.replaceAll(':', ' ')}`.trim();
+  const names = config.commandIDs
+    .filter((id) => id.startsWith(prefix))
+    .map((id) => id.slice(prefix.length).split(':')[0] ?? '');
+  const near = closest(word, names);
+  const meant = near === undefined ? config.commandIDs.find((id) => id.endsWith(`:${word}`)) : prefix + near;
+  return new TueError(
+    'usage',
+    word.startsWith('-') ? `a command must come before '${word}'` : `there is no command '${spelled(prefix + word)}'`,
+    {
+      hint: meant === undefined ? `See '${spelled(topic)} --help'.` : `Did you mean '${spelled(meant)}'?`,
+    },
+  );
+}
+
+async function dispatch(words: readonly string[]): Promise<void> {
+  settings.enableAutoTranspile = false;
+  const config = await Config.load({ root: packageFile(), userPlugins: false, devPlugins: false, jitPlugins: false });
+  const { id: named, rest } = route(config, words[0] === 'help' ? [...words.slice(1), '--help'] : words);
+  const id = DEFAULT_COMMANDS.get(named) ?? named;
+  const isCommand = config.commandIDs.includes(id);
+  const own = rest.slice(0, rest.includes('--') ? rest.indexOf('--') : undefined);
+  const [first] = rest;
+  if (first === '--version') process.stdout.write(`${config.name} ${config.version}\n`);
+  else if (own.some((word) => HELP.includes(word)) || (!isCommand && (first === undefined || first === 'help'))) {
+    await new Help(config).showHelp(id === '' ? [] : id.split(':'));
+    if (first === undefined) process.exitCode = 2;
+  } else if (isCommand) await config.runCommand(id, rest);
+  else throw unknownCommand(config, id, first ?? '');
+}
+
+/** The entry of every program of this package. `topic` is what its name stands for. */
+export async function main(...topic: string[]): Promise<void> {
+  // A reader such as `head` may leave early; the work goes on.
+  for (const stream of [process.stdout, process.stderr]) {
+    stream.on('error', (error) => {
+      if (!['EPIPE', 'EIO'].includes(errnoOf(error) ?? '')) process.exitCode = 1;
+    });
+  }
+  try {
+    await dispatch([...topic, ...process.argv.slice(2)]);
+  } catch (error) {
+    reportFailure(failuresOf(error), process.argv.includes('--debug'));
+  }
+}

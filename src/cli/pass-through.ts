@@ -1,0 +1,18 @@
+import type { Interfaces } from '@oclif/core';
+
+/** Parts our own long flags from the arguments of the tool that a command wraps. All after `--` is the tool's. */
+export function splitArguments(
+  argv: readonly string[],
+  flags: Interfaces.FlagInput,
+): { own: string[]; others: string[] } {
+  const [own, others]: [string[], string[]] = [[], []];
+  const rest = [...argv];
+  for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
+    const [, name = '', equals] = /^--([\w-]+)(=)?/.exec(word) ?? [];
+    const flag = Object.hasOwn(flags, name) ? flags[name] : undefined;
+    if (word === '--') others.push(word, ...rest.splice(0));
+    else if (flag) own.push(word, ...rest.splice(0, flag.type === 'option' && !equals ? 1 : 0));
+    else others.push(word);
+  }
+  return { own, others };
+}

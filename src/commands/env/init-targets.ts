@@ -1,0 +1,34 @@
+import { Args } from '@oclif/core';
+import { maskSecrets } from '../../base/secrets.js';
+import { TueCommand } from '../../cli/command.js';
+import { dryRunFlag, envFlag } from '../../cli/flags.js';
+import { BUILT_IN } from '../../environment/catalogs.js';
+import { openEnvironment } from '../../environment/registry.js';
+import { checkTargetsLocation, initTargets } from '../../environment/targets.js';
+import { changeEnvironment } from '../../run/session.js';
+
+export default class InitTargets extends TueCommand {
+  static override summary = 'Give an environment another targets repository';
+  static override description = 'The old folder is kept under a timestamp, and stays in place if the new clone fails.';
+  static override usage = 'env init-targets [ENV] URL';
+  static override args = {
+    env: Args.string({ description: 'The environment; otherwise the current one', required: true }),
+    url: Args.string({ description: `A git URL, a folder, or '${BUILT_IN}'` }),
+  };
+  static override flags = { ...envFlag, ...dryRunFlag };
+
+  async run(): Promise<void> {
+    const { flags, args } = await this.parse(InitTargets);
+    const [name, url] = args.url === undefined ? [flags.env, args.env] : [args.env, args.url];
+    const environment = openEnvironment(name);
+    checkTargetsLocation(url);
+    this.begin({ changing: !flags['dry-run'] });
+    const kept = flags['dry-run']
+      ? undefined
+      : await changeEnvironment(environment, this.reporter, (system) => initTargets(environment, url, system));
+    if (kept) this.reporter.info(`the old targets are kept in ${kept}`);
+    this.print([
+      `The environment '${environment.name}' ${flags['dry-run'] ? 'would have' : 'now has'} the targets of ${maskSecrets(url)}`,
+    ]);
+  }
+}

@@ -1,0 +1,32 @@
+import { TueCommand } from '../../cli/command.js';
+import { dryRunFlag, envArgument, envFlag, switchFlag } from '../../cli/flags.js';
+import { openEnvironment } from '../../environment/registry.js';
+import { createVenv } from '../../environment/venv.js';
+import { changeEnvironment } from '../../run/session.js';
+
+export default class InitVenv extends TueCommand {
+  static override summary = 'Give an environment a new Python virtual environment';
+  static override description = "An older one is kept under a timestamp. 'tue-get update' fills the new one.";
+  static override args = envArgument;
+  static override flags = {
+    ...envFlag,
+    ...dryRunFlag,
+    'include-system-site-packages': switchFlag("Let it see the system's Python packages", true),
+    'install-setuptools': switchFlag('Give it its own setuptools', false),
+  };
+
+  async run(): Promise<void> {
+    const { flags, args } = await this.parse(InitVenv);
+    const environment = openEnvironment(args.env ?? flags.env);
+    const options = {
+      systemSitePackages: flags['include-system-site-packages'] === 'true',
+      setuptools: flags['install-setuptools'] === 'true',
+    };
+    this.begin({ changing: !flags['dry-run'] });
+    const kept = flags['dry-run']
+      ? undefined
+      : await changeEnvironment(environment, this.reporter, (system) => createVenv(environment, options, system));
+    if (kept) this.reporter.info(`the old virtual environment is kept in ${kept}`);
+    this.print([`${flags['dry-run'] ? 'Would create' : 'Created'} the virtual environment ${environment.venvDir}`]);
+  }
+}

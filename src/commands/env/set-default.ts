@@ -1,0 +1,17 @@
+import { Args } from '@oclif/core';
+import { TueCommand } from '../../cli/command.js';
+import { dryRunFlag } from '../../cli/flags.js';
+import { openEnvironment, setDefault } from '../../environment/registry.js';
+
+export default class SetDefault extends TueCommand {
+  static override summary = 'Choose the environment that new terminals start in';
+  static override args = { env: Args.string({ required: true }) };
+  static override flags = dryRunFlag;
+
+  async run(): Promise<void> {
+    const { flags, args } = await this.parse(SetDefault);
+    const { name } = openEnvironment(args.env);
+    if (!flags['dry-run']) setDefault(name);
+    this.print([`The default environment ${flags['dry-run'] ? 'would be' : 'is now'} '${name}'`]);
+  }
+}

@@ -1,0 +1,29 @@
+import { Args } from '@oclif/core';
+import { TueCommand } from '../../cli/command.js';
+import { envFlag, jsonFlag, wordsOf } from '../../cli/flags.js';
+import { catalogToRead } from '../../environment/catalogs.js';
+import { showTargets } from '../../query/show.js';
+import { paint, printable } from '../../ui/style.js';
+
+export default class Show extends TueCommand {
+  static override summary = 'Print the files of targets';
+  static override strict = false;
+  static override args = { target: Args.string({ description: 'A name or a pattern', required: true }) };
+  static override flags = { ...envFlag, ...jsonFlag };
+
+  async run(): Promise<void> {
+    const { flags, argv } = await this.parse(Show);
+    const targets = showTargets(catalogToRead(flags.env).catalog, wordsOf(argv));
+    this.render(targets, () =>
+      targets.flatMap(({ name, files }) =>
+        files.length === 0
+          ? [paint('bold', `# ${name} has no files`)]
+          : files.flatMap((file) => [
+              paint('bold', `# ${name}/${file.name}`),
+              printable(file.text ?? '(not text)').trimEnd(),
+              '',
+            ]),
+      ),
+    );
+  }
+}

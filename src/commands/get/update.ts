@@ -1,0 +1,13 @@
+import { Args } from '@oclif/core';
+import { InstallCommand } from '../../cli/install-command.js';
+
+export default class Update extends InstallCommand {
+  static override summary = 'Bring installed targets up to date with their recipes and sources';
+  static override args = {
+    target: Args.string({ description: 'A name or a pattern; without any, all that you installed' }),
+  };
+
+  run(): Promise<void> {
+    return this.carryOut('update');
+  }
+}

@@ -1,0 +1,27 @@
+import { TueError } from '../base/error.js';
+import { isDirectory } from '../host/files.js';
+import { packageFile } from '../host/paths.js';
+import { Catalog } from '../resolver/catalog.js';
+import type { Environment } from './environment.js';
+import { isFirstUse, openEnvironment } from './registry.js';
+
+/** Stands for the targets that come with this package, wherever a targets URL is asked for. */
+export const BUILT_IN = 'builtin';
+
+export function builtInTargetsDir(): string {
+  return packageFile('targets');
+}
+
+export function openCatalog({ targetsDir, name }: Environment): Catalog {
+  if (isDirectory(targetsDir)) return new Catalog(targetsDir);
+  throw new TueError('environment', `the environment '${name}' has no targets`, {
+    hint: `Give it yours with 'tue-env init-targets ${name} URL', or the built-in ones with 'tue-env init-targets ${name} ${BUILT_IN}'.`,
+  });
+}
+
+/** Before there is any environment, the built-in targets can be read already. */
+export function catalogToRead(given?: string): { catalog: Catalog; environment?: Environment } {
+  if (isFirstUse(given)) return { catalog: new Catalog(builtInTargetsDir()) };
+  const environment = openEnvironment(given);
+  return { catalog: openCatalog(environment), environment };
+}

@@ -1,0 +1,55 @@
+import { reversed } from '../base/graph.js';
+import { sortedUnique } from '../base/text.js';
+import { stepsOf, type Plan } from '../resolver/plan.js';
+import { keyOf, type PackageKind, type Step } from '../resolver/step.js';
+import type { InstallResult } from '../run/install.js';
+
+const PACKAGE_KINDS: readonly PackageKind[] = ['system', 'pip', 'ppa', 'snap', 'gem'];
+
+function placeOf({ visit, origin }: Step): object {
+  return { target: visit.target, file: origin?.file, line: origin?.line };
+}
+
+export function repositoriesOf(plan: Plan): { url: string; path: string; version: string | null }[] {
+  const byPath = new Map<string, { url: string; path: string; version: string | null }>();
+  for (const { url, path, version } of stepsOf(plan, 'checkout').map(({ repository }) => repository)) {
+    byPath.set(path, { url, path, version: version ?? byPath.get(path)?.version ?? null });
+  }
+  return [...byPath.values()];
+}
+
+/** The documented shape of `--json`. Keys may be added; none may go. */
+export function planJson({ environment, platform, plan, pending }: InstallResult): object {
+  const dependants = reversed(plan.edges);
+  const targets = sortedUnique(plan.edges.keys()).map(
+    (name) =>
+      [
+        name,
+        { dependsOn: sortedUnique(plan.edges.get(name) ?? []), wantedBy: sortedUnique(dependants.get(name) ?? []) },
+      ] as const,
+  );
+  return {
+    environment: { name: environment.name, dir: environment.dir },
+    platform,
+    requested: plan.roots,
+    targets: Object.fromEntries(targets),
+    repositories: repositoriesOf(plan),
+    links: [
+      ...new Map(stepsOf(plan, 'link').map(({ name, destination }) => [name, { path: name, destination }])).values(),
+    ],
+    packages: Object.fromEntries(
+      PACKAGE_KINDS.map((kind) => [kind, sortedUnique(stepsOf(plan, kind).map(({ name }) => name))]),
+    ),
+    scripts: sortedUnique(stepsOf(plan, 'script').map(({ name }) => name)),
+    steps: plan.stages.flatMap(({ steps }, batch) =>
+      steps.map((step) => ({
+        type: step.kind,
+        name: step.name,
+        now: step.kind === 'script' || step.now,
+        batch,
+        pending: pending && (step.kind === 'script' || pending.has(keyOf(step))),
+        ...placeOf(step),
+      })),
+    ),
+  };
+}

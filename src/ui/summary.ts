@@ -1,0 +1,35 @@
+import path from 'node:path';
+import { groupBy } from '../base/graph.js';
+import { maskSecrets } from '../base/secrets.js';
+import { plural, someOf, sortedUnique } from '../base/text.js';
+import { installerOf } from '../installers/index.js';
+import type { Change } from '../installers/machine.js';
+import type { InstallResult } from '../run/install.js';
+import { paint, printable } from './style.js';
+
+function nounOf(kind: Change['kind']): readonly [string, string] {
+  return kind === 'file' ? ['file', 'files'] : kind === 'patch' ? ['patch', 'patches'] : installerOf(kind).noun;
+}
+
+/** One line for each verb and kind. */
+export function changeLines(changes: readonly Change[]): string[] {
+  return [...groupBy(changes, ({ verb, kind }) => `${verb} ${kind}`).values()].flatMap((same) =>
+    same.slice(0, 1).map(({ verb, kind }) => {
+      const names = sortedUnique(same.map(({ name }) => name));
+      const shown = names.map((name) => (kind === 'checkout' || kind === 'link' ? path.basename(name) : name));
+      return `  ${verb} ${plural(names.length, ...nounOf(kind))}: ${printable(maskSecrets(someOf(shown)))}`;
+    }),
+  );
+}
+
+export function summaryLines({ plan, succeeded, changes, errors }: InstallResult, seconds: number): string[] {
+  const size = paint('dim', `(${plural(plan.edges.size, 'target')}, ${seconds.toFixed(1)} s)`);
+  const failed = plan.roots.filter((root) => !succeeded.includes(root));
+  const outcome = [
+    ...(succeeded.length > 0 ? [`${paint('green', 'Up to date:')} ${someOf(succeeded)}`] : []),
+    ...(failed.length > 0 ? [`${paint('red', 'Not finished:')} ${someOf(failed)}`] : []),
+  ];
+  if (outcome.length === 0)
+    return errors.length > 0 ? [] : ["No target is installed yet. Start with 'tue-get install TARGET'."];
+  return [`${outcome.join('; ')} ${size}`, ...(changes.length > 0 ? changeLines(changes) : ['  nothing changed'])];
+}

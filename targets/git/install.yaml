@@ -1,0 +1,2 @@
+- type: system
+  name: git

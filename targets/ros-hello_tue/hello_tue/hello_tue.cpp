@@ -1,0 +1,7 @@
+#include <iostream>
+
+int main()
+{
+    std::cout << "Hello from your workspace!" << std::endl;
+    return 0;
+}

@@ -1,0 +1,4 @@
+- type: ros
+  source:
+    type: path
+    path: hello_tue
