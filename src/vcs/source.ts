@@ -73,13 +73,14 @@ export class Source {
       const inner = path.posix.join('.', folder).replace(/\/$/, '');
       const readFrom = path.join(this.git.dir, inner);
       const touched = inner !== '.' && [...move.changed].some((name) => name.startsWith(`${inner}/`) || name === inner);
-      const hasFolder = touched ? await this.hasInCommit(move, inner) : isDirectory(readFrom);
+      const isHidden = this.maybeSparse() && !exists(readFrom);
+      const hasFolder = touched || isHidden ? await this.hasInCommit(move, inner) : isDirectory(readFrom);
       const obstacles = [this.contact?.failure?.message, move.obstacle].filter((text) => text !== undefined);
       const preview = { changes: Boolean(this.staged ?? move.to), hasFolder, readFrom, obstacles };
       if (!file) return preview;
       const name = path.posix.join(inner, file.name);
-      if (!move.changed.has(name)) return { ...preview, file: readBytes(path.join(readFrom, file.name), file.limit) };
-      const { status, bytes } = await this.git.attempt(['cat-file', 'blob', `${move.to?.commit}:${name}`]);
+      if (!move.changed.has(name) && !isHidden) return { ...preview, file: readBytes(path.join(readFrom, file.name), file.limit) };
+      const { status, bytes } = await this.git.attempt(['cat-file', 'blob', `${move.to?.commit ?? 'HEAD'}:${name}`]);
       checkSize(path.join(readFrom, file.name), bytes.length, file.limit);
       return { ...preview, file: status === 0 ? bytes : undefined };
     });
@@ -164,10 +165,9 @@ export class Source {
     await this.widen(folder);
     await updateSubmodules(this.git, this.access).catch((error: unknown) => {
       const { context } = asFailure(error);
-      this.contact = {
-        failure: new TueError('network', `cannot clone the submodules of ${this.options.url}`, context),
-      };
-      throw this.contact.failure;
+      const failure = new TueError('network', `cannot clone the submodules of ${this.options.url}`, context);
+      this.contact = { failure };
+      throw failure;
     });
     return { state, move: { changed: new Set() } };
   }
@@ -233,9 +233,13 @@ export class Source {
     return (await this.git.text(['ls-tree', to?.commit ?? 'HEAD', '--', folder])) !== '';
   }
 
+  private maybeSparse(): boolean {
+    return exists(path.join(this.git.dir, '.git/info/sparse-checkout'));
+  }
+
   /** Makes a sparse checkout hold the folder too. */
   private async widen(folder: string): Promise<void> {
-    if (this.sparseFolders.has(folder) || !exists(path.join(this.git.dir, '.git/info/sparse-checkout'))) return;
+    if (this.sparseFolders.has(folder) || !this.maybeSparse()) return;
     this.sparseFolders.add(folder);
     if ((await this.git.attempt(['config', '--bool', 'core.sparseCheckout'])).stdout.trim() !== 'true') return;
     const inner = path.posix.join('.', folder).replace(/\/$/, '');

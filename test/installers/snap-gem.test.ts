@@ -1,0 +1,38 @@
+import { describe, expect, it } from 'vitest';
+import { deb } from '../support/packages.js';
+import { named } from '../support/recipes.js';
+import { hasThrowawayRoot, world } from '../support/world.js';
+
+// snapd needs systemd and the Snap Store, so a stand-in takes its place.
+const SNAP = `#!/bin/bash
+[[ $1 == list ]] && { echo Name Version; echo code-insiders 1; cat /var/snaps 2> /dev/null; exit 0; }
+[[ $2 == --classic && $4 != nope ]] || { echo "error: snap \\"$4\\" not found" >&2; exit 1; }
+echo "$4 1" >> /var/snaps
+`;
+
+describe.skipIf(!hasThrowawayRoot)('in a throwaway root', () => {
+  it('installs snapd first, tells a snap from one with a longer name, and names one that does not exist', async () => {
+    const w = await world();
+    deb(w, 'snapd', { Version: '99' }, { 'usr/local/bin/snap': SNAP });
+    w.targets({ a: named('snap code'), b: named('snap nope') });
+    expect(await w.fails('tue-get install b a -k')).toMatch(/b\/install.yaml:2:9: snap cannot install 'nope'/);
+    expect(await w.ok('tue-get update; cat /var/snaps')).toMatch(/nothing changed\ncode 1$/);
+  });
+
+  it('does the same with real gem', async () => {
+    const w = await world();
+    const spec = (name) =>
+      `Gem::Specification.new { |s| s.name = "${name}"; s.version = "1.0"; s.summary = "t"; s.authors = ["t"] }`;
+    w.write({
+      'gems/a.gemspec': spec('tgem'),
+      'gems/b.gemspec': spec('tgem-longer'),
+      '.gemrc': `:sources: ["file://${w.home}"]\ngem: --no-document\n`,
+    });
+    await w.ok(
+      'cd gems; gem build a.gemspec; gem build b.gemspec; gem install --local tgem-longer; gem generate_index --directory ..',
+    );
+    w.targets({ a: named('gem tgem'), b: named('gem nope') });
+    expect(await w.fails('tue-get install b a -k')).toMatch(/b\/install.yaml:2:9: there is no gem 'nope'/);
+    expect(await w.ok('tue-get update; gem list --exact tgem')).toMatch(/nothing changed\ntgem \(1.0\)/);
+  });
+});
