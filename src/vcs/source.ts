@@ -79,7 +79,8 @@ export class Source {
       const preview = { changes: Boolean(this.staged ?? move.to), hasFolder, readFrom, obstacles };
       if (!file) return preview;
       const name = path.posix.join(inner, file.name);
-      if (!move.changed.has(name) && !isHidden) return { ...preview, file: readBytes(path.join(readFrom, file.name), file.limit) };
+      if (!move.changed.has(name) && !isHidden)
+        return { ...preview, file: readBytes(path.join(readFrom, file.name), file.limit) };
       const { status, bytes } = await this.git.attempt(['cat-file', 'blob', `${move.to?.commit ?? 'HEAD'}:${name}`]);
       checkSize(path.join(readFrom, file.name), bytes.length, file.limit);
       return { ...preview, file: status === 0 ? bytes : undefined };
