@@ -28,6 +28,8 @@ export interface RunOptions {
   show?: 'nothing' | 'progress' | 'lines';
   /** What Ctrl-C does: end the program and its children, pass SIGINT to it alone, or wait for it. */
   onInterrupt?: 'end' | 'ask' | 'wait';
+  /** Sees each line of stderr; returning true ends the program. */
+  giveUpAt?: (line: string) => boolean;
   /** An open file to hand over as descriptor 3. */
   descriptor?: number;
   /** Receives the lines that the program writes to descriptor 3. */
@@ -156,6 +158,7 @@ export class Host {
     const [stdout, stderr] = [collect(streams[0]), collect(streams[1])];
     for (const stream of streams.slice(0, 2)) this.relay(stream, options.show);
     if (options.onMessage) eachLine(streams[2], options.onMessage);
+    if (options.giveUpAt) eachLine(streams[1], (line) => options.giveUpAt?.(line) && stop(pid, detached, 'end'));
     child.stdin?.on('error', () => undefined).end(options.input);
 
     const unsubscribe = onInterrupt(() => stop(pid, detached, options.onInterrupt ?? 'end'));

@@ -36,6 +36,10 @@ describe('install.bash', () => {
   });
 
   it.each([
+    [
+      '\nuntil read -r answer < /dev/tty; do :; done',
+      /install.bash:2: the script asks a question, and there is no terminal/,
+    ],
     ['true\nexit 3', /install.bash:2: the script ended with status 3/],
     ['set -e\nfalse\ntouch ~/ran', /install.bash:2: the script ended with status 1/],
     ['\ntue-install-error "no good"\ntouch ~/ran', /install.bash:2: no good/],

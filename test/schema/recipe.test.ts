@@ -77,6 +77,8 @@ describe('a recipe', () => {
     ['type: system\n', /must be a list/],
     ['- type: system\n  name: [a, b]\n', /^2: 'name' must be a single value/],
     ['- type: ros\n  source:\n    type: null\n', /^3: the source type is null/],
+    ['- type:\u00A0system\n', /^1: a no-break or other special space/],
+    ['```yaml\n- type: empty\n```\n', /^1: .*Markdown/],
     ['- *nowhere\n', /^1: invalid YAML/],
   ])('locates the fault in %j', (text, fault) => {
     expect(faultOf(text)).toMatch(fault);

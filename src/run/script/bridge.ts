@@ -13,6 +13,8 @@ import { Exports } from './exports.js';
 import { prerequisitesOf, readableScript } from './prepare.js';
 import type { Call, ScriptHost } from './script-host.js';
 
+const MOST_UNANSWERED = 10;
+
 /**
  * One running script. `shell/calls.bash` writes a call to a file and names it on a pipe; the answer is bash code in
  * another file, and a byte on the call's FIFO says that it is there.
@@ -24,6 +26,7 @@ class Bridge {
   /** A failure that ends the script, whatever the script makes of it. */
   private fatal?: { error: unknown };
   private readonly file: string;
+  private unanswered = 0;
 
   constructor(
     private readonly step: StepOf<'script'>,
@@ -55,6 +58,7 @@ class Bridge {
     return host.attempt(['bash', packageFile('shell/run-script.bash'), this.file, ...HANDLERS.keys()], {
       terminal: hasTerminal ? 'messages' : 'none',
       show: 'lines',
+      giveUpAt: (line) => this.keepsAsking(line),
       variables: {
         _TUE_BRIDGE: this.dir,
         _TUE_NODE: process.execPath,
@@ -71,6 +75,17 @@ class Bridge {
         if (kind === 'call' && /^[\d.]+$/.test(rest)) void this.queue.run(() => this.answer(rest));
       },
     });
+  }
+
+  /** Real scripts ask on /dev/tty in a loop until they get an answer, which without a terminal is for ever. */
+  private keepsAsking(line: string): boolean {
+    if (!line.includes(': /dev/tty: ') || ++this.unanswered !== MOST_UNANSWERED) return false;
+    const origin = { file: this.step.name, line: Number(/ (\d+): \/dev\/tty/.exec(line)?.[1]) || undefined };
+    const hint = 'Run the command in a terminal.';
+    this.fatal ??= {
+      error: new TueError('script', 'the script asks a question, and there is no terminal', { origin, hint }),
+    };
+    return true;
   }
 
   private readCall(id: string): Call {
