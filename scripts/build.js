@@ -1,24 +1,13 @@
 // Bundles src/ into dist/, with one entry for each command, so that a command loads only what it needs.
-import { execFileSync } from 'node:child_process';
+// The libraries are bundled too: the package installs without a registry, and has only development dependencies.
 import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { Plugin } from '@oclif/core';
+import { build } from 'esbuild';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 process.chdir(root);
-
-// Installing from a git URL with --global, npm prepares its clone without the development tools.
-if (!fs.existsSync('node_modules/esbuild')) {
-  const env = Object.fromEntries(
-    Object.entries(process.env).filter(([name]) => !/^npm_config_(global|location|prefix|omit)$/i.test(name)),
-  );
-  execFileSync('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund'], {
-    env,
-    stdio: ['ignore', 2, 2],
-  });
-}
-const { build } = await import('esbuild');
-const { Plugin } = await import('@oclif/core');
 
 function thirdPartyNotices(inputs) {
   const packages = new Set(inputs.flatMap((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []));
