@@ -13,6 +13,11 @@ export abstract class TueCommand extends Command {
     debug: Flags.boolean({ summary: 'Show every program that runs, its output, and stack traces' }),
   };
 
+  /** What its arguments complete to: words, and the `@KINDS` of `shell/complete.bash`. */
+  static words?: readonly string[];
+  /** Whether its topic's bare name stands for it. */
+  static isDefault?: boolean;
+
   private readonly ownArguments = this.argv.slice(0, this.argv.includes('--') ? this.argv.indexOf('--') : undefined);
   protected readonly reporter = new ConsoleReporter(this.ownArguments.includes('--debug'));
   private owesJson = this.ownArguments.includes('--json') && 'json' in (this.ctor.flags ?? {});

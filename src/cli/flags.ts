@@ -12,6 +12,8 @@ export const dryRunFlag = {
   'dry-run': Flags.boolean({ char: 'n', summary: 'Show what would be done, and change nothing' }),
 };
 
+export const yesFlag = { yes: Flags.boolean({ char: 'y', summary: 'Answer questions with yes' }) };
+
 /** The original spells its switches `--name=true` and `--name=false`. */
 export function switchFlag(summary: string, byDefault: boolean): Interfaces.OptionFlag<string> {
   return Flags.string({ summary, options: ['true', 'false'], default: `${byDefault}` });

@@ -1,12 +1,12 @@
 import { Config, Help, settings } from '@oclif/core';
 import { errnoOf, TueError } from '../base/error.js';
 import { closest } from '../base/suggest.js';
+import '../host/calling-shell.js';
 import { packageFile } from '../host/paths.js';
 import { failuresOf, reportFailure } from './failure.js';
 
 const HELP = ['--help', '-h'];
-/** The command that a topic's bare name stands for. */
-const DEFAULT_COMMANDS = new Map([['make', 'make:build']]);
+
 
 /** The longest run of leading words that names a command or a topic. */
 function route(config: Config, words: readonly string[]): { id: string; rest: string[] } {
@@ -38,7 +38,7 @@ async function dispatch(words: readonly string[]): Promise<void> {
   settings.enableAutoTranspile = false;
   const config = await Config.load({ root: packageFile(), userPlugins: false, devPlugins: false, jitPlugins: false });
   const { id: named, rest } = route(config, words[0] === 'help' ? [...words.slice(1), '--help'] : words);
-  const id = DEFAULT_COMMANDS.get(named) ?? named;
+  const id = config.commands.find((command) => command.isDefault && command.id.replace(/:[^:]+$/, '') === named)?.id ?? named;
   const isCommand = config.commandIDs.includes(id);
   const own = rest.slice(0, rest.includes('--') ? rest.indexOf('--') : undefined);
   const [first] = rest;

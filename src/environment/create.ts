@@ -30,12 +30,12 @@ export interface NewEnvironment {
 export const USUAL_VENV: VenvOptions = { systemSitePackages: true, setuptools: false };
 
 /** Named and placed as the original's bootstrap does it. */
-export function firstEnvironment(distro: string): NewEnvironment {
+export function firstEnvironment(distro: string, rosVersion = rosVersionOf(distro)): NewEnvironment {
   return {
     environment: environmentAt(`ros-${distro}`, path.join(homedir(), 'ros', distro)),
     targets: BUILT_IN,
     venv: USUAL_VENV,
-    settings: { TUE_ENV_ROS_DISTRO: distro, TUE_ENV_ROS_VERSION: rosVersionOf(distro) },
+    settings: { TUE_ENV_ROS_DISTRO: distro, TUE_ENV_ROS_VERSION: rosVersion },
   };
 }
 

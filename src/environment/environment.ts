@@ -16,6 +16,8 @@ export interface Environment {
   venvDir: string;
   userSetupFile: string;
   targetSetupFile: string;
+  netSetupFile: string;
+  underlaysFile: string;
   stateFile: string;
 }
 
@@ -38,6 +40,8 @@ export function environmentAt(name: string, dir: string): Environment {
     venvDir: path.join(metaDir, 'venv'),
     userSetupFile: path.join(metaDir, 'setup/user_setup.bash'),
     targetSetupFile: path.join(metaDir, 'setup/target_setup.bash'),
+    netSetupFile: path.join(metaDir, 'setup/net_setup.bash'),
+    underlaysFile: path.join(metaDir, 'underlays'),
     stateFile: path.join(metaDir, 'state.json'),
   };
 }

@@ -1,5 +1,7 @@
+import { TueError } from '../base/error.js';
+
 const PYTHON_2_DISTROS = ['groovy', 'hydro', 'indigo', 'jade', 'kinetic', 'lunar', 'melodic'];
-const ROS_1_DISTROS = [...PYTHON_2_DISTROS, 'noetic', 'one'];
+export const ROS_1_DISTROS = [...PYTHON_2_DISTROS, 'noetic', 'one'];
 
 /** The ROS packages of Debian's and Ubuntu's own archives, which live in /usr and belong to no ROS release. */
 export const ARCHIVE_DISTRO = 'debian';
@@ -11,6 +13,11 @@ const DISTROS_BY_OS = new Map([
   ['noble', ['jazzy']],
   ['resolute', ['lyrical']],
 ]);
+
+export function checkDistroName(distro: string): string {
+  if (/^[a-z][a-z0-9]*$/.test(distro)) return distro;
+  throw new TueError('environment', `${JSON.stringify(distro)} is not the name of a ROS distro`, { hint: "Such a name is in lower case, as in 'jazzy'." });
+}
 
 export function rosVersionOf(distro: string): string {
   return ROS_1_DISTROS.includes(distro) ? '1' : '2';

@@ -6,6 +6,7 @@ import type { Environment } from '../environment/environment.js';
 import { isFirstUse, openEnvironment, setDefault } from '../environment/registry.js';
 import { readState, writeState } from '../environment/state.js';
 import { refreshTargets } from '../environment/targets.js';
+import { askShell } from '../host/calling-shell.js';
 import { remove } from '../host/files.js';
 
 import type { Reporter } from '../host/reporter.js';
@@ -119,6 +120,7 @@ async function installFirst(request: InstallRequest, reporter: Reporter): Promis
   reporter.info(`there was no environment yet; created ${what}`);
   await createEnvironment(first, system);
   setDefault(environment.name);
+  askShell('switch', environment.name);
   return install(request, reporter, system.changes);
 }
 

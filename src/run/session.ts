@@ -1,6 +1,7 @@
 import { TueError } from '../base/error.js';
 import { tueDir, type Environment } from '../environment/environment.js';
 import { variablesOf } from '../environment/variables.js';
+import { refreshShell } from '../host/calling-shell.js';
 import { makeDirectory } from '../host/files.js';
 import { withLock } from '../host/lock.js';
 import { refuseSudoOnUserFolders } from '../host/user.js';
@@ -10,7 +11,7 @@ import type { Reporter } from '../host/reporter.js';
 import { System } from '../installers/machine.js';
 import type { Catalog } from '../resolver/catalog.js';
 import type { ResolveContext } from '../resolver/context.js';
-import { defaultDistro, rosVersionOf } from '../ros/distros.js';
+import { checkDistroName, defaultDistro, rosVersionOf } from '../ros/distros.js';
 import type { DependencyKind } from '../schema/manifest.js';
 import type { Platform } from '../schema/recipe.js';
 
@@ -36,7 +37,7 @@ export async function systemIn(environment: Environment, reporter: Reporter, set
   return system;
 }
 
-/** Does a piece of work that changes an environment, alone and as its owner. */
+/** Does a piece of work that changes an environment, alone and as its owner. The calling shell is refreshed after it. */
 export async function changeEnvironment<Result>(
   environment: Environment,
   reporter: Reporter,
@@ -45,6 +46,7 @@ export async function changeEnvironment<Result>(
   refuseSudoOnUserFolders([environment.dir, tueDir()]);
   const system = await systemIn(environment, reporter);
   makeDirectory(environment.metaDir);
+  refreshShell(environment);
   return withLock(system.host, environment.metaDir, `the environment '${environment.name}'`, () => work(system));
 }
 
@@ -55,11 +57,7 @@ function platformOf(
   const setting = variables.TUE_ENV_ROS_DISTRO || undefined;
   const distro = rosDistro ?? setting ?? (os === here.codename ? undefined : defaultDistro(os));
   const rosVersion = distro === setting ? variables.TUE_ENV_ROS_VERSION || undefined : distro && rosVersionOf(distro);
-  if (distro !== undefined && !/^[a-z][a-z0-9]*$/.test(distro)) {
-    throw new TueError('environment', `${JSON.stringify(distro)} is not the name of a ROS distro`, {
-      hint: "Such a name is in lower case, as in 'jazzy'.",
-    });
-  }
+  if (distro !== undefined) checkDistroName(distro);
   if (rosVersion !== undefined && !/^[12]$/.test(rosVersion)) {
     throw new TueError('environment', `TUE_ENV_ROS_VERSION is ${JSON.stringify(rosVersion)}, and must be 1 or 2`);
   }

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { lines } from '../base/text.js';
-import { exists, isDirectory, listFilesUnder, readText } from '../host/files.js';
+import { exists, isDirectory, listDirectory, listFilesUnder, lstat, readText } from '../host/files.js';
 import type { Git } from './git.js';
 
 export interface CloneState {
@@ -33,6 +33,12 @@ export function isClone(dir: string): boolean {
 
 export function enclosingClone(dir: string): string | undefined {
   return isClone(dir) ? dir : dir === '/' ? undefined : enclosingClone(path.dirname(dir));
+}
+
+/** The outermost clones under a folder. Links are not followed. */
+export function clonesUnder(dir: string): string[] {
+  if (!lstat(dir)?.isDirectory()) return [];
+  return isClone(dir) ? [dir] : listDirectory(dir).flatMap((name) => clonesUnder(path.join(dir, name)));
 }
 
 /** Symbolic refs are `ref: NAME`, as in their files. */

@@ -4,6 +4,7 @@ import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, envFlag, wordsOf } from '../../cli/flags.js';
 import { environmentNames, openEnvironment } from '../../environment/registry.js';
 import { editSettings, setSetting, settingLine, SHORTHANDS } from '../../environment/settings.js';
+import { refreshShell } from '../../host/calling-shell.js';
 import { Host } from '../../host/process.js';
 import { refuseSudoOnUserFolders } from '../../host/user.js';
 
@@ -30,6 +31,8 @@ export default class Config extends TueCommand {
   static override strict = false;
   static override flags = { ...envFlag, ...dryRunFlag };
 
+  static override words = ['@envs', ...ACTIONS];
+
   async run(): Promise<void> {
     // A value may start with a dash, as compiler flags do.
     const at = this.argv.indexOf('set') + 2;
@@ -47,6 +50,7 @@ export default class Config extends TueCommand {
     const setting = change.length > 0 ? settingFrom(change) : undefined;
     const environment = openEnvironment(namesEnvironment ? first : flags.env);
     refuseSudoOnUserFolders([environment.dir]);
+    refreshShell(environment);
     if (!setting) return editSettings(environment, new Host(this.reporter));
     const line = settingLine(...setting);
     if (!flags['dry-run']) setSetting(environment, ...setting);

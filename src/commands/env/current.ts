@@ -1,14 +1,17 @@
 import { TueCommand } from '../../cli/command.js';
 import { envFlag, jsonFlag } from '../../cli/flags.js';
 import { chosenName, registered } from '../../environment/registry.js';
+import { isHooked } from '../../host/calling-shell.js';
 
 export default class Current extends TueCommand {
-  static override summary = 'Print the name of the environment that commands work on';
+  static override summary = 'Print the name of the current environment';
   static override flags = { ...envFlag, ...jsonFlag };
 
   async run(): Promise<void> {
-    const name = chosenName((await this.parse(Current)).flags.env);
-    if (name === undefined) this.reporter.info('no environment is active, and none is the default');
+    const { env } = (await this.parse(Current)).flags;
+    // A shell with the hook has loaded the default, unless it was deactivated.
+    const name = isHooked() ? (env ?? (process.env.TUE_ENV || undefined)) : chosenName(env);
+    if (name === undefined) this.reporter.info('no environment is active');
     this.render({ name: name ?? null, dir: name === undefined ? null : registered(name).dir }, () =>
       name === undefined ? [] : [name],
     );

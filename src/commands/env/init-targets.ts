@@ -16,6 +16,7 @@ export default class InitTargets extends TueCommand {
     url: Args.string({ description: `A git URL, a folder, or '${BUILT_IN}'` }),
   };
   static override flags = { ...envFlag, ...dryRunFlag };
+  static override words = ['@envs'];
 
   async run(): Promise<void> {
     const { flags, args } = await this.parse(InitTargets);

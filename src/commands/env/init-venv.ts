@@ -14,6 +14,7 @@ export default class InitVenv extends TueCommand {
     'include-system-site-packages': switchFlag("Let it see the system's Python packages", true),
     'install-setuptools': switchFlag('Give it its own setuptools', false),
   };
+  static override words = ['@envs'];
 
   async run(): Promise<void> {
     const { flags, args } = await this.parse(InitVenv);

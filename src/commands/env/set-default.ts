@@ -7,6 +7,7 @@ export default class SetDefault extends TueCommand {
   static override summary = 'Choose the environment that new terminals start in';
   static override args = { env: Args.string({ required: true }) };
   static override flags = dryRunFlag;
+  static override words = ['@envs'];
 
   async run(): Promise<void> {
     const { flags, args } = await this.parse(SetDefault);

@@ -28,6 +28,7 @@ export default class Dep extends TueCommand {
     level: Flags.integer({ summary: 'Go at most this deep; without effect with TO', min: 0, helpValue: 'N' }),
     'ros-only': Flags.boolean({ summary: "Only targets whose name starts with 'ros-'" }),
   };
+  static override words = ['@recorded'];
 
   async run(): Promise<void> {
     const { flags, args } = await this.parse(Dep);

@@ -9,6 +9,7 @@ export default class Install extends InstallCommand {
     "tue-get install 'ros-ed_*' --dry-run --os noble --ros-distro jazzy",
   ];
   static override args = { target: Args.string({ description: 'A name, or a pattern with * and ?', required: true }) };
+  static override words = ['@targets'];
 
   run(): Promise<void> {
     return this.carryOut('install');

@@ -12,6 +12,7 @@ export default class Remove extends TueCommand {
   static override strict = false;
   static override args = { target: Args.string({ description: 'A name or a pattern', required: true }) };
   static override flags = { ...envFlag, ...dryRunFlag, ...jsonFlag };
+  static override words = ['@installed'];
 
   async run(): Promise<void> {
     const { flags, argv } = await this.parse(Remove);

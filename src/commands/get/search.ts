@@ -16,6 +16,7 @@ export default class Search extends TueCommand {
     word: Args.string({ description: 'All words must match; without any, every target is listed' }),
   };
   static override flags = { ...envFlag, ...jsonFlag };
+  static override words = ['@targets'];
 
   async run(): Promise<void> {
     const { flags, argv } = await this.parse(Search);

@@ -10,6 +10,7 @@ export default class Show extends TueCommand {
   static override strict = false;
   static override args = { target: Args.string({ description: 'A name or a pattern', required: true }) };
   static override flags = { ...envFlag, ...jsonFlag };
+  static override words = ['@targets'];
 
   async run(): Promise<void> {
     const { flags, argv } = await this.parse(Show);

@@ -6,6 +6,7 @@ export default class Update extends InstallCommand {
   static override args = {
     target: Args.string({ description: 'A name or a pattern; without any, all that you installed' }),
   };
+  static override words = ['@recorded'];
 
   run(): Promise<void> {
     return this.carryOut('update');

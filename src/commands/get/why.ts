@@ -30,6 +30,7 @@ export default class Why extends TueCommand {
     name: Args.string({ description: "A target, a package, or a repository's name", required: true }),
   };
   static override flags = { ...envFlag, ...jsonFlag };
+  static override words = ['@recorded'];
 
   async run(): Promise<void> {
     const { flags, args } = await this.parse(Why);

@@ -10,6 +10,9 @@ export default class Build extends TueCommand {
   static override usage = 'make [ARGUMENT...]';
   static override flags = { ...envFlag, ...dryRunFlag };
 
+  static override isDefault = true;
+  static override words = ['@packages'];
+
   async run(): Promise<void> {
     const { own, others } = splitArguments(this.argv, { ...Build.baseFlags, ...Build.flags });
     const { flags } = await this.parse(Build, own);

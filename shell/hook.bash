@@ -1,0 +1,128 @@
+# shellcheck shell=bash
+# The bash side of the hook. activate.bash looks after exported variables; this adds all else that a setup file can
+# define in a shell.
+
+# Prints each definition as a record: a separator, its kind and name, a line break, and the bash that makes it.
+_tue_describe() {
+    local IFS=$'\n' _tue_name _tue_names
+    declare -Fx
+    # shellcheck disable=SC2016
+    eval '_tue_names=(' '"${!'{{a..z},{A..Z},_}'@}"' ')'
+    for _tue_name in "${_tue_names[@]}"; do
+        case $_tue_name in
+            _ | _tue* | _TUE_* | BASH* | COMP_* | EPOCH* | *RANDOM | SECONDS | LINENO | FUNCNAME | PIPESTATUS | HISTCMD) ;;
+            IFS | PWD | OLDPWD | DIRSTACK | SHELLOPTS | COLUMNS | LINES | TUE_ENV | TUE_ENV_*DIR) ;;
+            *) printf '\036%s variable %s\n' "$$" "$_tue_name" && declare -p "$_tue_name" ;;
+        esac
+    done
+    for _tue_name in "${!BASH_ALIASES[@]}"; do
+        printf '\036%s alias %s\nalias -- %q' "$$" "$_tue_name" "$_tue_name=${BASH_ALIASES[$_tue_name]}"
+    done
+    set -f
+    for _tue_name in $(compgen -A function; complete -p); do
+        case $_tue_name in
+            'complete '*) printf '\036%s completion %s\n%s' "$$" "${_tue_name##* }" "$_tue_name" ;;
+            _tue_*) ;;
+            *) printf '\036%s function %s\n' "$$" "$_tue_name" && declare -f -- "$_tue_name" ;;
+        esac
+    done
+    printf '\036%s end\n' "$$"
+}
+
+# Usage: _tue_parse ARRAY RECORDS. It is slow, and so waits until something is to be undone.
+_tue_parse() {
+    local -
+    local -n _tue_into=$1
+    local IFS=$'\036' _tue_part _tue_key=start
+    set -f
+    # shellcheck disable=SC2004 # The array is associative.
+    for _tue_part in $2; do
+        if [[ $_tue_part == "$$ "*$'\n'* ]]; then
+            _tue_key=${_tue_part%%$'\n'*}
+            _tue_into[$_tue_key]=${_tue_part:${#_tue_key}+1}
+        else
+            _tue_into[$_tue_key]+=$'\036'$_tue_part
+        fi
+    done
+}
+
+_tue_leave() {
+    local -A _tue_old=() _tue_new=() _tue_current=()
+    local _tue_key _tue_name _tue_code
+    if [[ ${_tue_shell_after:-} ]]; then
+        _tue_parse _tue_current "$(_tue_describe)"
+        _tue_parse _tue_old "$_tue_shell_before"
+        _tue_parse _tue_new "$_tue_shell_after"
+    fi
+    _tue_deactivate
+    for _tue_key in "${!_tue_old[@]}" "${!_tue_new[@]}"; do
+        _tue_code=${_tue_old[$_tue_key]} _tue_name=${_tue_key##* }
+        [[ $_tue_code != "${_tue_new[$_tue_key]}" && ${_tue_current[$_tue_key]} == "${_tue_new[$_tue_key]}" ]] || continue
+        case $_tue_key in
+            *' variable '*) unset -v "$_tue_name" && eval "${_tue_code/#declare /declare -g }" ;;
+            *' function '*) unset -f -- "$_tue_name" && eval "$_tue_code" ;;
+            *' alias '*) unalias -- "$_tue_name" 2> /dev/null; eval "$_tue_code" ;;
+            *' completion '*) complete -r -- "$_tue_name" 2> /dev/null; eval "$_tue_code" ;;
+        esac
+    done
+    # Where the user has changed the prompt since, only the tag goes.
+    [[ -z ${_tue_tag:-} || -z ${PS1:-} ]] || PS1=${PS1/"$_tue_tag"/}
+    unset -v _tue_shell_before _tue_shell_after _tue_tag
+    hash -r
+}
+
+# Exported functions reach other shells too, which must know them as ours.
+_tue_note_functions() {
+    local IFS=$'\n' _tue_each _tue_known=${_tue_shell_before%%$'\036'*}
+    for _tue_each in ${_tue_shell_after%%$'\036'*}; do
+        [[ $_tue_known == *"$_tue_each"$'\n'* ]] || export _TUE_FUNCTIONS+=" ${_tue_each##* }"
+    done
+}
+
+_tue_enter() {
+    local _tue_line _tue_env=$1
+    if ! _tue_find "$_tue_env"; then
+        _tue_warn "the environment '$_tue_env' cannot be loaded; 'tue doctor' says why"
+        return 1
+    fi
+    _tue_shell_before=$(_tue_describe)
+    _tue_activate "$_tue_env" "$_tue_line"
+    if [[ ${TUE_PROMPT:-} == true && ${PS1:-} ]]; then
+        _tue_tag="[$TUE_ENV_TAG] "
+        PS1=$_tue_tag$PS1
+    fi
+    _tue_shell_after=$(_tue_describe)
+    _tue_note_functions
+}
+
+# Usage: _tue_switch [NAME]. Whatever happens in it, the shell keeps its errexit and nounset.
+_tue_switch() {
+    local _tue_flags=${-//[^eu]/} IFS=$' \t\n'
+    set +eu
+    { _tue_leave && [[ $1 ]] && _tue_enter "$1"; } || :
+    [[ -z $_tue_flags ]] || set "-$_tue_flags"
+}
+
+_tue_complete() {
+    local _tue_words _tue_found _tue_typed=${COMP_LINE:0:COMP_POINT} _tue_each
+    # Bash also splits at = and :, so the line is split again here.
+    IFS=$' \t' read -r -a _tue_words <<< "$_tue_typed"
+    [[ $_tue_typed != *[[:space:]] ]] || _tue_words+=('')
+    _tue_candidates "${_tue_words[@]}"
+    _tue_typed=${_tue_words[-1]}
+    _tue_typed=${_tue_typed%"${_tue_typed##*[=:]}"}
+    COMPREPLY=()
+    for _tue_each in "${_tue_found[@]}"; do
+        _tue_each=${_tue_each#"$_tue_typed"}
+        [[ $_tue_each != *[^[:alnum:]_.+@=/-]* ]] || printf -v _tue_each %q "$_tue_each"
+        COMPREPLY+=("$_tue_each")
+    done
+    [[ ${#COMPREPLY[@]} != 1 || ${COMPREPLY[0]} != *[=/] ]] || compopt -o nospace 2> /dev/null || :
+}
+
+# Setup files written for tue-env use these.
+_tue-make() { COMP_LINE="tue-make ${COMP_LINE#* }" COMP_POINT=$((COMP_POINT + 8 - ${#1})) _tue_complete; }
+_tue-check-env-vars() { [[ ${TUE_ENV:-} && ${TUE_ENV_DIR:-} ]]; }
+
+# shellcheck disable=SC2154 # The text before this file sets it.
+complete -o default -F _tue_complete "${_tue_programs[@]}"

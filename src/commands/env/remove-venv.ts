@@ -1,0 +1,25 @@
+import { Flags } from '@oclif/core';
+import { TueCommand } from '../../cli/command.js';
+import { dryRunFlag, envArgument, envFlag } from '../../cli/flags.js';
+import { venvOf } from '../../environment/environment.js';
+import { openEnvironment } from '../../environment/registry.js';
+import { remove, setAside } from '../../host/files.js';
+import { changeEnvironment } from '../../run/session.js';
+
+export default class RemoveVenv extends TueCommand {
+  static override summary = "Take away an environment's virtual environment, and keep it under a timestamp";
+  static override hiddenAliases = ['env:rm-venv'];
+  static override args = envArgument;
+  static override flags = { ...envFlag, ...dryRunFlag, purge: Flags.boolean({ summary: 'Delete it instead' }) };
+  static override words = ['@envs'];
+
+  async run(): Promise<void> {
+    const { flags, args } = await this.parse(RemoveVenv);
+    const environment = openEnvironment(args.env ?? flags.env);
+    const venv = venvOf(environment);
+    if (venv === undefined) return this.print([`The environment '${environment.name}' has no virtual environment`]);
+    if (flags['dry-run']) return this.print([`Would remove ${venv}`]);
+    const kept = await changeEnvironment(environment, this.reporter, () => Promise.resolve(flags.purge ? remove(venv) : setAside(venv)));
+    this.print([kept ? `Moved ${venv} to ${kept}` : `Deleted ${venv}`]);
+  }
+}

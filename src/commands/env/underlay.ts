@@ -1,0 +1,36 @@
+import { Args } from '@oclif/core';
+import { TueError } from '../../base/error.js';
+import { TueCommand } from '../../cli/command.js';
+import { dryRunFlag, envFlag, jsonFlag, wordsOf } from '../../cli/flags.js';
+import { openEnvironment } from '../../environment/registry.js';
+import { changedUnderlays, underlaysOf, writeUnderlays } from '../../environment/underlays.js';
+import { refreshShell } from '../../host/calling-shell.js';
+import { refuseSudoOnUserFolders } from '../../host/user.js';
+
+const CHANGES = ['add', 'remove', 'set'] as const;
+
+export default class Underlay extends TueCommand {
+  static override summary = 'List or change the outside workspaces that an environment is layered on, the lowest first';
+  static override usage = 'env underlay [list | add DIR... | remove DIR... | set [DIR...]]';
+  static override examples = ['tue env underlay add /opt/ros/jazzy ~/drivers_ws'];
+  static override strict = false;
+  static override args = { action: Args.string({ options: ['list', ...CHANGES] }) };
+  static override flags = { ...envFlag, ...jsonFlag, ...dryRunFlag };
+  static override words = ['list', ...CHANGES];
+
+  async run(): Promise<void> {
+    const { flags, args, argv } = await this.parse(Underlay);
+    const environment = openEnvironment(flags.env);
+    const [change, folders] = [CHANGES.find((one) => one === args.action), wordsOf(argv).slice(1)];
+    if (change !== 'set' && (change !== undefined) !== folders.length > 0) {
+      throw new TueError('usage', `'${args.action}' takes ${change ? 'at least one folder' : 'no folder'}`);
+    }
+    const underlays = change ? changedUnderlays(environment, change, folders) : underlaysOf(environment);
+    if (change && !flags['dry-run']) {
+      refuseSudoOnUserFolders([environment.dir]);
+      writeUnderlays(environment, underlays);
+      refreshShell(environment);
+    }
+    this.render(underlays, () => underlays);
+  }
+}

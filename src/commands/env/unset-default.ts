@@ -1,0 +1,17 @@
+import { TueError } from '../../base/error.js';
+import { TueCommand } from '../../cli/command.js';
+import { dryRunFlag } from '../../cli/flags.js';
+import { defaultName, setDefault } from '../../environment/registry.js';
+
+export default class UnsetDefault extends TueCommand {
+  static override summary = 'Let new terminals start without an environment';
+  static override flags = dryRunFlag;
+
+  async run(): Promise<void> {
+    const { flags } = await this.parse(UnsetDefault);
+    const name = defaultName();
+    if (name === undefined) throw new TueError('environment', 'there is no default environment');
+    if (!flags['dry-run']) setDefault(undefined);
+    this.print([`'${name}' ${flags['dry-run'] ? 'would no longer be' : 'is no longer'} the default environment`]);
+  }
+}
