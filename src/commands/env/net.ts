@@ -1,0 +1,64 @@
+import { Flags } from '@oclif/core';
+import { TueCommand } from '../../cli/command.js';
+import { dryRunFlag, envFlag, jsonFlag, wordsOf } from '../../cli/flags.js';
+import { changeFrom, NET_ACTIONS } from '../../environment/net/actions.js';
+import { labelOf } from '../../environment/net/setup-script.js';
+import { changeNet, readNet } from '../../environment/net/store.js';
+import { openEnvironment } from '../../environment/registry.js';
+import { Host } from '../../host/process.js';
+import { refuseSudoOnUserFolders } from '../../host/user.js';
+import type { NetSettings } from '../../schema/net.js';
+
+const FORMS = [...NET_ACTIONS].map(([word, { argument }]) => (argument ? `${word} ${argument}` : word));
+
+function describe({ localhost, interface: name, domain, server, master }: NetSettings): string {
+  const parts = [
+    localhost && 'localhost only',
+    name && `interface ${name}`,
+    domain !== undefined && `domain ${domain}`,
+    server && `discovery server ${server.address}${server.superClient ? ' as super client' : ''}`,
+    master && `master ${master.uri}${master.ip ? ` with IP ${master.ip}` : ''}`,
+  ];
+  return parts.filter(Boolean).join(', ') || 'no network settings';
+}
+
+export default class Net extends TueCommand {
+  static override summary = 'Show or choose the network that ROS uses in an environment';
+  static override description = `The choice is kept, so new terminals have it too. With no arguments, this shows it and the presets.\n\nActions: ${FORMS.join(', ')}.`;
+  static override usage = 'env net [ACTION [VALUE]]';
+  static override examples = [
+    'tue-env net localhost',
+    'tue-env net interface wifi',
+    'tue-env net server robot.local --super-client',
+    'tue-env net save robot',
+  ];
+  static override strict = false;
+  static override flags = {
+    'super-client': Flags.boolean({ summary: "With 'server': discover all nodes and topics" }),
+    ip: Flags.string({ summary: "With 'master': this machine's address; otherwise the interface's", helpValue: 'IP' }),
+    force: Flags.boolean({ summary: "With 'save': replace a preset of that name" }),
+    ...envFlag,
+    ...dryRunFlag,
+    ...jsonFlag,
+  };
+  static words = [...NET_ACTIONS.keys()];
+
+  async run(): Promise<void> {
+    const { flags, argv } = await this.parse(Net);
+    const change = changeFrom(wordsOf(argv), flags);
+    const environment = openEnvironment(flags.env);
+    const writes = change && !flags['dry-run'];
+    if (writes) refuseSudoOnUserFolders([environment.dir]);
+    const net = writes
+      ? await changeNet(environment, new Host(this.reporter), change)
+      : (change?.(readNet(environment)) ?? readNet(environment));
+    const { settings, preset = null, presets } = net;
+    const verb = writes ? 'now has' : change ? 'would have' : 'has';
+    this.render({ environment: environment.name, label: labelOf(net) ?? null, settings, preset, presets }, () => [
+      `The environment '${environment.name}' ${verb}: ${describe(settings)}`,
+      ...Object.entries(presets).map(
+        ([name, saved]) => `Preset ${name}${name === preset ? ' (in use)' : ''}: ${describe(saved)}`,
+      ),
+    ]);
+  }
+}
