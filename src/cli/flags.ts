@@ -19,7 +19,7 @@ export function switchFlag(summary: string, byDefault: boolean): Interfaces.Opti
   return Flags.string({ summary, options: ['true', 'false'], default: `${byDefault}` });
 }
 
-/** The arguments of a command that takes any number. */
-export function wordsOf(argv: readonly unknown[]): string[] {
-  return argv.map(String);
+/** The arguments of a command that takes any number. oclif's own `argv` puts equal words together. */
+export function wordsOf(raw: readonly { type: string; input: string }[]): string[] {
+  return raw.flatMap(({ type, input }) => (type === 'arg' ? [input] : []));
 }

@@ -42,7 +42,7 @@ export abstract class InstallCommand extends TueCommand {
 
   protected async carryOut(command: InstallRequest['command']): Promise<void> {
     const started = performance.now();
-    const { flags, argv } = await this.parse({
+    const { flags, raw } = await this.parse({
       flags: InstallCommand.flags,
       baseFlags: TueCommand.baseFlags,
       args: this.ctor.args,
@@ -62,7 +62,7 @@ export abstract class InstallCommand extends TueCommand {
     const result = await install(
       {
         command,
-        patterns: wordsOf(argv),
+        patterns: wordsOf(raw),
         env: flags.env,
         jobs: flags.jobs,
         dryRun,

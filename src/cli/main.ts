@@ -7,7 +7,6 @@ import { failuresOf, reportFailure } from './failure.js';
 
 const HELP = ['--help', '-h'];
 
-
 /** The longest run of leading words that names a command or a topic. */
 function route(config: Config, words: readonly string[]): { id: string; rest: string[] } {
   let length = 0;
@@ -38,7 +37,8 @@ async function dispatch(words: readonly string[]): Promise<void> {
   settings.enableAutoTranspile = false;
   const config = await Config.load({ root: packageFile(), userPlugins: false, devPlugins: false, jitPlugins: false });
   const { id: named, rest } = route(config, words[0] === 'help' ? [...words.slice(1), '--help'] : words);
-  const id = config.commands.find((command) => command.isDefault && command.id.replace(/:[^:]+$/, '') === named)?.id ?? named;
+  const id =
+    config.commands.find((command) => command.isDefault && command.id.replace(/:[^:]+$/, '') === named)?.id ?? named;
   const isCommand = config.commandIDs.includes(id);
   const own = rest.slice(0, rest.includes('--') ? rest.indexOf('--') : undefined);
   const [first] = rest;

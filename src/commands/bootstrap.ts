@@ -9,13 +9,17 @@ import { confirm } from '../ui/confirm.js';
 
 export default class Bootstrap extends TueCommand {
   static override summary = 'Create the first environment, and hook into the shell';
-  static override description = "It adds one marked block to the shell's start-up file, and can be run again at any time.";
+  static override description =
+    "It adds one marked block to the shell's start-up file, and can be run again at any time.";
   static override flags = {
     ...dryRunFlag,
     ...yesFlag,
     'ros-version': Flags.string({ summary: 'Choose the distro of this ROS version', options: ['1', '2'] }),
     'ros-distro': Flags.string({ summary: 'The distro; otherwise the one that fits the OS', helpValue: 'NAME' }),
-    'targets-repo': Flags.string({ summary: 'The targets repository; otherwise the built-in targets', helpValue: 'URL' }),
+    'targets-repo': Flags.string({
+      summary: 'The targets repository; otherwise the built-in targets',
+      helpValue: 'URL',
+    }),
     'create-virtualenv': switchFlag('Give the environment a Python virtual environment', true),
     'virtualenv-include-system-site-packages': switchFlag("Let that see the system's Python packages", true),
     shell: Flags.option({ summary: 'The shell to hook into; otherwise that of $SHELL', options: SHELLS })(),
@@ -44,6 +48,10 @@ export default class Bootstrap extends TueCommand {
           thisSystem(this.reporter),
         );
     if (done.length === 0) return this.print(['Nothing to do.']);
-    this.print([dryRun ? 'To do:' : 'Done:', ...done.map((what) => `  ${what}`), ...(dryRun ? [] : ['Open a new terminal to see it.'])]);
+    this.print([
+      dryRun ? 'To do:' : 'Done:',
+      ...done.map((what) => `  ${what}`),
+      ...(dryRun ? [] : ['Open a new terminal to see it.']),
+    ]);
   }
 }

@@ -6,7 +6,9 @@ import { usualShell } from '../shell/startup-file.js';
 export default class ShellInit extends TueCommand {
   static override summary = 'Print the hook for a shell';
   static override examples = ['eval "$(tue shell-init bash)"'];
-  static override args = { shell: Args.string({ description: 'bash or zsh; otherwise that of $SHELL', options: [...SHELLS] }) };
+  static override args = {
+    shell: Args.string({ description: 'bash or zsh; otherwise that of $SHELL', options: [...SHELLS] }),
+  };
   static override words = SHELLS;
 
   async run(): Promise<void> {

@@ -19,7 +19,15 @@ async function check(name: string, look: () => Promise<Finding[]> | Finding[]): 
     return { name, findings: await look() };
   } catch (error) {
     const { message, context } = asFailure(error);
-    return { name, findings: [problem(context.origin ? `${formatOrigin(context.origin)}: ${message}` : message, context.hint ?? 'Mend that file.')] };
+    return {
+      name,
+      findings: [
+        problem(
+          context.origin ? `${formatOrigin(context.origin)}: ${message}` : message,
+          context.hint ?? 'Mend that file.',
+        ),
+      ],
+    };
   }
 }
 
@@ -28,7 +36,10 @@ export async function examine(given: string | undefined, shell: Shell, hook: str
   const later: Check[] = [];
   const own = await check('environment', async () => {
     const environment = openEnvironment(given);
-    later.push(await check('venv', () => checkVenv(environment, host)), await check('links', () => checkLinks(environment)));
+    later.push(
+      await check('venv', () => checkVenv(environment, host)),
+      await check('links', () => checkLinks(environment)),
+    );
     const variables = await variablesOf(environment, host);
     later.push(await check('distros', () => checkDistros(environment, variables, shell)));
     openCatalog(environment);

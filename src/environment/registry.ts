@@ -66,6 +66,12 @@ export function registered(name: string): Environment {
   return environmentAt(name, dir);
 }
 
+export function otherEnvironments({ name }: Environment): Environment[] {
+  return environmentNames().flatMap((other) =>
+    other === name || folderOf(other) === undefined ? [] : [registered(other)],
+  );
+}
+
 export function isFirstUse(given?: string): boolean {
   return chosenName(given) === undefined && environmentNames().length === 0;
 }

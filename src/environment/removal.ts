@@ -2,22 +2,36 @@ import { homedir } from 'node:os';
 import path from 'node:path';
 import { TueError } from '../base/error.js';
 import { someOf } from '../base/text.js';
-import { isDirectory, keepsakeName, listDirectory, lstat, moveDirectory, realPath, remove, removeEmptyUpTo, setAside } from '../host/files.js';
+import {
+  isDirectory,
+  keepsakeName,
+  listDirectory,
+  lstat,
+  moveDirectory,
+  realPath,
+  remove,
+  removeEmptyUpTo,
+  setAside,
+} from '../host/files.js';
 import { isInside, shortPath, stateDir } from '../host/paths.js';
 import type { Host } from '../host/process.js';
 import { clonesUnder, isClone } from '../vcs/clone-state.js';
 import { Git } from '../vcs/git.js';
 import { localWork } from '../vcs/local-work.js';
 import { tueDir, venvOf, type Environment } from './environment.js';
-import { defaultName, environmentNames, folderOf, setDefault, unregister } from './registry.js';
+import { defaultName, otherEnvironments, setDefault, unregister } from './registry.js';
 
 /** What build tools make in a workspace. */
 const BUILT = ['build', 'devel', 'install', 'log', 'logs', '.catkin_tools', '.tue'];
 
 /** An environment can be made in any folder, also in one that is much more than that. */
-function holdsMore({ name, dir }: Environment): boolean {
-  const others = environmentNames().flatMap((other) => (other === name ? [] : (folderOf(other) ?? [])));
-  return isClone(dir) || [homedir(), tueDir(), ...others].some((place) => isInside(realPath(place) ?? place, realPath(dir) ?? dir));
+function holdsMore(environment: Environment): boolean {
+  const { dir } = environment;
+  const others = otherEnvironments(environment).map((other) => other.dir);
+  return (
+    isClone(dir) ||
+    [homedir(), tueDir(), ...others].some((place) => isInside(realPath(place) ?? place, realPath(dir) ?? dir))
+  );
 }
 
 async function refuseLocalWork(clones: readonly string[], { name, dir }: Environment, host: Host): Promise<void> {
@@ -45,8 +59,16 @@ async function purge(environment: Environment, dryRun: boolean, host: Host): Pro
     moveDirectory(targetsDir, backup);
     host.reporter.info(`the targets were in no git repository, and are kept in ${backup}`);
   }
-  const links = listDirectory(sources).map((name) => path.join(sources, name)).filter((file) => lstat(file)?.isSymbolicLink());
-  for (const file of [...clones, ...links, ...BUILT.map((name) => path.join(workspaceDir, name)), venvOf(environment) ?? metaDir, metaDir]) {
+  const links = listDirectory(sources)
+    .map((name) => path.join(sources, name))
+    .filter((file) => lstat(file)?.isSymbolicLink());
+  for (const file of [
+    ...clones,
+    ...links,
+    ...BUILT.map((name) => path.join(workspaceDir, name)),
+    venvOf(environment) ?? metaDir,
+    metaDir,
+  ]) {
     remove(file);
     removeEmptyUpTo(path.dirname(file), dir);
   }
@@ -54,7 +76,11 @@ async function purge(environment: Environment, dryRun: boolean, host: Host): Pro
   if (isDirectory(dir)) host.reporter.info(`${dir} stays, since it also holds ${someOf(listDirectory(dir))}`);
 }
 
-export async function removeEnvironment(environment: Environment, options: { purge: boolean; dryRun: boolean }, host: Host): Promise<void> {
+export async function removeEnvironment(
+  environment: Environment,
+  options: { purge: boolean; dryRun: boolean },
+  host: Host,
+): Promise<void> {
   const { name, dir, metaDir } = environment;
   if (options.purge) await purge(environment, options.dryRun, host);
   if (options.dryRun) return;

@@ -13,28 +13,38 @@ export function underlaysOf({ underlaysFile }: Environment): string[] {
 
 /** The result space of a workspace, in the order in which `shell/activate.bash` looks for it. */
 export function prefixOf(underlay: string): string | undefined {
-  return ['install', 'devel', '.'].map((space) => path.join(underlay, space)).find((dir) => isFile(path.join(dir, 'setup.bash')));
+  return ['install', 'devel', '.']
+    .map((space) => path.join(underlay, space))
+    .find((dir) => isFile(path.join(dir, 'setup.bash')));
 }
 
 function checked(dir: string, { workspaceDir }: Environment): string {
-  const refuse = (why: string, hint?: string): TueError => new TueError('environment', `${JSON.stringify(dir)} cannot be an underlay: ${why}`, { hint });
+  const refuse = (why: string, hint?: string): TueError =>
+    new TueError('environment', `${JSON.stringify(dir)} cannot be an underlay: ${why}`, { hint });
   if (/[:\p{Cc}]/u.test(dir)) throw refuse('its path has a colon or a control character');
   const prefix = prefixOf(dir);
-  if (prefix === undefined) throw refuse('it has no setup.bash, install/setup.bash or devel/setup.bash', 'Build that workspace first.');
-  if (isInside(realPath(prefix) ?? prefix, realPath(workspaceDir) ?? workspaceDir)) throw refuse("it is this environment's own workspace");
+  if (prefix === undefined)
+    throw refuse('it has no setup.bash, install/setup.bash or devel/setup.bash', 'Build that workspace first.');
+  if (isInside(realPath(prefix) ?? prefix, realPath(workspaceDir) ?? workspaceDir))
+    throw refuse("it is this environment's own workspace");
   return dir;
 }
 
 export type UnderlayChange = 'add' | 'remove' | 'set';
 
 /** The list after a change. A folder that is added again moves to the top. */
-export function changedUnderlays(environment: Environment, change: UnderlayChange, folders: readonly string[]): string[] {
+export function changedUnderlays(
+  environment: Environment,
+  change: UnderlayChange,
+  folders: readonly string[],
+): string[] {
   const dirs = [...new Set(folders.map((folder) => resolveUserPath(folder)))];
   const present = underlaysOf(environment);
   const others = change === 'set' ? [] : present.filter((dir) => !dirs.includes(dir));
   if (change !== 'remove') return [...others, ...dirs.map((dir) => checked(dir, environment))];
   const unknown = dirs.find((dir) => !present.includes(dir));
-  if (unknown !== undefined) throw new TueError('environment', `${unknown} is not an underlay of '${environment.name}'`);
+  if (unknown !== undefined)
+    throw new TueError('environment', `${unknown} is not an underlay of '${environment.name}'`);
   return others;
 }
 

@@ -11,14 +11,34 @@ import { venvOf, type Environment } from './environment.js';
 const LOAD_SETTINGS = `{ source "$1"; [[ $4 ]] || _tue_deactivate; _tue_load_settings "$2" "$3"; } >&2 </dev/null; exec /usr/bin/env -0`;
 
 /** The file is bash, and users write any bash in it, so only bash can say what it sets. */
-async function withSettings(host: Host, { name, dir, userSetupFile: file }: Environment, isActive: boolean): Promise<Variables> {
+async function withSettings(
+  host: Host,
+  { name, dir, userSetupFile: file }: Environment,
+  isActive: boolean,
+): Promise<Variables> {
   const bytes = readBytes(file);
   if (bytes?.length) await checkSyntax(host, cleanScript(bytes), file, 'environment');
-  const outcome = await host.attempt(['bash', '--norc', '-c', LOAD_SETTINGS, 'tue', packageFile('shell/activate.bash'), name, dir, isActive ? 'active' : ''], {
-    variables: withOwnVariables(host.variables),
-  });
+  const outcome = await host.attempt(
+    [
+      'bash',
+      '--norc',
+      '-c',
+      LOAD_SETTINGS,
+      'tue',
+      packageFile('shell/activate.bash'),
+      name,
+      dir,
+      isActive ? 'active' : '',
+    ],
+    {
+      variables: withOwnVariables(host.variables),
+    },
+  );
   if (outcome.stdout !== '') return parseVariables(outcome.stdout);
-  throw new TueError('environment', 'the settings end the shell that loads them', { origin: { file }, output: lastWords(outcome) });
+  throw new TueError('environment', 'the settings end the shell that loads them', {
+    origin: { file },
+    output: lastWords(outcome),
+  });
 }
 
 /**
@@ -38,5 +58,9 @@ export async function variablesOf(environment: Environment, host: Host, settings
   const venv = venvOf(environment);
   if (!venv) return variables;
   const bin = path.join(venv, 'bin');
-  return { ...variables, VIRTUAL_ENV: venv, PATH: variables.PATH?.split(':').includes(bin) ? variables.PATH : `${bin}:${variables.PATH}` };
+  return {
+    ...variables,
+    VIRTUAL_ENV: venv,
+    PATH: variables.PATH?.split(':').includes(bin) ? variables.PATH : `${bin}:${variables.PATH}`,
+  };
 }

@@ -8,7 +8,11 @@ import type { Variables } from './process.js';
  * Runs a program in our place, as far as Node allows: it has our input and outputs, gets our signals, and takes as long
  * as it likes to end. Returns its status as a shell would give it.
  */
-export async function handOver([program = '', ...args]: readonly string[], env: Variables, cwd?: string): Promise<number> {
+export async function handOver(
+  [program = '', ...args]: readonly string[],
+  env: Variables,
+  cwd?: string,
+): Promise<number> {
   const child = spawn(program, args, { env, cwd, stdio: 'inherit' });
   for (const signal of ['SIGTERM', 'SIGHUP', 'SIGINT', 'SIGQUIT', 'SIGUSR2'] as const) {
     // A terminal sends these to the program itself, and a second Ctrl-C means "at once" to many.

@@ -17,6 +17,8 @@ export interface Change {
 export interface Site {
   dir: string;
   workspaceDir: string;
+  /** Those of the other environments, which may share clones with this one. */
+  otherWorkspaces: readonly string[];
   versionCacheDir: string;
   /** The virtual environment's interpreter. */
   python?: string;

@@ -53,7 +53,10 @@ async function removeSource(step: Step, machine: Machine): Promise<void> {
   // A link into another clone belongs to the entry that replaces this source.
   if (pointsInto(link, clone)) await unlink(step, machine);
   const isUsed =
-    site.isWanted(clone) || linksUnder(path.join(site.workspaceDir, 'src')).some((other) => pointsInto(other, clone));
+    site.isWanted(clone) ||
+    [site.workspaceDir, ...site.otherWorkspaces]
+      .flatMap((dir) => linksUnder(path.join(dir, 'src')))
+      .some((other) => pointsInto(other, clone));
   if (isClone(clone) && !isUsed) {
     const work = await localWork(new Git(host, clone));
     if (work.length > 0)

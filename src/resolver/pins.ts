@@ -30,11 +30,23 @@ export function settlePins(plan: Plan, recorded: Readonly<Record<string, readonl
 }
 
 /** Warnings and faults for entries that want different things in one place. */
-export function conflictsIn(plan: Plan): Step[] {
+export function conflictsIn(plan: Plan, recorded: Readonly<Record<string, readonly Want[]>>): Step[] {
   const conflicts: Step[] = [];
+  const outside = Object.entries(recorded).flatMap(([target, wants]) =>
+    plan.edges.has(target) ? [] : wants.map((want) => ({ ...want, target })),
+  );
+  const pinned = groupBy(
+    outside.filter(({ kind, version }) => kind === 'checkout' && version !== undefined),
+    ({ name }) => name,
+  );
   for (const [place, steps] of groupBy(stepsOf(plan, 'checkout'), ({ name }) => name)) {
     const [first] = steps;
     const winner = steps.findLast(({ repository }) => repository.version !== undefined);
+    for (const { target, version } of pinned.get(place) ?? []) {
+      if (!winner || version === winner.repository.version) continue;
+      const message = `moves ${winner.repository.url} to ${winner.repository.version}, while the installed ${target} wants ${version}`;
+      conflicts.push({ kind: 'warning', message, visit: winner.visit, origin: winner.origin });
+    }
     for (const { repository, visit, origin } of steps) {
       if (first && !isSameRepository(repository.url, first.repository.url)) {
         const message = `${place} is wanted for ${repository.url}, and by ${first.visit.target} for ${first.repository.url}`;

@@ -68,7 +68,8 @@ export class Resolver implements Graph {
         ({ repository }) =>
           repository && this.sources && this.findings.get(repository)?.version !== this.versionKey(repository),
       );
-      if (stale.length === 0 || round === MOST_ROUNDS) return { ...plan, steps: [...plan.steps, ...conflictsIn(plan)] };
+      if (stale.length === 0 || round === MOST_ROUNDS)
+        return { ...plan, steps: [...plan.steps, ...conflictsIn(plan, this.recorded)] };
       await this.explore(stale);
     }
   }

@@ -16,7 +16,9 @@ const DISTROS_BY_OS = new Map([
 
 export function checkDistroName(distro: string): string {
   if (/^[a-z][a-z0-9]*$/.test(distro)) return distro;
-  throw new TueError('environment', `${JSON.stringify(distro)} is not the name of a ROS distro`, { hint: "Such a name is in lower case, as in 'jazzy'." });
+  throw new TueError('environment', `${JSON.stringify(distro)} is not the name of a ROS distro`, {
+    hint: "Such a name is in lower case, as in 'jazzy'.",
+  });
 }
 
 export function rosVersionOf(distro: string): string {

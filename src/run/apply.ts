@@ -2,6 +2,7 @@ import { asFailure, TueError, TueErrors } from '../base/error.js';
 import { append, reachable, reversed } from '../base/graph.js';
 import type { Machine } from '../installers/machine.js';
 import { Batches, type Batch } from '../resolver/batches.js';
+import type { Plan, Stage } from '../resolver/plan.js';
 import type { Resolver } from '../resolver/resolver.js';
 import { blame, isWork, type Item, type Step, type Visit, type WorkStep } from '../resolver/step.js';
 import { Walk } from '../resolver/walk.js';
@@ -16,6 +17,8 @@ export class Run implements ScriptHost {
   readonly failures: TueError[] = [];
   /** What each target has asked for. */
   readonly wants = new Map<string, WorkStep[]>();
+  private readonly steps: Step[] = [];
+  private readonly stages: Stage[] = [];
   readonly packageDirs = new Map<string, string>();
   onProgress?: (targets: number) => void;
   private readonly batches = new Batches();
@@ -34,6 +37,11 @@ export class Run implements ScriptHost {
   async apply(roots: readonly string[]): Promise<void> {
     await this.follow(this.walk.fromRoots(roots));
     await this.runAll(this.batches.takeAll());
+  }
+
+  /** The plan as it turned out, with what the scripts added. */
+  outcome(roots: readonly string[]): Plan {
+    return { roots, edges: this.walk.edges, steps: this.steps, stages: this.stages };
   }
 
   /** The targets that failed, and those that need one of them. */
@@ -56,6 +64,7 @@ export class Run implements ScriptHost {
     for (const step of steps) {
       const { target } = step.visit;
       this.onProgress?.(this.walk.edges.size);
+      this.steps.push(step);
       if (this.failed.has(target)) continue;
       if (isWork(step)) {
         append(this.wants, target, step);
@@ -66,6 +75,7 @@ export class Run implements ScriptHost {
       } else if (step.kind === 'script') {
         await this.runAll(this.batches.takeImmediate(), caller);
         if (this.broken().has(target)) continue;
+        this.stages.push({ kind: 'script', steps: [step] });
         await runScript(step, this).catch((error: unknown) => this.fail([{ step, error: asFailure(error) }]));
       } else if (step.kind === 'warning') reportWarning(step, this.machine.system.host, this.resolver);
       else this.fail([{ step, error: step.error }], caller);
@@ -75,6 +85,7 @@ export class Run implements ScriptHost {
   private async runAll(batches: readonly Batch[], caller?: Visit): Promise<void> {
     for (const { kind, steps: all } of batches) {
       const steps = all.filter(({ visit }) => !this.failed.has(visit.target));
+      this.stages.push({ kind, steps });
       const rejections = steps.length > 0 ? await runBatch({ kind, steps }, this.machine, this.keepGoing) : [];
       this.fail(
         rejections.flatMap(({ name, error }) =>

@@ -13,11 +13,13 @@ import type { Reporter } from '../host/reporter.js';
 import { withScratch } from '../host/scratch.js';
 import type { Change, System } from '../installers/machine.js';
 import { Catalog } from '../resolver/catalog.js';
-import type { Plan } from '../resolver/plan.js';
+import { conflictsIn } from '../resolver/pins.js';
+import { stepsOf, type Plan } from '../resolver/plan.js';
 import type { Platform } from '../schema/recipe.js';
 import { Run } from './apply.js';
 import { forecast, gapsIn } from './forecast.js';
 import { planRun, refuseFaults, type Planning } from './planning.js';
+import { reportWarning } from './preflight.js';
 import { record, withChanges } from './record.js';
 import { rootsToInstall, rootsToUpdate } from './roots.js';
 import { changeEnvironment, contextOf, systemIn, thisSystem, type ResolveOptions } from './session.js';
@@ -47,7 +49,7 @@ async function applyAndRecord(
   planning: Planning,
   environment: Environment,
   request: InstallRequest,
-): Promise<Pick<InstallResult, 'succeeded' | 'errors'>> {
+): Promise<Pick<InstallResult, 'plan' | 'succeeded' | 'errors'>> {
   const { plan, resolver, machine } = planning;
   const { host, changes } = machine.system;
   const run = new Run(resolver, machine, request.keepGoing);
@@ -59,12 +61,17 @@ async function applyAndRecord(
     });
   } catch (error) {
     return {
+      plan,
       succeeded: [],
       errors: error instanceof TueErrors ? [...error.errors] : [...run.failures, asFailure(error)],
     };
   } finally {
     if (changes.length > 0) writeState(environment, withChanges(readState(environment), changes));
   }
+  const outcome = run.outcome(plan.roots);
+  // Scripts may have asked for other versions than the recipes; a warning that was given is not given again.
+  for (const step of stepsOf({ steps: conflictsIn(outcome, readState(environment).wants) }, 'warning'))
+    reportWarning(step, host, resolver);
   const broken = run.broken();
   const succeeded = plan.roots.filter((root) => !broken.has(root));
   const edges = new Map([...run.walk.edges].filter(([name]) => !broken.has(name)));
@@ -74,7 +81,7 @@ async function applyAndRecord(
     { roots: request.command === 'install' ? succeeded : [], edges, wants: run.wants },
     host.reporter,
   );
-  return { succeeded, errors: run.failures };
+  return { plan: outcome, succeeded, errors: run.failures };
 }
 
 async function installIn(
@@ -99,8 +106,8 @@ async function installIn(
     const pending = context.platform.os === system.os.codename ? await forecast(planning) : undefined;
     return { ...result, pending, succeeded: [], errors: [...roots.gone, ...planning.faults, ...gapsIn(planning)] };
   }
-  const { succeeded, errors } = await applyAndRecord(planning, environment, request);
-  return { ...result, succeeded, errors: [...roots.gone, ...errors] };
+  const applied = await applyAndRecord(planning, environment, request);
+  return { ...result, ...applied, errors: [...roots.gone, ...applied.errors] };
 }
 
 /** With no environment yet, the first install makes one on the built-in targets; a dry run imagines it. */

@@ -1,5 +1,6 @@
 import { TueErrors, type ErrorCode, type TueError } from '../base/error.js';
 import { pythonOf, type Environment } from '../environment/environment.js';
+import { otherEnvironments } from '../environment/registry.js';
 import type { Machine, System } from '../installers/machine.js';
 import type { ResolveContext } from '../resolver/context.js';
 import { stepsOf, type Plan } from '../resolver/plan.js';
@@ -66,6 +67,7 @@ export async function planRun(
     system,
     site: {
       ...environment,
+      otherWorkspaces: otherEnvironments(environment).map(({ workspaceDir }) => workspaceDir),
       python: pythonOf(environment),
       rosVersion: context.platform.rosVersion,
       sourceOf: (repository) => ({

@@ -43,7 +43,10 @@ function environmentActions({ rosVersion, rosDistro, targets, venv }: BootstrapR
   if (environmentNames().length > 0 && (rosVersion ?? rosDistro ?? targets) === undefined) return [];
   const distro = checkDistroName(rosDistro ?? distroFor(system.os.codename, rosVersion));
   if (distro !== ARCHIVE_DISTRO && (rosVersion ?? rosVersionOf(distro)) !== rosVersionOf(distro)) {
-    throw new TueError('environment', `${distro} is a release of ROS ${rosVersionOf(distro)}, not of ROS ${rosVersion}`);
+    throw new TueError(
+      'environment',
+      `${distro} is a release of ROS ${rosVersionOf(distro)}, not of ROS ${rosVersion}`,
+    );
   }
   const usual = firstEnvironment(distro, rosVersion);
   const first = { ...usual, targets: targets ?? usual.targets, venv };
@@ -60,11 +63,17 @@ function environmentActions({ rosVersion, rosDistro, targets, venv }: BootstrapR
 }
 
 function programLinks(): { link: string; program: string }[] {
-  return [...PROGRAMS.keys()].map((name) => ({ link: path.join(tueDir(), 'bin', name), program: packageFile(`bin/${name}.js`) }));
+  return [...PROGRAMS.keys()].map((name) => ({
+    link: path.join(tueDir(), 'bin', name),
+    program: packageFile(`bin/${name}.js`),
+  }));
 }
 
 async function isValidBash(host: Host, script: Buffer): Promise<boolean> {
-  return checkSyntax(host, script, '', 'file').then(() => true, (error: unknown) => !asFailure(error));
+  return checkSyntax(host, script, '', 'file').then(
+    () => true,
+    (error: unknown) => !asFailure(error),
+  );
 }
 
 async function startupActions(request: BootstrapRequest, host: Host): Promise<Action[]> {
@@ -73,13 +82,19 @@ async function startupActions(request: BootstrapRequest, host: Host): Promise<Ac
   const [line] = startup.linesThatLoadOriginal();
   if (line !== undefined) {
     const found = `${file}:${line} loads the original tue-env`;
-    if (!request.dryRun && !(await request.confirm(`${found}. Take its place? 'tue bootstrap --undo' brings it back.`))) {
+    if (
+      !request.dryRun &&
+      !(await request.confirm(`${found}. Take its place? 'tue bootstrap --undo' brings it back.`))
+    ) {
       host.reporter.warn(`${found}, so that file is left as it is; 'tue bootstrap --yes' takes its place`);
       return [];
     }
     startup.disableOriginal();
     if (!(await isValidBash(host, startup.bytes)) && (await isValidBash(host, before))) {
-      throw new TueError('file', 'this line loads the original tue-env, and does more than that', { origin: { file, line }, hint: 'Take it out yourself, then run the command again.' });
+      throw new TueError('file', 'this line loads the original tue-env, and does more than that', {
+        origin: { file, line },
+        hint: 'Take it out yourself, then run the command again.',
+      });
     }
   }
   startup.addBlock(request.prompt);
@@ -93,7 +108,10 @@ export async function bootstrap(request: BootstrapRequest, system: System): Prom
   const hookFile = hookFileOf(request.shell);
   // From a checkout, the programs are not on PATH yet.
   const links = programLinks().filter(({ link }) => !host.which(path.basename(link)) && !lstat(link));
-  const link = { what: `link the programs into ${path.join(tueDir(), 'bin')}`, run: () => links.forEach((one) => writeLink(one.program, one.link)) };
+  const link = {
+    what: `link the programs into ${path.join(tueDir(), 'bin')}`,
+    run: () => links.forEach((one) => writeLink(one.program, one.link)),
+  };
   const save = { what: `save the hook as ${hookFile}`, run: () => writeAtomically(hookFile, request.hook) };
   const actions = [
     ...environmentActions(request, system),
@@ -111,7 +129,12 @@ export function undoBootstrap(shells: readonly Shell[], dryRun: boolean): Promis
     startup.undo();
     const { file, bytes } = startup;
     if (bytes.equals(readBytes(file) ?? bytes)) return [];
-    return [{ what: `take the hook out of ${file}`, run: () => (bytes.length === 0 && !linkDestination(file) ? remove(file) : writeAtomically(file, bytes)) }];
+    return [
+      {
+        what: `take the hook out of ${file}`,
+        run: () => (bytes.length === 0 && !linkDestination(file) ? remove(file) : writeAtomically(file, bytes)),
+      },
+    ];
   });
   const links = programLinks().flatMap(({ link, program }) => (linkDestination(link) === program ? [link] : []));
   const files = [...shells.map(hookFileOf).filter((file) => lstat(file)), ...links];

@@ -16,7 +16,8 @@ function wordsOf(command: Command.Loadable): string[] {
 /** For `shell/complete.bash`. */
 function completionTable(commands: readonly Command.Loadable[]): string {
   const table = new Map<string, Set<string>>();
-  const add = (key: string, words: readonly string[]): unknown => table.set(key, new Set([...(table.get(key) ?? []), ...words]));
+  const add = (key: string, words: readonly string[]): unknown =>
+    table.set(key, new Set([...(table.get(key) ?? []), ...words]));
   for (const command of commands) {
     const parts = ['tue', ...command.id.split(':')];
     const keys = [parts.join(' '), ...(command.isDefault ? [parts.slice(0, -1).join(' ')] : [])];
@@ -27,7 +28,8 @@ function completionTable(commands: readonly Command.Loadable[]): string {
         if (flag.type === 'boolean') add(key, [`--${flag.name}`, ...(flag.allowNo ? [`--no-${flag.name}`] : [])]);
         else {
           add(key, [`--${flag.name}=`]);
-          for (const spelled of [`--${flag.name}`, ...(flag.char ? [`-${flag.char}`] : [])]) add(`${key} ${spelled}`, flag.name === 'env' ? ['@envs'] : (flag.options ?? []));
+          for (const spelled of [`--${flag.name}`, ...(flag.char ? [`-${flag.char}`] : [])])
+            add(`${key} ${spelled}`, flag.name === 'env' ? ['@envs'] : (flag.options ?? []));
         }
       }
     }

@@ -28,7 +28,8 @@ export class StartupFile {
   private text: string;
 
   constructor(private readonly shell: Shell) {
-    this.file = shell === 'zsh' ? path.join(process.env.ZDOTDIR || homedir(), '.zshrc') : path.join(homedir(), '.bashrc');
+    this.file =
+      shell === 'zsh' ? path.join(process.env.ZDOTDIR || homedir(), '.zshrc') : path.join(homedir(), '.bashrc');
     this.text = readBytes(this.file)?.toString('latin1') ?? '';
   }
 
@@ -53,7 +54,10 @@ export class StartupFile {
 
   disableOriginal(): void {
     const numbers = this.linesThatLoadOriginal();
-    this.text = this.text.split('\n').map((line, index) => (numbers.includes(index + 1) ? line.replace(/^\s*/, `$&${DISABLED}`) : line)).join('\n');
+    this.text = this.text
+      .split('\n')
+      .map((line, index) => (numbers.includes(index + 1) ? line.replace(/^\s*/, `$&${DISABLED}`) : line))
+      .join('\n');
   }
 
   /** Undefined leaves the prompt as the block has it. */
@@ -67,7 +71,10 @@ export class StartupFile {
   /** Takes the block out, with the line break that came with it, and lets the original load again. */
   undo(): void {
     const [before, , after] = this.parts() ?? [`${this.text}\n`, '', ''];
-    this.text = ((after === '' || before.endsWith('\n\n') ? before.slice(0, -1) : before) + after).replaceAll(DISABLED, '');
+    this.text = ((after === '' || before.endsWith('\n\n') ? before.slice(0, -1) : before) + after).replaceAll(
+      DISABLED,
+      '',
+    );
   }
 
   private parts(): [before: string, block: string, after: string] | undefined {

@@ -27,6 +27,9 @@ const OPERATIONS = {
 };
 const ORIGIN = 'refs/remotes/origin/';
 
+/** The remote's tags as they are now. git never moves a tag that a clone has, and the clone's may be the user's own. */
+export const REMOTE_TAGS = 'refs/tue/tags/';
+
 export function isClone(dir: string): boolean {
   return exists(path.join(dir, '.git'));
 }

@@ -1,6 +1,6 @@
 import path from 'node:path';
-import { listDirectory } from '../host/files.js';
-import { isClone, readClone } from './clone-state.js';
+import { listDirectory, lstat } from '../host/files.js';
+import { isClone, readClone, REMOTE_TAGS } from './clone-state.js';
 import { Git } from './git.js';
 import { submodulesOf } from './submodules.js';
 
@@ -15,7 +15,29 @@ export async function localWork(git: Git): Promise<string[]> {
     '--untracked-files=normal',
     '--ignored',
   ]);
-  const unpushed = await git.text(['rev-list', '-1', '--ignore-missing', 'HEAD', '--branches', '--not', '--remotes']);
+  const unpushed = await git.text([
+    'rev-list',
+    '-1',
+    '--ignore-missing',
+    'HEAD',
+    '--branches',
+    '--not',
+    '--remotes',
+    `--glob=${REMOTE_TAGS}*`,
+  ]);
+  const tagged = await git.text([
+    'rev-list',
+    '-1',
+    '--tags',
+    '--not',
+    '--remotes',
+    '--branches',
+    `--glob=${REMOTE_TAGS}*`,
+  ]);
+  // git status is blind to these. A sparse checkout marks its absent files in the same way.
+  const hidden = (await git.list(['ls-files', '-v', '-z'])).filter(
+    (line) => /^[a-zS]/.test(line) && lstat(path.join(git.dir, line.slice(2))),
+  );
   const signs: [found: unknown, what: string][] = [
     [clone.operation, `a ${clone.operation} in progress`],
     [status.some((line) => !/^[?!]/.test(line)), 'uncommitted changes'],
@@ -26,6 +48,8 @@ export async function localWork(git: Git): Promise<string[]> {
     ],
     [clone.refs.has('refs/stash'), 'stashed changes'],
     [unpushed, 'unpushed commits'],
+    [tagged, 'commits that only a tag leads to'],
+    [hidden.length > 0, 'files whose changes git was told to overlook'],
     [listDirectory(path.join(git.dir, '.git/worktrees')).length > 0, 'other work trees'],
   ];
   const work = signs.filter(([found]) => found).map(([, what]) => what);

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { someOf } from '../base/text.js';
 import { lstat } from '../host/files.js';
-import { upstreamOf, type CloneState } from './clone-state.js';
+import { REMOTE_TAGS, upstreamOf, type CloneState } from './clone-state.js';
 import type { Git } from './git.js';
 
 /** Where a clone should be. */
@@ -40,7 +40,7 @@ function branchTip({ refs }: CloneState, branch: string): Destination | undefine
 
 /** In the order of `git checkout`: a local branch, a tag, a remote branch, a commit. */
 export async function findVersion(git: Git, clone: CloneState, version: string): Promise<Destination | undefined> {
-  const tag = `refs/tags/${version}`;
+  const tag = clone.refs.has(REMOTE_TAGS + version) ? REMOTE_TAGS + version : `refs/tags/${version}`;
   const tagged = clone.refs.get(`${tag}^{}`) ?? clone.refs.get(tag);
   const tip = branchTip(clone, version);
   if (tip && (tagged === undefined || clone.refs.has(`refs/heads/${version}`))) return tip;

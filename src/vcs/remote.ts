@@ -3,7 +3,7 @@ import semver from 'semver';
 import { TueError } from '../base/error.js';
 import { copy, exists, makeDirectory, remove, writeAtomically } from '../host/files.js';
 import { lastWords, type Host, type RunOptions } from '../host/process.js';
-import type { CloneState } from './clone-state.js';
+import { REMOTE_TAGS, type CloneState } from './clone-state.js';
 import { Git } from './git.js';
 import { isCommitId } from './move.js';
 
@@ -32,10 +32,18 @@ export async function clone(host: Host, url: string, dir: string, sparse: boolea
 }
 
 /** Fetches into `origin/`, from a URL that the clone need not know yet. */
-export async function fetchOrigin(git: Git, state: CloneState, url: string, options: RunOptions): Promise<void> {
-  const from =
-    state.config.get('remote.origin.url') === url ? ['origin'] : [url, '+refs/heads/*:refs/remotes/origin/*'];
-  await contact(git, [...FETCH, '--prune', '--', ...from], `fetch ${url}`, options);
+export async function fetchOrigin(
+  git: Git,
+  state: CloneState,
+  url: string,
+  withTags: boolean,
+  options: RunOptions,
+): Promise<void> {
+  const tags = withTags ? [`+refs/tags/*:${REMOTE_TAGS}*`] : [];
+  const isKnown = state.config.get('remote.origin.url') === url;
+  const settings = isKnown ? tags.flatMap((refspec) => ['-c', `remote.origin.fetch=${refspec}`]) : [];
+  const from = isKnown ? ['origin'] : [url, '+refs/heads/*:refs/remotes/origin/*', ...tags];
+  await contact(git, [...settings, ...FETCH, '--prune', '--', ...from], `fetch ${url}`, options);
 }
 
 export async function fetchRemote(git: Git, remote: string, options: RunOptions): Promise<void> {

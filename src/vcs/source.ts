@@ -54,7 +54,7 @@ export class Source {
   /** The branch that a waiting clone came with. */
   private staged?: { branch?: string };
   /** Absent until the remote has been asked. */
-  private contact?: { failure?: TueError };
+  private contact?: { failure?: TueError; withoutTags?: boolean };
   private readonly sparseFolders = new Set<string>();
   private decided?: { key: string; move: Move };
   private access: RunOptions = {};
@@ -155,7 +155,10 @@ export class Source {
     if (!this.staged && !isClone(this.options.path)) await this.stage(folder);
     const version = wish.version ?? this.staged?.branch;
     let state = await readClone(this.git);
-    if (!this.contact && !this.isPinnedHere(state, wish)) state = await this.fetch(state);
+    const withTags =
+      wish.version !== undefined && !isCommitId(wish.version) && !state.refs.has(`refs/remotes/origin/${wish.version}`);
+    const isDue = this.contact ? withTags && this.contact.withoutTags : !this.isPinnedHere(state, wish);
+    if (isDue) state = await this.fetch(state, withTags);
     if (wish.version !== undefined) state = await this.requireVersion(state, wish.version);
     const key = JSON.stringify([version, wish, state.branch, state.operation, ...state.refs]);
     if (this.decided?.key !== key)
@@ -202,12 +205,12 @@ export class Source {
     this.staged = { branch: head && branch };
   }
 
-  private async fetch(before: CloneState): Promise<CloneState> {
+  private async fetch(before: CloneState, withTags: boolean): Promise<CloneState> {
     if (this.staged) return before;
-    if (this.options.dryRun) this.git = await shadowOf(this.git, this.options.staging);
-    this.contact = {};
+    if (this.options.dryRun && !this.git.gitDir) this.git = await shadowOf(this.git, this.options.staging);
+    this.contact = { withoutTags: !withTags };
     try {
-      await fetchOrigin(this.git, before, this.options.url, this.access);
+      await fetchOrigin(this.git, before, this.options.url, withTags, this.access);
       const remote = before.branch === undefined ? undefined : upstreamOf(before, before.branch)?.remote;
       if (remote !== undefined && remote !== 'origin') await fetchRemote(this.git, remote, this.access);
     } catch (error) {
@@ -217,11 +220,14 @@ export class Source {
   }
 
   private async requireVersion(state: CloneState, version: string): Promise<CloneState> {
-    if (await findVersion(this.git, state, version)) return state;
+    // A local branch does not stand in for the remote one that it followed.
+    const followed = state.refs.has(`refs/heads/${version}`) ? upstreamOf(state, version)?.ref : undefined;
+    const isGone = followed === `refs/remotes/origin/${version}` && !state.refs.has(followed);
+    if (!isGone && (await findVersion(this.git, state, version))) return state;
     if (this.contact?.failure) throw this.contact.failure;
     await fetchVersion(this.git, this.options.url, version, this.access);
     const after = await readClone(this.git);
-    if (await findVersion(this.git, after, version)) return after;
+    if (!isGone && (await findVersion(this.git, after, version))) return after;
     const names = [...after.refs.keys()].flatMap(
       (ref) => /^refs\/(?:tags|remotes\/origin)\/([^^]+)$/.exec(ref)?.[1] ?? [],
     );

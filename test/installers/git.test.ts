@@ -58,6 +58,37 @@ it('keeps a pinned commit or tag on update, follows a changed pin, and returns t
   expect(repo.inClone('branch', '--show-current')).toBe('main');
 });
 
+it("follows a tag that has moved, and leaves the clone's own tags alone", async () => {
+  const { w, repo, want } = await cloned();
+  repo.git('tag', 'stable');
+  want({ version: 'stable' });
+  await w.ok('tue-get update');
+  const [old, next] = [repo.head(), repo.commit({ file: 'two' })];
+  repo.git('tag', '--force', 'stable');
+  await w.ok('tue-get update');
+  expect([repo.head(), repo.inClone('rev-parse', 'refs/tags/stable')]).toEqual([next, old]);
+});
+
+it('refuses a branch that the remote no longer has', async () => {
+  const { w, repo, want } = await cloned();
+  repo.branch('dev', {});
+  want({ version: 'dev' });
+  await w.ok('tue-get update');
+  repo.git('branch', '-D', 'dev');
+  expect(await w.fails('tue-get update')).toContain("no branch, tag or commit 'dev'");
+});
+
+it('warns where a recipe or a script moves a clone that another target has pinned', async () => {
+  const { w, repo } = await cloned({ version: 'main' });
+  repo.branch('dev', {});
+  w.targets({
+    other: recipe({ type: 'git', url: repo.url, version: 'dev' }),
+    'late/install.bash': `tue-install-git ${repo.url} --version=dev`,
+  });
+  expect(await w.says('tue-get install top late')).toContain('but gets dev, which late asks for');
+  expect(await w.says('tue-get install other')).toContain('while the installed top wants main');
+});
+
 it('refuses a version that does not exist, with the likely one', async () => {
   const { w, want } = await cloned();
   want({ version: 'mian' });
@@ -160,6 +191,10 @@ it('retires a source: the link goes, and the clone when no link points into it',
   expect(await w.says('tue-get update')).not.toContain('end of life');
   expect([w.list('dev/system/src'), w.has(repo.clone)]).toEqual([['b'], true]);
   w.targets({ 'ros-b': retired('2020-01-01') });
+  await w.ok(
+    `tue-env init other other --create-virtualenv=false; mkdir -p other/system/src; ln -s ${repo.clone}/a other/system/src`,
+  );
+  await w.ok(`tue-get update; test -d ${repo.clone}; rm other/system/src/a`);
   expect(await w.says('tue-get update')).toContain('end of life on 2020-01-01');
   expect([w.list('dev/system/src'), w.has(repo.clone)]).toEqual([[], false]);
 });

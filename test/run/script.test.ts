@@ -67,7 +67,7 @@ describe('install.bash', () => {
         'next/install.bash': 'echo "$C" > ~/seen',
       },
     );
-    await w.ok('tue-get install top next');
+    expect((await w.json('tue-get install top next')).targets.top.dependsOn).toEqual(['inner']);
     expect([w.read('ran'), w.read('seen'), w.read('dev/.env/dependencies/top')]).toEqual([
       'x',
       "12\nit's\n",

@@ -4,15 +4,20 @@ import { hasThrowawayRoot, world } from '../support/world.js';
 
 const QUICK = 'tue bootstrap --create-virtualenv=false';
 
-it.each(['# caf\xe9\nalias x=y\n', 'no final line break', ''])('adds one block to %j, twice the same, and takes it out again', async (text) => {
-  const w = await world({ empty: true });
-  w.write({ 'dotfiles/bashrc': Buffer.from(text, 'latin1'), before: Buffer.from(text, 'latin1') });
-  await w.ok(`ln -s dotfiles/bashrc .bashrc; ${QUICK} --ros-distro=humble --targets-repo=${w.remote('targets').url}`);
-  expect(await w.ok(`${QUICK} --ros-distro=humble`)).toBe('Nothing to do.');
-  expect(await w.ok("bash -ic 'echo $TUE_ENV $TUE_ENV_ROS_VERSION; ls $TUE_ENV_TARGETS_DIR'")).toBe('ros-humble 2\nREADME');
-  await w.ok('tue bootstrap --undo; test -L .bashrc; cmp .bashrc before');
-  expect(await w.ok('tue-env list')).toBe('ros-humble');
-});
+it.each(['# caf\xe9\nalias x=y\n', 'no final line break', ''])(
+  'adds one block to %j, twice the same, and takes it out again',
+  async (text) => {
+    const w = await world({ empty: true });
+    w.write({ 'dotfiles/bashrc': Buffer.from(text, 'latin1'), before: Buffer.from(text, 'latin1') });
+    await w.ok(`ln -s dotfiles/bashrc .bashrc; ${QUICK} --ros-distro=humble --targets-repo=${w.remote('targets').url}`);
+    expect(await w.ok(`${QUICK} --ros-distro=humble`)).toBe('Nothing to do.');
+    expect(await w.ok("bash -ic 'echo $TUE_ENV $TUE_ENV_ROS_VERSION; ls $TUE_ENV_TARGETS_DIR'")).toBe(
+      'ros-humble 2\nREADME',
+    );
+    await w.ok('tue bootstrap --undo; test -L .bashrc; cmp .bashrc before');
+    expect(await w.ok('tue-env list')).toBe('ros-humble');
+  },
+);
 
 it.skipIf(!hasThrowawayRoot)('chooses the distro that fits the OS, and refuses one that does not exist', async () => {
   const w = await world({ empty: true });
@@ -41,7 +46,10 @@ it("offers to take the original's place, and gives it back", async () => {
 
 it('leaves a start-up file alone that it cannot change safely', async () => {
   const w = await world();
-  for (const [text, message] of [['# >>> tue-env-ts >>>\nmine\n', /bashrc:1: the block/], ['if true; then source ~/.tue/setup.bash\nfi\n', /bashrc:1: this line loads/]]) {
+  for (const [text, message] of [
+    ['# >>> tue-env-ts >>>\nmine\n', /bashrc:1: the block/],
+    ['if true; then source ~/.tue/setup.bash\nfi\n', /bashrc:1: this line loads/],
+  ]) {
     w.write({ '.bashrc': text });
     expect(await w.fails('tue bootstrap --yes')).toMatch(message);
     expect(w.read('.bashrc')).toBe(text);

@@ -47,6 +47,7 @@ export class World {
     PATH: `${this.root}/bin:/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin`,
     LANG: 'C.UTF-8',
     SHELL: '/bin/bash',
+    HISTFILE: '/dev/null',
     WORLD: this.root,
     PIP_NO_INDEX: '1',
     PIP_FIND_LINKS: `${this.root}/wheels`,

@@ -37,11 +37,11 @@ export default class Config extends TueCommand {
     // A value may start with a dash, as compiler flags do.
     const at = this.argv.indexOf('set') + 2;
     const isDashed = at >= 2 && this.argv[at]?.startsWith('-') && !this.argv.includes('--');
-    const { flags, argv } = await this.parse(
+    const { flags, raw } = await this.parse(
       Config,
       isDashed ? [...this.argv.toSpliced(at, 1), '--', this.argv[at] ?? ''] : this.argv,
     );
-    const words = wordsOf(argv);
+    const words = wordsOf(raw);
     const [first = 'set', second] = words;
     const namesEnvironment = ACTIONS.includes(first)
       ? ACTIONS.includes(second ?? '')

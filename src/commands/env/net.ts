@@ -5,6 +5,7 @@ import { changeFrom, NET_ACTIONS } from '../../environment/net/actions.js';
 import { labelOf } from '../../environment/net/setup-script.js';
 import { changeNet, readNet } from '../../environment/net/store.js';
 import { openEnvironment } from '../../environment/registry.js';
+import { refreshShell } from '../../host/calling-shell.js';
 import { Host } from '../../host/process.js';
 import { refuseSudoOnUserFolders } from '../../host/user.js';
 import type { NetSettings } from '../../schema/net.js';
@@ -41,17 +42,18 @@ export default class Net extends TueCommand {
     ...dryRunFlag,
     ...jsonFlag,
   };
-  static words = [...NET_ACTIONS.keys()];
+  static override words = [...NET_ACTIONS.keys()];
 
   async run(): Promise<void> {
-    const { flags, argv } = await this.parse(Net);
-    const change = changeFrom(wordsOf(argv), flags);
+    const { flags, raw } = await this.parse(Net);
+    const change = changeFrom(wordsOf(raw), flags);
     const environment = openEnvironment(flags.env);
     const writes = change && !flags['dry-run'];
     if (writes) refuseSudoOnUserFolders([environment.dir]);
     const net = writes
       ? await changeNet(environment, new Host(this.reporter), change)
       : (change?.(readNet(environment)) ?? readNet(environment));
+    if (writes) refreshShell(environment);
     const { settings, preset = null, presets } = net;
     const verb = writes ? 'now has' : change ? 'would have' : 'has';
     this.render({ environment: environment.name, label: labelOf(net) ?? null, settings, preset, presets }, () => [

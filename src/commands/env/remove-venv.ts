@@ -19,7 +19,9 @@ export default class RemoveVenv extends TueCommand {
     const venv = venvOf(environment);
     if (venv === undefined) return this.print([`The environment '${environment.name}' has no virtual environment`]);
     if (flags['dry-run']) return this.print([`Would remove ${venv}`]);
-    const kept = await changeEnvironment(environment, this.reporter, () => Promise.resolve(flags.purge ? remove(venv) : setAside(venv)));
+    const kept = await changeEnvironment(environment, this.reporter, () =>
+      Promise.resolve(flags.purge ? remove(venv) : setAside(venv)),
+    );
     this.print([kept ? `Moved ${venv} to ${kept}` : `Deleted ${venv}`]);
   }
 }

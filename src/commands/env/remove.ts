@@ -16,7 +16,9 @@ export default class Remove extends TueCommand {
   static override args = { env: Args.string({ required: true }) };
   static override flags = {
     ...dryRunFlag,
-    purge: Flags.boolean({ summary: 'Delete its clones, builds and settings instead; refused while a clone holds local work' }),
+    purge: Flags.boolean({
+      summary: 'Delete its clones, builds and settings instead; refused while a clone holds local work',
+    }),
   };
   static override words = ['@envs'];
 

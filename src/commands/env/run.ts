@@ -7,7 +7,8 @@ import { handOver } from '../../host/hand-over.js';
 
 export default class Run extends TueCommand {
   static override summary = 'Run a command in an environment, for CI, cron and systemd';
-  static override description = 'It needs no hook. The command gets the input, outputs and signals, and its status is passed on.';
+  static override description =
+    'It needs no hook. The command gets the input, outputs and signals, and its status is passed on.';
   static override usage = 'env run [ENV] -- COMMAND...';
   static override examples = ['tue env run robot -- ros2 launch bringup robot.launch.py'];
   static override args = envArgument;
@@ -17,8 +18,12 @@ export default class Run extends TueCommand {
   async run(): Promise<void> {
     const split = this.argv.indexOf('--');
     const command = split < 0 ? [] : this.argv.slice(split + 1);
-    if (command.length === 0) throw new TueError('usage', "the command must follow '--'", { hint: 'tue env run [ENV] -- COMMAND' });
+    if (command.length === 0)
+      throw new TueError('usage', "the command must follow '--'", { hint: 'tue env run [ENV] -- COMMAND' });
     const { flags, args } = await this.parse(Run, this.argv.slice(0, split));
-    process.exitCode = await handOver(activated(openEnvironment(args.env ?? flags.env), command), withOwnVariables(process.env));
+    process.exitCode = await handOver(
+      activated(openEnvironment(args.env ?? flags.env), command),
+      withOwnVariables(process.env),
+    );
   }
 }

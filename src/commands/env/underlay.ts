@@ -19,9 +19,9 @@ export default class Underlay extends TueCommand {
   static override words = ['list', ...CHANGES];
 
   async run(): Promise<void> {
-    const { flags, args, argv } = await this.parse(Underlay);
+    const { flags, args, raw } = await this.parse(Underlay);
     const environment = openEnvironment(flags.env);
-    const [change, folders] = [CHANGES.find((one) => one === args.action), wordsOf(argv).slice(1)];
+    const [change, folders] = [CHANGES.find((one) => one === args.action), wordsOf(raw).slice(1)];
     if (change !== 'set' && (change !== undefined) !== folders.length > 0) {
       throw new TueError('usage', `'${args.action}' takes ${change ? 'at least one folder' : 'no folder'}`);
     }

@@ -15,10 +15,10 @@ export default class Remove extends TueCommand {
   static override words = ['@installed'];
 
   async run(): Promise<void> {
-    const { flags, argv } = await this.parse(Remove);
+    const { flags, raw } = await this.parse(Remove);
     const dryRun = flags['dry-run'];
     this.begin({ changing: !dryRun });
-    const removal = await removeTargets(openEnvironment(flags.env), wordsOf(argv), dryRun, this.reporter);
+    const removal = await removeTargets(openEnvironment(flags.env), wordsOf(raw), dryRun, this.reporter);
     this.render(removal, () => [`${dryRun ? 'Would remove' : 'Removed'}: ${removal.removed.join(', ')}`]);
   }
 }

@@ -19,9 +19,9 @@ export default class Search extends TueCommand {
   static override words = ['@targets'];
 
   async run(): Promise<void> {
-    const { flags, argv } = await this.parse(Search);
+    const { flags, raw } = await this.parse(Search);
     const { catalog, environment } = catalogToRead(flags.env);
-    const words = wordsOf(argv);
+    const words = wordsOf(raw);
     const matches = search(catalog, words, new Set(environment && recordedTargets(environment)));
     this.render(matches, () =>
       table(

@@ -13,8 +13,8 @@ export default class Show extends TueCommand {
   static override words = ['@targets'];
 
   async run(): Promise<void> {
-    const { flags, argv } = await this.parse(Show);
-    const targets = showTargets(catalogToRead(flags.env).catalog, wordsOf(argv));
+    const { flags, raw } = await this.parse(Show);
+    const targets = showTargets(catalogToRead(flags.env).catalog, wordsOf(raw));
     this.render(targets, () =>
       targets.flatMap(({ name, files }) =>
         files.length === 0

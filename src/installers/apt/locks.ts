@@ -1,4 +1,5 @@
-import { readText, stat } from '../../host/files.js';
+import { constants } from 'node:fs';
+import { isAccessible, readText, stat } from '../../host/files.js';
 import { pause } from '../../host/interrupt.js';
 import type { Reporter } from '../../host/reporter.js';
 
@@ -13,7 +14,16 @@ export const LOCK_POLL_MS = 500;
 /** From the kernel's table, which needs no privileges. */
 function isLocked(): boolean {
   const table = readText('/proc/locks') ?? '';
-  return LOCK_FILES.some((file) => new RegExp(`POSIX .* \\w+:\\w+:${stat(file)?.ino} `).test(table));
+  return LOCK_FILES.some((file) =>
+    [...table.matchAll(new RegExp(`POSIX .* (\\d+) \\w+:\\w+:${stat(file)?.ino} `, 'g'))].some(
+      ([, pid]) => !isElsewhere(file, `/proc/${pid}/root`),
+    ),
+  );
+}
+
+/** A container has locks of its own, with the same inode numbers where it comes from the same image. */
+function isElsewhere(file: string, root: string): boolean {
+  return isAccessible(root + file, constants.F_OK) && stat(root + file)?.dev !== stat(file)?.dev;
 }
 
 export async function waitForLocks(reporter: Reporter): Promise<void> {

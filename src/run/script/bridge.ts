@@ -39,8 +39,8 @@ class Bridge {
 
   async complete(): Promise<void> {
     const { host } = this.run.machine.system;
-    const outcome = await (canPrompt() ? host.reporter.lendTerminal(() => this.start(true)) : this.start(false));
-    await this.queue.drained();
+    const running = canPrompt() ? host.reporter.lendTerminal(() => this.start(true)) : this.start(false);
+    const outcome = await running.finally(() => this.queue.drained());
     const exported = readBytes(path.join(this.dir, 'exports'));
     if (exported?.length) this.exports.take(parseVariables(exported.toString()));
     if (this.fatal) throw this.fatal.error;

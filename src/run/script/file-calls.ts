@@ -28,7 +28,8 @@ function expandGlob(pattern: string, dir: string): string[] {
 
 function readSource(file: string): Buffer {
   const bytes = isFile(file) ? readBytes(file) : undefined;
-  if (!bytes) throw new TueError('script', `there is no file ${file}`);
+  if (!bytes)
+    throw new TueError('script', isDirectory(file) ? `${file} is a folder, not a file` : `there is no file ${file}`);
   return bytes;
 }
 
