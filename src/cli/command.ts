@@ -23,7 +23,8 @@ export abstract class TueCommand extends Command {
   private owesJson = this.ownArguments.includes('--json') && 'json' in (this.ctor.flags ?? {});
 
   /** For a command that starts other programs. A run that changes things also keeps a log. */
-  protected begin({ changing }: { changing: boolean }): void {
+  protected begin({ changing, offline }: { changing: boolean; offline?: boolean }): void {
+    if (offline) process.env.TUE_OFFLINE = 'true';
     catchInterrupts();
     if (changing)
       this.reporter.openLog(['tue', ...(this.id?.split(':') ?? []), ...this.argv].map(shellQuote).join(' '));

@@ -12,6 +12,10 @@ export const dryRunFlag = {
   'dry-run': Flags.boolean({ char: 'n', summary: 'Show what would be done, and change nothing' }),
 };
 
+export const offlineFlag = {
+  offline: Flags.boolean({ summary: 'Touch no network: work with the clones and packages that are here' }),
+};
+
 export const yesFlag = { yes: Flags.boolean({ char: 'y', summary: 'Answer questions with yes' }) };
 
 /** The original spells its switches `--name=true` and `--name=false`. */

@@ -6,7 +6,7 @@ import { planJson } from '../ui/plan-json.js';
 import { planText } from '../ui/plan-text.js';
 import { summaryLines } from '../ui/summary.js';
 import { TueCommand } from './command.js';
-import { dryRunFlag, envFlag, jsonFlag, wordsOf } from './flags.js';
+import { dryRunFlag, envFlag, jsonFlag, offlineFlag, wordsOf } from './flags.js';
 
 /** What `install` and `update` share, which is all but the choice of targets. */
 export abstract class InstallCommand extends TueCommand {
@@ -15,6 +15,7 @@ export abstract class InstallCommand extends TueCommand {
     ...envFlag,
     ...dryRunFlag,
     ...jsonFlag,
+    ...offlineFlag,
     jobs: Flags.integer({
       char: 'j',
       summary: 'How many repositories to fetch at a time',
@@ -58,7 +59,7 @@ export abstract class InstallCommand extends TueCommand {
     const after = (name: 'test-depend' | 'doc-depend'): boolean | undefined =>
       this.argv.lastIndexOf(`--${name}`) < this.argv.lastIndexOf('--no-ros-deps') ? false : flags[name];
 
-    this.begin({ changing: !dryRun });
+    this.begin({ changing: !dryRun, offline: flags.offline });
     const result = await install(
       {
         command,

@@ -118,6 +118,11 @@ export class Host {
     public variables: Variables = { ...process.env },
   ) {}
 
+  /** Whether the network is off limits. Scripts and the programs that they start see the same variable. */
+  get offline(): boolean {
+    return this.variables.TUE_OFFLINE === 'true';
+  }
+
   which(program: string): string | undefined {
     const candidates = program.includes('/')
       ? [program]

@@ -12,4 +12,6 @@ export interface ResolveContext {
   variables: Record<string, string | undefined>;
   dependencyKinds: ReadonlySet<DependencyKind>;
   tryBranches: readonly string[];
+  /** The commit that a lock or an earlier run has for the clone at a path. */
+  heldCommit?: (clone: string) => string | undefined;
 }

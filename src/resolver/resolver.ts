@@ -3,7 +3,7 @@ import { asFailure, TueError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { isDirectory, readBytes } from '../host/files.js';
 import type { Want } from '../schema/state.js';
-import type { Wish } from '../vcs/move.js';
+import { holdAt, type Wish } from '../vcs/move.js';
 import type { Preview } from '../vcs/source.js';
 import type { Sources } from '../vcs/sources.js';
 import type { ResolveContext } from './context.js';
@@ -55,7 +55,8 @@ export class Resolver implements Graph {
   wishOf(repository: Repository): Wish {
     const pin = this.pins.get(repository.path);
     const version = this.planned.has(repository) ? pin?.version : (repository.version ?? pin?.version);
-    return { ...pin, version, tryBranches: this.context.tryBranches };
+    const commit = this.context.heldCommit?.(repository.path);
+    return commit === undefined ? { ...pin, version, tryBranches: this.context.tryBranches } : holdAt(commit, version);
   }
 
   async plan(roots: readonly string[]): Promise<Plan> {

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { lines } from '../base/text.js';
+import { lines, words } from '../base/text.js';
 import { exists, isDirectory, listDirectory, listFilesUnder, lstat, readText } from '../host/files.js';
 import type { Git } from './git.js';
 
@@ -13,6 +13,8 @@ export interface CloneState {
   /** The clone's own settings. */
   config: Map<string, string>;
   defaultBranch?: string;
+  /** While a lock or a rollback keeps the head detached: the branch that the next update returns to. */
+  heldFrom?: string;
   /** What the user is in the middle of. */
   operation?: string;
 }
@@ -29,6 +31,9 @@ const ORIGIN = 'refs/remotes/origin/';
 
 /** The remote's tags as they are now. git never moves a tag that a clone has, and the clone's may be the user's own. */
 export const REMOTE_TAGS = 'refs/tue/tags/';
+
+/** In the git folder: a commit, and the branch that the head was detached from. */
+export const HELD_FILE = 'tue-held';
 
 export function isClone(dir: string): boolean {
   return exists(path.join(dir, '.git'));
@@ -97,9 +102,12 @@ export async function readClone(git: Git): Promise<CloneState> {
   const pointee = (name: string, prefix: string): string | undefined =>
     refs.get(name)?.startsWith(`ref: ${prefix}`) ? refs.get(name)?.slice(`ref: ${prefix}`.length) : undefined;
   const branch = pointee('HEAD', 'refs/heads/');
+  const head = refs.get(branch === undefined ? 'HEAD' : `refs/heads/${branch}`);
+  const [heldAt, heldFrom] = branch === undefined ? words(readText(path.join(gitDir, HELD_FILE)) ?? '') : [];
   return {
     branch,
-    head: refs.get(branch === undefined ? 'HEAD' : `refs/heads/${branch}`),
+    head,
+    heldFrom: heldAt === head ? heldFrom : undefined,
     refs,
     config: (ordinary ? configFromFile(gitDir) : undefined) ?? (await configFromGit(git)),
     defaultBranch: pointee(`${ORIGIN}HEAD`, ORIGIN),

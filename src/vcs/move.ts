@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { someOf } from '../base/text.js';
-import { lstat } from '../host/files.js';
-import { REMOTE_TAGS, upstreamOf, type CloneState } from './clone-state.js';
+import { lstat, writeAtomically } from '../host/files.js';
+import { HELD_FILE, REMOTE_TAGS, upstreamOf, type CloneState } from './clone-state.js';
 import type { Git } from './git.js';
 
 /** Where a clone should be. */
@@ -11,11 +11,19 @@ export interface Wish {
   formerVersion?: string;
   /** The first that exists wins over the version. */
   tryBranches: readonly string[];
+  /** Set where `version` is the commit of a lock or of an earlier run; it has the recipe's own version. */
+  held?: { version?: string };
+}
+
+export function holdAt(commit: string, version?: string): Wish {
+  return { version: commit, tryBranches: [], held: { version } };
 }
 
 export interface Destination {
   commit: string;
   branch?: string;
+  /** For a detached head that is not meant to stay one. */
+  heldFrom?: string;
 }
 
 /** What to do with a clone. Without a destination, it stays where it is. */
@@ -38,15 +46,30 @@ function branchTip({ refs }: CloneState, branch: string): Destination | undefine
   return commit === undefined || branch === 'HEAD' ? undefined : { branch, commit };
 }
 
-/** In the order of `git checkout`: a local branch, a tag, a remote branch, a commit. */
+/** The remote's highest tag in a semver range. */
+async function highestTag({ refs }: CloneState, range: string): Promise<string | undefined> {
+  const { default: semver } = await import('semver');
+  const tagsIn = (prefix: string): string[] =>
+    [...refs.keys()].flatMap((ref) =>
+      ref.startsWith(prefix) && !ref.endsWith('^{}') ? [ref.slice(prefix.length)] : [],
+    );
+  const tags = [tagsIn(REMOTE_TAGS), tagsIn('refs/tags/')].find((some) => some.length > 0) ?? [];
+  const byVersion = new Map(tags.map((tag) => [tag.replace(/^v?\d+\.\d+$/, '$&.0'), tag]));
+  return byVersion.get(semver.maxSatisfying([...byVersion.keys()], range) ?? '');
+}
+
+/** In the order of `git checkout`: a local branch, a tag, a remote branch, a commit; and then a range over the tags. */
 export async function findVersion(git: Git, clone: CloneState, version: string): Promise<Destination | undefined> {
   const tag = clone.refs.has(REMOTE_TAGS + version) ? REMOTE_TAGS + version : `refs/tags/${version}`;
   const tagged = clone.refs.get(`${tag}^{}`) ?? clone.refs.get(tag);
   const tip = branchTip(clone, version);
   if (tip && (tagged === undefined || clone.refs.has(`refs/heads/${version}`))) return tip;
   const isHere = tagged === undefined ? isCommitId(version) && clone.head?.startsWith(version) : tagged === clone.head;
-  const commit = isHere ? clone.head : await git.commitOf(tagged === undefined ? version : tag);
-  return commit === undefined ? undefined : { commit };
+  const isRange = /^[\^~<>=]|[\s*|]/.test(version);
+  const commit = isHere ? clone.head : isRange ? undefined : await git.commitOf(tagged === undefined ? version : tag);
+  if (commit !== undefined) return { commit };
+  const best = tagged === undefined && !isCommitId(version) ? await highestTag(clone, version) : undefined;
+  return best === undefined ? undefined : findVersion(git, clone, best);
 }
 
 async function isAt(git: Git, clone: CloneState, version: string | undefined): Promise<boolean> {
@@ -59,7 +82,7 @@ async function destinationOf(git: Git, clone: CloneState, wish: Wish): Promise<D
   const tried = wish.tryBranches.map((branch) => branchTip(clone, branch)).find(Boolean);
   if (tried) return tried;
   if (wish.version !== undefined) return findVersion(git, clone, wish.version);
-  const branch = (await isAt(git, clone, wish.formerVersion)) ? clone.defaultBranch : clone.branch;
+  const branch = (await isAt(git, clone, wish.formerVersion)) ? clone.defaultBranch : (clone.branch ?? clone.heldFrom);
   return branch === undefined ? undefined : branchTip(clone, branch);
 }
 
@@ -80,8 +103,45 @@ async function fastForward(
   return { to, obstacle: behind === '0' ? undefined : `its branch ${to.branch} has diverged from ${name}` };
 }
 
+/** On its branch where that leads there without going back, and otherwise on a detached head: a branch never rewinds. */
+async function hold(
+  git: Git,
+  clone: CloneState,
+  { commit }: Destination,
+  version?: string,
+): Promise<Pick<Move, 'obstacle'> & { to: Destination }> {
+  const branch = version ?? clone.branch ?? clone.heldFrom ?? clone.defaultBranch ?? 'HEAD';
+  if (clone.head === commit) return { to: { commit, branch: clone.branch, heldFrom: clone.heldFrom } };
+  const [local, remote] = [clone.refs.get(`refs/heads/${branch}`), clone.refs.get(`refs/remotes/origin/${branch}`)];
+  const leadsTo = async (from: string, to: string): Promise<boolean> =>
+    (await git.attempt(['merge-base', '--is-ancestor', from, to])).status === 0;
+  const fits =
+    (local ?? remote) === commit ||
+    (local && remote && (await leadsTo(local, commit)) && (await leadsTo(commit, remote)));
+  const own =
+    clone.branch !== undefined &&
+    clone.head &&
+    (await git.text(['rev-list', '-1', 'HEAD', '--not', '--remotes', commit]));
+  if (!own) return { to: fits ? { commit, branch } : { commit, heldFrom: branchTip(clone, branch) && branch } };
+  return {
+    to: { commit: clone.head ?? commit, branch: clone.branch },
+    obstacle: `its branch ${clone.branch} has unpushed commits`,
+  };
+}
+
 export async function hasUnreferencedCommits(git: Git): Promise<boolean> {
-  return (await git.text(['rev-list', '-1', 'HEAD', '--not', '--branches', '--tags', '--remotes'])) !== '';
+  return (
+    (await git.text([
+      'rev-list',
+      '-1',
+      'HEAD',
+      '--not',
+      '--branches',
+      '--tags',
+      '--remotes',
+      `--glob=${REMOTE_TAGS}*`,
+    ])) !== ''
+  );
 }
 
 /** The files that a move changes, and those among them that hold something of the user's. */
@@ -106,7 +166,9 @@ export async function decideMove(git: Git, clone: CloneState, wish: Wish): Promi
   if (clone.operation) return stay(`a ${clone.operation} is in progress`);
   const wanted = await destinationOf(git, clone, wish);
   if (!wanted) return stay();
-  const { to, obstacle } = await fastForward(git, clone, wanted);
+  const { to, obstacle } = await (wish.held
+    ? hold(git, clone, wanted, wish.held.version)
+    : fastForward(git, clone, wanted));
   if (to.commit === clone.head && to.branch === clone.branch) return stay(obstacle);
   if (clone.head === undefined || clone.head === to.commit) return { to, changed: NOTHING, obstacle };
   if (clone.branch === undefined && (await hasUnreferencedCommits(git))) {
@@ -119,7 +181,12 @@ export async function decideMove(git: Git, clone: CloneState, wish: Wish): Promi
 }
 
 /** Git checks again that nothing is overwritten, ignored files included. */
-export async function makeMove(git: Git, clone: CloneState, { branch, commit }: Destination): Promise<void> {
+export async function makeMove(git: Git, clone: CloneState, { branch, commit, heldFrom }: Destination): Promise<void> {
+  if (heldFrom !== undefined)
+    writeAtomically(
+      path.join(await git.text(['rev-parse', '--absolute-git-dir']), HELD_FILE),
+      `${commit} ${heldFrom}\n`,
+    );
   const carefully = ['--quiet', '--no-overwrite-ignore'];
   const run = (args: string[]): Promise<unknown> => git.run(args, { onInterrupt: 'wait' });
   const local = clone.refs.get(`refs/heads/${branch}`);

@@ -3,7 +3,7 @@ import semver from 'semver';
 import { TueError } from '../base/error.js';
 import { copy, exists, makeDirectory, remove, writeAtomically } from '../host/files.js';
 import { lastWords, type Host, type RunOptions } from '../host/process.js';
-import { REMOTE_TAGS, type CloneState } from './clone-state.js';
+import { HELD_FILE, REMOTE_TAGS, type CloneState } from './clone-state.js';
 import { Git } from './git.js';
 import { isCommitId } from './move.js';
 
@@ -61,7 +61,18 @@ export async function fetchVersion(git: Git, url: string, version: string, optio
 export async function shadowOf(git: Git, dir: string): Promise<Git> {
   const folders = await git.text(['rev-parse', '--git-common-dir', '--git-dir']);
   const [common = '', own = ''] = folders.split('\n').map((folder) => path.resolve(git.dir, folder));
-  const names = ['HEAD', 'config', 'refs', 'packed-refs', 'reftable', 'shallow', 'index', 'info', 'config.worktree'];
+  const names = [
+    'HEAD',
+    'config',
+    'refs',
+    'packed-refs',
+    'reftable',
+    'shallow',
+    'index',
+    'info',
+    'config.worktree',
+    HELD_FILE,
+  ];
   const inProgress = ['rebase-merge', 'rebase-apply', 'MERGE_HEAD', 'CHERRY_PICK_HEAD', 'REVERT_HEAD', 'BISECT_LOG'];
   writeAtomically(path.join(dir, 'objects/info/alternates'), `${path.join(common, 'objects')}\n`);
   for (const name of [...names, ...inProgress]) {
