@@ -12,7 +12,7 @@ const LAYERS = [
   ['installers'],
   ['environment'],
   ['run'],
-  ['query', 'build', 'shell'],
+  ['query', 'build', 'shell', 'lock'],
   ['doctor'],
   ['ui'],
   ['cli'],

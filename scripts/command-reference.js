@@ -3,7 +3,7 @@ import fs from 'node:fs';
 
 const { commands } = JSON.parse(fs.readFileSync(new URL('../oclif.manifest.json', import.meta.url), 'utf8'));
 
-const COMMON = ['env', 'json', 'dry-run', 'yes', 'debug'];
+const COMMON = ['env', 'json', 'dry-run', 'yes', 'offline', 'jobs', 'keep-going', 'debug'];
 const INTRODUCTION = `# Commands
 
 This page is generated from the commands; \`--help\` on each says the same. \`tue-get\`, \`tue-env\` and \`tue-make\` mean

@@ -5,6 +5,7 @@ It runs inside the environment's Python, since only that knows what it can impor
 """
 import json
 import re
+import site
 import sys
 from importlib import metadata
 from urllib.parse import unquote
@@ -63,11 +64,15 @@ def from_location(location):
             continue
         if origin.get("subdirectory") != (folder and folder.group(1)):
             continue
+        project = canonical(distribution.metadata["Name"])
         if not is_git:
-            return {"satisfied": True}
+            return {"satisfied": True, "project": project}
         info = origin.get("vcs_info", {})
-        if "commit_id" in info and info.get("requested_revision") == revision:
-            return {"satisfied": True, "git": {"url": url, "revision": revision, "commit": info["commit_id"]}}
+        commit = info.get("commit_id")
+        if commit is None:
+            return {"satisfied": False, "project": project}
+        # Whether a branch or a tag is still at that commit is for the caller to find out.
+        return {"satisfied": True, "project": project, "git": {"url": url, "revision": revision, "commit": commit}}
     return {"satisfied": False}
 
 
@@ -84,4 +89,29 @@ def status(text):
         return {"satisfied": False}
 
 
-print(json.dumps({"pip": pip_version, "requirements": {text: status(text) for text in json.load(sys.stdin)}}))
+def describe(distribution):
+    """Its version, which for what came from git is the URL with the commit, and what it needs in any case."""
+    origin = json.loads(distribution.read_text("direct_url.json") or "{}")
+    commit = origin.get("vcs_info", {}).get("commit_id")
+    folder = "#subdirectory=" + origin["subdirectory"] if "subdirectory" in origin else ""
+    needs = [re.match(r"[\w.-]*", text).group() for text in distribution.requires or [] if not re.search(r";.*extra", text)]
+    home = sys.prefix if sys.prefix != sys.base_prefix else site.getuserbase()
+    return {
+        "version": f"git+{origin['url']}@{commit}{folder}" if commit else distribution.version,
+        "local": str(distribution.locate_file("")).startswith(home + "/"),
+        "requires": [canonical(name) for name in needs],
+    }
+
+
+def everything():
+    # The first on the path is the one that counts.
+    found = reversed(list(metadata.distributions()))
+    return {canonical(one.metadata["Name"]): describe(one) for one in found if one.metadata["Name"] and one.version}
+
+
+answer = {
+    "pip": pip_version,
+    "requirements": {text: status(text) for text in json.load(sys.stdin)},
+    "distributions": everything() if "--all" in sys.argv else {},
+}
+print(json.dumps(answer))

@@ -3,6 +3,7 @@ export const LIMITS = {
   recipeBytes: 1024 * 1024,
   manifestBytes: 1024 * 1024,
   scriptBytes: 16 * 1024 * 1024,
+  storedBytes: 256 * 1024 * 1024,
   yamlAliases: 1000,
   nesting: 100,
   xmlEntities: 1000,

@@ -43,13 +43,19 @@ export function sortedUnique(names: Iterable<string>): string[] {
   return [...new Set(names)].sort();
 }
 
+export function sortedRecord<Value>(entries: Iterable<readonly [string, Value]>): Record<string, Value> {
+  return Object.fromEntries([...entries].sort(([one], [other]) => (one < other ? -1 : 1)));
+}
+
+export function localTime(time: Date): string {
+  return new Date(time.getTime() - time.getTimezoneOffset() * 60_000).toISOString().slice(0, 19).replace('T', ' ');
+}
+
 export function shellQuote(text: string): string {
   return /^[\w@%+:,./-][\w@%+=:,./-]*$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
 }
 
 /** Local time as the original writes it in the names of folders that it keeps: 2026-01-31_235959. */
 export function timestamp(): string {
-  const now = new Date();
-  const local = new Date(now.getTime() - now.getTimezoneOffset() * 60_000).toISOString();
-  return `${local.slice(0, 10)}_${local.slice(11, 19).replaceAll(':', '')}`;
+  return localTime(new Date()).replace(' ', '_').replaceAll(':', '');
 }

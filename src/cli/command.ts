@@ -2,7 +2,7 @@ import { Command, Flags } from '@oclif/core';
 import { TueErrors, type TueError } from '../base/error.js';
 import { maskSecrets } from '../base/secrets.js';
 import { shellQuote } from '../base/text.js';
-import { catchInterrupts } from '../host/interrupt.js';
+import { catchInterrupts, onInterrupt } from '../host/interrupt.js';
 import { ConsoleReporter } from '../ui/console-reporter.js';
 import { errorJson } from '../ui/errors.js';
 import { failuresOf, reportFailure } from './failure.js';
@@ -26,6 +26,7 @@ export abstract class TueCommand extends Command {
   protected begin({ changing, offline }: { changing: boolean; offline?: boolean }): void {
     if (offline) process.env.TUE_OFFLINE = 'true';
     catchInterrupts();
+    onInterrupt(() => this.reporter.say('Stopping. A dpkg transaction that has begun is finished first.'));
     if (changing)
       this.reporter.openLog(['tue', ...(this.id?.split(':') ?? []), ...this.argv].map(shellQuote).join(' '));
   }

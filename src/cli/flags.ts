@@ -18,6 +18,25 @@ export const offlineFlag = {
 
 export const yesFlag = { yes: Flags.boolean({ char: 'y', summary: 'Answer questions with yes' }) };
 
+/** For every command that makes a plan and applies it. */
+export const runFlags = {
+  ...envFlag,
+  ...dryRunFlag,
+  ...jsonFlag,
+  ...offlineFlag,
+  jobs: Flags.integer({
+    char: 'j',
+    summary: 'How many repositories to fetch at a time',
+    default: 16,
+    min: 1,
+    helpValue: 'N',
+  }),
+  'keep-going': Flags.boolean({
+    char: 'k',
+    summary: 'After a failure, install every target that does not need the failed part',
+  }),
+};
+
 /** The original spells its switches `--name=true` and `--name=false`. */
 export function switchFlag(summary: string, byDefault: boolean): Interfaces.OptionFlag<string> {
   return Flags.string({ summary, options: ['true', 'false'], default: `${byDefault}` });

@@ -1,32 +1,15 @@
 import { Flags } from '@oclif/core';
 import { TueError } from '../base/error.js';
 import { install, type InstallRequest } from '../run/install.js';
-import { errorJson } from '../ui/errors.js';
-import { planJson } from '../ui/plan-json.js';
-import { planText } from '../ui/plan-text.js';
-import { summaryLines } from '../ui/summary.js';
 import { TueCommand } from './command.js';
-import { dryRunFlag, envFlag, jsonFlag, offlineFlag, wordsOf } from './flags.js';
+import { runFlags, wordsOf } from './flags.js';
+import { RunCommand } from './run-command.js';
 
 /** What `install` and `update` share, which is all but the choice of targets. */
-export abstract class InstallCommand extends TueCommand {
+export abstract class InstallCommand extends RunCommand {
   static override strict = false;
   static override flags = {
-    ...envFlag,
-    ...dryRunFlag,
-    ...jsonFlag,
-    ...offlineFlag,
-    jobs: Flags.integer({
-      char: 'j',
-      summary: 'How many repositories to fetch at a time',
-      default: 16,
-      min: 1,
-      helpValue: 'N',
-    }),
-    'keep-going': Flags.boolean({
-      char: 'k',
-      summary: 'After a failure, install every target that does not need the failed part',
-    }),
+    ...runFlags,
     os: Flags.string({ summary: 'With --dry-run: plan for this OS release', helpValue: 'CODENAME' }),
     'ros-distro': Flags.string({ summary: 'With --dry-run: plan for this ROS distro', helpValue: 'NAME' }),
     'no-ros-deps': Flags.boolean({ summary: 'Leave out the dependencies in package.xml files' }),
@@ -42,7 +25,6 @@ export abstract class InstallCommand extends TueCommand {
   };
 
   protected async carryOut(command: InstallRequest['command']): Promise<void> {
-    const started = performance.now();
     const { flags, raw } = await this.parse({
       flags: InstallCommand.flags,
       baseFlags: TueCommand.baseFlags,
@@ -77,16 +59,6 @@ export abstract class InstallCommand extends TueCommand {
       },
       this.reporter,
     );
-    const { errors, changes, succeeded } = result;
-    if (flags.json)
-      this.printJson({
-        ...planJson(result),
-        succeeded,
-        changes,
-        notes: this.reporter.notes,
-        errors: errors.map(errorJson),
-      });
-    else this.print(dryRun ? planText(result) : summaryLines(result, (performance.now() - started) / 1000));
-    this.failWith(errors);
+    this.conclude(result, dryRun);
   }
 }

@@ -14,17 +14,18 @@ import { refuseSudoOnUserFolders } from '../host/user.js';
 import type { System } from '../installers/machine.js';
 import { defaultDistro, rosVersionOf } from '../ros/distros.js';
 import { environmentAt, tueDir, venvOf, type Environment } from './environment.js';
-import { environmentNames, folderOf, register } from './registry.js';
+import { environmentNames, folderOf, register, setDefault } from './registry.js';
 import { setSetting } from './settings.js';
 import { BUILT_IN } from './catalogs.js';
 import { checkTargetsLocation, initTargets } from './targets.js';
-import { createVenv, type VenvOptions } from './venv.js';
+import { createVenv, isUnfinished, type VenvOptions } from './venv.js';
 
 export interface NewEnvironment {
   environment: Environment;
   targets?: string;
   venv?: VenvOptions;
   settings?: Record<string, string>;
+  asDefault?: boolean;
 }
 
 export const USUAL_VENV: VenvOptions = { systemSitePackages: true, setuptools: false };
@@ -79,7 +80,7 @@ export async function createEnvironment(request: NewEnvironment, system: System)
       const kept = await initTargets(environment, targets, system);
       if (kept) system.host.reporter.info(`the folder's old targets are kept in ${kept}`);
     }
-    if (venv && !venvOf(environment)) await createVenv(environment, venv, system);
+    if (venv && (!venvOf(environment) || isUnfinished(environment))) await createVenv(environment, venv, system);
   } catch (error) {
     if (found !== metaDir) {
       remove(metaDir);
@@ -88,5 +89,6 @@ export async function createEnvironment(request: NewEnvironment, system: System)
     throw error;
   }
   for (const [name, value] of Object.entries(settings)) setSetting(environment, name, value);
+  if (request.asDefault) setDefault(environment.name);
   register(environment);
 }

@@ -73,7 +73,7 @@ export function otherEnvironments({ name }: Environment): Environment[] {
 }
 
 export function isFirstUse(given?: string): boolean {
-  return chosenName(given) === undefined && environmentNames().length === 0;
+  return given === undefined && !process.env.TUE_ENV && environmentNames().length === 0;
 }
 
 /** `--env`, else `TUE_ENV`, else the default. */

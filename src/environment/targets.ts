@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { TueError } from '../base/error.js';
-import { isDirectory, lstat, moveDirectory, setAside, writeLink, exists } from '../host/files.js';
+import { isDirectory, linkDestination, lstat, moveDirectory, setAside, writeLink, exists } from '../host/files.js';
 import { resolveUserPath } from '../host/paths.js';
 import type { Host } from '../host/process.js';
 import { withScratch } from '../host/scratch.js';
@@ -10,6 +10,8 @@ import { gitUrl } from '../schema/values.js';
 import { isClone, readClone } from '../vcs/clone-state.js';
 import { isLocalPath, preferredUrl, wantsSsh } from '../vcs/git-url.js';
 import { Git } from '../vcs/git.js';
+import type { Snapshot } from '../schema/snapshot.js';
+import { holdAt } from '../vcs/move.js';
 import { Source } from '../vcs/source.js';
 import { BUILT_IN, builtInTargetsDir, openCatalog } from './catalogs.js';
 import type { Environment } from './environment.js';
@@ -45,7 +47,7 @@ export async function initTargets(
   const keepOld = (): string | undefined => lstat(targetsDir) && setAside(targetsDir);
   const folder = plainFolder(location);
   if (folder !== undefined) {
-    const kept = keepOld();
+    const kept = linkDestination(targetsDir) === folder ? undefined : keepOld();
     writeLink(folder, targetsDir);
     return kept;
   }
@@ -65,6 +67,7 @@ export interface RefreshOptions {
   scratch: string;
   dryRun: boolean;
   tryBranches: readonly string[];
+  held?: Snapshot;
 }
 
 /** The targets as they are after a pull. A dry run reads them from a copy. */
@@ -80,7 +83,8 @@ export async function refreshTargets(
     isClone(dir) && host.which('git') && (await readClone(new Git(host, dir))).config.get('remote.origin.url');
   if (!origin) return catalog;
   const { dryRun, scratch } = options;
-  const wish = { tryBranches: host.variables.CI === 'true' ? options.tryBranches : [] };
+  const commit = options.held?.targets.commit;
+  const wish = commit ? holdAt(commit) : { tryBranches: host.variables.CI === 'true' ? options.tryBranches : [] };
   const source = new Source(host, {
     url: urlFor(origin, host),
     path: dir,

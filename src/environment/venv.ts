@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { TueError } from '../base/error.js';
-import { listDirectory, lstat, moveDirectory, remove, setAside } from '../host/files.js';
+import { exists, listDirectory, lstat, moveDirectory, remove, setAside, writeAtomically } from '../host/files.js';
 import { lastWords } from '../host/process.js';
 import type { System } from '../installers/machine.js';
 import { systemPython } from '../installers/pip-status.js';
@@ -38,6 +38,11 @@ async function build({ venvDir, name }: Environment, options: VenvOptions, syste
   });
 }
 
+/** A venv cannot be moved, so it is made in place, beside a mark that goes when it is whole. */
+export function isUnfinished({ venvDir }: Environment): boolean {
+  return exists(`${venvDir}.unfinished`);
+}
+
 /** An older one is kept under a timestamp, and comes back if the new one cannot be made. Returns where it is kept. */
 export async function createVenv(
   environment: Environment,
@@ -45,7 +50,9 @@ export async function createVenv(
   system: System,
 ): Promise<string | undefined> {
   const { venvDir } = environment;
+  if (isUnfinished(environment)) remove(venvDir);
   const kept = lstat(venvDir) && setAside(venvDir);
+  writeAtomically(`${venvDir}.unfinished`, '');
   try {
     await system.host.reporter.activity('Creating the Python virtual environment', () =>
       build(environment, options, system),
@@ -55,5 +62,7 @@ export async function createVenv(
     remove(venvDir);
     if (kept) moveDirectory(kept, venvDir);
     throw error;
+  } finally {
+    remove(`${venvDir}.unfinished`);
   }
 }

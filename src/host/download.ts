@@ -13,8 +13,16 @@ function configLine(key: string, value: string): string {
   return `${key} = ${JSON.stringify(value)}\n`;
 }
 
+export function refuseOffline(host: Host, what: string): void {
+  if (host.offline)
+    throw new TueError('network', `${what} needs the network, and this run is offline`, {
+      hint: 'Run the command without --offline.',
+    });
+}
+
 /** Fetches a URL with curl, which knows the proxy variables, `.netrc` and the machine's certificates. */
 export async function download(host: Host, url: string, { headers = [], file }: DownloadOptions = {}): Promise<Buffer> {
+  if (!url.startsWith('file:')) refuseOffline(host, `downloading ${url}`);
   // A secure download may not be redirected to an insecure one.
   const redirects = url.startsWith('https:') ? '=https' : '=http,https';
   const outcome = await host.attempt(

@@ -105,6 +105,10 @@ export function writeAtomically(file: string, content: string | Buffer, { durabl
   return true;
 }
 
+export function append(file: string, text: string): void {
+  fs.appendFileSync(file, text);
+}
+
 /** Makes or moves a symbolic link in one step. */
 export function writeLink(destination: string, link: string): void {
   const temporary = path.join(path.dirname(link), `.${path.basename(link)}.tue-new`);

@@ -20,6 +20,10 @@ export function onInterrupt(listener: () => void): () => void {
   return () => listeners.delete(listener);
 }
 
+export function isInterrupted(): boolean {
+  return interrupted;
+}
+
 export function throwIfInterrupted(): void {
   if (interrupted) throw new TueError('interrupted', 'interrupted');
 }

@@ -23,12 +23,13 @@ export class Privileges {
     return outcome;
   }
 
-  async attempt(command: readonly string[], options: RunOptions = {}): Promise<Outcome> {
+  /** `program` is what the user is told, where the command is a wrapper around it. */
+  async attempt(command: readonly string[], options: RunOptions = {}, program = command[0] ?? ''): Promise<Outcome> {
     if (isRoot()) {
       const PATH = `${this.host.variables.PATH}:/usr/local/sbin:/usr/sbin:/sbin`;
       return this.host.attempt(command, { ...options, variables: { PATH, ...options.variables } });
     }
-    await (this.granted ??= this.ask(command[0] ?? ''));
+    await (this.granted ??= this.ask(program));
     const variables = { ...this.host.variables, ...options.variables };
     // By name, since values on the command line, such as a proxy's password, can be read by every user.
     const kept = Object.keys(variables).filter(

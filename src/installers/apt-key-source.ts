@@ -16,8 +16,8 @@ export function sourceLine(source: KeySource, codename: string, architecture: st
   return `deb [arch=${architecture} signed-by=${source['key-file']}] ${rest.replaceAll('${DIST}', codename)}\n`;
 }
 
-async function lineOf({ source }: Step, { host, os }: System): Promise<string> {
-  return sourceLine(source, os.codename, (await host.run(['dpkg', '--print-architecture'])).stdout.trim());
+async function lineOf({ source }: Step, { apt, os }: System): Promise<string> {
+  return sourceLine(source, os.codename, await apt.architecture());
 }
 
 async function hasKey({ source }: Step, { host, files }: System): Promise<boolean> {

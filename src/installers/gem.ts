@@ -1,25 +1,69 @@
 import { TueError } from '../base/error.js';
-import { lastWords, PLAIN_LOCALE } from '../host/process.js';
+import { refuseOffline } from '../host/download.js';
+import { lastWords, PLAIN_LOCALE, type Host } from '../host/process.js';
 import type { Installer } from './installer.js';
 import { PREREQUISITES } from './machine.js';
+
+/** The versions of each, the highest first. */
+async function installedGems(host: Host): Promise<Map<string, string[]>> {
+  const listing = host.which('gem') && (await host.run(['gem', 'list', '--local'], { variables: PLAIN_LOCALE })).stdout;
+  return new Map(
+    [...(listing ?? '').matchAll(/^(\S+) \((.*)\)$/gm)].map(([, name = '', versions = '']) => [
+      name,
+      versions.match(/\d[\w.]*/g) ?? [],
+    ]),
+  );
+}
+
+function gemOf(request: string): string {
+  return request.replace(/:.*/, '');
+}
 
 export const gem: Installer<'gem'> = {
   noun: ['gem', 'gems'],
   isPackageManager: true,
 
   async missing(steps, { system: { host } }) {
-    if (!host.which('gem')) return steps;
-    const { stdout } = await host.run(['gem', 'list', '--local'], { variables: PLAIN_LOCALE });
-    const installed = new Map(
-      [...stdout.matchAll(/^(\S+) \((.*)\)$/gm)].map(([, name, versions = '']) => [name, versions.split(/[ ,]+/)]),
-    );
+    const installed = await installedGems(host);
     return steps.filter((step) => {
-      const [name, version] = step.name.split(':');
+      const [name = '', version] = step.name.split(':');
       return !installed.has(name) || (version !== undefined && !installed.get(name)?.includes(version));
     });
   },
 
+  inventory: {
+    identities: (name) => [gemOf(name)],
+    async versions(names, { system }) {
+      const installed = await installedGems(system.host);
+      return new Map(
+        names
+          .map(gemOf)
+          .flatMap((name) => (installed.get(name) ?? []).slice(0, 1).map((version) => [name, version] as const)),
+      );
+    },
+    pinned: (name, versions) => (versions.has(gemOf(name)) ? `${gemOf(name)}:${versions.get(gemOf(name))}` : name),
+    async dependants(names, { system: { host } }) {
+      const blocked = new Map<string, string[]>();
+      for (const name of names) {
+        const { stdout } = await host.attempt(['gem', 'dependency', '--reverse-dependencies', `^${name}$`], {
+          variables: PLAIN_LOCALE,
+        });
+        const users = [...(stdout.split('Used by')[1] ?? '').matchAll(/^ {4}(\S+)-\d\S* \((?!.*development)/gm)].map(
+          ([, user = '']) => user,
+        );
+        if (users.length > 0) blocked.set(name, users);
+      }
+      return blocked;
+    },
+    async uninstall(names, { system }) {
+      await system.privileges.run(['gem', 'uninstall', '--all', '--executables', '--abort-on-dependent', ...names], {
+        show: 'progress',
+      });
+    },
+  },
+
   async install(steps, { system }) {
+    refuseOffline(system.host, 'installing a gem');
     await system.providePackages(PREREQUISITES.gem);
     // No `--` here: gem hands what follows it to the compiler. The schema keeps a name from starting with a dash.
     const outcome = await system.privileges.attempt(['gem', 'install', ...steps.map(({ name }) => name)], {
@@ -28,9 +72,7 @@ export const gem: Installer<'gem'> = {
     });
     if (outcome.status === 0) return [];
     const output = lastWords(outcome);
-    const unknown = steps.filter(({ name }) =>
-      outcome.stderr.includes(`Could not find a valid gem '${name.split(':')[0]}'`),
-    );
+    const unknown = steps.filter(({ name }) => outcome.stderr.includes(`Could not find a valid gem '${gemOf(name)}'`));
     if (unknown.length === 0) throw new TueError('package', 'gem install failed', { output });
     return unknown.map(({ name }) => ({
       name,

@@ -1,6 +1,6 @@
 import type { TueError } from '../base/error.js';
 import type { WorkKind, WorkStep } from '../resolver/step.js';
-import type { Machine } from './machine.js';
+import type { Machine, System } from './machine.js';
 
 export type StepFor<Kind extends WorkKind> = WorkStep & { kind: Kind };
 
@@ -10,12 +10,32 @@ export interface Rejection {
   error: TueError;
 }
 
+/** Where a package manager works. */
+export interface Shelf {
+  system: System;
+  /** The virtual environment's interpreter. */
+  python?: string;
+}
+
+/** What a lock and a purge need of a package manager. A name is as a recipe has it, an identity as the manager lists it. */
+export interface Inventory {
+  identities(name: string): string[];
+  /** By identity, for those that are installed. */
+  versions(names: readonly string[], shelf: Shelf, withDependencies?: boolean): Promise<Map<string, string>>;
+  /** The name that asks for exactly the given version. */
+  pinned(name: string, versions: ReadonlyMap<string, string>): string;
+  /** Those that cannot go without harm to other packages, and those packages. */
+  dependants?(identities: readonly string[], shelf: Shelf): Promise<Map<string, string[]>>;
+  uninstall(identities: readonly string[], shelf: Shelf): Promise<void>;
+}
+
 /** Puts one kind of thing on the machine. Steps arrive without duplicates. */
 export interface Installer<Kind extends WorkKind = WorkKind> {
   /** For counts: one, and many. */
   readonly noun: readonly [one: string, many: string];
   /** Whether its batches are worth a line of progress, and count as changes just by being installed. */
   readonly isPackageManager: boolean;
+  readonly inventory?: Inventory;
   /** The steps whose work is not there yet. Changes nothing, and needs no privileges. */
   missing(steps: StepFor<Kind>[], machine: Machine): Promise<StepFor<Kind>[]>;
   /**

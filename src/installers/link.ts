@@ -1,10 +1,32 @@
+import path from 'node:path';
 import { TueError } from '../base/error.js';
-import { isDirectory, linkDestination, lstat, realPath, writeLink } from '../host/files.js';
+import { exists, isDirectory, linkDestination, listDirectory, lstat, realPath, writeLink } from '../host/files.js';
+import { isInside } from '../host/paths.js';
 import type { Installer, StepFor } from './installer.js';
 import { oneByOne } from './one-by-one.js';
 
 export function isLinked({ name, destination }: StepFor<'link'>): boolean {
   return realPath(name) !== undefined && realPath(name) === realPath(destination);
+}
+
+export function pointsInto(link: string, dir: string): boolean {
+  const destination = linkDestination(link);
+  return (
+    destination !== undefined && (isInside(destination, dir) || isInside(realPath(link) ?? '', realPath(dir) ?? dir))
+  );
+}
+
+function linksUnder(dir: string): string[] {
+  return listDirectory(dir)
+    .map((name) => path.join(dir, name))
+    .flatMap((file) =>
+      lstat(file)?.isDirectory() && !exists(path.join(file, 'package.xml')) ? linksUnder(file) : [file],
+    );
+}
+
+/** The links in these workspaces that need a clone, whoever made them. */
+export function linksInto(clone: string, workspaces: readonly string[]): string[] {
+  return workspaces.flatMap((dir) => linksUnder(path.join(dir, 'src'))).filter((link) => pointsInto(link, clone));
 }
 
 /** Whatever is in a link's place and is no link is the user's. */
@@ -33,6 +55,7 @@ export const link: Installer<'link'> = {
       if (obstacle) throw obstacle;
       if (!isDirectory(destination)) throw new TueError('source', `there is no folder ${destination}`);
       const before = linkDestination(name);
+      system.onIntent?.([{ verb: 'linked', kind: 'link', name }]);
       writeLink(destination, name);
       system.changes.push({ verb: 'linked', kind: 'link', name });
       if (before !== undefined)

@@ -11,6 +11,8 @@ export interface Change {
   verb: 'installed' | 'cloned' | 'updated' | 'linked' | 'wrote' | 'removed';
   kind: WorkKind | 'file' | 'patch';
   name: string;
+  /** Installed for this tool's own sake. */
+  prerequisite?: boolean;
 }
 
 /** The environment, as far as installers see it. */
@@ -53,6 +55,10 @@ export class System {
   readonly files: SystemFiles;
   readonly apt: Apt;
   readonly changes: Change[] = [];
+  /** The targets whose scripts have run. */
+  readonly scripts = new Set<string>();
+  /** Hears of changes before they are made. */
+  onIntent?: (changes: readonly Change[]) => void;
 
   constructor(
     readonly host: Host,
@@ -77,7 +83,9 @@ export class System {
       const [rejection] = await this.apt.install(missing);
       if (rejection) throw rejection.error;
     });
-    this.changes.push(...missing.map((name): Change => ({ verb: 'installed', kind: 'system', name })));
+    this.changes.push(
+      ...missing.map((name): Change => ({ verb: 'installed', kind: 'system', name, prerequisite: true })),
+    );
   }
 }
 

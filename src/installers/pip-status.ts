@@ -16,21 +16,31 @@ export function systemPython(host: Host): string | undefined {
 
 /** An unreachable remote counts as unmoved: what is installed still works. */
 async function hasMoved(host: Host, { url, revision, commit }: Installed): Promise<boolean> {
-  if (revision !== null && isCommitId(revision) && commit.startsWith(revision)) return false;
+  if (revision !== null && isCommitId(revision)) return !commit.startsWith(revision);
+  if (host.offline) return false;
   const { stdout } = await new Git(host, '/').attempt(['ls-remote', '--', url, revision ?? 'HEAD', `${revision}^{}`]);
   return lines(stdout).length > 0 && !stdout.includes(commit);
 }
 
-/** Asks the interpreter once which requirements it lacks. `pip` is null where it has none. */
+/** Asks the interpreter which requirements it meets, and on request for all that it has. */
+export async function pipStatusOf(
+  host: Host,
+  python: string,
+  requirements: readonly string[],
+  everything = false,
+): Promise<PipStatus> {
+  const command = [python, '-B', packageFile('shell/pip-status.py'), ...(everything ? ['--all'] : [])];
+  const { stdout } = await host.run(command, { input: JSON.stringify(requirements) });
+  return parseJson(lines(stdout).at(-1) ?? '', pipStatus, "Python's answer", 'package');
+}
+
+/** The requirements that it lacks. `pip` is null where it has none. */
 export async function unsatisfied(
   host: Host,
   python: string,
   requirements: readonly string[],
 ): Promise<{ pip: string | null; lacking: Set<string> }> {
-  const { stdout } = await host.run([python, '-B', packageFile('shell/pip-status.py')], {
-    input: JSON.stringify(requirements),
-  });
-  const status = parseJson(lines(stdout).at(-1) ?? '', pipStatus, "Python's answer", 'package');
+  const status = await pipStatusOf(host, python, requirements);
   const lacking = new Set<string>();
   await Promise.all(
     requirements.map(async (requirement) => {

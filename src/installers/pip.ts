@@ -2,12 +2,16 @@ import path from 'node:path';
 import semver from 'semver';
 import { TueError } from '../base/error.js';
 import { groupBy } from '../base/graph.js';
+import { words } from '../base/text.js';
+import { refuseOffline } from '../host/download.js';
 import { resolveUserPath } from '../host/paths.js';
 import { lastWords, PLAIN_LOCALE, type Outcome } from '../host/process.js';
 import { parsePipRequest, type PipRequest } from '../schema/pip-request.js';
 import type { Installer, Rejection, StepFor } from './installer.js';
 import type { Machine } from './machine.js';
+import { pipInventory, projectOf } from './pip-inventory.js';
 import { systemPython, unsatisfied } from './pip-status.js';
+import { installWithUv } from './uv.js';
 
 type Step = StepFor<'pip'>;
 
@@ -20,10 +24,6 @@ function requestOf({ name, origin }: Step): PipRequest {
   const located = (requirement: string): string =>
     /^[~./]/.test(requirement) ? resolveUserPath(requirement, path.dirname(origin?.file ?? '.')) : requirement;
   return { ...request, requirements: request.requirements.map(located) };
-}
-
-function projectOf(requirement: string): string {
-  return (/^[\w.-]+(?![\w.-]*[+:])/.exec(requirement)?.[0] ?? requirement).toLowerCase().replace(/[-_.]+/g, '-');
 }
 
 /** The steps that pip's output turns down by name. */
@@ -52,7 +52,7 @@ async function usablePip({ system, site }: Machine): Promise<string[]> {
     await system.providePackages(['python3-pip']);
     ({ pip } = await unsatisfied(host, python, []));
   }
-  if (semver.lt(semver.coerce(pip) ?? OLDEST_USABLE_PIP, OLDEST_USABLE_PIP))
+  if (!host.offline && semver.lt(semver.coerce(pip) ?? OLDEST_USABLE_PIP, OLDEST_USABLE_PIP))
     await host.run([...install, '--upgrade', 'pip'], { show: 'progress' });
   return install;
 }
@@ -60,6 +60,7 @@ async function usablePip({ system, site }: Machine): Promise<string[]> {
 export const pip: Installer<'pip'> = {
   noun: ['pip package', 'pip packages'],
   isPackageManager: true,
+  inventory: pipInventory,
 
   async missing(steps, { system: { host }, site }) {
     const python = site.python ?? systemPython(host);
@@ -73,8 +74,13 @@ export const pip: Installer<'pip'> = {
   },
 
   async install(steps, machine) {
-    const { system } = machine;
+    const { system, site } = machine;
+    const { host } = system;
+    const remote = steps.find(({ name }) => /(?<!file):\/\//.test(name));
+    if (remote) refuseOffline(host, `installing '${remote.name}'`);
     const install = await usablePip(machine);
+    const local = words(host.variables.PIP_FIND_LINKS ?? '').filter((link) => !/^https?:/.test(link));
+    const offline = host.offline ? { PIP_NO_INDEX: '1', PIP_FIND_LINKS: local.join(' ') || '/nonexistent' } : {};
     if (steps.some(({ name }) => name.includes('git+'))) await system.provide('git');
     // An option holds for a whole command, so only steps with the same options can share one.
     for (const group of groupBy(steps, (step) => requestOf(step).options.join('\0')).values()) {
@@ -83,19 +89,19 @@ export const pip: Installer<'pip'> = {
         editable ? requirements.map((one) => `--editable=${one}`) : [],
       );
       const plain = requests.flatMap(({ editable, requirements }) => (editable ? [] : requirements));
-      const outcome = await system.host.attempt(
-        [...install, ...(requests[0]?.options ?? []), ...editable, '--', ...plain],
-        {
-          cwd: '/',
-          show: 'progress',
-          variables: {
-            ...PLAIN_LOCALE,
-            PIP_NO_INPUT: '1',
-            PIP_DISABLE_PIP_VERSION_CHECK: '1',
-            GIT_TERMINAL_PROMPT: '0',
-          },
+      const isOrdinary = editable.length === 0 && requests[0]?.options.length === 0;
+      if (isOrdinary && site.python && (await installWithUv(host, site.python, plain))) continue;
+      const outcome = await host.attempt([...install, ...(requests[0]?.options ?? []), ...editable, '--', ...plain], {
+        cwd: '/',
+        show: 'progress',
+        variables: {
+          ...PLAIN_LOCALE,
+          ...offline,
+          PIP_NO_INPUT: '1',
+          PIP_DISABLE_PIP_VERSION_CHECK: '1',
+          GIT_TERMINAL_PROMPT: '0',
         },
-      );
+      });
       if (outcome.status === 0) continue;
       if (outcome.stderr.includes('externally-managed-environment')) {
         const error = new TueError(

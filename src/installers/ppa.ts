@@ -1,4 +1,5 @@
 import { TueError } from '../base/error.js';
+import { refuseOffline } from '../host/download.js';
 import { lastWords } from '../host/process.js';
 import { configuredArchives, isSameSuite, parseOneLineList, type Archive } from './apt/source-lists.js';
 import type { Installer } from './installer.js';
@@ -32,6 +33,7 @@ export const ppa: Installer<'ppa'> = {
   },
 
   async install(steps, { system }) {
+    refuseOffline(system.host, 'adding an archive');
     await system.provide('add-apt-repository');
     return oneByOne(steps, async ({ name }) => {
       const outcome = await system.apt.locked(['add-apt-repository', '--yes', '--no-update', '--', name]);

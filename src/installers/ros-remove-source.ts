@@ -1,29 +1,15 @@
 import path from 'node:path';
-import { exists, linkDestination, listDirectory, lstat, realPath, remove } from '../host/files.js';
-import { isInside, shortPath } from '../host/paths.js';
+import { exists, remove } from '../host/files.js';
+import { shortPath } from '../host/paths.js';
 import { isClone } from '../vcs/clone-state.js';
 import { Git } from '../vcs/git.js';
 import { localWork } from '../vcs/local-work.js';
 import type { Installer, StepFor } from './installer.js';
+import { linksInto, pointsInto } from './link.js';
 import type { Machine } from './machine.js';
 import { oneByOne } from './one-by-one.js';
 
 type Step = StepFor<'ros-remove-source'>;
-
-function pointsInto(link: string, dir: string): boolean {
-  const destination = linkDestination(link);
-  return (
-    destination !== undefined && (isInside(destination, dir) || isInside(realPath(link) ?? '', realPath(dir) ?? dir))
-  );
-}
-
-function linksUnder(dir: string): string[] {
-  return listDirectory(dir)
-    .map((name) => path.join(dir, name))
-    .flatMap((file) =>
-      lstat(file)?.isDirectory() && !exists(path.join(file, 'package.xml')) ? linksUnder(file) : [file],
-    );
-}
 
 /** colcon must still see the package that it cleans; catkin cleans what it no longer sees. */
 async function unlink({ link, visit }: Step, { system, site }: Machine): Promise<void> {
@@ -52,11 +38,7 @@ async function removeSource(step: Step, machine: Machine): Promise<void> {
   const { host } = system;
   // A link into another clone belongs to the entry that replaces this source.
   if (pointsInto(link, clone)) await unlink(step, machine);
-  const isUsed =
-    site.isWanted(clone) ||
-    [site.workspaceDir, ...site.otherWorkspaces]
-      .flatMap((dir) => linksUnder(path.join(dir, 'src')))
-      .some((other) => pointsInto(other, clone));
+  const isUsed = site.isWanted(clone) || linksInto(clone, [site.workspaceDir, ...site.otherWorkspaces]).length > 0;
   if (isClone(clone) && !isUsed) {
     const work = await localWork(new Git(host, clone));
     if (work.length > 0)

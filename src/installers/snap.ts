@@ -1,25 +1,41 @@
 import { TueError } from '../base/error.js';
 import { lines, words } from '../base/text.js';
-import { lastWords, PLAIN_LOCALE } from '../host/process.js';
+import { refuseOffline } from '../host/download.js';
+import { lastWords, PLAIN_LOCALE, type Host } from '../host/process.js';
 import type { Installer } from './installer.js';
 import { oneByOne } from './one-by-one.js';
+
+async function installedSnaps(host: Host): Promise<Map<string, string>> {
+  const listing = host.which('snap') && (await host.attempt(['snap', 'list'], { variables: PLAIN_LOCALE })).stdout;
+  return new Map(
+    lines(listing ?? '')
+      .slice(1)
+      .map(words)
+      .map(([name = '', version = '']) => [name, version]),
+  );
+}
 
 export const snap: Installer<'snap'> = {
   noun: ['snap', 'snaps'],
   isPackageManager: true,
 
   async missing(steps, { system: { host } }) {
-    if (!host.which('snap')) return steps;
-    const { stdout } = await host.attempt(['snap', 'list'], { variables: PLAIN_LOCALE });
-    const installed = new Set(
-      lines(stdout)
-        .slice(1)
-        .map((line) => words(line)[0]),
-    );
+    const installed = await installedSnaps(host);
     return steps.filter(({ name }) => !installed.has(name));
   },
 
+  inventory: {
+    identities: (name) => [name],
+    versions: async (names, { system }) =>
+      new Map([...(await installedSnaps(system.host))].filter(([name]) => names.includes(name))),
+    // The store serves only a channel's newest revision.
+    pinned: (name) => name,
+    uninstall: async (names, { system }) =>
+      void (await system.privileges.run(['snap', 'remove', '--', ...names], { show: 'progress' })),
+  },
+
   async install(steps, { system }) {
+    refuseOffline(system.host, 'installing a snap');
     await system.provide('snap');
     // snap takes --classic for one name at a time.
     return oneByOne(steps, async ({ name }) => {

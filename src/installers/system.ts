@@ -1,4 +1,11 @@
+import { dependantsOf } from './apt/removal.js';
+import { installedPackages, splitPackage } from './apt/installed.js';
 import type { Installer } from './installer.js';
+
+function identityOf(request: string): string {
+  const { name, architecture } = splitPackage(request);
+  return architecture ? `${name}:${architecture}` : name;
+}
 
 export const system: Installer<'system'> = {
   noun: ['system package', 'system packages'],
@@ -10,4 +17,20 @@ export const system: Installer<'system'> = {
   },
 
   install: (steps, { system: { apt } }) => apt.install(steps.map(({ name }) => name)),
+
+  inventory: {
+    identities: (name) => [identityOf(name)],
+    async versions(names, { system: { host } }) {
+      const { versions } = await installedPackages(host);
+      return new Map(
+        names
+          .map(identityOf)
+          .flatMap((name) => [versions.get(name) ?? []].flat().map((version) => [name, version] as const)),
+      );
+    },
+    pinned: (name, versions) =>
+      versions.has(identityOf(name)) ? `${identityOf(name)}=${versions.get(identityOf(name))}` : name,
+    dependants: (names, { system: { host } }) => dependantsOf(host, names),
+    uninstall: (names, { system: { apt } }) => apt.remove(names),
+  },
 };

@@ -4,7 +4,7 @@ import { reversed, type Edges } from '../base/graph.js';
 import { didYouMean } from '../base/suggest.js';
 import type { Environment } from '../environment/environment.js';
 import { installedTargets, recordedEdges } from '../environment/records.js';
-import { readState } from '../environment/state.js';
+import { wantsByTarget } from '../run/wants.js';
 import type { Reporter } from '../host/reporter.js';
 import type { Want } from '../schema/state.js';
 
@@ -54,14 +54,9 @@ export async function why(environment: Environment, name: string, reporter: Repo
     chains: chainsTo(target, dependants, installed),
   });
 
-  const { wants: known } = readState(environment);
-  // The original keeps no record of packages, so for what it installed the recipes have to tell.
-  const unknown = [...edges.keys()].filter((target) => !Object.hasOwn(known, target));
-  const read =
-    unknown.length > 0
-      ? await (await import('../run/recipe-wants.js')).wantsInRecipes(environment, unknown, reporter)
-      : [];
-  const wants = [...Object.entries(known), ...read].flatMap(([target, some]) => some.map((want) => ({ target, want })));
+  const wants = [...(await wantsByTarget(environment, reporter))].flatMap(([target, some]) =>
+    some.map((want) => ({ target, want })),
+  );
   const reasons: Reason[] = [
     ...(edges.has(name) ? [{ kind: 'target', name, ...about(name) }] : []),
     ...wants

@@ -7,6 +7,7 @@ import type { Resolver } from '../resolver/resolver.js';
 import { blame, isWork, type Item, type Step, type Visit, type WorkStep } from '../resolver/step.js';
 import { Walk } from '../resolver/walk.js';
 import { runBatch } from './batch.js';
+import type { LockedPackages } from './locked-packages.js';
 import { reportWarning } from './preflight.js';
 import { runScript } from './script/bridge.js';
 import type { ScriptHost } from './script/script-host.js';
@@ -28,7 +29,7 @@ export class Run implements ScriptHost {
   constructor(
     readonly resolver: Resolver,
     readonly machine: Machine,
-    private readonly keepGoing: boolean,
+    private readonly options: { keepGoing: boolean; locked?: LockedPackages },
   ) {
     this.walk = new Walk(resolver);
   }
@@ -37,6 +38,7 @@ export class Run implements ScriptHost {
   async apply(roots: readonly string[]): Promise<void> {
     await this.follow(this.walk.fromRoots(roots));
     await this.runAll(this.batches.takeAll());
+    await this.options.locked?.settlePip(this.machine);
   }
 
   /** The plan as it turned out, with what the scripts added. */
@@ -76,6 +78,7 @@ export class Run implements ScriptHost {
         await this.runAll(this.batches.takeImmediate(), caller);
         if (this.broken().has(target)) continue;
         this.stages.push({ kind: 'script', steps: [step] });
+        this.machine.system.scripts.add(target);
         await runScript(step, this).catch((error: unknown) => this.fail([{ step, error: asFailure(error) }]));
       } else if (step.kind === 'warning') reportWarning(step, this.machine.system.host, this.resolver);
       else this.fail([{ step, error: step.error }], caller);
@@ -86,7 +89,8 @@ export class Run implements ScriptHost {
     for (const { kind, steps: all } of batches) {
       const steps = all.filter(({ visit }) => !this.failed.has(visit.target));
       this.stages.push({ kind, steps });
-      const rejections = steps.length > 0 ? await runBatch({ kind, steps }, this.machine, this.keepGoing) : [];
+      const { locked = { runBatch }, keepGoing } = this.options;
+      const rejections = steps.length > 0 ? await locked.runBatch({ kind, steps }, this.machine, keepGoing) : [];
       this.fail(
         rejections.flatMap(({ name, error }) =>
           steps.filter((step) => step.name === name).map((step) => ({ step, error })),
@@ -107,7 +111,7 @@ export class Run implements ScriptHost {
       if (!this.reported.has(key)) this.failures.push(blame(step, error));
       this.reported.add(key);
     }
-    if (others.length > 0 && !this.keepGoing) throw new TueErrors(this.failures);
+    if (others.length > 0 && !this.options.keepGoing) throw new TueErrors(this.failures);
     const own = failures.find(({ step }) => step.visit === caller);
     if (own) throw own.error.at(own.step.origin);
   }

@@ -3,7 +3,7 @@ import { groupBy } from '../base/graph.js';
 import { plural, someOf } from '../base/text.js';
 import { installerOf } from '../installers/index.js';
 import type { Installer, Rejection } from '../installers/installer.js';
-import type { Machine } from '../installers/machine.js';
+import type { Change, Machine } from '../installers/machine.js';
 import type { Batch } from '../resolver/batches.js';
 import type { WorkStep } from '../resolver/step.js';
 
@@ -60,6 +60,19 @@ export async function runBatch({ kind, steps }: Batch, machine: Machine, keepGoi
     missing.map(({ name }) => name),
     3,
   )}`;
+  // Another version of what was there already is no addition of ours.
+  const { inventory } = installer;
+  const mayBeThere = missing.filter(({ name }) => inventory?.identities(name).join() !== name).map(({ name }) => name);
+  const there =
+    mayBeThere.length > 0
+      ? await inventory?.versions(mayBeThere, { system: machine.system, python: machine.site.python })
+      : undefined;
+  const changeOf = ({ name }: WorkStep): Change => ({
+    verb: inventory?.identities(name).some((one) => there?.has(one)) ? 'updated' : 'installed',
+    kind,
+    name,
+  });
+  machine.system.onIntent?.(missing.map(changeOf));
   let rejections: Rejection[] | undefined;
   try {
     return await host.reporter.activity(title, async (activity) => {
@@ -72,6 +85,6 @@ export async function runBatch({ kind, steps }: Batch, machine: Machine, keepGoi
     const still = new Set(
       rejections?.length === 0 ? [] : await installer.missing(missing, machine).catch(() => missing),
     );
-    for (const step of missing) if (!still.has(step)) changes.push({ verb: 'installed', kind, name: step.name });
+    for (const step of missing) if (!still.has(step)) changes.push(changeOf(step));
   }
 }

@@ -9,16 +9,23 @@ import {
   writeTargetSetup,
 } from '../environment/records.js';
 import { writeState } from '../environment/state.js';
-import { lstat } from '../host/files.js';
+import { linkDestination, lstat, remove } from '../host/files.js';
 import { shortPath } from '../host/paths.js';
 import type { Reporter } from '../host/reporter.js';
-import type { Change } from '../installers/machine.js';
+import { installerOf } from '../installers/index.js';
+import type { System } from '../installers/machine.js';
+import { LOCKED_KINDS } from '../schema/snapshot.js';
 import { keyOf, type WorkStep } from '../resolver/step.js';
 import type { State, Want } from '../schema/state.js';
 
 /** The part of a run that succeeded. */
 export interface Achievement {
   roots: readonly string[];
+  /** Whether the user asked for the roots, as opposed to only updating them. */
+  marks: boolean;
+  /** Where given, any other target is no longer one that the user asks for. */
+  only?: readonly string[];
+  followed: string[];
   edges: Edges;
   wants: ReadonlyMap<string, readonly WorkStep[]>;
 }
@@ -43,11 +50,21 @@ export function wantsOf(steps: readonly WorkStep[], { dir }: Environment): Want[
   return [...new Map(wants.map((want) => [keyOf(want), want])).values()];
 }
 
-export function withChanges(state: State, changes: readonly Change[]): State {
+/** Notes what is ours to take away again: not what was there and only changed, nor what this tool itself needs. */
+export function withChanges(
+  state: State,
+  changes: readonly { verb: string; kind: string; name: string; prerequisite?: boolean }[],
+): State {
   const added = new Map(Object.entries(state.added).map(([kind, names]) => [kind, new Set(names)]));
-  for (const { verb, kind, name } of changes) {
-    if (verb === 'removed') added.get(kind)?.delete(name);
-    else if (verb !== 'updated' && verb !== 'wrote') added.set(kind, (added.get(kind) ?? new Set()).add(name));
+  for (const { verb, kind, name, prerequisite } of changes) {
+    const identities = LOCKED_KINDS.flatMap((one) =>
+      one === kind ? (installerOf(one).inventory?.identities(name) ?? []) : [],
+    );
+    for (const identity of identities.length > 0 ? identities : [name]) {
+      if (verb === 'removed') added.get(kind)?.delete(identity);
+      else if (verb !== 'updated' && verb !== 'wrote' && !prerequisite)
+        added.set(kind, (added.get(kind) ?? new Set()).add(identity));
+    }
   }
   return { ...state, added: Object.fromEntries([...added].map(([kind, names]) => [kind, sortedUnique(names)])) };
 }
@@ -70,7 +87,11 @@ export function narrow(
     ).filter((file) => lstat(file));
   return {
     edges: new Map([...edges].filter(([name]) => needed.has(name))),
-    state: { ...state, wants: Object.fromEntries(wants) },
+    state: {
+      ...state,
+      wants: Object.fromEntries(wants),
+      followed: Object.fromEntries(Object.entries(state.followed).filter(([name]) => installed.includes(name))),
+    },
     orphans: {
       targets: [...edges.keys()].filter((name) => !needed.has(name)).sort(),
       clones: left('checkout'),
@@ -95,8 +116,19 @@ export function reportOrphans({ targets, clones, links }: Orphans, { dir }: Envi
   }
 }
 
-/** A target is marked last, so that one that is marked has all its records. */
-export function record(environment: Environment, before: State, done: Achievement, reporter: Reporter): void {
+export function writeRecords(environment: Environment, edges: Edges, state: State): void {
+  writeEdges(environment, edges);
+  writeState(environment, state);
+  writeTargetSetup(environment, edges);
+}
+
+/** A target is marked once it has all its records. */
+export function record(
+  environment: Environment,
+  before: State,
+  done: Achievement,
+  { host: { reporter }, changes }: System,
+): void {
   const old = recordedEdges(environment);
   for (const [name, dependencies] of done.edges) {
     const now = new Set(dependencies);
@@ -104,12 +136,25 @@ export function record(environment: Environment, before: State, done: Achievemen
     if (dropped.length > 0) reporter.info(`no longer depends on ${someOf(dropped)}`, name);
   }
   const fresh = [...done.edges.keys()].map((name) => [name, wantsOf(done.wants.get(name) ?? [], environment)] as const);
-  const wants = Object.fromEntries([...Object.entries(before.wants), ...fresh]);
-  const installed = [...installedTargets(environment), ...done.roots];
-  const { edges, state, orphans } = narrow(new Map([...old, ...done.edges]), { ...before, wants }, installed, before);
+  const wants = { ...before.wants, ...Object.fromEntries(fresh) };
+  const followed = { ...before.followed, ...Object.fromEntries(done.roots.map((root) => [root, done.followed])) };
+  const marked = installedTargets(environment);
+  const installed = [...marked.filter((name) => done.only?.includes(name) ?? true), ...(done.marks ? done.roots : [])];
+  const { edges, state, orphans } = narrow(
+    new Map([...old, ...done.edges]),
+    { ...before, wants, followed },
+    installed,
+    before,
+  );
+  for (const name of marked) markInstalled(environment, name, installed.includes(name));
+  // Going back to a snapshot includes its workspace. This comes first, as the old records are what names these links.
+  for (const link of done.only ? orphans.links.splice(0).filter((file) => linkDestination(file)) : []) {
+    remove(link);
+    changes.push({ verb: 'removed', kind: 'link', name: link });
+  }
   writeEdges(environment, edges);
   writeState(environment, state);
-  for (const root of done.roots) markInstalled(environment, root, true);
+  for (const name of installed) markInstalled(environment, name, true);
   writeTargetSetup(environment, edges);
   reportOrphans({ ...orphans, targets: orphans.targets.filter((name) => old.has(name)) }, environment, reporter);
 }

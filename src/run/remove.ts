@@ -1,34 +1,35 @@
 import { TueError, TueErrors } from '../base/error.js';
 import { matchNames } from '../base/glob.js';
-import { reversed } from '../base/graph.js';
+import { reversed, type Edges } from '../base/graph.js';
 import { didYouMean } from '../base/suggest.js';
 import { someOf } from '../base/text.js';
 import type { Environment } from '../environment/environment.js';
-import {
-  installedTargets,
-  markInstalled,
-  recordedEdges,
-  writeEdges,
-  writeTargetSetup,
-} from '../environment/records.js';
-import { readState, writeState } from '../environment/state.js';
+import { installedTargets, markInstalled, recordedEdges } from '../environment/records.js';
+import { readState } from '../environment/state.js';
 import type { Reporter } from '../host/reporter.js';
-import { changeEnvironment } from './session.js';
-import { narrow, reportOrphans, type Orphans } from './record.js';
+import type { Change, System } from '../installers/machine.js';
+import { findLeftovers, purge, type Leftover } from './purge.js';
+import { narrow, reportOrphans, writeRecords, type Orphans } from './record.js';
+import { systemIn } from './session.js';
+import { transact } from './transaction.js';
+import { wantsByTarget } from './wants.js';
+
+export interface RemoveRequest {
+  patterns: readonly string[];
+  dryRun: boolean;
+  /** Present for a purge: shows what would go, and says whether it may. */
+  confirmPurge?: (leftovers: readonly Leftover[]) => Promise<boolean>;
+}
 
 export interface Removal {
   removed: string[];
   orphans: Orphans;
+  leftovers: Leftover[];
+  changes: readonly Change[];
+  errors: TueError[];
 }
 
-function removeNow(
-  environment: Environment,
-  patterns: readonly string[],
-  dryRun: boolean,
-  reporter: Reporter,
-): Removal {
-  const installed = installedTargets(environment);
-  const recorded = recordedEdges(environment);
+function select(patterns: readonly string[], installed: readonly string[], recorded: Edges): string[] {
   const notInstalled = (name: string): TueError => {
     const dependants = reversed(recorded).get(name);
     const hint = dependants
@@ -38,34 +39,64 @@ function removeNow(
   };
   const errors = patterns.filter((pattern) => matchNames(pattern, installed).length === 0).map(notInstalled);
   if (errors.length > 0) throw new TueErrors(errors);
+  return [...new Set(patterns.flatMap((pattern) => matchNames(pattern, installed)))];
+}
 
-  const removed = [...new Set(patterns.flatMap((pattern) => matchNames(pattern, installed)))];
+async function removeNow(
+  environment: Environment,
+  { patterns, dryRun, confirmPurge }: RemoveRequest,
+  system: System,
+): Promise<Removal> {
+  const { reporter } = system.host;
+  const [installed, recorded, before] = [
+    installedTargets(environment),
+    recordedEdges(environment),
+    readState(environment),
+  ];
+  const removed = select(patterns, installed, recorded);
+  const known = { ...before, wants: Object.fromEntries(await wantsByTarget(environment, reporter, before)) };
   const { edges, state, orphans } = narrow(
     recorded,
-    readState(environment),
+    known,
     installed.filter((name) => !removed.includes(name)),
   );
+  const leftovers = confirmPurge
+    ? await findLeftovers(environment, state, Object.values(state.wants).flat(), system)
+    : [];
+  if (confirmPurge && !(await confirmPurge(leftovers))) {
+    throw new TueError('environment', 'the purge was not confirmed, so nothing has changed', {
+      hint: 'Without a terminal, confirm it with --yes.',
+    });
+  }
   if (!dryRun) {
     for (const name of removed) markInstalled(environment, name, false);
-    writeTargetSetup(environment, edges);
-    writeEdges(environment, edges);
-    writeState(environment, state);
+    writeRecords(environment, edges, state);
   }
   for (const name of removed.filter((other) => edges.has(other)))
     reporter.info('other targets still need it, so it stays as a dependency', name);
+  const isUnlisted = (name: string): boolean => !leftovers.some((one) => one.name === name);
   const left = { ...orphans, targets: orphans.targets.filter((name) => !removed.includes(name)) };
-  reportOrphans(left, environment, reporter);
-  return { removed, orphans: left };
+  reportOrphans(
+    { ...left, clones: left.clones.filter(isUnlisted), links: left.links.filter(isUnlisted) },
+    environment,
+    reporter,
+  );
+  const errors = dryRun ? [] : await purge(environment, leftovers, system);
+  return { removed, orphans: left, leftovers, changes: system.changes, errors };
 }
 
-/** Takes targets out of the records and the shell's setup. It reads no recipe, so it works for a deleted target too. */
-export function removeTargets(
+/** Takes targets out of the records and the shell's setup. It needs no recipe, so it works for a deleted target too. */
+export async function removeTargets(
   environment: Environment,
-  patterns: readonly string[],
-  dryRun: boolean,
+  request: RemoveRequest,
   reporter: Reporter,
 ): Promise<Removal> {
-  return changeEnvironment(environment, reporter, () =>
-    Promise.resolve(removeNow(environment, patterns, dryRun, reporter)),
+  const work = (system: System): Promise<Removal> => removeNow(environment, request, system);
+  if (request.dryRun) return work(await systemIn(environment, reporter));
+  return transact(
+    environment,
+    ['remove', ...request.patterns, ...(request.confirmPurge ? ['--purge'] : [])],
+    reporter,
+    work,
   );
 }

@@ -8,10 +8,16 @@ export const githubRelease = z.object({
 /** What `shell/pip-status.py` prints. */
 export const pipStatus = z.object({
   pip: z.string().nullable(),
+  distributions: z.record(
+    z.string(),
+    z.object({ version: z.string(), local: z.boolean(), requires: z.array(z.string()) }),
+  ),
   requirements: z.record(
     z.string(),
     z.object({
       satisfied: z.boolean(),
+      /** For a URL or a path: the project that was installed from it. */
+      project: z.string().optional(),
       git: z.object({ url: z.string(), revision: z.string().nullable(), commit: z.string() }).optional(),
     }),
   ),

@@ -19,9 +19,9 @@ export const state = z.object({
   wants: z.record(z.string(), z.array(want)),
   /** What this tool put on the machine, by kind, as opposed to what it found there. */
   added: z.record(z.string(), z.array(z.string())),
+  /** For each requested target, the kinds of `package.xml` dependency that its last run followed. */
+  followed: z.record(z.string(), z.array(z.string())).default({}),
 });
-
-export const versioned = z.object({ version: z.number() });
 
 export type Want = z.infer<typeof want>;
 export type State = z.infer<typeof state>;

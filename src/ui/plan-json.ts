@@ -2,7 +2,7 @@ import { reversed } from '../base/graph.js';
 import { sortedUnique } from '../base/text.js';
 import { stepsOf, type Plan } from '../resolver/plan.js';
 import { keyOf, type PackageKind, type Step } from '../resolver/step.js';
-import type { InstallResult } from '../run/install.js';
+import type { InstallResult } from '../run/pass.js';
 
 const PACKAGE_KINDS: readonly PackageKind[] = ['system', 'pip', 'ppa', 'snap', 'gem'];
 

@@ -5,7 +5,7 @@ import { installerOf } from '../installers/index.js';
 import { stepsOf, type Stage } from '../resolver/plan.js';
 import { keyOf, type WorkStep } from '../resolver/step.js';
 import { distinct } from '../run/batch.js';
-import type { InstallResult } from '../run/install.js';
+import type { InstallResult } from '../run/pass.js';
 import { repositoriesOf } from './plan-json.js';
 import { paint, printable } from './style.js';
 import { wrap } from './table.js';

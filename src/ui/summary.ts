@@ -4,8 +4,11 @@ import { maskSecrets } from '../base/secrets.js';
 import { plural, someOf, sortedUnique } from '../base/text.js';
 import { installerOf } from '../installers/index.js';
 import type { Change } from '../installers/machine.js';
-import type { InstallResult } from '../run/install.js';
+import type { InstallResult } from '../run/pass.js';
+import { shortPath } from '../host/paths.js';
+import type { Leftover } from '../run/purge.js';
 import { paint, printable } from './style.js';
+import { wrap } from './table.js';
 
 function nounOf(kind: Change['kind']): readonly [string, string] {
   return kind === 'file' ? ['file', 'files'] : kind === 'patch' ? ['patch', 'patches'] : installerOf(kind).noun;
@@ -22,6 +25,28 @@ export function changeLines(changes: readonly Change[]): string[] {
   );
 }
 
+/** What a purge is about to remove, and what it keeps and why. */
+export function leftoverLines(leftovers: readonly Leftover[], dir: string): string[] {
+  const going = groupBy(
+    leftovers.filter(({ kept }) => kept === undefined),
+    ({ kind }) => kind,
+  );
+  const kept = leftovers.flatMap(({ name, kept: why }) =>
+    why === undefined ? [] : [`  ${shortPath(name, dir)}: ${why}`],
+  );
+  return [
+    going.size > 0 ? 'To remove:' : 'There is nothing to purge.',
+    ...[...going].flatMap(([kind, same]) => [
+      `  ${plural(same.length, ...nounOf(kind))}`,
+      ...wrap(
+        same.map(({ name }) => shortPath(name, dir)),
+        4,
+      ),
+    ]),
+    ...(kept.length > 0 ? ['Kept:', ...kept] : []),
+  ];
+}
+
 export function summaryLines({ plan, succeeded, changes, errors }: InstallResult, seconds: number): string[] {
   const size = paint('dim', `(${plural(plan.edges.size, 'target')}, ${seconds.toFixed(1)} s)`);
   const failed = plan.roots.filter((root) => !succeeded.includes(root));
@@ -30,6 +55,8 @@ export function summaryLines({ plan, succeeded, changes, errors }: InstallResult
     ...(failed.length > 0 ? [`${paint('red', 'Not finished:')} ${someOf(failed)}`] : []),
   ];
   if (outcome.length === 0)
-    return errors.length > 0 ? [] : ["No target is installed yet. Start with 'tue-get install TARGET'."];
+    return errors.length > 0
+      ? []
+      : ["No target is installed. Start with 'tue-get install TARGET'.", ...changeLines(changes)];
   return [`${outcome.join('; ')} ${size}`, ...(changes.length > 0 ? changeLines(changes) : ['  nothing changed'])];
 }

@@ -4,6 +4,11 @@ import { isClone, readClone, REMOTE_TAGS } from './clone-state.js';
 import { Git } from './git.js';
 import { submodulesOf } from './submodules.js';
 
+/** The part of `localWork` that a user thinks of as work. */
+export async function visibleWork(git: Git): Promise<string[]> {
+  return (await localWork(git)).filter((what) => /^(un|stashed)/.test(what));
+}
+
 /** All that would be lost with a clone, in words; empty where a new clone could replace it. */
 export async function localWork(git: Git): Promise<string[]> {
   const clone = await readClone(git);

@@ -72,7 +72,7 @@ export async function findVersion(git: Git, clone: CloneState, version: string):
   return best === undefined ? undefined : findVersion(git, clone, best);
 }
 
-async function isAt(git: Git, clone: CloneState, version: string | undefined): Promise<boolean> {
+export async function isAt(git: Git, clone: CloneState, version: string | undefined): Promise<boolean> {
   if (version === undefined) return false;
   if (clone.branch !== undefined) return clone.branch === version;
   return (await findVersion(git, clone, version))?.commit === clone.head;
@@ -122,7 +122,12 @@ async function hold(
     clone.branch !== undefined &&
     clone.head &&
     (await git.text(['rev-list', '-1', 'HEAD', '--not', '--remotes', commit]));
-  if (!own) return { to: fits ? { commit, branch } : { commit, heldFrom: branchTip(clone, branch) && branch } };
+  if (!own)
+    return {
+      to: fits
+        ? { commit, branch }
+        : { commit, heldFrom: branchTip(clone, branch) ? branch : (clone.defaultBranch ?? 'HEAD') },
+    };
   return {
     to: { commit: clone.head ?? commit, branch: clone.branch },
     obstacle: `its branch ${clone.branch} has unpushed commits`,

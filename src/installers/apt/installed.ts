@@ -12,12 +12,18 @@ export interface InstalledPackages {
   /** By `NAME` and by `NAME:ARCHITECTURE`. */
   versions: Map<string, string>;
   provided: Set<string>;
+  /** Whether dpkg was cut off in the middle of a package. */
+  unfinished: boolean;
 }
 
 export async function installedPackages(host: Host): Promise<InstalledPackages> {
   const format = '${db:Status-Status}\t${Package}\t${Architecture}\t${Version}\t${Provides}\n';
   const { stdout } = await host.run(['dpkg-query', '--show', `--showformat=${format}`], { variables: PLAIN_LOCALE });
-  const installed: InstalledPackages = { versions: new Map(), provided: new Set() };
+  const installed: InstalledPackages = {
+    versions: new Map(),
+    provided: new Set(),
+    unfinished: /^(half-|unpacked|triggers-)/m.test(stdout),
+  };
   for (const [status = '', name = '', architecture, version = '', provides = ''] of lines(stdout).map((line) =>
     line.split('\t'),
   )) {

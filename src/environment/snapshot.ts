@@ -1,0 +1,77 @@
+import { homedir } from 'node:os';
+import path from 'node:path';
+import { withoutSecrets } from '../base/secrets.js';
+import { sortedRecord, sortedUnique } from '../base/text.js';
+import { linkDestination } from '../host/files.js';
+import { isInside } from '../host/paths.js';
+import type { Host } from '../host/process.js';
+import type { Snapshot, Standing } from '../schema/snapshot.js';
+import type { State, Want } from '../schema/state.js';
+import { isClone, readClone } from '../vcs/clone-state.js';
+import { preferredUrl } from '../vcs/git-url.js';
+import { Git } from '../vcs/git.js';
+import type { Environment } from './environment.js';
+import { installedTargets } from './records.js';
+
+/** Paths as they read on any machine. */
+export class Places {
+  private readonly roots: readonly (readonly [prefix: string, dir: string])[];
+
+  constructor({ dir }: Environment, { variables }: Host) {
+    this.roots = [
+      ['ENV/', dir],
+      ['~/', homedir()],
+      ['/', '/'],
+      ['', variables.TUE_ENV_REPOS_DIR ?? path.join(dir, 'repos')],
+    ];
+  }
+
+  of(file: string): string {
+    const [prefix = '', dir = '/'] =
+      [...this.roots.slice(-1), ...this.roots].find(([, root]) => isInside(file, root)) ?? [];
+    return prefix + path.relative(dir, file);
+  }
+
+  at(place: string): string {
+    const [prefix = '', dir = '/'] = this.roots.find(([start]) => place.startsWith(start)) ?? [];
+    return path.join(dir, place.slice(prefix.length));
+  }
+}
+
+/** The URL is the same whoever cloned it: over HTTPS, and without credentials. */
+async function standingOf(dir: string, host: Host): Promise<Snapshot['targets']> {
+  const clone = isClone(dir) ? await readClone(new Git(host, dir)) : undefined;
+  const url = clone?.config.get('remote.origin.url');
+  return { url: url ? preferredUrl(withoutSecrets(url), {}) : null, commit: clone?.head ?? null };
+}
+
+export function namesOf(wants: readonly Want[], kind: string): string[] {
+  return sortedUnique(wants.flatMap((want) => (want.kind === kind ? [want.name] : [])));
+}
+
+/** The environment as it is now. This reads files only. */
+export async function takeSnapshot(
+  environment: Environment,
+  state: State,
+  wants: readonly Want[],
+  host: Host,
+): Promise<Standing> {
+  const places = new Places(environment, host);
+  const requested = installedTargets(environment);
+  const sources = await Promise.all(
+    namesOf(wants, 'checkout').map(async (dir) => [places.of(dir), await standingOf(dir, host)] as const),
+  );
+  const links = namesOf(wants, 'link').flatMap((link) =>
+    [linkDestination(link) ?? []].flat().map((to) => [path.basename(link), places.of(to)] as const),
+  );
+  const followed = new Map(Object.entries(state.followed));
+  return {
+    requested,
+    dependencies: (['normal', 'test', 'doc'] as const).filter((kind) =>
+      requested.some((name) => (followed.get(name) ?? ['normal']).includes(kind)),
+    ),
+    targets: await standingOf(environment.targetsDir, host),
+    sources: sortedRecord(sources),
+    links: sortedRecord(links),
+  };
+}

@@ -1,0 +1,110 @@
+import path from 'node:path';
+import { TueError } from '../base/error.js';
+import { sortedRecord } from '../base/text.js';
+import { pythonOf, type Environment } from '../environment/environment.js';
+import { namesOf, Places, takeSnapshot } from '../environment/snapshot.js';
+import { readState } from '../environment/state.js';
+import { readStored, writeStored, type Format } from '../environment/stored.js';
+import { readText } from '../host/files.js';
+import { refuseSudoOnUserFolders } from '../host/user.js';
+import { resolveUserPath } from '../host/paths.js';
+import type { Host } from '../host/process.js';
+import { installerOf } from '../installers/index.js';
+import type { System } from '../installers/machine.js';
+import { allWants } from '../run/wants.js';
+import { lock, LOCK_VERSION, type Lock, type LockedKind } from '../schema/snapshot.js';
+import { REMOTE_TAGS } from '../vcs/clone-state.js';
+import { Git } from '../vcs/git.js';
+
+const FORMAT: Format<Lock> = {
+  what: 'the lock',
+  version: LOCK_VERSION,
+  schema: lock,
+  hint: "'tue-get lock' writes a new one.",
+};
+
+export function lockPath({ dir }: Environment, given?: string): string {
+  return given === undefined ? path.join(dir, 'tue.lock') : resolveUserPath(given);
+}
+
+export function readLock(file: string): Lock {
+  const found = readStored(file, FORMAT);
+  if (found) return found;
+  throw new TueError('file', `there is no lock ${file}`, { hint: "'tue-get lock' writes one." });
+}
+
+export function writeLock(file: string, content: Lock): void {
+  refuseSudoOnUserFolders([file]);
+  const text = readText(file);
+  if (text?.trim() && !text.includes('"requested"'))
+    throw new TueError('file', `${file} exists and is not a lock`, { hint: 'Choose another file.' });
+  writeStored(file, content);
+}
+
+/** The environment as it is. It holds no time and no path of this machine, so equal environments give equal files. */
+export async function lockOf(environment: Environment, system: System): Promise<Lock> {
+  const { host } = system;
+  const state = readState(environment);
+  const wants = await allWants(environment, host.reporter, state);
+  const { requested, dependencies, targets, sources } = await takeSnapshot(environment, state, wants, host);
+  const versions = async (kind: LockedKind): Promise<Record<string, string>> => {
+    const names = namesOf(wants, kind);
+    const found =
+      names.length > 0 &&
+      (await installerOf(kind).inventory?.versions(names, { system, python: pythonOf(environment) }, true));
+    return sortedRecord(found || []);
+  };
+  return {
+    version: LOCK_VERSION,
+    platform: {
+      os: system.os.codename,
+      architecture: await system.apt.architecture(),
+      rosDistro: host.variables.TUE_ENV_ROS_DISTRO || null,
+      rosVersion: host.variables.TUE_ENV_ROS_VERSION || null,
+    },
+    ...{ requested, dependencies, targets, sources },
+    packages: {
+      system: await versions('system'),
+      pip: await versions('pip'),
+      snap: await versions('snap'),
+      gem: await versions('gem'),
+    },
+  };
+}
+
+/** Each locked clone that is here, by its place. */
+export function clonesOf(
+  environment: Environment,
+  { targets, sources }: Lock,
+  host: Host,
+): [place: string, git: Git][] {
+  const places = new Places(environment, host);
+  const all = [[places.of(environment.targetsDir), targets] as const, ...Object.entries(sources)];
+  return all.flatMap(([place, { commit }]): [string, Git][] =>
+    commit === null ? [] : [[place, new Git(host, places.at(place))]],
+  );
+}
+
+export async function hasEdits(git: Git): Promise<boolean> {
+  return (await git.text(['status', '--porcelain', '--untracked-files=no'])) !== '';
+}
+
+/** What another machine could not get from this lock. */
+export async function warnOfGaps(environment: Environment, current: Lock, host: Host): Promise<void> {
+  const warn = (message: string): void => host.reporter.warn(message);
+  if (current.targets.commit === null)
+    warn('the targets are in no git repository, so the lock cannot hold their version');
+  for (const [place, { commit }] of Object.entries(current.sources))
+    if (commit === null) warn(`${place} is missing, so the lock has no commit for it`);
+  for (const [place, git] of clonesOf(environment, current, host)) {
+    const unpushed = await git.text(['rev-list', '-1', 'HEAD', '--not', '--remotes', `--glob=${REMOTE_TAGS}*`]);
+    // A new clone has the remote's tags only under their own names.
+    const isFresh =
+      unpushed &&
+      !(await git.text(['reflog', '--all', '--grep-reflog=^commit', '-1'])) &&
+      (await git.text(['tag', '--contains', 'HEAD']));
+    if (unpushed && !isFresh)
+      warn(`${place} is at ${unpushed.slice(0, 12)}, a commit that no remote has; push it before others sync`);
+    if (await hasEdits(git)) warn(`${place} has uncommitted changes, which the lock does not hold`);
+  }
+}

@@ -1,0 +1,76 @@
+import path from 'node:path';
+import { TueError } from '../base/error.js';
+import { groupBy } from '../base/graph.js';
+import { someOf, sortedUnique } from '../base/text.js';
+import type { Environment } from '../environment/environment.js';
+import { readHistory } from '../environment/history.js';
+import { Places, takeSnapshot } from '../environment/snapshot.js';
+import { readState } from '../environment/state.js';
+import { isDirectory, linkDestination, lstat, writeLink } from '../host/files.js';
+import type { Reporter } from '../host/reporter.js';
+import type { System } from '../installers/machine.js';
+import { runPass, type InstallResult } from '../run/pass.js';
+import { systemIn } from '../run/session.js';
+import { transact } from '../run/transaction.js';
+import { allWants } from '../run/wants.js';
+import type { HistoryEntry, Standing } from '../schema/snapshot.js';
+import { restoring, shortfall, type RestoreOptions } from './restore.js';
+
+/** The state after run `number`, or else before the last run; and the runs since. */
+function goalOf(environment: Environment, number?: number): { goal: Standing; since: HistoryEntry[] } {
+  const history = readHistory(environment);
+  const goal = number === undefined ? history.at(-1)?.before : history.find((run) => run.number === number)?.after;
+  if (goal)
+    return { goal, since: number === undefined ? history.slice(-1) : history.filter((run) => run.number > number) };
+  throw new TueError(
+    'environment',
+    history.length > 0 ? `there is no run ${number}` : 'no run has changed this environment yet',
+    { hint: "See 'tue-get history'." },
+  );
+}
+
+function reportWhatStays(since: readonly HistoryEntry[], goal: Standing, reporter: Reporter): void {
+  const stays = since.flatMap(({ changes }) => changes).filter(({ kind }) => kind !== 'link' && kind !== 'checkout');
+  for (const [what, changes] of groupBy(stays, ({ verb, kind }) => `${verb} ${kind}`)) {
+    reporter.warn(`cannot undo: ${what} ${someOf(sortedUnique(changes.map(({ name }) => name)), 30)}`);
+  }
+  const scripts = sortedUnique(since.flatMap((run) => run.scripts));
+  if (scripts.length > 0) reporter.warn(`cannot undo what these scripts did: ${someOf(scripts, 30)}`);
+  if (goal.targets.commit === null)
+    reporter.info('the targets are in no git repository, so the recipes stay as they are');
+}
+
+/** Recipes in a plain folder do not go back, and may now link a package from elsewhere. */
+function restoreLinks(environment: Environment, { links }: Standing, { host, changes }: System): void {
+  const places = new Places(environment, host);
+  for (const [name, place] of Object.entries(links)) {
+    const [link, destination] = [path.join(environment.workspaceDir, 'src', path.basename(name)), places.at(place)];
+    if (linkDestination(link) === destination || lstat(link)?.isSymbolicLink() === false || !isDirectory(destination))
+      continue;
+    writeLink(destination, link);
+    changes.push({ verb: 'linked', kind: 'link', name: link });
+  }
+}
+
+/** `tue-get rollback`. It is a run of its own, so it can be rolled back too. */
+export async function rollback(
+  environment: Environment,
+  number: number | undefined,
+  options: RestoreOptions,
+  reporter: Reporter,
+): Promise<InstallResult> {
+  const work = async (system: System): Promise<InstallResult> => {
+    const { goal, since } = goalOf(environment, number);
+    const result = await runPass(environment, system, restoring(goal, options));
+    reportWhatStays(since, goal, reporter);
+    if (options.dryRun || result.errors.length > 0) return result;
+    restoreLinks(environment, goal, system);
+    const errors = shortfall(
+      goal,
+      await takeSnapshot(environment, readState(environment), await allWants(environment, reporter), system.host),
+    );
+    return { ...result, errors, succeeded: errors.length > 0 ? [] : result.succeeded };
+  };
+  if (options.dryRun) return work(await systemIn(environment, reporter));
+  return transact(environment, ['rollback', ...(number === undefined ? [] : [`${number}`])], reporter, work);
+}

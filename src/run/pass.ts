@@ -1,0 +1,132 @@
+import path from 'node:path';
+import { asFailure, TueErrors, type TueError } from '../base/error.js';
+import type { Environment } from '../environment/environment.js';
+import { Places } from '../environment/snapshot.js';
+import { readState } from '../environment/state.js';
+import { refreshTargets } from '../environment/targets.js';
+import { listDirectory, remove, removeEmptyUpTo } from '../host/files.js';
+import { withScratch } from '../host/scratch.js';
+import type { Change, System } from '../installers/machine.js';
+import type { Catalog } from '../resolver/catalog.js';
+import { conflictsIn } from '../resolver/pins.js';
+import { stepsOf, type Plan } from '../resolver/plan.js';
+import type { Platform } from '../schema/recipe.js';
+import type { Snapshot } from '../schema/snapshot.js';
+import { Run } from './apply.js';
+import { forecast, gapsIn } from './forecast.js';
+import type { LockedPackages } from './locked-packages.js';
+import { planRun, refuseFaults, type Planning } from './planning.js';
+import { reportWarning } from './preflight.js';
+import { record } from './record.js';
+import { rootsToInstall, rootsToUpdate } from './roots.js';
+import { contextOf, type ResolveOptions } from './session.js';
+
+export interface PassRequest extends ResolveOptions {
+  /** `restore` makes the named targets the only ones that the user has asked for. */
+  command: 'install' | 'update' | 'restore';
+  patterns: readonly string[];
+  jobs: number;
+  dryRun: boolean;
+  keepGoing: boolean;
+  /** The commits to go to, instead of the newest. */
+  held?: Snapshot;
+  locked?: LockedPackages;
+  /** Read these targets as they are, instead of pulling the environment's. */
+  catalog?: Catalog;
+}
+
+export interface InstallResult {
+  environment: Environment;
+  platform: Platform;
+  plan: Plan;
+  /** For a dry run on this machine: the steps that are not done already. */
+  pending?: ReadonlySet<string>;
+  /** The requested targets that are now installed. */
+  succeeded: string[];
+  changes: readonly Change[];
+  errors: TueError[];
+}
+
+type Applied = Pick<InstallResult, 'plan' | 'succeeded' | 'errors'>;
+
+async function applyAndRecord(
+  { plan, resolver, machine }: Planning,
+  environment: Environment,
+  request: PassRequest,
+): Promise<Applied> {
+  const { host } = machine.system;
+  const run = new Run(resolver, machine, request);
+  try {
+    await host.reporter.activity('Applying the plan', async (activity) => {
+      run.onProgress = (reached): void =>
+        activity.update(`Applying the plan (${reached}/${Math.max(reached, plan.edges.size)} targets)`);
+      await run.apply(plan.roots);
+      if (run.failures.length > 0) activity.fail();
+    });
+  } catch (error) {
+    return {
+      plan,
+      succeeded: [],
+      errors: error instanceof TueErrors ? [...error.errors] : [...run.failures, asFailure(error)],
+    };
+  }
+  const outcome = run.outcome(plan.roots);
+  const state = readState(environment);
+  // Scripts may have asked for other versions than the recipes; a warning that was given is not given again.
+  for (const step of stepsOf({ steps: conflictsIn(outcome, state.wants) }, 'warning'))
+    reportWarning(step, host, resolver);
+  const broken = run.broken();
+  const succeeded = plan.roots.filter((root) => !broken.has(root));
+  const done = {
+    roots: succeeded,
+    marks: request.command !== 'update',
+    only: request.command === 'restore' ? plan.roots : undefined,
+    followed: [...resolver.context.dependencyKinds],
+    edges: new Map([...run.walk.edges].filter(([name]) => !broken.has(name))),
+    wants: run.wants,
+  };
+  record(environment, state, done, machine.system);
+  return { plan: outcome, succeeded, errors: run.failures };
+}
+
+async function pass(
+  environment: Environment,
+  system: System,
+  request: PassRequest,
+  staging: string,
+): Promise<InstallResult> {
+  const { dryRun, patterns, keepGoing, held } = request;
+  const state = readState(environment);
+  const catalog = request.catalog ?? (await refreshTargets(environment, { ...request, scratch: staging }, system));
+  const roots =
+    request.command === 'update' ? rootsToUpdate(patterns, catalog, environment) : rootsToInstall(patterns, catalog);
+  refuseFaults(roots.gone, keepGoing);
+  const context = contextOf(environment, catalog, system, request);
+  const places = new Places(environment, system.host);
+  context.heldCommit = held && ((clone): string | undefined => held.sources[places.of(clone)]?.commit ?? undefined);
+  const planning = await planRun(roots.targets, { environment, system, context, state }, { ...request, staging });
+  refuseFaults(planning.faults, keepGoing);
+
+  const result = { environment, platform: context.platform, plan: planning.plan, changes: system.changes };
+  if (dryRun) {
+    const pending = context.platform.os === system.os.codename ? await forecast(planning, request.locked) : undefined;
+    return { ...result, pending, succeeded: [], errors: [...roots.gone, ...planning.faults, ...gapsIn(planning)] };
+  }
+  const applied = await applyAndRecord(planning, environment, request);
+  return { ...result, ...applied, errors: [...roots.gone, ...applied.errors] };
+}
+
+/** Resolve, plan, apply, record. A real pass needs the environment's lock. */
+export async function runPass(environment: Environment, system: System, request: PassRequest): Promise<InstallResult> {
+  const work = (staging: string): Promise<InstallResult> => pass(environment, system, request, staging);
+  if (request.dryRun) return withScratch(work);
+  // In the environment, so that a waiting clone gets to its place by a rename.
+  const parent = path.join(environment.metaDir, 'staging');
+  try {
+    return await withScratch(work, parent);
+  } finally {
+    // What a killed run has left goes last, since its git may have been writing there still.
+    for (const name of listDirectory(parent)) remove(path.join(parent, name));
+    removeEmptyUpTo(parent, environment.metaDir);
+  }
+}

@@ -1,0 +1,54 @@
+import * as z from 'zod';
+import { gitUrl, targetName, text } from './values.js';
+
+export const LOCK_VERSION = 1;
+export const HISTORY_VERSION = 1;
+
+const commit = z.string().regex(/^[0-9a-f]{40,64}$/, 'is not a full commit id');
+const clone = z.object({ url: gitUrl.nullable(), commit: commit.nullable() });
+
+/** Which targets an environment has, and where its repositories stand. */
+export const snapshot = z.object({
+  requested: z.array(targetName),
+  /** The kinds of `package.xml` dependency that were followed. */
+  dependencies: z.array(z.enum(['normal', 'test', 'doc'])),
+  /** The targets repository. Both are null for a plain folder. */
+  targets: clone,
+  /** By place: relative to the repositories folder, or from `ENV/`, `~/` or `/`. */
+  sources: z.record(text, clone),
+});
+
+/** A name or a version from a lock goes to a package manager, so neither may read as an option. */
+const versions = z.record(z.string().regex(/^\w[\w.+:-]*(?<!-)$/), z.string().regex(/^\w\S*$/, 'is not a version'));
+
+export const lock = z.object({
+  version: z.literal(LOCK_VERSION),
+  platform: z.object({ os: text, architecture: text, rosDistro: text.nullable(), rosVersion: text.nullable() }),
+  ...snapshot.shape,
+  packages: z.object({ system: versions, pip: versions, snap: versions, gem: versions }),
+});
+
+const standing = snapshot.extend({ links: z.record(z.string(), z.string()) });
+
+export const change = z.object({ verb: z.string(), kind: z.string(), name: z.string() });
+
+/** `ENV/.env/history/NUMBER.json`: one run that changed something. */
+export const historyEntry = z.object({
+  version: z.literal(HISTORY_VERSION),
+  number: z.number(),
+  time: z.string(),
+  command: z.string(),
+  succeeded: z.boolean(),
+  changes: z.array(change),
+  scripts: z.array(z.string()),
+  before: standing,
+  after: standing,
+});
+
+export type Snapshot = z.infer<typeof snapshot>;
+export type Standing = z.infer<typeof standing>;
+export type Lock = z.infer<typeof lock>;
+export type LockedKind = keyof Lock['packages'];
+export type HistoryEntry = z.infer<typeof historyEntry>;
+
+export const LOCKED_KINDS: readonly LockedKind[] = ['system', 'pip', 'snap', 'gem'];
