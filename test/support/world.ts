@@ -31,7 +31,7 @@ touch /var/lib/dpkg/triggers/Unincorp
 echo 'APT::Sandbox::User "root"; Acquire::Retries "0";' > /etc/apt/apt.conf.d/test
 echo force-unsafe-io > /etc/dpkg/dpkg.cfg.d/test
 echo "deb [trusted=yes] file://$1/apt ./" > /etc/apt/sources.list
-rm -f /etc/pip.conf
+rm -f /etc/pip.conf /etc/xdg/pip/pip.conf
 echo ready
 exec cat`;
 
