@@ -1,7 +1,7 @@
 import path from 'node:path';
-import { dependenciesFirst, reversed, type Edges } from '../base/graph.js';
-import { lines, shellQuote, sortedUnique } from '../base/text.js';
-import { exists, isFile, listDirectory, makeDirectory, readText, remove, writeAtomically } from '../host/files.js';
+import { reversed, type Edges } from '../base/graph.js';
+import { lines, sortedUnique } from '../base/text.js';
+import { exists, listDirectory, makeDirectory, readText, remove, writeAtomically } from '../host/files.js';
 import type { Environment } from './environment.js';
 
 function namesIn(dir: string): string[] {
@@ -48,13 +48,4 @@ export function markInstalled({ installedDir }: Environment, name: string, insta
   const file = path.join(installedDir, name);
   if (!installed) remove(file);
   else if (!exists(file)) writeAtomically(file, '');
-}
-
-export function writeTargetSetup(environment: Environment, edges: Edges): void {
-  const sorted = new Map([...edges].map(([name, dependencies]) => [name, sortedUnique(dependencies)]));
-  const sources = dependenciesFirst(sorted, installedTargets(environment))
-    .filter((name) => edges.has(name) && isFile(path.join(environment.targetsDir, name, 'setup')))
-    .map((name) => `source "\${TUE_ENV_DIR}"/.env/targets/${shellQuote(name)}/setup\n`);
-  const header = '#! /usr/bin/env bash\n# tue-get writes this file. Put your own settings in user_setup.bash.\n';
-  writeAtomically(environment.targetSetupFile, header + sources.join(''));
 }

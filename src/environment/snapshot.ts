@@ -11,6 +11,7 @@ import { isClone, readClone } from '../vcs/clone-state.js';
 import { preferredUrl } from '../vcs/git-url.js';
 import { Git } from '../vcs/git.js';
 import type { Environment } from './environment.js';
+import { addedLayers } from './layers.js';
 import { installedTargets } from './records.js';
 
 /** Paths as they read on any machine. */
@@ -39,7 +40,7 @@ export class Places {
 }
 
 /** The URL is the same whoever cloned it: over HTTPS, and without credentials. */
-async function standingOf(dir: string, host: Host): Promise<Snapshot['targets']> {
+export async function standingOf(dir: string, host: Host): Promise<Snapshot['targets']> {
   const clone = isClone(dir) ? await readClone(new Git(host, dir)) : undefined;
   const url = clone?.config.get('remote.origin.url');
   return { url: url ? preferredUrl(withoutSecrets(url), {}) : null, commit: clone?.head ?? null };
@@ -71,6 +72,9 @@ export async function takeSnapshot(
       requested.some((name) => (followed.get(name) ?? ['normal']).includes(kind)),
     ),
     targets: await standingOf(environment.targetsDir, host),
+    layers: await Promise.all(
+      addedLayers(environment).map(async ({ name, dir }) => ({ name, ...(await standingOf(dir, host)) })),
+    ),
     sources: sortedRecord(sources),
     links: sortedRecord(links),
   };

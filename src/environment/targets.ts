@@ -5,19 +5,15 @@ import { resolveUserPath } from '../host/paths.js';
 import type { Host } from '../host/process.js';
 import { withScratch } from '../host/scratch.js';
 import type { System } from '../installers/machine.js';
-import { Catalog } from '../resolver/catalog.js';
 import { gitUrl } from '../schema/values.js';
-import { isClone, readClone } from '../vcs/clone-state.js';
+import { isClone } from '../vcs/clone-state.js';
 import { isLocalPath, preferredUrl, wantsSsh } from '../vcs/git-url.js';
-import { Git } from '../vcs/git.js';
-import type { Snapshot } from '../schema/snapshot.js';
-import { holdAt } from '../vcs/move.js';
 import { Source } from '../vcs/source.js';
-import { BUILT_IN, builtInTargetsDir, openCatalog } from './catalogs.js';
+import { BUILT_IN, builtInTargetsDir } from './catalogs.js';
 import type { Environment } from './environment.js';
 
 /** The user typed this URL, so it changes only where a setting asks for that. */
-function urlFor(url: string, { variables }: Host): string {
+export function urlFor(url: string, { variables }: Host): string {
   return wantsSsh(url, variables) === undefined ? url : preferredUrl(url, variables);
 }
 
@@ -37,9 +33,10 @@ export function checkTargetsLocation(location: string): void {
 }
 
 /** The old targets stay in place until the new ones are whole. Returns the name that they are then kept under. */
-export async function initTargets(
-  { targetsDir, metaDir }: Environment,
+export async function placeTargets(
+  targetsDir: string,
   location: string,
+  { metaDir }: Pick<Environment, 'metaDir'>,
   system: System,
 ): Promise<string | undefined> {
   const { host } = system;
@@ -63,46 +60,6 @@ export async function initTargets(
   }, metaDir);
 }
 
-export interface RefreshOptions {
-  scratch: string;
-  dryRun: boolean;
-  tryBranches: readonly string[];
-  held?: Snapshot;
-}
-
-/** The targets as they are after a pull. A dry run reads them from a copy. */
-export async function refreshTargets(
-  environment: Environment,
-  options: RefreshOptions,
-  system: System,
-): Promise<Catalog> {
-  const { targetsDir: dir } = environment;
-  const { host } = system;
-  const catalog = openCatalog(environment);
-  const origin =
-    isClone(dir) && host.which('git') && (await readClone(new Git(host, dir))).config.get('remote.origin.url');
-  if (!origin) return catalog;
-  const { dryRun, scratch } = options;
-  const commit = options.held?.targets.commit;
-  const wish = commit ? holdAt(commit) : { tryBranches: host.variables.CI === 'true' ? options.tryBranches : [] };
-  const source = new Source(host, {
-    url: urlFor(origin, host),
-    path: dir,
-    staging: path.join(scratch, 'targets.git'),
-    dryRun,
-    sparse: false,
-  });
-  const warn = (obstacles: string[]): void =>
-    obstacles.forEach((why) => host.reporter.warn(`the targets repository is not up to date: ${why}`));
-  return host.reporter.activity('Updating the targets repository', async () => {
-    if (dryRun) {
-      const { changes, obstacles } = await source.preview(wish);
-      warn(obstacles);
-      return changes ? new Catalog(dir, await source.copyOfOutcome(wish, path.join(scratch, 'targets'))) : catalog;
-    }
-    const { change, obstacles } = await source.checkoutNow(wish);
-    warn(obstacles);
-    if (change) system.changes.push({ verb: change, kind: 'checkout', name: dir });
-    return new Catalog(dir);
-  });
+export function initTargets(environment: Environment, location: string, system: System): Promise<string | undefined> {
+  return placeTargets(environment.targetsDir, location, environment, system);
 }

@@ -20,8 +20,10 @@ function compare(kind: string, wanted: Values, found: Values): Difference[] {
 
 export function snapshotDifferences(wanted: Snapshot, found: Snapshot): Difference[] {
   const targets = ({ requested }: Snapshot): Values => Object.fromEntries(requested.map((name) => [name, 'installed']));
-  const commits = ({ targets: own, sources }: Snapshot): Values => ({
+  const commits = ({ targets: own, layers, sources }: Snapshot): Values => ({
     targets: own.commit,
+    ...Object.fromEntries(layers.map(({ name, commit }) => [`layer ${name}`, commit ?? 'a folder'])),
+    'order of layers': layers.length > 1 ? layers.map(({ name }) => name).join(', ') : undefined,
     ...Object.fromEntries(Object.entries(sources).map(([place, { commit }]) => [place, commit])),
   });
   return [

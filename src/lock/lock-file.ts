@@ -2,6 +2,7 @@ import path from 'node:path';
 import { TueError } from '../base/error.js';
 import { sortedRecord } from '../base/text.js';
 import { pythonOf, type Environment } from '../environment/environment.js';
+import { layerAt } from '../environment/layers.js';
 import { namesOf, Places, takeSnapshot } from '../environment/snapshot.js';
 import { readState } from '../environment/state.js';
 import { readStored, writeStored, type Format } from '../environment/stored.js';
@@ -46,7 +47,7 @@ export async function lockOf(environment: Environment, system: System): Promise<
   const { host } = system;
   const state = readState(environment);
   const wants = await allWants(environment, host.reporter, state);
-  const { requested, dependencies, targets, sources } = await takeSnapshot(environment, state, wants, host);
+  const { requested, dependencies, targets, layers, sources } = await takeSnapshot(environment, state, wants, host);
   const versions = async (kind: LockedKind): Promise<Record<string, string>> => {
     const names = namesOf(wants, kind);
     const found =
@@ -62,7 +63,7 @@ export async function lockOf(environment: Environment, system: System): Promise<
       rosDistro: host.variables.TUE_ENV_ROS_DISTRO || null,
       rosVersion: host.variables.TUE_ENV_ROS_VERSION || null,
     },
-    ...{ requested, dependencies, targets, sources },
+    ...{ requested, dependencies, targets, layers, sources },
     packages: {
       system: await versions('system'),
       pip: await versions('pip'),
@@ -75,11 +76,15 @@ export async function lockOf(environment: Environment, system: System): Promise<
 /** Each locked clone that is here, by its place. */
 export function clonesOf(
   environment: Environment,
-  { targets, sources }: Lock,
+  { targets, layers, sources }: Lock,
   host: Host,
 ): [place: string, git: Git][] {
   const places = new Places(environment, host);
-  const all = [[places.of(environment.targetsDir), targets] as const, ...Object.entries(sources)];
+  const all = [
+    [places.of(environment.targetsDir), targets] as const,
+    ...layers.map((layer) => [places.of(layerAt(environment, layer.name).dir), layer] as const),
+    ...Object.entries(sources),
+  ];
   return all.flatMap(([place, { commit }]): [string, Git][] =>
     commit === null ? [] : [[place, new Git(host, places.at(place))]],
   );
@@ -94,6 +99,8 @@ export async function warnOfGaps(environment: Environment, current: Lock, host: 
   const warn = (message: string): void => host.reporter.warn(message);
   if (current.targets.commit === null)
     warn('the targets are in no git repository, so the lock cannot hold their version');
+  for (const { name, commit } of current.layers)
+    if (commit === null) warn(`the layer '${name}' is in no git repository, so the lock cannot hold its version`);
   for (const [place, { commit }] of Object.entries(current.sources))
     if (commit === null) warn(`${place} is missing, so the lock has no commit for it`);
   for (const [place, git] of clonesOf(environment, current, host)) {

@@ -7,6 +7,8 @@ import type { Catalog } from '../resolver/catalog.js';
 export interface ShownTarget {
   name: string;
   dir: string;
+  /** Those that have it, the winner first. Absent where there is only the base. */
+  layers?: string[];
   /** Without text where a file is binary or very large. */
   files: { name: string; text?: string }[];
 }
@@ -18,6 +20,14 @@ function textOf(file: string): string | undefined {
   return text?.includes('\0') ? undefined : text;
 }
 
+export function layerNames(catalog: Catalog, target: string): string[] | undefined {
+  return catalog.layers.length > 1 ? catalog.layersOf(target).map(({ name }) => name) : undefined;
+}
+
+export function describeLayers([winner, ...hidden]: readonly string[]): string {
+  return `from the layer '${winner}'${hidden.length > 0 ? `, over '${hidden.join("' and '")}'` : ''}`;
+}
+
 export function showTargets(catalog: Catalog, patterns: readonly string[]): ShownTarget[] {
   const { targets, errors } = catalog.select(patterns);
   if (errors.length > 0) throw new TueErrors(errors);
@@ -25,6 +35,11 @@ export function showTargets(catalog: Catalog, patterns: readonly string[]): Show
     const dir = catalog.dirOf(name);
     const all = listFilesUnder(dir);
     const files = [...FIRST.filter((file) => all.includes(file)), ...all.filter((file) => !FIRST.includes(file))];
-    return { name, dir, files: files.map((file) => ({ name: file, text: textOf(path.join(dir, file)) })) };
+    return {
+      name,
+      dir,
+      layers: layerNames(catalog, name),
+      files: files.map((file) => ({ name: file, text: textOf(path.join(dir, file)) })),
+    };
   });
 }

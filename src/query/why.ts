@@ -4,6 +4,9 @@ import { reversed, type Edges } from '../base/graph.js';
 import { didYouMean } from '../base/suggest.js';
 import type { Environment } from '../environment/environment.js';
 import { installedTargets, recordedEdges } from '../environment/records.js';
+import { layersOf } from '../environment/layers.js';
+import { Catalog } from '../resolver/catalog.js';
+import { layerNames } from './show.js';
 import { wantsByTarget } from '../run/wants.js';
 import type { Reporter } from '../host/reporter.js';
 import type { Want } from '../schema/state.js';
@@ -15,6 +18,8 @@ export interface Reason {
   /** The target itself, or the one that asks for the package. */
   target: string;
   origin?: Origin;
+  /** The layers that have that target, the winner first. */
+  layers?: string[];
   requested: boolean;
   wantedBy: string[];
   /** The shortest way from each target that the user installed. */
@@ -46,9 +51,11 @@ function shortName({ kind, name }: Want): string {
 export async function why(environment: Environment, name: string, reporter: Reporter): Promise<Reason[]> {
   const edges = recordedEdges(environment);
   const dependants = reversed(edges);
+  const catalog = new Catalog(layersOf(environment));
   const installed = new Set(installedTargets(environment));
-  const about = (target: string): Pick<Reason, 'target' | 'requested' | 'wantedBy' | 'chains'> => ({
+  const about = (target: string): Pick<Reason, 'target' | 'layers' | 'requested' | 'wantedBy' | 'chains'> => ({
     target,
+    layers: layerNames(catalog, target),
     requested: installed.has(target),
     wantedBy: dependants.get(target) ?? [],
     chains: chainsTo(target, dependants, installed),

@@ -2,35 +2,68 @@ import path from 'node:path';
 import { TueError } from '../base/error.js';
 import { matchNames } from '../base/glob.js';
 import { didYouMean } from '../base/suggest.js';
+import { sortedUnique } from '../base/text.js';
 import { isDirectory, listDirectory } from '../host/files.js';
+import { isInside } from '../host/paths.js';
 
-/** The targets of a targets repository. A name is looked up in the folder's listing, so it can never leave it. */
+/** One targets repository. */
+export interface Layer {
+  name: string;
+  dir: string;
+  /** Where the files are read, if that is a preview of the folder. */
+  readFrom?: string;
+}
+
+export const BASE_LAYER = 'base';
+
+/**
+ * The targets of a stack of repositories. The highest that has a target gives all of its files. A name is looked up in
+ * a folder's listing, so it can never leave it.
+ */
 export class Catalog {
-  private readonly entries: ReadonlySet<string>;
+  /** The highest first. */
+  private readonly listed: readonly (Layer & { entries: ReadonlySet<string> })[];
 
-  constructor(
-    readonly dir: string,
-    /** Where the files are read, if that is a preview of the folder. */
-    private readonly readFrom: string = dir,
-  ) {
-    this.entries = new Set(listDirectory(readFrom).filter((name) => !name.startsWith('.')));
+  /** `layers` has the lowest first. */
+  constructor(readonly layers: readonly Layer[]) {
+    const entriesOf = ({ dir, readFrom = dir }: Layer): Set<string> =>
+      new Set(listDirectory(readFrom).filter((name) => !name.startsWith('.')));
+    this.listed = layers.map((layer) => ({ ...layer, entries: entriesOf(layer) })).reverse();
+  }
+
+  static of(dir: string, readFrom?: string): Catalog {
+    return new Catalog([{ name: BASE_LAYER, dir, readFrom }]);
+  }
+
+  /** The layers that have the target, the winner first. */
+  layersOf(name: string): Layer[] {
+    return this.listed.filter(
+      ({ entries, dir, readFrom = dir }) => entries.has(name) && isDirectory(path.join(readFrom, name)),
+    );
   }
 
   has(name: string): boolean {
-    return this.entries.has(name) && isDirectory(path.join(this.readFrom, name));
+    return this.layersOf(name).length > 0;
   }
 
   names(): string[] {
-    return [...this.entries].filter((name) => this.has(name));
+    return sortedUnique(this.listed.flatMap(({ entries }) => [...entries])).filter((name) => this.has(name));
   }
 
   dirOf(name: string): string {
-    return path.join(this.dir, name);
+    return path.join((this.layersOf(name)[0] ?? this.layers[0])?.dir ?? '', name);
   }
 
-  /** Where a file of the repository can be read now. */
+  /** Where a file of a repository can be read now. */
   readable(file: string): string {
-    return file.startsWith(`${this.dir}/`) ? this.readFrom + file.slice(this.dir.length) : file;
+    const layer = this.layers.find(({ dir }) => isInside(file, dir));
+    return layer?.readFrom === undefined ? file : layer.readFrom + file.slice(layer.dir.length);
+  }
+
+  /** A file's path for a message. */
+  shortPath(file: string): string {
+    const layer = this.layers.find(({ dir }) => isInside(file, dir));
+    return layer ? path.relative(layer.name === BASE_LAYER ? layer.dir : path.dirname(layer.dir), file) : file;
   }
 
   unknown(name: string): TueError {

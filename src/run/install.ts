@@ -19,7 +19,7 @@ async function installFirst(request: InstallRequest, reporter: Reporter): Promis
   const system = thisSystem(reporter);
   const first = firstEnvironment(request.rosDistro ?? distroFor(request.os ?? system.os.codename));
   const { environment } = first;
-  const catalog = new Catalog(environment.targetsDir, builtInTargetsDir());
+  const catalog = Catalog.of(environment.targetsDir, builtInTargetsDir());
   rootsToInstall(request.patterns, catalog);
   checkNewEnvironment(first);
   const what = `the default environment '${environment.name}' in ${environment.dir}, on the built-in targets`;

@@ -3,7 +3,7 @@ import { asFailure, TueErrors, type TueError } from '../base/error.js';
 import type { Environment } from '../environment/environment.js';
 import { Places } from '../environment/snapshot.js';
 import { readState } from '../environment/state.js';
-import { refreshTargets } from '../environment/targets.js';
+import { refreshTargets } from '../environment/refresh.js';
 import { listDirectory, remove, removeEmptyUpTo } from '../host/files.js';
 import { withScratch } from '../host/scratch.js';
 import type { Change, System } from '../installers/machine.js';

@@ -3,7 +3,7 @@ import { asFailure, formatOrigin, TueError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { checkSyntax, cleanScript } from '../host/bash.js';
 import { isFile, readBytes } from '../host/files.js';
-import { shortPath } from '../host/paths.js';
+
 import type { Host } from '../host/process.js';
 import { obstacleToLink } from '../installers/link.js';
 import { stepsOf, type Plan } from '../resolver/plan.js';
@@ -22,7 +22,7 @@ export function reportWarning(
   { reporter }: Host,
   { context }: Resolver,
 ): void {
-  const place = origin && formatOrigin({ file: shortPath(origin.file, context.catalog.dir), line: origin.line });
+  const place = origin && formatOrigin({ file: context.catalog.shortPath(origin.file), line: origin.line });
   reporter.warn(place ? `${message} (${place})` : message, visit.target);
 }
 

@@ -1,13 +1,8 @@
 import { reachable, type Edges } from '../base/graph.js';
 import { someOf, sortedUnique } from '../base/text.js';
 import type { Environment } from '../environment/environment.js';
-import {
-  installedTargets,
-  markInstalled,
-  recordedEdges,
-  writeEdges,
-  writeTargetSetup,
-} from '../environment/records.js';
+import { installedTargets, markInstalled, recordedEdges, writeEdges } from '../environment/records.js';
+import { writeTargetSetup } from '../environment/target-setup.js';
 import { writeState } from '../environment/state.js';
 import { linkDestination, lstat, remove } from '../host/files.js';
 import { shortPath } from '../host/paths.js';

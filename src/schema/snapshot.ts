@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { layerName } from './layers.js';
 import { gitUrl, targetName, text } from './values.js';
 
 export const LOCK_VERSION = 1;
@@ -14,6 +15,8 @@ export const snapshot = z.object({
   dependencies: z.array(z.enum(['normal', 'test', 'doc'])),
   /** The targets repository. Both are null for a plain folder. */
   targets: clone,
+  /** Those over it, the lowest first. */
+  layers: z.array(clone.extend({ name: layerName })).default([]),
   /** By place: relative to the repositories folder, or from `ENV/`, `~/` or `/`. */
   sources: z.record(text, clone),
 });

@@ -2,7 +2,7 @@ import { Args } from '@oclif/core';
 import { TueCommand } from '../../cli/command.js';
 import { envFlag, jsonFlag, wordsOf } from '../../cli/flags.js';
 import { catalogToRead } from '../../environment/catalogs.js';
-import { showTargets } from '../../query/show.js';
+import { describeLayers, showTargets } from '../../query/show.js';
 import { paint, printable } from '../../ui/style.js';
 
 export default class Show extends TueCommand {
@@ -16,15 +16,15 @@ export default class Show extends TueCommand {
     const { flags, raw } = await this.parse(Show);
     const targets = showTargets(catalogToRead(flags.env).catalog, wordsOf(raw));
     this.render(targets, () =>
-      targets.flatMap(({ name, files }) =>
-        files.length === 0
-          ? [paint('bold', `# ${name} has no files`)]
-          : files.flatMap((file) => [
-              paint('bold', `# ${name}/${file.name}`),
-              printable(file.text ?? '(not text)').trimEnd(),
-              '',
-            ]),
-      ),
+      targets.flatMap(({ name, files, layers }) => [
+        ...(layers ? [paint('cyan', `# ${name} is ${describeLayers(layers)}`)] : []),
+        ...(files.length === 0 ? [paint('bold', `# ${name} has no files`)] : []),
+        ...files.flatMap((file) => [
+          paint('bold', `# ${name}/${file.name}`),
+          printable(file.text ?? '(not text)').trimEnd(),
+          '',
+        ]),
+      ]),
     );
   }
 }

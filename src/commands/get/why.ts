@@ -5,13 +5,15 @@ import { formatChain, someOf } from '../../base/text.js';
 import { TueCommand } from '../../cli/command.js';
 import { envFlag, jsonFlag } from '../../cli/flags.js';
 import { openEnvironment } from '../../environment/registry.js';
+import { describeLayers } from '../../query/show.js';
 import { why, type Reason } from '../../query/why.js';
 import { paint } from '../../ui/style.js';
 
-function describe({ kind, name, target, origin, requested, wantedBy, chains }: Reason): string[] {
+function describe({ kind, name, target, origin, layers, requested, wantedBy, chains }: Reason): string[] {
   const ways = chains
     .filter((chain) => chain.length > 1 || kind !== 'target')
     .map((chain) => `  ${formatChain(chain)}`);
+  if (layers?.length) ways.push(`  ${target} is ${describeLayers(layers)}`);
   if (kind !== 'target') {
     const place = origin ? ` (${formatOrigin(origin)})` : '';
     return [`${paint('bold', maskSecrets(name))} (${kind}) is asked for by ${target}${place}`, ...ways];

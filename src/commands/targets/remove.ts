@@ -1,0 +1,23 @@
+import { Args } from '@oclif/core';
+import { TueCommand } from '../../cli/command.js';
+import { dryRunFlag, envFlag } from '../../cli/flags.js';
+import { existingLayer, removeLayer } from '../../environment/layer-changes.js';
+import { openEnvironment } from '../../environment/registry.js';
+import { changeEnvironment } from '../../run/session.js';
+
+export default class Remove extends TueCommand {
+  static override summary = 'Take a layer out of the environment';
+  static override description =
+    'A linked folder stays as it is, and a clone with local work is kept under a timestamp.';
+  static override args = { name: Args.string({ required: true }) };
+  static override flags = { ...envFlag, ...dryRunFlag };
+
+  async run(): Promise<void> {
+    const { flags, args } = await this.parse(Remove);
+    const environment = openEnvironment(flags.env);
+    const layer = existingLayer(environment, args.name);
+    if (!flags['dry-run'])
+      await changeEnvironment(environment, this.reporter, ({ host }) => removeLayer(environment, layer, host));
+    this.print([`${flags['dry-run'] ? 'Would remove' : 'Removed'} the layer '${layer.name}'`]);
+  }
+}

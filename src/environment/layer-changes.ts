@@ -1,0 +1,118 @@
+import path from 'node:path';
+import { TueError } from '../base/error.js';
+import { didYouMean } from '../base/suggest.js';
+import { keepsakeName, lstat, moveDirectory, remove } from '../host/files.js';
+import { resolveUserPath } from '../host/paths.js';
+import type { Host } from '../host/process.js';
+import type { System } from '../installers/machine.js';
+import { BASE_LAYER, type Layer } from '../resolver/catalog.js';
+import { checkRequirement } from '../resolver/requirement.js';
+import { layerName } from '../schema/layers.js';
+import type { Snapshot } from '../schema/snapshot.js';
+import { isClone } from '../vcs/clone-state.js';
+import { cloneLocation, isLocalPath } from '../vcs/git-url.js';
+import { Git } from '../vcs/git.js';
+import { localWork } from '../vcs/local-work.js';
+import type { Environment } from './environment.js';
+import { addedLayers, layerAt, layersOf, writeLayers } from './layers.js';
+import { writeTargetSetup } from './target-setup.js';
+import { checkTargetsLocation, placeTargets } from './targets.js';
+
+/** The layer that a location would become. */
+export function newLayer(environment: Environment, location: string, given?: string): Layer {
+  checkTargetsLocation(location);
+  const name =
+    given ??
+    path
+      .basename(cloneLocation(isLocalPath(location) ? resolveUserPath(location) : location))
+      .replace(/[^\w.-]|^\W/g, '_');
+  const { error } = layerName.safeParse(name);
+  if (error) throw new TueError('environment', `${JSON.stringify(name)} ${error.issues[0]?.message}`);
+  if (layersOf(environment).some((layer) => layer.name === name)) {
+    throw new TueError('environment', `there is a layer '${name}' already`, {
+      hint: 'Give this one another with --name.',
+    });
+  }
+  return layerAt(environment, name);
+}
+
+export function existingLayer(environment: Environment, name: string): Layer {
+  const added = addedLayers(environment);
+  const layer = added.find((one) => one.name === name);
+  if (layer) return layer;
+  if (name === BASE_LAYER)
+    throw new TueError('environment', 'the base cannot be removed', { hint: "'tue-env init-targets' replaces it." });
+  throw new TueError('environment', `there is no layer '${name}'`, {
+    hint:
+      didYouMean(
+        name,
+        added.map((one) => one.name),
+      ) ?? "See 'tue targets list'.",
+  });
+}
+
+export async function addLayer(
+  environment: Environment,
+  layer: Layer,
+  location: string,
+  system: System,
+): Promise<void> {
+  await placeTargets(layer.dir, location, environment, system);
+  try {
+    checkRequirement(layer);
+  } catch (error) {
+    remove(layer.dir);
+    throw error;
+  }
+  writeLayers(environment, [...addedLayers(environment), layer]);
+}
+
+/** A folder is only unlinked, and a clone with local work is kept. */
+export async function removeLayer(environment: Environment, { name, dir }: Layer, host: Host): Promise<void> {
+  const work = !lstat(dir)?.isDirectory()
+    ? []
+    : isClone(dir)
+      ? await localWork(new Git(host, dir))
+      : ['files that are in no repository'];
+  writeLayers(
+    environment,
+    addedLayers(environment).filter((layer) => layer.name !== name),
+  );
+  writeTargetSetup(environment);
+  if (work.length === 0) return remove(dir);
+  const kept = keepsakeName(path.join(environment.metaDir, `layer-${name}`));
+  moveDirectory(dir, kept);
+  host.reporter.warn(`the layer '${name}' has ${work.join(', ')}, and is kept as ${kept}`);
+}
+
+/** Gives the environment the layers of a snapshot, in their order. A dry run clones into `scratch`, and only returns them. */
+export async function restoreLayers(
+  environment: Environment,
+  { layers }: Snapshot,
+  scratch: string | undefined,
+  system: System,
+): Promise<Layer[]> {
+  const present = addedLayers(environment);
+  const wanted: Layer[] = [];
+  for (const { name, url } of layers) {
+    const layer = present.find((one) => one.name === name) ?? layerAt(environment, name);
+    const isNew = !present.includes(layer);
+    if (isNew && url === null) {
+      throw new TueError(
+        'environment',
+        `the layer '${name}' was a plain folder, and this environment does not have it`,
+        { hint: `Add it with: tue targets add DIR --name ${name}` },
+      );
+    }
+    const readFrom = isNew && scratch !== undefined ? path.join(scratch, `new-${name}`) : undefined;
+    if (isNew)
+      await placeTargets(readFrom ?? layer.dir, url ?? '', { metaDir: scratch ?? environment.metaDir }, system);
+    wanted.push({ ...layer, readFrom });
+  }
+  if (scratch === undefined && present.length + wanted.length > 0) {
+    for (const layer of present.filter(({ name }) => !wanted.some((one) => one.name === name)))
+      await removeLayer(environment, layer, system.host);
+    writeLayers(environment, wanted);
+  }
+  return wanted;
+}

@@ -1,0 +1,75 @@
+import path from 'node:path';
+import type { System } from '../installers/machine.js';
+import { BASE_LAYER, Catalog, type Layer } from '../resolver/catalog.js';
+import { checkRequirement } from '../resolver/requirement.js';
+import type { Snapshot } from '../schema/snapshot.js';
+import { isClone, readClone } from '../vcs/clone-state.js';
+import { Git } from '../vcs/git.js';
+import { holdAt } from '../vcs/move.js';
+import { Source } from '../vcs/source.js';
+import { openCatalog } from './catalogs.js';
+import type { Environment } from './environment.js';
+import { restoreLayers } from './layer-changes.js';
+import { urlFor } from './targets.js';
+
+export interface RefreshOptions {
+  scratch: string;
+  dryRun: boolean;
+  tryBranches: readonly string[];
+  held?: Snapshot;
+}
+
+async function refreshLayer(
+  layer: Layer,
+  { dryRun, scratch, held, tryBranches }: RefreshOptions,
+  system: System,
+): Promise<Layer> {
+  const { name, dir, readFrom: clone = dir } = layer;
+  const { host } = system;
+  const origin =
+    isClone(clone) && host.which('git') && (await readClone(new Git(host, clone))).config.get('remote.origin.url');
+  if (!origin) return layer;
+  const commit = (name === BASE_LAYER ? held?.targets : held?.layers.find((one) => one.name === name))?.commit;
+  const wish = commit ? holdAt(commit) : { tryBranches: host.variables.CI === 'true' ? tryBranches : [] };
+  const source = new Source(host, {
+    url: urlFor(origin, host),
+    path: clone,
+    staging: path.join(scratch, `git-${name}`),
+    dryRun,
+    sparse: false,
+  });
+  const what = name === BASE_LAYER ? 'the targets repository' : `the layer '${name}'`;
+  const warn = (obstacles: string[]): void =>
+    obstacles.forEach((why) => host.reporter.warn(`${what} is not up to date: ${why}`));
+  return host.reporter.activity(`Updating ${what}`, async () => {
+    if (dryRun) {
+      const { changes, obstacles } = await source.preview(wish);
+      warn(obstacles);
+      return changes
+        ? { ...layer, readFrom: await source.copyOfOutcome(wish, path.join(scratch, `copy-${name}`)) }
+        : layer;
+    }
+    const { change, obstacles } = await source.checkoutNow(wish);
+    warn(obstacles);
+    if (change) system.changes.push({ verb: change, kind: 'checkout', name: dir });
+    return layer;
+  });
+}
+
+/** The targets as they are after a pull of every layer. A dry run reads them from copies. */
+export async function refreshTargets(
+  environment: Environment,
+  options: RefreshOptions,
+  system: System,
+): Promise<Catalog> {
+  const { layers: present } = openCatalog(environment);
+  const { held, dryRun, scratch } = options;
+  const wanted = held
+    ? [...present.slice(0, 1), ...(await restoreLayers(environment, held, dryRun ? scratch : undefined, system))]
+    : present;
+  const layers: Layer[] = [];
+  // One after another, since each may ask for a password.
+  for (const layer of wanted) layers.push(await refreshLayer(layer, options, system));
+  layers.forEach(checkRequirement);
+  return new Catalog(layers);
+}
