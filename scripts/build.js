@@ -5,6 +5,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Plugin } from '@oclif/core';
 import { build } from 'esbuild';
+import ts from 'typescript';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 process.chdir(root);
@@ -20,7 +21,7 @@ function thirdPartyNotices(inputs) {
 
 for (const output of ['dist', 'oclif.manifest.json']) fs.rmSync(output, { recursive: true, force: true });
 const { metafile } = await build({
-  entryPoints: ['src/cli/main.ts', 'src/commands/**/*.ts'],
+  entryPoints: ['src/cli/main.ts', 'src/commands/**/*.ts', 'src/review/api.ts'],
   outdir: 'dist',
   outbase: 'src',
   chunkNames: 'chunks/[hash]',
@@ -44,6 +45,11 @@ const { metafile } = await build({
 fs.writeFileSync(
   'dist/THIRD-PARTY-NOTICES',
   thirdPartyNotices(Object.keys(metafile.inputs)).join(`\n${'-'.repeat(80)}\n\n`),
+);
+
+fs.writeFileSync(
+  'dist/review/api.d.ts',
+  ts.transpileDeclaration(fs.readFileSync('src/review/api.ts', 'utf8'), {}).outputText,
 );
 
 // With this list, oclif shows help and finds a command without loading the others.

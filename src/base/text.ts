@@ -15,6 +15,15 @@ export function decodeText(bytes: Uint8Array, declaredEncoding = 'utf-8'): strin
     .replace(/\r+\n|\r/g, '\n');
 }
 
+/** Changes a file's text, and keeps its encoding, byte order mark and line endings. Other than UTF-8 passes as Latin-1. */
+export function rewriteText(bytes: Buffer, change: (text: string) => string): Buffer {
+  const wide = wideEncoding(bytes);
+  const swap = (some: Buffer): Buffer => (wide === 'utf-16be' ? Buffer.from(some).swap16() : some);
+  const encoding = wide ? 'utf16le' : Buffer.from(bytes.toString()).equals(bytes) ? 'utf8' : 'latin1';
+  const [, mark = '', text = ''] = /^(\uFEFF*)([^]*)$/.exec(swap(bytes).toString(encoding)) ?? [];
+  return swap(Buffer.from(mark + change(text), encoding));
+}
+
 export function lines(text: string): string[] {
   return text.split('\n').filter((line) => line.trim() !== '');
 }

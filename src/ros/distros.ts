@@ -3,6 +3,15 @@ import { TueError } from '../base/error.js';
 const PYTHON_2_DISTROS = ['groovy', 'hydro', 'indigo', 'jade', 'kinetic', 'lunar', 'melodic'];
 export const ROS_1_DISTROS = [...PYTHON_2_DISTROS, 'noetic', 'one'];
 
+const ROS_2_DISTROS =
+  'ardent bouncy crystal dashing eloquent foxy galactic humble iron jazzy kilted lyrical rolling'.split(' ');
+const UBUNTU =
+  'precise trusty xenial bionic focal groovy hirsute impish jammy kinetic lunar mantic noble oracular plucky questing resolute';
+
+export const OS_CODENAMES: readonly string[] =
+  `${UBUNTU} jessie stretch buster bullseye bookworm trixie forky sid`.split(' ');
+export const ROS_DISTROS: readonly string[] = [...ROS_1_DISTROS, ...ROS_2_DISTROS, 'debian'];
+
 /** The ROS packages of Debian's and Ubuntu's own archives, which live in /usr and belong to no ROS release. */
 export const ARCHIVE_DISTRO = 'debian';
 
@@ -13,6 +22,14 @@ const DISTROS_BY_OS = new Map([
   ['noble', ['jazzy']],
   ['resolute', ['lyrical']],
 ]);
+
+/** Each Ubuntu LTS with its usual distro, and Debian. */
+export function usualPlatforms(): { os: string; rosDistro: string; rosVersion: string }[] {
+  return [...DISTROS_BY_OS.keys(), 'bookworm'].map((os) => {
+    const rosDistro = defaultDistro(os) ?? ARCHIVE_DISTRO;
+    return { os, rosDistro, rosVersion: rosVersionOf(rosDistro) };
+  });
+}
 
 export function checkDistroName(distro: string): string {
   if (/^[a-z][a-z0-9]*$/.test(distro)) return distro;

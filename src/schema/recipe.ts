@@ -67,7 +67,7 @@ function sourceType<Type extends string>(checker: Checker, at: DataPath, types: 
   return checker.choice([...at, 'type'], types, 'source type');
 }
 
-function readEntry(checker: Checker, at: DataPath, fullType: string, platform: Platform): Entry | undefined {
+export function readEntry(checker: Checker, at: DataPath, fullType: string, platform: Platform): Entry | undefined {
   const type = fullType.replace(/-now$/, '');
   const now = type !== fullType;
   const origin = checker.file.locate(at);
@@ -99,17 +99,23 @@ function readEntry(checker: Checker, at: DataPath, fullType: string, platform: P
   return { type: 'ros', source, origin: checker.file.locate(kind === 'system' ? [...path, 'name'] : path) };
 }
 
+export function indexesOf(checker: Checker): number[] {
+  const list = checker.file.data ?? [];
+  if (Array.isArray(list)) return [...list.keys()];
+  throw checker.fault([], 'a recipe must be a list of entries', "Start each entry with '- type: ...'.");
+}
+
+export function typeAt(checker: Checker, index: number): string {
+  if (!Object.hasOwn(checker.mapping([index]), 'type')) checker.keys([index], ['type'], 'pass');
+  return checker.choice([index, 'type'], ENTRY_TYPES, 'entry type');
+}
+
 /** Checks only what applies to the platform: a fault in another branch, or after `empty`, goes unseen. */
 export function readEntries(file: Located, platform: Platform): Recipe {
   const checker = new Checker(file, 'recipe');
-  const list = file.data ?? [];
-  if (!Array.isArray(list)) {
-    throw checker.fault([], 'a recipe must be a list of entries', "Start each entry with '- type: ...'.");
-  }
   const entries: Entry[] = [];
-  for (const index of list.keys()) {
-    if (!Object.hasOwn(checker.mapping([index]), 'type')) checker.keys([index], ['type'], 'pass');
-    const type = checker.choice([index, 'type'], ENTRY_TYPES, 'entry type');
+  for (const index of indexesOf(checker)) {
+    const type = typeAt(checker, index);
     if (type === 'empty') break;
     try {
       const entry = readEntry(checker, [index], type, platform);

@@ -11,7 +11,7 @@ const repositorySettings = z.object({
   requires: optional(text.regex(/^(>=\s*)?v?\d+(\.\d+){0,2}$/, 'is not a version such as 0.1.0')),
   lint: optional(z.object({ disable: optional(z.array(text)), distros: optional(z.array(text)) })),
 });
-export type RepositorySettings = z.infer<typeof repositorySettings>;
+export type RepositorySettings = Partial<z.infer<typeof repositorySettings>>;
 
 /** A key that is unknown may be one of a later release, so it is no fault unless it looks misspelt. */
 export function parseRepositorySettings(

@@ -22,6 +22,12 @@ export interface Located {
   locate(path: DataPath, part?: 'key' | 'value'): Origin;
 }
 
+export interface YamlFile extends Located {
+  /** For what the data no longer shows, and for edits that keep comments. */
+  document: Document;
+  at(offset: number): Origin;
+}
+
 const EXPLANATIONS: Partial<Record<YAMLError['code'], string>> = {
   TAB_AS_INDENT: 'a tab is used for indentation; YAML wants spaces',
   MULTIPLE_DOCS: "the file holds more than one YAML document; remove the '---' between them",
@@ -65,7 +71,7 @@ function tooDeepAt(text: string): number | undefined {
 }
 
 /** Reads YAML with every scalar as it is written, so that `1.10` and `0123456` stay what they are. */
-export function parseYaml(text: string, file: string, code: ErrorCode): Located {
+export function parseYaml(text: string, file: string, code: ErrorCode): YamlFile {
   const lineCounter = new LineCounter();
   const at = (offset: number): Origin => {
     const { line, col } = lineCounter.linePos(offset);
@@ -102,7 +108,7 @@ export function parseYaml(text: string, file: string, code: ErrorCode): Located 
   }
   try {
     const data: unknown = document.toJS({ maxAliasCount: LIMITS.yamlAliases });
-    return { data, locate: (path, part = 'value') => at(findOffset(document, path, part)) };
+    return { data, document, at, locate: (path, part = 'value') => at(findOffset(document, path, part)) };
   } catch (cause) {
     const { message } = cause as Error;
     const unresolved = /^Unresolved alias.*: (.+)$/.exec(message)?.[1];

@@ -1,0 +1,46 @@
+import { Flags } from '@oclif/core';
+import { dryRunFlag } from '../../cli/flags.js';
+import { ReportCommand } from '../../cli/report-command.js';
+import { Host } from '../../host/process.js';
+import { applyFixes } from '../../lint/fix.js';
+import { chooseRules, lint, type Finding } from '../../lint/lint.js';
+import { subjectOf } from '../../lint/subject.js';
+import { settingsOf, takeSurvey } from '../../lint/survey.js';
+
+export default class Lint extends ReportCommand {
+  static override summary = 'Check every recipe and script of a targets repository, in every branch';
+  static override description = 'An error is what would break an install, and gives status 1.';
+  static override args = ReportCommand.args;
+  static override flags = {
+    ...ReportCommand.flags,
+    ...dryRunFlag,
+    fix: Flags.boolean({ summary: 'Mend the mechanical findings; comments and layout stay' }),
+    disable: Flags.string({
+      summary: 'Switch a rule off',
+      helpValue: 'RULE',
+      multiple: true,
+      multipleNonGreedy: true,
+      delimiter: ',',
+    }),
+    strict: Flags.boolean({ summary: 'Give status 1 for warnings too' }),
+  };
+
+  async run(): Promise<void> {
+    const { flags, args } = await this.parse(Lint);
+    const { dir, under } = subjectOf(args.dir, flags.over ?? [], flags.env);
+    const rules = chooseRules([...(flags.disable ?? []), ...(settingsOf(dir).lint?.disable ?? [])], flags.online);
+    this.begin({ changing: false });
+    const look = (): Promise<Finding[]> => lint(takeSurvey(dir, under), rules, new Host(this.reporter));
+    let findings = await look();
+    // One fault can hide the next.
+    while (flags.fix) {
+      const mended = applyFixes(dir, findings, flags['dry-run']);
+      for (const { file, line, rule } of mended)
+        this.reporter.info(`${flags['dry-run'] ? 'would mend' : 'mended'} ${file}:${line} [${rule}]`);
+      if (mended.length === 0 || flags['dry-run']) break;
+      findings = await look();
+    }
+    this.report({ findings }, flags.format);
+    if (flags.strict && findings.length > 0) process.exitCode = 1;
+  }
+}

@@ -1,0 +1,79 @@
+import { append, groupBy } from '../../base/graph.js';
+import { makePlan, stepsOf } from '../../resolver/plan.js';
+import type { Item } from '../../resolver/step.js';
+import { isTaken, type Branch } from '../../schema/branches.js';
+import { cloneLocation } from '../../vcs/git-url.js';
+import type { Hit, Rule } from '../rule.js';
+import type { Survey } from '../survey.js';
+
+/** Each name that some branch has, and one that none has. */
+function choicesIn(branches: readonly Branch[]): string[] {
+  return [...new Set(['default', ...branches.flatMap(({ name }) => name ?? [])])];
+}
+
+/** The walk of an install finds them, for each OS in turn. */
+function cyclesIn({ branches, targets }: Survey): Hit[] {
+  const edges = branches.filter(({ entry }) => entry.type === 'target');
+  return choicesIn(edges).flatMap((os) => {
+    const items = new Map<string, Item[]>();
+    for (const { entry, target } of edges.filter((branch) => isTaken(branch, os))) {
+      if (entry.type === 'target')
+        append(items, target.name, { kind: 'depend', name: entry.name, now: false, origin: entry.origin });
+    }
+    const plan = makePlan(
+      { target: (name) => ({ ignored: false, items: items.get(name) ?? [] }), itemsOf: () => [] },
+      targets.map(({ name }) => name),
+    );
+    return stepsOf(plan, 'warning').flatMap(({ origin, message }) => (origin ? [{ origin, message }] : []));
+  });
+}
+
+function conflictsIn({ branches }: Survey): Hit[] {
+  const pins = branches.flatMap((branch) => {
+    const { entry } = branch;
+    const source =
+      (entry.type === 'git' || entry.type === 'ros') && entry.source.type === 'git' ? entry.source : undefined;
+    return source?.version === undefined
+      ? []
+      : [{ ...branch, version: source.version, clone: source.path ?? cloneLocation(source.url) }];
+  });
+  return [...groupBy(pins, ({ clone }) => clone).values()].flatMap((same) =>
+    choicesIn(same).flatMap((distro) => {
+      const taken = same.filter((pin) => isTaken(pin, distro));
+      return taken.flatMap((pin) => {
+        const other = taken.find(({ version }) => version !== pin.version);
+        return other
+          ? [
+              {
+                origin: pin.locate('version'),
+                message: `wants ${pin.clone} at ${pin.version}, and ${other.target.name} wants it at ${other.version}`,
+              },
+            ]
+          : [];
+      });
+    }),
+  );
+}
+
+export const GRAPH_RULES: readonly Rule[] = [
+  {
+    name: 'missing-target',
+    severity: 'error',
+    summary: 'An entry names a target that does not exist',
+    check: ({ branches, catalog }) =>
+      branches.flatMap(({ entry }) => {
+        if (entry.type !== 'target' || catalog.has(entry.name)) return [];
+        const { message, context } = catalog.unknown(entry.name);
+        return [
+          { origin: entry.origin, message: context.hint?.startsWith('Did') ? `${message}. ${context.hint}` : message },
+        ];
+      }),
+  },
+  { name: 'cycle', severity: 'warning', summary: 'Targets depend on each other', check: cyclesIn },
+  {
+    name: 'version-conflict',
+    severity: 'warning',
+    summary: 'One repository is wanted at two versions on one distro',
+    check: conflictsIn,
+  },
+];

@@ -1,0 +1,54 @@
+import path from 'node:path';
+import { asFailure, TueError } from '../../base/error.js';
+import { download } from '../../host/download.js';
+import { resolveUserPath } from '../../host/paths.js';
+import type { Host } from '../../host/process.js';
+import { withScratch } from '../../host/scratch.js';
+import { extractKey } from '../../installers/apt/keys.js';
+import { cloneLocation, isLocalPath, preferredUrl } from '../../vcs/git-url.js';
+import { Sources } from '../../vcs/sources.js';
+import type { Rule } from '../rule.js';
+import type { Survey } from '../survey.js';
+
+/** As an install would: a clone tells of commits, ranges and sub-dirs too, where a listing of refs cannot. */
+async function reach(
+  { entry, target }: Survey['branches'][number],
+  sources: Sources,
+  scratch: string,
+  host: Host,
+): Promise<void> {
+  if (entry.type === 'apt-key-source') {
+    const { 'key-url': url, 'key-fingerprint': fingerprint } = entry.source;
+    await extractKey(host, await download(host, url), fingerprint, false, url);
+  }
+  if ((entry.type !== 'git' && entry.type !== 'ros') || entry.source.type !== 'git') return;
+  const { version } = entry.source;
+  const folder = 'sub-dir' in entry.source ? entry.source['sub-dir'] : undefined;
+  const url = isLocalPath(entry.source.url)
+    ? resolveUserPath(entry.source.url, target.dir)
+    : preferredUrl(entry.source.url, host.variables);
+  const preview = await sources.inParallel(url, path.join(scratch, 'absent', cloneLocation(url)), (source) =>
+    source.preview({ version, tryBranches: [] }, folder),
+  );
+  if (!preview.hasFolder) throw new TueError('source', `${url} has no folder '${folder}'`);
+}
+
+export const ONLINE_RULES: readonly Rule[] = [
+  {
+    name: 'unreachable',
+    severity: 'error',
+    summary: 'With --online: a repository, version, sub-dir or key does not exist',
+    online: true,
+    check: ({ branches }, host) =>
+      withScratch(async (scratch) => {
+        const sources = new Sources(host, { staging: scratch, jobs: 16, dryRun: true, sparse: false });
+        const found = branches.map((branch) =>
+          reach(branch, sources, scratch, host).then(
+            () => [],
+            (error: unknown) => [{ origin: branch.entry.origin, message: asFailure(error).message }],
+          ),
+        );
+        return (await Promise.all(found)).flat();
+      }),
+  },
+];

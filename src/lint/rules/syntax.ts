@@ -1,0 +1,110 @@
+import path from 'node:path';
+import { isScalar, visit } from 'yaml';
+import type { TueError } from '../../base/error.js';
+import { didYouMean } from '../../base/suggest.js';
+import { OS_CODENAMES, ROS_DISTROS } from '../../ros/distros.js';
+import type { YamlFile } from '../../schema/yaml-file.js';
+import type { Hit, Rule } from '../rule.js';
+
+/** Only a slip of case or of dashes is mended: any other guess could change what is installed. */
+function hitOf({ message, context: { origin, hint } }: TueError, file: string): Hit {
+  const [old, text] = [/^unknown [\w ]+'(.+)'$/.exec(message)?.[1], /^Did you mean '(.+)'\?$/.exec(hint ?? '')?.[1]];
+  const isSlip = old !== undefined && old.toLowerCase().replaceAll('_', '-') === text;
+  return {
+    origin: origin ?? { file },
+    message: hint ? `${message}. ${hint}` : message,
+    fix: isSlip ? { old, text } : undefined,
+  };
+}
+
+function duplicatesIn(yaml: YamlFile): Hit[] {
+  const hits: Hit[] = [];
+  visit(yaml.document, {
+    Map(_, { items, flow }) {
+      const seen = new Map<unknown, unknown>();
+      for (const { key, value } of items) {
+        if (!isScalar(key)) continue;
+        const earlier = seen.get(key.source);
+        const isRepeat =
+          !flow &&
+          isScalar(earlier) &&
+          isScalar(value) &&
+          earlier.value === value.value &&
+          !value.comment &&
+          !value.anchor;
+        const origin = yaml.at(key.range?.[0] ?? 0);
+        const isOneLine = isRepeat && yaml.at(value.range?.[1] ?? 0).line === origin.line;
+        if (seen.has(key.source))
+          hits.push({
+            origin,
+            message: `'${key.source}' is given twice, and only the last counts`,
+            fix: isOneLine ? { old: key.source ?? '' } : undefined,
+          });
+        seen.set(key.source, value);
+      }
+    },
+  });
+  return hits;
+}
+
+export const SYNTAX_RULES: readonly Rule[] = [
+  {
+    name: 'schema',
+    severity: 'error',
+    summary: 'A recipe cannot be read, in any of its branches, or is not named install.yaml',
+    check: ({ targets }) =>
+      targets.flatMap(({ dir, faults, files }) => [
+        ...faults.map((fault) => hitOf(fault, path.join(dir, 'install.yaml'))),
+        ...(files.includes('install.yaml') ? [] : files)
+          .filter((name) => /^install\.ya?ml(\.txt)?$/i.test(name))
+          .map((name) => ({
+            origin: { file: path.join(dir, name) },
+            message: 'only install.yaml is read; rename this file',
+          })),
+      ]),
+  },
+  {
+    name: 'unused-key',
+    severity: 'warning',
+    summary: 'A key has no effect',
+    check: ({ targets }) => targets.flatMap(({ warnings }) => warnings),
+  },
+  {
+    name: 'duplicate-key',
+    severity: 'warning',
+    summary: 'A key is given twice',
+    check: ({ targets }) => targets.flatMap(({ yaml }) => (yaml ? duplicatesIn(yaml) : [])),
+  },
+  {
+    name: 'unknown-distro',
+    severity: 'warning',
+    summary: 'A branch is for no known OS codename or ROS distro',
+    check: ({ targets, settings }) =>
+      targets.flatMap(({ selectors }) =>
+        selectors.flatMap(({ by, branches }) => {
+          const known = ['default', ...(by === 'os' ? OS_CODENAMES : ROS_DISTROS), ...(settings.lint?.distros ?? [])];
+          const what =
+            by === 'os' ? "OS codename, by which a 'name' is selected" : "ROS distro, by which a 'source' is selected";
+          const unknown = branches.filter(({ name }) => !known.includes(name));
+          return unknown.map(({ name, origin }) => ({
+            origin,
+            message: `'${name}' is no known ${what}. ${didYouMean(name, known) ?? ''}`.trim(),
+          }));
+        }),
+      ),
+  },
+  {
+    name: 'no-default',
+    severity: 'warning',
+    summary: 'An entry has branches and no default, so it fails on other platforms',
+    check: ({ targets }) =>
+      targets.flatMap(({ selectors }) =>
+        selectors
+          .filter(({ branches }) => !branches.some(({ name }) => name === 'default'))
+          .map(({ origin, branches }) => ({
+            origin,
+            message: `without a 'default' branch, this fails anywhere but on ${branches.map(({ name }) => name).join(', ')}`,
+          })),
+      ),
+  },
+];
