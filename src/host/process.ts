@@ -1,9 +1,9 @@
+import { spawn, type ChildProcess, type SpawnOptions, type StdioOptions } from 'node:child_process';
+import { once } from 'node:events';
 import { constants } from 'node:fs';
 import path from 'node:path';
 import type { Readable } from 'node:stream';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { isatty } from 'node:tty';
-import { execa, type Options } from 'execa';
 import { TueError } from '../base/error.js';
 import { lines, shellQuote } from '../base/text.js';
 import { isAccessible, isFile } from './files.js';
@@ -99,7 +99,7 @@ function stop(pid: number, ownGroup: boolean, how: RunOptions['onInterrupt']): v
   setTimeout(() => signal(ownGroup ? -pid : pid, 'SIGKILL'), KILL_AFTER_MS).unref();
 }
 
-function stdioOf({ terminal, input, descriptor, onMessage }: RunOptions): Options['stdio'] {
+function stdioOf({ terminal, input, descriptor, onMessage }: RunOptions): StdioOptions {
   const extra = onMessage ? ['pipe'] : descriptor === undefined ? [] : [descriptor];
   const standard =
     terminal === 'all'
@@ -107,7 +107,36 @@ function stdioOf({ terminal, input, descriptor, onMessage }: RunOptions): Option
       : terminal === 'messages'
         ? ['inherit', 2, 'inherit']
         : [input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'];
-  return [...standard, ...extra] as unknown as Options['stdio'];
+  return [...standard, ...extra] as StdioOptions;
+}
+
+/** Node's own spawn: a run starts hundreds of programs, and a library adds to each, and to the start-up. */
+function start(program: string, args: string[], options: SpawnOptions): ChildProcess {
+  try {
+    return spawn(program, args, options);
+  } catch (error) {
+    throw cannotStart(program, error);
+  }
+}
+
+function cannotStart(program: string, error: unknown): TueError {
+  return new TueError('command', `cannot start '${program}'`, { output: error instanceof Error ? error.message : '' });
+}
+
+/** Resolves when the outputs have closed, or soon after the exit: a daemon that the program started may hold them for ever. */
+function endOf(child: ChildProcess, onExit: () => void): Promise<number> {
+  return new Promise((resolve) => {
+    child.once('exit', (code) => {
+      onExit();
+      const finish = (): void => resolve(code ?? 128);
+      // The extra turn reads what has arrived while this process was busy.
+      const grace = setTimeout(() => setTimeout(finish, 1), OUTPUT_GRACE_MS);
+      child.once('close', () => {
+        clearTimeout(grace);
+        finish();
+      });
+    });
+  });
 }
 
 /** The door to other programs. Commands are argument arrays: no shell ever reads a user's text. */
@@ -143,21 +172,10 @@ export class Host {
     const [program = '', ...args] = command;
     const detached = (options.terminal ?? 'none') === 'none';
     this.reporter.debug(`$ ${command.map(shellQuote).join(' ')}`);
-    const child = execa(program, args, {
-      cwd: options.cwd,
-      env: { ...this.variables, ...options.variables },
-      extendEnv: false,
-      stdio: stdioOf(options),
-      detached,
-      buffer: false,
-      cleanup: false,
-      reject: false,
-    });
+    const env = { ...this.variables, ...options.variables };
+    const child = start(program, args, { cwd: options.cwd, env, stdio: stdioOf(options), detached });
     const { pid } = child;
-    if (pid === undefined) {
-      const { originalMessage } = await child;
-      throw new TueError('command', `cannot start '${program}'`, { output: originalMessage });
-    }
+    if (pid === undefined) throw cannotStart(program, (await once(child, 'error'))[0]);
 
     const streams = child.stdio.slice(1) as (Readable | null | undefined)[];
     const [stdout, stderr] = [collect(streams[0]), collect(streams[1])];
@@ -167,18 +185,7 @@ export class Host {
     child.stdin?.on('error', () => undefined).end(options.input);
 
     const unsubscribe = onInterrupt(() => stop(pid, detached, options.onInterrupt ?? 'end'));
-    const status = await new Promise<number>((resolve) => child.once('exit', (code) => resolve(code ?? 128)));
-    unsubscribe();
-    // A daemon that the program started may hold its outputs open for ever.
-    const grace = new AbortController();
-    await Promise.race([
-      child,
-      sleep(OUTPUT_GRACE_MS, undefined, grace).then(
-        () => sleep(1),
-        () => undefined,
-      ),
-    ]);
-    grace.abort();
+    const status = await endOf(child, unsubscribe);
     for (const stream of streams) stream?.destroy();
     throwIfInterrupted();
 
