@@ -18,6 +18,11 @@ const FIXED_SETTINGS = [
   'protocol.ext.allow=never',
 ].flatMap((setting) => ['-c', setting]);
 
+/** No transport is allowed, which also holds for submodules and for the objects that a partial clone lacks. */
+const OFFLINE: Variables = { GIT_ALLOW_PROTOCOL: 'none', GIT_LFS_SKIP_SMUDGE: '1' };
+
+export const FETCH = ['-c', 'gc.auto=0', '-c', 'maintenance.auto=false', 'fetch', '--quiet', '--no-recurse-submodules'];
+
 /** The git program, in one folder. */
 export class Git {
   constructor(
@@ -37,6 +42,7 @@ export class Git {
         GIT_LITERAL_PATHSPECS: '1',
         ...(options.terminal ? {} : { GIT_TERMINAL_PROMPT: '0', SSH_ASKPASS_REQUIRE: 'never' }),
         ...(this.gitDir ? { GIT_DIR: this.gitDir, GIT_WORK_TREE: this.dir } : {}),
+        ...(this.host.offline ? OFFLINE : {}),
         ...options.variables,
       },
     });

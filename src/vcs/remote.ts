@@ -1,16 +1,14 @@
 import path from 'node:path';
-import semver from 'semver';
 import { TueError } from '../base/error.js';
 import { copy, exists, makeDirectory, remove, writeAtomically } from '../host/files.js';
-import { lastWords, type Host, type RunOptions } from '../host/process.js';
-import { HELD_FILE, REMOTE_TAGS, type CloneState } from './clone-state.js';
-import { Git } from './git.js';
+import { lastWords, type Host, type Outcome, type RunOptions } from '../host/process.js';
+import { HELD_FILE, readClone, REMOTE_TAGS, type CloneState } from './clone-state.js';
+import { FETCH, Git } from './git.js';
 import { isCommitId } from './move.js';
+import { cachedRepository, FROM_DISK } from './object-cache.js';
+import { faultOf, offlineError, overNetwork } from './transport.js';
 
-const FETCH = ['-c', 'gc.auto=0', '-c', 'maintenance.auto=false', 'fetch', '--quiet', '--no-recurse-submodules'];
-
-async function contact(git: Git, args: readonly string[], what: string, options: RunOptions): Promise<void> {
-  const outcome = await git.attempt(args, options);
+function check(outcome: Outcome, what: string): void {
   if (outcome.status === 0) return;
   throw new TueError('network', `cannot ${what}`, {
     output: lastWords(outcome),
@@ -18,16 +16,46 @@ async function contact(git: Git, args: readonly string[], what: string, options:
   });
 }
 
+function contact(git: Git, url: string, args: readonly string[], options: RunOptions): Promise<Outcome> {
+  return overNetwork(git.host, url, options, (all) => git.attempt(args, all));
+}
+
 export async function canCloneSparsely(host: Host): Promise<boolean> {
+  const { default: semver } = await import('semver');
   const version = semver.coerce((await host.run(['git', '--version'])).stdout);
   return version !== null && semver.gte(version, '2.26.0');
 }
 
-export async function clone(host: Host, url: string, dir: string, sparse: boolean, options: RunOptions): Promise<void> {
+function cloneInto(host: Host, dir: string, from: string, flags: string[], options: RunOptions): Promise<Outcome> {
   remove(dir);
   makeDirectory(path.dirname(dir));
-  const flags = ['--quiet', '--origin', 'origin', ...(sparse ? ['--filter=blob:none', '--sparse'] : [])];
-  await contact(new Git(host, path.dirname(dir)), ['clone', ...flags, '--', url, dir], `clone ${url}`, options);
+  const args = ['clone', '--quiet', '--origin', 'origin', ...flags, '--', from, dir];
+  return new Git(host, path.dirname(dir)).attempt(args, options);
+}
+
+async function cloneOffline(host: Host, url: string, dir: string, sparse: boolean): Promise<void> {
+  const cached = await cachedRepository(host, url);
+  if (!cached) throw offlineError(`${url} is neither cloned nor in the cache`);
+  // --no-local makes git check each object instead of linking the files.
+  const flags = ['--no-local', ...(sparse ? ['--sparse'] : [])];
+  const outcome = await cloneInto(host, dir, cached, flags, { variables: FROM_DISK });
+  if (outcome.status !== 0) throw offlineError(`the cache's copy of ${url} cannot be cloned`, lastWords(outcome));
+  await new Git(host, dir).run(['remote', 'set-url', '--', 'origin', url]);
+}
+
+async function cloneOnline(host: Host, url: string, dir: string, sparse: boolean, options: RunOptions): Promise<void> {
+  const attempt = (flags: string[]): Promise<Outcome> =>
+    overNetwork(host, url, options, (all) => cloneInto(host, dir, url, flags, all));
+  const cached = sparse ? undefined : await cachedRepository(host, url);
+  const helped = cached ? await attempt(['--reference-if-able', cached, '--dissociate']) : undefined;
+  // A failure that is not the remote's may be that of a damaged cache, or of one that was deleted meanwhile.
+  const isSettled = helped && (helped.status === 0 || faultOf(helped) !== undefined);
+  check(isSettled ? helped : await attempt(sparse ? ['--filter=blob:none', '--sparse'] : []), `clone ${url}`);
+}
+
+/** The clone takes what it can from the cache, and does not depend on it afterwards. */
+export async function clone(host: Host, url: string, dir: string, sparse: boolean, options: RunOptions): Promise<void> {
+  await (host.offline ? cloneOffline(host, url, dir, sparse) : cloneOnline(host, url, dir, sparse, options));
   if (sparse) await new Git(host, dir).run(['sparse-checkout', 'init', '--cone']);
 }
 
@@ -43,18 +71,19 @@ export async function fetchOrigin(
   const isKnown = state.config.get('remote.origin.url') === url;
   const settings = isKnown ? tags.flatMap((refspec) => ['-c', `remote.origin.fetch=${refspec}`]) : [];
   const from = isKnown ? ['origin'] : [url, '+refs/heads/*:refs/remotes/origin/*', ...tags];
-  await contact(git, [...settings, ...FETCH, '--prune', '--', ...from], `fetch ${url}`, options);
+  check(await contact(git, url, [...settings, ...FETCH, '--prune', '--', ...from], options), `fetch ${url}`);
 }
 
 export async function fetchRemote(git: Git, remote: string, options: RunOptions): Promise<void> {
-  await contact(git, [...FETCH, '--prune', '--', remote], `fetch the remote '${remote}'`, options);
+  const url = (await readClone(git)).config.get(`remote.${remote}.url`) ?? remote;
+  check(await contact(git, url, [...FETCH, '--prune', '--', remote], options), `fetch the remote '${remote}'`);
 }
 
 /** Asks by name for a commit or a tag that no branch leads to. */
 export async function fetchVersion(git: Git, url: string, version: string, options: RunOptions): Promise<void> {
   if (/[*\s^~]/.test(version)) return;
   const name = version.length >= 40 && isCommitId(version) ? version : `refs/tags/${version}:refs/tags/${version}`;
-  await git.attempt([...FETCH, '--', url, name], options);
+  await contact(git, url, [...FETCH, '--', url, name], options);
 }
 
 /** A view of a clone that borrows its objects and its work tree, so that a fetch leaves the clone itself as it is. */

@@ -14,11 +14,15 @@ import {
   realPath,
 } from '../host/files.js';
 import { canPrompt, type Host, type RunOptions } from '../host/process.js';
-import { isClone, readClone, upstreamOf, type CloneState } from './clone-state.js';
+import { isClone, readClone, REMOTE_TAGS, upstreamOf, type CloneState } from './clone-state.js';
+import { isSameRepository } from './git-url.js';
 import { Git } from './git.js';
+import { fillLargeFiles } from './lfs.js';
 import { decideMove, findVersion, isCommitId, makeMove, type Move, type Wish } from './move.js';
+import { storeClone, storeFetch } from './object-cache.js';
 import { clone, fetchOrigin, fetchRemote, fetchVersion, shadowOf } from './remote.js';
 import { updateSubmodules } from './submodules.js';
+import { offlineError } from './transport.js';
 
 export interface SourceOptions {
   url: string;
@@ -126,17 +130,16 @@ export class Source {
       moveDirectory(this.git.dir, realPath(place) ?? place);
       [this.git, this.staged] = [new Git(this.host, place), undefined];
       // A step before this one may have installed git-lfs, after the files were checked out as pointers.
-      if (this.host.which('git-lfs') && readBytes(path.join(place, '.gitattributes'))?.includes('filter=lfs')) {
-        await this.git.run(['lfs', 'pull'], this.access);
-      }
-      return { change: 'cloned', obstacles: [] };
+      return { change: 'cloned', obstacles: await fillLargeFiles(this.git, true, this.access) };
     }
     const { failure } = this.contact ?? {};
     const obstacles = [failure && `${failure.message}\n${failure.context.output}`, move.obstacle].filter(
       (text) => text !== undefined,
     );
     const formerUrl = state.config.get('remote.origin.url');
-    const redirected = formerUrl !== url && !failure;
+    const { offline } = this.host;
+    const redirected = formerUrl !== url && !failure && !offline;
+    if (offline && !isSameRepository(formerUrl ?? '', url)) obstacles.push(`it needs a network to follow ${url}`);
     if (redirected) await this.git.run(['remote', formerUrl === undefined ? 'add' : 'set-url', '--', 'origin', url]);
     let moved = false;
     try {
@@ -146,6 +149,7 @@ export class Source {
       obstacles.push(`git refused to move it:\n${asFailure(error).context.output}`);
     }
     await this.widen(folder);
+    obstacles.push(...(await fillLargeFiles(this.git, moved && offline, this.access)));
     if (!state.operation) obstacles.push(...(await updateSubmodules(this.git, this.access)));
     return { change: moved ? 'updated' : undefined, formerUrl: redirected ? formerUrl : undefined, obstacles };
   }
@@ -154,11 +158,12 @@ export class Source {
   private async prepare(wish: Wish, folder: string): Promise<{ state: CloneState; move: Move }> {
     if (!this.staged && !isClone(this.options.path)) await this.stage(folder);
     const version = wish.version ?? this.staged?.branch;
-    let state = await readClone(this.git);
+    let state = await this.read();
     const withTags =
       wish.version !== undefined && !isCommitId(wish.version) && !state.refs.has(`refs/remotes/origin/${wish.version}`);
-    const isDue = this.contact ? withTags && this.contact.withoutTags : !this.isPinnedHere(state, wish);
-    if (isDue) state = await this.fetch(state, withTags);
+    const isDue = this.contact ? withTags && this.contact.withoutTags : !(await this.hasPinned(state, wish));
+    // A detached head may be on another target's tag, and a second contact for that would cost more than asking now.
+    if (isDue) state = await this.fetch(state, withTags || state.branch === undefined);
     if (wish.version !== undefined) state = await this.requireVersion(state, wish.version);
     const key = JSON.stringify([version, wish, state.branch, state.operation, ...state.refs]);
     if (this.decided?.key !== key)
@@ -169,16 +174,29 @@ export class Source {
     await this.widen(folder);
     await updateSubmodules(this.git, this.access).catch((error: unknown) => {
       const { context } = asFailure(error);
-      const failure = new TueError('network', `cannot clone the submodules of ${this.options.url}`, context);
+      const what = `cannot clone the submodules of ${this.options.url}`;
+      const failure = this.host.offline ? offlineError(what) : new TueError('network', what, context);
       this.contact = { failure };
       throw failure;
     });
     return { state, move: { changed: new Set() } };
   }
 
-  private isPinnedHere(state: CloneState, { version = '', tryBranches }: Wish): boolean {
+  /** An annotated tag that is the same here and at the remote leads to the same commit, which saves asking git. */
+  private async read(): Promise<CloneState> {
+    const state = await readClone(this.git);
+    for (const [ref, id] of [...state.refs].filter(([name]) => name.startsWith(REMOTE_TAGS))) {
+      const own = ref.replace(REMOTE_TAGS, 'refs/tags/');
+      const commit = state.refs.get(own) === id ? state.refs.get(`${own}^{}`) : undefined;
+      if (commit) state.refs.set(`${ref}^{}`, commit);
+    }
+    return state;
+  }
+
+  private async hasPinned(state: CloneState, { version = '', tryBranches }: Wish): Promise<boolean> {
     const sameUrl = state.config.get('remote.origin.url') === this.options.url;
-    return sameUrl && tryBranches.length === 0 && isCommitId(version) && Boolean(state.head?.startsWith(version));
+    if (!sameUrl || tryBranches.length > 0 || !isCommitId(version)) return false;
+    return Boolean(state.head?.startsWith(version) || (await this.git.commitOf(version))?.startsWith(version));
   }
 
   private refuseOccupiedPlace(): void {
@@ -201,14 +219,16 @@ export class Source {
     }
     this.contact = {};
     this.git = new Git(this.host, staging);
-    const { branch, head } = await readClone(this.git);
-    this.staged = { branch: head && branch };
+    const state = await readClone(this.git);
+    this.staged = { branch: state.head && state.branch };
+    if (!this.options.dryRun && !this.host.offline) await storeClone(this.git, state, url);
   }
 
   private async fetch(before: CloneState, withTags: boolean): Promise<CloneState> {
     if (this.staged) return before;
     if (this.options.dryRun && !this.git.gitDir) this.git = await shadowOf(this.git, this.options.staging);
     this.contact = { withoutTags: !withTags };
+    if (this.host.offline) return before;
     try {
       await fetchOrigin(this.git, before, this.options.url, withTags, this.access);
       const remote = before.branch === undefined ? undefined : upstreamOf(before, before.branch)?.remote;
@@ -216,7 +236,9 @@ export class Source {
     } catch (error) {
       this.contact = { failure: asFailure(error) };
     }
-    return readClone(this.git);
+    const after = await this.read();
+    if (!this.options.dryRun && !this.contact.failure) await storeFetch(this.git, before, after, this.options.url);
+    return after;
   }
 
   private async requireVersion(state: CloneState, version: string): Promise<CloneState> {
@@ -225,6 +247,7 @@ export class Source {
     const isGone = followed === `refs/remotes/origin/${version}` && !state.refs.has(followed);
     if (!isGone && (await findVersion(this.git, state, version))) return state;
     if (this.contact?.failure) throw this.contact.failure;
+    if (this.host.offline) throw offlineError(`the clone of ${this.options.url} does not have '${version}'`);
     await fetchVersion(this.git, this.options.url, version, this.access);
     const after = await readClone(this.git);
     if (!isGone && (await findVersion(this.git, after, version))) return after;

@@ -1,9 +1,11 @@
 import path from 'node:path';
+import { TueError } from '../base/error.js';
 import { exists } from '../host/files.js';
-import { lastWords, type RunOptions } from '../host/process.js';
+import { lastWords, type Outcome, type RunOptions } from '../host/process.js';
 import { isClone, readClone } from './clone-state.js';
 import { Git } from './git.js';
 import { hasUnreferencedCommits } from './move.js';
+import { offlineError, overNetwork } from './transport.js';
 
 export interface Submodule {
   path: string;
@@ -28,6 +30,14 @@ async function obstacleIn(inner: Git, commit: string): Promise<string | undefine
   return own ? `its branch ${clone.branch} has unpushed commits` : undefined;
 }
 
+async function update(git: Git, submodule: Submodule, options: RunOptions): Promise<Outcome> {
+  const flags = ['--init', '--checkout', ...(git.host.offline ? ['--no-fetch'] : [])];
+  const args = ['submodule', '--quiet', 'update', ...flags, '--', submodule.path];
+  // It counts towards the outer repository's host, where submodules mostly are.
+  const url = (await readClone(git)).config.get('remote.origin.url') ?? git.dir;
+  return overNetwork(git.host, url, options, (all) => git.attempt(args, all));
+}
+
 /** Brings submodules to their recorded commits. Returns, for each that is left as it is, the reason. */
 export async function updateSubmodules(git: Git, options: RunOptions = {}): Promise<string[]> {
   if (!exists(path.join(git.dir, '.gitmodules'))) return [];
@@ -41,8 +51,12 @@ export async function updateSubmodules(git: Git, options: RunOptions = {}): Prom
       let obstacle = present ? await obstacleIn(inner, submodule.commit) : undefined;
       if (obstacle === undefined) {
         if (present) await git.run(['submodule', '--quiet', 'sync', '--', submodule.path]);
-        const update = ['submodule', '--quiet', 'update', '--init', '--checkout', '--', submodule.path];
-        const outcome = await (present ? git.attempt(update, options) : git.run(update, options));
+        const outcome = await update(git, submodule, options);
+        if (outcome.status !== 0 && !present) {
+          throw git.host.offline
+            ? offlineError(`the submodule ${submodule.path} is not cloned`)
+            : new TueError('source', `git submodule failed in ${git.dir}`, { output: lastWords(outcome) });
+        }
         if (outcome.status !== 0) obstacle = lastWords(outcome, 4);
       }
       if (obstacle !== undefined) left.push(`its submodule ${submodule.path} stays where it is: ${obstacle}`);
