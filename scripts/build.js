@@ -38,6 +38,8 @@ const { metafile } = await build({
   logLevel: 'warning',
   // oclif can compile plug-ins on the fly, which this package never asks of it.
   external: ['typescript'],
+  // The same parser as modules: unused parts drop out, and it does not ask the environment about logging at each token.
+  alias: { yaml: './node_modules/yaml/browser/index.js' },
   banner: {
     js: "import { createRequire as _createRequire } from 'node:module'; const require = _createRequire(import.meta.url);",
   },

@@ -50,6 +50,16 @@ async function dispatch(words: readonly string[]): Promise<void> {
   else throw unknownCommand(config, id, first ?? '');
 }
 
+/**
+ * Node 20 optimises a function long before a run of a second can profit, on cores that git needs. This leaves the
+ * optimiser to code that is really hot. It waits, since quick commands need none of it; later versions have other flags.
+ */
+function optimiseLater(): void {
+  if (!process.versions.node.startsWith('20.')) return;
+  const tune = async (): Promise<void> => (await import('node:v8')).setFlagsFromString('--interrupt-budget=4000000');
+  setTimeout(() => void tune(), 100).unref();
+}
+
 /** The entry of every program of this package. `topic` is what its name stands for. */
 export async function main(...topic: string[]): Promise<void> {
   // A reader such as `head` may leave early; the work goes on.
@@ -58,6 +68,7 @@ export async function main(...topic: string[]): Promise<void> {
       if (!['EPIPE', 'EIO'].includes(errnoOf(error) ?? '')) process.exitCode = 1;
     });
   }
+  optimiseLater();
   try {
     await dispatch([...topic, ...process.argv.slice(2)]);
   } catch (error) {

@@ -156,7 +156,7 @@ export class Host {
     const candidates = program.includes('/')
       ? [program]
       : (this.variables.PATH ?? '').split(':').flatMap((dir) => (dir ? [path.join(dir, program)] : []));
-    return candidates.find((file) => isAccessible(file, constants.X_OK) && isFile(file));
+    return candidates.find((file) => isFile(file) && isAccessible(file, constants.X_OK));
   }
 
   /** Runs a program, and throws unless it succeeds. */

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { asFailure, TueError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { isDirectory, readBytes } from '../host/files.js';
@@ -78,6 +79,12 @@ export class Resolver implements Graph {
   /** Follows items to all that they lead to. */
   async explore(items: readonly Item[]): Promise<void> {
     const pending: Promise<unknown>[] = [];
+    const begin = async (piece: Promise<unknown>): Promise<void> => {
+      pending.push(piece);
+      piece.catch(() => undefined);
+      // Lets the fetch start, so that the remaining recipes are read while it waits for the network.
+      await nextTurn();
+    };
     const work = [...items];
     for (const item of work) {
       if (item.kind === 'depend' && !this.explored.has(item.name)) {
@@ -85,8 +92,8 @@ export class Resolver implements Graph {
         work.push(...this.target(item.name).items);
       }
       // A package's repository is looked at for its manifest.
-      if (item.kind === 'checkout' && item.repository.subDir === undefined) pending.push(this.look(item.repository));
-      if (item.kind === 'manifest') pending.push(this.readManifest(item).then((found) => this.explore(found)));
+      if (item.kind === 'checkout' && item.repository.subDir === undefined) await begin(this.look(item.repository));
+      if (item.kind === 'manifest') await begin(this.readManifest(item).then((found) => this.explore(found)));
     }
     // No git process may outlive a failure or an interruption.
     for (const result of await Promise.allSettled(pending)) if (result.status === 'rejected') throw result.reason;

@@ -61,6 +61,8 @@ export class Source {
   private contact?: { failure?: TueError; withoutTags?: boolean };
   private readonly sparseFolders = new Set<string>();
   private decided?: { key: string; move: Move };
+  /** Previews share one reading of the clone. A checkout reads it anew, since a script may have changed it. */
+  private seen?: CloneState;
   private access: RunOptions = {};
 
   constructor(
@@ -123,7 +125,8 @@ export class Source {
   }
 
   private async apply(wish: Wish, folder: string): Promise<CheckoutResult> {
-    const { state, move } = await this.prepare(wish, folder);
+    this.seen = undefined;
+    const { state, move } = await this.prepare(wish, folder).finally(() => (this.seen = undefined));
     const { url, path: place } = this.options;
     if (this.staged) {
       this.refuseOccupiedPlace();
@@ -158,7 +161,8 @@ export class Source {
   private async prepare(wish: Wish, folder: string): Promise<{ state: CloneState; move: Move }> {
     if (!this.staged && !isClone(this.options.path)) await this.stage(folder);
     const version = wish.version ?? this.staged?.branch;
-    let state = await this.read();
+    let state = this.seen ?? (await this.read());
+    this.seen = undefined;
     const withTags =
       wish.version !== undefined && !isCommitId(wish.version) && !state.refs.has(`refs/remotes/origin/${wish.version}`);
     const isDue = this.contact ? withTags && this.contact.withoutTags : !(await this.hasPinned(state, wish));
@@ -169,7 +173,10 @@ export class Source {
     if (this.decided?.key !== key)
       this.decided = { key, move: await decideMove(this.git, state, { ...wish, version }) };
     const { move } = this.decided;
-    if (!this.staged) return { state, move };
+    if (!this.staged) {
+      this.seen = state;
+      return { state, move };
+    }
     if (move.to) await makeMove(this.git, state, move.to);
     await this.widen(folder);
     await updateSubmodules(this.git, this.access).catch((error: unknown) => {
