@@ -3,7 +3,9 @@
 It runs inside the environment's Python, since only that knows what it can import. It uses the
 `packaging` that pip carries, so it needs nothing installed.
 """
+import glob
 import json
+import os
 import re
 import site
 import sys
@@ -89,6 +91,14 @@ def status(text):
         return {"satisfied": False}
 
 
+def rests_on():
+    """The answer holds until one of these changes: installing or removing a package changes its folder."""
+    folders = [*sys.path, *site.getsitepackages(), site.getusersitepackages()]
+    patterns = [os.path.join(glob.escape(folder), name) for folder in folders for name in ("*.pth", "*.egg-info/PKG-INFO")]
+    files = [file for pattern in patterns for file in glob.glob(pattern)]
+    return sorted({__file__, os.path.join(sys.prefix, "pyvenv.cfg"), *folders, *files})
+
+
 def describe(distribution):
     """Its version, which for what came from git is the URL with the commit, and what it needs in any case."""
     origin = json.loads(distribution.read_text("direct_url.json") or "{}")
@@ -111,6 +121,7 @@ def everything():
 
 answer = {
     "pip": pip_version,
+    "restsOn": rests_on(),
     "requirements": {text: status(text) for text in json.load(sys.stdin)},
     "distributions": everything() if "--all" in sys.argv else {},
 }

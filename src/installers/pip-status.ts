@@ -1,5 +1,6 @@
 import { lines } from '../base/text.js';
 import { exists } from '../host/files.js';
+import { ask } from '../host/memo.js';
 import { packageFile } from '../host/paths.js';
 import type { Host } from '../host/process.js';
 import { pipStatus, type PipStatus } from '../schema/answers.js';
@@ -30,8 +31,8 @@ export async function pipStatusOf(
   everything = false,
 ): Promise<PipStatus> {
   const command = [python, '-B', packageFile('shell/pip-status.py'), ...(everything ? ['--all'] : [])];
-  const { stdout } = await host.run(command, { input: JSON.stringify(requirements) });
-  return parseJson(lines(stdout).at(-1) ?? '', pipStatus, "Python's answer", 'package');
+  const read = (stdout: string): PipStatus => parseJson(lines(stdout).at(-1) ?? '', pipStatus, "Python's answer", 'package');
+  return read(await ask(host, command, { input: JSON.stringify(requirements), reads: /^(PYTHON|HOME$)/, restsOn: (stdout) => read(stdout).restsOn }));
 }
 
 /** The requirements that it lacks. `pip` is null where it has none. */

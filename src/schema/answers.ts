@@ -16,6 +16,7 @@ export const pipStatus = z.object({
     z.string(),
     z.object({ version: z.string(), local: z.boolean(), requires: z.array(z.string()) }),
   ),
+  restsOn: z.array(z.string()),
   requirements: z.record(
     z.string(),
     z.object({

@@ -3,6 +3,7 @@ import { someOf } from '../../base/text.js';
 import { refuseOffline } from '../../host/download.js';
 import { listDirectory } from '../../host/files.js';
 import { pause } from '../../host/interrupt.js';
+import { ask } from '../../host/memo.js';
 import { packageFile } from '../../host/paths.js';
 import type { Privileges } from '../../host/privileges.js';
 import { lastWords, PLAIN_LOCALE, type Host, type Outcome } from '../../host/process.js';
@@ -62,7 +63,7 @@ export class Apt {
   }
 
   architecture(): Promise<string> {
-    return (this.native ??= this.host.run(['dpkg', '--print-architecture']).then(({ stdout }) => stdout.trim()));
+    return (this.native ??= ask(this.host, ['dpkg', '--print-architecture'], { reads: /^$/, restsOn: () => ['/var/lib/dpkg/arch'] }).then((stdout) => stdout.trim()));
   }
 
   /** Finishes what a killed dpkg has left half done. */

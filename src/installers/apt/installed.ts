@@ -1,5 +1,6 @@
 import { isGlob, matchNames } from '../../base/glob.js';
 import { lines } from '../../base/text.js';
+import { ask } from '../../host/memo.js';
 import { PLAIN_LOCALE, type Host } from '../../host/process.js';
 
 /** `NAME[:ARCHITECTURE][=VERSION|/RELEASE]` */
@@ -16,14 +17,18 @@ export interface InstalledPackages {
   unfinished: boolean;
 }
 
+const DATABASE = ['/var/lib/dpkg/status', '/var/lib/dpkg/updates'];
+let parsed: { stdout: string; installed: InstalledPackages } | undefined;
+
 export async function installedPackages(host: Host): Promise<InstalledPackages> {
   const format = '${db:Status-Status}\t${Package}\t${Architecture}\t${Version}\t${Provides}\n';
-  const { stdout } = await host.run(['dpkg-query', '--show', `--showformat=${format}`], { variables: PLAIN_LOCALE });
-  const installed: InstalledPackages = {
-    versions: new Map(),
-    provided: new Set(),
-    unfinished: /^(half-|unpacked|triggers-)/m.test(stdout),
-  };
+  const stdout = await ask(host, ['dpkg-query', '--show', `--showformat=${format}`], {
+    variables: PLAIN_LOCALE,
+    reads: /^DPKG_(ROOT|ADMINDIR)$/,
+    restsOn: () => (host.variables.DPKG_ROOT || host.variables.DPKG_ADMINDIR ? [] : DATABASE),
+  });
+  if (parsed?.stdout === stdout) return parsed.installed;
+  const installed: InstalledPackages = { versions: new Map(), provided: new Set(), unfinished: /^(half-|unpacked|triggers-)/m.test(stdout) };
   for (const [status = '', name = '', architecture, version = '', provides = ''] of lines(stdout).map((line) =>
     line.split('\t'),
   )) {
@@ -31,6 +36,7 @@ export async function installedPackages(host: Host): Promise<InstalledPackages> 
     installed.versions.set(name, version).set(`${name}:${architecture}`, version);
     for (const [provided] of provides.matchAll(/(?<=^|, )[^\s,]+/g)) installed.provided.add(provided);
   }
+  parsed = { stdout, installed };
   return installed;
 }
 
