@@ -84,6 +84,10 @@ const TASKS = {
 
   start: () => ['list-installed', '--help'].map((word) => againstNode(word, timed(['tue-get', word]), 4)),
 
+  lint: () => [
+    againstNode('lint, 914 recipes', timed(['sh', '-c', 'tue targets lint --disable shellcheck; [ $? -le 1 ]']), 25),
+  ],
+
   shell() {
     run(['tue', 'bootstrap', '--yes']);
     const source = 'source ~/.tue/user/shell/hook.bash';

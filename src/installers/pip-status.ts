@@ -31,8 +31,15 @@ export async function pipStatusOf(
   everything = false,
 ): Promise<PipStatus> {
   const command = [python, '-B', packageFile('shell/pip-status.py'), ...(everything ? ['--all'] : [])];
-  const read = (stdout: string): PipStatus => parseJson(lines(stdout).at(-1) ?? '', pipStatus, "Python's answer", 'package');
-  return read(await ask(host, command, { input: JSON.stringify(requirements), reads: /^(PYTHON|HOME$)/, restsOn: (stdout) => read(stdout).restsOn }));
+  const read = (stdout: string): PipStatus =>
+    parseJson(lines(stdout).at(-1) ?? '', pipStatus, "Python's answer", 'package');
+  return read(
+    await ask(host, command, {
+      input: JSON.stringify(requirements),
+      reads: /^(PYTHON|HOME$)/,
+      restsOn: (stdout) => read(stdout).restsOn,
+    }),
+  );
 }
 
 /** The requirements that it lacks. `pip` is null where it has none. */

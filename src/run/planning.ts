@@ -1,4 +1,10 @@
-import { TueErrors, type ErrorCode, type TueError } from '../base/error.js';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { asFailure, TueErrors, type ErrorCode, type TueError } from '../base/error.js';
+import type { Item } from '../resolver/step.js';
+import { isCommitId } from '../vcs/move.js';
+import { reachable } from '../base/graph.js';
+import { recordedEdges } from '../environment/records.js';
+import { namesOf } from '../environment/snapshot.js';
 import { pythonOf, type Environment } from '../environment/environment.js';
 import { otherEnvironments } from '../environment/registry.js';
 import type { Machine, System } from '../installers/machine.js';
@@ -39,6 +45,25 @@ async function wantsSparse({ host }: System): Promise<boolean> {
   );
 }
 
+/** Starts on the clones that the roots led to in their last run, unless the recipe now pins a commit. */
+async function fetchAhead(
+  roots: readonly string[],
+  environment: Environment,
+  state: State,
+  resolver: Resolver,
+  sources: Sources,
+): Promise<void> {
+  const { catalog, heldCommit } = resolver.context;
+  const reached = heldCommit ? new Set() : reachable(recordedEdges(environment), roots);
+  for (const [target, wants] of Object.entries(state.wants)) {
+    const clones = reached.has(target) && catalog.has(target) ? namesOf(wants, 'checkout') : [];
+    const isPinned = (item: Item): boolean => item.kind === 'checkout' && isCommitId(item.repository.version ?? '');
+    if (clones.length === 0 || resolver.target(target).items.some(isPinned)) continue;
+    for (const clone of clones) await sources.fetchAhead(clone).catch(asFailure);
+    await nextTurn();
+  }
+}
+
 /** Resolves and plans. The one change that this can make is to install git, without which no source can be seen. */
 export async function planRun(
   roots: readonly string[],
@@ -48,12 +73,14 @@ export async function planRun(
   const { environment, system, context, state } = where;
   const { host } = system;
   const hasGit = host.which('git') !== undefined;
+
   const sources = new Sources(host, { ...options, sparse: await wantsSparse(system) });
   const resolver = new Resolver(context, hasGit ? sources : undefined, state.wants);
   const plan = await host.reporter.activity('Reading recipes and fetching sources', async (activity) => {
     sources.onProgress = (finished, known): void =>
       activity.update(`Reading recipes and fetching sources (${finished}/${known})`);
-    return resolver.plan(roots).finally(() => (sources.onProgress = undefined));
+    if (hasGit && !host.offline) await fetchAhead(roots, environment, state, resolver, sources);
+    return resolver.plan(roots).finally(() => ((sources.onProgress = undefined), sources.settled()));
   });
   const found = await preflight(plan, resolver, host);
   if (!hasGit && stepsOf(plan, 'checkout').length > 0 && !options.dryRun) {

@@ -72,6 +72,11 @@ export class Source {
     this.git = new Git(host, options.path);
   }
 
+  /** Fetches before it is known what is wanted of the clone. */
+  fetchAhead(state: CloneState): Promise<void> {
+    return this.queue.run(async () => void (this.seen = await this.fetch(state, false)));
+  }
+
   /** Fetches, and looks at a folder and optionally at one file in it. Never prompts. */
   preview(wish: Wish, folder = '', file?: { name: string; limit: number }): Promise<Preview> {
     return this.queue.run(async () => {

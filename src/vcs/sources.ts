@@ -2,7 +2,9 @@ import path from 'node:path';
 import pLimit, { type LimitFunction } from 'p-limit';
 import { TueError } from '../base/error.js';
 import type { Host } from '../host/process.js';
-import { isSameRepository } from './git-url.js';
+import { isClone, readClone } from './clone-state.js';
+import { isSameRepository, preferredUrl } from './git-url.js';
+import { Git } from './git.js';
 import { Source } from './source.js';
 
 export interface SourcesOptions {
@@ -16,6 +18,7 @@ export interface SourcesOptions {
 export class Sources {
   private readonly byPath = new Map<string, Source>();
   private readonly running = new Map<Source, Promise<unknown>>();
+  private readonly ahead = new Map<string, { source: Source; fetched: Promise<unknown> }>();
   private readonly limit: LimitFunction;
   private finished = 0;
   onProgress?: (finished: number, known: number) => void;
@@ -27,6 +30,24 @@ export class Sources {
     this.limit = pLimit(options.jobs);
   }
 
+  /**
+   * Starts on a clone that an earlier run wanted, where the graph would reach it only after other fetches. One on a
+   * detached head is left: it may be pinned, and need no fetch at all.
+   */
+  async fetchAhead(place: string): Promise<void> {
+    const state = isClone(place) ? await readClone(new Git(this.host, place)) : undefined;
+    const url = state?.config.get('remote.origin.url');
+    if (state?.branch === undefined || url === undefined || this.byPath.has(place)) return;
+    if (url !== preferredUrl(url, this.host.variables)) return;
+    const staging = path.join(this.options.staging, `ahead-${this.ahead.size}`);
+    const source = new Source(this.host, { ...this.options, url, path: place, staging });
+    this.ahead.set(place, { source, fetched: this.limit(() => source.fetchAhead(state)).catch(() => undefined) });
+  }
+
+  async settled(): Promise<void> {
+    for (const { fetched } of this.ahead.values()) await fetched;
+  }
+
   /** Two repositories for one path are kept apart here; `at` refuses the second. */
   private sourceOf(url: string, place: string): Source {
     const first = this.byPath.get(place);
@@ -35,6 +56,7 @@ export class Sources {
     const staging = path.join(this.options.staging, `${this.byPath.size}`);
     const source =
       this.byPath.get(key) ??
+      [this.ahead.get(key)?.source].find((one) => one?.options.url === url) ??
       new Source(this.host, { url, path: place, staging, dryRun: dryRun || key !== place, sparse });
     this.byPath.set(key, source);
     return source;
@@ -54,7 +76,8 @@ export class Sources {
     const source = this.sourceOf(url, place);
     const first = this.running.get(source);
     if (first) return first.then(() => work(source));
-    const result = this.limit(() => work(source));
+    const early = this.ahead.get(place)?.fetched;
+    const result = early ? early.then(() => work(source)) : this.limit(() => work(source));
     const report = (): void => this.onProgress?.(++this.finished, this.running.size);
     this.running.set(source, result.then(report, report));
     return result;

@@ -63,7 +63,10 @@ export class Apt {
   }
 
   architecture(): Promise<string> {
-    return (this.native ??= ask(this.host, ['dpkg', '--print-architecture'], { reads: /^$/, restsOn: () => ['/var/lib/dpkg/arch'] }).then((stdout) => stdout.trim()));
+    return (this.native ??= ask(this.host, ['dpkg', '--print-architecture'], {
+      reads: /^$/,
+      restsOn: () => ['/var/lib/dpkg/arch'],
+    }).then((stdout) => stdout.trim()));
   }
 
   /** Finishes what a killed dpkg has left half done. */

@@ -28,7 +28,11 @@ export async function installedPackages(host: Host): Promise<InstalledPackages> 
     restsOn: () => (host.variables.DPKG_ROOT || host.variables.DPKG_ADMINDIR ? [] : DATABASE),
   });
   if (parsed?.stdout === stdout) return parsed.installed;
-  const installed: InstalledPackages = { versions: new Map(), provided: new Set(), unfinished: /^(half-|unpacked|triggers-)/m.test(stdout) };
+  const installed: InstalledPackages = {
+    versions: new Map(),
+    provided: new Set(),
+    unfinished: /^(half-|unpacked|triggers-)/m.test(stdout),
+  };
   for (const [status = '', name = '', architecture, version = '', provides = ''] of lines(stdout).map((line) =>
     line.split('\t'),
   )) {
