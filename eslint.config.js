@@ -12,7 +12,7 @@ const LAYERS = [
   ['installers'],
   ['environment'],
   ['run'],
-  ['query', 'build', 'shell', 'lock'],
+  ['query', 'build', 'shell', 'lock', 'workspace', 'pkg'],
   ['doctor', 'authoring', 'site', 'lint'],
   ['review'],
   ['ui'],

@@ -1,8 +1,5 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { asFailure, TueErrors, type ErrorCode, type TueError } from '../base/error.js';
-import type { Item } from '../resolver/step.js';
-import { isCommitId } from '../vcs/move.js';
-import { reachable } from '../base/graph.js';
+import { groupBy, reachable } from '../base/graph.js';
 import { recordedEdges } from '../environment/records.js';
 import { namesOf } from '../environment/snapshot.js';
 import { pythonOf, type Environment } from '../environment/environment.js';
@@ -45,7 +42,7 @@ async function wantsSparse({ host }: System): Promise<boolean> {
   );
 }
 
-/** Starts on the clones that the roots led to in their last run, unless the recipe now pins a commit. */
+/** Starts on the clones that the roots led to in their last run, also those that scripts asked for. */
 async function fetchAhead(
   roots: readonly string[],
   environment: Environment,
@@ -55,12 +52,11 @@ async function fetchAhead(
 ): Promise<void> {
   const { catalog, heldCommit } = resolver.context;
   const reached = heldCommit ? new Set() : reachable(recordedEdges(environment), roots);
-  for (const [target, wants] of Object.entries(state.wants)) {
-    const clones = reached.has(target) && catalog.has(target) ? namesOf(wants, 'checkout') : [];
-    const isPinned = (item: Item): boolean => item.kind === 'checkout' && isCommitId(item.repository.version ?? '');
-    if (clones.length === 0 || resolver.target(target).items.some(isPinned)) continue;
-    for (const clone of clones) await sources.fetchAhead(clone).catch(asFailure);
-    await nextTurn();
+  const recorded = Object.entries(state.wants).filter(([target, wants]) => reached.has(target) && catalog.has(target) && namesOf(wants, 'checkout').length > 0);
+  const now = recorded.flatMap(([target]) => resolver.target(target).items).flatMap((item) => (item.kind === 'checkout' ? [{ ...item, version: item.repository.version }] : []));
+  const before = recorded.flatMap(([, wants]) => wants.filter(({ kind }) => kind === 'checkout'));
+  for (const [clone, wishes] of groupBy([...before, ...now], ({ name }) => name)) {
+    await sources.fetchAhead(clone, wishes.flatMap(({ version }) => version ?? [])).catch(asFailure);
   }
 }
 

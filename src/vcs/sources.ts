@@ -31,14 +31,14 @@ export class Sources {
   }
 
   /**
-   * Starts on a clone that an earlier run wanted, where the graph would reach it only after other fetches. One on a
-   * detached head is left: it may be pinned, and need no fetch at all.
+   * Starts on a clone that an earlier run wanted, where the graph would reach it only after other fetches. One that may be
+   * wanted at anything but its branch is left: it may need its tags fetched too, or no fetch at all.
    */
-  async fetchAhead(place: string): Promise<void> {
+  async fetchAhead(place: string, versions: readonly string[]): Promise<void> {
     const state = isClone(place) ? await readClone(new Git(this.host, place)) : undefined;
     const url = state?.config.get('remote.origin.url');
     if (state?.branch === undefined || url === undefined || this.byPath.has(place)) return;
-    if (url !== preferredUrl(url, this.host.variables)) return;
+    if (versions.some((version) => version !== state.branch) || url !== preferredUrl(url, this.host.variables)) return;
     const staging = path.join(this.options.staging, `ahead-${this.ahead.size}`);
     const source = new Source(this.host, { ...this.options, url, path: place, staging });
     this.ahead.set(place, { source, fetched: this.limit(() => source.fetchAhead(state)).catch(() => undefined) });
