@@ -1,0 +1,40 @@
+import path from 'node:path';
+import { LIMITS } from '../base/limits.js';
+import { isDirectory, isFile, listDirectory, lstat, readBytes, realPath } from '../host/files.js';
+import { parseManifest, type Manifest } from './manifest.js';
+
+const IGNORE_MARKERS = ['CATKIN_IGNORE', 'COLCON_IGNORE', 'AMENT_IGNORE'];
+
+/**
+ * The folders with a `package.xml`, sorted. As in catkin and colcon, nothing is looked for inside a package, a hidden
+ * folder or a marked one. Links are followed last and each folder is entered once, so a folder keeps its own path.
+ */
+export function findPackageDirs(dir: string): string[] {
+  const found: string[] = [];
+  const entered = new Set<string>();
+  const starts = [dir];
+  const enter = (at: string): void => {
+    const real = realPath(at);
+    if (real === undefined || entered.has(real) || !isDirectory(real)) return;
+    entered.add(real);
+    const names = listDirectory(at);
+    if (IGNORE_MARKERS.some((marker) => names.includes(marker))) return;
+    if (isFile(path.join(at, 'package.xml'))) return void found.push(at);
+    for (const inner of names.filter((name) => !name.startsWith('.')).map((name) => path.join(at, name))) {
+      if (lstat(inner)?.isSymbolicLink()) starts.push(inner);
+      else enter(inner);
+    }
+  };
+  for (const start of starts) enter(start);
+  return found.sort();
+}
+
+export function manifestIn(dir: string): Manifest {
+  const file = path.join(dir, 'package.xml');
+  return parseManifest(readBytes(file, LIMITS.manifestBytes) ?? Buffer.alloc(0), file);
+}
+
+/** The ROS packages in and under a folder. Each `dir` starts with the given one. */
+export function findPackages(dir: string): { dir: string; manifest: Manifest }[] {
+  return findPackageDirs(dir).map((found) => ({ dir: found, manifest: manifestIn(found) }));
+}
