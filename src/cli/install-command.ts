@@ -12,6 +12,10 @@ export abstract class InstallCommand extends RunCommand {
     ...runFlags,
     os: Flags.string({ summary: 'With --dry-run: plan for this OS release', helpValue: 'CODENAME' }),
     'ros-distro': Flags.string({ summary: 'With --dry-run: plan for this ROS distro', helpValue: 'NAME' }),
+    'from-source': Flags.boolean({
+      summary: 'Take the named packages of a rosdistro index from their repositories, from now on',
+      allowNo: true,
+    }),
     'no-ros-deps': Flags.boolean({ summary: 'Leave out the dependencies in package.xml files' }),
     'test-depend': Flags.boolean({ summary: 'Install test dependencies too', allowNo: true }),
     'doc-depend': Flags.boolean({ summary: 'Install documentation dependencies too', allowNo: true }),
@@ -52,6 +56,7 @@ export abstract class InstallCommand extends RunCommand {
         keepGoing: flags['keep-going'],
         os: flags.os,
         rosDistro: flags['ros-distro'],
+        fromSource: flags['from-source'],
         rosDeps: !flags['no-ros-deps'],
         testDepend: after('test-depend'),
         docDepend: after('doc-depend'),

@@ -5,6 +5,7 @@ import { Catalog } from '../resolver/catalog.js';
 import type { Environment } from './environment.js';
 import { layersOf } from './layers.js';
 import { isFirstUse, openEnvironment } from './registry.js';
+import { cachedRosData } from './ros-data.js';
 
 /** Stands for the targets that come with this package, wherever a targets URL is asked for. */
 export const BUILT_IN = 'builtin';
@@ -17,7 +18,7 @@ export function openCatalog(environment: Environment): Catalog {
   const { name } = environment;
   const layers = layersOf(environment);
   const gone = layers.find(({ dir }) => !isDirectory(dir));
-  if (!gone) return new Catalog(layers);
+  if (!gone) return new Catalog(layers, cachedRosData(environment));
   if (gone !== layers[0]) {
     throw new TueError('environment', `the folder of the layer '${gone.name}' is gone`, {
       hint: `Bring it back, or run: tue targets remove ${gone.name}`,

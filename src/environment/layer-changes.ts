@@ -1,13 +1,15 @@
 import path from 'node:path';
 import { TueError } from '../base/error.js';
 import { didYouMean } from '../base/suggest.js';
-import { keepsakeName, lstat, moveDirectory, remove } from '../host/files.js';
+import { isFile, keepsakeName, lstat, moveDirectory, remove } from '../host/files.js';
 import { resolveUserPath } from '../host/paths.js';
 import type { Host } from '../host/process.js';
 import type { System } from '../installers/machine.js';
 import { BASE_LAYER, type Layer } from '../resolver/catalog.js';
 import { checkRequirement } from '../resolver/requirement.js';
+import { absoluteLocation, isUrl, kindOf, yamlAt } from '../ros/data-files.js';
 import { layerName } from '../schema/layers.js';
+import type { DataLayer } from '../schema/ros-data.js';
 import type { Snapshot } from '../schema/snapshot.js';
 import { isClone } from '../vcs/clone-state.js';
 import { cloneLocation, isLocalPath } from '../vcs/git-url.js';
@@ -15,6 +17,7 @@ import { Git } from '../vcs/git.js';
 import { localWork } from '../vcs/local-work.js';
 import type { Environment } from './environment.js';
 import { addedLayers, layerAt, layersOf, writeLayers } from './layers.js';
+import { dataLayers } from './ros-data.js';
 import { writeTargetSetup } from './target-setup.js';
 import { checkTargetsLocation, placeTargets } from './targets.js';
 
@@ -28,12 +31,35 @@ export function newLayer(environment: Environment, location: string, given?: str
       .replace(/[^\w.-]|^\W/g, '_');
   const { error } = layerName.safeParse(name);
   if (error) throw new TueError('environment', `${JSON.stringify(name)} ${error.issues[0]?.message}`);
-  if (layersOf(environment).some((layer) => layer.name === name)) {
+  if ([...layersOf(environment), ...dataLayers(environment)].some((layer) => layer.name === name)) {
     throw new TueError('environment', `there is a layer '${name}' already`, {
       hint: 'Give this one another with --name.',
     });
   }
   return layerAt(environment, name);
+}
+
+/** The layer of ROS data that a location would become; undefined for a repository or a folder. */
+export async function newDataLayer(
+  environment: Environment,
+  given: string,
+  wish: Partial<Pick<DataLayer, 'name' | 'kind'>>,
+  host: Host,
+): Promise<DataLayer | undefined> {
+  const location = absoluteLocation(given);
+  const file = path.basename(isUrl(location) ? new URL(location).pathname : location);
+  const isYaml = /\.ya?ml$/i.test(file)
+    ? isUrl(location) || isLocalPath(given)
+    : isFile(location) && !file.endsWith('.bundle');
+  if (!wish.kind && !isYaml) return undefined;
+  const kind = wish.kind ?? kindOf(await yamlAt(location, host));
+  if (kind !== 'rosdistro' && kind !== 'rosdep') {
+    throw new TueError('file', `${location} is neither a rosdistro index nor rosdep rules`, {
+      hint: "'tue targets import' writes recipes from .repos, .rosinstall and .rosdistro files.",
+    });
+  }
+  const usual = kind === 'rosdistro' ? kind : `rosdep-${path.parse(file).name.replace(/[^\w.-]/g, '_')}`;
+  return { name: newLayer(environment, location, wish.name ?? usual).name, kind, location };
 }
 
 export function existingLayer(environment: Environment, name: string): Layer {
@@ -46,7 +72,7 @@ export function existingLayer(environment: Environment, name: string): Layer {
     hint:
       didYouMean(
         name,
-        added.map((one) => one.name),
+        [...added, ...dataLayers(environment)].map((one) => one.name),
       ) ?? "See 'tue targets list'.",
   });
 }

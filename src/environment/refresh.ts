@@ -10,6 +10,8 @@ import { Source } from '../vcs/source.js';
 import { openCatalog } from './catalogs.js';
 import type { Environment } from './environment.js';
 import { restoreLayers } from './layer-changes.js';
+import { refreshRosData } from './ros-data.js';
+import { Places } from './snapshot.js';
 import { urlFor } from './targets.js';
 
 export interface RefreshOptions {
@@ -17,6 +19,7 @@ export interface RefreshOptions {
   dryRun: boolean;
   tryBranches: readonly string[];
   held?: Snapshot;
+  rosDistro?: string;
 }
 
 async function refreshLayer(
@@ -71,5 +74,6 @@ export async function refreshTargets(
   // One after another, since each may ask for a password.
   for (const layer of wanted) layers.push(await refreshLayer(layer, options, system));
   layers.forEach(checkRequirement);
-  return new Catalog(layers);
+  const { host } = system;
+  return new Catalog(layers, await refreshRosData(environment, options, new Places(environment, host), host));
 }

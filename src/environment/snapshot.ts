@@ -13,6 +13,7 @@ import { Git } from '../vcs/git.js';
 import type { Environment } from './environment.js';
 import { addedLayers } from './layers.js';
 import { installedTargets } from './records.js';
+import { sharedDataLayers, sourceChoices } from './ros-data.js';
 
 /** Paths as they read on any machine. */
 export class Places {
@@ -66,6 +67,7 @@ export async function takeSnapshot(
     [linkDestination(link) ?? []].flat().map((to) => [path.basename(link), places.of(to)] as const),
   );
   const followed = new Map(Object.entries(state.followed));
+  const rosData = sharedDataLayers(environment, places);
   return {
     requested,
     dependencies: (['normal', 'test', 'doc'] as const).filter((kind) =>
@@ -75,6 +77,7 @@ export async function takeSnapshot(
     layers: await Promise.all(
       addedLayers(environment).map(async ({ name, dir }) => ({ name, ...(await standingOf(dir, host)) })),
     ),
+    ...(rosData.length > 0 && { rosData, fromSource: [...sourceChoices(environment).keys()] }),
     sources: sortedRecord(sources),
     links: sortedRecord(links),
   };

@@ -26,8 +26,14 @@ export function snapshotDifferences(wanted: Snapshot, found: Snapshot): Differen
     'order of layers': layers.length > 1 ? layers.map(({ name }) => name).join(', ') : undefined,
     ...Object.fromEntries(Object.entries(sources).map(([place, { commit }]) => [place, commit])),
   });
+  const data = ({ rosData = [] }: Snapshot): Values =>
+    Object.fromEntries(rosData.map(({ name, location }) => [name, location]));
+  const built = ({ fromSource = [] }: Snapshot): Values =>
+    Object.fromEntries(fromSource.map((name) => [name, 'installed']));
   return [
     ...compare('target', targets(wanted), targets(found)),
+    ...compare('layer', data(wanted), data(found)),
+    ...compare('source of', built(wanted), built(found)),
     ...compare('repository', commits(wanted), commits(found)),
   ];
 }

@@ -47,7 +47,12 @@ export async function lockOf(environment: Environment, system: System): Promise<
   const { host } = system;
   const state = readState(environment);
   const wants = await allWants(environment, host.reporter, state);
-  const { requested, dependencies, targets, layers, sources } = await takeSnapshot(environment, state, wants, host);
+  const { requested, dependencies, targets, layers, rosData, fromSource, sources } = await takeSnapshot(
+    environment,
+    state,
+    wants,
+    host,
+  );
   const versions = async (kind: LockedKind): Promise<Record<string, string>> => {
     const names = namesOf(wants, kind);
     const found =
@@ -63,7 +68,7 @@ export async function lockOf(environment: Environment, system: System): Promise<
       rosDistro: host.variables.TUE_ENV_ROS_DISTRO || null,
       rosVersion: host.variables.TUE_ENV_ROS_VERSION || null,
     },
-    ...{ requested, dependencies, targets, layers, sources },
+    ...{ requested, dependencies, targets, layers, rosData, fromSource, sources },
     packages: {
       system: await versions('system'),
       pip: await versions('pip'),

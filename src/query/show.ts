@@ -1,12 +1,16 @@
 import path from 'node:path';
-import { TueErrors } from '../base/error.js';
+import { asFailure, TueErrors } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
+import { maskSecrets } from '../base/secrets.js';
 import { listFilesUnder, readText, stat } from '../host/files.js';
+import { thisOperatingSystem } from '../host/os.js';
 import type { Catalog } from '../resolver/catalog.js';
+import { recipeText } from '../ros/recipes.js';
 
 export interface ShownTarget {
   name: string;
-  dir: string;
+  /** Absent for a target of ROS's own data. */
+  dir?: string;
   /** Those that have it, the winner first. Absent where there is only the base. */
   layers?: string[];
   /** Without text where a file is binary or very large. */
@@ -21,6 +25,8 @@ function textOf(file: string): string | undefined {
 }
 
 export function layerNames(catalog: Catalog, target: string): string[] | undefined {
+  const data = catalog.hasRecipe(target) ? undefined : catalog.ros.layerOf(target, thisOperatingSystem().codename);
+  if (data) return [data.name];
   return catalog.layers.length > 1 ? catalog.layersOf(target).map(({ name }) => name) : undefined;
 }
 
@@ -28,11 +34,28 @@ export function describeLayers([winner, ...hidden]: readonly string[]): string {
   return `from the layer '${winner}'${hidden.length > 0 ? `, over '${hidden.join("' and '")}'` : ''}`;
 }
 
+/** The recipe that a target of ROS's own data stands for on this machine, or why there is none. */
+function generatedRecipe({ ros }: Catalog, name: string): string {
+  const found = ros.packageOf(name);
+  const what = found
+    ? `the package ${found.name} ${found.version ?? '(not released)'} of the repository ${found.repository}`
+    : `the rosdep key ${name}`;
+  try {
+    return maskSecrets(`# Generated for ${what}\n${recipeText(ros.entriesOf(name, thisOperatingSystem().codename))}`);
+  } catch (error) {
+    return `# ${asFailure(error).message}\n`;
+  }
+}
+
 export function showTargets(catalog: Catalog, patterns: readonly string[]): ShownTarget[] {
   const { targets, errors } = catalog.select(patterns);
   if (errors.length > 0) throw new TueErrors(errors);
   return targets.map((name) => {
     const dir = catalog.dirOf(name);
+    if (!catalog.hasRecipe(name)) {
+      const files = [{ name: 'install.yaml', text: generatedRecipe(catalog, name) }];
+      return { name, layers: layerNames(catalog, name), files };
+    }
     const all = listFilesUnder(dir);
     const files = [...FIRST.filter((file) => all.includes(file)), ...all.filter((file) => !FIRST.includes(file))];
     return {

@@ -5,7 +5,9 @@ import { didYouMean } from '../base/suggest.js';
 import type { Environment } from '../environment/environment.js';
 import { installedTargets, recordedEdges } from '../environment/records.js';
 import { layersOf } from '../environment/layers.js';
+import { cachedRosData } from '../environment/ros-data.js';
 import { Catalog } from '../resolver/catalog.js';
+import { isUrl } from '../ros/data-files.js';
 import { layerNames } from './show.js';
 import { wantsByTarget } from '../run/wants.js';
 import type { Reporter } from '../host/reporter.js';
@@ -51,7 +53,7 @@ function shortName({ kind, name }: Want): string {
 export async function why(environment: Environment, name: string, reporter: Reporter): Promise<Reason[]> {
   const edges = recordedEdges(environment);
   const dependants = reversed(edges);
-  const catalog = new Catalog(layersOf(environment));
+  const catalog = new Catalog(layersOf(environment), cachedRosData(environment));
   const installed = new Set(installedTargets(environment));
   const about = (target: string): Pick<Reason, 'target' | 'layers' | 'requested' | 'wantedBy' | 'chains'> => ({
     target,
@@ -71,7 +73,7 @@ export async function why(environment: Environment, name: string, reporter: Repo
       .map(({ target, want }) => ({
         kind: want.kind,
         name: want.name,
-        origin: { file: path.resolve(environment.dir, want.file), line: want.line },
+        origin: { file: isUrl(want.file) ? want.file : path.resolve(environment.dir, want.file), line: want.line },
         ...about(target),
       })),
   ];

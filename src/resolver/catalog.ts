@@ -5,6 +5,7 @@ import { didYouMean } from '../base/suggest.js';
 import { sortedUnique } from '../base/text.js';
 import { isDirectory, listDirectory } from '../host/files.js';
 import { isInside } from '../host/paths.js';
+import { RosData } from './ros-data.js';
 
 /** One targets repository. */
 export interface Layer {
@@ -24,8 +25,11 @@ export class Catalog {
   /** The highest first. */
   private readonly listed: readonly (Layer & { entries: ReadonlySet<string> })[];
 
-  /** `layers` has the lowest first. */
-  constructor(readonly layers: readonly Layer[]) {
+  /** `layers` has the lowest first. `ros` answers for the names that none of them has. */
+  constructor(
+    readonly layers: readonly Layer[],
+    readonly ros: RosData = new RosData(),
+  ) {
     const entriesOf = ({ dir, readFrom = dir }: Layer): Set<string> =>
       new Set(listDirectory(readFrom).filter((name) => !name.startsWith('.')));
     this.listed = layers.map((layer) => ({ ...layer, entries: entriesOf(layer) })).reverse();
@@ -42,12 +46,17 @@ export class Catalog {
     );
   }
 
-  has(name: string): boolean {
+  hasRecipe(name: string): boolean {
     return this.layersOf(name).length > 0;
   }
 
+  has(name: string): boolean {
+    return this.hasRecipe(name) || this.ros.layerOf(name) !== undefined;
+  }
+
+  /** The targets with a recipe, so that a pattern never takes in a whole ROS distribution. */
   names(): string[] {
-    return sortedUnique(this.listed.flatMap(({ entries }) => [...entries])).filter((name) => this.has(name));
+    return sortedUnique(this.listed.flatMap(({ entries }) => [...entries])).filter((name) => this.hasRecipe(name));
   }
 
   dirOf(name: string): string {
@@ -71,7 +80,7 @@ export class Catalog {
     return new TueError('unknown-target', `there is no target '${name}'`, {
       hint: meant
         ? `Did you mean '${meant}'?`
-        : (didYouMean(name, this.names()) ?? "List the targets with 'tue-get search WORD'."),
+        : (didYouMean(name, [...this.names(), ...this.ros.names()]) ?? "List the targets with 'tue-get search WORD'."),
     });
   }
 

@@ -13,6 +13,8 @@ import type { Item, Repository } from './step.js';
 export interface Asker {
   target: string;
   dir: string;
+  /** The entry comes from ROS's own data, which cannot count on a `ros1` or `ros2` target. */
+  generated?: boolean;
 }
 
 export function dependOn(name: string, now: boolean, { catalog }: ResolveContext): Item {
@@ -31,7 +33,7 @@ function repositoryOf(
 }
 
 function checkout(repository: Repository, { catalog }: ResolveContext): Item[] {
-  const git: Item[] = catalog.has('git') ? [{ kind: 'depend', name: 'git', now: true }] : [];
+  const git: Item[] = catalog.hasRecipe('git') ? [{ kind: 'depend', name: 'git', now: true }] : [];
   return [...git, { kind: 'checkout', name: repository.path, now: true, repository }];
 }
 
@@ -55,8 +57,9 @@ function rosSource(source: RosSource, asker: Asker, context: ResolveContext): It
   const { rosVersion } = context.platform;
   rosDistroOf(context.platform);
   if (rosVersion === undefined) throw missingRosSetting('TUE_ENV_ROS_VERSION', '2');
-  const ros = dependOn(`ros${rosVersion}`, false, context);
-  if (source.type === 'system') return [ros, ...rosPackage(source.name, context)];
+  const base = `ros${rosVersion}`;
+  const ros = asker.generated && !context.catalog.hasRecipe(base) ? [] : [dependOn(base, false, context)];
+  if (source.type === 'system') return [...ros, ...rosPackage(source.name, context)];
 
   const link = linkOf(asker, context);
   const name = path.basename(link);
@@ -71,7 +74,7 @@ function rosSource(source: RosSource, asker: Asker, context: ResolveContext): It
     ? path.resolve(repository.path, `./${repository.subDir ?? ''}`)
     : resolveUserPath(source.path ?? '', asker.dir);
   return [
-    ros,
+    ...ros,
     ...(repository ? checkout(repository, context) : []),
     { kind: 'link', name: link, now: true, destination: dir },
     { kind: 'manifest', dir, link, repository },

@@ -6,7 +6,7 @@ import { activeDependencies, parseManifest } from '../ros/manifest.js';
 import type { ResolveContext } from './context.js';
 import type { Item, ManifestItem } from './step.js';
 
-/** The targets that a package's manifest asks for: a dependency D is the target `ros-D`, else `D`. */
+/** The targets that a package's manifest asks for: a dependency D is the target `ros-D`, else `D`; recipes first. */
 export function manifestItems(item: ManifestItem, bytes: Buffer | undefined, context: ResolveContext): Item[] {
   const { catalog, platform, dependencyKinds } = context;
   if (dependencyKinds.size === 0) return [];
@@ -14,7 +14,8 @@ export function manifestItems(item: ManifestItem, bytes: Buffer | undefined, con
   const manifest = parseManifest(bytes, path.join(item.dir, 'package.xml'));
   const variables = conditionVariables(context.variables, platform.rosDistro, platform.rosVersion);
   return activeDependencies(manifest, dependencyKinds, variables).map(({ name, origin }): Item => {
-    const target = [`ros-${name}`, name].find((candidate) => catalog.has(candidate));
+    const target =
+      [`ros-${name}`, name].find((candidate) => catalog.hasRecipe(candidate)) ?? catalog.ros.targetFor(name);
     if (target !== undefined) return { kind: 'depend', name: target, now: false, neverNow: true, origin };
     const hint = didYouMean(`ros-${name}`, catalog.names()) ?? 'Add one of them to the targets repository.';
     const message = `the dependency '${name}' has no target: there is neither 'ros-${name}' nor '${name}'`;

@@ -1,8 +1,9 @@
 import path from 'node:path';
 import { asFailure, TueError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
+import { withoutSecrets } from '../base/secrets.js';
 import { exists, listDirectory, readText } from '../host/files.js';
-import { parseRecipe } from '../schema/recipe.js';
+import { parseRecipe, readEntries } from '../schema/recipe.js';
 import type { ResolveContext } from './context.js';
 import { expandEntry } from './expand.js';
 import type { Item } from './step.js';
@@ -26,8 +27,22 @@ function recipeItems(name: string, file: string, context: ResolveContext): Item[
   ];
 }
 
+function generatedItems(name: string, context: ResolveContext): Item[] {
+  const { catalog, platform } = context;
+  const origin = { file: withoutSecrets(catalog.ros.layerOf(name, platform.os)?.location ?? name) };
+  try {
+    const { entries } = readEntries({ data: catalog.ros.entriesOf(name, platform.os), locate: () => origin }, platform);
+    const asker = { target: name, dir: path.dirname(origin.file), generated: true };
+    return entries.flatMap((entry) => expandEntry(entry, asker, context));
+  } catch (error) {
+    return [{ kind: 'fault', error: asFailure(error), origin }];
+  }
+}
+
 /** A fault becomes an item, so that it is reported with the chain of targets that leads to it. */
 export function readTarget(name: string, context: ResolveContext): Target {
+  if (!context.catalog.hasRecipe(name) && context.catalog.has(name))
+    return { ignored: false, items: generatedItems(name, context) };
   const dir = context.catalog.dirOf(name);
   const [recipe, script] = [path.join(dir, 'install.yaml'), path.join(dir, 'install.bash')];
   const items: Item[] = [];

@@ -14,6 +14,7 @@ import type { Platform } from '../schema/recipe.js';
 import type { Snapshot } from '../schema/snapshot.js';
 import { Run } from './apply.js';
 import { forecast, gapsIn } from './forecast.js';
+import { chooseSources, keepSourceChoices, planWithSources } from './from-source.js';
 import type { LockedPackages } from './locked-packages.js';
 import { planRun, refuseFaults, type Planning } from './planning.js';
 import { reportWarning } from './preflight.js';
@@ -25,6 +26,8 @@ export interface PassRequest extends ResolveOptions {
   /** `restore` makes the named targets the only ones that the user has asked for. */
   command: 'install' | 'update' | 'restore';
   patterns: readonly string[];
+  /** Whether the named packages come from their repositories from now on; absent to leave that as it is. */
+  fromSource?: boolean;
   jobs: number;
   dryRun: boolean;
   keepGoing: boolean;
@@ -85,6 +88,7 @@ async function applyAndRecord(
     edges: new Map([...run.walk.edges].filter(([name]) => !broken.has(name))),
     wants: run.wants,
   };
+  keepSourceChoices(environment, resolver.context.catalog, done.edges.keys());
   record(environment, state, done, machine.system);
   return { plan: outcome, succeeded, errors: run.failures };
 }
@@ -95,16 +99,22 @@ async function pass(
   request: PassRequest,
   staging: string,
 ): Promise<InstallResult> {
-  const { dryRun, patterns, keepGoing, held } = request;
+  const { dryRun, fromSource, keepGoing, held } = request;
   const state = readState(environment);
   const catalog = request.catalog ?? (await refreshTargets(environment, { ...request, scratch: staging }, system));
+  const patterns =
+    fromSource === undefined
+      ? request.patterns
+      : chooseSources(request.patterns, fromSource, catalog, system.host.reporter);
   const roots =
     request.command === 'update' ? rootsToUpdate(patterns, catalog, environment) : rootsToInstall(patterns, catalog);
   refuseFaults(roots.gone, keepGoing);
   const context = contextOf(environment, catalog, system, request);
   const places = new Places(environment, system.host);
   context.heldCommit = held && ((clone): string | undefined => held.sources[places.of(clone)]?.commit ?? undefined);
-  const planning = await planRun(roots.targets, { environment, system, context, state }, { ...request, staging });
+  const planning = await planWithSources(catalog, staging, (dir) =>
+    planRun(roots.targets, { environment, system, context, state }, { ...request, staging: dir }),
+  );
   refuseFaults(planning.faults, keepGoing);
 
   const result = { environment, platform: context.platform, plan: planning.plan, changes: system.changes };

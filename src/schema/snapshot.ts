@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { layerName } from './layers.js';
-import { gitUrl, targetName, text } from './values.js';
+import { dataLayer } from './ros-data.js';
+import { gitUrl, rosName, targetName, text } from './values.js';
 
 export const LOCK_VERSION = 1;
 export const HISTORY_VERSION = 1;
@@ -17,6 +18,10 @@ export const snapshot = z.object({
   targets: clone,
   /** Those over it, the lowest first. */
   layers: z.array(clone.extend({ name: layerName })).default([]),
+  /** The rosdistro indexes and rosdep rules, each at a URL or a place. Absent where there are none. */
+  rosData: z.array(dataLayer).optional(),
+  /** The packages of an index that are taken from source. */
+  fromSource: z.array(rosName).optional(),
   /** By place: relative to the repositories folder, or from `ENV/`, `~/` or `/`. */
   sources: z.record(text, clone),
 });

@@ -2,16 +2,18 @@ import { Args, Flags } from '@oclif/core';
 import { maskSecrets } from '../../base/secrets.js';
 import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, envFlag } from '../../cli/flags.js';
-import { addLayer, newLayer } from '../../environment/layer-changes.js';
+import { addLayer, newDataLayer, newLayer } from '../../environment/layer-changes.js';
 import { openEnvironment } from '../../environment/registry.js';
+import { addDataLayer } from '../../environment/ros-data.js';
+import { Host } from '../../host/process.js';
 import { changeEnvironment } from '../../run/session.js';
 
 export default class Add extends TueCommand {
-  static override summary = "Lay a targets repository or folder over the environment's others";
+  static override summary = 'Add a layer: a targets repository or folder, a rosdistro index, or rosdep rules';
   static override examples = ['tue targets add git@example.org:team/private-targets.git --name team'];
   static override args = {
     location: Args.string({
-      description: 'A git URL, which is cloned, or a plain folder, which is linked',
+      description: 'A git URL, which is cloned, a plain folder, which is linked, or the URL or path of a YAML file',
       required: true,
     }),
   };
@@ -19,16 +21,22 @@ export default class Add extends TueCommand {
     ...envFlag,
     ...dryRunFlag,
     name: Flags.string({ summary: "The layer's name; otherwise that of the repository", helpValue: 'NAME' }),
+    rosdistro: Flags.boolean({ summary: 'The location is a rosdistro index', exclusive: ['rosdep'] }),
+    rosdep: Flags.boolean({ summary: 'The location is a file of rosdep rules' }),
   };
 
   async run(): Promise<void> {
     const { flags, args } = await this.parse(Add);
     const environment = openEnvironment(flags.env);
-    const layer = newLayer(environment, args.location, flags.name);
     this.begin({ changing: !flags['dry-run'] });
+    const kind = (['rosdistro', 'rosdep'] as const).find((one) => flags[one]);
+    const data = await newDataLayer(environment, args.location, { name: flags.name, kind }, new Host(this.reporter));
+    const layer = data ?? newLayer(environment, args.location, flags.name);
     if (!flags['dry-run'])
       await changeEnvironment(environment, this.reporter, (system) =>
-        addLayer(environment, layer, args.location, system),
+        'kind' in layer
+          ? addDataLayer(environment, layer, system.host)
+          : addLayer(environment, layer, args.location, system),
       );
     this.print([
       `${flags['dry-run'] ? 'Would add' : 'Added'} the layer '${layer.name}' from ${maskSecrets(args.location)}; 'tue-get update' applies it`,

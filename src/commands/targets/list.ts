@@ -1,8 +1,10 @@
+import { withoutSecrets } from '../../base/secrets.js';
 import { plural } from '../../base/text.js';
 import { TueCommand } from '../../cli/command.js';
 import { envFlag, jsonFlag } from '../../cli/flags.js';
 import { layersOf } from '../../environment/layers.js';
 import { openEnvironment } from '../../environment/registry.js';
+import { cachedDigest, dataLayers } from '../../environment/ros-data.js';
 import { standingOf } from '../../environment/snapshot.js';
 import { realPath } from '../../host/files.js';
 import { Host } from '../../host/process.js';
@@ -23,15 +25,20 @@ export default class List extends TueCommand {
         targets: new Catalog([layer]).names().length,
       })),
     );
-    this.render(layers, () =>
-      table(
-        layers.map(({ name, dir, url, commit, targets }) => [
+    const data = dataLayers(environment).map(({ name, kind, location }) => {
+      const { packages, rules } = cachedDigest(environment, name) ?? {};
+      return { name, kind, url: withoutSecrets(location), targets: Object.keys({ ...packages, ...rules }).length };
+    });
+    this.render([...data, ...layers], () =>
+      table([
+        ...data.map(({ name, kind, url, targets }) => [name, plural(targets, 'target'), kind, url]),
+        ...layers.map(({ name, dir, url, commit, targets }) => [
           name,
           plural(targets, 'target'),
           commit?.slice(0, 12) ?? '',
           url ?? realPath(dir) ?? 'missing',
         ]),
-      ),
+      ]),
     );
   }
 }

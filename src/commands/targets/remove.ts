@@ -3,6 +3,7 @@ import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, envFlag } from '../../cli/flags.js';
 import { existingLayer, removeLayer } from '../../environment/layer-changes.js';
 import { openEnvironment } from '../../environment/registry.js';
+import { dataLayers, removeDataLayer } from '../../environment/ros-data.js';
 import { changeEnvironment } from '../../run/session.js';
 
 export default class Remove extends TueCommand {
@@ -15,9 +16,12 @@ export default class Remove extends TueCommand {
   async run(): Promise<void> {
     const { flags, args } = await this.parse(Remove);
     const environment = openEnvironment(flags.env);
-    const layer = existingLayer(environment, args.name);
+    const layer =
+      dataLayers(environment).find(({ name }) => name === args.name) ?? existingLayer(environment, args.name);
     if (!flags['dry-run'])
-      await changeEnvironment(environment, this.reporter, ({ host }) => removeLayer(environment, layer, host));
+      await changeEnvironment(environment, this.reporter, async ({ host }) =>
+        'kind' in layer ? removeDataLayer(environment, layer.name) : removeLayer(environment, layer, host),
+      );
     this.print([`${flags['dry-run'] ? 'Would remove' : 'Removed'} the layer '${layer.name}'`]);
   }
 }

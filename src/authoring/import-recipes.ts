@@ -1,0 +1,180 @@
+import path from 'node:path';
+import { asFailure, TueError } from '../base/error.js';
+import { matchNames } from '../base/glob.js';
+import { withoutSecrets } from '../base/secrets.js';
+import { didYouMean } from '../base/suggest.js';
+import { lstat, writeAtomically } from '../host/files.js';
+import type { Host } from '../host/process.js';
+import { withScratch } from '../host/scratch.js';
+import { fetchDigest, isUrl, kindOf, yamlAt } from '../ros/data-files.js';
+import { findPackages } from '../ros/find-packages.js';
+import {
+  portableEntries,
+  recipeText,
+  releasedEntry,
+  sourceEntry,
+  type Upstream,
+  type Written,
+} from '../ros/recipes.js';
+import { readLegacyDistro, type LegacyDistro, type Stack } from '../schema/legacy-distro.js';
+import { parseRecipe } from '../schema/recipe.js';
+import { targetName } from '../schema/values.js';
+import { readWorkspaceFile } from '../schema/workspace-file.js';
+import { isLocalPath } from '../vcs/git-url.js';
+import { Source } from '../vcs/source.js';
+
+export interface ImportRequest {
+  /** A URL or an absolute path. */
+  location: string;
+  /** Of packages, keys, repositories, stacks or variants; none means all. */
+  patterns: readonly string[];
+  into: string;
+  os: string;
+  rosDistro?: string;
+  fromSource: boolean;
+  dryRun: boolean;
+}
+
+export interface Imported {
+  written: string[];
+  /** There was a target of that name already. */
+  kept: string[];
+  failed: { name: string; error: TueError }[];
+}
+
+type Recipes = [target: string, entries: Written[]][];
+
+/** One thing that a file names. Making its recipes may take a clone, so that waits until it is chosen. */
+interface Offer {
+  name: string;
+  recipes(): Recipes | Promise<Recipes>;
+  /** Other offers that it needs. */
+  needs?: readonly string[];
+}
+
+function gitOnly(source: (Upstream & { type: string }) | undefined): Upstream {
+  if (source?.type === 'git') return { url: source.url, version: source.version };
+  throw new TueError('source', source ? `a recipe takes git, and this is ${source.type}` : 'it has no repository');
+}
+
+/** Gives the folder of each package in a repository, and clones each repository once. */
+function packageFinder(host: Host): (upstream: Upstream) => Promise<Map<string, string>> {
+  const seen = new Map<string, Promise<Map<string, string>>>();
+  const look = async ({ url, version }: Upstream, scratch: string): Promise<Map<string, string>> => {
+    const dir = path.join(scratch, 'clone');
+    const source = new Source(host, { url, path: dir, staging: `${dir}.new`, dryRun: false, sparse: false });
+    await host.reporter.activity(`Cloning ${withoutSecrets(url)}`, () =>
+      source.checkoutNow({ version, tryBranches: [] }),
+    );
+    return new Map(
+      findPackages(dir).map((one) => [one.manifest.name ?? path.basename(one.dir), path.relative(dir, one.dir) || '.']),
+    );
+  };
+  return (upstream) => {
+    const key = JSON.stringify(upstream);
+    const found = seen.get(key) ?? withScratch((scratch) => look(upstream, scratch));
+    seen.set(key, found);
+    return found;
+  };
+}
+
+function shareable(upstream: Upstream): Upstream {
+  return { ...upstream, url: withoutSecrets(upstream.url) };
+}
+
+function stackEntry({ name, version, source }: Stack): Written {
+  return source?.type !== 'git' && version ? releasedEntry(name) : sourceEntry(shareable(gitOnly(source)));
+}
+
+function legacyOffers({ release, stacks, variants }: LegacyDistro): Offer[] {
+  return [
+    ...stacks.map((stack): Offer => ({
+      name: stack.name,
+      recipes: () => [[`ros-${stack.name}`, [stackEntry(stack)]]],
+    })),
+    ...[...variants].map(([name, needs]): Offer => ({
+      name,
+      needs,
+      recipes: () => [[`${release}-${name}`, needs.map((stack) => ({ type: 'target', name: `ros-${stack}` }))]],
+    })),
+  ];
+}
+
+async function offersOf({ location, os, rosDistro, fromSource }: ImportRequest, host: Host): Promise<Offer[]> {
+  const file = await yamlAt(location, host);
+  const kind = kindOf(file);
+  const packagesIn = packageFinder(host);
+  if (kind === 'legacy') return legacyOffers(readLegacyDistro(file));
+  if (kind === 'workspace') {
+    return readWorkspaceFile(file).map((repository) => ({
+      name: repository.localName,
+      async recipes(): Promise<Recipes> {
+        const upstream = gitOnly(repository);
+        if (isLocalPath(upstream.url) && !isUrl(location))
+          upstream.url = path.resolve(path.dirname(location), upstream.url);
+        const packages = [...(await packagesIn(upstream))];
+        return packages.length === 0
+          ? [[path.basename(repository.localName), [{ type: 'git', ...shareable(upstream) }]]]
+          : packages.map(([name, folder]) => [`ros-${name}`, [sourceEntry(shareable(upstream), folder)]]);
+      },
+    }));
+  }
+  const { packages, rules } = await fetchDigest({ kind, location }, rosDistro, host);
+  return [
+    ...Object.entries(rules).map(([name, rule]): Offer => ({
+      name,
+      recipes: () => [[name, portableEntries(name, rule, os)]],
+    })),
+    ...Object.entries(packages).map(([name, { version, source }]): Offer => ({
+      name,
+      async recipes(): Promise<Recipes> {
+        if (!fromSource && version !== undefined) return [[`ros-${name}`, [releasedEntry(name)]]];
+        if (!fromSource) throw new TueError('source', 'it has no released binary, so it needs --from-source');
+        const upstream = gitOnly(source);
+        const folder = (await packagesIn(upstream)).get(name);
+        if (folder === undefined) throw new TueError('source', `${upstream.url} has no package of that name`);
+        return [[`ros-${name}`, [sourceEntry(shareable(upstream), folder)]]];
+      },
+    })),
+  ];
+}
+
+function chosen(offers: readonly Offer[], { patterns, location }: ImportRequest): readonly Offer[] {
+  if (patterns.length === 0) return offers;
+  const all = offers.map(({ name }) => name);
+  const names = new Set(
+    patterns.flatMap((pattern) => {
+      const found = matchNames(pattern, all);
+      if (found.length > 0) return found;
+      throw new TueError('unknown-target', `${location} has no '${pattern}'`, { hint: didYouMean(pattern, all) });
+    }),
+  );
+  const needed = new Set(offers.flatMap(({ name, needs = [] }) => (names.has(name) ? needs : [])));
+  return offers.filter(({ name }) => names.has(name) || needed.has(name));
+}
+
+/** `tue targets import`. What cannot become a recipe is reported, and does not hold up the rest. */
+export async function importRecipes(request: ImportRequest, host: Host): Promise<Imported> {
+  const result: Imported = { written: [], kept: [], failed: [] };
+  for (const offer of chosen(await offersOf(request, host), request)) {
+    try {
+      for (const [target, entries] of await offer.recipes()) {
+        if (targetName.safeParse(target).data !== target)
+          throw new TueError('recipe', `${JSON.stringify(target)} cannot be a target's name`);
+        const [dir, text] = [path.join(request.into, target), recipeText(entries)];
+        if (lstat(dir) || result.written.includes(target)) {
+          result.kept.push(target);
+          continue;
+        }
+        // An entry with selectors need not have one for this machine.
+        const os = Object.keys(entries[0] ?? {}).find((key) => key !== 'type') ?? request.os;
+        parseRecipe(text, path.join(dir, 'install.yaml'), { os });
+        if (!request.dryRun) writeAtomically(path.join(dir, 'install.yaml'), text);
+        result.written.push(target);
+      }
+    } catch (error) {
+      result.failed.push({ name: offer.name, error: asFailure(error) });
+    }
+  }
+  return result;
+}

@@ -1,0 +1,96 @@
+import { createHash } from 'node:crypto';
+import path from 'node:path';
+import { TueError } from '../base/error.js';
+import { LIMITS } from '../base/limits.js';
+import { maskSecrets } from '../base/secrets.js';
+import { decodeText, someOf } from '../base/text.js';
+import { download } from '../host/download.js';
+import { readText } from '../host/files.js';
+import { resolveUserPath } from '../host/paths.js';
+import type { Host } from '../host/process.js';
+import { ROS_DATA_VERSION, type DataLayer, type Digest } from '../schema/ros-data.js';
+import { readRosdep, rosdepRule } from '../schema/rosdep.js';
+import { readDistribution, readIndex } from '../schema/rosdistro.js';
+import { downloadUrl } from '../schema/values.js';
+import { parseYaml, type Located } from '../schema/yaml-file.js';
+
+export type DataKind = DataLayer['kind'] | 'workspace' | 'legacy';
+
+export function isUrl(location: string): boolean {
+  return downloadUrl.safeParse(location).success && URL.canParse(location);
+}
+
+export function absoluteLocation(location: string): string {
+  return isUrl(location) ? location : resolveUserPath(location);
+}
+
+async function textAt(location: string, host: Host): Promise<string> {
+  if (isUrl(location)) return decodeText(await download(host, location));
+  const text = readText(location, LIMITS.scriptBytes);
+  if (text === undefined) throw new TueError('file', `there is no file ${location}`);
+  return text;
+}
+
+function parse(text: string, location: string): Located {
+  return parseYaml(text, maskSecrets(location), 'file');
+}
+
+export async function yamlAt(location: string, host: Host): Promise<Located> {
+  return parse(await textAt(location, host), location);
+}
+
+export function kindOf({ data }: Located): DataKind {
+  const keys = rosdepRule.safeParse(data).data;
+  if (typeof keys?.type === 'string') return 'rosdistro';
+  if (!keys || 'repositories' in keys) return 'workspace';
+  return 'stacks' in keys || typeof keys.release === 'string' ? 'legacy' : 'rosdep';
+}
+
+/** An index from the network cannot name a file of this machine. */
+function beside(index: string, file: string): string {
+  if (!isUrl(index)) return isUrl(file) ? file : path.resolve(path.dirname(index), file);
+  const url = URL.canParse(file, index) ? new URL(file, index).href : '';
+  if (isUrl(url) && (!url.startsWith('file:') || index.startsWith('file:'))) return url;
+  throw new TueError('file', `the index ${index} names ${file}, which is not on the network`);
+}
+
+/** The files to read: a distribution file may stand in for an index. */
+async function filesOf(location: string, distro: string, host: Host): Promise<[text: string, location: string][]> {
+  const text = await textAt(location, host);
+  if (/^type: *["']?distribution\b/m.test(text)) return [[text, location]];
+  const index = readIndex(parse(text, location));
+  const files = index.get(distro)?.map((file) => beside(location, file));
+  if (files) return Promise.all(files.map(async (file) => [await textAt(file, host), file]));
+  throw new TueError('environment', `the index ${location} has no distribution '${distro}'`, {
+    hint: `It has: ${someOf([...index.keys()], 30)}.`,
+  });
+}
+
+/** Reads a layer's files. Parsing them is the slow part, so `known` is returned where they have not changed. */
+export async function fetchDigest(
+  { kind, location }: Omit<DataLayer, 'name'>,
+  rosDistro: string | undefined,
+  host: Host,
+  known?: Digest,
+): Promise<Digest> {
+  const distro = kind === 'rosdistro' ? rosDistro : undefined;
+  if (kind === 'rosdistro' && distro === undefined) {
+    throw new TueError('environment', 'a rosdistro index needs a ROS distro, and none is set', {
+      hint: 'Set it, for example: tue-env config set TUE_ENV_ROS_DISTRO jazzy',
+    });
+  }
+  const files =
+    distro === undefined ? [[await textAt(location, host), location] as const] : await filesOf(location, distro, host);
+  const checksum = createHash('sha256')
+    .update([distro, ...files.map(([text]) => text)].join('\0'))
+    .digest('hex');
+  if (known?.checksum === checksum) return known;
+  const parsed = files.map(([text, file]) => parse(text, file));
+  return {
+    version: ROS_DATA_VERSION,
+    checksum,
+    distro,
+    packages: kind === 'rosdistro' ? readDistribution(parsed) : {},
+    rules: kind === 'rosdep' && parsed[0] ? readRosdep(parsed[0]) : {},
+  };
+}

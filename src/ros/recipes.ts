@@ -1,0 +1,63 @@
+import { stringify } from 'yaml';
+import { TueError } from '../base/error.js';
+import { sortedUnique } from '../base/text.js';
+import type { RosdepRule } from '../schema/rosdep.js';
+import { resolveRule } from './rosdep.js';
+
+/** An entry of a recipe, as it is written. */
+export type Written = Record<string, unknown>;
+
+export interface Upstream {
+  url: string;
+  version?: string;
+}
+
+const ENTRY_TYPES = new Map([
+  ['apt', 'system'],
+  ['pip', 'pip'],
+  ['gem', 'gem'],
+]);
+const RELEASES = ['focal', 'jammy', 'noble', 'resolute', 'bullseye', 'bookworm', 'trixie'];
+
+export function recipeText(entries: readonly Written[]): string {
+  return stringify(entries, { version: '1.1', directives: false, aliasDuplicateObjects: false, lineWidth: 0 });
+}
+
+export function releasedEntry(name: string): Written {
+  return { type: 'ros', source: { type: 'system', name: name.replaceAll('_', '-') } };
+}
+
+export function sourceEntry({ url, version }: Upstream, folder = '.'): Written {
+  return { type: 'ros', source: { type: 'git', url, version, 'sub-dir': folder === '.' ? undefined : folder } };
+}
+
+/** A rosdep key's entries for one OS release; undefined where it has nothing that a recipe can say. */
+export function ruleEntries(key: string, rule: RosdepRule, os: string): { type: string; name: string }[] | undefined {
+  const found = resolveRule(key, rule, os);
+  const type = found && ENTRY_TYPES.get(found.installer);
+  if (!found || type === undefined) return undefined;
+  return [
+    ...found.depends.map((name) => ({ type: 'target', name })),
+    ...found.packages.map((name) => ({ type, name })),
+  ];
+}
+
+/** A rosdep key's entries for this and all current OS releases, with selectors where those differ. */
+export function portableEntries(key: string, rule: RosdepRule, os: string): Written[] {
+  const releases = sortedUnique([...RELEASES, os]);
+  const known = releases.flatMap((release) => {
+    const entries = ruleEntries(key, rule, release);
+    return entries ? [{ release, entries }] : [];
+  });
+  if (!known[0]) throw new TueError('recipe', `the rosdep key '${key}' has no apt, pip or gem rule for a current OS`);
+  if (known.length === releases.length && new Set(known.map(({ entries }) => JSON.stringify(entries))).size === 1)
+    return known[0].entries;
+  const types = sortedUnique(known.flatMap(({ entries }) => entries.map(({ type }) => type)));
+  return types.flatMap((type) => {
+    const lists = known.map(({ release, entries }) => ({ release, own: entries.filter((one) => one.type === type) }));
+    return Array.from({ length: Math.max(...lists.map(({ own }) => own.length)) }, (_, index) => ({
+      type,
+      ...Object.fromEntries(lists.map(({ release, own }) => [release, { name: own[index]?.name ?? null }])),
+    }));
+  });
+}

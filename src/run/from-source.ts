@@ -1,0 +1,112 @@
+import path from 'node:path';
+import { asFailure, TueError } from '../base/error.js';
+import { LIMITS } from '../base/limits.js';
+import type { Environment } from '../environment/environment.js';
+import { sourceChoices, writeSourceChoices } from '../environment/ros-data.js';
+import type { Reporter } from '../host/reporter.js';
+import type { Catalog } from '../resolver/catalog.js';
+import { stepsOf } from '../resolver/plan.js';
+import type { Repository } from '../resolver/step.js';
+import { findPackageDirs, manifestIn } from '../ros/find-packages.js';
+import { parseManifest } from '../ros/manifest.js';
+import { isClone } from '../vcs/clone-state.js';
+import { Source } from '../vcs/source.js';
+import type { Planning } from './planning.js';
+
+const MANIFEST = { name: 'package.xml', limit: LIMITS.manifestBytes };
+
+/** Notes the user's choice for the named packages, and returns their targets. */
+export function chooseSources(
+  names: readonly string[],
+  wanted: boolean,
+  catalog: Catalog,
+  reporter: Reporter,
+): string[] {
+  const { ros } = catalog;
+  if (names.length === 0) throw new TueError('usage', '--from-source and --no-from-source need the name of a package');
+  return names.map((given) => {
+    const target = [`ros-${given}`, given].find((name) => catalog.hasRecipe(name) || ros.packageOf(name));
+    if (target === undefined) {
+      throw new TueError('unknown-target', `no rosdistro index of this environment has a package '${given}'`, {
+        hint:
+          ros.names().length > 0
+            ? catalog.unknown(`ros-${given.replace(/^ros-/, '')}`).context.hint
+            : "Add one with 'tue targets add --rosdistro URL'.",
+      });
+    }
+    const name = target.replace(/^ros-/, '');
+    if (catalog.hasRecipe(target)) reporter.warn(`${target} has a recipe, and that says where it comes from`);
+    else if (wanted) ros.fromSource.set(name, ros.fromSource.get(name));
+    else ros.fromSource.delete(name);
+    return target;
+  });
+}
+
+/** Another package's broken manifest must not stand in the way. */
+function nameOf(read: () => { name?: string }): string | undefined {
+  try {
+    return read().name;
+  } catch (error) {
+    asFailure(error);
+    return undefined;
+  }
+}
+
+/** The package's folder in the repository as it will be after this run. */
+async function folderOf(name: string, repository: Repository, { machine }: Planning, scratch: string): Promise<string> {
+  const { source, wish } = machine.site.sourceOf(repository);
+  const { subDir, url } = repository;
+  if (subDir !== undefined) {
+    const { file } = await source.preview(wish, subDir, MANIFEST);
+    // A fault in the package's own manifest is the plan's to report.
+    if (file && (nameOf(() => parseManifest(file, MANIFEST.name)) ?? name) === name) return subDir || '.';
+  }
+  const { changes, readFrom } = await source.preview(wish);
+  const options = { ...source.options, staging: path.join(scratch, 'git'), dryRun: true };
+  const root =
+    changes && isClone(repository.path)
+      ? await new Source(machine.system.host, options).copyOfOutcome(wish, path.join(scratch, 'copy'))
+      : readFrom;
+  const dirs = findPackageDirs(root);
+  const found = dirs.find((dir) => nameOf(() => manifestIn(dir)) === name);
+  if (found !== undefined) return path.relative(root, found) || '.';
+  throw new TueError('source', `${url} has no valid package.xml that names '${name}'`, {
+    hint: `Give it a recipe, or take its binary: tue-get install --no-from-source ${name}`,
+  });
+}
+
+/** Plans again for as long as a package from source turns out to lie elsewhere than was known. */
+export async function planWithSources(
+  catalog: Catalog,
+  staging: string,
+  plan: (staging: string) => Promise<Planning>,
+): Promise<Planning> {
+  const { fromSource } = catalog.ros;
+  const settled = new Set<string>();
+  for (let round = 0; ; round++) {
+    const planning = await plan(round === 0 ? staging : path.join(staging, `round-${round}`));
+    let moved = false;
+    for (const { visit, repository } of stepsOf(planning.plan, 'checkout')) {
+      const name = visit.target.replace(/^ros-/, '');
+      if (!fromSource.has(name) || settled.has(name) || catalog.hasRecipe(visit.target)) continue;
+      const finding = planning.resolver.findingOf(repository);
+      if (finding && 'failure' in finding && fromSource.get(name) === undefined) throw finding.failure;
+      if (!finding || 'failure' in finding) continue;
+      const folder = await folderOf(name, repository, planning, path.join(staging, `find-${name}`));
+      moved ||= folder !== fromSource.get(name);
+      fromSource.set(name, folder);
+      settled.add(name);
+    }
+    if (!moved) return planning;
+  }
+}
+
+/** Stores the run's choices for the targets that it got through. */
+export function keepSourceChoices(environment: Environment, { ros }: Catalog, done: Iterable<string>): void {
+  const choices = sourceChoices(environment);
+  for (const name of [...done].filter((target) => target.startsWith('ros-')).map((target) => target.slice(4))) {
+    if (ros.fromSource.has(name)) choices.set(name, ros.fromSource.get(name));
+    else choices.delete(name);
+  }
+  writeSourceChoices(environment, choices);
+}

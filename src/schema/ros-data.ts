@@ -1,0 +1,32 @@
+import * as z from 'zod';
+import { layerName } from './layers.js';
+import { rosdepRule } from './rosdep.js';
+import { rosPackage } from './rosdistro.js';
+import { rosName, subDirectory, text } from './values.js';
+
+export const ROS_DATA_VERSION = 1;
+
+export const dataLayer = z.object({ name: layerName, kind: z.enum(['rosdistro', 'rosdep']), location: text });
+
+/** `ENV/.env/ros-data.json`. */
+export const rosDataSettings = z.object({
+  version: z.literal(ROS_DATA_VERSION),
+  /** The lowest first. */
+  layers: z.array(dataLayer),
+  /** The packages that are taken from source, each with the folder that it was last found in. */
+  fromSource: z.record(rosName, subDirectory),
+});
+
+/** `ENV/.env/ros-data/NAME.json`: what a layer's YAML says, in a form that is quick to read. */
+export const digest = z.object({
+  version: z.literal(ROS_DATA_VERSION),
+  /** Of the files that it was made from. */
+  checksum: z.string(),
+  distro: z.string().optional(),
+  packages: z.record(z.string(), rosPackage),
+  rules: z.record(z.string(), rosdepRule),
+});
+
+export type DataLayer = z.infer<typeof dataLayer>;
+export type RosDataSettings = z.infer<typeof rosDataSettings>;
+export type Digest = z.infer<typeof digest>;

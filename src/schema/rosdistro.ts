@@ -1,0 +1,55 @@
+import * as z from 'zod';
+import { Checker } from './checker.js';
+import { gitUrl, gitVersion, optional, rosName, text } from './values.js';
+import type { Located } from './yaml-file.js';
+
+const upstream = z.object({ type: text, url: gitUrl, version: optional(gitVersion) });
+
+const index = z.object({
+  type: z.literal('index', 'is not that of a rosdistro index'),
+  version: z.enum(['2', '3', '4'], 'is not an index format that can be read: 2, 3 or 4'),
+  distributions: z.record(z.string(), z.object({ distribution: z.union([text, z.array(text)]) })),
+});
+
+const distribution = z.object({
+  type: z.literal('distribution', 'is not that of a distribution file'),
+  version: z.enum(['1', '2'], 'is not a distribution format that can be read: 1 or 2'),
+  repositories: optional(
+    z.record(
+      rosName,
+      z.object({
+        release: optional(z.object({ packages: optional(z.array(rosName)), version: optional(text) })),
+        source: optional(upstream),
+      }),
+    ),
+  ),
+});
+
+export const rosPackage = z.object({
+  repository: z.string(),
+  /** The released version; absent where there is no binary. */
+  version: z.string().optional(),
+  source: z.object({ type: z.string(), url: z.string(), version: z.string().optional() }).optional(),
+});
+
+export type RosPackage = z.infer<typeof rosPackage>;
+
+/** The files of each distribution of an index (REP 141, 143, 153), as they are written there. */
+export function readIndex(file: Located): Map<string, string[]> {
+  const { distributions } = new Checker(file, 'file').value([], index);
+  return new Map(Object.entries(distributions).map(([name, entry]) => [name, [entry.distribution].flat()]));
+}
+
+/** A later file replaces a repository as a whole. One that lists no packages is a package of its own name. */
+export function readDistribution(files: readonly Located[]): Record<string, RosPackage> {
+  const repositories = new Map(
+    files.flatMap((file) => Object.entries(new Checker(file, 'file').value([], distribution).repositories ?? {})),
+  );
+  const packages = new Map<string, RosPackage>();
+  for (const [repository, { release, source }] of repositories) {
+    if (!release && (!source || packages.has(repository))) continue;
+    for (const name of release?.packages?.length ? release.packages : [repository])
+      packages.set(name, { repository, version: release?.version, source });
+  }
+  return Object.fromEntries(packages);
+}
