@@ -3,7 +3,9 @@ import { asFailure, TueError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import type { Environment } from '../environment/environment.js';
 import { sourceChoices, writeSourceChoices } from '../environment/ros-data.js';
+import { linkDestination, remove } from '../host/files.js';
 import type { Reporter } from '../host/reporter.js';
+import type { System } from '../installers/machine.js';
 import type { Catalog } from '../resolver/catalog.js';
 import { stepsOf } from '../resolver/plan.js';
 import type { Repository } from '../resolver/step.js';
@@ -101,12 +103,26 @@ export async function planWithSources(
   }
 }
 
-/** Stores the run's choices for the targets that it got through. */
-export function keepSourceChoices(environment: Environment, { ros }: Catalog, done: Iterable<string>): void {
+/**
+ * Stores the run's choices for the targets that it got through. A package that went back to its binary loses its link,
+ * which would hide that binary; the clone stays.
+ */
+export function keepSourceChoices(
+  environment: Environment,
+  catalog: Catalog,
+  done: Iterable<string>,
+  { changes }: System,
+): void {
+  const { fromSource } = catalog.ros;
   const choices = sourceChoices(environment);
-  for (const name of [...done].filter((target) => target.startsWith('ros-')).map((target) => target.slice(4))) {
-    if (ros.fromSource.has(name)) choices.set(name, ros.fromSource.get(name));
-    else choices.delete(name);
+  for (const target of [...done].filter((name) => name.startsWith('ros-'))) {
+    const name = target.slice('ros-'.length);
+    const link = path.join(environment.workspaceDir, 'src', name);
+    if (fromSource.has(name)) choices.set(name, fromSource.get(name));
+    else if (choices.delete(name) && !catalog.hasRecipe(target) && linkDestination(link)) {
+      remove(link);
+      changes.push({ verb: 'removed', kind: 'link', name: link });
+    }
   }
   writeSourceChoices(environment, choices);
 }

@@ -88,7 +88,7 @@ async function applyAndRecord(
     edges: new Map([...run.walk.edges].filter(([name]) => !broken.has(name))),
     wants: run.wants,
   };
-  keepSourceChoices(environment, resolver.context.catalog, done.edges.keys());
+  keepSourceChoices(environment, resolver.context.catalog, done.edges.keys(), machine.system);
   record(environment, state, done, machine.system);
   return { plan: outcome, succeeded, errors: run.failures };
 }

@@ -69,6 +69,7 @@ function readVariants(checker: Checker): Map<string, string[]> {
       done.get(name) ??
       [found.extends ?? []]
         .flat()
+        .toReversed()
         .flatMap((parent) => stacksOf(parent, [...chain, name]))
         .concat(found.stacks ?? []);
     done.set(name, [...new Set(stacks)]);

@@ -9,7 +9,7 @@ import { readings } from './readings.js';
 it.each([
   ['rosdistro', 'index.yaml', ['jazzy'], 3],
   ['rosdep', 'rosdep.yaml', ['ubuntu:focal', 'ubuntu:jammy', 'ubuntu:noble', 'debian:bookworm', 'debian:trixie'], 40],
-  ['legacy', 'legacy.rosdistro', [], 5],
+  ['legacy', 'legacy.rosdistro', [], 7],
 ])("reads a %s file as ROS's own library does", async (kind, file, names, count) => {
   const { ours, theirs } = await readings(kind, `${PROJECT}/test/fixtures/ros-data/${file}`, names);
   expect(ours).toEqual(theirs);

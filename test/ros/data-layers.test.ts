@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { findPackages } from '../../src/ros/find-packages.js';
 import { serve } from '../support/server.js';
-import { PROJECT, world } from '../support/world.js';
+import { hasThrowawayRoot, PROJECT, world } from '../support/world.js';
 
 const FIXTURES = `${PROJECT}/test/fixtures/ros-data`;
 const manifest = (name, ...needs) =>
@@ -59,13 +59,24 @@ it('keeps a package from source through update, lock and sync', async () => {
   arm.commit({});
   await w.ok('tue-get update; tue-get check');
   expect(await link('dev')).toBe(`${arm.clone}/moved`);
-  await w.ok('mkdir none; tue-env init two two --create-virtualenv=false --targets-url=$HOME/none --ros-distro jazzy');
+  await w.ok('mkdir none; tue-env init two two --create-virtualenv=false --targets-url=$HOME/none');
+  await w.ok('tue-env config two set TUE_ENV_ROS_DISTRO jazzy');
   await w.ok('tue-get sync -e two dev/tue.lock; tue-get lock -e two; cmp dev/tue.lock two/tue.lock');
   expect(await link('two')).toMatch(/src\/driver$/);
   expect(await w.says('tue-get install --no-from-source arm_driver --dry-run')).toContain('ros-jazzy-arm-driver');
   await w.ok('tue-get remove ros-arm_driver');
   expect(await w.says('tue-get install ros-arm_driver --dry-run')).toContain('ros-jazzy-arm-driver');
   expect(await w.fails('tue-get install --from-source arm_drivr')).toContain("Did you mean 'ros-arm_driver'");
+});
+
+it.skipIf(!hasThrowawayRoot)('goes back from source to the binary', async () => {
+  const { w } = await served();
+  // The binary is in no archive here, so an empty package stands in for it.
+  w.write({ 'deb/DEBIAN/control': 'Package: ros-jazzy-arm-msgs\nVersion: 1\nArchitecture: all\nDescription: test\n' });
+  await w.ok('dpkg-deb -b deb a.deb; dpkg -i a.deb; tue-get install --from-source arm_msgs');
+  await w.ok('tue-get install --no-from-source arm_msgs; tue-get update');
+  expect(await w.ok('find dev -type l -name arm_msgs')).toBe('');
+  expect(await w.ok('tue-get why ros-jazzy-arm-msgs')).toContain('asked for by ros-arm_msgs');
 });
 
 it('reads format 1', async () => {
@@ -82,7 +93,7 @@ it('imports recipes, and never over one that exists', async () => {
     'my.repos': `repositories:\n  arm: {type: git, url: '${arm.url}'}\n  x/notes: {type: git, url: '${notes.url}'}\n  old: {type: svn, url: u}`,
   });
   const run = (words) => `tue targets import ${words} --into dev/.env/targets`;
-  expect(await w.fails(run('my.repos'))).toMatch(/'old'.*svn[^]*Kept the existing ros-two/);
+  expect(await w.fails(run('my.repos'))).toMatch(/^(?=[^]*'old'.*svn)[^]*Kept the existing ros-two/);
   expect(w.read('dev/.env/targets/ros-two/install.yaml')).toBe('# mine');
   expect(await w.ok('tue-get install ros-one notes >&2; tue-get show ros-one')).toContain('sub-dir: a');
   expect(await w.ok(run(`${FIXTURES}/legacy.rosdistro robot`))).toBe(
