@@ -52,11 +52,20 @@ async function fetchAhead(
 ): Promise<void> {
   const { catalog, heldCommit } = resolver.context;
   const reached = heldCommit ? new Set() : reachable(recordedEdges(environment), roots);
-  const recorded = Object.entries(state.wants).filter(([target, wants]) => reached.has(target) && catalog.has(target) && namesOf(wants, 'checkout').length > 0);
-  const now = recorded.flatMap(([target]) => resolver.target(target).items).flatMap((item) => (item.kind === 'checkout' ? [{ ...item, version: item.repository.version }] : []));
+  const recorded = Object.entries(state.wants).filter(
+    ([target, wants]) => reached.has(target) && catalog.has(target) && namesOf(wants, 'checkout').length > 0,
+  );
+  const now = recorded
+    .flatMap(([target]) => resolver.target(target).items)
+    .flatMap((item) => (item.kind === 'checkout' ? [{ ...item, version: item.repository.version }] : []));
   const before = recorded.flatMap(([, wants]) => wants.filter(({ kind }) => kind === 'checkout'));
   for (const [clone, wishes] of groupBy([...before, ...now], ({ name }) => name)) {
-    await sources.fetchAhead(clone, wishes.flatMap(({ version }) => version ?? [])).catch(asFailure);
+    await sources
+      .fetchAhead(
+        clone,
+        wishes.flatMap(({ version }) => version ?? []),
+      )
+      .catch(asFailure);
   }
 }
 

@@ -1,0 +1,124 @@
+import path from 'node:path';
+import { TueError } from '../base/error.js';
+import { didYouMean } from '../base/suggest.js';
+import type { Environment } from '../environment/environment.js';
+import { chosenName, openEnvironment } from '../environment/registry.js';
+import { isDirectory, isFile, listDirectory, readText, realPath } from '../host/files.js';
+import { isInside, resolveUserPath, shortPath } from '../host/paths.js';
+import type { Client } from '../vcs/client.js';
+import { checkoutsUnder, clientAt } from '../vcs/clients.js';
+
+/** The file in which a workspace lists the repositories that no recipe brings. wstool reads it too. */
+export const WORKSPACE_FILE = '.rosinstall';
+
+/** An environment, or a plain folder. */
+export interface Workspace {
+  /** What paths are shown from. */
+  root: string;
+  /** Where the workspace file lies, and what its local names start from: in an environment, `system/src`. */
+  sourceDir: string;
+  environment?: Environment;
+}
+
+export interface Checkout {
+  dir: string;
+  /** Its path from the root. */
+  name: string;
+  client: Client;
+  /** Whether it holds targets, as opposed to packages. */
+  isTargets: boolean;
+  /** The version that its recipe or the workspace file asks for. */
+  wanted?: string;
+}
+
+function upwards(dir: string): string[] {
+  return dir === '/' ? [dir] : [dir, ...upwards(path.dirname(dir))];
+}
+
+/** `--dir`; else `--env`; else a workspace file above the current folder; else the current environment; else that folder. */
+export function openWorkspace({ dir, env }: { dir?: string; env?: string }): Workspace {
+  const plain = (root: string): Workspace => ({ root, sourceDir: root });
+  if (dir !== undefined) return plain(resolveUserPath(dir));
+  const near =
+    env === undefined ? upwards(process.cwd()).find((one) => isFile(path.join(one, WORKSPACE_FILE))) : undefined;
+  if (chosenName(env) === undefined) return plain(near ?? process.cwd());
+  const environment = openEnvironment(env);
+  if (near !== undefined && !isInside(near, realPath(environment.dir) ?? environment.dir)) return plain(near);
+  return { root: environment.dir, sourceDir: path.join(environment.workspaceDir, 'src'), environment };
+}
+
+/** By folder. The parser is loaded only where there is a file for it. */
+async function listedVersions({ sourceDir }: Workspace): Promise<Map<string, string | undefined>> {
+  const file = path.join(sourceDir, WORKSPACE_FILE);
+  const text = readText(file);
+  const listed = text === undefined ? [] : (await import('../schema/workspace-file.js')).parseWorkspaceFile(text, file);
+  return new Map(listed.map(({ localName, version }) => [path.join(sourceDir, localName), version]));
+}
+
+/** Clones lie where recipes put them, so the workspace's links lead to those outside the repositories folder. */
+function packageCheckouts({ root, sourceDir, environment }: Workspace): string[] {
+  if (!environment)
+    return [
+      ...(clientAt(root) ? [root] : []),
+      ...listDirectory(root).flatMap((name) => (name.startsWith('.') ? [] : checkoutsUnder(path.join(root, name)))),
+    ];
+  const linked = listDirectory(sourceDir)
+    .flatMap((name) => realPath(path.join(sourceDir, name)) ?? [])
+    .flatMap((dir) => upwards(dir).find((one) => !isInside(realPath(root) ?? root, one) && clientAt(one)) ?? []);
+  return [...checkoutsUnder(path.join(root, 'repos')), ...checkoutsUnder(sourceDir), ...linked];
+}
+
+export function checkoutsIn(workspace: Workspace, dirs: readonly string[], isTargets = false): Checkout[] {
+  return dirs.flatMap((dir) =>
+    [clientAt(dir) ?? []].flat().map((client) => ({ dir, name: shortPath(dir, workspace.root), client, isTargets })),
+  );
+}
+
+/** Each repository once: the targets first, then the others by name. */
+export async function checkoutsOf(workspace: Workspace): Promise<Checkout[]> {
+  const { root, environment } = workspace;
+  if (!isDirectory(root)) throw new TueError('file', `there is no folder ${root}`);
+  const layers = environment && path.join(environment.metaDir, 'layers');
+  const targets =
+    environment && layers
+      ? [environment.targetsDir, ...listDirectory(layers).map((name) => path.join(layers, name))]
+      : [];
+  const listed = await listedVersions(workspace);
+  const recorded = environment ? (await import('../environment/state.js')).readState(environment).wants : {};
+  const wanted = Object.values(recorded).flatMap((wants) =>
+    wants.flatMap(({ kind, name }) => (kind === 'checkout' ? [name] : [])),
+  );
+  const all = [
+    ...checkoutsIn(workspace, targets, true),
+    ...checkoutsIn(workspace, [...new Set([...wanted, ...listed.keys(), ...packageCheckouts(workspace)])]),
+  ];
+  const byPlace = new Map(all.toReversed().map((one) => [realPath(one.dir), one]));
+  return [...byPlace.values()]
+    .sort((one, other) => Number(other.isTargets) - Number(one.isTargets) || (one.name < other.name ? -1 : 1))
+    .map((one) => ({
+      ...one,
+      wanted: listed.get(one.dir) ?? (environment && readText(path.join(environment.versionCacheDir, one.dir))?.trim()),
+    }));
+}
+
+/** Those that arguments name: by their last name, by a path in them, or by one of their packages. */
+export function selectCheckouts(workspace: Workspace, all: readonly Checkout[], names: readonly string[]): Checkout[] {
+  if (names.length === 0) return [...all];
+  const chosen = names.flatMap((name) => {
+    const places = [workspace.sourceDir, workspace.root, process.cwd()].flatMap(
+      (base) => realPath(resolveUserPath(name, base)) ?? [],
+    );
+    const holders = all
+      .filter(({ dir }) => places.slice(0, 1).some((place) => isInside(place, realPath(dir) ?? dir)))
+      .sort((one, other) => other.dir.length - one.dir.length);
+    const found = [...all.filter(({ dir }) => path.basename(dir) === name), ...holders.slice(0, 1)];
+    if (found.length > 0) return found;
+    throw new TueError('source', `the workspace has no repository '${name}'`, {
+      hint: didYouMean(
+        name,
+        all.map(({ dir }) => path.basename(dir)),
+      ),
+    });
+  });
+  return all.filter((one) => chosen.includes(one));
+}
