@@ -88,6 +88,11 @@ const TASKS = {
     againstNode('lint, 914 recipes', timed(['sh', '-c', 'tue targets lint --disable shellcheck; [ $? -le 1 ]']), 25),
   ],
 
+  status() {
+    const samples = inTurns(9, timed(['tue', 'ws', 'status']), timed(['vcs', 'status', path.join(home, 'dev/repos')]));
+    return [{ work: 'ws status', against: 'vcs status', limit: 1, ...samples }];
+  },
+
   shell() {
     run(['tue', 'bootstrap', '--yes']);
     const source = 'source ~/.tue/user/shell/hook.bash';

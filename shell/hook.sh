@@ -36,4 +36,16 @@ function tue { _tue_run "$@"; }
 function tue-env { _tue_run env "$@"; }
 function tue-get { _tue_run get "$@"; }
 function tue-make { _tue_run make "$@"; }
+
+# In this shell, so that the command can be one of the user's functions or aliases.
+function _tue-repos-do {
+    local _tue_dirs _tue_dir _tue_failed=0
+    _tue_dirs=$(_tue_run ws foreach --dry-run -- true) || return
+    while IFS= read -r _tue_dir <&9; do
+        [[ $_tue_dir ]] || continue
+        printf '[%s]\n' "${_tue_dir##*/}"
+        (cd -- "$_tue_dir" && eval "$*") || _tue_failed=1
+    done 9<<< "$_tue_dirs"
+    return "$_tue_failed"
+}
 _tue_start

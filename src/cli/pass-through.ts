@@ -1,5 +1,19 @@
 import type { Interfaces } from '@oclif/core';
 
+/** Parts our own flags from a command that follows them, with or without `--`. */
+export function splitAtCommand(
+  argv: readonly string[],
+  flags: Interfaces.FlagInput,
+): { own: string[]; others: string[] } {
+  const takesValue = (word: string): boolean =>
+    Object.entries(flags).some(
+      ([name, { type, char }]) => type === 'option' && [`--${name}`, `-${char}`].includes(word),
+    );
+  let at = 0;
+  for (let word = argv[at]; word?.startsWith('-') && word !== '--'; word = argv[at]) at += takesValue(word) ? 2 : 1;
+  return { own: argv.slice(0, at), others: argv.slice(argv[at] === '--' ? at + 1 : at) };
+}
+
 /** Parts our own long flags from the arguments of the tool that a command wraps. All after `--` is the tool's. */
 export function splitArguments(
   argv: readonly string[],

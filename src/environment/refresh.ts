@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { TueError } from '../base/error.js';
 import type { System } from '../installers/machine.js';
 import { BASE_LAYER, Catalog, type Layer } from '../resolver/catalog.js';
 import { checkRequirement } from '../resolver/requirement.js';
@@ -19,6 +20,8 @@ export interface RefreshOptions {
   dryRun: boolean;
   tryBranches: readonly string[];
   held?: Snapshot;
+  /** Hears of a held commit that a layer's remote no longer has, instead of that being an error. */
+  onUnserved?: (layer: string, error: TueError) => void;
   rosDistro?: string;
 }
 
@@ -72,7 +75,14 @@ export async function refreshTargets(
     : present;
   const layers: Layer[] = [];
   // One after another, since each may ask for a password.
-  for (const layer of wanted) layers.push(await refreshLayer(layer, options, system));
+  for (const layer of wanted) {
+    const newest = (error: unknown): Promise<Layer> => {
+      if (!(error instanceof TueError && error.code === 'source' && options.onUnserved)) throw error;
+      options.onUnserved(layer.name, error);
+      return refreshLayer(layer, { ...options, held: undefined, scratch: path.join(scratch, 'newest') }, system);
+    };
+    layers.push(await refreshLayer(layer, options, system).catch(newest));
+  }
   layers.forEach(checkRequirement);
   const { host } = system;
   return new Catalog(layers, await refreshRosData(environment, options, new Places(environment, host), host));

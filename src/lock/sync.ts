@@ -84,7 +84,15 @@ async function syncIn(
 ): Promise<InstallResult> {
   await fit(environment, lock, request, system);
   const locked = new LockedPackages(lock.packages, request.strict);
-  const result = await runPass(environment, system, { ...restoring(lock, request), locked });
+  const onUnserved = (layer: string, { message }: TueError): void => {
+    system.host.reporter.warn(`the locked recipes are no longer served, so the newest are used: ${message}`);
+    (lock.layers.find(({ name }) => name === layer) ?? lock.targets).commit = null;
+  };
+  const result = await runPass(environment, system, {
+    ...restoring(lock, request),
+    locked,
+    onUnserved: request.strict ? undefined : onUnserved,
+  });
   if (request.dryRun || result.errors.length > 0) return result;
 
   const found = await lockOf(environment, system);

@@ -3,7 +3,7 @@ import { asFailure, TueErrors, type TueError } from '../base/error.js';
 import type { Environment } from '../environment/environment.js';
 import { Places } from '../environment/snapshot.js';
 import { readState } from '../environment/state.js';
-import { refreshTargets } from '../environment/refresh.js';
+import { refreshTargets, type RefreshOptions } from '../environment/refresh.js';
 import { listDirectory, remove, removeEmptyUpTo } from '../host/files.js';
 import { withScratch } from '../host/scratch.js';
 import type { Change, System } from '../installers/machine.js';
@@ -33,6 +33,7 @@ export interface PassRequest extends ResolveOptions {
   keepGoing: boolean;
   /** The commits to go to, instead of the newest. */
   held?: Snapshot;
+  onUnserved?: RefreshOptions['onUnserved'];
   locked?: LockedPackages;
   /** Read these targets as they are, instead of pulling the environment's. */
   catalog?: Catalog;

@@ -34,7 +34,8 @@ function completionTable(commands: readonly Command.Loadable[]): string {
       }
     }
   }
-  for (const [name, words] of PROGRAMS) add(`program ${name}`, ['tue', ...words]);
+  for (const [name, words] of PROGRAMS)
+    add(`program ${name}`, ['tue', ...words.filter((word) => !word.startsWith('-'))]);
   const rows = [...table].map(([key, words]) => `[${shellQuote(key)}]=${shellQuote([...words].join(' '))}`);
   return `declare -gA _tue_words_of=(\n${rows.sort().join('\n')}\n)\n`;
 }

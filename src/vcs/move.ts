@@ -41,7 +41,7 @@ export function isCommitId(version: string): boolean {
   return /^[0-9a-f]{7,64}$/.test(version);
 }
 
-function branchTip({ refs }: CloneState, branch: string): Destination | undefined {
+export function branchTip({ refs }: CloneState, branch: string): Destination | undefined {
   const commit = refs.get(`refs/heads/${branch}`) ?? refs.get(`refs/remotes/origin/${branch}`);
   return commit === undefined || branch === 'HEAD' ? undefined : { branch, commit };
 }

@@ -75,7 +75,7 @@ export function checkoutsIn(workspace: Workspace, dirs: readonly string[], isTar
 }
 
 /** Each repository once: the targets first, then the others by name. */
-export async function checkoutsOf(workspace: Workspace): Promise<Checkout[]> {
+export async function checkoutsOf(workspace: Workspace, onMissing?: (name: string) => void): Promise<Checkout[]> {
   const { root, environment } = workspace;
   if (!isDirectory(root)) throw new TueError('file', `there is no folder ${root}`);
   const layers = environment && path.join(environment.metaDir, 'layers');
@@ -92,6 +92,7 @@ export async function checkoutsOf(workspace: Workspace): Promise<Checkout[]> {
     ...checkoutsIn(workspace, targets, true),
     ...checkoutsIn(workspace, [...new Set([...wanted, ...listed.keys(), ...packageCheckouts(workspace)])]),
   ];
+  for (const dir of new Set([...wanted, ...listed.keys()])) if (!clientAt(dir)) onMissing?.(shortPath(dir, root));
   const byPlace = new Map(all.toReversed().map((one) => [realPath(one.dir), one]));
   return [...byPlace.values()]
     .sort((one, other) => Number(other.isTargets) - Number(one.isTargets) || (one.name < other.name ? -1 : 1))

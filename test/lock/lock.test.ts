@@ -54,6 +54,16 @@ it('sync drops the targets and links that the lock does not have, and keeps thei
   ]);
 });
 
+it('takes recipes that are no longer served as a warning, or with --strict an error, and a lost source commit as an error', async () => {
+  const { w, repo, targets } = await locked();
+  const without = (commit) => w.write({ 'old.lock': w.read('dev/tue.lock').replace(commit, 'f'.repeat(40)) });
+  without(targets.git('rev-parse', 'HEAD'));
+  expect(await w.says('tue-get sync old.lock')).toContain('warning: the locked recipes are no longer served');
+  await w.fails('tue-get sync old.lock --strict');
+  without(repo.head());
+  expect(await w.fails('tue-get sync old.lock')).toContain('has no branch, tag or commit');
+});
+
 it('warns of a commit that no remote has, and holds no token', async () => {
   const { w, repo } = await locked();
   expect(await w.says('tue-get lock --check')).not.toContain('warning');

@@ -1,0 +1,39 @@
+import path from 'node:path';
+import { TueCommand } from '../../cli/command.js';
+import { jsonFlag, wordsOf } from '../../cli/flags.js';
+import { repositoryArgument, workspaceFlags } from '../../cli/workspace-flags.js';
+import { Host } from '../../host/process.js';
+import { usable } from '../../vcs/clients.js';
+import { inEach } from '../../workspace/each.js';
+import { checkoutsOf, openWorkspace, selectCheckouts } from '../../workspace/workspace.js';
+
+export default class Diff extends TueCommand {
+  static override summary = 'Print the uncommitted changes of all repositories as one patch';
+  static override description =
+    "It applies from the environment's or the plain folder's top, with 'git apply' or 'patch -p1'. Untracked files are not in it.";
+  static override strict = false;
+  static override args = repositoryArgument;
+  static override flags = { ...workspaceFlags, ...jsonFlag };
+  static override words = ['@packages'];
+
+  async run(): Promise<void> {
+    const { flags, raw } = await this.parse(Diff);
+    const [workspace, host] = [openWorkspace(flags), new Host(this.reporter)];
+    const { values, errors } = await inEach(
+      selectCheckouts(workspace, await checkoutsOf(workspace), wordsOf(raw)),
+      async ({ dir, name, client }) => {
+        const patch = await usable(client, host).diff(
+          host,
+          dir,
+          path.relative(workspace.root, dir).replace(/.$/, '$&/'),
+        );
+        if (patch.length > 0 && path.isAbsolute(name))
+          this.reporter.warn(`${name} lies outside the workspace, so its part needs 'git apply --unsafe-paths'`);
+        return patch.length > 0 ? { path: name, patch } : undefined;
+      },
+    );
+    if (flags.json) this.printJson({ repositories: values.map((one) => ({ ...one, patch: one.patch.toString() })) });
+    else process.stdout.write(Buffer.concat(values.map(({ patch }) => patch)));
+    this.failWith(errors);
+  }
+}

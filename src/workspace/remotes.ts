@@ -1,0 +1,91 @@
+import { TueError } from '../base/error.js';
+import { lines } from '../base/text.js';
+import { gitUrl } from '../schema/values.js';
+import { readClone } from '../vcs/clone-state.js';
+import { cloneLocation } from '../vcs/git-url.js';
+import { fetchRemote } from '../vcs/remote.js';
+import { checkingOut, refuseToLeave, type GitChore } from './moves.js';
+
+function checkName(what: string, name: string): void {
+  if (!/^\w[\w./+-]*$/.test(name))
+    throw new TueError('usage', `${JSON.stringify(name)} cannot be the name of a ${what}`);
+}
+
+/** The remote's URL is the server's, followed by the OWNER/NAME of `origin`. */
+export function addingRemote(remote: string, server: string): GitChore {
+  checkName('remote', remote);
+  if (remote === 'origin')
+    throw new TueError('source', "the remote 'origin' belongs to the recipes, and cannot be changed here");
+  if (!gitUrl.safeParse(server).success)
+    throw new TueError('usage', `${JSON.stringify(server)} is not the start of a git URL`);
+  return async (git, dryRun) => {
+    const { config } = await readClone(git);
+    const [origin, old] = [config.get('remote.origin.url'), config.get(`remote.${remote}.url`)];
+    if (origin === undefined) return undefined;
+    const url = `${server}${/[:/]$/.test(server) ? '' : '/'}${cloneLocation(origin).replace(/^[^/]*\//, '')}.git`;
+    if (!dryRun && old !== url) await git.run(['remote', old === undefined ? 'add' : 'set-url', '--', remote, url]);
+    return `${remote} is ${url}${old === undefined || old === url ? '' : `, not ${old}`}`;
+  };
+}
+
+export function checkingOutFrom(remote: string, branch: string): GitChore {
+  checkName('remote', remote);
+  checkName('branch', branch);
+  return async (git, dryRun) => {
+    if (!(await readClone(git)).config.has(`remote.${remote}.url`)) return undefined;
+    if (!dryRun) await fetchRemote(git, remote, {});
+    const [clone, upstream] = [await readClone(git), `refs/remotes/${remote}/${branch}`];
+    if (!clone.refs.has(upstream)) return undefined;
+    await refuseToLeave(git, clone);
+    if (!dryRun) {
+      await git.run([
+        'branch',
+        ...(clone.refs.has(`refs/heads/${branch}`)
+          ? [`--set-upstream-to=${upstream}`, '--', branch]
+          : ['--track', '--', branch, upstream]),
+      ]);
+      await checkingOut(branch)(git, false);
+    }
+    return `on ${branch}, which follows ${remote}`;
+  };
+}
+
+/** Deletes the local branches whose remote branch is gone. One with commits of its own goes only when forced. */
+export function cleaningBranches(force: boolean): GitChore {
+  return async (git, dryRun) => {
+    if (!(await readClone(git)).config.has('remote.origin.url')) return undefined;
+    if (!dryRun) await fetchRemote(git, 'origin', {});
+    const clone = await readClone(git);
+    const listing = await git.text([
+      'for-each-ref',
+      '--format=%(refname:lstrip=2) %(objectname) %(upstream:track)',
+      'refs/heads',
+    ]);
+    const done: string[] = [];
+    for (const [branch = '', commit = ''] of lines(listing)
+      .filter((line) => line.endsWith(' [gone]'))
+      .map((line) => line.split(' '))) {
+      const isMerged = (await git.text(['rev-list', '-1', commit, '--not', '--remotes'])) === '';
+      if (!isMerged && !force) {
+        done.push(`kept ${branch}, which is not merged; --force-remove deletes it`);
+        continue;
+      }
+      if (branch === clone.branch && clone.defaultBranch !== undefined)
+        await checkingOut(clone.defaultBranch)(git, dryRun);
+      if (!dryRun) await git.run(['branch', '-D', '--', branch]);
+      done.push(`deleted ${branch}, which was at ${commit.slice(0, 12)}`);
+    }
+    return done.join('; ') || undefined;
+  };
+}
+
+/** For a clone that was made of one branch, or shallow. */
+export const fetchingDeep: GitChore = async (git, dryRun) => {
+  const isShallow = (await git.text(['rev-parse', '--is-shallow-repository'])) === 'true';
+  if (!dryRun) {
+    await git.run(['remote', 'set-branches', 'origin', '*']);
+    if (isShallow) await git.run(['fetch', '--quiet', '--unshallow', 'origin'], { terminal: 'prompts' });
+    await git.run(['fetch', '--quiet', '--all'], { terminal: 'prompts' });
+  }
+  return 'has every branch and all history';
+};
