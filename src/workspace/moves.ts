@@ -58,7 +58,7 @@ export function reverting(seconds: number): GitChore {
         '-1',
         '--first-parent',
         '--no-show-signature',
-        `--min-age=${seconds}`,
+        `--before=@${seconds} +0000`,
         '--format=%H %cI',
         tip.commit,
         '--',
