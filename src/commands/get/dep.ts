@@ -3,6 +3,7 @@ import { TueCommand } from '../../cli/command.js';
 import { envFlag, jsonFlag } from '../../cli/flags.js';
 import { openEnvironment } from '../../environment/registry.js';
 import { dependencyGraph, dependencyTree, pathsBetween, type TreeLine } from '../../query/dep.js';
+import { GRAPH_FORMATS } from '../../query/graph-formats.js';
 
 /** Past this depth, a number says more than dashes do. */
 const DEEPEST_INDENT = 60;
@@ -14,7 +15,11 @@ function format({ name, depth, repeated }: TreeLine, plain: boolean, note = ''):
 
 export default class Dep extends TueCommand {
   static override summary = 'Show what an installed target depends on, or how it comes to depend on another';
-  static override examples = ['tue-get dep ros-ed --level 1', 'tue-get dep tue-dev ros-geolib2'];
+  static override examples = [
+    'tue-get dep ros-ed --level 1',
+    'tue-get dep tue-dev ros-geolib2',
+    'tue-get dep ros-ed --format dot | dot -Tsvg > ed.svg',
+  ];
   static override args = {
     from: Args.string({ description: 'The target; without one, every recorded target' }),
     to: Args.string({ description: 'Show only the paths that lead to this target' }),
@@ -22,6 +27,11 @@ export default class Dep extends TueCommand {
   static override flags = {
     ...envFlag,
     ...jsonFlag,
+    format: Flags.option({
+      summary: 'Print the graph for Graphviz or Mermaid',
+      options: ['dot', 'mermaid'] as const,
+      exclusive: ['json', 'plain'],
+    })(),
     plain: Flags.boolean({ summary: 'Names only, each once, without indentation' }),
     verbose: Flags.boolean({ summary: "With each source package's version and commit" }),
     all: Flags.boolean({ summary: 'Start from every recorded target' }),
@@ -46,12 +56,13 @@ export default class Dep extends TueCommand {
       [...graph.edges].map(([name, dependsOn]) => [name, { dependsOn, ...notes?.get(name) }]),
     );
     this.render({ roots: graph.roots, targets }, () => {
-      const trees =
-        args.to === undefined ? [dependencyTree(graph, flags.plain)] : pathsBetween(graph, args.to, this.reporter);
       const noteOf = (name: string): string =>
         Object.values(notes?.get(name) ?? {})
           .filter(Boolean)
           .join(' ');
+      if (flags.format) return GRAPH_FORMATS[flags.format](graph, noteOf);
+      const trees =
+        args.to === undefined ? [dependencyTree(graph, flags.plain)] : pathsBetween(graph, args.to, this.reporter);
       return trees.flatMap((tree, index) => [
         ...(index > 0 ? [''] : []),
         ...tree.map((line) => format(line, flags.plain, noteOf(line.name))),
