@@ -1,0 +1,71 @@
+import path from 'node:path';
+import { TueError } from '../base/error.js';
+import { withoutSecrets } from '../base/secrets.js';
+import { realPath } from '../host/files.js';
+import { isInside, resolveUserPath, shortPath } from '../host/paths.js';
+import type { Host } from '../host/process.js';
+import { withScratch } from '../host/scratch.js';
+import { findPackageDirs, manifestIn } from '../ros/find-packages.js';
+import { gitEntry, type GitSource } from '../schema/entries.js';
+import { isLocalPath } from '../vcs/git-url.js';
+import { Source } from '../vcs/source.js';
+import type { NewFiles } from './new-files.js';
+import { checkTargetsFolder, createTargets, recipeText } from './new-target.js';
+
+/** The folder of each package, by name. */
+function packagesIn(clone: string): Map<string, string> {
+  const packages = new Map<string, string>();
+  for (const dir of findPackageDirs(clone).filter((found) => isInside(realPath(found) ?? '', clone))) {
+    const subDir = path.relative(clone, dir);
+    const origin = { file: path.join(subDir, 'package.xml') };
+    const { name = '' } = manifestIn(dir);
+    if (!/^[a-z0-9]\w*$/i.test(name)) {
+      const message = `the package's name ${JSON.stringify(name)} cannot be a target's: that takes letters, digits and underscores`;
+      throw new TueError('manifest', message, { origin });
+    }
+    if (packages.has(name))
+      throw new TueError('manifest', `the package '${name}' is also in ${packages.get(name)}`, { origin });
+    packages.set(name, subDir);
+  }
+  return packages;
+}
+
+function findIn({ url, version }: GitSource, host: Host): Promise<Map<string, string>> {
+  return withScratch(async (scratch) => {
+    const clone = path.join(realPath(scratch) ?? scratch, 'clone');
+    const source = new Source(host, { url, path: clone, staging: `${clone}.staging`, dryRun: false, sparse: false });
+    await host.reporter.activity('Cloning the repository', () => source.checkoutNow({ version, tryBranches: [] }));
+    try {
+      return packagesIn(clone);
+    } catch (error) {
+      if (!(error instanceof TueError && error.context.origin)) throw error;
+      // The clone is gone by the time that this is read.
+      const origin = { ...error.context.origin, file: shortPath(error.context.origin.file, clone) };
+      throw new TueError(error.code, error.message, { ...error.context, origin });
+    }
+  });
+}
+
+/** A target `ros-NAME` for each ROS package in a git repository. Credentials in the URL stay out of the recipes. */
+export async function newFromGit(
+  dir: string,
+  given: Pick<GitSource, 'url' | 'version'>,
+  host: Host,
+  dryRun: boolean,
+): Promise<NewFiles> {
+  const { data, error } = gitEntry.safeParse({ type: 'git', ...given });
+  if (!data) throw new TueError('usage', `the ${error.issues[0]?.path.join('.')} ${error.issues[0]?.message}`);
+  checkTargetsFolder(dir);
+  const url = isLocalPath(data.url) ? resolveUserPath(data.url) : data.url;
+  const packages = await findIn({ ...data, url }, host);
+  if (packages.size === 0) {
+    throw new TueError('source', `${url} has no ROS package`, {
+      hint: 'If they are on another branch, name it with --ref.',
+    });
+  }
+  const recipes = [...packages].map(([name, subDir]): [string, string] => {
+    const source = { type: 'git', url: withoutSecrets(url), version: data.version, 'sub-dir': subDir || undefined };
+    return [`ros-${name}`, recipeText([{ type: 'ros', source }])];
+  });
+  return createTargets(dir, new Map(recipes), dryRun);
+}
