@@ -32,7 +32,9 @@ _git_url_to_repos_dir() { _tue_call clone-path "$@"; }
 tue-env() { "$_TUE_NODE" "$_TUE_MAIN" env "$@"; }
 tue-get() { "$_TUE_NODE" "$_TUE_MAIN" get "$@"; }
 tue-make() { "$_TUE_NODE" "$_TUE_MAIN" make "$@"; }
-export -f tue-env tue-get tue-make
+tue-make-test() { tue-make test "$@"; }
+tue-make-test-result() { tue-make test-result "$@"; }
+export -f tue-env tue-get tue-make tue-make-test tue-make-test-result
 
 _tue_save_exports() { /usr/bin/env -0 >| "$_TUE_BRIDGE/exports"; }
 _tue_save_line() { [[ $2 != "$_tue_script" ]] || printf %s "$1" >| "$_TUE_BRIDGE/line"; }

@@ -14,7 +14,7 @@ export function splitAtCommand(
   return { own: argv.slice(0, at), others: argv.slice(argv[at] === '--' ? at + 1 : at) };
 }
 
-/** Parts our own long flags from the arguments of the tool that a command wraps. All after `--` is the tool's. */
+/** Parts our own long flags, and the names before any other flag, from the arguments of the tool that a command wraps. */
 export function splitArguments(
   argv: readonly string[],
   flags: Interfaces.FlagInput,
@@ -24,9 +24,9 @@ export function splitArguments(
   for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
     const [, name = '', equals] = /^--([\w-]+)(=)?/.exec(word) ?? [];
     const flag = Object.hasOwn(flags, name) ? flags[name] : undefined;
-    if (word === '--') others.push(word, ...rest.splice(0));
+    if (word === '--') others.push(...(others.length > 0 ? [word] : []), ...rest.splice(0));
     else if (flag) own.push(word, ...rest.splice(0, flag.type === 'option' && !equals ? 1 : 0));
-    else others.push(word);
+    else (others.length > 0 || word.startsWith('-') ? others : own).push(word);
   }
   return { own, others };
 }

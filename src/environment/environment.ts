@@ -18,6 +18,7 @@ export interface Environment {
   targetSetupFile: string;
   netSetupFile: string;
   underlaysFile: string;
+  overlayFile: string;
   stateFile: string;
 }
 
@@ -42,6 +43,7 @@ export function environmentAt(name: string, dir: string): Environment {
     targetSetupFile: path.join(metaDir, 'setup/target_setup.bash'),
     netSetupFile: path.join(metaDir, 'setup/net_setup.bash'),
     underlaysFile: path.join(metaDir, 'underlays'),
+    overlayFile: path.join(metaDir, 'overlay.json'),
     stateFile: path.join(metaDir, 'state.json'),
   };
 }

@@ -22,7 +22,7 @@ import { tueDir, venvOf, type Environment } from './environment.js';
 import { defaultName, otherEnvironments, setDefault, unregister } from './registry.js';
 
 /** What build tools make in a workspace. */
-const BUILT = ['build', 'devel', 'install', 'log', 'logs', '.catkin_tools', '.tue'];
+const BUILT = ['build', 'devel', 'install', 'log', 'logs', '.catkin_tools', 'profiles'];
 
 /** An environment can be made in any folder, also in one that is much more than that. */
 function holdsMore(environment: Environment): boolean {

@@ -4,6 +4,8 @@ export const PROGRAMS: ReadonlyMap<string, readonly string[]> = new Map([
   ['tue-env', ['env']],
   ['tue-get', ['get']],
   ['tue-make', ['make']],
+  ['tue-make-test', ['make', 'test']],
+  ['tue-make-test-result', ['make', 'test-result']],
   ['tue-status', ['ws', 'status', '--files']],
   ['tue-git-status', ['ws', 'status', '--all']],
   ['tue-checkout', ['ws', 'checkout']],

@@ -18,7 +18,7 @@
     name: >-
       colcon python3-colcon-bash python3-colcon-cmake python3-colcon-output python3-colcon-package-information
       python3-colcon-package-selection python3-colcon-parallel-executor python3-colcon-recursive-crawl
-      python3-colcon-ros python3-colcon-test-result
+      python3-colcon-ros python3-colcon-test-result python3-colcon-library-path python3-colcon-python-setup-py
 
 - type: ros
   debian:

@@ -1,22 +1,38 @@
-import { build } from '../../build/build.js';
-import { TueCommand } from '../../cli/command.js';
-import { dryRunFlag, envFlag } from '../../cli/flags.js';
-import { splitArguments } from '../../cli/pass-through.js';
+import { Flags } from '@oclif/core';
+import { buildCommands, openBuild } from '../../build/build.js';
+import { buildFlags, choiceFlags, MakeCommand, packageArgument } from '../../cli/make-command.js';
 import { openEnvironment } from '../../environment/registry.js';
+import { refreshShell } from '../../host/calling-shell.js';
 
-export default class Build extends TueCommand {
-  static override summary = 'Build the workspace';
-  static override description = 'With catkin tools for ROS 1, and colcon for ROS 2. Other arguments go to that tool.';
-  static override usage = 'make [ARGUMENT...]';
-  static override flags = { ...envFlag, ...dryRunFlag };
-
+export default class Build extends MakeCommand {
+  static override summary = 'Build the workspace, from any folder';
+  static override description =
+    'With catkin tools for ROS 1, and colcon for ROS 2. Other flags, and all after them, go to that tool.';
+  static override usage = 'make [PACKAGE...] [FLAG...]';
+  static override examples = ['tue-make --this', 'tue-make --up-to arm_driver --profile debug'];
+  static override strict = false;
+  static override args = packageArgument;
+  static override flags = {
+    ...buildFlags,
+    ...choiceFlags,
+    jobs: Flags.integer({
+      summary: 'How many compilers at a time; otherwise as cores and memory allow',
+      min: 1,
+      helpValue: 'N',
+    }),
+  };
   static override isDefault = true;
   static override words = ['@packages'];
 
   async run(): Promise<void> {
-    const { own, others } = splitArguments(this.argv, { ...Build.baseFlags, ...Build.flags });
-    const { flags } = await this.parse(Build, own);
-    this.begin({ changing: false });
-    this.print(await build(openEnvironment(flags.env), others, flags['dry-run'], this.reporter));
+    const { flags, raw } = await this.parse(Build, this.split.own);
+    const build = await openBuild(openEnvironment(flags.env), flags, this.reporter);
+    await this.runOrShow(
+      build,
+      buildCommands(build, await this.choiceOf(build, raw, flags)),
+      flags['dry-run'],
+      'the build failed',
+    );
+    refreshShell(build.environment);
   }
 }

@@ -1,0 +1,2 @@
+description: No optimisation, with assertions
+build-type: Debug

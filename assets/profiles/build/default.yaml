@@ -1,0 +1,1 @@
+description: The build tool's usual build

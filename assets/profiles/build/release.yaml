@@ -1,0 +1,2 @@
+description: Full optimisation
+build-type: Release

@@ -1,0 +1,89 @@
+import path from 'node:path';
+import { pythonOf } from '../environment/environment.js';
+import { readText } from '../host/files.js';
+import { share } from './jobs.js';
+import { cmakeArgsOf, hasOption, type Build, type BuildTool, type Choice, type Command } from './tool.js';
+
+/** Under the venv's Python where that can see it, so that Python packages get the venv as their interpreter. */
+function program({ environment, host }: Build): string[] {
+  const [python, colcon] = [pythonOf(environment), host.which('colcon')];
+  const seesSystem =
+    python && /^include-system-site-packages = true/m.test(readText(path.resolve(python, '../../pyvenv.cfg')) ?? '');
+  return seesSystem && colcon && /^#! *\/usr\/bin\/python3/.test(readText(colcon) ?? '')
+    ? [python, colcon]
+    : ['colcon'];
+}
+
+/** colcon takes its log level before the verb, where a user of tue-make cannot put it. */
+function invoke(build: Build, verb: string, own: readonly string[], args: readonly string[]): Command {
+  const at = args.findIndex((arg) => /^--log-level(=|$)/.test(arg));
+  const level = at < 0 ? [] : args.slice(at, at + (args[at]?.includes('=') ? 1 : 2));
+  return [
+    ...program(build),
+    '--log-base',
+    build.places.log,
+    ...level,
+    verb,
+    ...own,
+    ...args.toSpliced(at, level.length),
+  ];
+}
+
+function workspaceArgs({ places, merged, overlay }: Build, { packages, upTo }: Choice): string[] {
+  return [
+    ...(merged ? ['--merge-install'] : []),
+    ...['--base-paths', ...(overlay?.map(({ dir }) => dir) ?? [places.sources])],
+    ...(packages.length > 0 ? [upTo ? '--packages-up-to' : '--packages-select', ...packages] : []),
+    ...['--build-base', places.build, '--install-base', places.install],
+  ];
+}
+
+/** colcon keeps only the last `--cmake-args`, so ours go into the user's, before those. */
+function withCmakeArgs(args: readonly string[], own: readonly string[]): string[] {
+  const at = args.lastIndexOf('--cmake-args');
+  // With a space before it, colcon takes no such word for an option of its own.
+  const spaced = own.map((arg) => arg.replace(/^--/, ' --'));
+  return at >= 0
+    ? args.toSpliced(at + 1, 0, ...spaced)
+    : [...args, ...(own.length > 0 ? ['--cmake-args', ...spaced] : [])];
+}
+
+export const colcon: BuildTool = {
+  program: 'colcon',
+  target: 'ros2',
+
+  build(build, choice) {
+    const { packages, jobs } = share(build.capacity);
+    const { MAKEFLAGS = '' } = build.host.variables;
+    const make = /(^|\s)(-j|--jobs)/.test(MAKEFLAGS)
+      ? []
+      : ['env', `MAKEFLAGS=${`-j${jobs} ${MAKEFLAGS}`.trim()}`, `CMAKE_BUILD_PARALLEL_LEVEL=${jobs}`];
+    const own = [
+      ...workspaceArgs(build, choice),
+      ...(build.copies ? [] : ['--symlink-install']),
+      ...(hasOption(choice.args, '--parallel-workers', '--executor') ? [] : ['--parallel-workers', `${packages}`]),
+    ];
+    return [[...make, ...invoke(build, 'build', own, withCmakeArgs(choice.args, cmakeArgsOf(build)))]];
+  },
+
+  // One package at a time, since ROS tests that run together hear each other.
+  test: (build, choice) => [
+    invoke(
+      build,
+      'test',
+      [
+        ...workspaceArgs(build, choice),
+        '--executor',
+        'sequential',
+        '--event-handlers',
+        'console_cohesion+',
+        '--return-code-on-test-failure',
+      ],
+      choice.args,
+    ),
+  ],
+
+  testResult: (build, args) => [
+    invoke(build, 'test-result', ['--test-result-base', build.places.build, '--verbose'], args),
+  ],
+};
