@@ -5,6 +5,9 @@ import { PLAIN_LOCALE, type Host, type Variables } from './process.js';
 /** What bash sets for itself, and so says nothing about what a script did. */
 const BASHS_OWN = /^(_|SHLVL|PWD|OLDPWD|SHELLOPTS|BASHOPTS)$/;
 
+/** A blank line, a comment, or a setting in which nothing is special to bash. */
+const PLAIN_LINE = /^(#[ -~]*|(export )?[A-Za-z_]\w*=([\w./:@,+-]*|'[\w ./:@,+-]*'|"[\w ./:@,+-]*"))?$/;
+
 /** The output of `env -0`. */
 export function parseVariables(text: string): Variables {
   const pairs = text.split('\0').flatMap((pair) => {
@@ -25,6 +28,7 @@ export function cleanScript(bytes: Buffer): Buffer {
 }
 
 export async function checkSyntax(host: Host, script: Buffer, file: string, code: ErrorCode): Promise<void> {
+  if (script.toString().split('\n').every((line) => PLAIN_LINE.test(line))) return;
   const { status, stderr } = await host.attempt(['bash', '-O', 'extglob', '-n'], {
     input: script,
     variables: { ...PLAIN_LOCALE, BASH_ENV: undefined },

@@ -49,12 +49,15 @@ export function listDirectory(dir: string): string[] {
 
 /** The regular files under a folder, relative to it. Links to folders are not followed. */
 export function listFilesUnder(dir: string): string[] {
-  return listDirectory(dir).flatMap((name) => {
-    const file = path.join(dir, name);
-    if (name === '.git') return [];
-    if (lstat(file)?.isDirectory()) return listFilesUnder(file).map((inner) => path.join(name, inner));
-    return isFile(file) ? [name] : [];
-  });
+  const entries = unlessAbsent(() => fs.readdirSync(dir, { withFileTypes: true })) ?? [];
+  return entries
+    .sort((one, other) => (one.name < other.name ? -1 : 1))
+    .flatMap((entry) => {
+      const { name } = entry;
+      if (name === '.git') return [];
+      if (entry.isDirectory()) return listFilesUnder(path.join(dir, name)).map((inner) => `${name}/${inner}`);
+      return entry.isFile() || isFile(path.join(dir, name)) ? [name] : [];
+    });
 }
 
 export function checkSize(file: string, size: number, limit: number): void {

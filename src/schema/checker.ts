@@ -11,6 +11,7 @@ export interface Warning {
 export type Mapping = Record<string, unknown>;
 
 const mapping = z.record(z.string(), z.unknown());
+const text = z.string();
 const SHAPES: Record<string, string> = { array: 'a list', string: 'a single value', record: 'a set of keys' };
 
 function valueAt(data: unknown, path: DataPath): unknown {
@@ -55,7 +56,7 @@ export class Checker {
   choice<Word extends string>(path: DataPath, choices: readonly Word[], what: string): Word {
     const known = `Use one of: ${choices.join(', ')}.`;
     if (valueAt(this.file.data, path) === null) throw this.fault(path, `the ${what} is null`, known);
-    const word = this.value(path, z.string());
+    const word = this.value(path, text);
     const choice = choices.find((candidate) => candidate === word.trim());
     if (choice === undefined) throw this.fault(path, `unknown ${what} '${word}'`, didYouMean(word, choices) ?? known);
     return choice;

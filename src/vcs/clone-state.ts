@@ -104,6 +104,7 @@ export async function readClone(git: Git): Promise<CloneState> {
   const branch = pointee('HEAD', 'refs/heads/');
   const head = refs.get(branch === undefined ? 'HEAD' : `refs/heads/${branch}`);
   const [heldAt, heldFrom] = branch === undefined ? words(readText(path.join(gitDir, HELD_FILE)) ?? '') : [];
+  const present = listDirectory(gitDir);
   return {
     branch,
     head,
@@ -111,7 +112,7 @@ export async function readClone(git: Git): Promise<CloneState> {
     refs,
     config: (ordinary ? configFromFile(gitDir) : undefined) ?? (await configFromGit(git)),
     defaultBranch: pointee(`${ORIGIN}HEAD`, ORIGIN),
-    operation: Object.entries(OPERATIONS).find(([file]) => exists(path.join(gitDir, file)))?.[1],
+    operation: Object.entries(OPERATIONS).find(([file]) => present.includes(file) && exists(path.join(gitDir, file)))?.[1],
   };
 }
 
