@@ -6,7 +6,8 @@ import type { Installer, StepFor } from './installer.js';
 import { oneByOne } from './one-by-one.js';
 
 export function isLinked({ name, destination }: StepFor<'link'>): boolean {
-  return realPath(name) !== undefined && realPath(name) === realPath(destination);
+  const real = realPath(name);
+  return real !== undefined && real === realPath(destination);
 }
 
 export function pointsInto(link: string, dir: string): boolean {

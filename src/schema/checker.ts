@@ -21,6 +21,8 @@ function valueAt(data: unknown, path: DataPath): unknown {
 /** Holds parts of a user's file against schemas, and words each fault with its place and the likely intention. */
 export class Checker {
   readonly warnings: Warning[] = [];
+  /** An entry is asked for several times, and checked once. */
+  private readonly mappings = new Map<unknown, Mapping>();
 
   constructor(
     readonly file: Located,
@@ -49,7 +51,10 @@ export class Checker {
   }
 
   mapping(path: DataPath): Mapping {
-    return this.value(path, mapping);
+    const data = valueAt(this.file.data, path);
+    const checked = this.mappings.get(data) ?? this.value(path, mapping);
+    this.mappings.set(data, checked);
+    return checked;
   }
 
   /** One of a fixed set of words. */

@@ -61,6 +61,8 @@ function findOffset(document: Document, path: DataPath, part: 'key' | 'value'): 
 
 /** The offset at which brackets or dashes nest deeper than the limit, found before the parser can recurse on them. */
 function tooDeepAt(text: string): number | undefined {
+  // The search is slow, and most files have too few of these signs to nest that deep.
+  if ((text.match(/[[{]|[-?] /g)?.length ?? 0) < Math.min(LIMITS.nesting, 100)) return undefined;
   let depth = 0;
   for (const { 0: token, index } of text.matchAll(/(?:^|\s)#.*|[[\]{}]|(?:[-?] +){100}/gm)) {
     if (token === '[' || token === '{') depth++;

@@ -58,7 +58,7 @@ function refsFromFiles(gitDir: string): Map<string, string> {
     if (peeled) refs.set(`${name}^{}`, peeled);
   }
   for (const name of ['HEAD', ...listFilesUnder(path.join(gitDir, 'refs')).map((file) => `refs/${file}`)]) {
-    refs.set(name, readText(path.join(gitDir, name))?.trim() ?? '');
+    refs.set(name, readText(`${gitDir}/${name}`)?.trim() ?? '');
     refs.delete(`${name}^{}`);
   }
   return refs;
@@ -104,7 +104,6 @@ export async function readClone(git: Git): Promise<CloneState> {
   const branch = pointee('HEAD', 'refs/heads/');
   const head = refs.get(branch === undefined ? 'HEAD' : `refs/heads/${branch}`);
   const [heldAt, heldFrom] = branch === undefined ? words(readText(path.join(gitDir, HELD_FILE)) ?? '') : [];
-  const present = listDirectory(gitDir);
   return {
     branch,
     head,
@@ -112,7 +111,7 @@ export async function readClone(git: Git): Promise<CloneState> {
     refs,
     config: (ordinary ? configFromFile(gitDir) : undefined) ?? (await configFromGit(git)),
     defaultBranch: pointee(`${ORIGIN}HEAD`, ORIGIN),
-    operation: Object.entries(OPERATIONS).find(([file]) => present.includes(file) && exists(path.join(gitDir, file)))?.[1],
+    operation: Object.entries(OPERATIONS).find(([file]) => exists(`${gitDir}/${file}`))?.[1],
   };
 }
 
