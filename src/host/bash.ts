@@ -28,7 +28,13 @@ export function cleanScript(bytes: Buffer): Buffer {
 }
 
 export async function checkSyntax(host: Host, script: Buffer, file: string, code: ErrorCode): Promise<void> {
-  if (script.toString().split('\n').every((line) => PLAIN_LINE.test(line))) return;
+  if (
+    script
+      .toString()
+      .split('\n')
+      .every((line) => PLAIN_LINE.test(line))
+  )
+    return;
   const { status, stderr } = await host.attempt(['bash', '-O', 'extglob', '-n'], {
     input: script,
     variables: { ...PLAIN_LOCALE, BASH_ENV: undefined },
