@@ -1,9 +1,15 @@
 import path from 'node:path';
+import { TueError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { isDirectory, isFile, listDirectory, lstat, readBytes, realPath } from '../host/files.js';
 import { parseManifest, type Manifest } from './manifest.js';
 
 const IGNORE_MARKERS = ['CATKIN_IGNORE', 'COLCON_IGNORE', 'AMENT_IGNORE'];
+
+export interface FoundPackage {
+  dir: string;
+  manifest: Manifest;
+}
 
 /**
  * The folders with a `package.xml`, sorted. As in catkin and colcon, nothing is looked for inside a package, a hidden
@@ -35,6 +41,16 @@ export function manifestIn(dir: string): Manifest {
 }
 
 /** The ROS packages in and under a folder. Each `dir` starts with the given one. */
-export function findPackages(dir: string): { dir: string; manifest: Manifest }[] {
+export function findPackages(dir: string): FoundPackage[] {
   return findPackageDirs(dir).map((found) => ({ dir: found, manifest: manifestIn(found) }));
+}
+
+/** As `findPackageDirs`, for a folder that a user has named and that must hold a package. */
+export function requirePackageDirs(dir: string): string[] {
+  if (!isDirectory(dir)) throw new TueError('file', `there is no folder ${dir}`);
+  const found = findPackageDirs(dir);
+  if (found.length > 0) return found;
+  throw new TueError('manifest', `there is no ROS package in ${dir}`, {
+    hint: `A package is a folder with a package.xml, and without ${IGNORE_MARKERS.join(', ')} in or above it.`,
+  });
 }

@@ -2,7 +2,7 @@ import { XmlElement } from '@rgrove/parse-xml';
 import { TueError, type Origin } from '../base/error.js';
 import { DEPENDENCY_KINDS, dependencyName, manifestFormat, type DependencyKind } from '../schema/manifest.js';
 import { evaluateCondition } from './condition.js';
-import { parseXmlFile } from './xml-file.js';
+import { parseXmlFile, type XmlFile } from './xml-file.js';
 
 export interface Dependency {
   /** As written; it is checked once it is known to apply. */
@@ -16,6 +16,8 @@ export interface Manifest {
   name?: string;
   version?: string;
   dependencies: Dependency[];
+  /** For all that an install does not need; see `elements.ts`. */
+  xml: XmlFile;
 }
 
 /** Reads a `package.xml` of format 1, 2 or 3. */
@@ -37,12 +39,12 @@ export function parseManifest(bytes: Buffer, file: string): Manifest {
       condition: element.attributes.condition,
       origin: xml.locate(element),
     }));
-  return { name: textOf('name'), version: textOf('version'), dependencies };
+  return { name: textOf('name'), version: textOf('version'), dependencies, xml };
 }
 
 /** The dependencies of the wanted kinds whose conditions hold, in file order, each once. */
 export function activeDependencies(
-  manifest: Manifest,
+  manifest: Pick<Manifest, 'dependencies'>,
   kinds: ReadonlySet<DependencyKind>,
   variables: Record<string, string | undefined>,
 ): Dependency[] {
