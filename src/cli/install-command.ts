@@ -5,6 +5,16 @@ import { TueCommand } from './command.js';
 import { runFlags, wordsOf } from './flags.js';
 import { RunCommand } from './run-command.js';
 
+export const depsOfFlag = {
+  'deps-of': Flags.string({
+    summary: 'Install what the ROS packages in this folder need, without those packages',
+    helpValue: 'DIR',
+    multiple: true,
+    multipleNonGreedy: true,
+    exclusive: ['from-source', 'no-ros-deps'],
+  }),
+};
+
 /** What `install` and `update` share, which is all but the choice of targets. */
 export abstract class InstallCommand extends RunCommand {
   static override strict = false;
@@ -30,11 +40,15 @@ export abstract class InstallCommand extends RunCommand {
 
   protected async carryOut(command: InstallRequest['command']): Promise<void> {
     const { flags, raw } = await this.parse({
-      flags: InstallCommand.flags,
+      flags: { ...InstallCommand.flags, ...depsOfFlag },
       baseFlags: TueCommand.baseFlags,
       args: this.ctor.args,
       strict: false,
     });
+    const [patterns, depsOf] = [wordsOf(raw), flags['deps-of']];
+    if (command === 'update' && depsOf) throw new TueError('usage', "--deps-of belongs to 'tue-get install'");
+    if (command === 'install' && patterns.length === 0 && !depsOf)
+      throw new TueError('usage', 'name a target to install, or a folder with --deps-of');
     const dryRun = flags['dry-run'];
     if (!dryRun && (flags.os ?? flags['ros-distro']) !== undefined) {
       throw new TueError('usage', '--os and --ros-distro plan for another machine, so they need --dry-run', {
@@ -49,7 +63,8 @@ export abstract class InstallCommand extends RunCommand {
     const result = await install(
       {
         command,
-        patterns: wordsOf(raw),
+        patterns,
+        depsOf,
         env: flags.env,
         jobs: flags.jobs,
         dryRun,

@@ -1,12 +1,18 @@
-import { TueError, TueErrors } from '../base/error.js';
+import path from 'node:path';
+import { formatOrigin, TueError, TueErrors } from '../base/error.js';
 import { matchNames } from '../base/glob.js';
 import type { Environment } from '../environment/environment.js';
 import { installedTargets, recordedTargets } from '../environment/records.js';
+import { readBytes } from '../host/files.js';
+import { resolveUserPath } from '../host/paths.js';
 import type { Catalog } from '../resolver/catalog.js';
+import type { ResolveContext } from '../resolver/context.js';
+import { manifestItems } from '../resolver/manifest-items.js';
+import { manifestIn, requirePackageDirs, type FoundPackage } from '../ros/find-packages.js';
 
 export interface Roots {
   targets: string[];
-  /** Installed, but deleted from the targets repository. */
+  /** Wanted, but not in the targets repository. */
   gone: TueError[];
 }
 
@@ -14,6 +20,29 @@ export function rootsToInstall(patterns: readonly string[], catalog: Catalog): R
   const { targets, errors } = catalog.select(patterns);
   if (errors.length > 0) throw new TueErrors(errors);
   return { targets, gone: [] };
+}
+
+export function packagesToServe(folder: string): FoundPackage[] {
+  return requirePackageDirs(resolveUserPath(folder)).map((dir) => ({ dir, manifest: manifestIn(dir) }));
+}
+
+/** The targets for what the packages need, apart from each other. */
+export function rootsNeededBy(packages: readonly FoundPackage[], context: ResolveContext): Roots {
+  const own = new Set(packages.map(({ manifest }) => manifest.name));
+  const items = packages.flatMap(({ dir, manifest }) => {
+    const met = manifest.dependencies
+      .filter(({ name }) => own.has(name.trim()))
+      .map(({ origin }) => formatOrigin(origin));
+    return manifestItems(
+      { kind: 'manifest', dir, link: dir },
+      readBytes(path.join(dir, 'package.xml')),
+      context,
+    ).filter(({ origin }) => !origin || !met.includes(formatOrigin(origin)));
+  });
+  return {
+    targets: [...new Set(items.flatMap((item) => (item.kind === 'depend' ? [item.name] : [])))],
+    gone: items.flatMap((item) => (item.kind === 'fault' ? [item.error.at(item.origin)] : [])),
+  };
 }
 
 /** All that the user asked for, or the named ones among all that is installed. */

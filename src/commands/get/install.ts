@@ -1,5 +1,5 @@
 import { Args } from '@oclif/core';
-import { InstallCommand } from '../../cli/install-command.js';
+import { depsOfFlag, InstallCommand } from '../../cli/install-command.js';
 
 export default class Install extends InstallCommand {
   static override summary = 'Install targets, and all that they need';
@@ -7,8 +7,10 @@ export default class Install extends InstallCommand {
   static override examples = [
     'tue-get install tue-dev',
     "tue-get install 'ros-ed_*' --dry-run --os noble --ros-distro jazzy",
+    'tue-get install --deps-of ~/my_ws/src',
   ];
-  static override args = { target: Args.string({ description: 'A name, or a pattern with * and ?', required: true }) };
+  static override flags = { ...InstallCommand.flags, ...depsOfFlag };
+  static override args = { target: Args.string({ description: 'A name, or a pattern with * and ?' }) };
   static override words = ['@targets'];
 
   run(): Promise<void> {
