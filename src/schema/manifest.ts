@@ -18,3 +18,7 @@ export const manifestFormat = z.enum(['1', '2', '3']).default('1');
 
 /** A dependency becomes a target, so its name must be able to be one. */
 export const dependencyName = targetName;
+
+export const PACKAGE_NAME = /^[a-zA-Z0-9][\w-]*$/;
+export const PACKAGE_VERSION = /^\d+\.\d+\.\d+$/;
+export const EMAIL_ADDRESS = /^[\w%+-]+(\.[\w%+-]+)*@([a-z\d%-]+\.)+[a-z]{2,}$/i;
