@@ -48,7 +48,7 @@ export abstract class InstallCommand extends RunCommand {
     const [patterns, depsOf] = [wordsOf(raw), flags['deps-of']];
     if (command === 'update' && depsOf) throw new TueError('usage', "--deps-of belongs to 'tue-get install'");
     if (command === 'install' && patterns.length === 0 && !depsOf)
-      throw new TueError('usage', 'name a target to install, or a folder with --deps-of');
+      throw new TueError('usage', 'TARGET is missing; name one, or a folder with --deps-of');
     const dryRun = flags['dry-run'];
     if (!dryRun && (flags.os ?? flags['ros-distro']) !== undefined) {
       throw new TueError('usage', '--os and --ros-distro plan for another machine, so they need --dry-run', {
