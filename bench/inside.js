@@ -93,6 +93,14 @@ const TASKS = {
     return [{ work: 'ws status', against: 'vcs status', limit: 1, ...samples }];
   },
 
+  /** With a build tool that does nothing, all the time is the wrapper's. */
+  make() {
+    for (const tool of ['catkin', 'colcon']) fs.cpSync('/bin/true', path.join(home, '.local/bin', tool));
+    fs.mkdirSync(path.join(home, 'dev/system/.catkin_tools/profiles/default'), { recursive: true });
+    fs.writeFileSync(path.join(home, 'dev/system/.catkin_tools/profiles/default/config.yaml'), '');
+    return [againstNode('tue-make, without the tool', timed(['tue-make']), 6)];
+  },
+
   shell() {
     run(['tue', 'bootstrap', '--yes']);
     const source = 'source ~/.tue/user/shell/hook.bash';

@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { median, run } from './measure.js';
 
-const ROWS = ['install', 'update', 'offline', 'start', 'lint', 'status', 'shell', 'graph'];
+const ROWS = ['install', 'update', 'offline', 'start', 'lint', 'status', 'make', 'shell', 'graph'];
 const USAGE = `Usage: npm run bench -- [ROW...] [--compare PROGRAM] [--rounds N]
 
   ROW                ${ROWS.join(', ')}; all of them by default

@@ -77,13 +77,18 @@ function requirePrograms({ host, tool, profile }: Build): void {
 }
 
 /** Runs the tool's commands on the terminal, and stops at the first that fails. */
-export async function runCommands(build: Build, commands: readonly Command[], failure: string): Promise<void> {
+export async function runCommands(
+  build: Build,
+  commands: readonly Command[],
+  failure: string,
+  terminal: 'all' | 'messages' = 'all',
+): Promise<void> {
   const { environment, host, places } = build;
   requirePrograms(build);
   refuseSudoOnUserFolders([environment.dir]);
   for (const dir of [places.sources, places.root]) makeDirectory(dir);
   for (const command of commands) {
-    const { status } = await host.attempt(command, { cwd: environment.workspaceDir, terminal: 'all' });
+    const { status } = await host.attempt(command, { cwd: environment.workspaceDir, terminal });
     if (status !== 0) throw new TueError('command', failure);
   }
 }

@@ -1,0 +1,89 @@
+import path from 'node:path';
+import { Flags, type Interfaces } from '@oclif/core';
+import { plural, someOf } from '../../base/text.js';
+import { buildCommands, openBuild, runCommands } from '../../build/build.js';
+import { readOverlay } from '../../build/overlay-file.js';
+import { TueCommand } from '../../cli/command.js';
+import { dryRunFlag, envFlag, jsonFlag } from '../../cli/flags.js';
+import { openEnvironment } from '../../environment/registry.js';
+import { refreshShell } from '../../host/calling-shell.js';
+import { OVERLAY_VERSION, type Overlay } from '../../schema/overlay.js';
+import { table } from '../../ui/table.js';
+import { chooseOverlay, packagesOf, setOverlay } from '../../workspace/overlay.js';
+
+function patterns(summary: string): Interfaces.OptionFlag<string[] | undefined> {
+  return Flags.string({ summary, helpValue: 'PATTERN', multiple: true, multipleNonGreedy: true, dependsOn: ['base'] });
+}
+
+function describe(overlay: Overlay | undefined): string[] {
+  if (!overlay) return ['There is no overlay: tue-make builds the whole workspace.'];
+  return [
+    `The overlay on ${overlay.base} holds ${plural(overlay.packages.length, 'package')}`,
+    ...table(overlay.packages.map(({ name, why }) => [`  ${name}`, why])),
+  ];
+}
+
+export default class OverlayCommand extends TueCommand {
+  static override summary = 'Build only the packages that differ from a branch, on top of binaries or an underlay';
+  static override description =
+    'tue-make keeps to that set until --off. Without flags, this shows the set and why each package is in.';
+  static override examples = ['tue ws overlay --base main --downstream'];
+  static override flags = {
+    ...envFlag,
+    ...dryRunFlag,
+    ...jsonFlag,
+    base: Flags.string({
+      summary: 'The branch that the binaries or the underlay were built from',
+      helpValue: 'BRANCH',
+    }),
+    upstream: Flags.boolean({ summary: 'Also what the changed packages depend on', dependsOn: ['base'] }),
+    downstream: Flags.boolean({ summary: 'Also what depends on the changed packages', dependsOn: ['base'] }),
+    include: patterns('Of those, only these'),
+    exclude: patterns('Of those, not these'),
+    add: patterns('These too'),
+    missing: Flags.boolean({
+      summary: 'Also the dependencies that no underlay or binary provides',
+      dependsOn: ['base'],
+    }),
+    'no-build': Flags.boolean({ summary: 'Only choose the set' }),
+    off: Flags.boolean({ summary: 'Return to the whole workspace', exclusive: ['base'] }),
+  };
+
+  async run(): Promise<void> {
+    const { flags } = await this.parse(OverlayCommand);
+    const { base, include = [], exclude = [], add = [], 'dry-run': dryRun } = flags;
+    const environment = openEnvironment(flags.env);
+    if (base === undefined && !flags.off)
+      return this.render(readOverlay(environment) ?? {}, () => describe(readOverlay(environment)));
+
+    this.begin({ changing: false });
+    const build = await openBuild(environment, {}, this.reporter);
+    const packages = packagesOf(build);
+    const chosen =
+      base === undefined
+        ? []
+        : [...(await chooseOverlay(packages, { ...flags, base, include, exclude, add }, build.host))];
+    const members = chosen.map(([name, why]) => ({
+      name,
+      dir: path.relative(build.places.sources, packages.dirs.get(name) ?? ''),
+      why,
+    }));
+    const overlay: Overlay | undefined =
+      base === undefined ? undefined : { version: OVERLAY_VERSION, base, packages: members };
+    const cleaned = setOverlay(build, packages, overlay, dryRun);
+    this.render({ ...overlay, cleaned }, () => [
+      ...describe(overlay),
+      ...(cleaned.length > 0 ? [`${dryRun ? 'Would clean' : 'Cleaned'}, as outdated: ${someOf(cleaned, 20)}`] : []),
+    ]);
+    if (dryRun) return;
+    refreshShell(environment);
+    if (members.length === 0 || flags['no-build']) return;
+    const narrowed = await openBuild(environment, {}, this.reporter);
+    await runCommands(
+      narrowed,
+      buildCommands(narrowed, { packages: [], upTo: false, args: [] }),
+      'the build failed',
+      flags.json ? 'messages' : 'all',
+    );
+  }
+}
