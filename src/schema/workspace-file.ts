@@ -7,19 +7,29 @@ import { parseYaml, type DataPath, type Located } from './yaml-file.js';
 
 export const VCS_TYPES = ['git', 'hg', 'svn', 'bzr', 'tar', 'zip'] as const;
 
-export interface WorkspaceRepository {
+export interface Entry {
   /** Its folder, relative to the workspace and inside it. */
   localName: string;
   type: (typeof VCS_TYPES)[number];
   url: string;
   version?: string;
+  /** For an archive. */
+  sha256?: string;
+}
+
+export interface WorkspaceRepository extends Entry {
   origin: Origin;
+}
+
+export function isArchive(type: Entry['type']): boolean {
+  return type === 'tar' || type === 'zip';
 }
 
 /** The entries of a `.rosinstall` that name no repository. */
 const OTHER_ENTRIES = ['other', 'setup-file'] as const;
 
 const version = optional(text.regex(/^(?!-)/, 'reads as an option'));
+const sha256 = optional(text.toLowerCase().regex(/^[0-9a-f]{64}$/, 'is not 64 hexadecimal digits'));
 
 function localNameOf(checker: Checker, at: DataPath, name: string, part?: 'key'): string {
   const normal = path.posix.normalize(name.trim()).replace(/(?<=.)\/$/, '');
@@ -34,7 +44,7 @@ function fromRepos(checker: Checker): WorkspaceRepository[] {
     const at = ['repositories', name];
     return {
       localName: localNameOf(checker, at, name, 'key'),
-      ...checker.value(at, z.object({ url: gitUrl, version })),
+      ...checker.value(at, z.object({ url: gitUrl, version, sha256 })),
       type: checker.choice([...at, 'type'], VCS_TYPES, 'repository type'),
       origin: checker.file.locate(at, 'key'),
     };
@@ -44,11 +54,14 @@ function fromRepos(checker: Checker): WorkspaceRepository[] {
 function fromRosinstall(checker: Checker, index: number): WorkspaceRepository[] {
   checker.keys([index], [...VCS_TYPES, ...OTHER_ENTRIES], 'fault');
   return VCS_TYPES.filter((type) => Object.hasOwn(checker.mapping([index]), type)).map((type) => {
-    const entry = checker.value([index, type], z.object({ 'local-name': text, uri: gitUrl, version }));
+    const entry = checker.value([index, type], z.object({ 'local-name': text, uri: gitUrl, version, sha256 }));
+    // wstool refuses keys that it does not know, except under `meta`, which may hold anything.
+    const hasMeta = z.object({ meta: z.object({}) }).safeParse(checker.mapping([index, type])).success;
     return {
       localName: localNameOf(checker, [index, type, 'local-name'], entry['local-name']),
       url: entry.uri,
       version: entry.version,
+      sha256: entry.sha256 ?? (hasMeta ? checker.value([index, type, 'meta', 'sha256'], sha256) : undefined),
       type,
       origin: checker.file.locate([index]),
     };
@@ -63,7 +76,19 @@ export function readWorkspaceFile(file: Located): WorkspaceRepository[] {
   const seen = new Set<string>();
   const twice = all.find(({ localName }) => seen.size === seen.add(localName).size);
   if (twice) throw new TueError('file', `two repositories want '${twice.localName}'`, { origin: twice.origin });
+  const unchecked = all.find((one) => one.sha256 !== undefined && !isArchive(one.type));
+  if (unchecked) throw new TueError('file', 'only a tar or zip archive takes a sha256', { origin: unchecked.origin });
   return all;
+}
+
+/** Holds an entry that comes from elsewhere to the rules of a file. Its faults have `source` as their place. */
+export function checkEntry({ localName, ...fields }: Partial<Entry> & Pick<Entry, 'localName'>, source: string): Entry {
+  const data = { repositories: { [localName]: fields } };
+  return readWorkspaceFile({ data, locate: () => ({ file: source }) })[0] as Entry;
+}
+
+export function isSameEntry(one: Entry, other: Entry | undefined): boolean {
+  return (['localName', 'type', 'url', 'version', 'sha256'] as const).every((key) => one[key] === other?.[key]);
 }
 
 export function parseWorkspaceFile(content: string, file: string): WorkspaceRepository[] {

@@ -1,0 +1,14 @@
+import { fileFlags, WorkspaceFileCommand } from '../../cli/workspace-file-command.js';
+import { unlistedEntries } from '../../workspace/file-export.js';
+
+export default class Scrape extends WorkspaceFileCommand {
+  static override summary = 'Add the repositories that lie in the workspace to its file';
+  static override flags = fileFlags;
+
+  async run(): Promise<void> {
+    const { flags } = await this.parse(Scrape);
+    const list = this.open(flags);
+    this.begin({ changing: false });
+    this.report(list, flags['dry-run'], list.edit(await unlistedEntries(this.host, list), [], flags['dry-run']));
+  }
+}
