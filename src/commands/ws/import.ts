@@ -21,6 +21,7 @@ export default class Import extends WorkspaceFileCommand {
     const { flags, args } = await this.parse(Import);
     const { 'dry-run': dryRun, jobs, shallow } = flags;
     const imported = await entriesAt(args.source, this.host);
+    if (imported.length === 0) this.reporter.warn('the imported file lists no repository');
     const list = this.open(flags);
     const entries = mergeEntries(list, imported, flags.keep ? 'keep' : flags.replace ? 'replace' : undefined);
     const edits = list.edit(entries, [], dryRun);
