@@ -42,7 +42,7 @@ const layerRules = LAYERS.flatMap((row, index) =>
 );
 
 export default ts.config(
-  { ignores: ['dist', 'test/fixtures'] },
+  { ignores: ['dist', 'release', 'test/fixtures'] },
   { languageOptions: { globals: globals.node } },
   js.configs.recommended,
   ts.configs.recommended,

@@ -108,6 +108,10 @@ export function writeAtomically(file: string, content: string | Buffer, { durabl
   return true;
 }
 
+export function setMode(file: string, mode: number): void {
+  fs.chmodSync(file, mode);
+}
+
 export function append(file: string, text: string): void {
   fs.appendFileSync(file, text);
 }

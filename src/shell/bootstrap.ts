@@ -5,7 +5,16 @@ import { tueDir } from '../environment/environment.js';
 import { defaultName, environmentNames, setDefault } from '../environment/registry.js';
 import type { VenvOptions } from '../environment/venv.js';
 import { checkSyntax } from '../host/bash.js';
-import { linkDestination, lstat, readBytes, readText, remove, writeAtomically, writeLink } from '../host/files.js';
+import {
+  exists,
+  linkDestination,
+  lstat,
+  readBytes,
+  readText,
+  remove,
+  writeAtomically,
+  writeLink,
+} from '../host/files.js';
 import { packageFile } from '../host/paths.js';
 import type { Host } from '../host/process.js';
 import { refuseSudoOnUserFolders } from '../host/user.js';
@@ -65,7 +74,7 @@ function environmentActions({ rosVersion, rosDistro, targets, venv }: BootstrapR
 function programLinks(): { link: string; program: string }[] {
   return [...PROGRAMS.keys()].map((name) => ({
     link: path.join(tueDir(), 'bin', name),
-    program: packageFile(`bin/${name}.js`),
+    program: [packageFile('bin', name)].find(exists) ?? packageFile(`bin/${name}.js`),
   }));
 }
 
