@@ -9,7 +9,7 @@ import { localWork } from './local-work.js';
 import { isAt } from './move.js';
 
 /** As an install does it. Reading commands never get here, and so do not load that code. */
-async function bringTo(host: Host, dir: string, { url, version }: Wanted): Promise<string[]> {
+async function bringTo(host: Host, dir: string, { url, version, shallow }: Wanted): Promise<string[]> {
   const { Source } = await import('./source.js');
   const bring = async (scratch: string): Promise<string[]> => {
     const source = new Source(host, {
@@ -18,6 +18,7 @@ async function bringTo(host: Host, dir: string, { url, version }: Wanted): Promi
       staging: path.join(scratch, 'clone'),
       dryRun: false,
       sparse: false,
+      shallow,
     });
     return (await source.checkout({ version, tryBranches: [] })).obstacles;
   };

@@ -53,9 +53,31 @@ async function cloneOnline(host: Host, url: string, dir: string, sparse: boolean
   check(isSettled ? helped : await attempt(sparse ? ['--filter=blob:none', '--sparse'] : []), `clone ${url}`);
 }
 
+async function cloneShallow(host: Host, url: string, dir: string, sparse: boolean, options: RunOptions): Promise<void> {
+  const flags = [
+    '--depth=1',
+    '--no-single-branch',
+    '--no-local',
+    ...(sparse ? ['--filter=blob:none', '--sparse'] : []),
+  ];
+  check(await overNetwork(host, url, options, (all) => cloneInto(host, dir, url, flags, all)), `clone ${url}`);
+  // No branch leads to an older tag here, so its commit would pass for the user's own.
+  const git = new Git(host, dir);
+  const format = `--format=create ${REMOTE_TAGS}%(refname:lstrip=2) %(objectname)`;
+  await git.run(['update-ref', '--stdin'], { input: (await git.run(['for-each-ref', format, 'refs/tags'])).bytes });
+}
+
 /** The clone takes what it can from the cache, and does not depend on it afterwards. */
-export async function clone(host: Host, url: string, dir: string, sparse: boolean, options: RunOptions): Promise<void> {
-  await (host.offline ? cloneOffline(host, url, dir, sparse) : cloneOnline(host, url, dir, sparse, options));
+export async function clone(
+  host: Host,
+  url: string,
+  dir: string,
+  sparse: boolean,
+  options: RunOptions,
+  shallow = false,
+): Promise<void> {
+  if (host.offline) await cloneOffline(host, url, dir, sparse);
+  else await (shallow ? cloneShallow : cloneOnline)(host, url, dir, sparse, options);
   if (sparse) await new Git(host, dir).run(['sparse-checkout', 'init', '--cone']);
 }
 
@@ -82,6 +104,9 @@ export async function fetchRemote(git: Git, remote: string, options: RunOptions)
 /** Asks by name for a commit or a tag that no branch leads to. */
 export async function fetchVersion(git: Git, url: string, version: string, options: RunOptions): Promise<void> {
   if (/[*\s^~]/.test(version)) return;
+  // Only with the history between them is it known that a branch leads to the commit.
+  if (isCommitId(version) && exists(path.join(git.gitDir ?? path.join(git.dir, '.git'), 'shallow')))
+    await contact(git, url, [...FETCH, '--unshallow', '--', url, '+refs/heads/*:refs/remotes/origin/*'], options);
   const name = version.length >= 40 && isCommitId(version) ? version : `refs/tags/${version}:refs/tags/${version}`;
   await contact(git, url, [...FETCH, '--', url, name], options);
 }

@@ -32,6 +32,8 @@ export interface SourceOptions {
   /** Leave even the `.git` of an existing clone as it is. */
   dryRun: boolean;
   sparse: boolean;
+  /** A new clone gets only the newest commit of each branch and tag. */
+  shallow?: boolean;
 }
 
 /** A folder of a repository, as it will be after the checkout. */
@@ -224,7 +226,7 @@ export class Source {
     this.refuseOccupiedPlace();
     if (this.contact?.failure) throw this.contact.failure;
     try {
-      await clone(this.host, url, staging, sparse && folder !== '', this.access);
+      await clone(this.host, url, staging, sparse && folder !== '', this.access, this.options.shallow);
     } catch (error) {
       this.contact = { failure: asFailure(error) };
       throw error;
