@@ -15,9 +15,8 @@ import {
 } from '../host/files.js';
 import { isInside, shortPath, stateDir } from '../host/paths.js';
 import type { Host } from '../host/process.js';
-import { clonesUnder, isClone } from '../vcs/clone-state.js';
-import { Git } from '../vcs/git.js';
-import { localWork } from '../vcs/local-work.js';
+import { checkoutsUnder, clientAt, localWorkAt } from '../vcs/clients.js';
+import { isClone } from '../vcs/clone-state.js';
 import { tueDir, venvOf, type Environment } from './environment.js';
 import { defaultName, otherEnvironments, setDefault, unregister } from './registry.js';
 
@@ -29,15 +28,20 @@ function holdsMore(environment: Environment): boolean {
   const { dir } = environment;
   const others = otherEnvironments(environment).map((other) => other.dir);
   return (
-    isClone(dir) ||
+    clientAt(dir) !== undefined ||
     [homedir(), tueDir(), ...others].some((place) => isInside(realPath(place) ?? place, realPath(dir) ?? dir))
   );
+}
+
+/** A folder that is a link is not the environment's own. */
+function clonesUnder(dir: string): string[] {
+  return lstat(dir)?.isDirectory() ? checkoutsUnder(dir) : [];
 }
 
 async function refuseLocalWork(clones: readonly string[], { name, dir }: Environment, host: Host): Promise<void> {
   const found: string[] = [];
   for (const clone of clones) {
-    const work = await localWork(new Git(host, clone));
+    const work = await localWorkAt(host, clone);
     if (work.length > 0) found.push(`${shortPath(clone, dir)}: ${work.join(', ')}`);
   }
   if (found.length === 0) return;

@@ -7,6 +7,7 @@ import { isInside } from '../host/paths.js';
 import type { Host } from '../host/process.js';
 import type { Snapshot, Standing } from '../schema/snapshot.js';
 import type { State, Want } from '../schema/state.js';
+import { clientAt, isInstalled } from '../vcs/clients.js';
 import { isClone, readClone } from '../vcs/clone-state.js';
 import { preferredUrl } from '../vcs/git-url.js';
 import { Git } from '../vcs/git.js';
@@ -47,6 +48,14 @@ export async function standingOf(dir: string, host: Host): Promise<Snapshot['tar
   return { url: url ? preferredUrl(withoutSecrets(url), {}) : null, commit: clone?.head ?? null };
 }
 
+/** A run takes a snapshot before it installs a missing client, so that is no failure here. */
+async function sourceStanding(dir: string, host: Host): Promise<Snapshot['targets']> {
+  const client = clientAt(dir);
+  if (!client || client.type === 'git') return standingOf(dir, host);
+  const { url, revision } = isInstalled(client, host) ? await client.version(host, dir) : {};
+  return { url: url ? withoutSecrets(url) : null, commit: revision ?? null };
+}
+
 export function namesOf(wants: readonly Want[], kind: string): string[] {
   return sortedUnique(wants.flatMap((want) => (want.kind === kind ? [want.name] : [])));
 }
@@ -61,7 +70,7 @@ export async function takeSnapshot(
   const places = new Places(environment, host);
   const requested = installedTargets(environment);
   const sources = await Promise.all(
-    namesOf(wants, 'checkout').map(async (dir) => [places.of(dir), await standingOf(dir, host)] as const),
+    namesOf(wants, 'checkout').map(async (dir) => [places.of(dir), await sourceStanding(dir, host)] as const),
   );
   const links = namesOf(wants, 'link').flatMap((link) =>
     [linkDestination(link) ?? []].flat().map((to) => [path.basename(link), places.of(to)] as const),

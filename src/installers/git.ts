@@ -1,26 +1,27 @@
 import path from 'node:path';
 import { isFile, remove, writeAtomically } from '../host/files.js';
 import { shortPath } from '../host/paths.js';
+import { clientAt } from '../vcs/clients.js';
 import { isClone } from '../vcs/clone-state.js';
 import { Git } from '../vcs/git.js';
 import { visibleWork } from '../vcs/local-work.js';
 import type { Installer, StepFor } from './installer.js';
-import type { Machine } from './machine.js';
+import { programsFor, type Machine } from './machine.js';
 import { oneByOne } from './one-by-one.js';
 
 async function checkOut({ repository, name, visit }: StepFor<'checkout'>, { system, site }: Machine): Promise<void> {
   const { reporter } = system.host;
-  await system.provide('git');
+  await system.provide(...programsFor(repository));
   if (/^(ssh:\/\/|[^/]*@[^/]*:)/.test(repository.url)) await system.provide('ssh');
   const { source, wish } = site.sourceOf(repository);
-  if (!isClone(name)) system.onIntent?.([{ verb: 'cloned', kind: 'checkout', name }]);
+  if (!clientAt(name)) system.onIntent?.([{ verb: 'cloned', kind: 'checkout', name }]);
   const { change, formerUrl, obstacles } = await source.checkout(wish, repository.subDir);
   const shown = shortPath(name, site.dir);
   if (change) system.changes.push({ verb: change, kind: 'checkout', name });
   if (formerUrl !== undefined) reporter.info(`${shown} now follows ${repository.url}, not ${formerUrl}`, visit.target);
   for (const obstacle of obstacles) reporter.warn(`${shown} is not up to date: ${obstacle}`);
 
-  const work = change === 'updated' ? await visibleWork(new Git(system.host, name)) : [];
+  const work = change === 'updated' && isClone(name) ? await visibleWork(new Git(system.host, name)) : [];
   if (work.length > 0) reporter.info(`${shown} has moved, and still has its ${work.join(', ')}`, visit.target);
 
   const cached = path.join(site.versionCacheDir, name);

@@ -4,7 +4,7 @@ import type { Host } from '../host/process.js';
 import { SystemFiles } from '../host/system-files.js';
 import type { Repository, WorkKind } from '../resolver/step.js';
 import type { Wish } from '../vcs/move.js';
-import type { Source } from '../vcs/source.js';
+import type { AnySource } from '../vcs/sources.js';
 import { Apt } from './apt/apt.js';
 
 export interface Change {
@@ -25,7 +25,7 @@ export interface Site {
   /** The virtual environment's interpreter. */
   python?: string;
   rosVersion?: string;
-  sourceOf(repository: Repository): { source: Source; wish: Wish };
+  sourceOf(repository: Repository): { source: AnySource; wish: Wish };
   /** Whether a target, in this run or a recorded one, asks for the clone at that path. */
   isWanted(clone: string): boolean;
 }
@@ -33,10 +33,13 @@ export interface Site {
 /** The packages that bring each program that a step or a script may need. */
 export const PREREQUISITES = {
   'add-apt-repository': ['software-properties-common'],
+  brz: ['brz'],
+  bzip2: ['bzip2'],
   curl: ['curl', 'ca-certificates'],
   gem: ['ruby', 'ruby-dev', 'rubygems-integration'],
   git: ['git', 'ca-certificates'],
   gpg: ['gnupg'],
+  hg: ['mercurial'],
   jq: ['jq'],
   lsb_release: ['lsb-release'],
   patch: ['patch'],
@@ -45,9 +48,29 @@ export const PREREQUISITES = {
   snap: ['snapd'],
   ssh: ['openssh-client'],
   sudo: ['sudo'],
+  svn: ['subversion'],
+  tar: ['tar'],
+  unzip: ['unzip'],
   wget: ['wget', 'ca-certificates'],
+  xz: ['xz-utils'],
+  zstd: ['zstd'],
 } as const;
 export type Prerequisite = keyof typeof PREREQUISITES;
+
+const CLIENT_PROGRAMS = { git: 'git', hg: 'hg', svn: 'svn', bzr: 'brz', tar: 'tar', zip: 'unzip' } as const;
+
+/** The programs without which a source cannot be fetched. */
+export function programsFor({ type = 'git', url }: Repository): Prerequisite[] {
+  const needs: [isNeeded: boolean, program: Prerequisite][] = [
+    [true, CLIENT_PROGRAMS[type]],
+    [(type === 'tar' || type === 'zip') && !url.startsWith('/'), 'curl'],
+    [type === 'tar' && /\.t?bz2?(\?|$)/.test(url), 'bzip2'],
+    [type === 'tar' && /\.t?xz(\?|$)/.test(url), 'xz'],
+    [type === 'tar' && /\.t?zst(\?|$)/.test(url), 'zstd'],
+    [/^(svn|bzr)\+ssh:/.test(url), 'ssh'],
+  ];
+  return needs.flatMap(([isNeeded, program]) => (isNeeded ? [program] : []));
+}
 
 /** This machine, apart from any environment: its privileges, its apt, and what a run has changed on it. */
 export class System {

@@ -1,9 +1,7 @@
 import path from 'node:path';
 import { exists, remove } from '../host/files.js';
 import { shortPath } from '../host/paths.js';
-import { isClone } from '../vcs/clone-state.js';
-import { Git } from '../vcs/git.js';
-import { localWork } from '../vcs/local-work.js';
+import { clientAt, localWorkAt } from '../vcs/clients.js';
 import type { Installer, StepFor } from './installer.js';
 import { linksInto, pointsInto } from './link.js';
 import type { Machine } from './machine.js';
@@ -39,8 +37,8 @@ async function removeSource(step: Step, machine: Machine): Promise<void> {
   // A link into another clone belongs to the entry that replaces this source.
   if (pointsInto(link, clone)) await unlink(step, machine);
   const isUsed = site.isWanted(clone) || linksInto(clone, [site.workspaceDir, ...site.otherWorkspaces]).length > 0;
-  if (isClone(clone) && !isUsed) {
-    const work = await localWork(new Git(host, clone));
+  if (clientAt(clone) && !isUsed) {
+    const work = await localWorkAt(host, clone);
     if (work.length > 0)
       host.reporter.warn(`${shortPath(clone, site.dir)} is kept: it has ${work.join(', ')}`, visit.target);
     else {

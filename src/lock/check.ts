@@ -1,5 +1,5 @@
 import { formatOrigin, TueErrors, type TueError } from '../base/error.js';
-import { maskSecrets } from '../base/secrets.js';
+import { maskSecrets, withoutSecrets } from '../base/secrets.js';
 import { openCatalog } from '../environment/catalogs.js';
 import type { Environment } from '../environment/environment.js';
 import { recordedEdges } from '../environment/records.js';
@@ -12,11 +12,12 @@ import { isWork, keyOf, type Repository } from '../resolver/step.js';
 import { distinct } from '../run/batch.js';
 import { runPass, type InstallResult } from '../run/pass.js';
 import type { Lock } from '../schema/snapshot.js';
+import { clientFor } from '../vcs/clients.js';
 import { isClone, readClone } from '../vcs/clone-state.js';
 import { isSameRepository } from '../vcs/git-url.js';
 import { Git } from '../vcs/git.js';
 import { isAt } from '../vcs/move.js';
-import { describeDifference, lockDifferences } from './differences.js';
+import { describeDifference, lockDifferences, shortVersion } from './differences.js';
 import { clonesOf, hasEdits, lockOf } from './lock-file.js';
 import { restoring } from './restore.js';
 
@@ -27,7 +28,23 @@ export interface Drift {
   target?: string;
 }
 
-async function cloneDrift({ url, path, version }: Repository, host: Host): Promise<string | undefined> {
+async function clientDrift(
+  { type = 'git', url, path, version, sha256 }: Repository,
+  host: Host,
+): Promise<string | undefined> {
+  const client = clientFor(type);
+  if (!client.detect(path)) return 'is missing';
+  const { url: origin = 'nothing', revision = 'no revision' } = await client.version(host, path);
+  if (!isSameRepository(withoutSecrets(origin), withoutSecrets(url))) return `follows ${origin}, not ${url}`;
+  for (const wanted of [sha256, version])
+    if (wanted !== undefined && !(await client.isAt(host, path, wanted)))
+      return `is at ${shortVersion(revision)}, not ${shortVersion(wanted)}`;
+  return undefined;
+}
+
+async function cloneDrift(repository: Repository, host: Host): Promise<string | undefined> {
+  const { type = 'git', url, path, version } = repository;
+  if (type !== 'git') return clientDrift(repository, host);
   if (!isClone(path)) return 'is missing';
   const git = new Git(host, path);
   const clone = await readClone(git);
@@ -105,8 +122,8 @@ export async function check(environment: Environment, lock: Lock | undefined, sy
     if (!drift.some(({ kind, name }) => kind === one.kind && name === one.name))
       drift.push({ ...one, message: describeDifference(one) });
   }
-  for (const [name, git] of clonesOf(environment, current, system.host)) {
-    if (await hasEdits(git))
+  for (const [name, dir] of clonesOf(environment, current, system.host)) {
+    if (await hasEdits(system.host, dir))
       drift.push({ kind: 'repository', name, message: `repository ${name} has uncommitted changes` });
   }
   return drift;

@@ -14,8 +14,10 @@ import { installerOf } from '../installers/index.js';
 import type { System } from '../installers/machine.js';
 import { allWants } from '../run/wants.js';
 import { lock, LOCK_VERSION, type Lock, type LockedKind } from '../schema/snapshot.js';
+import { clientAt, usable } from '../vcs/clients.js';
 import { REMOTE_TAGS } from '../vcs/clone-state.js';
 import { Git } from '../vcs/git.js';
+import { shortVersion } from './differences.js';
 
 const FORMAT: Format<Lock> = {
   what: 'the lock',
@@ -47,6 +49,8 @@ export async function lockOf(environment: Environment, system: System): Promise<
   const { host } = system;
   const state = readState(environment);
   const wants = await allWants(environment, host.reporter, state);
+  for (const client of namesOf(wants, 'checkout').flatMap((dir) => clientAt(dir) ?? []))
+    if (client.type !== 'git') usable(client, host);
   const { requested, dependencies, targets, layers, rosData, fromSource, sources } = await takeSnapshot(
     environment,
     state,
@@ -83,20 +87,37 @@ export function clonesOf(
   environment: Environment,
   { targets, layers, sources }: Lock,
   host: Host,
-): [place: string, git: Git][] {
+): [place: string, dir: string][] {
   const places = new Places(environment, host);
   const all = [
     [places.of(environment.targetsDir), targets] as const,
     ...layers.map((layer) => [places.of(layerAt(environment, layer.name).dir), layer] as const),
     ...Object.entries(sources),
   ];
-  return all.flatMap(([place, { commit }]): [string, Git][] =>
-    commit === null ? [] : [[place, new Git(host, places.at(place))]],
-  );
+  return all.flatMap(([place, { commit }]): [string, string][] => (commit === null ? [] : [[place, places.at(place)]]));
 }
 
-export async function hasEdits(git: Git): Promise<boolean> {
-  return (await git.text(['status', '--porcelain', '--untracked-files=no'])) !== '';
+export async function hasEdits(host: Host, dir: string): Promise<boolean> {
+  const client = clientAt(dir);
+  if (client && client.type !== 'git') return (await client.status(host, dir)).changes.some(({ code }) => code !== '?');
+  return (await new Git(host, dir).text(['status', '--porcelain', '--untracked-files=no'])) !== '';
+}
+
+/** The current commit, where no remote has it. */
+async function unpushedAt(host: Host, dir: string): Promise<string | undefined> {
+  const client = clientAt(dir);
+  if (client && client.type !== 'git') {
+    const { ahead, revision } = await client.status(host, dir);
+    return ahead ? revision : undefined;
+  }
+  const git = new Git(host, dir);
+  const unpushed = await git.text(['rev-list', '-1', 'HEAD', '--not', '--remotes', `--glob=${REMOTE_TAGS}*`]);
+  // A new clone has the remote's tags only under their own names.
+  const isFresh =
+    unpushed &&
+    !(await git.text(['reflog', '--all', '--grep-reflog=^commit', '-1'])) &&
+    (await git.text(['tag', '--contains', 'HEAD']));
+  return unpushed && !isFresh ? unpushed : undefined;
 }
 
 /** What another machine could not get from this lock. */
@@ -108,15 +129,10 @@ export async function warnOfGaps(environment: Environment, current: Lock, host: 
     if (commit === null) warn(`the layer '${name}' is in no git repository, so the lock cannot hold its version`);
   for (const [place, { commit }] of Object.entries(current.sources))
     if (commit === null) warn(`${place} is missing, so the lock has no commit for it`);
-  for (const [place, git] of clonesOf(environment, current, host)) {
-    const unpushed = await git.text(['rev-list', '-1', 'HEAD', '--not', '--remotes', `--glob=${REMOTE_TAGS}*`]);
-    // A new clone has the remote's tags only under their own names.
-    const isFresh =
-      unpushed &&
-      !(await git.text(['reflog', '--all', '--grep-reflog=^commit', '-1'])) &&
-      (await git.text(['tag', '--contains', 'HEAD']));
-    if (unpushed && !isFresh)
-      warn(`${place} is at ${unpushed.slice(0, 12)}, a commit that no remote has; push it before others sync`);
-    if (await hasEdits(git)) warn(`${place} has uncommitted changes, which the lock does not hold`);
+  for (const [place, dir] of clonesOf(environment, current, host)) {
+    const unpushed = await unpushedAt(host, dir);
+    if (unpushed)
+      warn(`${place} is at ${shortVersion(unpushed)}, a commit that no remote has; push it before others sync`);
+    if (await hasEdits(host, dir)) warn(`${place} has uncommitted changes, which the lock does not hold`);
   }
 }

@@ -1,11 +1,13 @@
 import path from 'node:path';
 import { TueError } from '../base/error.js';
+import { withoutSecrets } from '../base/secrets.js';
 import { words } from '../base/text.js';
 import { resolveUserPath } from '../host/paths.js';
 import { ARCHIVE_DISTRO } from '../ros/distros.js';
 import type { Entry, RosSource } from '../schema/entries.js';
 import { missingRosSetting, rosDistroOf } from '../schema/recipe.js';
 import { cloneLocation, isLocalPath, preferredUrl } from '../vcs/git-url.js';
+import type { Method } from '../vcs/sources.js';
 import type { ResolveContext } from './context.js';
 import type { Item, Repository } from './step.js';
 
@@ -21,19 +23,31 @@ export function dependOn(name: string, now: boolean, { catalog }: ResolveContext
   return catalog.has(name) ? { kind: 'depend', name, now } : { kind: 'fault', error: catalog.unknown(name) };
 }
 
+export function urlOf(
+  { type, url }: Method & { url: string },
+  dir: string,
+  variables: ResolveContext['variables'],
+): string {
+  return isLocalPath(url) ? resolveUserPath(url, dir) : type === 'git' ? preferredUrl(url, variables) : url;
+}
+
 function repositoryOf(
-  source: { url: string; path?: string; version?: string },
+  source: Method & { url: string; path?: string; version?: string },
   { dir }: Asker,
   context: ResolveContext,
 ): Repository {
-  const url = isLocalPath(source.url) ? resolveUserPath(source.url, dir) : preferredUrl(source.url, context.variables);
+  const { type, version, sha256, shallow } = source;
+  const url = urlOf(source, dir, context.variables);
   const place =
-    source.path === undefined ? path.join(context.reposDir, cloneLocation(url)) : resolveUserPath(source.path, dir);
-  return { url, path: place, version: source.version };
+    source.path === undefined
+      ? path.join(context.reposDir, cloneLocation(type === 'git' ? url : withoutSecrets(url)))
+      : resolveUserPath(source.path, dir);
+  return { type, url, path: place, version, sha256, shallow };
 }
 
 function checkout(repository: Repository, { catalog }: ResolveContext): Item[] {
-  const git: Item[] = catalog.hasRecipe('git') ? [{ kind: 'depend', name: 'git', now: true }] : [];
+  const git: Item[] =
+    repository.type === 'git' && catalog.hasRecipe('git') ? [{ kind: 'depend', name: 'git', now: true }] : [];
   return [...git, { kind: 'checkout', name: repository.path, now: true, repository }];
 }
 
@@ -69,7 +83,7 @@ function rosSource(source: RosSource, asker: Asker, context: ResolveContext): It
     });
   }
   const repository =
-    source.type === 'git' ? { ...repositoryOf(source, asker, context), subDir: source['sub-dir'] ?? '' } : undefined;
+    source.type !== 'path' ? { ...repositoryOf(source, asker, context), subDir: source['sub-dir'] ?? '' } : undefined;
   const dir = repository
     ? path.resolve(repository.path, `./${repository.subDir ?? ''}`)
     : resolveUserPath(source.path ?? '', asker.dir);
@@ -103,6 +117,11 @@ function itemsOf(entry: Entry, asker: Asker, context: ResolveContext): Item[] {
       return [{ kind: 'apt-key-source', name, source: entry.source, now: entry.now }];
     }
     case 'git':
+    case 'hg':
+    case 'svn':
+    case 'bzr':
+    case 'tar':
+    case 'zip':
       return checkout(repositoryOf(entry.source, asker, context), context);
     case 'ros':
       return rosSource(entry.source, asker, context).map((item) => ({ ...item, neverNow: true }));

@@ -3,7 +3,7 @@ import type { Want } from '../schema/state.js';
 import { isSameRepository } from '../vcs/git-url.js';
 import { TueError } from '../base/error.js';
 import { stepsOf, type Plan } from './plan.js';
-import type { Step } from './step.js';
+import type { Repository, Step } from './step.js';
 
 /** A clone has one version, however many targets share it. */
 export interface Pin {
@@ -29,6 +29,14 @@ export function settlePins(plan: Plan, recorded: Readonly<Record<string, readonl
   return pins;
 }
 
+function isSameSource(one: Repository, other: Repository): boolean {
+  return isSameRepository(one.url, other.url) && one.type === other.type && one.sha256 === other.sha256;
+}
+
+function describe({ url, type = 'git', sha256 }: Repository): string {
+  return type === 'git' ? url : `${url} (${type}${sha256 ? `, sha256 ${sha256}` : ''})`;
+}
+
 /** Warnings and faults for entries that want different things in one place. */
 export function conflictsIn(plan: Plan, recorded: Readonly<Record<string, readonly Want[]>>): Step[] {
   const conflicts: Step[] = [];
@@ -48,8 +56,8 @@ export function conflictsIn(plan: Plan, recorded: Readonly<Record<string, readon
       conflicts.push({ kind: 'warning', message, visit: winner.visit, origin: winner.origin });
     }
     for (const { repository, visit, origin } of steps) {
-      if (first && !isSameRepository(repository.url, first.repository.url)) {
-        const message = `${place} is wanted for ${repository.url}, and by ${first.visit.target} for ${first.repository.url}`;
+      if (first && !isSameSource(repository, first.repository)) {
+        const message = `${place} is wanted for ${describe(repository)}, and by ${first.visit.target} for ${describe(first.repository)}`;
         conflicts.push({
           kind: 'fault',
           error: new TueError('recipe', message, { hint: "Give one of them another 'path'." }),

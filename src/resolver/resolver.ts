@@ -68,7 +68,9 @@ export class Resolver implements Graph {
       this.planned = new Set(stepsOf(plan, 'checkout').map(({ repository }) => repository));
       const stale = [...stepsOf(plan, 'checkout'), ...stepsOf(plan, 'manifest')].filter(
         ({ repository }) =>
-          repository && this.sources && this.findings.get(repository)?.version !== this.versionKey(repository),
+          repository &&
+          this.sources?.canSee(repository) &&
+          this.findings.get(repository)?.version !== this.versionKey(repository),
       );
       if (stale.length === 0 || round === MOST_ROUNDS)
         return { ...plan, steps: [...plan.steps, ...conflictsIn(plan, this.recorded)] };
@@ -111,15 +113,16 @@ export class Resolver implements Graph {
   }
 
   private async look(repository: Repository, file?: typeof MANIFEST): Promise<Finding | undefined> {
+    if (!this.sources?.canSee(repository)) return undefined;
     const { url, path: place, subDir } = repository;
     const [wish, version] = [this.wishOf(repository), this.versionKey(repository)];
     const finding = await this.sources
-      ?.inParallel(url, place, (source) => source.preview(wish, subDir, file))
+      .inParallel(url, place, (source) => source.preview(wish, subDir, file), repository)
       .then(
         (preview) => ({ preview }),
         (error: unknown) => ({ failure: asFailure(error) }),
       );
-    if (finding) this.findings.set(repository, { version, finding });
+    this.findings.set(repository, { version, finding });
     return finding;
   }
 

@@ -1,9 +1,10 @@
 import type { Origin, TueError } from '../base/error.js';
 import type { KeySource } from '../schema/entries.js';
+import type { Method } from '../vcs/sources.js';
 
 export type PackageKind = 'system' | 'pip' | 'ppa' | 'snap' | 'gem';
 
-export interface Repository {
+export interface Repository extends Method {
   url: string;
   path: string;
   version?: string;

@@ -1,10 +1,11 @@
-import { asFailure, TueErrors, type ErrorCode, type TueError } from '../base/error.js';
+import path from 'node:path';
+import { asFailure, TueError, TueErrors, type ErrorCode } from '../base/error.js';
 import { groupBy, reachable } from '../base/graph.js';
 import { recordedEdges } from '../environment/records.js';
 import { namesOf } from '../environment/snapshot.js';
 import { pythonOf, type Environment } from '../environment/environment.js';
 import { otherEnvironments } from '../environment/registry.js';
-import type { Machine, System } from '../installers/machine.js';
+import { PREREQUISITES, programsFor, type Machine, type System } from '../installers/machine.js';
 import type { ResolveContext } from '../resolver/context.js';
 import { stepsOf, type Plan } from '../resolver/plan.js';
 import { Resolver } from '../resolver/resolver.js';
@@ -69,7 +70,7 @@ async function fetchAhead(
   }
 }
 
-/** Resolves and plans. The one change that this can make is to install git, without which no source can be seen. */
+/** Resolves and plans. The one change that this can make is to install git or another client, without which a source cannot be seen. */
 export async function planRun(
   roots: readonly string[],
   where: { environment: Environment; system: System; context: ResolveContext; state: State },
@@ -88,10 +89,25 @@ export async function planRun(
     return resolver.plan(roots).finally(() => ((sources.onProgress = undefined), sources.settled()));
   });
   const found = await preflight(plan, resolver, host);
-  if (!hasGit && stepsOf(plan, 'checkout').length > 0 && !options.dryRun) {
-    refuseFaults(found.faults, options.keepGoing);
-    await system.provide('git');
-    if (host.which('git')) return planRun(roots, where, options);
+  const needed = stepsOf(plan, 'checkout').flatMap(({ repository }) => ['git' as const, ...programsFor(repository)]);
+  const lacking = [...new Set(needed)].filter((program) => !host.which(program));
+  if (lacking.length > 0 && !options.dryRun) {
+    // A source may have failed only for the lack of such a program.
+    const findings = stepsOf(plan, 'checkout').flatMap(({ repository }) => resolver.findingOf(repository) ?? []);
+    const early = findings.flatMap((finding) => ('failure' in finding ? [finding.failure.message] : []));
+    refuseFaults(
+      found.faults.filter(({ message }) => !early.includes(message)),
+      options.keepGoing,
+    );
+    await system.provide(...lacking);
+    const staging = path.join(options.staging, 'again');
+    if (lacking.some((program) => host.which(program))) return planRun(roots, where, { ...options, staging });
+  }
+  for (const program of lacking.filter((one) => one !== 'git')) {
+    const hint = `Install ${PREREQUISITES[program].join(' and ')} for the whole plan. A real run installs it first.`;
+    found.unfetched.push(
+      new TueError('source', `the plan lacks what some sources depend on, since ${program} is not installed`, { hint }),
+    );
   }
 
   const outside = Object.entries(state.wants).flatMap(([target, wants]) => (plan.edges.has(target) ? [] : wants));
@@ -103,7 +119,7 @@ export async function planRun(
       python: pythonOf(environment),
       rosVersion: context.platform.rosVersion,
       sourceOf: (repository) => ({
-        source: sources.at(repository.url, repository.path),
+        source: sources.at(repository.url, repository.path, repository),
         wish: resolver.wishOf(repository),
       }),
       isWanted: (clone) =>

@@ -10,9 +10,7 @@ import { linksInto } from '../installers/link.js';
 import type { System } from '../installers/machine.js';
 import { LOCKED_KINDS, type LockedKind } from '../schema/snapshot.js';
 import type { State, Want } from '../schema/state.js';
-import { isClone } from '../vcs/clone-state.js';
-import { Git } from '../vcs/git.js';
-import { localWork } from '../vcs/local-work.js';
+import { clientAt, localWorkAt } from '../vcs/clients.js';
 import { allWants } from './wants.js';
 
 /** Something that we put on the machine, and that this environment no longer wants. */
@@ -46,9 +44,9 @@ async function clonesLeft(
   const isNeeded = (clone: string, wants: readonly Want[]): boolean =>
     namesOf(wants, 'checkout').some((other) => isInside(other, clone));
   const left: Leftover[] = [];
-  for (const name of (state.added.checkout ?? []).filter((clone) => isClone(clone) && !isNeeded(clone, claims.own))) {
+  for (const name of (state.added.checkout ?? []).filter((clone) => clientAt(clone) && !isNeeded(clone, claims.own))) {
     const link = linksInto(name, workspaces).find((one) => !going.includes(one));
-    const work = (await localWork(new Git(host, name))).join(', ');
+    const work = (await localWorkAt(host, name)).join(', ');
     const kept =
       keptFor(claims, ({ wants }) => isNeeded(name, wants)) ??
       (link && `${link} points into it`) ??
@@ -129,7 +127,7 @@ export async function purge(
       if (kind === 'link' || kind === 'checkout') {
         for (const name of names) {
           // The question may have stood open for long, while work went on in the clone.
-          if (kind === 'checkout' && (await localWork(new Git(system.host, name))).length > 0) continue;
+          if (kind === 'checkout' && (await localWorkAt(system.host, name)).length > 0) continue;
           remove(name);
           if (kind === 'checkout') removeEmptyUpTo(path.dirname(name), environment.dir);
           system.changes.push({ verb: 'removed', kind, name });

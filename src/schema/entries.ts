@@ -18,15 +18,39 @@ export type NamedType = keyof typeof NAMES;
 
 const clone = { type: z.literal('git'), url: value.gitUrl, path: value.optional(value.text) };
 
-export const gitEntry = z.object({ ...clone, version: value.optional(value.gitVersion) });
+const versioned = { ...clone, version: value.optional(value.revision) };
+const archive = { ...clone, version: value.optional(value.subDirectory), sha256: value.optional(value.sha256) };
+
+/** The entry types that bring a folder of sources. */
+export const CHECKOUTS = {
+  git: z.object({ ...clone, version: value.optional(value.gitVersion), shallow: value.optional(value.boolean) }),
+  hg: z.object({ ...versioned, type: z.literal('hg') }),
+  svn: z.object({ ...versioned, type: z.literal('svn') }),
+  bzr: z.object({ ...versioned, type: z.literal('bzr') }),
+  tar: z.object({ ...archive, type: z.literal('tar') }),
+  zip: z.object({ ...archive, type: z.literal('zip') }),
+};
+export type CheckoutType = keyof typeof CHECKOUTS;
+export const CHECKOUT_TYPES = Object.keys(CHECKOUTS) as CheckoutType[];
+
+export function isCheckoutType(type: string | undefined): type is CheckoutType {
+  return type !== undefined && Object.hasOwn(CHECKOUTS, type);
+}
+
+const subDir = { 'sub-dir': value.optional(value.subDirectory) };
 
 export const ROS_SOURCES = {
-  git: gitEntry.extend({ 'sub-dir': value.optional(value.subDirectory) }),
+  git: CHECKOUTS.git.extend(subDir),
+  hg: CHECKOUTS.hg.extend(subDir),
+  svn: CHECKOUTS.svn.extend(subDir),
+  bzr: CHECKOUTS.bzr.extend(subDir),
+  tar: CHECKOUTS.tar.extend(subDir),
+  zip: CHECKOUTS.zip.extend(subDir),
   system: z.object({ type: z.literal('system'), name: value.rosName }),
   path: z.object({ type: z.literal('path'), path: value.text }),
 };
 
-export const removedSource = z.object({ ...clone, eol: value.date });
+export const removedSource = z.object({ ...clone, type: z.enum(CHECKOUT_TYPES), eol: value.date });
 
 const word = z.string().regex(/^[^\s#]*$/, 'holds a space or a #');
 
@@ -42,7 +66,7 @@ export const keySource = z.object({
   'source-file': value.text.regex(/^(\/.*|[^/]+)$/, "is neither an absolute path nor a bare file's name"),
 });
 
-export type GitSource = z.infer<typeof gitEntry>;
+export type CheckoutSource = z.infer<(typeof CHECKOUTS)[CheckoutType]>;
 export type RosSource = z.infer<(typeof ROS_SOURCES)[keyof typeof ROS_SOURCES]>;
 export type RemovedSource = z.infer<typeof removedSource>;
 export type KeySource = z.infer<typeof keySource>;
@@ -51,12 +75,18 @@ export type KeySource = z.infer<typeof keySource>;
 export type Entry = { origin: Origin } & (
   | { type: NamedType; name: string; now: boolean }
   | { type: 'apt-key-source'; source: KeySource; now: boolean }
-  | { type: 'git'; source: GitSource }
+  | { type: CheckoutType; source: CheckoutSource }
   | { type: 'ros'; source: RosSource }
   | { type: 'ros-remove-source'; source: RemovedSource }
 );
 
+/** The repository or archive that an entry brings, if any. */
+export function checkoutOf(entry: Entry): (CheckoutSource & { 'sub-dir'?: string }) | undefined {
+  if (!('source' in entry) || entry.type === 'apt-key-source' || entry.type === 'ros-remove-source') return undefined;
+  return 'url' in entry.source ? entry.source : undefined;
+}
+
 export const ENTRY_TYPES: readonly string[] = [
-  ...['ros', 'catkin', 'ros-remove-source', 'git', 'empty'],
+  ...['ros', 'catkin', 'ros-remove-source', ...CHECKOUT_TYPES, 'empty'],
   ...[...Object.keys(NAMES), 'apt-key-source'].flatMap((type) => [type, `${type}-now`]),
 ];

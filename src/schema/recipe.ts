@@ -1,8 +1,10 @@
 import { TueError } from '../base/error.js';
 import { Checker, type Warning } from './checker.js';
 import {
+  CHECKOUT_TYPES,
+  CHECKOUTS,
   ENTRY_TYPES,
-  gitEntry,
+  isCheckoutType,
   keySource,
   NAMES,
   removedSource,
@@ -71,7 +73,7 @@ export function readEntry(checker: Checker, at: DataPath, fullType: string, plat
   const type = fullType.replace(/-now$/, '');
   const now = type !== fullType;
   const origin = checker.file.locate(at);
-  if (type === 'git') return { type, source: checker.object(at, gitEntry, 'fault'), origin };
+  if (isCheckoutType(type)) return { type, source: checker.object(at, CHECKOUTS[type], 'fault'), origin };
   if (type === 'apt-key-source') return { type, source: checker.object(at, keySource, 'warn', ['type']), now, origin };
 
   if (Object.hasOwn(NAMES, type)) {
@@ -83,7 +85,7 @@ export function readEntry(checker: Checker, at: DataPath, fullType: string, plat
   const path = select(checker, at, 'source', () => rosDistroOf(platform));
   if (!path) return undefined;
   if (type === 'ros-remove-source') {
-    sourceType(checker, path, ['git']);
+    sourceType(checker, path, CHECKOUT_TYPES);
     return {
       type,
       source: checker.object(path, removedSource, 'fault', ['version']),
@@ -93,7 +95,7 @@ export function readEntry(checker: Checker, at: DataPath, fullType: string, plat
   const kind = sourceType(
     checker,
     path,
-    type === 'catkin' ? (['git', 'path'] as const) : (['git', 'system', 'path'] as const),
+    type === 'catkin' ? ([...CHECKOUT_TYPES, 'path'] as const) : ([...CHECKOUT_TYPES, 'system', 'path'] as const),
   );
   const source = checker.object(path, ROS_SOURCES[kind], kind === 'system' ? 'warn' : 'fault');
   return { type: 'ros', source, origin: checker.file.locate(kind === 'system' ? [...path, 'name'] : path) };

@@ -8,6 +8,8 @@ export const HISTORY_VERSION = 1;
 
 const commit = z.string().regex(/^[0-9a-f]{40,64}$/, 'is not a full commit id');
 const clone = z.object({ url: gitUrl.nullable(), commit: commit.nullable() });
+/** Besides git's and Mercurial's ids and an archive's checksum: Subversion's number, and Bazaar's id. */
+const revision = z.string().regex(/^([0-9a-f]{40,64}|\d{1,12}|revid:\S+)$/, 'is not a full commit id or a revision');
 
 /** Which targets an environment has, and where its repositories stand. */
 export const snapshot = z.object({
@@ -23,7 +25,7 @@ export const snapshot = z.object({
   /** The packages of an index that are taken from source. */
   fromSource: z.array(rosName).optional(),
   /** By place: relative to the repositories folder, or from `ENV/`, `~/` or `/`. */
-  sources: z.record(text, clone),
+  sources: z.record(text, clone.extend({ commit: revision.nullable() })),
 });
 
 /** A name or a version from a lock goes to a package manager, so neither may read as an option. */

@@ -39,6 +39,8 @@ export const ppaName = matching(
 /** `ext::` and other remote helpers that run a command are no URLs. */
 export const gitUrl = matching(/^(?!-|ext::|fd::|[a-z+]+:\/\/-|[^/]*@-)/i, 'a URL that git may be given');
 export const gitVersion = matching(/^(?!-)[^:\\]+$/, 'a branch, tag or commit');
+export const revision = matching(/^(?!-(?!r\d+$))/, 'a revision');
+export const sha256 = matching(/^[0-9a-f]{64}$/i, '64 hexadecimal digits').toLowerCase();
 
 export const subDirectory = text.refine(
   (value) => !path.posix.normalize(`./${value}`).split('/').includes('..'),

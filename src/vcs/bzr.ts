@@ -64,7 +64,7 @@ async function version(host: Host, dir: string): Promise<Version> {
 }
 
 async function follow(host: Host, dir: string, url: string): Promise<void> {
-  const location = isLocalPath(url) && !url.startsWith('lp:') ? path.resolve(url) : url;
+  const location = isLocalPath(url) ? path.resolve(url) : url;
   await brz.text(host, dir, ['config', '--scope=branch', `parent_location=${location}`]);
 }
 

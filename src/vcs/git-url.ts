@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { unescape } from 'node:querystring';
 
 type Settings = Record<string, string | undefined>;
 
@@ -27,7 +28,9 @@ export function cloneLocation(url: string): string {
 }
 
 export function isSameRepository(one: string, other: string): boolean {
-  return cloneLocation(one) === cloneLocation(other);
+  // Subversion answers with its URL escaped.
+  const place = (url: string): string => unescape(cloneLocation(url));
+  return place(one) === place(other);
 }
 
 /** What the environment says about SSH for this URL; undefined where it says nothing. */

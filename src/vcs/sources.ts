@@ -2,6 +2,9 @@ import path from 'node:path';
 import pLimit, { type LimitFunction } from 'p-limit';
 import { TueError } from '../base/error.js';
 import type { Host } from '../host/process.js';
+import { ClientSource } from './client-source.js';
+import type { VcsType } from './client.js';
+import { clientFor, isInstalled } from './clients.js';
 import { isClone, readClone } from './clone-state.js';
 import { isSameRepository, preferredUrl } from './git-url.js';
 import { Git } from './git.js';
@@ -14,10 +17,19 @@ export interface SourcesOptions {
   sparse: boolean;
 }
 
+export type AnySource = Source | ClientSource;
+
+/** How a repository is fetched. Without a type, it is git's. */
+export interface Method {
+  type?: VcsType;
+  sha256?: string;
+  shallow?: boolean;
+}
+
 /** The repositories of one run, by the path of their clone. */
 export class Sources {
-  private readonly byPath = new Map<string, Source>();
-  private readonly running = new Map<Source, Promise<unknown>>();
+  private readonly byPath = new Map<string, AnySource>();
+  private readonly running = new Map<AnySource, Promise<unknown>>();
   private readonly ahead = new Map<string, { source: Source; fetched: Promise<unknown> }>();
   private readonly limit: LimitFunction;
   private finished = 0;
@@ -48,22 +60,27 @@ export class Sources {
     for (const { fetched } of this.ahead.values()) await fetched;
   }
 
+  canSee({ type = 'git' }: Method): boolean {
+    return type === 'git' || isInstalled(clientFor(type), this.host);
+  }
+
   /** Two repositories for one path are kept apart here; `at` refuses the second. */
-  private sourceOf(url: string, place: string): Source {
+  private sourceOf(url: string, place: string, { type = 'git', sha256, shallow }: Method): AnySource {
     const first = this.byPath.get(place);
     const key = first && !isSameRepository(first.options.url, url) ? `${place}\0${url}` : place;
     const { dryRun, sparse } = this.options;
     const staging = path.join(this.options.staging, `${this.byPath.size}`);
+    const options = { url, path: place, staging, dryRun: dryRun || key !== place, sparse, sha256, shallow };
     const source =
       this.byPath.get(key) ??
-      [this.ahead.get(key)?.source].find((one) => one?.options.url === url) ??
-      new Source(this.host, { url, path: place, staging, dryRun: dryRun || key !== place, sparse });
+      [this.ahead.get(key)?.source].find((one) => type === 'git' && one?.options.url === url) ??
+      (type === 'git' ? new Source(this.host, options) : new ClientSource(this.host, options, clientFor(type)));
     this.byPath.set(key, source);
     return source;
   }
 
-  at(url: string, place: string): Source {
-    const source = this.sourceOf(url, place);
+  at(url: string, place: string, method: Method = {}): AnySource {
+    const source = this.sourceOf(url, place, method);
     const first = this.byPath.get(place);
     if (source === first) return source;
     throw new TueError('source', `${place} is wanted for both ${first?.options.url} and ${url}`, {
@@ -72,8 +89,13 @@ export class Sources {
   }
 
   /** Work on many repositories at a time. Only a repository's first piece of work, its fetch, takes one of the jobs. */
-  async inParallel<Result>(url: string, place: string, work: (source: Source) => Promise<Result>): Promise<Result> {
-    const source = this.sourceOf(url, place);
+  async inParallel<Result>(
+    url: string,
+    place: string,
+    work: (source: AnySource) => Promise<Result>,
+    method: Method = {},
+  ): Promise<Result> {
+    const source = this.sourceOf(url, place, method);
     const first = this.running.get(source);
     if (first) return first.then(() => work(source));
     const early = this.ahead.get(place)?.fetched;

@@ -36,7 +36,6 @@ describe.each(VCS_TYPES)('%s', (type) => {
     expect(await client.update(host, dir, { url })).toEqual([]);
     const contents = () => ['theirs', 'mine é', 'notes'].map((name) => w.read(`${dir}/${name}`));
     expect([...contents(), w.list(`${dir}/sub`)]).toEqual(['2\n', 'b\n', 'keep\n', ['new']]);
-    expect([await client.isAt(host, dir, second), await client.isAt(host, dir, first)]).toEqual([true, false]);
     // Subversion brings back a file that was deleted behind its back.
     fs.rmSync(`${dir}/gone`, { force: true });
     const { changes } = await client.status(host, dir);
@@ -57,6 +56,7 @@ describe.each(VCS_TYPES)('%s', (type) => {
 
     expect(await client.update(host, dir, { url, version: first })).toEqual([]);
     expect(contents()).toEqual(['1\n', 'b\n', 'keep\n']);
+    expect([await client.isAt(host, dir, first), await client.isAt(host, dir, second)]).toEqual([true, false]);
 
     const third = up.commit({ 'mine é': 'c\n', notes: 'theirs\n' });
     expect(await client.update(host, dir, { url, version: third })).toEqual([

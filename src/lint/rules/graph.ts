@@ -2,6 +2,7 @@ import { append, groupBy } from '../../base/graph.js';
 import { makePlan, stepsOf } from '../../resolver/plan.js';
 import type { Item } from '../../resolver/step.js';
 import { isTaken, type Branch } from '../../schema/branches.js';
+import { checkoutOf } from '../../schema/entries.js';
 import { cloneLocation } from '../../vcs/git-url.js';
 import type { Hit, Rule } from '../rule.js';
 import type { Survey } from '../survey.js';
@@ -30,9 +31,7 @@ function cyclesIn({ branches, targets }: Survey): Hit[] {
 
 function conflictsIn({ branches }: Survey): Hit[] {
   const pins = branches.flatMap((branch) => {
-    const { entry } = branch;
-    const source =
-      (entry.type === 'git' || entry.type === 'ros') && entry.source.type === 'git' ? entry.source : undefined;
+    const source = checkoutOf(branch.entry);
     return source?.version === undefined
       ? []
       : [{ ...branch, version: source.version, clone: source.path ?? cloneLocation(source.url) }];

@@ -1,11 +1,12 @@
 import path from 'node:path';
 import { asFailure, TueError } from '../../base/error.js';
 import { download } from '../../host/download.js';
-import { resolveUserPath } from '../../host/paths.js';
 import type { Host } from '../../host/process.js';
 import { withScratch } from '../../host/scratch.js';
 import { extractKey } from '../../installers/apt/keys.js';
-import { cloneLocation, isLocalPath, preferredUrl } from '../../vcs/git-url.js';
+import { urlOf } from '../../resolver/expand.js';
+import { checkoutOf } from '../../schema/entries.js';
+import { cloneLocation } from '../../vcs/git-url.js';
 import { Sources } from '../../vcs/sources.js';
 import type { Rule } from '../rule.js';
 import type { Survey } from '../survey.js';
@@ -21,14 +22,22 @@ async function reach(
     const { 'key-url': url, 'key-fingerprint': fingerprint } = entry.source;
     await extractKey(host, await download(host, url), fingerprint, false, url);
   }
-  if ((entry.type !== 'git' && entry.type !== 'ros') || entry.source.type !== 'git') return;
-  const { version } = entry.source;
-  const folder = 'sub-dir' in entry.source ? entry.source['sub-dir'] : undefined;
-  const url = isLocalPath(entry.source.url)
-    ? resolveUserPath(entry.source.url, target.dir)
-    : preferredUrl(entry.source.url, host.variables);
-  const preview = await sources.inParallel(url, path.join(scratch, 'absent', cloneLocation(url)), (source) =>
-    source.preview({ version, tryBranches: [] }, folder),
+  const wanted = checkoutOf(entry);
+  if (!wanted) return;
+  const { version, 'sub-dir': folder } = wanted;
+  const url = urlOf(wanted, target.dir, host.variables);
+  const place = path.join(
+    scratch,
+    'absent',
+    wanted.type,
+    'sha256' in wanted ? (wanted.sha256 ?? '') : '',
+    cloneLocation(url),
+  );
+  const preview = await sources.inParallel(
+    url,
+    place,
+    (source) => source.preview({ version, tryBranches: [] }, folder),
+    wanted,
   );
   if (!preview.hasFolder) throw new TueError('source', `${url} has no folder '${folder}'`);
 }

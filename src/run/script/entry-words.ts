@@ -1,10 +1,10 @@
 import { TueError } from '../../base/error.js';
 import { didYouMean } from '../../base/suggest.js';
 import { words } from '../../base/text.js';
-import type { Entry } from '../../schema/entries.js';
+import { isCheckoutType, type Entry } from '../../schema/entries.js';
 
 /** A call's options, and the recipe keys that they stand for. */
-const GIT_OPTIONS = { 'target-dir': 'path', version: 'version' };
+const GIT_OPTIONS = { 'target-dir': 'path', version: 'version', sha256: 'sha256', shallow: 'shallow' };
 const ROS_OPTIONS = { ...GIT_OPTIONS, 'sub-dir': 'sub-dir' };
 const REMOVE_OPTIONS = { 'target-dir': 'path', eol: 'eol' };
 const KEY_SOURCE_OPTIONS = {
@@ -36,17 +36,15 @@ function keysFrom(args: readonly string[], options: Options): Record<string, str
 /** The recipe entries that a call such as `tue-install-git URL --version=V` stands for, as yet unchecked. */
 export function entriesFromWords(type: string, args: readonly string[]): object[] {
   const [first, second] = args;
+  if (isCheckoutType(type)) return [{ type, url: first, ...keysFrom(args.slice(1), GIT_OPTIONS) }];
   switch (type.replace(/-now$/, '')) {
-    case 'git':
-      return [{ type, url: first, ...keysFrom(args.slice(1), GIT_OPTIONS) }];
     case 'ros':
       return [
         {
           type,
-          source:
-            first === 'git'
-              ? { type: first, url: second, ...keysFrom(args.slice(2), ROS_OPTIONS) }
-              : { type: first, name: second },
+          source: isCheckoutType(first)
+            ? { type: first, url: second, ...keysFrom(args.slice(2), ROS_OPTIONS) }
+            : { type: first, name: second },
         },
       ];
     case 'ros-remove-source':
@@ -78,6 +76,11 @@ export function wordsFromEntry(entry: Entry): string[] {
   const type = 'now' in entry && entry.now ? `${entry.type}-now` : entry.type;
   switch (entry.type) {
     case 'git':
+    case 'hg':
+    case 'svn':
+    case 'bzr':
+    case 'tar':
+    case 'zip':
       return [type, entry.source.url, ...optionsFrom(entry.source, GIT_OPTIONS)];
     case 'ros-remove-source':
       return [type, entry.source.url, ...optionsFrom(entry.source, REMOVE_OPTIONS)];
@@ -95,7 +98,7 @@ export function wordsFromEntry(entry: Entry): string[] {
       ];
     case 'ros': {
       const { source } = entry;
-      if (source.type === 'git') return [type, 'git', source.url, ...optionsFrom(source, ROS_OPTIONS)];
+      if ('url' in source) return [type, source.type, source.url, ...optionsFrom(source, ROS_OPTIONS)];
       return [type, source.type, source.type === 'system' ? source.name : source.path];
     }
     default:
