@@ -3,7 +3,7 @@ import { asFailure } from '../base/error.js';
 import { Queue } from '../base/queue.js';
 import { copy, isDirectory, moveDirectory, readBytes, realPath, remove } from '../host/files.js';
 import type { Host } from '../host/process.js';
-import type { Client, Wanted } from './client.js';
+import type { Client, Version, Wanted } from './client.js';
 import { refuseOccupied } from './common.js';
 import { isSameRepository } from './git-url.js';
 import type { Wish } from './move.js';
@@ -52,6 +52,10 @@ export class ClientSource {
     });
   }
 
+  private get isArchive(): boolean {
+    return this.client.type === 'tar' || this.client.type === 'zip';
+  }
+
   private async apply(wanted: Wanted, trial?: Trial): Promise<CheckoutResult> {
     const { host, client } = this;
     const place = this.options.path;
@@ -65,10 +69,10 @@ export class ClientSource {
     return { change: 'cloned', obstacles: [] };
   }
 
-  private async update(dir: string, wanted: Wanted): Promise<CheckoutResult> {
-    const before = await this.client.version(this.host, dir);
+  private async update(dir: string, wanted: Wanted, known?: Version): Promise<CheckoutResult> {
+    const before = known ?? (await this.client.version(this.host, dir));
     const isAt = (): Promise<boolean> | boolean =>
-      wanted.version === undefined || this.client.isAt(this.host, dir, wanted.version);
+      !this.isArchive || wanted.version === undefined || this.client.isAt(this.host, dir, wanted.version);
     const wasAt = await isAt();
     const obstacles = await this.client.update(this.host, dir, wanted);
     const after = await this.client.version(this.host, dir);
@@ -84,8 +88,7 @@ export class ClientSource {
   private async wantedFor({ version, held, formerVersion }: Wish): Promise<Wanted> {
     const { host, client } = this;
     const { url, sha256, path: place } = this.options;
-    if (held && (client.type === 'tar' || client.type === 'zip'))
-      return { url, version: held.version, sha256: version };
+    if (held && this.isArchive) return { url, version: held.version, sha256: version };
     // Only Mercurial would stay on the branch that a recipe no longer names.
     const isReleased =
       client.type === 'hg' &&
@@ -106,17 +109,11 @@ export class ClientSource {
       await client.checkout(host, dir, wanted);
       return { wanted, dir, change: 'cloned', obstacles: [] };
     }
-    const { url = '', revision } = await client.version(host, place);
-    const isAsked = wanted.version === undefined || (await client.isAt(host, place, wanted.version));
-    if (
-      isAsked &&
-      revision !== undefined &&
-      revision === (wanted.sha256 ?? wanted.version) &&
-      isSameRepository(url, wanted.url)
-    )
-      return { wanted, dir: place, obstacles: [] };
+    const before = await client.version(host, place);
+    const isPinned = before.revision !== undefined && before.revision === wanted.version;
+    if (isPinned && isSameRepository(before.url ?? '', wanted.url)) return { wanted, dir: place, obstacles: [] };
     copy(realPath(place) ?? place, dir);
-    const { change, obstacles } = await this.update(dir, wanted);
+    const { change, obstacles } = await this.update(dir, wanted, before);
     return { wanted, dir, change, obstacles };
   }
 }

@@ -46,9 +46,9 @@ async function list(host: Host, dir: string, ...flags: string[]): Promise<Status
 }
 
 async function version(host: Host, dir: string): Promise<Version> {
-  const [found = ''] = await query(host, dir, 'wdir()', '{p1node}\\n{branch}\\n{activebookmark}');
-  const [node = '', branch, bookmark] = found.split('\n');
-  const url = (await hg.attempt(host, dir, ['config', 'paths.default'])).stdout.trim();
+  const template = '{p1node}\\n{branch}\\n{activebookmark}\\n{config("paths", "default")}';
+  const [found = ''] = await query(host, dir, 'wdir()', template);
+  const [node = '', branch, bookmark, url] = found.split('\n');
   return { url: url || undefined, branch: bookmark || branch, revision: /^0*$/.test(node) ? undefined : node };
 }
 
