@@ -6,7 +6,7 @@ import { isInside, resolveUserPath, shortPath } from '../host/paths.js';
 import type { Host } from '../host/process.js';
 import { withScratch } from '../host/scratch.js';
 import { findPackageDirs, manifestIn } from '../ros/find-packages.js';
-import { gitEntry, type GitSource } from '../schema/entries.js';
+import { CHECKOUTS } from '../schema/entries.js';
 import { isLocalPath } from '../vcs/git-url.js';
 import { Source } from '../vcs/source.js';
 import type { NewFiles } from './new-files.js';
@@ -30,7 +30,7 @@ function packagesIn(clone: string): Map<string, string> {
   return packages;
 }
 
-function findIn({ url, version }: GitSource, host: Host): Promise<Map<string, string>> {
+function findIn({ url, version }: ReturnType<typeof CHECKOUTS.git.parse>, host: Host): Promise<Map<string, string>> {
   return withScratch(async (scratch) => {
     const clone = path.join(realPath(scratch) ?? scratch, 'clone');
     const source = new Source(host, { url, path: clone, staging: `${clone}.staging`, dryRun: false, sparse: false });
@@ -49,11 +49,11 @@ function findIn({ url, version }: GitSource, host: Host): Promise<Map<string, st
 /** A target `ros-NAME` for each ROS package in a git repository. Credentials in the URL stay out of the recipes. */
 export async function newFromGit(
   dir: string,
-  given: Pick<GitSource, 'url' | 'version'>,
+  given: Pick<ReturnType<typeof CHECKOUTS.git.parse>, 'url' | 'version'>,
   host: Host,
   dryRun: boolean,
 ): Promise<NewFiles> {
-  const { data, error } = gitEntry.safeParse({ type: 'git', ...given });
+  const { data, error } = CHECKOUTS.git.safeParse({ type: 'git', ...given });
   if (!data) throw new TueError('usage', `the ${error.issues[0]?.path.join('.')} ${error.issues[0]?.message}`);
   checkTargetsFolder(dir);
   const url = isLocalPath(data.url) ? resolveUserPath(data.url) : data.url;

@@ -1,3 +1,5 @@
+const UTF_8 = new TextDecoder();
+
 function wideEncoding(bytes: Uint8Array): string | undefined {
   const [first, second] = bytes;
   if (first === 0xff && second === 0xfe) return 'utf-16le';
@@ -9,7 +11,8 @@ function wideEncoding(bytes: Uint8Array): string | undefined {
 
 /** Text as people save it: with or without a byte order mark, in UTF-8 or UTF-16, with any line ending. */
 export function decodeText(bytes: Uint8Array, declaredEncoding = 'utf-8'): string {
-  return new TextDecoder(wideEncoding(bytes) ?? declaredEncoding)
+  const encoding = wideEncoding(bytes) ?? declaredEncoding;
+  return (encoding === 'utf-8' ? UTF_8 : new TextDecoder(encoding))
     .decode(bytes)
     .replace(/^\uFEFF+/, '')
     .replace(/\r+\n|\r/g, '\n');

@@ -24,23 +24,20 @@ export function recordedEdges(environment: Environment): Map<string, string[]> {
   return new Map(recordedTargets(environment).map((name) => [name, read(name)]));
 }
 
-function mirror(dir: string, edges: Edges): void {
+function mirror(dir: string, edges: Edges, present?: Edges): void {
+  const textOf = (names: Iterable<string>): string => [...names].map((other) => `${other}\n`).join('');
   makeDirectory(dir);
   for (const [name, others] of edges) {
     if (name.includes('/') || name.startsWith('.')) continue;
-    writeAtomically(
-      path.join(dir, name),
-      sortedUnique(others)
-        .map((other) => `${other}\n`)
-        .join(''),
-    );
+    const [text, old] = [textOf(sortedUnique(others)), present?.get(name)];
+    if (old === undefined || textOf(old) !== text) writeAtomically(path.join(dir, name), text);
   }
   for (const name of namesIn(dir)) if (!edges.has(name)) remove(path.join(dir, name));
 }
 
-/** Files that are right already stay untouched. */
-export function writeEdges(environment: Environment, edges: Edges): void {
-  mirror(environment.dependenciesDir, edges);
+/** Files that are right already stay untouched. `recorded`, where it has just been read, saves reading them again. */
+export function writeEdges(environment: Environment, edges: Edges, recorded?: Edges): void {
+  mirror(environment.dependenciesDir, edges, recorded);
   mirror(environment.dependantsDir, reversed(edges));
 }
 

@@ -15,7 +15,9 @@ async function checkOut({ repository, name, visit }: StepFor<'checkout'>, { syst
   if (/^(ssh:\/\/|[^/]*@[^/]*:)/.test(repository.url)) await system.provide('ssh');
   const { source, wish } = site.sourceOf(repository);
   if (!clientAt(name)) system.onIntent?.([{ verb: 'cloned', kind: 'checkout', name }]);
-  const { change, formerUrl, obstacles } = await source.checkout(wish, repository.subDir);
+  const { change, formerUrl, obstacles } = await source.checkout(wish, repository.subDir, {
+    afterScript: system.scripts.size > 0,
+  });
   const shown = shortPath(name, site.dir);
   if (change) system.changes.push({ verb: change, kind: 'checkout', name });
   if (formerUrl !== undefined) reporter.info(`${shown} now follows ${repository.url}, not ${formerUrl}`, visit.target);

@@ -77,6 +77,7 @@ export class System {
   readonly privileges: Privileges;
   readonly files: SystemFiles;
   readonly apt: Apt;
+  private readonly found = new Set<Prerequisite>();
   readonly changes: Change[] = [];
   /** The targets whose scripts have run. */
   readonly scripts = new Set<string>();
@@ -94,9 +95,10 @@ export class System {
 
   /** Installs the programs that are not there. */
   async provide(...programs: Prerequisite[]): Promise<void> {
-    await this.providePackages(
-      programs.filter((program) => !this.host.which(program)).flatMap((program) => PREREQUISITES[program]),
+    const absent = programs.filter(
+      (program) => !this.found.has(program) && !(this.host.which(program) && this.found.add(program)),
     );
+    await this.providePackages(absent.flatMap((program) => PREREQUISITES[program]));
   }
 
   async providePackages(packages: readonly string[]): Promise<void> {

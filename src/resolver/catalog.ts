@@ -24,6 +24,7 @@ export const BASE_LAYER = 'base';
 export class Catalog {
   /** The highest first. */
   private readonly listed: readonly (Layer & { entries: ReadonlySet<string> })[];
+  private readonly holders = new Map<string, Layer[]>();
 
   /** `layers` has the lowest first. `ros` answers for the names that none of them has. */
   constructor(
@@ -41,9 +42,13 @@ export class Catalog {
 
   /** The layers that have the target, the winner first. */
   layersOf(name: string): Layer[] {
-    return this.listed.filter(
-      ({ entries, dir, readFrom = dir }) => entries.has(name) && isDirectory(path.join(readFrom, name)),
-    );
+    const holders =
+      this.holders.get(name) ??
+      this.listed.filter(
+        ({ entries, dir, readFrom = dir }) => entries.has(name) && isDirectory(path.join(readFrom, name)),
+      );
+    this.holders.set(name, holders);
+    return holders;
   }
 
   hasRecipe(name: string): boolean {

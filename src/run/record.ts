@@ -147,7 +147,7 @@ export function record(
     remove(link);
     changes.push({ verb: 'removed', kind: 'link', name: link });
   }
-  writeEdges(environment, edges);
+  writeEdges(environment, edges, old);
   writeState(environment, state);
   for (const name of installed) markInstalled(environment, name, true);
   writeTargetSetup(environment, edges);

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { ENTRY_TYPES, gitEntry, keySource, NAMES, removedSource, ROS_SOURCES } from './entries.js';
+import { CHECKOUT_TYPES, CHECKOUTS, ENTRY_TYPES, keySource, NAMES, removedSource, ROS_SOURCES } from './entries.js';
 import { gitVersion, optional } from './values.js';
 
 type Json = Record<string, unknown>;
@@ -82,20 +82,22 @@ function selectable(key: string, value: Json, selector: string): Json {
 export function recipeJsonSchema(): Json {
   const ref = (name: string): Json => ({ $ref: `#/definitions/${name}` });
   const sourced = (name: string): Json => selectable('source', ref(name), 'ROS distro');
-  const { git, system, path } = ROS_SOURCES;
+  const each = (make: (type: (typeof CHECKOUT_TYPES)[number]) => Json): Record<string, Json> =>
+    Object.fromEntries(CHECKOUT_TYPES.map((type) => [type, make(type)]));
+  const sources = { ...each((type) => object(ROS_SOURCES[type])), path: object(ROS_SOURCES.path) };
   const definitions = {
     ...Object.fromEntries(
       Object.entries(NAMES).map(([type, name]) => [type, selectable('name', field(name), 'OS release')]),
     ),
     'apt-key-source': object(keySource),
-    git: object(gitEntry),
+    ...each((type) => object(CHECKOUTS[type])),
     ros: sourced('rosSource'),
     catkin: sourced('catkinSource'),
     'ros-remove-source': sourced('removedSource'),
     empty: {},
-    rosSource: byType({ git: object(git), system: object(system), path: object(path) }),
-    catkinSource: byType({ git: object(git), path: object(path) }),
-    removedSource: byType({ git: object(removedSource.extend({ version: optional(gitVersion) })) }),
+    rosSource: byType({ ...sources, system: object(ROS_SOURCES.system) }),
+    catkinSource: byType(sources),
+    removedSource: byType(each(() => object(removedSource.extend({ version: optional(gitVersion) })))),
   };
   return {
     $schema: 'http://json-schema.org/draft-07/schema#',

@@ -8,12 +8,13 @@ import { LIMITS } from '../base/limits.js';
 import { isFile, listDirectory, readText, realPath, stat } from '../host/files.js';
 import { isInside } from '../host/paths.js';
 import type { Catalog } from '../resolver/catalog.js';
+import type { CheckoutType } from '../schema/entries.js';
 import type { Item } from '../resolver/step.js';
 import { readTarget } from '../resolver/target.js';
 import type { Platform } from '../schema/recipe.js';
 
 export interface Source {
-  kind: 'git' | 'folder' | 'apt';
+  kind: CheckoutType | 'folder' | 'apt';
   location: string;
   version?: string;
   subDir?: string;
@@ -64,7 +65,7 @@ function publishable(text: string, catalog: Catalog): string {
 function sourcesOf(item: Item): Source[] {
   if (item.kind === 'checkout') {
     const { url, version, subDir } = item.repository;
-    return [{ kind: 'git', location: url, version, subDir: subDir || undefined }];
+    return [{ kind: item.repository.type ?? 'git', location: url, version, subDir: subDir || undefined }];
   }
   if (item.kind === 'apt-key-source') return [{ kind: 'apt', location: item.source['repo-url'] }];
   return item.kind === 'manifest' && !item.repository ? [{ kind: 'folder', location: item.dir }] : [];

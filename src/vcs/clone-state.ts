@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { lines, words } from '../base/text.js';
-import { exists, isDirectory, listDirectory, listFilesUnder, lstat, readText } from '../host/files.js';
+import { exists, isDirectory, listDirectory, listFilesUnder, readText } from '../host/files.js';
 import type { Git } from './git.js';
 
 export interface CloneState {
@@ -41,12 +41,6 @@ export function isClone(dir: string): boolean {
 
 export function enclosingClone(dir: string): string | undefined {
   return isClone(dir) ? dir : dir === '/' ? undefined : enclosingClone(path.dirname(dir));
-}
-
-/** The outermost clones under a folder. Links are not followed. */
-export function clonesUnder(dir: string): string[] {
-  if (!lstat(dir)?.isDirectory()) return [];
-  return isClone(dir) ? [dir] : listDirectory(dir).flatMap((name) => clonesUnder(path.join(dir, name)));
 }
 
 /** Symbolic refs are `ref: NAME`, as in their files. */
@@ -102,6 +96,7 @@ export async function readClone(git: Git): Promise<CloneState> {
   const pointee = (name: string, prefix: string): string | undefined =>
     refs.get(name)?.startsWith(`ref: ${prefix}`) ? refs.get(name)?.slice(`ref: ${prefix}`.length) : undefined;
   const branch = pointee('HEAD', 'refs/heads/');
+  const names = new Set(listDirectory(gitDir));
   const head = refs.get(branch === undefined ? 'HEAD' : `refs/heads/${branch}`);
   const [heldAt, heldFrom] = branch === undefined ? words(readText(path.join(gitDir, HELD_FILE)) ?? '') : [];
   return {
@@ -111,7 +106,7 @@ export async function readClone(git: Git): Promise<CloneState> {
     refs,
     config: (ordinary ? configFromFile(gitDir) : undefined) ?? (await configFromGit(git)),
     defaultBranch: pointee(`${ORIGIN}HEAD`, ORIGIN),
-    operation: Object.entries(OPERATIONS).find(([file]) => exists(`${gitDir}/${file}`))?.[1],
+    operation: Object.entries(OPERATIONS).find(([file]) => names.has(file))?.[1],
   };
 }
 

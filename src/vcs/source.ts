@@ -63,7 +63,7 @@ export class Source {
   private contact?: { failure?: TueError; withoutTags?: boolean };
   private readonly sparseFolders = new Set<string>();
   private decided?: { key: string; move: Move };
-  /** Previews share one reading of the clone. A checkout reads it anew, since a script may have changed it. */
+  /** Previews share one reading of the clone. */
   private seen?: CloneState;
   private access: RunOptions = {};
 
@@ -101,8 +101,11 @@ export class Source {
   }
 
   /** A fetch that failed before is tried again, now with the terminal: an earlier step may have given access. */
-  checkout(wish: Wish, folder = ''): Promise<CheckoutResult> {
+  checkout(wish: Wish, folder = '', { afterScript = true } = {}): Promise<CheckoutResult> {
     return this.queue.run(async () => {
+      // What a preview saw still holds where nothing is to move, and no script can have changed the clone.
+      if (afterScript || this.staged || this.decided?.move.to || !this.decided?.key.includes(JSON.stringify(wish)))
+        this.seen = undefined;
       if (this.contact && !this.contact.failure) return this.apply(wish, folder);
       const mayPrompt = this.contact !== undefined && canPrompt();
       this.contact = undefined;
@@ -132,8 +135,7 @@ export class Source {
   }
 
   private async apply(wish: Wish, folder: string): Promise<CheckoutResult> {
-    this.seen = undefined;
-    const { state, move } = await this.prepare(wish, folder).finally(() => (this.seen = undefined));
+    const { state, move } = await this.prepare(wish, folder);
     const { url, path: place } = this.options;
     if (this.staged) {
       this.refuseOccupiedPlace();
@@ -151,6 +153,7 @@ export class Source {
     const redirected = formerUrl !== url && !failure && !offline;
     if (offline && !isSameRepository(formerUrl ?? '', url)) obstacles.push(`it needs a network to follow ${url}`);
     if (redirected) await this.git.run(['remote', formerUrl === undefined ? 'add' : 'set-url', '--', 'origin', url]);
+    if (redirected || move.to) this.seen = undefined;
     let moved = false;
     try {
       if (move.to) await makeMove(this.git, state, move.to);
