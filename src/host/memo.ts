@@ -21,7 +21,7 @@ function stampsOf(files: readonly string[]): string {
   return JSON.stringify(files.map(stat).map((one) => one && [one.ino, one.size, one.ctimeMs]));
 }
 
-function unlessFailing<Result>(work: () => Result): Result | undefined {
+export function unlessFailing<Result>(work: () => Result): Result | undefined {
   try {
     return work();
   } catch (error) {

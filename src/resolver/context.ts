@@ -1,10 +1,12 @@
 import type { DependencyKind } from '../schema/manifest.js';
 import type { Platform } from '../schema/recipe.js';
 import type { Catalog } from './catalog.js';
+import type { RecipeMemo } from './recipe-memo.js';
 
 /** All that decides what a recipe means. */
 export interface ResolveContext {
   catalog: Catalog;
+  memo?: RecipeMemo;
   platform: Platform;
   reposDir: string;
   workspaceDir: string;

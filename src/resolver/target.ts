@@ -20,7 +20,8 @@ const MISNAMED_RECIPE = /^install\.ya?ml(\.txt)?$/i;
 function recipeItems(name: string, file: string, context: ResolveContext): Item[] {
   const text = readText(context.catalog.readable(file), LIMITS.recipeBytes);
   if (text === undefined) throw new TueError('recipe', 'this is a link to nothing', { origin: { file } });
-  const { entries, warnings } = parseRecipe(text, file, context.platform);
+  const { entries, warnings } =
+    context.memo?.parse(text, file, context.platform) ?? parseRecipe(text, file, context.platform);
   return [
     ...warnings.map((warning): Item => ({ kind: 'warning', ...warning })),
     ...entries.flatMap((entry) => expandEntry(entry, { target: name, dir: path.dirname(file) }, context)),

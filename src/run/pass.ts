@@ -10,6 +10,7 @@ import type { Change, System } from '../installers/machine.js';
 import type { Catalog } from '../resolver/catalog.js';
 import { conflictsIn } from '../resolver/pins.js';
 import { stepsOf, type Plan } from '../resolver/plan.js';
+import { RecipeMemo } from '../resolver/recipe-memo.js';
 import type { Platform } from '../schema/recipe.js';
 import type { Snapshot } from '../schema/snapshot.js';
 import { Run } from './apply.js';
@@ -111,6 +112,7 @@ async function pass(
     request.command === 'update' ? rootsToUpdate(patterns, catalog, environment) : rootsToInstall(patterns, catalog);
   refuseFaults(roots.gone, keepGoing);
   const context = contextOf(environment, catalog, system, request);
+  context.memo = new RecipeMemo(environment.dir);
   const places = new Places(environment, system.host);
   context.heldCommit = held && ((clone): string | undefined => held.sources[places.of(clone)]?.commit ?? undefined);
   const planning = await planWithSources(catalog, staging, (dir) =>
@@ -123,6 +125,7 @@ async function pass(
     const pending = context.platform.os === system.os.codename ? await forecast(planning, request.locked) : undefined;
     return { ...result, pending, succeeded: [], errors: [...roots.gone, ...planning.faults, ...gapsIn(planning)] };
   }
+  context.memo.save();
   const applied = await applyAndRecord(planning, environment, request);
   return { ...result, ...applied, errors: [...roots.gone, ...applied.errors] };
 }

@@ -200,6 +200,16 @@ it('works in a folder with spaces and accents', async () => {
   expect(w.read('copy')).toBe(manifest('a'));
 });
 
+it('sees an edit that keeps the size and time of a recipe, and does without damaged kept recipes', async () => {
+  const w = await world();
+  w.targets({ top: named('target a'), a: '', b: '' });
+  await w.ok(
+    'tue-get install top; cd dev/.env/targets/top; cp -p install.yaml old; sed -i "s/: a/: b/" install.yaml; touch -r old install.yaml',
+  );
+  expect(await w.ok('tue-get update >&2; tue-get list-installed -a')).toBe('b\ntop');
+  expect(await w.ok('truncate -s 20 .cache/tue/recipes/*; tue-get update')).toContain('nothing changed');
+});
+
 it('keeps a token out of the screen, the plan and the log', async () => {
   const w = await world();
   w.targets({ top: recipe({ type: 'git', url: 'http://user:s3cret@127.0.0.1:1/a.git' }) });
