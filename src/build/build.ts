@@ -69,6 +69,10 @@ function requirePrograms({ host, tool, profile }: Build): void {
     throw new TueError('command', `${tool.program} is not installed`, {
       hint: `Install it with 'tue-get install ${tool.target}'.`,
     });
+  requireNeeds(host, profile);
+}
+
+export function requireNeeds(host: Host, profile: BuildProfile): void {
   const missing = Object.entries(profile.needs ?? {}).filter(([program]) => !host.which(program));
   if (missing.length === 0) return;
   throw new TueError('command', `this profile needs ${missing.map(([program]) => program).join(', ')}`, {

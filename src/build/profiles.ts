@@ -1,4 +1,5 @@
 import path from 'node:path';
+import type * as z from 'zod';
 import { TueError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { didYouMean } from '../base/suggest.js';
@@ -8,17 +9,33 @@ import { layersOf } from '../environment/layers.js';
 import { isFile, listDirectory, readText } from '../host/files.js';
 import { packageFile } from '../host/paths.js';
 import { Checker } from '../schema/checker.js';
-import { buildProfile, type BuildProfile } from '../schema/profile.js';
+import { buildProfile, runProfile, type BuildProfile, type RunProfile } from '../schema/profile.js';
 import { parseYaml } from '../schema/yaml-file.js';
 
+export type ProfileKind = 'build' | 'run';
+
 /** Where profiles lie, the winner first. */
-function foldersOf(environment: Environment): string[] {
+function foldersOf(environment: Environment, kind: ProfileKind): string[] {
   return [
     ...layersOf(environment)
-      .map(({ dir }) => path.join(dir, '.profiles/build'))
+      .map(({ dir }) => path.join(dir, '.profiles', kind))
       .reverse(),
-    packageFile('assets/profiles/build'),
+    packageFile(`assets/profiles/${kind}`),
   ];
+}
+
+function mergeShared<Profile extends RunProfile>(under: Profile, over: Profile): Profile {
+  return {
+    ...under,
+    ...over,
+    variables: { ...under.variables, ...over.variables },
+    needs: { ...under.needs, ...over.needs },
+    reports: { ...under.reports, ...over.reports },
+  };
+}
+
+function mergeRunProfiles(under: RunProfile, over: RunProfile): RunProfile {
+  return { ...mergeShared(under, over), wrapper: [...(under.wrapper ?? []), ...(over.wrapper ?? [])] };
 }
 
 export function mergeProfiles(under: BuildProfile, over: BuildProfile): BuildProfile {
@@ -27,24 +44,31 @@ export function mergeProfiles(under: BuildProfile, over: BuildProfile): BuildPro
     ...(over[key] ?? []),
   ];
   return {
-    ...under,
-    ...over,
+    ...mergeShared(under, over),
     'cmake-args': joined('cmake-args'),
     'compile-flags': joined('compile-flags'),
     'link-flags': joined('link-flags'),
-    variables: { ...under.variables, ...over.variables },
-    needs: { ...under.needs, ...over.needs },
+    'test-reports': { ...under['test-reports'], ...over['test-reports'] },
   };
 }
 
-/** A profile that extends its own name extends the one that it hides. */
-export function loadProfile(environment: Environment, name: string, via: readonly string[] = []): BuildProfile {
-  const folders = foldersOf(environment);
-  const names = sortedUnique(
-    folders.flatMap(listDirectory).flatMap((file) => /^(\w[\w.-]*)\.yaml$/.exec(file)?.[1] ?? []),
-  );
+const SCHEMAS: Record<ProfileKind, z.ZodObject> = { build: buildProfile, run: runProfile };
+
+function namesIn(folders: readonly string[]): string[] {
+  return sortedUnique(folders.flatMap(listDirectory).flatMap((file) => /^(\w[\w.-]*)\.yaml$/.exec(file)?.[1] ?? []));
+}
+
+/** A run profile's keys are among a build profile's, so one type serves both. */
+interface Layer {
+  file: string;
+  own: BuildProfile;
+}
+
+/** The files of a profile, after those that it extends. One that extends its own name extends the one that it hides. */
+function layersFor(folders: readonly string[], kind: ProfileKind, name: string, via: readonly string[] = []): Layer[] {
+  const names = namesIn(folders);
   if (!names.includes(name))
-    throw new TueError('environment', `there is no build profile '${name}'`, {
+    throw new TueError('environment', `there is no ${kind} profile '${name}'`, {
       hint: didYouMean(name, names) ?? `There are: ${names.join(', ')}.`,
     });
   const file = folders.map((dir) => path.join(dir, `${name}.yaml`)).find((one) => isFile(one) && !via.includes(one));
@@ -54,13 +78,45 @@ export function loadProfile(environment: Environment, name: string, via: readonl
       `these profiles extend each other: ${formatChain([...via.map((one) => path.basename(one, '.yaml')), name])}`,
     );
   const checker = new Checker(parseYaml(readText(file, LIMITS.recipeBytes) ?? '', file, 'recipe'), 'recipe');
-  const own: BuildProfile = checker.file.data === null ? {} : checker.object([], buildProfile, 'fault');
+  const own: BuildProfile = checker.file.data === null ? {} : checker.object([], SCHEMAS[kind], 'fault');
   try {
-    return [
-      ...[own.extends ?? []].flat().map((parent) => loadProfile(environment, parent, [...via, file])),
-      own,
-    ].reduce(mergeProfiles);
+    const parents = [own.extends ?? []].flat();
+    return [...parents.flatMap((parent) => layersFor(folders, kind, parent, [...via, file])), { file, own }];
   } catch (error) {
     throw error instanceof TueError ? error.at(checker.file.locate(['extends'])) : error;
   }
+}
+
+/** A file that is reached twice counts once, or a program would run under valgrind under valgrind. */
+function partsOf(environment: Environment, kind: ProfileKind, names: readonly string[]): BuildProfile[] {
+  const folders = foldersOf(environment, kind);
+  const layers = names.flatMap((name) => layersFor(folders, kind, name));
+  return [...new Map(layers.map(({ file, own }) => [file, own])).values()];
+}
+
+export function loadProfile(environment: Environment, name: string): BuildProfile {
+  return partsOf(environment, 'build', [name]).reduce(mergeProfiles);
+}
+
+/** Several run profiles as one. */
+export function loadRunProfiles(environment: Environment, names: readonly string[]): RunProfile {
+  return partsOf(environment, 'run', names).reduce(mergeRunProfiles, {});
+}
+
+export interface ListedProfile {
+  kind: ProfileKind;
+  name: string;
+  description: string;
+  file: string;
+}
+
+export function listProfiles(environment: Environment): ListedProfile[] {
+  return (['build', 'run'] as const).flatMap((kind) => {
+    const folders = foldersOf(environment, kind);
+    return namesIn(folders).flatMap((name) =>
+      layersFor(folders, kind, name)
+        .slice(-1)
+        .map(({ file, own }) => ({ kind, name, description: own.description ?? '', file })),
+    );
+  });
 }

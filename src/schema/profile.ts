@@ -1,20 +1,42 @@
 import * as z from 'zod';
-import { optional, text } from './values.js';
+import { boolean, optional, subDirectory, text } from './values.js';
 
 const list = optional(z.array(text));
 
-/** A build profile. Lists add to those of the profiles that it extends, and single values replace theirs. */
-export const buildProfile = z.object({
+/** A bash script that leaves files in a folder. Status 1 means findings. */
+const report = z.strictObject({ script: z.string(), file: optional(subDirectory) });
+export type Report = z.infer<typeof report>;
+
+/** By name, which is also that of a folder. */
+const reports = optional(z.record(z.string().regex(/^\w[\w.-]*$/), report));
+
+const shared = {
+  version: optional(z.literal('1', 'is not 1, the only version that this release reads')),
   description: optional(text),
   extends: optional(z.union([text, z.array(text)])),
+  variables: optional(z.record(z.string().regex(/^[A-Za-z_]\w*$/), z.string())),
+  /** A command that the build tool, or the program, runs under. */
+  wrapper: list,
+  /** Programs, each with the Debian package that has it. */
+  needs: optional(z.record(text, text)),
+  reports,
+};
+
+/** A run profile. Its wrapper goes inside those of the profiles that it extends. */
+export const runProfile = z.object(shared);
+export type RunProfile = Partial<z.infer<typeof runProfile>>;
+
+/** A build profile. Lists add to those of the profiles that it extends, and single values replace theirs. */
+export const buildProfile = z.object({
+  ...shared,
   'build-type': optional(text),
   'cmake-args': list,
   'compile-flags': list,
   'link-flags': list,
-  variables: optional(z.record(z.string().regex(/^[A-Za-z_]\w*$/), z.string())),
-  /** A command that the build tool runs under. */
-  wrapper: list,
-  /** Programs, each with the Debian package that has it. */
-  needs: optional(z.record(text, text)),
+  /** False for a profile whose reports read only the sources. */
+  compile: optional(boolean),
+  /** The run profile that its tests and programs need. */
+  'run-profile': optional(text),
+  'test-reports': reports,
 });
 export type BuildProfile = Partial<z.infer<typeof buildProfile>>;

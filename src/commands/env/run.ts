@@ -1,3 +1,4 @@
+import { Flags } from '@oclif/core';
 import { TueError } from '../../base/error.js';
 import { TueCommand } from '../../cli/command.js';
 import { envArgument, envFlag } from '../../cli/flags.js';
@@ -10,9 +11,19 @@ export default class Run extends TueCommand {
   static override description =
     'It needs no hook. The command gets the input, outputs and signals, and its status is passed on.';
   static override usage = 'env run [ENV] -- COMMAND...';
-  static override examples = ['tue env run robot -- ros2 launch bringup robot.launch.py'];
+  static override examples = [
+    'tue env run robot -- ros2 launch bringup robot.launch.py',
+    'tue env run --build-profile debug --profile valgrind -- arm_driver',
+  ];
   static override args = envArgument;
-  static override flags = envFlag;
+  static override flags = {
+    ...envFlag,
+    profile: Flags.string({ summary: "A run profile, such as valgrind; see 'tue make profiles'", helpValue: 'NAME' }),
+    'build-profile': Flags.string({
+      summary: 'Use what this build profile has built, with its run profile',
+      helpValue: 'NAME',
+    }),
+  };
   static override words = ['@envs'];
 
   async run(): Promise<void> {
@@ -21,9 +32,17 @@ export default class Run extends TueCommand {
     if (command.length === 0)
       throw new TueError('usage', "the command must follow '--'", { hint: 'tue env run [ENV] -- COMMAND' });
     const { flags, args } = await this.parse(Run, this.argv.slice(0, split));
-    process.exitCode = await handOver(
-      activated(openEnvironment(args.env ?? flags.env), command),
-      withOwnVariables(process.env),
+    const environment = openEnvironment(args.env ?? flags.env);
+    if (flags.profile === undefined && flags['build-profile'] === undefined) {
+      process.exitCode = await handOver(activated(environment, command), withOwnVariables(process.env));
+      return;
+    }
+    const { runWithProfiles } = await import('../../build/run-profile-program.js');
+    process.exitCode = await runWithProfiles(
+      environment,
+      command,
+      { run: flags.profile, build: flags['build-profile'] },
+      this.reporter,
     );
   }
 }

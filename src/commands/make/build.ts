@@ -27,12 +27,14 @@ export default class Build extends MakeCommand {
   async run(): Promise<void> {
     const { flags, raw } = await this.parse(Build, this.split.own);
     const build = await openBuild(openEnvironment(flags.env), flags, this.reporter);
-    await this.runOrShow(
-      build,
-      buildCommands(build, await this.choiceOf(build, raw, flags)),
-      flags['dry-run'],
-      'the build failed',
-    );
-    refreshShell(build.environment);
+    const choice = await this.choiceOf(build, raw, flags);
+    if (build.profile.compile === false) this.begin({ changing: false });
+    else {
+      await this.runOrShow(build, buildCommands(build, choice), flags['dry-run'], 'the build failed');
+      refreshShell(build.environment);
+    }
+    if (Object.keys(build.profile.reports ?? {}).length === 0) return;
+    const { reportOnBuild } = await import('../../build/report.js');
+    this.failWith(await reportOnBuild(build, 'reports', choice, flags['dry-run'], (line) => this.print([line])));
   }
 }

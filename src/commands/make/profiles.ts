@@ -1,0 +1,16 @@
+import { listProfiles } from '../../build/profiles.js';
+import { TueCommand } from '../../cli/command.js';
+import { envFlag, jsonFlag } from '../../cli/flags.js';
+import { openEnvironment } from '../../environment/registry.js';
+import { table } from '../../ui/table.js';
+
+export default class Profiles extends TueCommand {
+  static override summary = 'List the build profiles and the run profiles';
+  static override flags = { ...envFlag, ...jsonFlag };
+
+  async run(): Promise<void> {
+    const { flags } = await this.parse(Profiles);
+    const profiles = listProfiles(openEnvironment(flags.env));
+    this.render({ profiles }, () => table(profiles.map(({ kind, name, description }) => [kind, name, description])));
+  }
+}
