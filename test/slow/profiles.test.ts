@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { cPackage, OVERFLOW } from '../support/c-package.js';
+import { manifest } from '../support/recipes.js';
 import { addSources } from '../support/workspace.js';
 import { world } from '../support/world.js';
 
@@ -11,13 +12,15 @@ int shared;
 void *count(void *unused) { shared++; return unused; }
 int main(void) { pthread_t other; pthread_create(&other, 0, count, 0); usleep(200000); shared++; return pthread_join(other, 0); }\n`;
 
-/** The package is linked into the workspace, as an installed one is. */
+/** The package is linked into the workspace, as an installed one is, from a folder with an awkward name. */
 async function withProgram(source) {
   const w = await world();
   w.write(
-    Object.fromEntries(Object.entries(cPackage('tiny', source)).map(([name, text]) => [`dev/repos/${name}`, text])),
+    Object.fromEntries(
+      Object.entries(cPackage('tiny', source)).map(([name, text]) => [`dev/repos/c++ code/${name}`, text]),
+    ),
   );
-  await w.ok('mkdir -p dev/system/src; ln -s ~/dev/repos/tiny dev/system/src/tiny');
+  await w.ok('mkdir -p dev/system/src; ln -s ~/"dev/repos/c++ code/tiny" dev/system/src/tiny');
   return w;
 }
 
@@ -96,12 +99,12 @@ it('core-dumps collects the core of a test', async ({ skip }) => {
 it('asan fails a catkin test, and runs its program', async () => {
   const w = await world({ distro: 'noetic' });
   addSources(w, {
-    'one/package.xml': cPackage('one', '')['one/package.xml'].replace('>cmake<', '>catkin<'),
+    'one/package.xml': manifest('one', '<buildtool_depend>catkin</buildtool_depend>'),
     'one/main.c': OVERFLOW,
     'one/CMakeLists.txt':
       'cmake_minimum_required(VERSION 3.10)\nproject(one)\nfind_package(catkin REQUIRED)\ncatkin_package()\nadd_executable(one main.c)\nif(CATKIN_ENABLE_TESTING)\ncatkin_run_tests_target(custom runs runs.xml COMMAND "${CATKIN_DEVEL_PREFIX}/lib/one/one")\nendif()\n',
   });
-  expect(await w.fails('tue-make-test --profile asan')).toContain('heap-buffer-overflow');
+  expect(await w.fails('tue-make-test --profile asan')).toMatch(/heap-buffer-overflow[^]*sanitizer has findings/);
   expect(await w.fails(`tue env run --build-profile asan -- sh -c '\${CMAKE_PREFIX_PATH%%:*}/lib/one/one'`)).toContain(
     'heap-buffer-overflow',
   );
