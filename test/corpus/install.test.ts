@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, it } from 'vitest';
+import { cases } from '../support/cases.js';
 import { expected, sandbox } from '../support/shared.js';
 
 const mapValues = (object, change) =>
@@ -8,7 +9,7 @@ const mapValues = (object, change) =>
 const readEach = (dir, read) =>
   Object.fromEntries(fs.readdirSync(dir).map((name) => [name, read(path.join(dir, name))]));
 
-it.for(['tue-dev.focal-noetic', 'ros-ed.focal-noetic', 'ros-ed.noble-jazzy'])(
+it.for(cases(['tue-dev.focal-noetic'], ['ros-ed.focal-noetic', 'ros-ed.noble-jazzy']))(
   'plans and installs %s as the original does',
   async (name, context) => {
     const [, platform] = name.split('.');

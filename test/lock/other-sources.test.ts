@@ -1,10 +1,11 @@
 import { expect, it } from 'vitest';
+import { cases } from '../support/cases.js';
 import { deb } from '../support/packages.js';
 import { manifest, named, recipe } from '../support/recipes.js';
 import { Upstream } from '../support/upstream.js';
 import { hasThrowawayRoot, world } from '../support/world.js';
 
-it.each(['hg', 'svn', 'bzr', 'tar', 'zip'])(
+it.each(cases(['svn', 'tar'], ['hg', 'bzr', 'zip']))(
   'a %s source is planned, installed, locked, rolled back, synced and purged',
   async (type) => {
     const w = await world();
