@@ -1,4 +1,4 @@
-import { Args, Flags, type Interfaces } from '@oclif/core';
+import { Args, Flags } from '@oclif/core';
 import { shellQuote } from '../base/text.js';
 import { runCommands } from '../build/build.js';
 import type { Build, Choice, Command } from '../build/tool.js';
@@ -24,7 +24,7 @@ export const packageArgument = { package: Args.string({ description: 'Without an
 export abstract class MakeCommand extends TueCommand {
   protected readonly split = splitArguments(this.argv, {
     ...TueCommand.baseFlags,
-    ...(this.ctor.flags as Interfaces.FlagInput),
+    ...this.ctor.flags,
   });
 
   protected async choiceOf(
