@@ -8,7 +8,7 @@ import { addSources, quickPackage } from '../support/workspace.js';
 import { hasThrowawayRoot, world } from '../support/world.js';
 
 it.skipIf(!hasThrowawayRoot)('makes a package whose program runs with the workspace deleted', async () => {
-  const w = await world({ distro: 'debian' });
+  const w = await world({ distro: 'debian', folder: 'my dev' });
   addSources(w, GREETER);
   deb(w, 't-lib');
   wheel(w, 't-wheel');
@@ -19,7 +19,7 @@ it.skipIf(!hasThrowawayRoot)('makes a package whose program runs with the worksp
   expect(made.stdout, made.all).toMatch(/^\S+\/out\/robot-1.0_1.0_\w+\.deb$/);
   expect(made.stderr).toMatch(/cannot carry these pip packages.*t-wheel/);
   expect(made.stderr).not.toContain('refer to the workspace');
-  await w.ok('test ! -e /opt/robot-1.0; rm -r dev; apt-get install -y ./out/*.deb; dpkg -s t-lib');
+  await w.ok('test ! -e /opt/robot-1.0; rm -r "my dev"; apt-get install -y ./out/*.deb; dpkg -s t-lib');
   expect(await w.ok('. /opt/robot-1.0/setup.bash; hello')).toMatch(/^hello from \/opt\/robot-1.0 with zlib 1\./);
   expect(await w.ok('/opt/robot-1.0/bin/hello')).toContain('hello from');
   expect(await w.ok('grep -rl "$WORLD" /opt/robot-1.0 || true; find /opt/robot-1.0 ! -perm -o=r')).toBe('');

@@ -70,7 +70,7 @@ export async function openCross(build: Build, options: CrossOptions): Promise<Cr
   if (image) checkImage(image, arch);
   const os = osOf(options.os, image);
   if (os !== thisOperatingSystem().codename)
-    reporter.warn(`the compiler and its standard headers are this machine's, and may be too new for ${os}`);
+    reporter.warn(`the compiler and its standard headers are this machine's, and may not suit ${os}`);
   const { wants, sources } = await needsOn(environment, os, reporter);
   const request = { arch, os, image, script, data, sources, packages: sortedUnique(namesOf(wants, 'system')) };
   const sysroot = await sysrootPath(host, request);

@@ -38,9 +38,10 @@ export function crossProfile(arch: Architecture, sysroot: string, distro: string
   return {
     'cmake-args': [`-DCMAKE_TOOLCHAIN_FILE=${toolchain}`],
     // The compiler brings a C library of its own, which it would take before the sysroot's.
-    'link-flags': [...libraries.slice(0, 2).map((dir) => `-B${dir}`), `-Wl,-rpath-link,${libraries.join(':')}`].map(
-      shellQuote,
-    ),
+    'link-flags': [
+      ...libraries.slice(0, 2).map((dir) => `-B${shellQuote(dir)}`),
+      `-Wl,-rpath-link,${shellQuote(libraries.join(':'))}`,
+    ],
     variables: {
       PKG_CONFIG_SYSROOT_DIR: sysroot,
       PKG_CONFIG_LIBDIR: [...libraries, ...inside('usr/lib', 'usr/share')].map((dir) => `${dir}/pkgconfig`).join(':'),

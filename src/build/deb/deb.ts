@@ -98,11 +98,11 @@ function forPrefix(build: Build, { prefix }: Deb, { moves, lost }: Relocation): 
     profile: [
       { 'build-type': 'Release', 'cmake-args': ['-DBUILD_TESTING=OFF', `-DCMAKE_INSTALL_RPATH=${prefix}/lib`] },
       profile,
-      // The compiler takes the last that fits.
+      // The compiler takes the last that fits. CMake would strip quotes that stood around a whole flag.
       {
         'compile-flags': [...moves, ...lost]
           .reverse()
-          .map(([from, to]) => shellQuote(`-ffile-prefix-map=${from}=${to}`)),
+          .map(([from, to]) => `-ffile-prefix-map=${shellQuote(from)}=${to}`),
       },
     ].reduce(mergeProfiles, {}),
   };
