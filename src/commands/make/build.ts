@@ -1,5 +1,6 @@
 import { Flags } from '@oclif/core';
 import { buildCommands, openBuild } from '../../build/build.js';
+import { crossFlags, crossOf } from '../../cli/cross-flags.js';
 import { buildFlags, choiceFlags, MakeCommand, packageArgument } from '../../cli/make-command.js';
 import { openEnvironment } from '../../environment/registry.js';
 import { refreshShell } from '../../host/calling-shell.js';
@@ -20,13 +21,16 @@ export default class Build extends MakeCommand {
       min: 1,
       helpValue: 'N',
     }),
+    ...crossFlags,
   };
   static override isDefault = true;
   static override words = ['@packages'];
 
   async run(): Promise<void> {
     const { flags, raw } = await this.parse(Build, this.split.own);
-    const build = await openBuild(openEnvironment(flags.env), flags, this.reporter);
+    const native = await openBuild(openEnvironment(flags.env), flags, this.reporter);
+    if (flags.arch) this.begin({ changing: false });
+    const build = (await crossOf(native, flags))?.build ?? native;
     const choice = await this.choiceOf(build, raw, flags);
     if (build.profile.compile === false) this.begin({ changing: false });
     else {
