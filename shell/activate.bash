@@ -126,7 +126,7 @@ _tue_exports() {
 # exported, so that a shell or a program started from this one can undo the activation too.
 _tue_activate() {
     local -A _tue_before=() _tue_after=()
-    local _tue_name
+    local _tue_name _tue_each
     _tue_exports _tue_before
     _tue_load "$@"
     _tue_exports _tue_after
@@ -135,6 +135,12 @@ _tue_activate() {
         [[ -z ${_tue_before[$_tue_name]+set} ]] || export "_TUE_WAS_$_tue_name=${_tue_before[$_tue_name]}"
         [[ -z ${_tue_after[$_tue_name]+set} ]] || export "_TUE_SET_$_tue_name=${_tue_after[$_tue_name]}"
     done
+    # Loading the same environment anew leaves what the user had overridden, unless the environment's value has changed.
+    for _tue_each in "${_tue_overridden[@]}"; do
+        _tue_name=${_tue_each%%=*}
+        [[ $_tue_each != "$_tue_name=$1=${_tue_after[$_tue_name]}" ]] || export "$_tue_name=${_tue_before[$_tue_name]}"
+    done
+    unset -v _tue_overridden
 }
 
 # Takes out of the list _tue_now what activation added to it, and puts back what activation took out.
@@ -169,7 +175,8 @@ _tue_merge() {
 
 # Undoes what activation did to the exported variables, and keeps what was changed since.
 _tue_deactivate() {
-    local _tue_name _tue_old _tue_new _tue_was _tue_set _tue_now
+    local _tue_name _tue_old _tue_new _tue_was _tue_set _tue_now _tue_left=${TUE_ENV:-}
+    _tue_overridden=()
     for _tue_name in "${!_TUE_SET_@}" "${!_TUE_WAS_@}"; do
         [[ ${!_tue_name+set} ]] || continue
         _tue_name=${_tue_name#_TUE_???_} _tue_old=_TUE_WAS_$_tue_name _tue_new=_TUE_SET_$_tue_name
@@ -178,6 +185,7 @@ _tue_deactivate() {
             if [[ ${!_tue_old+set} ]]; then export "$_tue_name=$_tue_was"; else unset -v "$_tue_name"; fi
         elif [[ $_tue_now && $_tue_set ]]; then
             _tue_merge "$_tue_name"
+            [[ $_tue_now != "${!_tue_name}" || $_tue_name == TUE_ENV ]] || _tue_overridden+=("$_tue_name=$_tue_left=$_tue_set")
             if [[ $_tue_now || ${!_tue_old+set} ]]; then export "$_tue_name=$_tue_now"; else unset -v "$_tue_name"; fi
         fi
         unset -v "$_tue_old" "$_tue_new"

@@ -21,7 +21,8 @@ import { parseRecipe } from '../schema/recipe.js';
 import { targetName } from '../schema/values.js';
 import { readWorkspaceFile } from '../schema/workspace-file.js';
 import { isLocalPath } from '../vcs/git-url.js';
-import { Source } from '../vcs/source.js';
+import { clientFor, usable } from '../vcs/clients.js';
+import { isCheckoutType } from '../schema/entries.js';
 
 export interface ImportRequest {
   /** A URL or an absolute path. */
@@ -52,19 +53,19 @@ interface Offer {
   needs?: readonly string[];
 }
 
-function gitOnly(source: (Upstream & { type: string }) | undefined): Upstream {
-  if (source?.type === 'git') return { url: source.url, version: source.version };
-  throw new TueError('source', source ? `a recipe takes git, and this is ${source.type}` : 'it has no repository');
+function upstreamOf(source: (Omit<Upstream, 'type'> & { type: string }) | undefined): Upstream {
+  if (source && isCheckoutType(source.type))
+    return { type: source.type, url: source.url, version: source.version, sha256: source.sha256 };
+  throw new TueError('source', source ? `a recipe takes no source of type ${source.type}` : 'it has no repository');
 }
 
 /** Gives the folder of each package in a repository, and clones each repository once. */
 function packageFinder(host: Host): (upstream: Upstream) => Promise<Map<string, string>> {
   const seen = new Map<string, Promise<Map<string, string>>>();
-  const look = async ({ url, version }: Upstream, scratch: string): Promise<Map<string, string>> => {
+  const look = async ({ type = 'git', ...wanted }: Upstream, scratch: string): Promise<Map<string, string>> => {
     const dir = path.join(scratch, 'clone');
-    const source = new Source(host, { url, path: dir, staging: `${dir}.new`, dryRun: false, sparse: false });
-    await host.reporter.activity(`Cloning ${withoutSecrets(url)}`, () =>
-      source.checkoutNow({ version, tryBranches: [] }),
+    await host.reporter.activity(`Cloning ${withoutSecrets(wanted.url)}`, () =>
+      usable(clientFor(type), host).checkout(host, dir, wanted),
     );
     return new Map(
       findPackages(dir).map((one) => [one.manifest.name ?? path.basename(one.dir), path.relative(dir, one.dir) || '.']),
@@ -83,7 +84,7 @@ function shareable(upstream: Upstream): Upstream {
 }
 
 function stackEntry({ name, version, source }: Stack): Written {
-  return source?.type !== 'git' && version ? releasedEntry(name) : sourceEntry(shareable(gitOnly(source)));
+  return source?.type !== 'git' && version ? releasedEntry(name) : sourceEntry(shareable(upstreamOf(source)));
 }
 
 function legacyOffers({ release, stacks, variants }: LegacyDistro): Offer[] {
@@ -109,7 +110,7 @@ async function offersOf({ location, os, rosDistro, fromSource }: ImportRequest, 
     return readWorkspaceFile(file).map((repository) => ({
       name: repository.localName,
       async recipes(): Promise<Recipes> {
-        const upstream = gitOnly(repository);
+        const upstream = upstreamOf(repository);
         if (isLocalPath(upstream.url) && !isUrl(location))
           upstream.url = path.resolve(path.dirname(location), upstream.url);
         const packages = [...(await packagesIn(upstream))];
@@ -130,7 +131,7 @@ async function offersOf({ location, os, rosDistro, fromSource }: ImportRequest, 
       async recipes(): Promise<Recipes> {
         if (!fromSource && version !== undefined) return [[`ros-${name}`, [releasedEntry(name)]]];
         if (!fromSource) throw new TueError('source', 'it has no released binary, so it needs --from-source');
-        const upstream = gitOnly(source);
+        const upstream = upstreamOf(source);
         const folder = (await packagesIn(upstream)).get(name);
         if (folder === undefined) throw new TueError('source', `${upstream.url} has no package of that name`);
         return [[`ros-${name}`, [sourceEntry(shareable(upstream), folder)]]];

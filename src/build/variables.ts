@@ -10,7 +10,7 @@ import { lastWords, type Host, type Variables } from '../host/process.js';
 const ACTIVATE = `_tue_argv=("$@"); set --; source "\${_tue_argv[0]}"; _tue_deactivate
 source() { local _tue_path=$1; shift; [[ $_tue_path == "$TUE_ENV_WS_DIR"/@(install|devel|profiles)/* ]] || builtin source "$_tue_path" "$@"; }
 .() { source "$@"; }
-{ _tue_load "\${_tue_argv[@]:1}"; [[ :$CMAKE_PREFIX_PATH:$AMENT_PREFIX_PATH: == *":/opt/ros/$TUE_ENV_ROS_DISTRO:"* ]] || _tue_source "/opt/ros/$TUE_ENV_ROS_DISTRO/setup.bash"; } >&2
+{ _tue_activate "\${_tue_argv[@]:1}"; [[ :$CMAKE_PREFIX_PATH:$AMENT_PREFIX_PATH: == *":/opt/ros/$TUE_ENV_ROS_DISTRO:"* ]] || _tue_source "/opt/ros/$TUE_ENV_ROS_DISTRO/setup.bash"; } >&2
 exec /usr/bin/env -0`;
 
 /** What the environment's shell has, underlays included, but nothing of the workspace's own earlier builds. */

@@ -7,7 +7,7 @@ import { jsonFlag } from './flags.js';
 export abstract class ReportCommand extends TueCommand {
   static override args = {
     dir: Args.string({
-      description: "The targets repository; otherwise the current folder, or else the environment's",
+      description: "The targets repository; otherwise the one that you are in, or else the environment's",
     }),
   };
   static override flags = {

@@ -135,10 +135,15 @@ export async function restoreLayers(
       await placeTargets(readFrom ?? layer.dir, url ?? '', { metaDir: scratch ?? environment.metaDir }, system);
     wanted.push({ ...layer, readFrom });
   }
-  if (scratch === undefined && present.length + wanted.length > 0) {
-    for (const layer of present.filter(({ name }) => !wanted.some((one) => one.name === name)))
-      await removeLayer(environment, layer, system.host);
-    writeLayers(environment, wanted);
-  }
+  const [before, after] = [present, wanted].map((some) => some.map(({ name }) => name).join(', ') || 'none');
+  if (JSON.stringify(present.map(({ name }) => name)) === JSON.stringify(layers.map(({ name }) => name))) return wanted;
+  system.host.reporter.info(
+    `the layers ${scratch === undefined ? 'are now' : 'would be'}: ${after} (before: ${before})`,
+  );
+  if (scratch !== undefined) return wanted;
+  for (const layer of present.filter(({ name }) => !wanted.some((one) => one.name === name)))
+    await removeLayer(environment, layer, system.host);
+  writeLayers(environment, wanted);
+  system.changes.push({ verb: 'wrote', kind: 'file', name: path.join(environment.metaDir, 'layers.json') });
   return wanted;
 }

@@ -16,7 +16,7 @@ import {
 import { isInside, shortPath, stateDir } from '../host/paths.js';
 import type { Host } from '../host/process.js';
 import { checkoutsUnder, clientAt, localWorkAt } from '../vcs/clients.js';
-import { isClone } from '../vcs/clone-state.js';
+import { linksInto } from '../installers/link.js';
 import { tueDir, venvOf, type Environment } from './environment.js';
 import { defaultName, otherEnvironments, setDefault, unregister } from './registry.js';
 
@@ -38,43 +38,51 @@ function clonesUnder(dir: string): string[] {
   return lstat(dir)?.isDirectory() ? checkoutsUnder(dir) : [];
 }
 
-async function refuseLocalWork(clones: readonly string[], { name, dir }: Environment, host: Host): Promise<void> {
+async function refuseLocalWork(
+  clones: readonly string[],
+  what: string,
+  { dir }: Environment,
+  host: Host,
+): Promise<void> {
   const found: string[] = [];
   for (const clone of clones) {
     const work = await localWorkAt(host, clone);
     if (work.length > 0) found.push(`${shortPath(clone, dir)}: ${work.join(', ')}`);
   }
   if (found.length === 0) return;
-  throw new TueError('environment', `the environment '${name}' is not purged, since it holds local work`, {
+  throw new TueError('environment', `${what} is not purged, since it holds local work`, {
     output: found.join('\n'),
     hint: 'Push or discard that work; or leave out --purge, which keeps the folder under a timestamp.',
   });
 }
 
-/** Deletes what this tool and the build tools made. Whatever else lies in the folder stays. */
+/** pip keeps the clones of editable requirements in the venv. */
+export async function purgeVenv(environment: Environment, venv: string, host: Host): Promise<void> {
+  await refuseLocalWork(clonesUnder(venv), 'the virtual environment', environment, host);
+  remove(venv);
+}
+
+/** Deletes what can be made again. The rest of `.env` is small, and may be the user's own writing. */
 async function purge(environment: Environment, dryRun: boolean, host: Host): Promise<void> {
-  const { dir, metaDir, workspaceDir, targetsDir } = environment;
+  const { name, dir, metaDir, workspaceDir } = environment;
   const [repos, sources] = [path.join(dir, 'repos'), path.join(workspaceDir, 'src')];
-  const clones = clonesUnder(repos);
-  await refuseLocalWork([...clones, ...clonesUnder(metaDir), ...clonesUnder(sources)], environment, host);
+  const within = (folder: string): string[] => listDirectory(folder).map((entry) => path.join(folder, entry));
+  const venvs = [
+    ...within(metaDir).filter((file) => /^venv(\.\d|$)/.test(path.basename(file))),
+    ...[venvOf(environment) ?? []].flat(),
+  ];
+  const clones = [...new Set([repos, metaDir, ...venvs].flatMap(clonesUnder))];
+  await refuseLocalWork([...clones, ...clonesUnder(sources)], `the environment '${name}'`, environment, host);
   if (dryRun) return;
-  if (lstat(targetsDir)?.isDirectory() && !isClone(targetsDir)) {
-    const backup = keepsakeName(path.join(stateDir(), 'backups', targetsDir));
-    moveDirectory(targetsDir, backup);
-    host.reporter.info(`the targets were in no git repository, and are kept in ${backup}`);
-  }
-  const links = listDirectory(sources)
-    .map((name) => path.join(sources, name))
-    .filter((file) => lstat(file)?.isSymbolicLink());
-  for (const file of [
-    ...clones,
-    ...links,
-    ...BUILT.map((name) => path.join(workspaceDir, name)),
-    venvOf(environment) ?? metaDir,
-    metaDir,
-  ]) {
+  const links = within(sources).filter((file) => lstat(file)?.isSymbolicLink());
+  for (const file of [...clones, ...links, ...BUILT.map((folder) => path.join(workspaceDir, folder)), ...venvs]) {
     remove(file);
     removeEmptyUpTo(path.dirname(file), dir);
+  }
+  if (lstat(metaDir)) {
+    const backup = keepsakeName(path.join(stateDir(), 'backups', metaDir));
+    moveDirectory(metaDir, backup);
+    host.reporter.info(`its settings and history are kept in ${backup}`);
   }
   for (const folder of [repos, sources, dir]) removeEmptyUpTo(folder, path.dirname(dir));
   if (isDirectory(dir)) host.reporter.info(`${dir} stays, since it also holds ${someOf(listDirectory(dir))}`);
@@ -86,6 +94,13 @@ export async function removeEnvironment(
   host: Host,
 ): Promise<void> {
   const { name, dir, metaDir } = environment;
+  for (const other of otherEnvironments(environment)) {
+    const [link] = linksInto(path.join(dir, 'repos'), [other.workspaceDir]);
+    if (link === undefined) continue;
+    throw new TueError('environment', `the environment '${other.name}' uses clones of '${name}', as through ${link}`, {
+      hint: `Give it clones of its own, with TUE_ENV_REPOS_DIR and 'tue-get update', or remove it first.`,
+    });
+  }
   if (options.purge) await purge(environment, options.dryRun, host);
   if (options.dryRun) return;
   const kept = holdsMore(environment) ? metaDir : dir;

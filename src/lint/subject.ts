@@ -4,6 +4,7 @@ import { layersOf } from '../environment/layers.js';
 import { chosenName, environmentNames, openEnvironment, registered } from '../environment/registry.js';
 import { isDirectory, listDirectory, realPath } from '../host/files.js';
 import { resolveUserPath } from '../host/paths.js';
+import { enclosingClone } from '../vcs/clone-state.js';
 import type { Layer } from '../resolver/catalog.js';
 
 /** The repository to look at, and those whose targets it may name. */
@@ -33,7 +34,10 @@ export function subjectOf(given: string | undefined, over: readonly string[], en
       : name !== undefined && environmentNames().includes(name)
         ? registered(name)
         : undefined;
-  const here = holdsTargets(process.cwd()) ? '.' : environment?.targetsDir;
+  const here =
+    [process.cwd(), path.dirname(process.cwd()), enclosingClone(process.cwd())].find(
+      (one) => one && holdsTargets(one),
+    ) ?? environment?.targetsDir;
   if ((given ?? here) === undefined)
     throw new TueError('file', `${process.cwd()} holds no targets`, {
       hint: 'Name the folder of a targets repository.',

@@ -30,7 +30,9 @@ function goalOf(environment: Environment, number?: number): { goal: Standing; si
 }
 
 function reportWhatStays(since: readonly HistoryEntry[], goal: Standing, reporter: Reporter): void {
-  const stays = since.flatMap(({ changes }) => changes).filter(({ kind }) => kind !== 'link' && kind !== 'checkout');
+  const stays = since
+    .flatMap(({ changes }) => changes)
+    .filter(({ kind, name }) => kind !== 'link' && kind !== 'checkout' && !name.endsWith('/.env/layers.json'));
   for (const [what, changes] of groupBy(stays, ({ verb, kind }) => `${verb} ${kind}`)) {
     reporter.warn(`cannot undo: ${what} ${someOf(sortedUnique(changes.map(({ name }) => name)), 30)}`);
   }

@@ -1,4 +1,5 @@
 import { stringify } from 'yaml';
+import type { CheckoutType } from '../schema/entries.js';
 import { TueError } from '../base/error.js';
 import { sortedUnique } from '../base/text.js';
 import type { RosdepRule } from '../schema/rosdep.js';
@@ -8,6 +9,9 @@ import { resolveRule } from './rosdep.js';
 export type Written = Record<string, unknown>;
 
 export interface Upstream {
+  /** By default git. */
+  type?: CheckoutType;
+  sha256?: string;
   url: string;
   version?: string;
 }
@@ -27,8 +31,8 @@ export function releasedEntry(name: string): Written {
   return { type: 'ros', source: { type: 'system', name: name.replaceAll('_', '-') } };
 }
 
-export function sourceEntry({ url, version }: Upstream, folder = '.'): Written {
-  return { type: 'ros', source: { type: 'git', url, version, 'sub-dir': folder === '.' ? undefined : folder } };
+export function sourceEntry({ type = 'git', url, version, sha256 }: Upstream, folder = '.'): Written {
+  return { type: 'ros', source: { type, url, version, sha256, 'sub-dir': folder === '.' ? undefined : folder } };
 }
 
 /** A rosdep key's entries for one OS release; undefined where it has nothing that a recipe can say. */

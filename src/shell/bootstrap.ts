@@ -98,8 +98,10 @@ async function startupActions(request: BootstrapRequest, host: Host): Promise<Ac
       host.reporter.warn(`${found}, so that file is left as it is; 'tue bootstrap --yes' takes its place`);
       return [];
     }
-    startup.disableOriginal();
-    if (!(await isValidBash(host, startup.bytes)) && (await isValidBash(host, before))) {
+    if (
+      !startup.disableOriginal() ||
+      (!(await isValidBash(host, startup.bytes)) && (await isValidBash(host, before)))
+    ) {
       throw new TueError('file', 'this line loads the original tue-env, and does more than that', {
         origin: { file, line },
         hint: 'Take it out yourself, then run the command again.',

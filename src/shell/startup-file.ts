@@ -52,12 +52,21 @@ export class StartupFile {
     return this.linesThatSource(new RegExp(String.raw`(/\.tue|/${folder}|TUE_DIR\}?)["']?/setup\.bash`));
   }
 
-  disableOriginal(): void {
+  /** Returns false, and changes nothing, where such a line has another command too. */
+  disableOriginal(): boolean {
     const numbers = this.linesThatLoadOriginal();
+    const commandsIn = (line: string): string[] =>
+      line
+        .replace(/\s#.*/, '')
+        .split(/;|&&|\|\|/)
+        .filter((part) => !/^\s*((if\s+)?(\[|test\b).*|fi|)\s*$/.test(part));
+    if (this.text.split('\n').some((line, index) => numbers.includes(index + 1) && commandsIn(line).length > 1))
+      return false;
     this.text = this.text
       .split('\n')
       .map((line, index) => (numbers.includes(index + 1) ? line.replace(/^\s*/, `$&${DISABLED}`) : line))
       .join('\n');
+    return true;
   }
 
   /** Undefined leaves the prompt as the block has it. */

@@ -6,14 +6,21 @@ import type { InstallResult } from '../run/pass.js';
 
 const PACKAGE_KINDS: readonly PackageKind[] = ['system', 'pip', 'ppa', 'snap', 'gem'];
 
+interface PlannedRepository {
+  type: string;
+  url: string;
+  path: string;
+  version: string | null;
+}
+
 function placeOf({ visit, origin }: Step): object {
   return { target: visit.target, file: origin?.file, line: origin?.line };
 }
 
-export function repositoriesOf(plan: Plan): { url: string; path: string; version: string | null }[] {
-  const byPath = new Map<string, { url: string; path: string; version: string | null }>();
-  for (const { url, path, version } of stepsOf(plan, 'checkout').map(({ repository }) => repository)) {
-    byPath.set(path, { url, path, version: version ?? byPath.get(path)?.version ?? null });
+export function repositoriesOf(plan: Plan): PlannedRepository[] {
+  const byPath = new Map<string, PlannedRepository>();
+  for (const { type = 'git', url, path, version } of stepsOf(plan, 'checkout').map(({ repository }) => repository)) {
+    byPath.set(path, { type, url, path, version: version ?? byPath.get(path)?.version ?? null });
   }
   return [...byPath.values()];
 }

@@ -170,7 +170,10 @@ export async function decideMove(git: Git, clone: CloneState, wish: Wish): Promi
   const stay = (obstacle?: string): Move => ({ changed: NOTHING, obstacle });
   if (clone.operation) return stay(`a ${clone.operation} is in progress`);
   const wanted = await destinationOf(git, clone, wish);
-  if (!wanted) return stay();
+  if (!wanted) {
+    const isAstray = clone.branch === undefined && (await hasUnreferencedCommits(git));
+    return stay(isAstray ? 'its detached head has commits that are on no branch' : undefined);
+  }
   const { to, obstacle } = await (wish.held
     ? hold(git, clone, wanted, wish.held.version)
     : fastForward(git, clone, wanted));

@@ -53,6 +53,13 @@ it('updates, locks and syncs every layer', async () => {
   expect(w.read('two/tue.lock')).toBe(w.read('dev/tue.lock'));
 });
 
+it('records a layer that a sync takes away, so that a rollback brings it back', async () => {
+  const { w } = await layered();
+  const said = await w.says(`tue-get lock; tue targets add ${w.remote('more').url}; tue-get sync; tue-get rollback`);
+  expect(said).toMatch(/layers are now: team \(before: team, more\)[^]*layers are now: team, more/);
+  expect(w.list('dev/.env/installed')).toEqual(['top']);
+});
+
 it('keeps a removed layer that holds local work', async () => {
   const { w } = await layered();
   w.write({ 'dev/.env/layers/team/new/install.yaml': 'mine' });

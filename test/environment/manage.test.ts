@@ -63,9 +63,15 @@ it('remove --purge refuses while a clone holds local work, and leaves files that
   repo.commitInClone({ new: 'work' });
   expect(await w.fails('tue-env remove dev --purge')).toContain('remotes/a: unpushed commits');
   repo.inClone('reset', '--hard', 'origin/main');
-  w.write({ 'dev/notes.txt': 'mine', 'dev/system/build/a': '' });
+  await w.ok(
+    `tue-env init user user --create-virtualenv=false; mkdir -p user/system/src; ln -s ${repo.clone} user/system/src`,
+  );
+  expect(await w.fails('tue-env remove dev')).toContain("the environment 'user' uses clones of 'dev'");
+  await w.ok('tue-env remove user');
+  w.write({ 'dev/.env/NOTES': 'kept', 'dev/notes.txt': 'mine', 'dev/system/build/a': '' });
   expect(await w.says('tue-env remove dev --purge')).toContain('it also holds notes.txt');
   expect([w.list('dev'), await w.ok('tue-env list')]).toEqual([['notes.txt'], '']);
+  expect(await w.ok('cat .local/state/tue/backups/$HOME/dev/.env.*/NOTES')).toBe('kept');
   await w.ok(
     'tue-env init new new --create-virtualenv=false --targets-url=builtin; tue-env rm --purge new; test ! -e new',
   );
@@ -82,6 +88,11 @@ it('remove does not move a home folder, and works when the folder is gone', asyn
 it('remove-venv keeps the venv under a timestamp, or deletes it', async () => {
   const w = await world();
   await quickVenv(w);
+  const editable = 'dev/.env/venv/src/a';
+  expect(await w.fails(`git init -q ${editable}; touch ${editable}/new; tue-env remove-venv --purge`)).toContain(
+    'untracked files',
+  );
+  await w.ok(`rm ${editable}/new`);
   await w.ok('tue-env remove-venv; mv dev/.env/venv.2* dev/.env/venv; tue-env rm-venv dev --purge');
   expect(w.list('dev/.env')).toEqual(['setup', 'targets']);
 });

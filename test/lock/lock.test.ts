@@ -67,7 +67,9 @@ it('takes recipes that are no longer served as a warning, or with --strict an er
 it('warns of a commit that no remote has, and holds no token', async () => {
   const { w, repo } = await locked();
   expect(await w.says('tue-get lock --check')).not.toContain('warning');
+  repo.inClone('checkout', '--detach');
   repo.commitInClone({ file: 'mine' });
+  expect(await w.says('tue-get update --test-depend')).toContain('its detached head has commits that are on no branch');
   repo.inClone('remote', 'set-url', 'origin', 'https://user:s3cret@example.org/a.git');
   expect(await w.says('tue-get lock')).toContain('a commit that no remote has');
   expect(w.read('dev/tue.lock')).toContain('"https://example.org/a.git"');

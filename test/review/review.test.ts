@@ -14,7 +14,7 @@ async function repository(more = {}) {
     ...more,
   });
   repo.git('checkout', '-qb', 'change');
-  const review = (flags = '') => w.sh(`cd ${repo.dir}; tue targets review --base main ${flags}`);
+  const review = (flags = '') => w.sh(`cd ${repo.dir}/robot; tue targets review --base main ${flags}`);
   return { w, repo, review, json: async (flags = '') => JSON.parse((await review(`--json ${flags}`)).stdout) };
 }
 
@@ -105,11 +105,11 @@ it('runs a plug-in only when it is named, and as the base has it', async () => {
     '.review/new.mjs': hostile,
   });
   expect((await json()).recommendation).toBe('approve');
-  expect(await json('--plugin .review/house.mjs')).toMatchObject({
+  expect(await json('--plugin ../.review/house.mjs')).toMatchObject({
     recommendation: 'disapprove',
     findings: [{ rule: 'house', file: 'lib/install.yaml', line: 3 }],
   });
-  expect((await review('--plugin .review/new.mjs')).stderr).toContain('is part of the change under review');
+  expect((await review('--plugin ../.review/new.mjs')).stderr).toContain('is part of the change under review');
   w.write({ 'bad.mjs': plugin('maybe') });
   expect((await review('--plugin ~/bad.mjs')).stderr).toContain("no valid analysis, at 'criteria.0.recommendation'");
   expect(w.has('ran')).toBe(false);

@@ -48,6 +48,7 @@ it('leaves a start-up file alone that it cannot change safely', async () => {
   const w = await world();
   for (const [text, message] of [
     ['# >>> tue-env-ts >>>\nmine\n', /bashrc:1: the block/],
+    ['source ~/.tue/setup.bash; export KEEP=1\n', /bashrc:1: this line loads/],
     ['if true; then source ~/.tue/setup.bash\nfi\n', /bashrc:1: this line loads/],
   ]) {
     w.write({ '.bashrc': text });

@@ -42,6 +42,13 @@ describe.each(SHELLS)('in %s', (shell) => {
     expect(await w.ok(hooked(shell, script), START)).toBe('/between /mine:/more -O2 -g again 1 mine');
   });
 
+  it('keeps an overridden variable through a refresh, and not through a switch', async () => {
+    const w = await twoEnvironments('export EDITOR=nano', 'export EDITOR=nano');
+    const script =
+      'tue-env switch a; export EDITOR=emacs; tue-env config set X 1 >&2; echo $EDITOR; tue-env switch b; echo $EDITOR; tue-env deactivate; echo $EDITOR';
+    expect(await w.ok(hooked(shell, script))).toBe('emacs\nnano\nemacs');
+  });
+
   it('gives the aliases and functions of setup files, and takes them away again', async () => {
     const w = await twoEnvironments(A);
     const script = `alias mine='echo mine'; tue-env switch a; a-function x; alias greet mine; tue-env switch b; alias greet || type a-function > /dev/null || alias mine`;

@@ -3,7 +3,8 @@ import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, envArgument, envFlag } from '../../cli/flags.js';
 import { venvOf } from '../../environment/environment.js';
 import { openEnvironment } from '../../environment/registry.js';
-import { remove, setAside } from '../../host/files.js';
+import { purgeVenv } from '../../environment/removal.js';
+import { setAside } from '../../host/files.js';
 import { changeEnvironment } from '../../run/session.js';
 
 export default class RemoveVenv extends TueCommand {
@@ -19,8 +20,8 @@ export default class RemoveVenv extends TueCommand {
     const venv = venvOf(environment);
     if (venv === undefined) return this.print([`The environment '${environment.name}' has no virtual environment`]);
     if (flags['dry-run']) return this.print([`Would remove ${venv}`]);
-    const kept = await changeEnvironment(environment, this.reporter, () =>
-      Promise.resolve(flags.purge ? remove(venv) : setAside(venv)),
+    const kept = await changeEnvironment(environment, this.reporter, async ({ host }) =>
+      flags.purge ? purgeVenv(environment, venv, host) : setAside(venv),
     );
     this.print([kept ? `Moved ${venv} to ${kept}` : `Deleted ${venv}`]);
   }

@@ -17,7 +17,7 @@ export default class Remove extends TueCommand {
   static override flags = {
     ...dryRunFlag,
     purge: Flags.boolean({
-      summary: 'Delete its clones, builds and settings instead; refused while a clone holds local work',
+      summary: 'Delete its clones, builds and venv instead; refused while a clone holds local work',
     }),
   };
   static override words = ['@envs'];
