@@ -86,6 +86,6 @@ export class RosData {
     }
     const folder = this.fromSource.get(name);
     // The repository has to be seen before the folder can be known.
-    return folder === undefined ? { ...source } : sourceEntry(source, folder);
+    return folder === undefined ? { ...source } : sourceEntry({ ...source, type: 'git' }, folder);
   }
 }
