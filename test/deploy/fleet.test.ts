@@ -1,0 +1,29 @@
+import { expect, it } from 'vitest';
+import { fleet, twoLocks } from '../support/fleet.js';
+import { world } from '../support/world.js';
+
+it('brings a local host to the lock, takes paths as text, and finds drift', async () => {
+  const w = await world();
+  const [commit] = await twoLocks(w);
+  const [lock, dir] = ['{{ 6 * 7 }} $HOME.lock', 'my {{ 6 * 7 }}; robot'];
+  w.write({
+    'hosts.ini': `here ansible_connection=local ansible_python_interpreter=/usr/bin/python3 ansible_remote_tmp=${w.root}/tmp tue_virtualenv=false\n`,
+    [lock]: `\uFEFF${w.read('one.lock').replaceAll('\n', '\r\n')}`,
+  });
+  const first = await fleet(w, `--lock '${lock}' --remote-dir '${dir}'`);
+  expect(first.outcome, first.all).toEqual({ status: 0, here: 'changed' });
+  expect(await w.ok(`git -C '${dir}/system/src/a' rev-parse HEAD`)).toBe(commit);
+  expect(await w.fails('tue deploy fleet -i hosts.ini --remote-env robot --lock two.lock --check')).toMatch(
+    new RegExp(`^here +differs +repository .* is at ${commit.slice(0, 12)}, not`, 'm'),
+  );
+}, 240_000);
+
+it('refuses bad input before it starts Ansible', async () => {
+  const w = await world();
+  await w.ok('tue-get lock -o tue.lock; touch hosts.ini');
+  const command = 'tue deploy fleet --lock tue.lock -i hosts.ini --remote-env';
+  expect(await w.fails(`${command} '{{ x }}'`, 2)).toContain('cannot be the name of an environment');
+  expect(await w.fails(`${command} robot --batch 0`, 2)).toContain('--batch takes sizes');
+  expect(await w.fails(`${command} robot --release tool.tgz`, 2)).toContain('tells no architecture');
+  expect(await w.fails(`rm hosts.ini; ${command} robot`)).toContain('there is no inventory hosts.ini');
+});
