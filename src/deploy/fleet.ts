@@ -126,7 +126,8 @@ export async function deployFleet(request: FleetRequest, host: Host): Promise<Ma
     batchFailed ? 'not tried: an earlier batch failed' : 'not finished: Ansible ended early',
   );
   if (hosts.size > 0 && (batchFailed || [...hosts.values()].every(({ skipped }) => !skipped))) return hosts;
-  const output = lastWords(outcome);
+  // After a wrong argument, the last words are those of its help.
+  const output = /^ansible-playbook: error: .*/m.exec(outcome.stderr)?.[0] ?? lastWords(outcome);
   if (hosts.size === 0 && outcome.status === 0)
     throw new TueError('file', `Ansible ran on no host of ${request.inventory}`, { output });
   if (events.length <= 1)
