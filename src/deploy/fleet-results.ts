@@ -40,10 +40,11 @@ function resultOf(failure: TaskFailure): HostResult {
     said.flatMap((line) => /^error: (.*)/.exec(line)?.[1] ?? []),
     said.slice(-1),
   ].filter((some) => some.length > 0);
+  const output = [...(printed ? [] : lines(stdout)), ...said].slice(-20).join('\n');
   return {
     status: event,
     reason: `${task}: ${lines(someOf(causes, 3)).join(' ')}`,
-    output: [...(printed ? [] : lines(stdout)), ...said].slice(-20).join('\n') || undefined,
+    output: printed?.drift.length ? undefined : output || undefined,
     drift: printed?.drift,
   };
 }
@@ -61,7 +62,9 @@ export function hostResults(events: readonly FleetEvent[], whyUntried: string): 
         reason: someOf([...summary, ...messagesOf(drift)], 4),
         changes,
         drift,
-        warnings: messagesOf(notes.filter(({ level }) => level === 'warning')),
+        warnings: notes
+          .filter(({ level }) => level === 'warning')
+          .map(({ target, message }) => (target ? `[${target}] ${message}` : message)),
       });
     } else {
       // The first failure is the cause. What follows it says how the rollback went.

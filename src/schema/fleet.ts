@@ -22,14 +22,14 @@ export const fleetEvent = z.discriminatedUnion('event', [
     summary: z.array(z.string()),
     changes: z.array(change).default([]),
     drift: drift.default([]),
-    notes: z.array(z.object({ level: z.string(), message: z.string() })).default([]),
+    notes: z.array(z.object({ level: z.string(), message: z.string(), target: z.string().optional() })).default([]),
   }),
   failure,
 ]);
 
 /** What a command of ours that failed on a host has printed under `--json`. */
 export const remoteFailure = z.object({
-  errors: z.array(z.object({ message: z.string(), output: z.string().optional() })).default([]),
+  errors: z.array(z.object({ message: z.string() })).default([]),
   drift: drift.default([]),
 });
 
