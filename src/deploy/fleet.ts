@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { TueError } from '../base/error.js';
+import { checkEnvironmentName } from '../environment/create.js';
 import { exists, readText, writeAtomically, writeLink } from '../host/files.js';
 import { packageFile, resolveUserPath } from '../host/paths.js';
 import { canPrompt, lastWords, PLAIN_LOCALE, type Host, type Outcome } from '../host/process.js';
@@ -31,11 +32,7 @@ export interface FleetRequest {
 const COMPLETE = [0, 2, 4];
 
 function checkRequest({ inventory, lock, env, batches }: FleetRequest, host: Host): void {
-  if (!/^[\p{L}\p{N}_][\p{L}\p{N}\p{M}_.+@-]{0,99}$/u.test(env)) {
-    throw new TueError('usage', `${JSON.stringify(env)} cannot be the name of an environment`, {
-      hint: "Use letters, digits, '_', '.', '+', '@' and '-'.",
-    });
-  }
+  checkEnvironmentName(env);
   if (batches?.split(',').some((size) => !/^([1-9]\d*|([1-9]\d?|100)%)$/.test(size)))
     throw new TueError('usage', `--batch takes sizes such as 5, 10% or 1,10,25%, not '${batches}'`);
   if (!exists(resolveUserPath(inventory))) throw new TueError('file', `there is no inventory ${inventory}`);

@@ -46,16 +46,18 @@ export function distroFor(os: string, rosVersion?: string): string {
   return distro;
 }
 
+export function checkEnvironmentName(name: string): void {
+  if (/^[\p{L}\p{N}_][\p{L}\p{N}\p{M}_.+@-]{0,99}$/u.test(name)) return;
+  throw new TueError('environment', `${JSON.stringify(name)} cannot be the name of an environment`, {
+    hint: "Use letters, digits, '_', '.', '+', '@' and '-'.",
+  });
+}
+
 export function checkNewEnvironment({ environment: { name, dir, metaDir }, targets }: NewEnvironment): void {
   const refuse = (message: string, hint?: string): never => {
     throw new TueError('environment', message, { hint });
   };
-  if (!/^[\p{L}\p{N}_][\p{L}\p{N}\p{M}_.+@-]{0,99}$/u.test(name)) {
-    refuse(
-      `${JSON.stringify(name)} cannot be the name of an environment`,
-      "Use letters, digits, '_', '.', '+', '@' and '-'.",
-    );
-  }
+  checkEnvironmentName(name);
   // A colon would split PATH. The others are run as code by the activate script that Python's venv writes.
   const unfit = /[:$`"\\\p{Cc}]/u.exec(dir)?.[0];
   if (unfit) refuse(`an environment's folder cannot have ${JSON.stringify(unfit)} in its path: ${JSON.stringify(dir)}`);

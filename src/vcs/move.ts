@@ -111,7 +111,9 @@ async function hold(
   version?: string,
 ): Promise<Pick<Move, 'obstacle'> & { to: Destination }> {
   const branch = version ?? clone.branch ?? clone.heldFrom ?? clone.defaultBranch ?? 'HEAD';
-  if (clone.head === commit) return { to: { commit, branch: clone.branch, heldFrom: clone.heldFrom } };
+  // A new clone starts on the default branch, which may be at the same commit as the recipe's.
+  if (clone.head === commit && (clone.branch ?? branch) === branch)
+    return { to: { commit, branch: clone.branch, heldFrom: clone.heldFrom } };
   const [local, remote] = [clone.refs.get(`refs/heads/${branch}`), clone.refs.get(`refs/remotes/origin/${branch}`)];
   const leadsTo = async (from: string, to: string): Promise<boolean> =>
     (await git.attempt(['merge-base', '--is-ancestor', from, to])).status === 0;

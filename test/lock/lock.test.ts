@@ -42,6 +42,21 @@ it('gives another environment the same commits after the remotes have moved on, 
   );
 });
 
+it("puts a new clone on the recipe's branch, also where the default branch is at the locked commit", async () => {
+  const w = await world();
+  const repo = w.remote('a', { 'package.xml': manifest('a') });
+  repo.git('branch', 'stable');
+  const targets = w.remote('targets', {
+    'ros-a/install.yaml': rosGit(repo.url, { version: 'stable' }),
+    'ros2/install.yaml': '',
+  });
+  await w.ok(`tue-env init-targets ${targets.url}; tue-get install ros-a; tue-get lock`);
+  const synced = 'tue-env init other other --create-virtualenv=false; tue-get sync dev/tue.lock; tue-get check';
+  expect(await w.ok(`{ ${synced}; } >&2; git -C other/system/src/a branch --show-current`, { TUE_ENV: 'other' })).toBe(
+    'stable',
+  );
+});
+
 it('sync drops the targets and links that the lock does not have, and keeps their clones', async () => {
   const { w, repo } = await locked();
   await w.ok(
