@@ -33,7 +33,7 @@ owners() {
     owners || :
     # The virtual environment and colcon's setup files run it.
     echo python3
-} | sort -u | xargs dpkg-query --show --showformat='${Package}=${Version}\n' | sort -u > "$out/apt/packages"
+} | sort -u | xargs dpkg-query --show | sed -E 's/(:\S+)?\t/=/' | sort -u > "$out/apt/packages"
 printf '%s\n' "$@" > "$out/apt/extra"
 
 sources=(/etc/apt/sources.lis[t] /etc/apt/sources.list.d/*)

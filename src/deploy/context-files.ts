@@ -53,7 +53,7 @@ export function copyCleanFile(from: string, to: string): string | undefined {
 async function ignoredIn(dir: string, host: Host): Promise<Set<string>> {
   if (!isClone(dir)) return new Set();
   const listing = ['ls-files', '-z', '--others', '--ignored', '--exclude-standard', '--directory'];
-  return new Set((await new Git(host, dir).text(listing)).split('\0').map((name) => name.replace(/\/$/, '')));
+  return new Set((await new Git(host, dir).list(listing)).map((name) => name.replace(/\/$/, '')));
 }
 
 /** Copies a targets repository without its history, its secrets, what git ignores, and the folders that `skips` names. */

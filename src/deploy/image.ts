@@ -28,8 +28,11 @@ export interface Image extends Omit<BuildContext, 'dir'> {
   command: string[];
 }
 
-function findEngine(wanted: Engine | undefined, host: Host): Engine {
-  const engine = (wanted ? [wanted] : ENGINES).find((one) => host.which(one));
+async function findEngine(wanted: Engine | undefined, host: Host): Promise<Engine> {
+  const [first, second] = (wanted ? [wanted] : ENGINES).filter((one) => host.which(one));
+  // From version 23 on, Docker without its buildx plugin cannot mount credentials.
+  const yields = first === 'docker' && second && (await host.attempt(['docker', 'buildx', 'version'])).status !== 0;
+  const engine = yields ? second : first;
   if (engine) return engine;
   throw new TueError(
     'command',
@@ -57,7 +60,7 @@ function sshArgs({ variables }: Host, dryRun: boolean): string[] {
 export async function buildImage(request: ImageRequest, reporter: Reporter): Promise<Image> {
   const { tag, stage, dryRun } = request;
   const host = new Host(reporter);
-  const engine = findEngine(request.engine, host);
+  const engine = await findEngine(request.engine, host);
   const netrc = request.netrc === undefined ? undefined : resolveUserPath(request.netrc);
   if (netrc !== undefined && !isFile(netrc)) throw new TueError('file', `there is no file ${netrc}`);
 

@@ -77,7 +77,7 @@ describe('tue deploy dockerfile', () => {
     const w = await withReleases();
     w.targets({ robot: '' });
     w.write({ 'mine/Dockerfile': 'mine', 'old/recipes/stale': '', 'old/notes': 'mine' });
-    fs.copyFileSync(`${PROJECT}/test/fixtures/context-v1.json`, `${w.home}/old/.tue-context.json`);
+    fs.copyFileSync(`${PROJECT}/test/fixtures/context-1.json`, `${w.home}/old/.tue-context.json`);
     expect(await w.fails(`${WRITE} robot -o mine`)).toContain('is not a build context');
     expect(await w.fails(`${WRITE} robbot -o old`)).toContain("Did you mean 'robot'");
     await w.ok(`${WRITE} robot -o old --dry-run`);
@@ -101,15 +101,19 @@ describe('tue deploy image', () => {
     const w = await withReleases();
     w.targets({ robot: '' });
     w.write({ '.ssh/known_hosts': '' });
-    w.program('docker', 'test -f "${!#}/Dockerfile" && exit "${STATUS:-0}"');
+    w.program('docker', '[[ $1 != buildx ]] || exit "${BUILDX:-0}"; test -f "${!#}/Dockerfile" && exit "${STATUS:-0}"');
+    w.program('podman', '');
+    const builds = () => w.calls().filter((call) => !call.includes('buildx'));
     const build = `tue deploy image robot --release ${OTHER}.tar.gz --arch ${OTHER} --stage runtime -t robot:1`;
     expect(await w.fails(`${build} --ssh`)).toContain('no SSH agent');
     expect(await w.ok(`${build} --dry-run`)).toContain('Would run: docker build');
-    expect(w.calls()).toEqual([]);
+    expect(builds()).toEqual([]);
     await w.ok(`${build} --ssh`, { SSH_AUTH_SOCK: `${w.root}/agent` });
-    expect(w.calls()[0]).toContain(
+    expect(builds()[0]).toContain(
       `docker build --tag=robot:1 --target=runtime --platform=linux/${OTHER} --ssh default --secret id=known_hosts`,
     );
     expect(await w.fails(build, 1, { STATUS: '3' })).toContain('docker could not build robot:1');
+    await w.ok(build, { BUILDX: '1' });
+    expect(builds().at(-1)).toContain('podman build --layers');
   });
 });
