@@ -23,7 +23,7 @@ tar -c --ignore-failed-read --warning=none --exclude=.git --exclude="${env#/}/.e
 # The packages that own the libraries that the programs are linked to. dpkg may know /usr/lib as /lib.
 owners() {
     find "$out/root" -type f \( -perm -u+x -o -name '*.so*' \) -print0 |
-        tue env run -- xargs -0 -r ldd 2> /dev/null |
+        tue env run image -- xargs -0 -r ldd 2> /dev/null |
         awk '$2 == "=>" && $3 ~ /^\// { print $3 }' | sort -u | xargs -r realpath |
         sed 'p; s|^/usr/|/|' | xargs -r dpkg-query --search 2> /dev/null | grep -v '^diversion' | sed 's/[:,].*//'
 }

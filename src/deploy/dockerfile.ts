@@ -97,5 +97,5 @@ ${make('tue-make')}${ENTRY}
 }
 
 const ENTRY = `WORKDIR ${IMAGE_DIR}/env
-ENTRYPOINT ["tue", "env", "run", "--"]
+ENTRYPOINT ["tue", "env", "run", "image", "--"]
 CMD ["bash"]`;

@@ -30,7 +30,7 @@ it.skipIf(!hasThrowawayRoot)('buildah builds both stages of tue-dev, and a sourc
   const build = (stage) =>
     w.says(`tue deploy image tue-dev --env dev --os bookworm --base localhost/base --engine buildah \
       --stage ${stage} --netrc netrc`);
-  const inside = (stage, command) => w.ok(`buildah run $(buildah from tue:${stage}) -- tue env run -- ${command}`);
+  const inside = (stage, command) => w.ok(`buildah run $(buildah from tue:${stage}) -- tue env run image -- ${command}`);
 
   expect(await build('development')).toContain('Setting up cmake');
   expect(await build('runtime')).toContain('Setting up python3');
@@ -39,6 +39,7 @@ it.skipIf(!hasThrowawayRoot)('buildah builds both stages of tue-dev, and a sourc
     expect(await inside(stage, `sh -c '! grep -rs hunter2 /root /opt/tue'`)).toBe('');
   }
   expect(await inside('runtime', `sh -c 'command -v g++ cmake git colcon; ls system'`)).toBe('install');
+  expect(await inside('runtime', 'cat /opt/tue/apt/packages')).toContain('libstdc++6=');
 
   await w.ok('sed -i s/Hello/Goodbye/ targets/ros-hello_tue/hello_tue/hello_tue.cpp');
   expect(await build('runtime')).not.toMatch(/Setting up|Reading package lists|Installing \d+ system/);
