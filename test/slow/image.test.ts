@@ -30,9 +30,10 @@ it.skipIf(!hasThrowawayRoot)('buildah builds both stages of tue-dev, and a sourc
   const build = (stage) =>
     w.says(`tue deploy image tue-dev --env dev --os bookworm --base localhost/base --engine buildah \
       --stage ${stage} --netrc netrc`);
-  const inside = (stage, command) => w.ok(`buildah run $(buildah from tue:${stage}) -- tue env run image -- ${command}`);
+  const inside = (stage, command) =>
+    w.ok(`buildah run $(buildah from tue:${stage}) -- tue env run image -- ${command}`);
 
-  expect(await build('development')).toContain('Setting up cmake');
+  expect(await build('development')).toMatch(/Installing \d+ system/);
   expect(await build('runtime')).toContain('Setting up python3');
   for (const stage of ['development', 'runtime']) {
     expect(await inside(stage, 'hello_tue')).toBe('Hello from your workspace!');
