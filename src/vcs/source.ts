@@ -127,6 +127,8 @@ export class Source {
       const { move } = await this.prepare(wish, '');
       for (const name of listDirectory(this.git.dir))
         if (name !== '.git') copy(path.join(this.git.dir, name), path.join(dir, name));
+      // Where the commit was here already, no fetch has made a shadow.
+      if (!this.git.gitDir) this.git = await shadowOf(this.git, this.options.staging);
       const inCopy = new Git(this.host, dir, this.git.gitDir);
       await inCopy.attempt(['update-index', '-q', '--refresh']);
       if (move.to) await inCopy.run(['read-tree', '-m', '-u', 'HEAD', move.to.commit]);
