@@ -22,6 +22,12 @@ export abstract class TueCommand extends Command {
   protected readonly reporter = new ConsoleReporter(this.ownArguments.includes('--debug'));
   private owesJson = this.ownArguments.includes('--json') && 'json' in (this.ctor.flags ?? {});
 
+  /** oclif would fill an argument that is left out from standard input, which belongs to prompts and child programs. */
+  protected override init(): Promise<unknown> {
+    for (const argument of Object.values(this.ctor.args)) argument.ignoreStdin = true;
+    return super.init();
+  }
+
   /** For a command that starts other programs. A run that changes things also keeps a log. */
   protected begin({ changing, offline }: { changing: boolean; offline?: boolean }): void {
     if (offline) process.env.TUE_OFFLINE = 'true';

@@ -4,7 +4,7 @@ import type { ContextRequest } from '../deploy/context.js';
 import { dryRunFlag, envFlag, jsonFlag } from './flags.js';
 
 export const targetsArgument = {
-  target: Args.string({ description: 'A name or a pattern; otherwise those that are installed', ignoreStdin: true }),
+  target: Args.string({ description: 'A name or a pattern; otherwise those that are installed' }),
 };
 
 /** What says which build context is meant. */

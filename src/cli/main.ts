@@ -42,7 +42,8 @@ async function dispatch(words: readonly string[]): Promise<void> {
   const isCommand = config.commandIDs.includes(id);
   const own = rest.slice(0, rest.includes('--') ? rest.indexOf('--') : undefined);
   const [first] = rest;
-  if (first === '--version' && !config.commandIDs.includes(named)) process.stdout.write(`${config.name} ${config.version}\n`);
+  if (first === '--version' && !config.commandIDs.includes(named))
+    process.stdout.write(`${config.name} ${config.version}\n`);
   else if (own.some((word) => HELP.includes(word)) || (!isCommand && (first === undefined || first === 'help'))) {
     await new Help(config).showHelp(id === '' ? [] : id.split(':'));
     if (first === undefined) process.exitCode = 2;

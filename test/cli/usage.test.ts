@@ -14,6 +14,12 @@ it('answers wrong usage with status 2 and a suggestion', async () => {
   expect(await w.ok('tue-get install -h')).toContain('--try-branch');
 });
 
+it('never takes an argument from standard input', async () => {
+  const w = await world();
+  expect(await w.ok('echo text | tue env run -- cat')).toBe('text');
+  expect(await w.fails('echo ros2 | tue-get install', 2)).toContain('TARGET is missing');
+});
+
 it('keeps stdout to JSON under --json, also for an error', async () => {
   const w = await world();
   w.targets({ 'loud/install.bash': 'echo noise' });

@@ -7,7 +7,7 @@ export default class Import extends WorkspaceFileCommand {
   static override description = 'Where the workspace lists a name differently, choose with --keep or --replace.';
   static override examples = ['tue ws import robot.repos --dir src'];
   static override args = {
-    source: Args.string({ description: 'A path, a URL, or - for standard input', required: true, ignoreStdin: true }),
+    source: Args.string({ description: 'A path, a URL, or - for standard input', required: true }),
   };
   static override flags = {
     ...fileFlags,

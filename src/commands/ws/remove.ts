@@ -5,7 +5,7 @@ import { fileFlags, WorkspaceFileCommand } from '../../cli/workspace-file-comman
 export default class Remove extends WorkspaceFileCommand {
   static override summary = 'Take repositories out of the workspace file; their folders stay';
   static override strict = false;
-  static override args = { name: Args.string({ description: 'A local name', required: true, ignoreStdin: true }) };
+  static override args = { name: Args.string({ description: 'A local name', required: true }) };
   static override flags = fileFlags;
 
   async run(): Promise<void> {

@@ -8,8 +8,8 @@ export default class SetEntry extends WorkspaceFileCommand {
   static override description = "Details that are not given stay. 'tue ws update' then brings the folder there.";
   static override examples = ['tue ws set driver https://example.org/driver.git --version 1.10'];
   static override args = {
-    name: Args.string({ description: 'Its folder in the workspace', required: true, ignoreStdin: true }),
-    url: Args.string({ description: 'Where it comes from; needed for a new entry', ignoreStdin: true }),
+    name: Args.string({ description: 'Its folder in the workspace', required: true }),
+    url: Args.string({ description: 'Where it comes from; needed for a new entry' }),
   };
   static override flags = {
     ...fileFlags,

@@ -8,7 +8,7 @@ import { resolveUserPath } from '../../host/paths.js';
 export default class Update extends WorkspaceFileCommand {
   static override summary = 'Clone or update the repositories that the workspace file lists';
   static override strict = false;
-  static override args = { name: Args.string({ description: 'A local name; without any, all', ignoreStdin: true }) };
+  static override args = { name: Args.string({ description: 'A local name; without any, all' }) };
   static override flags = {
     ...fileFlags,
     ...fetchFlags,
