@@ -71,6 +71,15 @@ describe.skipIf(!hasThrowawayRoot)('in a throwaway root', () => {
     }
   }, 600_000);
 
+  it('finishes a package that another dpkg was killed in the middle of unpacking', async () => {
+    const w = await world();
+    deb(w, 't-cut', {}, { 'DEBIAN/preinst': '#!/bin/sh\n[ -e /etc/t-cut ] || { touch /etc/t-cut; kill -9 $PPID; }\n' });
+    w.targets({ top: named('system t-cut') });
+    const status = "dpkg-query -Wf '${db:Status-Status}' t-cut";
+    expect(await w.ok(`{ apt-get update; apt-get install t-cut; } >&2 || ${status}`)).toBe('half-installed');
+    expect(await w.ok(`tue-get install top >&2; dpkg --audit; ${status}`)).toBe('installed');
+  });
+
   it('a full disk gives a plain error, and the next run finishes the job', async () => {
     const w = await world();
     const repo = w.remote('a', { 'package.xml': manifest('a'), big: 'x'.repeat(200_000) });

@@ -10,7 +10,7 @@ import { lastWords, PLAIN_LOCALE, type Host, type Outcome } from '../../host/pro
 import type { Rejection } from '../installer.js';
 import { rejectionsIn } from './complaints.js';
 import { listsAreFresh, markListsFresh, markListsStale } from './freshness.js';
-import { installedPackages, isInstalled } from './installed.js';
+import { halfInstalled, installedPackages, isInstalled } from './installed.js';
 import { LOCK_POLL_MS, waitForLocks } from './locks.js';
 
 const UNATTENDED = {
@@ -75,8 +75,16 @@ export class Apt {
     if (!(await installedPackages(this.host)).unfinished && listDirectory('/var/lib/dpkg/updates').length === 0) return;
     await this.host.reporter.activity('Repairing an interrupted dpkg run', async () => {
       await this.locked(CONFIGURE_PENDING);
+      await this.reinstallHalfInstalled();
       await this.aptGet(['install', '--yes', '--fix-broken', '--no-remove']);
     });
+  }
+
+  private async reinstallHalfInstalled(): Promise<void> {
+    await waitForLocks(this.host.reporter);
+    const names = await halfInstalled(this.host);
+    if (names.length > 0)
+      await this.aptGet(['install', '--yes', '--reinstall', '--fix-broken', '--no-remove', '--', ...names]);
   }
 
   /** Configuration files stay. */
@@ -92,6 +100,7 @@ export class Apt {
 
   async install(requests: readonly string[]): Promise<Rejection[]> {
     if (!listsAreFresh() && !this.updatedInThisRun) await this.update();
+    await this.reinstallHalfInstalled();
     // To reach a named version apt may go back, but not remove anything.
     const exact = requests.some((request) => request.includes('=')) ? ['--allow-downgrades', '--no-remove'] : [];
     const outcome = await this.aptGet(['install', '--yes', ...exact, '--', ...requests]);

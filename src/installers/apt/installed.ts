@@ -44,6 +44,14 @@ export async function installedPackages(host: Host): Promise<InstalledPackages> 
   return installed;
 }
 
+/** Those that dpkg was cut off in the middle of unpacking. apt takes them for installed, unless told to reinstall. */
+export async function halfInstalled(host: Host): Promise<string[]> {
+  if (!(await installedPackages(host)).unfinished) return [];
+  const format = '--showformat=${db:Status-Want} ${db:Status-Status} ${binary:Package}\n';
+  const { stdout } = await host.run(['dpkg-query', '--show', format], { variables: PLAIN_LOCALE });
+  return stdout.match(/(?<=^install half-installed )\S+/gm) ?? [];
+}
+
 export function isInstalled(request: string, { versions }: InstalledPackages): boolean {
   const { name, architecture = 'any', version = '*' } = splitPackage(request);
   const keys = /^(any|native)$/.test(architecture) ? [name] : [`${name}:${architecture}`, `${name}:all`];
