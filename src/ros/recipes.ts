@@ -32,7 +32,8 @@ export function releasedEntry(name: string): Written {
 }
 
 export function sourceEntry({ type = 'git', url, version, sha256 }: Upstream, folder = '.'): Written {
-  return { type: 'ros', source: { type, url, version, sha256, 'sub-dir': folder === '.' ? undefined : folder } };
+  const subDir = folder === '.' ? undefined : folder;
+  return { type: 'ros', source: { type, url, version, ...(sha256 && { sha256 }), 'sub-dir': subDir } };
 }
 
 /** A rosdep key's entries for one OS release; undefined where it has nothing that a recipe can say. */

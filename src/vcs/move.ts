@@ -173,7 +173,8 @@ export async function decideMove(git: Git, clone: CloneState, wish: Wish): Promi
   if (clone.operation) return stay(`a ${clone.operation} is in progress`);
   const wanted = await destinationOf(git, clone, wish);
   if (!wanted) {
-    const isAstray = clone.branch === undefined && (await hasUnreferencedCommits(git));
+    const isNamed = clone.branch !== undefined || [...clone.refs.values()].includes(clone.head ?? '');
+    const isAstray = !isNamed && (await hasUnreferencedCommits(git));
     return stay(isAstray ? 'its detached head has commits that are on no branch' : undefined);
   }
   const { to, obstacle } = await (wish.held

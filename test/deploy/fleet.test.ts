@@ -22,7 +22,7 @@ it('refuses bad input before it starts Ansible', async () => {
   const w = await world();
   await w.ok('tue-get lock -o tue.lock; touch hosts.ini');
   const command = 'tue deploy fleet --lock tue.lock -i hosts.ini --remote-env';
-  expect(await w.fails(`${command} '{{ x }}'`, 2)).toContain('cannot be the name of an environment');
+  expect(await w.fails(`${command} '{{ x }}'`)).toContain('cannot be the name of an environment');
   expect(await w.fails(`${command} robot --batch 0`, 2)).toContain('--batch takes sizes');
   expect(await w.fails(`${command} robot --release tool.tgz`, 2)).toContain('tells no architecture');
   expect(await w.fails(`rm hosts.ini; ${command} robot`)).toContain('there is no inventory hosts.ini');

@@ -90,10 +90,10 @@ it('imports recipes, and never over one that exists', async () => {
   const notes = w.remote('notes');
   w.targets({ 'ros-two': '# mine' });
   w.write({
-    'my.repos': `repositories:\n  arm: {type: git, url: '${arm.url}'}\n  x/notes: {type: git, url: '${notes.url}'}\n  old: {type: svn, url: u}`,
+    'my.repos': `repositories:\n  arm: {type: git, url: '${arm.url}'}\n  x/notes: {type: git, url: '${notes.url}'}\n  old: {type: git, url: '${w.home}/gone'}`,
   });
   const run = (words) => `tue targets import ${words} --into dev/.env/targets`;
-  expect(await w.fails(run('my.repos'))).toMatch(/^(?=[^]*'old'.*svn)[^]*Kept the existing ros-two/);
+  expect(await w.fails(run('my.repos'))).toMatch(/^(?=[^]*'old': cannot)[^]*Kept the existing ros-two/);
   expect(w.read('dev/.env/targets/ros-two/install.yaml')).toBe('# mine');
   expect(await w.ok('tue-get install ros-one notes >&2; tue-get show ros-one')).toContain('sub-dir: a');
   expect(await w.ok(run(`${FIXTURES}/legacy.rosdistro robot`))).toBe(

@@ -53,7 +53,7 @@ describe('counts', () => {
     w.targets({ pin: recipe({ type: 'git', url: urlOf(repo), version: 'v1' }) });
     await w.ok('tue-get install top pin');
     const { git, ssh } = await count('tue-get install top pin');
-    expect([git.length, ssh.length]).toEqual([1, 1]);
+    expect([git, ssh.length]).toEqual([[expect.stringContaining(' fetch ')], 1]);
   });
 
   it('makes no contact for a pinned commit that the clone has, checked out or not', async () => {
