@@ -2,8 +2,9 @@ import path from 'node:path';
 import { TueError } from '../base/error.js';
 import type { Host } from '../host/process.js';
 import { withScratch } from '../host/scratch.js';
-import type { Client, Status, Wanted } from './client.js';
+import type { Client, Wanted } from './client.js';
 import { isClone, readClone } from './clone-state.js';
+import { gitStatus } from './git-status.js';
 import { Git } from './git.js';
 import { localWork } from './local-work.js';
 import { isAt } from './move.js';
@@ -40,36 +41,7 @@ export const gitClient: Client = {
 
   isAt: async (host, dir, version) => isAt(new Git(host, dir), await readClone(new Git(host, dir)), version),
 
-  async status(host, dir): Promise<Status> {
-    const git = new Git(host, dir);
-    const [header = '', ...rest] = await git.list([
-      'status',
-      '--porcelain',
-      '--branch',
-      '--no-renames',
-      '--untracked-files=normal',
-      '--ahead-behind',
-      '-z',
-    ]);
-    const { config, branch, head, operation } = await readClone(git);
-    const count = (word: string): number | undefined =>
-      /\.\.\.\S+($| \[(?!gone))/.test(header)
-        ? Number(new RegExp(`[[ ]${word} (\\d+)`).exec(header)?.[1] ?? 0)
-        : undefined;
-    const changes = rest.map((line) => ({
-      code: line.slice(0, 2).includes('U') ? 'U' : (line.trim()[0] ?? 'M'),
-      path: line.slice(3),
-    }));
-    return {
-      url: config.get('remote.origin.url'),
-      branch,
-      revision: head,
-      ahead: count('ahead'),
-      behind: count('behind'),
-      changes,
-      operation,
-    };
-  },
+  status: async (host, dir) => gitStatus(new Git(host, dir), await readClone(new Git(host, dir))),
 
   async diff(host, dir, prefix) {
     const git = new Git(host, dir);

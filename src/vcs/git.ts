@@ -1,5 +1,6 @@
 import { lastWords, PLAIN_LOCALE, type Host, type Outcome, type RunOptions, type Variables } from '../host/process.js';
 import { TueError } from '../base/error.js';
+import { shellQuote } from '../base/text.js';
 
 /** Set inside a git hook, these would point every command at the hook's repository. */
 const NO_OUTER_REPOSITORY: Variables = Object.fromEntries(
@@ -23,6 +24,36 @@ const OFFLINE: Variables = { GIT_ALLOW_PROTOCOL: 'none', GIT_LFS_SKIP_SMUDGE: '1
 
 export const FETCH = ['-c', 'gc.auto=0', '-c', 'maintenance.auto=false', 'fetch', '--quiet', '--no-recurse-submodules'];
 
+function variablesFor(host: Host, { terminal }: RunOptions = {}): Variables {
+  return {
+    ...PLAIN_LOCALE,
+    ...NO_OUTER_REPOSITORY,
+    GIT_OPTIONAL_LOCKS: '0',
+    GIT_LITERAL_PATHSPECS: '1',
+    ...(terminal ? {} : { GIT_TERMINAL_PROMPT: '0', SSH_ASKPASS_REQUIRE: 'never' }),
+    ...(host.offline ? OFFLINE : {}),
+  };
+}
+
+/**
+ * What `list` gives in each folder, or undefined where git fails. One shell starts them all, in turn: for Node, to start
+ * a program costs as much as a quick git command itself.
+ */
+export async function listInEach(
+  host: Host,
+  dirs: readonly string[],
+  args: readonly string[],
+): Promise<(string[] | undefined)[]> {
+  const words = [...FIXED_SETTINGS, ...args].map(shellQuote).join(' ');
+  // No item is empty, so two NULs end a folder's output.
+  const script = `for dir do git -C "$dir" ${words}; printf '\\0\\0%s\\0' $?; done`;
+  const { stdout } = await host.attempt(['sh', '-c', script, 'sh', ...dirs], { variables: variablesFor(host) });
+  const parts = stdout.split(/\0\0(\d+)\0/);
+  return dirs.map((_, index) =>
+    parts[index * 2 + 1] === '0' ? parts[index * 2]?.split('\0').filter(Boolean) : undefined,
+  );
+}
+
 /** The git program, in one folder. */
 export class Git {
   constructor(
@@ -36,13 +67,8 @@ export class Git {
     return this.host.attempt(['git', '-C', this.dir, ...FIXED_SETTINGS, ...args], {
       ...options,
       variables: {
-        ...PLAIN_LOCALE,
-        ...NO_OUTER_REPOSITORY,
-        GIT_OPTIONAL_LOCKS: '0',
-        GIT_LITERAL_PATHSPECS: '1',
-        ...(options.terminal ? {} : { GIT_TERMINAL_PROMPT: '0', SSH_ASKPASS_REQUIRE: 'never' }),
+        ...variablesFor(this.host, options),
         ...(this.gitDir ? { GIT_DIR: this.gitDir, GIT_WORK_TREE: this.dir } : {}),
-        ...(this.host.offline ? OFFLINE : {}),
         ...options.variables,
       },
     });

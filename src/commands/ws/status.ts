@@ -7,8 +7,7 @@ import { Host } from '../../host/process.js';
 import { errorJson } from '../../ui/errors.js';
 import { paint, printable } from '../../ui/style.js';
 import { table } from '../../ui/table.js';
-import { inEach } from '../../workspace/each.js';
-import { statusOf, type RepositoryStatus } from '../../workspace/status.js';
+import { statusOfAll, type RepositoryStatus } from '../../workspace/status.js';
 import { checkoutsOf, openWorkspace, selectCheckouts } from '../../workspace/workspace.js';
 
 function rowOf({
@@ -64,7 +63,7 @@ export default class Status extends TueCommand {
       await checkoutsOf(workspace, (name) => names.length === 0 && missing.push(name)),
       names,
     );
-    const { values, errors } = await inEach(checkouts, (checkout) => statusOf(checkout, host));
+    const { values, errors } = await statusOfAll(checkouts, host);
     const shown = values.filter(({ needsAttention }) => needsAttention || flags.all || names.length > 0);
     this.render({ repositories: values, missing, errors: errors.map(errorJson) }, () => {
       const rows = [
