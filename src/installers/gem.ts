@@ -1,8 +1,8 @@
 import { TueError } from '../base/error.js';
 import { refuseOffline } from '../host/download.js';
 import { lastWords, PLAIN_LOCALE, type Host } from '../host/process.js';
-import type { Installer } from './installer.js';
-import { PREREQUISITES } from './machine.js';
+import type { Installer, Rejection } from './installer.js';
+import { PREREQUISITES, type System } from './machine.js';
 
 /** The versions of each, the highest first. */
 async function installedGems(host: Host): Promise<Map<string, string[]>> {
@@ -17,6 +17,20 @@ async function installedGems(host: Host): Promise<Map<string, string[]>> {
 
 function gemOf(request: string): string {
   return request.replace(/:.*/, '');
+}
+
+async function installGems(requests: readonly string[], { privileges }: System): Promise<Rejection[]> {
+  // No `--` here: gem hands what follows it to the compiler. The schema keeps a name from starting with a dash.
+  const words = requests.flatMap((request) => {
+    const [name = '', version] = request.split(':');
+    return version === undefined ? [name] : [name, `--version=${version}`];
+  });
+  const outcome = await privileges.attempt(['gem', 'install', ...words], { show: 'progress', variables: PLAIN_LOCALE });
+  if (outcome.status === 0) return [];
+  const output = lastWords(outcome);
+  const unknown = requests.filter((name) => outcome.stderr.includes(`Could not find a valid gem '${gemOf(name)}'`));
+  if (unknown.length === 0) throw new TueError('package', 'gem install failed', { output });
+  return unknown.map((name) => ({ name, error: new TueError('package', `there is no gem '${name}'`, { output }) }));
 }
 
 export const gem: Installer<'gem'> = {
@@ -65,18 +79,13 @@ export const gem: Installer<'gem'> = {
   async install(steps, { system }) {
     refuseOffline(system.host, 'installing a gem');
     await system.providePackages(PREREQUISITES.gem);
-    // No `--` here: gem hands what follows it to the compiler. The schema keeps a name from starting with a dash.
-    const outcome = await system.privileges.attempt(['gem', 'install', ...steps.map(({ name }) => name)], {
-      show: 'progress',
-      variables: PLAIN_LOCALE,
-    });
-    if (outcome.status === 0) return [];
-    const output = lastWords(outcome);
-    const unknown = steps.filter(({ name }) => outcome.stderr.includes(`Could not find a valid gem '${gemOf(name)}'`));
-    if (unknown.length === 0) throw new TueError('package', 'gem install failed', { output });
-    return unknown.map(({ name }) => ({
-      name,
-      error: new TueError('package', `there is no gem '${name}'`, { output }),
-    }));
+    const names = steps.map(({ name }) => name);
+    const plain = names.filter((name) => name === gemOf(name));
+    // --version holds for a whole command, so each gem that has one gets its own.
+    const groups = [plain, ...names.filter((name) => name !== gemOf(name)).map((name) => [name])];
+    const rejections: Rejection[] = [];
+    for (const group of groups.filter(({ length }) => length > 0))
+      rejections.push(...(await installGems(group, system)));
+    return rejections;
   },
 };

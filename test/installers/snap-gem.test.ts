@@ -35,6 +35,7 @@ describe.skipIf(!hasThrowawayRoot)('in a throwaway root', () => {
     expect(await w.fails('tue-get install b a -k')).toMatch(/b\/install.yaml:2:9: there is no gem 'nope'/);
     expect(await w.ok('tue-get update; gem list --exact tgem')).toMatch(/nothing changed\ntgem \(1.0\)/);
     expect((await w.json('tue-get lock')).packages.gem).toEqual({ tgem: '1.0' });
+    expect(await w.ok('{ gem uninstall tgem; tue-get sync --strict; } >&2; gem list --exact tgem')).toBe('tgem (1.0)');
     expect(await w.ok('tue-get remove a --purge --yes >&2; gem list tgem')).toBe('tgem-longer (1.0)');
   });
 });
