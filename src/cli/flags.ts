@@ -27,7 +27,7 @@ export const runFlags = {
   jobs: Flags.integer({
     char: 'j',
     summary: 'How many repositories to fetch at a time',
-    default: 16,
+    default: 32,
     min: 1,
     helpValue: 'N',
   }),

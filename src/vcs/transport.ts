@@ -6,7 +6,7 @@ import { cloneLocation, isLocalPath } from './git-url.js';
 import { sshSharing } from './ssh-sharing.js';
 
 /** By default sshd takes 10 sessions on a connection, and starts to drop logins when 10 are under way. */
-const MOST_CONNECTIONS = { ssh: 10, other: 16 };
+const MOST_CONNECTIONS = { ssh: 10, other: 32 };
 const BACKOFF_MS = [500, 1500];
 
 const REFUSED =
