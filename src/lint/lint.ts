@@ -3,6 +3,7 @@ import { asFailure, TueError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { maskSecrets } from '../base/secrets.js';
 import { didYouMean } from '../base/suggest.js';
+import { lines } from '../base/text.js';
 import { readText } from '../host/files.js';
 import type { Host } from '../host/process.js';
 import type { Fix, Hit, Rule } from './rule.js';
@@ -20,14 +21,21 @@ export interface Finding {
   fix?: Fix;
 }
 
-export function chooseRules(disabled: readonly string[], online: boolean): Rule[] {
+/** `switchedOff` is what a repository's settings or the user say, and has been checked. */
+export function chooseRules(switchedOff: readonly string[], online: boolean): Rule[] {
+  return RULES.filter((rule) => !switchedOff.includes(rule.name) && (online || !rule.online));
+}
+
+/** `file` is where the names stand; without it, they come from the command line. */
+export function checkRuleNames(disabled: readonly string[], file?: string): readonly string[] {
   const names = RULES.map(({ name }) => name);
   const unknown = disabled.find((name) => !names.includes(name));
-  if (unknown !== undefined)
-    throw new TueError('recipe', `there is no lint rule '${unknown}'`, {
-      hint: didYouMean(unknown, names) ?? `There are: ${names.join(', ')}.`,
-    });
-  return RULES.filter((rule) => !disabled.includes(rule.name) && (online || !rule.online));
+  if (unknown === undefined) return disabled;
+  const line = lines((file && readText(file)) ?? '').findIndex((text) => text.includes(unknown)) + 1;
+  throw new TueError(file ? 'recipe' : 'usage', `there is no lint rule '${unknown}'`, {
+    origin: file ? { file, line: line || undefined } : undefined,
+    hint: didYouMean(unknown, names) ?? `There are: ${names.join(', ')}.`,
+  });
 }
 
 /** By a comment on its line, or on a line of its own just above. */

@@ -2,15 +2,24 @@ import path from 'node:path';
 import { TueError } from '../base/error.js';
 import { layersOf } from '../environment/layers.js';
 import { chosenName, environmentNames, openEnvironment, registered } from '../environment/registry.js';
+import { cachedRosData } from '../environment/ros-data.js';
 import { isDirectory, listDirectory, realPath } from '../host/files.js';
 import { resolveUserPath } from '../host/paths.js';
 import { enclosingClone } from '../vcs/clone-state.js';
 import type { Layer } from '../resolver/catalog.js';
+import type { RosData } from '../resolver/ros-data.js';
 
-/** The repository to look at, and those whose targets it may name. */
-export interface Subject {
-  dir: string;
+/** What a repository's recipes may name, besides its own targets. */
+export interface Surroundings {
   under: Layer[];
+  ros?: RosData;
+}
+
+/** The repository to look at. */
+export interface Subject extends Surroundings {
+  dir: string;
+  /** Where the user has named the folder of one target. */
+  target?: string;
 }
 
 function folder(text: string): string {
@@ -19,10 +28,12 @@ function folder(text: string): string {
   throw new TueError('file', `there is no folder ${text}`);
 }
 
-function holdsTargets(dir: string): boolean {
-  const isTarget = (name: string): boolean =>
-    listDirectory(path.join(dir, name)).some((file) => /^install\.(ya?ml|bash)$/.test(file));
-  return listDirectory(dir).some((name) => name === '.tue.yaml' || isTarget(name));
+function isTarget(dir: string): boolean {
+  return listDirectory(dir).some((file) => /^install\.(ya?ml|bash)$/.test(file));
+}
+
+export function holdsTargets(dir: string): boolean {
+  return listDirectory(dir).some((name) => name === '.tue.yaml' || isTarget(path.join(dir, name)));
 }
 
 /** An environment's layers count where it is named, or where the folder is one of them. */
@@ -42,14 +53,16 @@ export function subjectOf(given: string | undefined, over: readonly string[], en
     throw new TueError('file', `${process.cwd()} holds no targets`, {
       hint: 'Name the folder of a targets repository.',
     });
-  const dir = folder(given ?? here ?? '.');
+  const named = folder(given ?? here ?? '.');
+  const target = isTarget(named) && !holdsTargets(named) ? path.basename(named) : undefined;
+  const dir = target === undefined ? named : path.dirname(named);
   const layers = environment ? layersOf(environment) : [];
   const others = layers.filter((layer) => realPath(layer.dir) !== dir);
+  const counts = env !== undefined || others.length < layers.length;
   return {
     dir,
-    under: [
-      ...(env !== undefined || others.length < layers.length ? others : []),
-      ...over.map(folder).map((one) => ({ name: path.basename(one), dir: one })),
-    ],
+    target,
+    under: [...(counts ? others : []), ...over.map(folder).map((one) => ({ name: path.basename(one), dir: one }))],
+    ros: environment && counts ? cachedRosData(environment) : undefined,
   };
 }

@@ -2,10 +2,11 @@ import path from 'node:path';
 import { asFailure, TueError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { listDirectory, readText } from '../host/files.js';
-import { Catalog, type Layer } from '../resolver/catalog.js';
+import { Catalog } from '../resolver/catalog.js';
 import { readAllBranches, type AllBranches, type Branch } from '../schema/branches.js';
 import { parseRepositorySettings, REPOSITORY_FILE, type RepositorySettings } from '../schema/repository.js';
 import { parseYaml, type YamlFile } from '../schema/yaml-file.js';
+import type { Surroundings } from './subject.js';
 
 export interface SurveyedTarget extends AllBranches {
   name: string;
@@ -13,6 +14,8 @@ export interface SurveyedTarget extends AllBranches {
   files: string[];
   yaml?: YamlFile;
 }
+
+export type SurveyedBranch = Branch & { target: SurveyedTarget };
 
 /** A targets repository, read once for all rules. */
 export interface Survey {
@@ -22,11 +25,12 @@ export interface Survey {
   settings: RepositorySettings;
   targets: SurveyedTarget[];
   /** Every branch of every recipe. */
-  branches: (Branch & { target: SurveyedTarget })[];
+  branches: SurveyedBranch[];
+  /** Those of the other layers' targets, for what spans the layers. */
+  otherBranches: SurveyedBranch[];
 }
 
-function surveyTarget(root: string, name: string): SurveyedTarget {
-  const dir = path.join(root, name);
+function surveyTarget(name: string, dir: string): SurveyedTarget {
   const file = path.join(dir, 'install.yaml');
   const target = { name, dir, files: listDirectory(dir), branches: [], selectors: [], faults: [], warnings: [] };
   if (!target.files.includes('install.yaml')) return target;
@@ -45,15 +49,22 @@ export function settingsOf(dir: string): RepositorySettings {
   return parseRepositorySettings(readText(file, LIMITS.recipeBytes) ?? '', file).settings;
 }
 
-export function takeSurvey(dir: string, under: readonly Layer[]): Survey {
-  const targets = Catalog.of(dir)
-    .names()
-    .map((name) => surveyTarget(dir, name));
+function branchesOf(targets: readonly SurveyedTarget[]): SurveyedBranch[] {
+  return targets.flatMap((target) => target.branches.map((branch) => ({ ...branch, target })));
+}
+
+export function takeSurvey(dir: string, { under, ros }: Surroundings): Survey {
+  const own = Catalog.of(dir);
+  const catalog = new Catalog([...under, { name: path.basename(dir), dir }], ros);
+  const surveyed = (names: readonly string[]): SurveyedTarget[] =>
+    names.map((name) => surveyTarget(name, catalog.dirOf(name)));
+  const targets = surveyed(own.names());
   return {
     dir,
-    catalog: new Catalog([...under, { name: path.basename(dir), dir }]),
+    catalog,
     settings: settingsOf(dir),
     targets,
-    branches: targets.flatMap((target) => target.branches.map((branch) => ({ ...branch, target }))),
+    branches: branchesOf(targets),
+    otherBranches: branchesOf(surveyed(catalog.names().filter((name) => !own.hasRecipe(name)))),
   };
 }

@@ -2,6 +2,7 @@ import path from 'node:path';
 import { TueError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import {
+  copy,
   isFile,
   linkDestination,
   listDirectory,
@@ -13,7 +14,7 @@ import {
   stat,
 } from '../host/files.js';
 import { isInside } from '../host/paths.js';
-import type { Git } from '../vcs/git.js';
+import { Git } from '../vcs/git.js';
 import type { Change, ChangedFile } from './api.js';
 
 const STATUSES = { A: 'added', D: 'deleted', R: 'renamed' } as const;
@@ -41,6 +42,26 @@ async function exportTree(git: Git, commit: string, dir: string): Promise<string
   makeDirectory(path.join(dir, prefix));
   await git.run(['read-tree', '--no-sparse-checkout', commit], { variables });
   await git.run(['checkout-index', '--all', `--prefix=${dir}/`], { variables });
+  dropLinksThatLeave(realPath(dir) ?? dir);
+  return realPath(path.join(dir, prefix)) ?? dir;
+}
+
+/** The folder's files as git would commit them: without what it ignores, and without empty folders. */
+async function exportWorkTree(git: Git, dir: string): Promise<string> {
+  const [top = '', prefix = ''] = (await git.text(['rev-parse', '--show-toplevel', '--show-prefix'])).split('\n');
+  makeDirectory(path.join(dir, prefix));
+  for (const name of await new Git(git.host, top).list([
+    'ls-files',
+    '--cached',
+    '--others',
+    '--exclude-standard',
+    '-z',
+  ])) {
+    const found = lstat(path.join(top, name));
+    // A folder here is a submodule, which is empty in the export of a commit too.
+    if (found?.isDirectory()) makeDirectory(path.join(dir, name));
+    else if (found && !lstat(path.join(dir, name))) copy(path.join(top, name), path.join(dir, name));
+  }
   dropLinksThatLeave(realPath(dir) ?? dir);
   return realPath(path.join(dir, prefix)) ?? dir;
 }
@@ -76,7 +97,8 @@ export async function readChange(git: Git, base: string, head: string | undefine
   const [theirs, tip] = [await commitOf(git, base), await commitOf(git, head ?? 'HEAD')];
   const fork = (await git.attempt(['merge-base', theirs, tip])).stdout.trim() || theirs;
   const baseDir = await exportTree(git, fork, path.join(scratch, 'base'));
-  const headDir = head === undefined ? git.dir : await exportTree(git, tip, path.join(scratch, 'head'));
+  const into = path.join(scratch, 'head');
+  const headDir = await (head === undefined ? exportWorkTree(git, into) : exportTree(git, tip, into));
   const fields = await git.list([
     'diff',
     '--relative',

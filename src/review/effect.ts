@@ -58,7 +58,7 @@ function readerOf({ catalog }: Survey, platform: Platform): (root: string) => Se
 /** Those that lead to a changed target, and that no recipe names. */
 function topLevelTargets(sides: readonly Survey[], { files }: Change): string[] {
   const edges = new Map<string, Set<string>>();
-  for (const { entry, target } of sides.flatMap(({ branches }) => branches)) {
+  for (const { entry, target } of sides.flatMap(({ branches, otherBranches }) => [...branches, ...otherBranches])) {
     const implied = entry.type === 'ros' ? ['ros1', 'ros2', 'git'] : entry.type === 'git' ? ['git'] : [];
     for (const name of entry.type === 'target' ? [entry.name] : implied)
       if (name !== target.name) edges.set(target.name, (edges.get(target.name) ?? new Set()).add(name));

@@ -26,11 +26,12 @@ export interface Review {
   effects: Effect[];
 }
 
-export function review({ dir, under, base, head, plugins, online }: ReviewRequest, host: Host): Promise<Review> {
+export function review(request: ReviewRequest, host: Host): Promise<Review> {
+  const { dir, base, head, plugins, online } = request;
   return withScratch(async (scratch) => {
     const git = new Git(host, dir);
     const change = await readChange(git, base, head, scratch);
-    const sides = { base: takeSurvey(change.baseDir, under), head: takeSurvey(change.headDir, under) };
+    const sides = { base: takeSurvey(change.baseDir, request), head: takeSurvey(change.headDir, request) };
     const trust = { root: await git.text(['rev-parse', '--show-toplevel']), baseRoot: path.join(scratch, 'base') };
     const analyzers = [
       ...builtInAnalyzers(sides, online, host),

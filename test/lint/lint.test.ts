@@ -128,7 +128,7 @@ it('has status 1 only for errors, and lets a repository or a line switch a rule 
   await w.ok('tue targets lint dev/.env/targets --over public');
   w.targets({ './.tue.yaml': 'lint:\n  disable: [missing-target, no-default]\n' });
   expect(await findings(w)).toEqual([]);
-  expect(await w.fails('tue targets lint --disable cylce')).toContain("Did you mean 'cycle'");
+  expect(await w.fails('tue targets lint --disable cylce', 2)).toContain("Did you mean 'cycle'");
 });
 
 it('--fix changes only the faulty bytes', async () => {
@@ -147,4 +147,26 @@ it('finds the two recipes of the corpus that the original cannot read', async (c
   expect(errors.map(({ file }) => file)).toEqual(
     expect.arrayContaining(['ros-pybind11_vendor/install.yaml', 'ros-python_cmake_module/install.yaml']),
   );
+});
+
+it('--fix leaves what would change the meaning of a recipe', async () => {
+  const w = await world();
+  const files = {
+    'ros-a': '- type: ros\n  source:\n    type: git\n    url: /r\n    sub-dir: right\n    sub_dir: wrong\n',
+    'ros-b': '- type: ros\n  source:\n    type: system\n    name: &n a_b\n- type: target\n  name: *n\n',
+  };
+  w.targets({ ...files, a_b: '' });
+  await w.sh('tue targets lint --fix');
+  for (const [name, text] of Object.entries(files)) expect(w.read(`${w.targetsDir}/${name}/install.yaml`)).toBe(text);
+});
+
+it('finds cycles and conflicts that span layers, at the lines of its own, and takes the folder of one target', async () => {
+  const w = await world();
+  w.targets({ app: named('target lib'), 'ros-p': rosGit('/r', { version: 'v1' }) });
+  w.write({ 'own/lib/install.yaml': named('target app'), 'own/ros-q/install.yaml': rosGit('/r', { version: 'v2' }) });
+  const found = async (dir) => (await findings(w, `${dir} --env dev`)).map(({ rule, file }) => `${rule} ${file}`);
+  expect(await found('own')).toEqual(['cycle lib/install.yaml', 'version-conflict ros-q/install.yaml']);
+  expect(await found('own/lib')).toEqual(['cycle lib/install.yaml']);
+  w.write({ 'own/.tue.yaml': 'lint:\n  disable: [cylce]\n' });
+  expect(await w.fails('tue targets lint own')).toContain(".tue.yaml:2: there is no lint rule 'cylce'");
 });

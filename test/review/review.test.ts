@@ -130,3 +130,20 @@ it("exports the plug-in's types", async () => {
     'a',
   ]);
 });
+
+it('judges the work tree as git would commit it', async () => {
+  const { w, repo, json } = await repository({ '.gitignore': '/mine\n' });
+  await w.ok(`cd ${repo.dir}; rm lib/install.yaml; mkdir mine; touch mine/install.yaml`);
+  w.write({ [`${repo.dir}/laptop/install.yaml`]: named('target mine') });
+  expect((await json()).findings.map(({ message }) => message.split('.')[0])).toEqual([
+    "there is no target 'mine'",
+    "there is no target 'lib'",
+  ]);
+});
+
+it("shows the effect on the other layers' targets", async () => {
+  const { w, repo, json } = await repository();
+  w.write({ 'public/app/install.yaml': named('target legacy') });
+  repo.commit({ 'legacy/install.yaml': named('system one') });
+  expect((await json('--over ~/public')).effects).toMatchObject([{ target: 'app', lost: ['system two'] }]);
+});

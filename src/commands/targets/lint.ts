@@ -1,11 +1,13 @@
+import path from 'node:path';
 import { Flags } from '@oclif/core';
 import { dryRunFlag } from '../../cli/flags.js';
 import { ReportCommand } from '../../cli/report-command.js';
 import { Host } from '../../host/process.js';
 import { applyFixes } from '../../lint/fix.js';
-import { chooseRules, lint, type Finding } from '../../lint/lint.js';
-import { subjectOf } from '../../lint/subject.js';
+import { checkRuleNames, chooseRules, lint, type Finding } from '../../lint/lint.js';
+import { holdsTargets, subjectOf } from '../../lint/subject.js';
 import { settingsOf, takeSurvey } from '../../lint/survey.js';
+import { REPOSITORY_FILE } from '../../schema/repository.js';
 
 export default class Lint extends ReportCommand {
   static override summary = 'Check every recipe and script of a targets repository, in every branch';
@@ -27,10 +29,16 @@ export default class Lint extends ReportCommand {
 
   async run(): Promise<void> {
     const { flags, args } = await this.parse(Lint);
-    const { dir, under } = subjectOf(args.dir, flags.over ?? [], flags.env);
-    const rules = chooseRules([...(flags.disable ?? []), ...(settingsOf(dir).lint?.disable ?? [])], flags.online);
+    const subject = subjectOf(args.dir, flags.over ?? [], flags.env);
+    const { dir, target } = subject;
+    const settled = checkRuleNames(settingsOf(dir).lint?.disable ?? [], path.join(dir, REPOSITORY_FILE));
+    const rules = chooseRules([...checkRuleNames(flags.disable ?? []), ...settled], flags.online);
     this.begin({ changing: false });
-    const look = (): Promise<Finding[]> => lint(takeSurvey(dir, under), rules, new Host(this.reporter));
+    if (!holdsTargets(dir)) this.reporter.warn(`${dir} holds no recipes or scripts`);
+    const look = async (): Promise<Finding[]> =>
+      (await lint(takeSurvey(dir, subject), rules, new Host(this.reporter))).filter(
+        ({ file }) => target === undefined || file.startsWith(`${target}/`),
+      );
     let findings = await look();
     // One fault can hide the next.
     while (flags.fix) {

@@ -1,6 +1,6 @@
 import { append, groupBy } from '../../base/graph.js';
 import { makePlan, stepsOf } from '../../resolver/plan.js';
-import type { Item } from '../../resolver/step.js';
+import { chainOf, type Item } from '../../resolver/step.js';
 import { isTaken, type Branch } from '../../schema/branches.js';
 import { checkoutOf } from '../../schema/entries.js';
 import { cloneLocation } from '../../vcs/git-url.js';
@@ -13,10 +13,11 @@ function choicesIn(branches: readonly Branch[]): string[] {
 }
 
 /** The walk of an install finds them, for each OS in turn. */
-function cyclesIn({ branches, targets }: Survey): Hit[] {
-  const edges = branches.filter(({ entry }) => entry.type === 'target');
+function cyclesIn({ branches, otherBranches, targets }: Survey): Hit[] {
+  const own = new Set(targets.map(({ name }) => name));
+  const edges = [...branches, ...otherBranches].filter(({ entry }) => entry.type === 'target');
   return choicesIn(edges).flatMap((os) => {
-    const items = new Map<string, Item[]>();
+    const items = new Map<string, (Item & { kind: 'depend' })[]>();
     for (const { entry, target } of edges.filter((branch) => isTaken(branch, os))) {
       if (entry.type === 'target')
         append(items, target.name, { kind: 'depend', name: entry.name, now: false, origin: entry.origin });
@@ -25,12 +26,21 @@ function cyclesIn({ branches, targets }: Survey): Hit[] {
       { target: (name) => ({ ignored: false, items: items.get(name) ?? [] }), itemsOf: () => [] },
       targets.map(({ name }) => name),
     );
-    return stepsOf(plan, 'warning').flatMap(({ origin, message }) => (origin ? [{ origin, message }] : []));
+    // Where another layer closes the cycle, the last of this repository's entries in it stands for it.
+    return stepsOf(plan, 'warning').flatMap(({ origin, message, visit }) => {
+      const first = items.get(visit.target)?.find((item) => item.origin === origin)?.name ?? '';
+      const chain = chainOf(visit);
+      const cycle = [...chain.slice(chain.lastIndexOf(first)), first];
+      const at = cycle.slice(0, -1).findLastIndex((name) => own.has(name));
+      const place = items.get(cycle[at] ?? '')?.find(({ name }) => name === cycle[at + 1])?.origin;
+      return place ? [{ origin: place, message }] : [];
+    });
   });
 }
 
-function conflictsIn({ branches }: Survey): Hit[] {
-  const pins = branches.flatMap((branch) => {
+function conflictsIn({ branches, otherBranches, targets }: Survey): Hit[] {
+  const own = new Set(targets);
+  const pins = [...branches, ...otherBranches].flatMap((branch) => {
     const source = checkoutOf(branch.entry);
     return source?.version === undefined
       ? []
@@ -41,7 +51,7 @@ function conflictsIn({ branches }: Survey): Hit[] {
       const taken = same.filter((pin) => isTaken(pin, distro));
       return taken.flatMap((pin) => {
         const other = taken.find(({ version }) => version !== pin.version);
-        return other
+        return other && own.has(pin.target)
           ? [
               {
                 origin: pin.locate('version'),
