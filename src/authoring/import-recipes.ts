@@ -7,7 +7,7 @@ import { lstat, writeAtomically } from '../host/files.js';
 import type { Host } from '../host/process.js';
 import { withScratch } from '../host/scratch.js';
 import { fetchDigest, isUrl, kindOf, yamlAt } from '../ros/data-files.js';
-import { findPackages } from '../ros/find-packages.js';
+
 import {
   portableEntries,
   recipeText,
@@ -23,6 +23,7 @@ import { readWorkspaceFile } from '../schema/workspace-file.js';
 import { isLocalPath } from '../vcs/git-url.js';
 import { clientFor, usable } from '../vcs/clients.js';
 import { isCheckoutType } from '../schema/entries.js';
+import { packagesIn, type RepositoryPackages } from './repository-packages.js';
 
 export interface ImportRequest {
   /** A URL or an absolute path. */
@@ -43,7 +44,8 @@ export interface Imported {
   failed: { name: string; error: TueError }[];
 }
 
-type Recipes = [target: string, entries: Written[]][];
+/** An error stands for a package that gets none. */
+type Recipes = ([target: string, entries: Written[]] | TueError)[];
 
 /** One thing that a file names. Making its recipes may take a clone, so that waits until it is chosen. */
 interface Offer {
@@ -60,16 +62,14 @@ function upstreamOf(source: (Omit<Upstream, 'type'> & { type: string }) | undefi
 }
 
 /** Gives the folder of each package in a repository, and clones each repository once. */
-function packageFinder(host: Host): (upstream: Upstream) => Promise<Map<string, string>> {
-  const seen = new Map<string, Promise<Map<string, string>>>();
-  const look = async ({ type = 'git', ...wanted }: Upstream, scratch: string): Promise<Map<string, string>> => {
+function packageFinder(host: Host): (upstream: Upstream) => Promise<RepositoryPackages> {
+  const seen = new Map<string, Promise<RepositoryPackages>>();
+  const look = async ({ type = 'git', ...wanted }: Upstream, scratch: string): Promise<RepositoryPackages> => {
     const dir = path.join(scratch, 'clone');
     await host.reporter.activity(`Cloning ${withoutSecrets(wanted.url)}`, () =>
       usable(clientFor(type), host).checkout(host, dir, wanted),
     );
-    return new Map(
-      findPackages(dir).map((one) => [one.manifest.name ?? path.basename(one.dir), path.relative(dir, one.dir) || '.']),
-    );
+    return packagesIn(dir);
   };
   return (upstream) => {
     const key = JSON.stringify(upstream);
@@ -104,7 +104,7 @@ function legacyOffers({ release, stacks, variants }: LegacyDistro): Offer[] {
 async function offersOf({ location, os, rosDistro, fromSource }: ImportRequest, host: Host): Promise<Offer[]> {
   const file = await yamlAt(location, host);
   const kind = kindOf(file);
-  const packagesIn = packageFinder(host);
+  const packagesAt = packageFinder(host);
   if (kind === 'legacy') return legacyOffers(readLegacyDistro(file));
   if (kind === 'workspace') {
     return readWorkspaceFile(file).map((repository) => ({
@@ -113,10 +113,14 @@ async function offersOf({ location, os, rosDistro, fromSource }: ImportRequest, 
         const upstream = upstreamOf(repository);
         if (isLocalPath(upstream.url) && !isUrl(location))
           upstream.url = path.resolve(path.dirname(location), upstream.url);
-        const packages = [...(await packagesIn(upstream))];
-        return packages.length === 0
-          ? [[path.basename(repository.localName), [{ type: 'git', ...shareable(upstream) }]]]
-          : packages.map(([name, folder]) => [`ros-${name}`, [sourceEntry(shareable(upstream), folder)]]);
+        const { folders, faults } = await packagesAt(upstream);
+        if (folders.size + faults.length === 0)
+          return [[path.basename(repository.localName), [{ type: 'git', ...shareable(upstream) }]]];
+        const recipes: Recipes = [...folders].map(([name, folder]) => [
+          `ros-${name}`,
+          [sourceEntry(shareable(upstream), folder)],
+        ]);
+        return [...recipes, ...faults];
       },
     }));
   }
@@ -132,7 +136,7 @@ async function offersOf({ location, os, rosDistro, fromSource }: ImportRequest, 
         if (!fromSource && version !== undefined) return [[`ros-${name}`, [releasedEntry(name)]]];
         if (!fromSource) throw new TueError('source', 'it has no released binary, so it needs --from-source');
         const upstream = upstreamOf(source);
-        const folder = (await packagesIn(upstream)).get(name);
+        const folder = (await packagesAt(upstream)).folders.get(name);
         if (folder === undefined) throw new TueError('source', `${upstream.url} has no package of that name`);
         return [[`ros-${name}`, [sourceEntry(shareable(upstream), folder)]]];
       },
@@ -159,7 +163,12 @@ export async function importRecipes(request: ImportRequest, host: Host): Promise
   const result: Imported = { written: [], kept: [], failed: [] };
   for (const offer of chosen(await offersOf(request, host), request)) {
     try {
-      for (const [target, entries] of await offer.recipes()) {
+      for (const made of await offer.recipes()) {
+        if (made instanceof TueError) {
+          result.failed.push({ name: offer.name, error: made });
+          continue;
+        }
+        const [target, entries] = made;
         if (targetName.safeParse(target).data !== target)
           throw new TueError('recipe', `${JSON.stringify(target)} cannot be a target's name`);
         const [dir, text] = [path.join(request.into, target), recipeText(entries)];

@@ -1,48 +1,25 @@
 import path from 'node:path';
-import { TueError } from '../base/error.js';
+import { TueError, TueErrors } from '../base/error.js';
 import { withoutSecrets } from '../base/secrets.js';
 import { realPath } from '../host/files.js';
-import { isInside, resolveUserPath, shortPath } from '../host/paths.js';
+import { resolveUserPath } from '../host/paths.js';
 import type { Host } from '../host/process.js';
 import { withScratch } from '../host/scratch.js';
-import { findPackageDirs, manifestIn } from '../ros/find-packages.js';
 import { CHECKOUTS } from '../schema/entries.js';
 import { isLocalPath } from '../vcs/git-url.js';
 import { Source } from '../vcs/source.js';
 import type { NewFiles } from './new-files.js';
 import { checkTargetsFolder, createTargets, recipeText } from './new-target.js';
-
-/** The folder of each package, by name. */
-function packagesIn(clone: string): Map<string, string> {
-  const packages = new Map<string, string>();
-  for (const dir of findPackageDirs(clone).filter((found) => isInside(realPath(found) ?? '', clone))) {
-    const subDir = path.relative(clone, dir);
-    const origin = { file: path.join(subDir, 'package.xml') };
-    const { name = '' } = manifestIn(dir);
-    if (!/^[a-z0-9]\w*$/i.test(name)) {
-      const message = `the package's name ${JSON.stringify(name)} cannot be a target's: that takes letters, digits and underscores`;
-      throw new TueError('manifest', message, { origin });
-    }
-    if (packages.has(name))
-      throw new TueError('manifest', `the package '${name}' is also in ${packages.get(name)}`, { origin });
-    packages.set(name, subDir);
-  }
-  return packages;
-}
+import { packagesIn } from './repository-packages.js';
 
 function findIn({ url, version }: ReturnType<typeof CHECKOUTS.git.parse>, host: Host): Promise<Map<string, string>> {
   return withScratch(async (scratch) => {
     const clone = path.join(realPath(scratch) ?? scratch, 'clone');
     const source = new Source(host, { url, path: clone, staging: `${clone}.staging`, dryRun: false, sparse: false });
     await host.reporter.activity('Cloning the repository', () => source.checkoutNow({ version, tryBranches: [] }));
-    try {
-      return packagesIn(clone);
-    } catch (error) {
-      if (!(error instanceof TueError && error.context.origin)) throw error;
-      // The clone is gone by the time that this is read.
-      const origin = { ...error.context.origin, file: shortPath(error.context.origin.file, clone) };
-      throw new TueError(error.code, error.message, { ...error.context, origin });
-    }
+    const { folders, faults } = packagesIn(clone);
+    if (faults.length > 0) throw new TueErrors(faults);
+    return folders;
   });
 }
 
@@ -64,7 +41,12 @@ export async function newFromGit(
     });
   }
   const recipes = [...packages].map(([name, subDir]): [string, string] => {
-    const source = { type: 'git', url: withoutSecrets(url), version: data.version, 'sub-dir': subDir || undefined };
+    const source = {
+      type: 'git',
+      url: withoutSecrets(url),
+      version: data.version,
+      'sub-dir': subDir === '.' ? undefined : subDir,
+    };
     return [`ros-${name}`, recipeText([{ type: 'ros', source }])];
   });
   return createTargets(dir, new Map(recipes), dryRun);

@@ -30,7 +30,11 @@ export function newLayer(environment: Environment, location: string, given?: str
       .basename(cloneLocation(isLocalPath(location) ? resolveUserPath(location) : location))
       .replace(/[^\w.-]|^\W/g, '_');
   const { error } = layerName.safeParse(name);
-  if (error) throw new TueError('environment', `${JSON.stringify(name)} ${error.issues[0]?.message}`);
+  if (error)
+    throw new TueError(
+      given === undefined ? 'environment' : 'usage',
+      `${JSON.stringify(name)} ${error.issues[0]?.message}`,
+    );
   if ([...layersOf(environment), ...dataLayers(environment)].some((layer) => layer.name === name)) {
     throw new TueError('environment', `there is a layer '${name}' already`, {
       hint: 'Give this one another with --name.',

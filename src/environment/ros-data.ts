@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { asFailure, TueError } from '../base/error.js';
 import { withoutSecrets } from '../base/secrets.js';
-import { sortedRecord } from '../base/text.js';
+import { shellQuote, sortedRecord } from '../base/text.js';
 import { remove } from '../host/files.js';
 import type { Host } from '../host/process.js';
 import { RosData, type LoadedLayer, type SourceChoices } from '../resolver/ros-data.js';
@@ -102,13 +102,15 @@ export function sharedDataLayers(environment: Environment, places: Places): Data
 /** The environment's own entry stays where it is the same, since it may have credentials. */
 function heldLayers(environment: Environment, held: Snapshot, places: Places): DataLayer[] {
   const [present, shared] = [dataLayers(environment), sharedDataLayers(environment, places)];
-  return (held.rosData ?? []).map(
-    (layer) =>
-      present[shared.findIndex(({ name, location }) => name === layer.name && location === layer.location)] ?? {
-        ...layer,
-        location: isUrl(layer.location) ? layer.location : places.at(layer.location),
-      },
-  );
+  return (held.rosData ?? []).map((layer) => {
+    const own = present[shared.findIndex(({ name, location }) => name === layer.name && location === layer.location)];
+    if (own) return own;
+    if (!isUrl(layer.location)) return { ...layer, location: places.at(layer.location) };
+    if (!layer.location.includes('=***')) return layer;
+    throw new TueError('environment', `the layer '${layer.name}' needs a token, which a lock does not hold`, {
+      hint: `Add it first, with your own: tue targets add --name ${layer.name} ${shellQuote(layer.location)}`,
+    });
+  });
 }
 
 async function freshDigest(layer: DataLayer, cached: Digest | undefined, host: Host, distro?: string): Promise<Digest> {
@@ -119,7 +121,8 @@ async function freshDigest(layer: DataLayer, cached: Digest | undefined, host: H
   } catch (error) {
     const { code, message, context } = asFailure(error);
     if (!usable) throw new TueError(code, `the layer '${layer.name}' cannot be read: ${message}`, context);
-    host.reporter.warn(`the layer '${layer.name}' is not up to date: ${message}`);
+    const place = context.origin ? `${context.origin.file}: ` : '';
+    host.reporter.warn(`the layer '${layer.name}' is not up to date: ${place}${message}`);
     return usable;
   }
 }

@@ -28,6 +28,8 @@ export function chooseSources(
   if (names.length === 0) throw new TueError('usage', '--from-source and --no-from-source need the name of a package');
   return names.map((given) => {
     const target = [`ros-${given}`, given].find((name) => catalog.hasRecipe(name) || ros.packageOf(name));
+    if (target === undefined && catalog.has(given))
+      throw new TueError('unknown-target', `'${given}' is a rosdep key, and has no source`);
     if (target === undefined) {
       throw new TueError('unknown-target', `no rosdistro index of this environment has a package '${given}'`, {
         hint:

@@ -13,6 +13,7 @@ import {
   writeAtomically,
 } from '../host/files.js';
 import { packageFile, resolveUserPath } from '../host/paths.js';
+import type { Reporter } from '../host/reporter.js';
 import { Catalog } from '../resolver/catalog.js';
 import { checkRequirement } from '../resolver/requirement.js';
 import { parseJson } from '../schema/json.js';
@@ -70,12 +71,18 @@ function write(catalogue: Catalogue, output: string, earlier: readonly string[])
   for (const target of catalogue.targets) writeAtomically(pageFile(target.name), targetPage(target, catalogue, edges));
 }
 
-export function buildSite(request: SiteRequest): { index: string; targets: number; withProblems: string[] } {
+export function buildSite(
+  request: SiteRequest,
+  reporter: Reporter,
+): { index: string; targets: number; withProblems: string[] } {
   const platforms = platformsOf(request.platforms);
   const catalog = catalogOf(request);
   catalog.layers.forEach(checkRequirement);
   const output = resolveUserPath(request.output);
   const earlier = earlierTargets(output);
+  const isAmongTargets = catalog.layers.some(({ dir }) => realPath(dir) === realPath(path.dirname(output)));
+  if (isAmongTargets && !path.basename(output).startsWith('.'))
+    reporter.warn(`${output} lies among the targets, and will count as one; a name that starts with a dot does not`);
   const names = catalog.names().filter((name) => realPath(catalog.dirOf(name)) !== realPath(output));
   const catalogue = readCatalogue(catalog, names, platforms, request.title);
   if (!request.dryRun) write(catalogue, output, earlier);

@@ -32,6 +32,9 @@ it('resolves what has no recipe, from a cache that runs refresh', async () => {
   expect(await w.ok('tue targets list')).toMatch(/^rosdistro +2 targets.*\nrosdep-keys +1 target .*\nbase/);
   expect(await w.says('tue-get install ros-arm_msgs --dry-run')).toContain('ros-jazzy-arm-msgs');
   expect(await w.ok('tue-get show ros-arm_msgs')).toContain("from the layer 'rosdistro'");
+  w.write({ 'own/mine/install.yaml': '- {type: target, name: ros-arm_msgs}\n- {type: target, name: shell}' });
+  expect(await w.ok('tue targets lint own --env dev')).toContain('0 errors');
+  expect(await w.fails('tue-get install --from-source shell')).toContain('is a rosdep key');
   server.answers['/keys'] = 'shell: {debian: [dash], ubuntu: [dash]}';
   server.requests.length = 0;
   expect(await w.ok('tue-get install shell --offline >&2; tue-get why bash')).toContain("the layer 'rosdep-keys'");
@@ -84,16 +87,31 @@ it('reads format 1', async () => {
   expect(await w.ok(`cp -r ${FIXTURES}-1/* dev/.env; tue-get show ros-arm_msgs`)).toContain('name: arm-msgs');
 });
 
+it('asks for the token of a layer that a lock names', async () => {
+  const w = await world();
+  const server = await serve({ '/keys?token=hush': 'shell: {debian: [bash], ubuntu: [bash]}' });
+  const add = `tue targets add --rosdep --name keys '${server.url}/keys?token=hush'`;
+  await w.ok(`${add}; tue-get install shell; tue-get lock; tue targets remove keys`);
+  expect(await w.fails('tue-get sync')).toContain("the layer 'keys' needs a token");
+  await w.ok(`${add}; tue-get sync`);
+});
+
 it('imports recipes, and never over one that exists', async () => {
   const w = await world();
-  const arm = w.remote('arm', { 'a/package.xml': manifest('one'), 'b/package.xml': manifest('two') });
+  const arm = w.remote('arm', {
+    'a/package.xml': manifest('one'),
+    'b/package.xml': manifest('two'),
+    'c/package.xml': manifest('one'),
+  });
   const notes = w.remote('notes');
   w.targets({ 'ros-two': '# mine' });
   w.write({
     'my.repos': `repositories:\n  arm: {type: git, url: '${arm.url}'}\n  x/notes: {type: git, url: '${notes.url}'}\n  old: {type: git, url: '${w.home}/gone'}`,
   });
   const run = (words) => `tue targets import ${words} --into dev/.env/targets`;
-  expect(await w.fails(run('my.repos'))).toMatch(/^(?=[^]*'old': cannot)[^]*Kept the existing ros-two/);
+  expect(await w.fails(run('my.repos'))).toMatch(
+    /^(?=[^]*'old': cannot)(?=[^]*c\/package.xml: .* also in a)[^]*Kept the existing ros-two/,
+  );
   expect(w.read('dev/.env/targets/ros-two/install.yaml')).toBe('# mine');
   expect(await w.ok('tue-get install ros-one notes >&2; tue-get show ros-one')).toContain('sub-dir: a');
   expect(await w.ok(run(`${FIXTURES}/legacy.rosdistro robot`))).toBe(

@@ -44,7 +44,10 @@ export default class Import extends TueCommand {
       },
       host,
     );
-    for (const { name, error } of failed) this.reporter.warn(`no recipe for '${name}': ${error.message}`);
+    for (const { name, error } of failed) {
+      const { origin } = error.context;
+      this.reporter.warn(`no recipe for '${name}': ${origin ? `${origin.file}: ` : ''}${error.message}`);
+    }
     const listed = written.length > 0 ? `: ${someOf(written, 20)}` : '';
     this.print([
       `${flags['dry-run'] ? 'Would write' : 'Wrote'} ${plural(written.length, 'recipe')}${listed}`,

@@ -41,7 +41,7 @@ export default class Site extends TueCommand {
     const { flags, args } = await this.parse(Site);
     const { env, output, platform: platforms, title, 'dry-run': dryRun } = flags;
     if (args.dir !== undefined && env !== undefined) throw new TueError('usage', 'give either a folder or --env');
-    const site = buildSite({ dir: args.dir, env, output, platforms, title, dryRun });
+    const site = buildSite({ dir: args.dir, env, output, platforms, title, dryRun }, this.reporter);
     if (site.withProblems.length > 0) this.reporter.info(`these pages show a problem: ${someOf(site.withProblems)}`);
     this.render(site, () => [
       `${dryRun ? 'Would write' : 'Wrote'} a catalogue of ${plural(site.targets, 'target')}: ${site.index}`,
