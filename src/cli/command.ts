@@ -6,6 +6,7 @@ import { catchInterrupts, onInterrupt } from '../host/interrupt.js';
 import { ConsoleReporter } from '../ui/console-reporter.js';
 import { errorJson } from '../ui/errors.js';
 import { failuresOf, reportFailure } from './failure.js';
+import { ownWords } from './own-words.js';
 
 /** What all commands share: the reporter, the two kinds of output, and the way they end. */
 export abstract class TueCommand extends Command {
@@ -17,8 +18,10 @@ export abstract class TueCommand extends Command {
   static words?: readonly string[];
   /** Whether its topic's bare name stands for it. */
   static isDefault?: boolean;
+  /** Whether its first argument starts another command, to which all later flags belong. */
+  static takesCommand?: boolean;
 
-  private readonly ownArguments = this.argv.slice(0, this.argv.includes('--') ? this.argv.indexOf('--') : undefined);
+  private readonly ownArguments = ownWords(this.argv, this.ctor);
   protected readonly reporter = new ConsoleReporter(this.ownArguments.includes('--debug'));
   private owesJson = this.ownArguments.includes('--json') && 'json' in (this.ctor.flags ?? {});
 

@@ -4,6 +4,7 @@ import { closest } from '../base/suggest.js';
 import '../host/calling-shell.js';
 import { packageFile } from '../host/paths.js';
 import { failuresOf, reportFailure } from './failure.js';
+import { ownWords } from './own-words.js';
 
 const HELP = ['--help', '-h'];
 
@@ -40,7 +41,7 @@ async function dispatch(words: readonly string[]): Promise<void> {
   const id =
     config.commands.find((command) => command.isDefault && command.id.replace(/:[^:]+$/, '') === named)?.id ?? named;
   const isCommand = config.commandIDs.includes(id);
-  const own = rest.slice(0, rest.includes('--') ? rest.indexOf('--') : undefined);
+  const own = ownWords(rest, config.findCommand(id));
   const [first] = rest;
   if (first === '--version' && !config.commandIDs.includes(named))
     process.stdout.write(`${config.name} ${config.version}\n`);

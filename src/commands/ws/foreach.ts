@@ -17,6 +17,7 @@ export default class Foreach extends TueCommand {
     'A single argument is a line of bash. TUE_ENV_REPOS_DO_DIRS narrows the repositories. The status is 1 if any run fails.';
   static override usage = 'ws foreach [--] COMMAND...';
   static override examples = ['tue ws foreach git fetch --prune', "tue ws foreach 'git log -1 | grep Author'"];
+  static override takesCommand = true;
   static override flags = {
     ...workspaceFlags,
     ...dryRunFlag,
