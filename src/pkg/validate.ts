@@ -152,7 +152,7 @@ function checkMetapackage({ dir, manifest, all, warn }: Subject): void {
 
 function problemsOf(one: Package): Problem[] {
   const { xml } = one.manifest;
-  const problems: Problem[] = [];
+  const problems = xml.flaws().map((flaw): Problem => ({ ...flaw, severity: 'error' }));
   const note =
     (severity: Problem['severity']) =>
     (element: XmlElement, message: string): void =>

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { parseXml, XmlError, type XmlElement } from '@rgrove/parse-xml';
 import { TueError, type Origin } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
@@ -6,6 +7,8 @@ import { decodeText } from '../base/text.js';
 export interface XmlFile {
   root: XmlElement;
   locate(element: XmlElement): Origin;
+  /** What this reader has let pass, and ROS's own tools refuse. */
+  flaws(): (Origin & { message: string })[];
 }
 
 function decode(bytes: Buffer): string {
@@ -42,6 +45,20 @@ function entityResolver(text: string, file: string): (reference: string) => stri
   };
 }
 
+/** catkin_pkg reads every manifest as UTF-8, whatever it declares. */
+function flawsOf(bytes: Buffer, file: string): ReturnType<XmlFile['flaws']> {
+  const flaws = [];
+  if (/^\s+<\?xml\s/.test(decode(bytes)))
+    flaws.push({ file, line: 1, message: 'nothing may stand before <?xml ...?>, not even a blank line' });
+  const index = bytes
+    .toString('latin1')
+    .split('\n')
+    .findIndex((line) => line.includes('\0') || !isUtf8(Buffer.from(line, 'latin1')));
+  if (index >= 0)
+    flaws.push({ file, line: index + 1, message: 'this is not UTF-8, the only encoding that catkin_pkg reads' });
+  return flaws;
+}
+
 export function parseXmlFile(bytes: Buffer, file: string): XmlFile {
   // The declaration has done its work, and must not be an error where blank lines stand before it.
   const text = decode(bytes).replace(/^\s*<\?xml\s[^>]*\?>/, (declaration) => declaration.replace(/[^\n]/g, ' '));
@@ -51,6 +68,7 @@ export function parseXmlFile(bytes: Buffer, file: string): XmlFile {
     const lineStarts = [0, ...[...text.matchAll(/\n/g)].map(({ index }) => index + 1)];
     return {
       root,
+      flaws: () => flawsOf(bytes, file),
       locate({ start }): Origin {
         let [low, high] = [0, lineStarts.length];
         while (high - low > 1) {
