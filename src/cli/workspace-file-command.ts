@@ -43,7 +43,7 @@ export abstract class WorkspaceFileCommand extends TueCommand {
   protected readonly host = new Host(this.reporter);
 
   protected open(flags: { dir?: string; env?: string; file?: string }): WorkspaceFile {
-    return new WorkspaceFile(openWorkspace(flags), flags.file);
+    return new WorkspaceFile(openWorkspace(flags), flags.file, (message) => this.reporter.warn(message));
   }
 
   protected async fetch(list: WorkspaceFile, entries: readonly Entry[], options: UpdateOptions): Promise<Result[]> {

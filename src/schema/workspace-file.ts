@@ -1,6 +1,7 @@
 import path from 'node:path';
 import * as z from 'zod';
-import { TueError, type Origin } from '../base/error.js';
+import { formatOrigin, TueError, type Origin } from '../base/error.js';
+import { didYouMean } from '../base/suggest.js';
 import { Checker } from './checker.js';
 import { gitUrl, optional, text } from './values.js';
 import { parseYaml, type DataPath, type Located } from './yaml-file.js';
@@ -38,10 +39,21 @@ function localNameOf(checker: Checker, at: DataPath, name: string, part?: 'key')
   throw checker.fault(at, `${JSON.stringify(name)} is not a folder inside the workspace`, undefined, part);
 }
 
+/** Not a fault even where it looks misspelt, since vcstool reads such a file. */
+function noteUnknownKeys(checker: Checker, at: DataPath, known: readonly string[]): void {
+  for (const key of Object.keys(checker.mapping(at)).filter((name) => !known.includes(name))) {
+    checker.warnings.push({
+      message: `the key ${JSON.stringify(key)} has no effect. ${didYouMean(key, known) ?? ''}`.trim(),
+      origin: checker.file.locate([...at, key], 'key'),
+    });
+  }
+}
+
 function fromRepos(checker: Checker): WorkspaceRepository[] {
   if (checker.mapping([]).repositories === null) return [];
   return Object.keys(checker.mapping(['repositories'])).map((name) => {
     const at = ['repositories', name];
+    noteUnknownKeys(checker, at, ['type', 'url', 'version', 'sha256']);
     return {
       localName: localNameOf(checker, at, name, 'key'),
       ...checker.value(at, z.object({ url: gitUrl, version, sha256 })),
@@ -55,6 +67,7 @@ function fromRosinstall(checker: Checker, index: number): WorkspaceRepository[] 
   checker.keys([index], [...VCS_TYPES, ...OTHER_ENTRIES], 'fault');
   return VCS_TYPES.filter((type) => Object.hasOwn(checker.mapping([index]), type)).map((type) => {
     const entry = checker.value([index, type], z.object({ 'local-name': text, uri: gitUrl, version, sha256 }));
+    noteUnknownKeys(checker, [index, type], ['local-name', 'uri', 'version', 'sha256', 'meta']);
     // wstool refuses keys that it does not know, except under `meta`, which may hold anything.
     const hasMeta = z.object({ meta: z.object({}) }).safeParse(checker.mapping([index, type])).success;
     return {
@@ -69,7 +82,7 @@ function fromRosinstall(checker: Checker, index: number): WorkspaceRepository[] 
 }
 
 /** A `.repos` file of vcstool, or a `.rosinstall` file, told apart by shape. */
-export function readWorkspaceFile(file: Located): WorkspaceRepository[] {
+export function readWorkspaceFile(file: Located, warn?: (message: string) => void): WorkspaceRepository[] {
   const checker = new Checker(file, 'file');
   const data = file.data ?? [];
   const all = Array.isArray(data) ? data.flatMap((_, index) => fromRosinstall(checker, index)) : fromRepos(checker);
@@ -78,6 +91,7 @@ export function readWorkspaceFile(file: Located): WorkspaceRepository[] {
   if (twice) throw new TueError('file', `two repositories want '${twice.localName}'`, { origin: twice.origin });
   const unchecked = all.find((one) => one.sha256 !== undefined && !isArchive(one.type));
   if (unchecked) throw new TueError('file', 'only a tar or zip archive takes a sha256', { origin: unchecked.origin });
+  for (const { origin, message } of checker.warnings) warn?.(`${formatOrigin(origin)}: ${message}`);
   return all;
 }
 
@@ -91,6 +105,10 @@ export function isSameEntry(one: Entry, other: Entry | undefined): boolean {
   return (['localName', 'type', 'url', 'version', 'sha256'] as const).every((key) => one[key] === other?.[key]);
 }
 
-export function parseWorkspaceFile(content: string, file: string): WorkspaceRepository[] {
-  return readWorkspaceFile(parseYaml(content, file, 'file'));
+export function parseWorkspaceFile(
+  content: string,
+  file: string,
+  warn?: (message: string) => void,
+): WorkspaceRepository[] {
+  return readWorkspaceFile(parseYaml(content, file, 'file'), warn);
 }

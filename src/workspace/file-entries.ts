@@ -20,10 +20,11 @@ import type { WorkspaceFile } from './file-store.js';
 
 /** The entries of a file, a URL, or `-` for standard input. */
 export async function entriesAt(location: string, host: Host): Promise<WorkspaceRepository[]> {
-  if (location !== '-') return readWorkspaceFile(await yamlAt(absoluteLocation(location), host));
+  const warn = (message: string): void => host.reporter.warn(message);
+  if (location !== '-') return readWorkspaceFile(await yamlAt(absoluteLocation(location), host), warn);
   const bytes = await buffer(process.stdin);
   checkSize('standard input', bytes.length, LIMITS.scriptBytes);
-  return parseWorkspaceFile(decodeText(bytes), 'standard input');
+  return parseWorkspaceFile(decodeText(bytes), 'standard input', warn);
 }
 
 /** The entry that counts for each imported name. Where two differ, the user has to choose. */

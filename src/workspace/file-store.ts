@@ -3,8 +3,10 @@ import { TueError, type Origin } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { didYouMean } from '../base/suggest.js';
 import { decodeText, rewriteText } from '../base/text.js';
-import { lstat, readBytes, realPath, writeAtomically } from '../host/files.js';
+import { lstat, makeDirectory, readBytes, realPath, writeAtomically } from '../host/files.js';
+import { withLock } from '../host/lock.js';
 import { isInside, resolveUserPath } from '../host/paths.js';
+import type { Host } from '../host/process.js';
 import { isSameEntry, parseWorkspaceFile, type Entry, type WorkspaceRepository } from '../schema/workspace-file.js';
 import { cannotEdit, editText, listsExactly } from './file-text.js';
 import { WORKSPACE_FILE, type Workspace } from './workspace.js';
@@ -14,8 +16,14 @@ export interface Edit {
   action: 'add' | 'change' | 'remove';
 }
 
+/** The entries to add or change, and the names to take out. */
+interface Changes {
+  entries?: readonly Entry[];
+  removed?: readonly string[];
+}
+
 /** A path with its links followed, as far as it exists. Undefined behind a link that leads nowhere. */
-function followed(file: string): string | undefined {
+export function followed(file: string): string | undefined {
   if (lstat(file)) return realPath(file);
   const parent = followed(path.dirname(file));
   return parent && path.join(parent, path.basename(file));
@@ -25,13 +33,16 @@ function followed(file: string): string | undefined {
 export class WorkspaceFile {
   readonly file: string;
   readonly entries: readonly WorkspaceRepository[];
+  private readonly bytes: Buffer;
 
   constructor(
     readonly workspace: Workspace,
     file?: string,
+    warn?: (message: string) => void,
   ) {
     this.file = file === undefined ? path.join(workspace.sourceDir, WORKSPACE_FILE) : resolveUserPath(file);
-    this.entries = this.read().listed;
+    this.bytes = readBytes(this.file, LIMITS.scriptBytes) ?? Buffer.of();
+    this.entries = parseWorkspaceFile(decodeText(this.bytes), this.file, warn);
   }
 
   find(name: string): WorkspaceRepository | undefined {
@@ -67,11 +78,22 @@ export class WorkspaceFile {
     });
   }
 
-  /** Adds or changes entries and removes others, in one write. */
-  edit(entries: readonly Entry[], removed: readonly string[], dryRun: boolean): Edit[] {
+  /** Makes changes in one write. They are decided again under a lock, since another run may have written meanwhile. */
+  async edit(host: Host, dryRun: boolean, decide: (list: WorkspaceFile) => Changes): Promise<Edit[]> {
+    const planned = this.apply(decide(this), true);
+    if (dryRun || planned.length === 0) return planned;
+    // The lock is on the folder: the file itself is replaced, and a lock file would be litter.
+    const dir = path.dirname(realPath(this.file) ?? this.file);
+    makeDirectory(dir);
+    return withLock(host, dir, this.file, () => {
+      const now = new WorkspaceFile(this.workspace, this.file);
+      return Promise.resolve(now.apply(decide(now), false));
+    });
+  }
+
+  private apply({ entries = [], removed = [] }: Changes, dryRun: boolean): Edit[] {
     for (const entry of entries) this.placeOf(entry);
-    // Read again, since a download may have taken a while.
-    const { bytes, listed } = this.read();
+    const { bytes, entries: listed } = this;
     const result = new Map<string, Entry>(listed.map((entry) => [entry.localName, entry]));
     const changes = new Map<string, Entry | undefined>([
       ...entries
@@ -96,10 +118,5 @@ export class WorkspaceFile {
     if (!listsExactly(decodeText(edited), this.file, result)) throw cannotEdit(this.file);
     if (!dryRun) writeAtomically(this.file, edited);
     return edits;
-  }
-
-  private read(): { bytes: Buffer; listed: WorkspaceRepository[] } {
-    const bytes = readBytes(this.file, LIMITS.scriptBytes) ?? Buffer.of();
-    return { bytes, listed: parseWorkspaceFile(decodeText(bytes), this.file) };
   }
 }

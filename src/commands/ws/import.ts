@@ -23,8 +23,12 @@ export default class Import extends WorkspaceFileCommand {
     const imported = await entriesAt(args.source, this.host);
     if (imported.length === 0) this.reporter.warn('the imported file lists no repository');
     const list = this.open(flags);
-    const entries = mergeEntries(list, imported, flags.keep ? 'keep' : flags.replace ? 'replace' : undefined);
-    const edits = list.edit(entries, [], dryRun);
+    const choice = flags.keep ? 'keep' : flags.replace ? 'replace' : undefined;
+    let entries = imported;
+    const edits = await list.edit(this.host, dryRun, (now) => {
+      entries = mergeEntries(now, imported, choice);
+      return { entries };
+    });
     const options = { dryRun, jobs, shallow, onlyMissing: true };
     const results = flags['no-clone'] ? [] : await this.fetch(list, entries, options);
     if (edits.some(({ action }) => action === 'change'))

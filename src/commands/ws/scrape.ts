@@ -9,6 +9,10 @@ export default class Scrape extends WorkspaceFileCommand {
     const { flags } = await this.parse(Scrape);
     const list = this.open(flags);
     this.begin({ changing: false });
-    this.report(list, flags['dry-run'], list.edit(await unlistedEntries(this.host, list), [], flags['dry-run']));
+    const found = await unlistedEntries(this.host, list);
+    const edits = await list.edit(this.host, flags['dry-run'], (now) => ({
+      entries: found.filter(({ localName }) => !now.find(localName)),
+    }));
+    this.report(list, flags['dry-run'], edits);
   }
 }

@@ -21,7 +21,9 @@ export default class SetEntry extends WorkspaceFileCommand {
   async run(): Promise<void> {
     const { flags, args } = await this.parse(SetEntry);
     const list = this.open(flags);
-    const entry = entryWith(list, args.name, { ...flags, url: args.url });
-    this.report(list, flags['dry-run'], list.edit([entry], [], flags['dry-run']));
+    const edits = await list.edit(this.host, flags['dry-run'], (now) => ({
+      entries: [entryWith(now, args.name, { ...flags, url: args.url })],
+    }));
+    this.report(list, flags['dry-run'], edits);
   }
 }
