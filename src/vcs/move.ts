@@ -22,6 +22,8 @@ export function holdAt(commit: string, version?: string): Wish {
 export interface Destination {
   commit: string;
   branch?: string;
+  /** The remote that a new branch follows, if not `origin`. */
+  remote?: string;
   /** For a detached head that is not meant to stay one. */
   heldFrom?: string;
 }
@@ -152,7 +154,11 @@ export async function hasUnreferencedCommits(git: Git): Promise<boolean> {
 }
 
 /** The files that a move changes, and those among them that hold something of the user's. */
-async function compare(git: Git, from: string, to: string): Promise<{ changed: Set<string>; inTheWay: string[] }> {
+export async function compare(
+  git: Git,
+  from: string,
+  to: string,
+): Promise<{ changed: Set<string>; inTheWay: string[] }> {
   const [difference, status] = await Promise.all([
     git.list(['diff-tree', '-r', '-z', '--no-renames', '--name-status', from, to]),
     git.list(['status', '--porcelain', '-z', '--no-renames', '--untracked-files=no', '--ignore-submodules=all']),
@@ -192,7 +198,11 @@ export async function decideMove(git: Git, clone: CloneState, wish: Wish): Promi
 }
 
 /** Git checks again that nothing is overwritten, ignored files included. */
-export async function makeMove(git: Git, clone: CloneState, { branch, commit, heldFrom }: Destination): Promise<void> {
+export async function makeMove(
+  git: Git,
+  clone: CloneState,
+  { branch, commit, heldFrom, remote = 'origin' }: Destination,
+): Promise<void> {
   if (heldFrom !== undefined)
     writeAtomically(
       path.join(await git.text(['rev-parse', '--absolute-git-dir']), HELD_FILE),
@@ -203,7 +213,7 @@ export async function makeMove(git: Git, clone: CloneState, { branch, commit, he
   const local = clone.refs.get(`refs/heads/${branch}`);
   if (branch === undefined) await run(['checkout', ...carefully, '--detach', commit, '--']);
   else if (local === undefined)
-    await run(['checkout', ...carefully, '-b', branch, '--track', `refs/remotes/origin/${branch}`, '--']);
+    await run(['checkout', ...carefully, '-b', branch, '--track', `refs/remotes/${remote}/${branch}`, '--']);
   else {
     if (branch !== clone.branch) await run(['checkout', ...carefully, branch, '--']);
     if (local !== commit) await run(['merge', ...carefully, '--ff-only', commit]);

@@ -6,6 +6,9 @@ import { isInside } from '../host/paths.js';
 import type { Host } from '../host/process.js';
 import { checkEntry, isArchive, type Entry } from '../schema/workspace-file.js';
 import { usable } from '../vcs/clients.js';
+import { readClone } from '../vcs/clone-state.js';
+import { publicationOf, type Publication } from '../vcs/git-remotes.js';
+import { Git } from '../vcs/git.js';
 import type { WorkspaceFile } from './file-store.js';
 import { checkoutsOf, type Checkout, type Workspace } from './workspace.js';
 
@@ -14,11 +17,15 @@ const READERS = 8;
 async function describe(host: Host, checkout: Checkout, localName: string, exact: boolean): Promise<Entry[]> {
   const { dir, client, wanted } = checkout;
   const { type } = usable(client, host);
-  const { url, branch, revision } = await client.version(host, dir);
+  const { revision, ...found } = await client.version(host, dir);
+  const git = new Git(host, dir);
+  const { url, branch, lacking }: Publication =
+    type === 'git' ? await publicationOf(git, await readClone(git), exact) : found;
   if (url === undefined || localName === '') {
     host.reporter.warn(`${dir} is left out: ${url === undefined ? 'it has no remote' : 'it is the workspace itself'}`);
     return [];
   }
+  if (lacking) host.reporter.warn(`${dir} cannot be imported elsewhere as it is: ${lacking}`);
   const named = async (): Promise<string | undefined> => {
     if (wanted && (await client.isAt(host, dir, wanted)) && !/^[\^~<>=]|[\s*|]/.test(wanted)) return wanted;
     // Subversion and Bazaar have the branch in the URL.

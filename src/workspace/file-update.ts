@@ -3,14 +3,18 @@ import pLimit from 'p-limit';
 import { asFailure, TueError, TueErrors, type Origin } from '../base/error.js';
 import { withoutSecrets } from '../base/secrets.js';
 import { keepsakeName, moveDirectory } from '../host/files.js';
-import { isInside, resolveUserPath } from '../host/paths.js';
+import { isInside } from '../host/paths.js';
 import type { Host } from '../host/process.js';
 import { withScratch } from '../host/scratch.js';
 import type { Entry } from '../schema/workspace-file.js';
 import type { Wanted } from '../vcs/client.js';
 import { clientAt, clientFor, usable } from '../vcs/clients.js';
-import { isLocalPath, isSameRepository } from '../vcs/git-url.js';
+import type { Remote } from '../vcs/git-remotes.js';
+import { isSameRepository } from '../vcs/git-url.js';
+import { Git } from '../vcs/git.js';
 import type { WorkspaceFile } from './file-store.js';
+import { forkWith, updateFromFork } from './fork.js';
+import { urlOf } from './workspace.js';
 
 export interface UpdateOptions {
   jobs: number;
@@ -44,15 +48,19 @@ interface Finding {
   revision?: string;
   /** How the folder is another repository than its entry. */
   difference?: string;
+  /** Where the entry's URL is that of another remote than `origin`. */
+  fork?: Remote;
 }
 
 async function inspect(host: Host, list: WorkspaceFile, { entry, place }: Job): Promise<Finding> {
-  const url = isLocalPath(entry.url) ? resolveUserPath(entry.url, list.workspace.sourceDir) : entry.url;
+  const url = urlOf(entry, list.workspace);
   const client = clientAt(place);
   if (!client) return { url, isThere: false };
   if (client.type !== entry.type)
     return { url, isThere: true, difference: `is a ${client.type} repository, and is listed as ${entry.type}` };
   const { url: actual, revision } = await usable(client, host).version(host, place);
+  const fork = client.type === 'git' ? await forkWith(new Git(host, place), url) : undefined;
+  if (fork) return { url, isThere: true, revision, fork };
   // A list holds no credentials, so those of the clone stay.
   if (actual !== undefined && withoutSecrets(actual) === url) return { url: actual, isThere: true, revision };
   const isSame = actual !== undefined && isSameRepository(actual, url);
@@ -85,7 +93,7 @@ async function bring(host: Host, list: WorkspaceFile, entry: Listed, options: Up
   const { localName: name, version, sha256 } = entry;
   // Only now, since the repository around it may have brought a link.
   const job = { entry, place: list.placeOf(entry) };
-  const { url, isThere, revision, difference } = await inspect(host, list, job);
+  const { url, isThere, revision, difference, fork } = await inspect(host, list, job);
   if (difference !== undefined && (options.onlyMissing || options.changedUrl === 'skip')) {
     host.reporter.warn(`'${name}' ${difference}; it is left as it is`);
     return { name, action: 'skip' };
@@ -105,7 +113,9 @@ async function bring(host: Host, list: WorkspaceFile, entry: Listed, options: Up
     await client.checkout(host, job.place, wanted);
     return { name, action: 'clone' };
   }
-  const obstacles = await client.update(host, job.place, wanted);
+  const obstacles = await (fork
+    ? updateFromFork(new Git(host, job.place), fork, version)
+    : client.update(host, job.place, wanted));
   if (obstacles.length > 0) throw new TueError('source', `'${name}' is not up to date: ${obstacles.join('; ')}`);
   const now = await client.version(host, job.place);
   return { name, action: now.revision === revision ? 'none' : 'update' };

@@ -1,6 +1,8 @@
 import { TueError } from '../base/error.js';
+import { someOf } from '../base/text.js';
 import { PLAIN_LOCALE, type Host } from '../host/process.js';
 import { readClone, type CloneState } from '../vcs/clone-state.js';
+import { remotesWith } from '../vcs/git-remotes.js';
 import type { Git } from '../vcs/git.js';
 import { branchTip, hasUnreferencedCommits, makeMove, type Destination } from '../vcs/move.js';
 import { updateSubmodules } from '../vcs/submodules.js';
@@ -25,10 +27,24 @@ export async function goTo(git: Git, clone: CloneState, to: Destination, dryRun:
   for (const why of await updateSubmodules(git)) git.host.reporter.warn(`${git.dir}: ${why}`);
 }
 
+/** A local branch, else that of `origin`, else that of the one other remote that has it. */
+function tipAnywhere(clone: CloneState, branch: string): Destination | undefined {
+  const usual = branchTip(clone, branch);
+  if (usual) return usual;
+  const [remote, ...others] = remotesWith(clone, branch).map(({ name }) => name);
+  if (others.length > 0) {
+    throw new TueError('source', `several remotes have a branch '${branch}': ${someOf([remote ?? '', ...others])}`, {
+      hint: `Choose one with 'tue ws remote-checkout REMOTE ${branch}'.`,
+    });
+  }
+  const commit = remote && clone.refs.get(`refs/remotes/${remote}/${branch}`);
+  return commit === undefined ? undefined : { branch, commit, remote };
+}
+
 export function checkingOut(branch: string): GitChore {
   return async (git, dryRun) => {
     const clone = await readClone(git);
-    const to = branchTip(clone, branch);
+    const to = tipAnywhere(clone, branch);
     if (!to || clone.branch === branch) return to && `already on ${branch}`;
     await goTo(git, clone, to, dryRun);
     return `on ${branch}`;

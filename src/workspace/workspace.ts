@@ -7,6 +7,7 @@ import { isDirectory, isFile, listDirectory, readText, realPath } from '../host/
 import { isInside, resolveUserPath, shortPath } from '../host/paths.js';
 import type { Client } from '../vcs/client.js';
 import { checkoutsUnder, clientAt } from '../vcs/clients.js';
+import { isLocalPath } from '../vcs/git-url.js';
 
 /** The file in which a workspace lists the repositories that no recipe brings. wstool reads it too. */
 export const WORKSPACE_FILE = '.rosinstall';
@@ -45,6 +46,11 @@ export function openWorkspace({ dir, env }: { dir?: string; env?: string }): Wor
   const environment = openEnvironment(env);
   if (near !== undefined && !isInside(near, realPath(environment.dir) ?? environment.dir)) return plain(near);
   return { root: environment.dir, sourceDir: path.join(environment.workspaceDir, 'src'), environment };
+}
+
+/** A relative URL in a workspace file starts from the workspace. */
+export function urlOf({ url }: { url: string }, { sourceDir }: Workspace): string {
+  return isLocalPath(url) ? resolveUserPath(url, sourceDir) : url;
 }
 
 /** By folder. The parser is loaded only where there is a file for it. */

@@ -1,0 +1,36 @@
+import { TueError } from '../base/error.js';
+import { readClone, REMOTE_TAGS, type CloneState } from '../vcs/clone-state.js';
+import { remotesOf, type Remote } from '../vcs/git-remotes.js';
+import { isSameRepository } from '../vcs/git-url.js';
+import type { Git } from '../vcs/git.js';
+import { decideMove, findVersion, makeMove } from '../vcs/move.js';
+import { fetchRemote } from '../vcs/remote.js';
+import { updateSubmodules } from '../vcs/submodules.js';
+
+const ORIGIN = 'refs/remotes/origin/';
+
+/** The remote of a clone that has this URL, unless that is `origin`. */
+export async function forkWith(git: Git, url: string): Promise<Remote | undefined> {
+  const remote = remotesOf(await readClone(git)).find((one) => isSameRepository(one.url, url));
+  return remote?.name === 'origin' ? undefined : remote;
+}
+
+/** The rules for a move know only `origin`, so they are shown the remote's branches under that name. */
+function asOrigin(clone: CloneState, remote: string): CloneState {
+  const prefix = `refs/remotes/${remote}/`;
+  const refs = new Map([...clone.refs].filter(([ref]) => !ref.startsWith(ORIGIN) && !ref.startsWith(REMOTE_TAGS)));
+  for (const [ref, id] of clone.refs) if (ref.startsWith(prefix)) refs.set(ORIGIN + ref.slice(prefix.length), id);
+  return { ...clone, refs };
+}
+
+/** Updates a clone from another of its remotes, and leaves `origin` as it is. Returns what kept it from getting there. */
+export async function updateFromFork(git: Git, { name, url }: Remote, version?: string): Promise<string[]> {
+  await fetchRemote(git, name, {});
+  const real = await readClone(git);
+  const clone = version === undefined ? real : asOrigin(real, name);
+  if (version !== undefined && !(await findVersion(git, clone, version)))
+    throw new TueError('source', `${url} has no branch, tag or commit '${version}'`);
+  const { to, obstacle } = await decideMove(git, clone, { version, tryBranches: [] });
+  if (to) await makeMove(git, clone, { ...to, remote: name });
+  return [obstacle ?? [], clone.operation ? [] : await updateSubmodules(git)].flat();
+}
