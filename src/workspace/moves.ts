@@ -4,7 +4,7 @@ import { PLAIN_LOCALE, type Host } from '../host/process.js';
 import { readClone, type CloneState } from '../vcs/clone-state.js';
 import { remotesWith } from '../vcs/git-remotes.js';
 import type { Git } from '../vcs/git.js';
-import { branchTip, hasUnreferencedCommits, makeMove, type Destination } from '../vcs/move.js';
+import { branchTip, compare, hasUnreferencedCommits, makeMove, type Destination } from '../vcs/move.js';
 import { updateSubmodules } from '../vcs/submodules.js';
 
 /** Does something to one clone, or in a dry run only works it out. Returns what, or nothing where it does not apply. */
@@ -19,9 +19,16 @@ export async function refuseToLeave(git: Git, clone: CloneState): Promise<void> 
   }
 }
 
-/** Git itself refuses where edits are in the way. */
+/** What git would refuse is looked for first, so that a dry run ends as the real one does. */
 export async function goTo(git: Git, clone: CloneState, to: Destination, dryRun: boolean): Promise<void> {
   await refuseToLeave(git, clone);
+  const from = clone.head ?? to.commit;
+  const inTheWay = from === to.commit ? [] : (await compare(git, from, to.commit)).inTheWay;
+  if (inTheWay.length > 0) {
+    throw new TueError('source', `local changes would be overwritten: ${someOf(inTheWay)}`, {
+      hint: 'Commit them, stash them or move them away.',
+    });
+  }
   if (dryRun) return;
   await makeMove(git, clone, to);
   for (const why of await updateSubmodules(git)) git.host.reporter.warn(`${git.dir}: ${why}`);

@@ -1,14 +1,31 @@
+import path from 'node:path';
 import { TueError } from '../base/error.js';
 import { lines } from '../base/text.js';
+import { withScratch } from '../host/scratch.js';
 import { gitUrl } from '../schema/values.js';
 import { readClone } from '../vcs/clone-state.js';
+import { remotesOf } from '../vcs/git-remotes.js';
 import { cloneLocation } from '../vcs/git-url.js';
-import { fetchRemote } from '../vcs/remote.js';
-import { checkingOut, refuseToLeave, type GitChore } from './moves.js';
+import type { Git } from '../vcs/git.js';
+import { fetchRemote, shadowOf } from '../vcs/remote.js';
+import { checkingOut, goTo, type GitChore } from './moves.js';
 
 function checkName(what: string, name: string): void {
   if (!/^\w[\w./+-]*$/.test(name))
     throw new TueError('usage', `${JSON.stringify(name)} cannot be the name of a ${what}`);
+}
+
+/** A dry run asks the remote too, but fetches into a shadow of the clone. */
+function fetching(choose: (remotes: string[]) => string | undefined, chore: GitChore): GitChore {
+  return async (git, dryRun) => {
+    const remote = choose(remotesOf(await readClone(git)).map(({ name }) => name));
+    if (remote === undefined) return undefined;
+    const work = async (view: Git): ReturnType<GitChore> => {
+      await fetchRemote(view, remote, {});
+      return chore(view, dryRun);
+    };
+    return dryRun ? withScratch(async (scratch) => work(await shadowOf(git, path.join(scratch, 'git')))) : work(git);
+  };
 }
 
 /** The remote's URL is the server's, followed by the OWNER/NAME of `origin`. */
@@ -31,12 +48,12 @@ export function addingRemote(remote: string, server: string): GitChore {
 export function checkingOutFrom(remote: string, branch: string): GitChore {
   checkName('remote', remote);
   checkName('branch', branch);
-  return async (git, dryRun) => {
-    if (!(await readClone(git)).config.has(`remote.${remote}.url`)) return undefined;
-    if (!dryRun) await fetchRemote(git, remote, {});
+  const chore: GitChore = async (git, dryRun) => {
     const [clone, upstream] = [await readClone(git), `refs/remotes/${remote}/${branch}`];
-    if (!clone.refs.has(upstream)) return undefined;
-    await refuseToLeave(git, clone);
+    const tip = clone.refs.get(upstream);
+    if (tip === undefined) return undefined;
+    // Tried first, so that a refusal leaves no new branch.
+    await goTo(git, clone, { commit: clone.refs.get(`refs/heads/${branch}`) ?? tip }, true);
     if (!dryRun) {
       await git.run([
         'branch',
@@ -48,13 +65,12 @@ export function checkingOutFrom(remote: string, branch: string): GitChore {
     }
     return `on ${branch}, which follows ${remote}`;
   };
+  return fetching((remotes) => remotes.find((name) => name === remote), chore);
 }
 
 /** Deletes the local branches whose remote branch is gone. One with commits of its own goes only when forced. */
 export function cleaningBranches(force: boolean): GitChore {
-  return async (git, dryRun) => {
-    if (!(await readClone(git)).config.has('remote.origin.url')) return undefined;
-    if (!dryRun) await fetchRemote(git, 'origin', {});
+  const chore: GitChore = async (git, dryRun) => {
     const clone = await readClone(git);
     const listing = await git.text([
       'for-each-ref',
@@ -77,6 +93,7 @@ export function cleaningBranches(force: boolean): GitChore {
     }
     return done.join('; ') || undefined;
   };
+  return fetching(([first]) => first, chore);
 }
 
 /** For a clone that was made of one branch, or shallow. */
