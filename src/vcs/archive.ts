@@ -127,6 +127,14 @@ async function update(type: ArchiveType, host: Host, dir: string, wanted: Wanted
   }, kept);
 }
 
+/** The folder of its archive that a checkout holds. wstool and vcstool must be told it in full, as the version. */
+export function folderTaken(host: Host, type: ArchiveType, dir: string): Promise<string | undefined> {
+  const { url, folder, history } = recordOf(type, dir);
+  const file = path.join(dir, ARCHIVE_DIR, history[0].sha256);
+  if (!isFile(file)) return Promise.resolve(folder);
+  return withScratch((scratch) => unpack(host, { type, url, folder, file }, path.join(scratch, 'files')));
+}
+
 export function archiveOperations(type: ArchiveType): Operations {
   const status = async (host: Host, dir: string): Promise<Status> => {
     const [from, now] = [new Map(recordOf(type, dir).files), treeOf(dir, ARCHIVE_DIR)];

@@ -71,6 +71,11 @@ export async function localWorkAt(host: Host, dir: string): Promise<string[]> {
   return client ? usable(client, host).localWork(host, dir) : [];
 }
 
+/** For an unpacked archive, the folder that was taken from it. */
+export async function archiveFolder(host: Host, { type }: Client, dir: string): Promise<string | undefined> {
+  return type === 'tar' || type === 'zip' ? (await import('./archive.js')).folderTaken(host, type, dir) : undefined;
+}
+
 /** The client, once it is known that its program is there. */
 export function usable(client: Client, host: Host): Client {
   if (!client.needs || isInstalled(client, host)) return client;

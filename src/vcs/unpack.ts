@@ -110,12 +110,13 @@ function topOf({ folder, url }: Archive, files: string): string {
   });
 }
 
-/** Into a folder that is absent. */
-export function unpack(host: Host, archive: Archive, to: string): Promise<void> {
+/** Into a folder that is absent. Returns the folder that was taken from the archive, as that spells it, if any. */
+export function unpack(host: Host, archive: Archive, to: string): Promise<string | undefined> {
   return withScratch(async (scratch) => {
     // unzip reads an archive's name as a pattern, and tar one with a colon as a host's.
     fs.symlinkSync(path.resolve(archive.file), path.join(scratch, 'archive'));
-    checkMembers(archive, await membersOf(host, archive, scratch));
+    const members = await membersOf(host, archive, scratch);
+    checkMembers(archive, members);
     const files = path.join(scratch, 'files');
     makeDirectory(files);
     const args =
@@ -124,8 +125,10 @@ export function unpack(host: Host, archive: Archive, to: string): Promise<void> 
         : ['--extract', '--no-same-owner', '--no-same-permissions', '--touch', '--file=archive', '--directory=files'];
     // Files get the present time, so that a build sees that they have changed.
     await read(host, archive, scratch, archive.type === 'zip' ? ['-DD', ...args] : args);
-    const top = path.join(files, topOf(archive, files));
+    const folder = topOf(archive, files);
+    const top = path.join(files, folder);
     checkFiles(archive, top);
     moveDirectory(top, to);
+    return members.some(({ name }) => name.startsWith(`./${folder}/`)) ? `./${folder}` : folder || undefined;
   }, path.dirname(to));
 }

@@ -5,7 +5,7 @@ import { realPath } from '../host/files.js';
 import { isInside } from '../host/paths.js';
 import type { Host } from '../host/process.js';
 import { checkEntry, isArchive, type Entry } from '../schema/workspace-file.js';
-import { usable } from '../vcs/clients.js';
+import { archiveFolder, usable } from '../vcs/clients.js';
 import { readClone } from '../vcs/clone-state.js';
 import { publicationOf, type Publication } from '../vcs/git-remotes.js';
 import { Git } from '../vcs/git.js';
@@ -32,7 +32,7 @@ async function describe(host: Host, checkout: Checkout, localName: string, exact
     return type === 'svn' || type === 'bzr' ? undefined : revision;
   };
   const state = isArchive(type)
-    ? { version: wanted, sha256: exact ? revision : undefined }
+    ? { version: await archiveFolder(host, client, dir), sha256: exact ? revision : undefined }
     : { version: exact ? revision : (branch ?? (await named())) };
   return [checkEntry({ localName, type, url: withoutSecrets(url), ...state }, dir)];
 }
