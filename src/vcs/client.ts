@@ -62,3 +62,8 @@ export interface Client {
   /** All that would be lost with the folder, in words. */
   localWork(host: Host, dir: string): Promise<string[]>;
 }
+
+/** For a table. A Bazaar id starts with its author and time, and ends in the part that sets it apart. */
+export function shortRevision(revision: string): string {
+  return revision.replace(/^revid:(.*[-:])?/, '').slice(0, 7);
+}

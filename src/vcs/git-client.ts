@@ -47,6 +47,7 @@ export const gitClient: Client = {
     const git = new Git(host, dir);
     const flags = [
       '--binary',
+      '-U3',
       '--no-renames',
       '--no-color',
       '--no-ext-diff',
@@ -55,7 +56,10 @@ export const gitClient: Client = {
       `--src-prefix=a/${prefix}`,
       `--dst-prefix=b/${prefix}`,
     ];
-    return (await git.run(['diff', ...flags, (await readClone(git)).head ? 'HEAD' : '--cached', '--'])).bytes;
+    // The variable overrides the flag, and also reaches the diff of a submodule.
+    const variables = { GIT_DIFF_OPTS: '--unified=3' };
+    return (await git.run(['diff', ...flags, (await readClone(git)).head ? 'HEAD' : '--cached', '--'], { variables }))
+      .bytes;
   },
 
   async log(host, dir, most) {

@@ -30,6 +30,8 @@ export interface Checkout {
   isTargets: boolean;
   /** The version that its recipe or the workspace file asks for. */
   wanted?: string;
+  /** The URL that the workspace file gives it. */
+  listedUrl?: string;
 }
 
 function upwards(dir: string): string[] {
@@ -54,11 +56,11 @@ export function urlOf({ url }: { url: string }, { sourceDir }: Workspace): strin
 }
 
 /** By folder. The parser is loaded only where there is a file for it. */
-async function listedVersions({ sourceDir }: Workspace): Promise<Map<string, string | undefined>> {
+async function listedEntries({ sourceDir }: Workspace): Promise<Map<string, { url: string; version?: string }>> {
   const file = path.join(sourceDir, WORKSPACE_FILE);
   const text = readText(file);
   const listed = text === undefined ? [] : (await import('../schema/workspace-file.js')).parseWorkspaceFile(text, file);
-  return new Map(listed.map(({ localName, version }) => [path.join(sourceDir, localName), version]));
+  return new Map(listed.map((entry) => [path.join(sourceDir, entry.localName), entry]));
 }
 
 /** Clones lie where recipes put them, so the workspace's links lead to those outside the repositories folder. */
@@ -81,7 +83,10 @@ export function checkoutsIn(workspace: Workspace, dirs: readonly string[], isTar
 }
 
 /** Each repository once: the targets first, then the others by name. */
-export async function checkoutsOf(workspace: Workspace, onMissing?: (name: string) => void): Promise<Checkout[]> {
+export async function checkoutsOf(
+  workspace: Workspace,
+  onMissing?: (name: string, dir: string) => void,
+): Promise<Checkout[]> {
   const { root, environment } = workspace;
   if (!isDirectory(root)) throw new TueError('file', `there is no folder ${root}`);
   const layers = environment && path.join(environment.metaDir, 'layers');
@@ -89,7 +94,7 @@ export async function checkoutsOf(workspace: Workspace, onMissing?: (name: strin
     environment && layers
       ? [environment.targetsDir, ...listDirectory(layers).map((name) => path.join(layers, name))]
       : [];
-  const listed = await listedVersions(workspace);
+  const listed = await listedEntries(workspace);
   const recorded = environment ? (await import('../environment/state.js')).readState(environment).wants : {};
   const wanted = Object.values(recorded).flatMap((wants) =>
     wants.flatMap(({ kind, name }) => (kind === 'checkout' ? [name] : [])),
@@ -98,27 +103,44 @@ export async function checkoutsOf(workspace: Workspace, onMissing?: (name: strin
     ...checkoutsIn(workspace, targets, true),
     ...checkoutsIn(workspace, [...new Set([...wanted, ...listed.keys(), ...packageCheckouts(workspace)])]),
   ];
-  for (const dir of new Set([...wanted, ...listed.keys()])) if (!clientAt(dir)) onMissing?.(shortPath(dir, root));
+  for (const dir of new Set([...wanted, ...listed.keys()])) if (!clientAt(dir)) onMissing?.(shortPath(dir, root), dir);
   const byPlace = new Map(all.toReversed().map((one) => [realPath(one.dir), one]));
   return [...byPlace.values()]
     .sort((one, other) => Number(other.isTargets) - Number(one.isTargets) || (one.name < other.name ? -1 : 1))
-    .map((one) => ({
-      ...one,
-      wanted: listed.get(one.dir) ?? (environment && readText(path.join(environment.versionCacheDir, one.dir))?.trim()),
-    }));
+    .map((one) => {
+      const entry = listed.get(one.dir);
+      return {
+        ...one,
+        wanted: entry?.version ?? (environment && readText(path.join(environment.versionCacheDir, one.dir))?.trim()),
+        listedUrl: entry && urlOf(entry, workspace),
+      };
+    });
 }
 
-/** Those that arguments name: by their last name, by a path in them, or by one of their packages. */
+/** The innermost repository that holds a place, or else those under it. */
+function checkoutsAt(all: readonly Checkout[], place: string): Checkout[] {
+  const real = ({ dir }: Checkout): string => realPath(dir) ?? dir;
+  const [holder] = all
+    .filter((one) => isInside(place, real(one)))
+    .sort((one, other) => other.dir.length - one.dir.length);
+  return holder ? [holder] : all.filter((one) => isInside(real(one), place));
+}
+
+/** A path starts from the current folder; a bare name is first a package or a folder of the workspace. */
+function basesFor(name: string, { sourceDir, root }: Workspace): string[] {
+  if (/^\.\.?(\/|$)/.test(name)) return [process.cwd()];
+  return name.includes('/') ? [process.cwd(), sourceDir, root] : [sourceDir, root, process.cwd()];
+}
+
+/** Those that arguments name: by their last name, by a path in or above them, or by one of their packages. */
 export function selectCheckouts(workspace: Workspace, all: readonly Checkout[], names: readonly string[]): Checkout[] {
   if (names.length === 0) return [...all];
   const chosen = names.flatMap((name) => {
-    const places = [workspace.sourceDir, workspace.root, process.cwd()].flatMap(
-      (base) => realPath(resolveUserPath(name, base)) ?? [],
-    );
-    const holders = all
-      .filter(({ dir }) => places.slice(0, 1).some((place) => isInside(place, realPath(dir) ?? dir)))
-      .sort((one, other) => other.dir.length - one.dir.length);
-    const found = [...all.filter(({ dir }) => path.basename(dir) === name), ...holders.slice(0, 1)];
+    const byPath = basesFor(name, workspace)
+      .flatMap((base) => realPath(resolveUserPath(name, base)) ?? [])
+      .map((place) => checkoutsAt(all, place))
+      .find((some) => some.length > 0);
+    const found = [...all.filter(({ dir }) => path.basename(dir) === name), ...(byPath ?? [])];
     if (found.length > 0) return found;
     throw new TueError('source', `the workspace has no repository '${name}'`, {
       hint: didYouMean(

@@ -7,6 +7,7 @@ import { repositoryArgument, workspaceFlags } from '../../cli/workspace-flags.js
 import { Host } from '../../host/process.js';
 import { paint, printable } from '../../ui/style.js';
 import { table } from '../../ui/table.js';
+import { shortRevision } from '../../vcs/client.js';
 import { usable } from '../../vcs/clients.js';
 import { inEach } from '../../workspace/each.js';
 import { parseTime } from '../../workspace/moves.js';
@@ -50,7 +51,7 @@ export default class Log extends TueCommand {
         commits.map((one) => [
           localTime(new Date(one.time)).slice(0, 16),
           paint('cyan', path.basename(one.path)),
-          paint('dim', one.revision.slice(0, 7)),
+          paint('dim', shortRevision(one.revision)),
           printable(one.author),
           printable(one.subject),
         ]),

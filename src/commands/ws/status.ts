@@ -3,12 +3,17 @@ import { plural } from '../../base/text.js';
 import { TueCommand } from '../../cli/command.js';
 import { jsonFlag, wordsOf } from '../../cli/flags.js';
 import { repositoryArgument, workspaceFlags } from '../../cli/workspace-flags.js';
+import { listDirectory } from '../../host/files.js';
 import { Host } from '../../host/process.js';
 import { errorJson } from '../../ui/errors.js';
 import { paint, printable } from '../../ui/style.js';
 import { table } from '../../ui/table.js';
+import { shortRevision } from '../../vcs/client.js';
 import { statusOfAll, type RepositoryStatus } from '../../workspace/status.js';
 import { checkoutsOf, openWorkspace, selectCheckouts } from '../../workspace/workspace.js';
+
+/** Such as an archive that wstool or vcstool has unpacked: there is no record to compare it with. */
+const UNMANAGED = 'not a checkout that tue can read; move it away, then update';
 
 function rowOf({
   path,
@@ -20,6 +25,9 @@ function rowOf({
   operation,
   wanted,
   differs,
+  unpushed,
+  stashes,
+  listedUrl,
 }: RepositoryStatus): string[] {
   const untracked = changes.filter(({ code }) => code === '?').length;
   const counted = (counts: Record<string, number | undefined>): string =>
@@ -29,12 +37,16 @@ function rowOf({
   return [
     printable(path),
     paint('cyan', printable(branch ?? '(detached)')),
-    paint('dim', revision?.slice(0, 7) ?? ''),
-    counted({ ahead, behind }),
-    paint('yellow', counted({ changed: changes.length - untracked, untracked })),
+    paint('dim', shortRevision(revision ?? '')),
+    counted({ ahead, behind, unpushed }),
+    paint('yellow', counted({ changed: changes.length - untracked, untracked, stashed: stashes })),
     paint(
       'red',
-      [operation && `in a ${operation}`, differs && `should be at ${printable(wanted ?? '')}`]
+      [
+        operation && `in a ${operation}`,
+        differs && `should be at ${printable(wanted ?? '')}`,
+        listedUrl && `should come from ${printable(listedUrl)}`,
+      ]
         .filter(Boolean)
         .join(', '),
     ),
@@ -57,18 +69,21 @@ export default class Status extends TueCommand {
   async run(): Promise<void> {
     const { flags, raw } = await this.parse(Status);
     const [workspace, host, names] = [openWorkspace(flags), new Host(this.reporter), wordsOf(raw)];
-    const missing: string[] = [];
+    const [missing, unmanaged]: [string[], string[]] = [[], []];
     const checkouts = selectCheckouts(
       workspace,
-      await checkoutsOf(workspace, (name) => names.length === 0 && missing.push(name)),
+      await checkoutsOf(workspace, (name, dir) => {
+        if (names.length === 0) (listDirectory(dir).length > 0 ? unmanaged : missing).push(name);
+      }),
       names,
     );
     const { values, errors } = await statusOfAll(checkouts, host);
     const shown = values.filter(({ needsAttention }) => needsAttention || flags.all || names.length > 0);
-    this.render({ repositories: values, missing, errors: errors.map(errorJson) }, () => {
+    this.render({ repositories: values, missing, unmanaged, errors: errors.map(errorJson) }, () => {
       const rows = [
         ...shown.map(rowOf),
         ...missing.map((name) => [printable(name), '', '', '', '', paint('red', 'missing')]),
+        ...unmanaged.map((name) => [printable(name), '', '', '', '', paint('red', UNMANAGED)]),
       ];
       const [head = '', ...body] = table([['REPOSITORY', 'BRANCH', 'COMMIT', 'REMOTE', 'CHANGES', 'NOTE'], ...rows]);
       const files = (index: number): string[] =>
