@@ -2,16 +2,15 @@ import path from 'node:path';
 import pLimit from 'p-limit';
 import { asFailure, TueError, TueErrors, type Origin } from '../base/error.js';
 import { withoutSecrets } from '../base/secrets.js';
-import { keepsakeName, moveDirectory } from '../host/files.js';
+import { keepsakeName } from '../host/files.js';
 import { isInside } from '../host/paths.js';
 import type { Host } from '../host/process.js';
-import { withScratch } from '../host/scratch.js';
 import type { Entry } from '../schema/workspace-file.js';
-import type { Wanted } from '../vcs/client.js';
 import { clientAt, clientFor, usable } from '../vcs/clients.js';
 import type { Remote } from '../vcs/git-remotes.js';
 import { isSameRepository } from '../vcs/git-url.js';
 import { Git } from '../vcs/git.js';
+import { checkBackup, exchange } from './file-backup.js';
 import type { WorkspaceFile } from './file-store.js';
 import { forkWith, updateFromFork } from './fork.js';
 import { urlOf } from './workspace.js';
@@ -72,16 +71,6 @@ async function inspect(host: Host, list: WorkspaceFile, { entry, place }: Job): 
   };
 }
 
-/** The new one is fetched first, so that a wrong URL leaves the old one in its place. */
-async function exchange(host: Host, { entry, place }: Job, wanted: Wanted, backup: string): Promise<void> {
-  await withScratch(async (scratch) => {
-    const fresh = path.join(scratch, 'new');
-    await clientFor(entry.type).checkout(host, fresh, wanted);
-    moveDirectory(place, backup);
-    moveDirectory(fresh, place);
-  }, path.dirname(place));
-}
-
 function changedUrlError({ localName, origin }: Listed, difference: string): TueError {
   return new TueError('source', `'${localName}' ${difference}`, {
     origin,
@@ -105,7 +94,8 @@ async function bring(host: Host, list: WorkspaceFile, entry: Listed, options: Up
     if (options.changedUrl !== 'backup') throw changedUrlError(entry, difference);
     // Build tools do not look into a hidden folder, so its packages are not found twice.
     const backup = keepsakeName(path.join(options.backupDir ?? path.join(list.workspace.root, '.backup'), name));
-    if (!options.dryRun) await exchange(host, job, wanted, backup);
+    checkBackup(name, job.place, backup);
+    if (!options.dryRun) await exchange(host, list, entry, wanted, backup);
     return { name, action: 'backup', backup };
   }
   if (options.dryRun) return { name, action: isThere ? 'update' : 'clone' };
