@@ -52,6 +52,23 @@ it('validates with line numbers', async () => {
   await w.fails('tue pkg validate ws/meta --strict');
 });
 
+it('validates as strictly as catkin_pkg reads, and lists leniently', async () => {
+  const w = await world();
+  const latin = (text) => Buffer.from(text.replace('<name>', '<!-- é --><name>'), 'latin1');
+  w.write({
+    'ws/a/package.xml': `\n${manifest('a')}`,
+    'ws/b/package.xml': latin(manifest('b')),
+    'ws/c/package.xml': latin(manifest('c').replace('"1.0"', '"1.0" encoding="ISO-8859-1"')),
+    'ws/d/package.xml': `\uFEFF${manifest('d')}`,
+  });
+  expect(await w.fails('tue pkg validate ws')).toMatch(
+    /a\/package.xml:1: error: nothing may.*\n.*b\/package.xml:3: error: .*UTF-8.*\n.*c\/package.xml:3: .*\n.* 3 errors/,
+  );
+  const read = `/usr/bin/python3 -c 'import sys, catkin_pkg.package as p; p.parse_package(sys.argv[1])'`;
+  expect(await w.ok(`cd ws; for name in *; do ${read} $name || echo $name; done`)).toBe('a\nb\nc');
+  expect(await w.ok('tue pkg order ws')).toBe('a\nb\nc\nd');
+});
+
 it('bumps only the bytes of the version, in any encoding', async () => {
   const w = await world();
   const text = (version) =>
