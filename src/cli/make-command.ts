@@ -1,4 +1,5 @@
 import { Args, Flags } from '@oclif/core';
+import { TueError } from '../base/error.js';
 import { shellQuote } from '../base/text.js';
 import { runCommands } from '../build/build.js';
 import type { Build, Choice, Command } from '../build/tool.js';
@@ -28,7 +29,7 @@ export abstract class MakeCommand extends TueCommand {
   });
 
   protected async choiceOf(
-    { places }: Build,
+    { places, overlay }: Build,
     raw: Parameters<typeof wordsOf>[0],
     flags: { this: boolean; 'up-to': boolean },
   ): Promise<Choice> {
@@ -37,6 +38,11 @@ export abstract class MakeCommand extends TueCommand {
       names.length > 0 || flags.this
         ? (await import('../build/choice.js')).choosePackages(places.sources, names, flags.this)
         : [];
+    const outside = overlay && packages.find((name) => !overlay.some((member) => member.name === name));
+    if (outside !== undefined)
+      throw new TueError('unknown-target', `the package '${outside}' is not in the overlay`, {
+        hint: `Repeat your 'tue ws overlay' with '--add ${outside}', or end the overlay with 'tue ws overlay --off'.`,
+      });
     return { packages, upTo: flags['up-to'], args: this.split.others };
   }
 

@@ -28,6 +28,8 @@ it('builds just a changed package and its dependants on an underlay, and cleans 
     false,
     true,
   ]);
+  expect(await w.fails('tue-make p8')).toMatch(/'p8' is not in the overlay[^]*--add p8.*--off/);
+  expect(await w.fails('tue-make-test p7 p9')).toContain("'p9' is not in");
   expect((await w.json('tue ws overlay --off')).cleaned).toEqual(['p7']);
   expect(await w.ok('tue-make --dry-run')).toMatch(/--base-paths \S+src /);
 });
@@ -43,6 +45,7 @@ it('chooses by upstream, filters, additions and missing dependencies', async () 
   ];
   expect(await Promise.all(cases.map(chosen))).toEqual(['7 6 5', '9 10', '12 11 10']);
   expect(await w.says('tue ws overlay --base main -n')).toContain('no underlay or binary provides p6');
+  expect(await w.fails('tue ws overlay --base main --exclude p7; tue-make p7')).toContain('is not in the overlay');
   expect(await w.fails('tue ws overlay --base nope')).toContain("has a branch 'nope'");
   expect(await w.ok(`cp '${PROJECT}/test/fixtures/overlay-1.json' dev/.env/overlay.json; tue ws overlay`)).toMatch(
     /p1 +you added it/,

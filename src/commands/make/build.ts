@@ -29,9 +29,9 @@ export default class Build extends MakeCommand {
   async run(): Promise<void> {
     const { flags, raw } = await this.parse(Build, this.split.own);
     const native = await openBuild(openEnvironment(flags.env), flags, this.reporter);
+    const choice = await this.choiceOf(native, raw, flags);
     if (flags.arch) this.begin({ changing: false });
     const build = (await crossOf(native, flags))?.build ?? native;
-    const choice = await this.choiceOf(build, raw, flags);
     if (build.profile.compile === false) this.begin({ changing: false });
     else {
       await this.runOrShow(build, buildCommands(build, choice), flags['dry-run'], 'the build failed');
