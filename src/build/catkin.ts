@@ -1,8 +1,9 @@
 import path from 'node:path';
 import { prefixOf, underlaysOf } from '../environment/underlays.js';
 import { exists, readText } from '../host/files.js';
+import { cmakeArgsOf, withCmakeArgs } from './cmake-args.js';
 import { DEFAULT_PROFILE } from './places.js';
-import { cmakeArgsOf, hasOption, type Build, type BuildTool, type Choice, type Command } from './tool.js';
+import { hasOption, type Build, type BuildTool, type Choice, type Command } from './tool.js';
 
 /** As in the original. Tests are off, since their dependencies are installed only on request. */
 const USUAL_CMAKE_ARGS = [
@@ -79,12 +80,27 @@ function configure(build: Build): Command[] {
   ];
 }
 
+/** CMake's arguments on the command line, where a bare -D or -G is one too, replace all of the configured ones. */
+function keepingProfile(build: Build, args: readonly string[]): readonly string[] {
+  const isBare = (arg: string, at: number): boolean =>
+    /^-[DG]/.test(arg) &&
+    !args
+      .slice(0, at)
+      .findLast((word) => /^--([\w-]+-args)?$/.test(word))
+      ?.endsWith('args');
+  const bare = args.filter(isBare);
+  if (bare.length === 0 && !hasOption(args, '--cmake-args')) return args;
+  const own = build.places.name === DEFAULT_PROFILE ? cmakeArgsOf(build) : [...ownCmakeArgs(build), `${TESTING}=OFF`];
+  const others = args.filter((arg, at) => !isBare(arg, at));
+  return withCmakeArgs(withCmakeArgs(others, bare), own);
+}
+
 /** As in the original, a named package comes with what it depends on. */
 function compile(build: Build, { packages, args }: Choice): Command {
   const { overlay, capacity } = build;
   const names = packages.length > 0 ? packages : (overlay?.map(({ name }) => name) ?? []);
   const jobs = hasOption(args, '-j', '--jobs') ? [] : ['--jobs', `${Math.min(capacity.cores, capacity.byMemory)}`];
-  return invoke(build, 'build', ...jobs, ...(overlay ? ['--no-deps'] : []), ...names, ...args);
+  return invoke(build, 'build', ...jobs, ...(overlay ? ['--no-deps'] : []), ...names, ...keepingProfile(build, args));
 }
 
 export const catkin: BuildTool = {
@@ -95,9 +111,7 @@ export const catkin: BuildTool = {
   test(build, choice) {
     const isOn = configOf(build)?.includes(`${TESTING}=OFF`) === false;
     // For this run only. CMake's cache keeps the arguments of the user's own configuration.
-    const enable = isOn
-      ? []
-      : ['--cmake-args', ...(exists(build.places.build) ? [] : ownCmakeArgs(build)), `${TESTING}=ON`];
+    const enable = isOn ? [] : ['--cmake-args', `${TESTING}=ON`];
     const names = choice.packages.length > 0 ? choice.packages : (build.overlay?.map(({ name }) => name) ?? []);
     return [
       ...configure(build),

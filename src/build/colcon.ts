@@ -1,8 +1,9 @@
 import path from 'node:path';
 import { pythonOf } from '../environment/environment.js';
 import { readText } from '../host/files.js';
+import { cmakeArgsOf, withCmakeArgs } from './cmake-args.js';
 import { share } from './jobs.js';
-import { cmakeArgsOf, hasOption, type Build, type BuildTool, type Choice, type Command } from './tool.js';
+import { hasOption, type Build, type BuildTool, type Choice, type Command } from './tool.js';
 
 /** Under the venv's Python where that can see it, so that Python packages get the venv as their interpreter. */
 function program({ environment, host }: Build): string[] {
@@ -38,16 +39,6 @@ function workspaceArgs({ places, merged, overlay }: Build, { packages, upTo }: C
   ];
 }
 
-/** colcon keeps only the last `--cmake-args`, so ours go into the user's, before those. */
-function withCmakeArgs(args: readonly string[], own: readonly string[]): string[] {
-  const at = args.lastIndexOf('--cmake-args');
-  // With a space before it, colcon takes no such word for an option of its own.
-  const spaced = own.map((arg) => arg.replace(/^--/, ' --'));
-  return at >= 0
-    ? args.toSpliced(at + 1, 0, ...spaced)
-    : [...args, ...(own.length > 0 ? ['--cmake-args', ...spaced] : [])];
-}
-
 export const colcon: BuildTool = {
   program: 'colcon',
   target: 'ros2',
@@ -63,7 +54,9 @@ export const colcon: BuildTool = {
       ...(build.copies ? [] : ['--symlink-install']),
       ...(hasOption(choice.args, '--parallel-workers', '--executor') ? [] : ['--parallel-workers', `${packages}`]),
     ];
-    return [[...make, ...invoke(build, 'build', own, withCmakeArgs(choice.args, cmakeArgsOf(build)))]];
+    // With a space before it, colcon takes no such word for an option of its own.
+    const cmake = cmakeArgsOf(build).map((arg) => arg.replace(/^--/, ' --'));
+    return [[...make, ...invoke(build, 'build', own, withCmakeArgs(choice.args, cmake))]];
   },
 
   // One package at a time, since ROS tests that run together hear each other.

@@ -43,20 +43,6 @@ export interface BuildTool {
   testResult(build: Build, args: readonly string[]): Command[];
 }
 
-/** The profile as CMake's arguments. Flags add to those in the variables, which CMake would otherwise drop. */
-export function cmakeArgsOf({ profile, host: { variables } }: Build): string[] {
-  const flags = (names: string[], inherited: string | undefined, own: readonly string[] = []): string[] =>
-    own.length > 0 ? names.map((name) => `-DCMAKE_${name}_FLAGS=${[inherited, ...own].filter(Boolean).join(' ')}`) : [];
-  const args = [
-    ...(profile['build-type'] ? [`-DCMAKE_BUILD_TYPE=${profile['build-type']}`] : []),
-    ...flags(['C'], variables.CFLAGS, profile['compile-flags']),
-    ...flags(['CXX'], variables.CXXFLAGS, profile['compile-flags']),
-    ...flags(['EXE_LINKER', 'SHARED_LINKER', 'MODULE_LINKER'], variables.LDFLAGS, profile['link-flags']),
-    ...(profile['cmake-args'] ?? []),
-  ];
-  return args.length > 0 ? ['--no-warn-unused-cli', ...args] : [];
-}
-
 export function hasOption(args: readonly string[], ...names: string[]): boolean {
   return args.some((arg) =>
     names.some((name) => arg === name || arg.startsWith(name.startsWith('--') ? `${name}=` : name)),

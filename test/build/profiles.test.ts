@@ -9,7 +9,9 @@ it('fails a test with a real overflow under asan, which the default profile lets
   const w = await world();
   addSources(w, cPackage('spill', OVERFLOW));
   expect(await w.says('tue-make-test')).toContain('100% tests passed');
-  const said = await w.fails('tue-make-test --profile asan');
+  const said = await w.fails(
+    'tue-make --profile asan --cmake-args -DCMAKE_C_FLAGS=-Wall && tue-make-test --profile asan',
+  );
   expect(said).toContain('a test failed');
   const dir = /The report of this run: (.*profiles\/asan\/.*)/.exec(said)[1];
   expect(w.read(`${dir}/${w.list(dir)[0]}`)).toMatch(/heap-buffer-overflow[^]*main\.c:4/);
