@@ -107,6 +107,7 @@ export const catkin: BuildTool = {
   program: 'catkin',
   target: 'ros1',
   build: (build, choice) => [...configure(build), compile(build, choice)],
+  hasBuilt: ({ places }, name) => exists(path.join(places.build, name, 'CMakeCache.txt')),
 
   test(build, choice) {
     const isOn = configOf(build)?.includes(`${TESTING}=OFF`) === false;

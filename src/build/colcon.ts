@@ -59,6 +59,8 @@ export const colcon: BuildTool = {
     return [[...make, ...invoke(build, 'build', own, withCmakeArgs(choice.args, cmake))]];
   },
 
+  hasBuilt: ({ places }, name) => readText(path.join(places.build, name, 'colcon_build.rc'))?.trim() === '0',
+
   // One package at a time, since ROS tests that run together hear each other.
   test: (build, choice) => [
     invoke(

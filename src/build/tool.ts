@@ -39,6 +39,7 @@ export interface BuildTool {
   /** The target that installs it. */
   target: string;
   build(build: Build, choice: Choice): Command[];
+  hasBuilt(build: Build, name: string): boolean;
   test(build: Build, choice: Choice): Command[];
   testResult(build: Build, args: readonly string[]): Command[];
 }

@@ -5,15 +5,13 @@ import { groupBy, reachable, reversed, type Edges } from '../base/graph.js';
 import { didYouMean } from '../base/suggest.js';
 import { someOf } from '../base/text.js';
 import { clean } from '../build/clean.js';
+import type { Packages } from '../build/packages.js';
 import { allPlaces } from '../build/places.js';
 import type { Build } from '../build/tool.js';
 import { writeStored } from '../environment/stored.js';
 import { exists, realPath, remove } from '../host/files.js';
 import { isInside } from '../host/paths.js';
 import type { Host } from '../host/process.js';
-import { conditionVariables } from '../ros/distros.js';
-import { findPackages } from '../ros/find-packages.js';
-import { packageGraph } from '../ros/order.js';
 import type { Overlay } from '../schema/overlay.js';
 import { enclosingClone } from '../vcs/clone-state.js';
 import { Git } from '../vcs/git.js';
@@ -28,22 +26,6 @@ export interface OverlayRequest {
   /** Patterns of packages that are in, whatever the filters say. */
   add: readonly string[];
   missing: boolean;
-}
-
-export interface Packages {
-  dirs: ReadonlyMap<string, string>;
-  graph: Edges;
-}
-
-export function packagesOf({ places, host: { variables } }: Build): Packages {
-  const found = findPackages(places.sources);
-  return {
-    dirs: new Map(found.flatMap(({ dir, manifest: { name } }) => (name ? [[name, dir] as const] : []))),
-    graph: packageGraph(
-      found,
-      conditionVariables(variables, variables.TUE_ENV_ROS_DISTRO, variables.TUE_ENV_ROS_VERSION),
-    ),
-  };
 }
 
 /** Committed or not, against the branch as the remote has it, since binaries are made from that. */

@@ -51,6 +51,9 @@ it('builds, tests and cleans an ament workspace with real colcon, which never se
       w.has(`dev/system/${file}`),
     ),
   ).toEqual([false, false, false, true, true]);
+  expect(await w.ok('tue-make-test top --dry-run')).toMatch(/ build .*--packages-up-to base --build-base/);
+  expect(await w.says('tue-make-test other')).toMatch(/Finished <<< other[^]*Finished <<< other/);
+  expect(await w.ok('tue-make-test other --dry-run')).not.toContain(' build ');
   expect(await w.ok('tue make clean >&2; ls dev/system')).toBe('src');
 });
 

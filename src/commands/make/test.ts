@@ -1,14 +1,14 @@
 import { Flags } from '@oclif/core';
 import { TueError } from '../../base/error.js';
 import { buildCommands, openBuild } from '../../build/build.js';
+import { unbuiltFor } from '../../build/packages.js';
 import { buildFlags, choiceFlags, MakeCommand, packageArgument } from '../../cli/make-command.js';
 import { openEnvironment } from '../../environment/registry.js';
-import { exists } from '../../host/files.js';
 
 export default class Test extends MakeCommand {
   static override summary = "Run the workspace's tests";
   static override description =
-    'A failing test gives status 1, and shows its output. A profile that has never been built is built first.';
+    'A failing test gives status 1, and shows its output. Packages that the profile has not built yet are built first.';
   static override strict = false;
   static override args = packageArgument;
   static override flags = {
@@ -28,13 +28,8 @@ export default class Test extends MakeCommand {
     const names = [build.profile['run-profile'] ?? [], flags['run-profile'] ?? []].flat();
     const run =
       names.length > 0 ? new (await import('../../build/run-profile.js')).ProfiledRun(build, names) : undefined;
-    if (!exists(build.places.build))
-      await this.runOrShow(
-        build,
-        buildCommands(build, { ...choice, upTo: true, args: [] }),
-        flags['dry-run'],
-        'the build failed',
-      );
+    const unbuilt = unbuiltFor(build, choice);
+    if (unbuilt) await this.runOrShow(build, buildCommands(build, unbuilt), flags['dry-run'], 'the build failed');
     const failures: TueError[] = [];
     const say = (line: string): void => this.print([line]);
     const plain = build.tool.test(build, choice);

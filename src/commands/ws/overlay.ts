@@ -3,13 +3,14 @@ import { Flags, type Interfaces } from '@oclif/core';
 import { plural, someOf } from '../../base/text.js';
 import { buildCommands, openBuild, runCommands } from '../../build/build.js';
 import { readOverlay } from '../../build/overlay-file.js';
+import { packagesOf } from '../../build/packages.js';
 import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, envFlag, jsonFlag } from '../../cli/flags.js';
 import { openEnvironment } from '../../environment/registry.js';
 import { refreshShell } from '../../host/calling-shell.js';
 import { OVERLAY_VERSION, type Overlay } from '../../schema/overlay.js';
 import { table } from '../../ui/table.js';
-import { chooseOverlay, packagesOf, setOverlay } from '../../workspace/overlay.js';
+import { chooseOverlay, setOverlay } from '../../workspace/overlay.js';
 
 function patterns(summary: string): Interfaces.OptionFlag<string[] | undefined> {
   return Flags.string({ summary, helpValue: 'PATTERN', multiple: true, multipleNonGreedy: true, dependsOn: ['base'] });
