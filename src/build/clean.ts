@@ -1,14 +1,34 @@
 import path from 'node:path';
 import { lines } from '../base/text.js';
-import { linkDestination, listDirectory, listFilesUnder, lstat, readText, remove } from '../host/files.js';
+import {
+  isFile,
+  linkDestination,
+  listDirectory,
+  listFilesUnder,
+  lstat,
+  readText,
+  remove,
+  stat,
+} from '../host/files.js';
 import { isInside } from '../host/paths.js';
 import type { Places } from './places.js';
 
 /** What CMake, ament's linking install and setuptools note of the files that they install. */
 const MANIFESTS = ['install_manifest.txt', 'symlink_install_manifest.txt', 'install.log'];
 
+const STUB_BYTES = 8192;
+
 function present(files: readonly string[]): string[] {
   return [...new Set(files)].filter((file) => lstat(file));
+}
+
+/** `setup.py develop` keeps no list of the programs that it writes, but each names its package. */
+function pythonPrograms(prefix: string, name: string): string[] {
+  const plain = (text = ''): string => text.toLowerCase().replaceAll('_', '-');
+  return ['bin', 'local/bin']
+    .flatMap((dir) => listDirectory(path.join(prefix, dir)).map((file) => path.join(prefix, dir, file)))
+    .filter((file) => isFile(file) && (stat(file)?.size ?? 0) < STUB_BYTES)
+    .filter((file) => plain(/^# EASY-INSTALL-[A-Z-]+: '([\w.-]+)/m.exec(readText(file) ?? '')?.[1]) === plain(name));
 }
 
 function inPrefix(prefix: string, name: string): string[] {
@@ -18,10 +38,12 @@ function inPrefix(prefix: string, name: string): string[] {
     ...each(lib, 'site-packages'),
     ...each(lib, 'dist-packages'),
   ]);
+  const eggLinks = present(pythonDirs.map((dir) => path.join(dir, `${name.replaceAll('_', '-')}.egg-link`)));
   return [
     ...['share', 'lib', 'include', 'share/colcon-core/packages', '.private'].map((dir) => path.join(prefix, dir, name)),
     ...each('share/ament_index/resource_index', name),
-    ...pythonDirs.map((dir) => path.join(dir, `${name.replaceAll('_', '-')}.egg-link`)),
+    ...eggLinks,
+    ...(eggLinks.length > 0 ? pythonPrograms(prefix, name) : []),
   ];
 }
 

@@ -57,6 +57,16 @@ it('builds, tests and cleans an ament workspace with real colcon, which never se
   expect(await w.ok('tue make clean >&2; ls dev/system')).toBe('src');
 });
 
+it("cleans a Python package's programs, and no other's", async () => {
+  const w = await world({ distro: 'debian' });
+  addSources(w, {
+    'my_py/package.xml': typed('ament_python', 'my_py'),
+    'my_py/setup.py': `import setuptools\nsetuptools.setup(name='my_py', packages=[], entry_points={'console_scripts': ['hi = os:getcwd']})\n`,
+  });
+  await w.ok('tue-make; cd dev/system/install/bin; sed "s/my.py/my-py2/" hi > other');
+  expect(await w.ok('tue make clean my_py >&2; ls dev/system/install/bin')).toBe('other');
+});
+
 it('builds and tests a catkin workspace with real catkin tools', async () => {
   const w = await world({ distro: 'noetic' });
   const test = `if(CATKIN_ENABLE_TESTING)\ncatkin_run_tests_target(custom check check.xml COMMAND "sh \${CMAKE_SOURCE_DIR}/check.sh \${CATKIN_TEST_RESULTS_DIR}/one/check.xml")\nendif()`;
