@@ -44,7 +44,7 @@ it('builds, tests and cleans an ament workspace with real colcon, which never se
 
   await w.ok('cd /; tue-make-test top; tue-make-test-result');
   expect(await w.fails('touch fail; tue-make-test top')).toContain('the-reason');
-  await w.fails('tue-make-test-result');
+  expect(await w.fails('tue-make-test-result')).toContain('the stored test results hold failures');
   await w.ok('tue make clean base');
   expect(
     ['build/base', 'install/bin/tool', 'install/share/base', 'install/share/top', 'src/base/tool'].map((file) =>
@@ -76,6 +76,7 @@ it('builds and tests a catkin workspace with real catkin tools', async () => {
     'one/check.sh':
       'echo the-reason; echo "<testsuite tests=\\"1\\" errors=\\"0\\" failures=\\"$(ls ~ | grep -c fail)\\"/>" > $1\n',
   });
+  expect(await w.says('tue-make-test-result')).toContain('there are no test results');
   await w.ok(
     'tue-make one --no-status; test -d dev/system/devel/share/one; grep -q RelWithDebInfo dev/system/build/one/CMakeCache.txt',
   );
