@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { TueError } from '../base/error.js';
+import { shellQuote } from '../base/text.js';
 import type { Environment } from '../environment/environment.js';
 import { exists, makeDirectory } from '../host/files.js';
 import { Host } from '../host/process.js';
@@ -52,6 +53,9 @@ export async function openBuild(
     ? { CMAKE_C_COMPILER_LAUNCHER: 'ccache', CMAKE_CXX_COMPILER_LAUNCHER: 'ccache' }
     : {};
   host.variables = { CMAKE_EXPORT_COMPILE_COMMANDS: 'ON', ...cache, ...variables, ...profile.variables };
+  // The command line wins over the variable.
+  if (jobs !== undefined)
+    host.variables.MAKEFLAGS &&= host.variables.MAKEFLAGS.replace(/(^|\s)(-j|--jobs=?) *\d*(?!\S)/g, '');
   const isRelease = CI_INSTALL === 'true' && version === '2';
   return {
     ...{ environment, host, profile },
@@ -80,19 +84,24 @@ export function requireNeeds(host: Host, profile: BuildProfile): void {
   });
 }
 
-/** Runs the tool's commands on the terminal, and stops at the first that fails. */
+/** Runs the tool's commands on the terminal, and stops at the first that fails. `passed` are the user's arguments in them. */
 export async function runCommands(
   build: Build,
   commands: readonly Command[],
   failure: string,
-  terminal: 'all' | 'messages' = 'all',
+  { terminal = 'all', passed = [] }: { terminal?: 'all' | 'messages'; passed?: readonly string[] } = {},
 ): Promise<void> {
-  const { environment, host, places } = build;
+  const { environment, host, places, tool } = build;
   requirePrograms(build);
   refuseSudoOnUserFolders([environment.dir]);
   for (const dir of [places.sources, places.root]) makeDirectory(dir);
   for (const command of commands) {
+    const before = tool.lastRun?.(build);
     const { status } = await host.attempt(command, { cwd: environment.workspaceDir, terminal });
+    if (status === 2 && passed.length > 0 && tool.lastRun?.(build) === before)
+      throw new TueError('usage', `${tool.program} did not accept the arguments: ${passed.map(shellQuote).join(' ')}`, {
+        hint: 'Flags that are not listed by --help go to the build tool, with all after them.',
+      });
     if (status !== 0) throw new TueError('command', failure);
   }
 }

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { pythonOf } from '../environment/environment.js';
-import { readText } from '../host/files.js';
+import { linkDestination, readText } from '../host/files.js';
 import { cmakeArgsOf, withCmakeArgs } from './cmake-args.js';
 import { share } from './jobs.js';
 import { hasOption, type Build, type BuildTool, type Choice, type Command } from './tool.js';
@@ -58,6 +58,9 @@ export const colcon: BuildTool = {
     const cmake = cmakeArgsOf(build).map((arg) => arg.replace(/^--/, ' --'));
     return [[...make, ...invoke(build, 'build', own, withCmakeArgs(choice.args, cmake))]];
   },
+
+  // colcon hands on the status of make, which is 2.
+  lastRun: ({ places }) => linkDestination(path.join(places.log, 'latest')),
 
   hasBuilt: ({ places }, name) => readText(path.join(places.build, name, 'colcon_build.rc'))?.trim() === '0',
 

@@ -39,6 +39,8 @@ export interface BuildTool {
   /** The target that installs it. */
   target: string;
   build(build: Build, choice: Choice): Command[];
+  /** For a tool that has status 2 for more than wrong arguments: this changes once it has accepted them. */
+  lastRun?(build: Build): string | undefined;
   hasBuilt(build: Build, name: string): boolean;
   test(build: Build, choice: Choice): Command[];
   testResult(build: Build, args: readonly string[]): Command[];

@@ -1,5 +1,6 @@
 import { Args, Flags } from '@oclif/core';
 import { TueError } from '../base/error.js';
+import { closest } from '../base/suggest.js';
 import { shellQuote } from '../base/text.js';
 import { runCommands } from '../build/build.js';
 import type { Build, Choice, Command } from '../build/tool.js';
@@ -7,7 +8,7 @@ import { TueCommand } from './command.js';
 import { wordsOf } from './flags.js';
 import { splitArguments } from './pass-through.js';
 
-/** Without short forms: `-e`, `-n` and `-j` belong to the build tool. */
+/** Without short forms: `-e` and `-n` belong to the build tool. */
 export const buildFlags = {
   env: Flags.string({ summary: 'The environment; otherwise TUE_ENV, or the default', helpValue: 'NAME' }),
   'dry-run': Flags.boolean({ summary: 'Show what would be done, and change nothing' }),
@@ -19,14 +20,52 @@ export const choiceFlags = {
   'up-to': Flags.boolean({ summary: 'The named packages with all that they depend on' }),
 };
 
+export const jobsFlag = {
+  jobs: Flags.integer({
+    char: 'j',
+    summary: 'How many compilers at a time; otherwise as cores and memory allow',
+    min: 1,
+    helpValue: 'N',
+  }),
+};
+
 export const packageArgument = { package: Args.string({ description: 'Without any, all' }) };
+
+/** From `--` or a flag such as `--cmake-args` on, a word that only looks like one of ours is another program's. */
+function endOfOwn(argv: readonly string[]): number {
+  const at = argv.findIndex((word) => /^--([\w-]+-args(=|$)|$)/.test(word));
+  return at < 0 ? argv.length : at;
+}
+
+/** `-j4` and `-j 4` as `--jobs`, since colcon has no such flag. */
+function withLongJobs(argv: readonly string[]): string[] {
+  return argv.map((word, at) => {
+    if (at >= endOfOwn(argv)) return word;
+    return word === '-j' && /^\d+$/.test(argv[at + 1] ?? '') ? '--jobs' : word.replace(/^-j(?=\d+$)/, '--jobs=');
+  });
+}
 
 /** A command that wraps the build tool, and hands it the arguments that are not its own. */
 export abstract class MakeCommand extends TueCommand {
-  protected readonly split = splitArguments(this.argv, {
-    ...TueCommand.baseFlags,
-    ...this.ctor.flags,
-  });
+  private readonly ownFlags = { ...TueCommand.baseFlags, ...this.ctor.flags };
+  protected readonly split = splitArguments(
+    'jobs' in this.ownFlags ? withLongJobs(this.argv) : this.argv,
+    this.ownFlags,
+  );
+
+  /** A slip in one of our flags would otherwise go to the build tool, which knows nothing of them. */
+  protected override async init(): Promise<unknown> {
+    const known = Object.keys(this.ownFlags);
+    for (const word of this.argv.slice(0, endOfOwn(this.argv))) {
+      const name = /^--([\w-]+)/.exec(word)?.[1];
+      const meant = name && !known.includes(name) && closest(name, known);
+      if (meant)
+        throw new TueError('usage', `unknown flag '--${name}'`, {
+          hint: `Did you mean '--${meant}'? If it is for the build tool, put -- before it.`,
+        });
+    }
+    return super.init();
+  }
 
   protected async choiceOf(
     { places, overlay }: Build,
@@ -56,6 +95,6 @@ export abstract class MakeCommand extends TueCommand {
       return this.reporter.info("the overlay holds no package; 'tue ws overlay --off' ends it");
     if (dryRun) return this.print(commands.map((command) => command.map(shellQuote).join(' ')));
     this.begin({ changing: false });
-    await runCommands(build, commands, failure);
+    await runCommands(build, commands, failure, { passed: this.split.others });
   }
 }

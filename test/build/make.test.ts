@@ -104,6 +104,14 @@ it("hands other arguments to the tool, with a profile's own folders and settings
   expect(await w.fails('tue-make --this')).toContain('lies in none');
   expect(await w.fails('tue-make --profile relaese')).toContain("Did you mean 'release'");
   expect(await w.fails('tue-make --profile loop')).toMatch(/loop.yaml:1:10: these profiles extend each other/);
+  expect(await w.fails('tue-make arm --profle debug', 2)).toContain("Did you mean '--profile'");
+  expect(await w.ok('MAKEFLAGS=-j9 tue-make -j1 arm --dry-run')).toMatch(
+    /^env MAKEFLAGS=-j1 .*select arm .*workers 1$/,
+  );
+  expect(await w.ok('tue-make --dry-run -j 1 --cmake-args -j2 --profle')).toMatch(/=-j1 .*-args -j2 --profle$/);
+  expect(await w.fails('tue-make --nonsense', 2)).toContain('colcon did not accept the arguments: --nonsense');
+  addSources(w, quickPackage('arm', [], 'add_custom_target(broken ALL false)'));
+  expect(await w.fails('tue-make --cmake-force-configure')).toContain('the build failed');
   w.program('ccache', ':');
   w.program('colcon', 'echo $CMAKE_CXX_COMPILER_LAUNCHER');
   expect(await w.ok('tue-make')).toBe('ccache');

@@ -157,7 +157,7 @@ export async function makeDeb(usual: Build, deb: Deb, choice: Choice, other?: Ot
     const commands = buildCommands({ ...build, places: { ...places, install: deb.prefix } }, choice);
     // The build's output is progress here: the result is the package's path.
     const aside = (command: Command): Command => [...inside, 'sh', '-c', 'exec "$@" >&2', 'tue', ...command];
-    await runCommands(build, commands.map(aside), 'the build failed');
+    await runCommands(build, commands.map(aside), 'the build failed', { passed: choice.args });
 
     writeSetupFiles(places.install, deb.prefix, host.variables.TUE_ENV_ROS_DISTRO ?? '');
     const doubtful = relocate(places.install, relocation);

@@ -1,7 +1,6 @@
-import { Flags } from '@oclif/core';
 import { buildCommands, openBuild } from '../../build/build.js';
 import { crossFlags, crossOf } from '../../cli/cross-flags.js';
-import { buildFlags, choiceFlags, MakeCommand, packageArgument } from '../../cli/make-command.js';
+import { buildFlags, choiceFlags, jobsFlag, MakeCommand, packageArgument } from '../../cli/make-command.js';
 import { openEnvironment } from '../../environment/registry.js';
 import { refreshShell } from '../../host/calling-shell.js';
 
@@ -16,11 +15,7 @@ export default class Build extends MakeCommand {
   static override flags = {
     ...buildFlags,
     ...choiceFlags,
-    jobs: Flags.integer({
-      summary: 'How many compilers at a time; otherwise as cores and memory allow',
-      min: 1,
-      helpValue: 'N',
-    }),
+    ...jobsFlag,
     ...crossFlags,
   };
   static override isDefault = true;

@@ -3,9 +3,8 @@ import { openBuild } from '../../build/build.js';
 import { describeDeb, identityFor, makeDeb } from '../../build/deb/deb.js';
 import { crossFlags, crossOf } from '../../cli/cross-flags.js';
 import { jsonFlag } from '../../cli/flags.js';
-import { buildFlags, MakeCommand } from '../../cli/make-command.js';
+import { buildFlags, jobsFlag, MakeCommand } from '../../cli/make-command.js';
 import { openEnvironment } from '../../environment/registry.js';
-import Build from './build.js';
 
 export default class Deb extends MakeCommand {
   static override summary = 'Build the workspace into one Debian package, which installs under /opt';
@@ -18,7 +17,7 @@ export default class Deb extends MakeCommand {
     output: Flags.string({ summary: 'The folder for the package', default: '.', helpValue: 'DIR' }),
     name: Flags.string({ summary: "The name before the version; otherwise the environment's", helpValue: 'NAME' }),
     'deb-version': Flags.string({ summary: 'The version; otherwise the date and time', helpValue: 'VERSION' }),
-    jobs: Build.flags.jobs,
+    ...jobsFlag,
     ...crossFlags,
   };
 

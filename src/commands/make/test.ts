@@ -2,7 +2,7 @@ import { Flags } from '@oclif/core';
 import { TueError } from '../../base/error.js';
 import { buildCommands, openBuild } from '../../build/build.js';
 import { unbuiltFor } from '../../build/packages.js';
-import { buildFlags, choiceFlags, MakeCommand, packageArgument } from '../../cli/make-command.js';
+import { buildFlags, choiceFlags, jobsFlag, MakeCommand, packageArgument } from '../../cli/make-command.js';
 import { openEnvironment } from '../../environment/registry.js';
 
 export default class Test extends MakeCommand {
@@ -14,6 +14,7 @@ export default class Test extends MakeCommand {
   static override flags = {
     ...buildFlags,
     ...choiceFlags,
+    ...jobsFlag,
     'run-profile': Flags.string({
       summary: 'A run profile for the tests, besides that of the build profile',
       helpValue: 'NAME',

@@ -80,11 +80,8 @@ export default class OverlayCommand extends TueCommand {
     refreshShell(environment);
     if (members.length === 0 || flags['no-build']) return;
     const narrowed = await openBuild(environment, {}, this.reporter);
-    await runCommands(
-      narrowed,
-      buildCommands(narrowed, { packages: [], upTo: false, args: [] }),
-      'the build failed',
-      flags.json ? 'messages' : 'all',
-    );
+    await runCommands(narrowed, buildCommands(narrowed, { packages: [], upTo: false, args: [] }), 'the build failed', {
+      terminal: flags.json ? 'messages' : 'all',
+    });
   }
 }
