@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type * as z from 'zod';
-import { TueError } from '../base/error.js';
+import { asFailure, TueError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { didYouMean } from '../base/suggest.js';
 import { formatChain, sortedUnique } from '../base/text.js';
@@ -110,13 +110,22 @@ export interface ListedProfile {
   file: string;
 }
 
-export function listProfiles(environment: Environment): ListedProfile[] {
-  return (['build', 'run'] as const).flatMap((kind) => {
+/** A broken file hides only itself and the profiles that extend it. */
+export function listProfiles(environment: Environment): { profiles: ListedProfile[]; errors: TueError[] } {
+  const errors = new Map<string, TueError>();
+  const profiles = (['build', 'run'] as const).flatMap((kind) => {
     const folders = foldersOf(environment, kind);
-    return namesIn(folders).flatMap((name) =>
-      layersFor(folders, kind, name)
-        .slice(-1)
-        .map(({ file, own }) => ({ kind, name, description: own.description ?? '', file })),
-    );
+    return namesIn(folders).flatMap((name) => {
+      try {
+        return layersFor(folders, kind, name)
+          .slice(-1)
+          .map(({ file, own }) => ({ kind, name, description: own.description ?? '', file }));
+      } catch (error) {
+        const failure = asFailure(error);
+        errors.set(JSON.stringify([failure.context.origin, failure.message]), failure);
+        return [];
+      }
+    });
   });
+  return { profiles, errors: [...errors.values()] };
 }

@@ -45,6 +45,9 @@ it('runs a program under a run profile, and names what is wrong with one', async
   expect(w.list('dev/system/log/runs')).toEqual([]);
   expect(await w.fails('tue env run --profile absent -- true')).toMatch(/no-such-tracer[^]*install tracer-tools/);
   expect(await w.fails('tue env run --profile later -- true')).toMatch(/later.yaml:1:10: .*is not 1/);
+  const listed = await w.sh('tue make profiles');
+  expect([listed.status, listed.stdout]).toEqual([1, expect.stringMatching(/run +valgrind/)]);
+  expect(listed.all).toContain('later.yaml:1:10');
   expect(await w.fails('tue-make-test --run-profile valgrnd')).toContain("Did you mean 'valgrind'");
   expect(await w.fails('tue env run --build-profile tsan -- true')).toContain('tue-make --profile tsan');
 });

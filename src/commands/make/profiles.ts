@@ -2,6 +2,7 @@ import { listProfiles } from '../../build/profiles.js';
 import { TueCommand } from '../../cli/command.js';
 import { envFlag, jsonFlag } from '../../cli/flags.js';
 import { openEnvironment } from '../../environment/registry.js';
+import { errorJson } from '../../ui/errors.js';
 import { table } from '../../ui/table.js';
 
 export default class Profiles extends TueCommand {
@@ -10,7 +11,10 @@ export default class Profiles extends TueCommand {
 
   async run(): Promise<void> {
     const { flags } = await this.parse(Profiles);
-    const profiles = listProfiles(openEnvironment(flags.env));
-    this.render({ profiles }, () => table(profiles.map(({ kind, name, description }) => [kind, name, description])));
+    const { profiles, errors } = listProfiles(openEnvironment(flags.env));
+    this.render({ profiles, errors: errors.map(errorJson) }, () =>
+      table(profiles.map(({ kind, name, description }) => [kind, name, description])),
+    );
+    this.failWith(errors);
   }
 }
