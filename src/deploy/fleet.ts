@@ -31,7 +31,16 @@ export interface FleetRequest {
 /** The statuses of ansible-playbook for a run that went through: with no failure, a failed host, an unreachable one. */
 const COMPLETE = [0, 2, 4];
 
-function checkRequest({ inventory, lock, env, batches }: FleetRequest, host: Host): void {
+/** Also abbreviated, or among other short switches. */
+const CHECK_MODE = /^(--ch(e|ec|eck)?$|-[bDJkKv]*C)/;
+
+function checkRequest({ inventory, lock, env, batches, onlyLook, ansibleArguments }: FleetRequest, host: Host): void {
+  const check = ansibleArguments.find((word) => CHECK_MODE.test(word));
+  if (check !== undefined && !onlyLook) {
+    throw new TueError('usage', `with ${check} after --, a host that has drifted would be reported as deployed`, {
+      hint: "Use this command's own --check, before the --.",
+    });
+  }
   checkEnvironmentName(env);
   if (batches?.split(',').some((size) => !/^([1-9]\d*|([1-9]\d?|100)%)$/.test(size)))
     throw new TueError('usage', `--batch takes sizes such as 5, 10% or 1,10,25%, not '${batches}'`);

@@ -25,5 +25,7 @@ it('refuses bad input before it starts Ansible', async () => {
   expect(await w.fails(`${command} '{{ x }}'`)).toContain('cannot be the name of an environment');
   expect(await w.fails(`${command} robot --batch 0`, 2)).toContain('--batch takes sizes');
   expect(await w.fails(`${command} robot --release tool.tgz`, 2)).toContain('tells no architecture');
+  for (const check of ['--check', '-vC'])
+    expect(await w.fails(`${command} robot -- ${check}`, 2)).toContain("this command's own --check");
   expect(await w.fails(`rm hosts.ini; ${command} robot`)).toContain('there is no inventory hosts.ini');
 });
