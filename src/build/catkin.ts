@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { prefixOf, underlaysOf } from '../environment/underlays.js';
 import { exists, readText } from '../host/files.js';
-import { cmakeArgsOf, withCmakeArgs } from './cmake-args.js';
+import { addingTo, cmakeArgsOf } from './cmake-args.js';
 import { DEFAULT_PROFILE } from './places.js';
 import { hasOption, type Build, type BuildTool, type Choice, type Command } from './tool.js';
 
@@ -92,7 +92,7 @@ function keepingProfile(build: Build, args: readonly string[]): readonly string[
   if (bare.length === 0 && !hasOption(args, '--cmake-args')) return args;
   const own = build.places.name === DEFAULT_PROFILE ? cmakeArgsOf(build) : [...ownCmakeArgs(build), `${TESTING}=OFF`];
   const others = args.filter((arg, at) => !isBare(arg, at));
-  return withCmakeArgs(withCmakeArgs(others, bare), own);
+  return own.length > 0 ? ['--cmake-args', ...own, ...addingTo(own, [...bare, '--', ...others])] : args;
 }
 
 /** As in the original, a named package comes with what it depends on. */

@@ -4,7 +4,7 @@ import type { Build } from './tool.js';
 const FLAGS = /^( *(?:-D *)?(CMAKE_\w+_FLAGS\w*)(?::\w+)?=)([^]*)$/;
 
 /** CMake keeps a variable's last value, so compiler and linker flags in `args` repeat those that `earlier` has set. */
-function addingTo(earlier: readonly string[], args: readonly string[]): string[] {
+export function addingTo(earlier: readonly string[], args: readonly string[]): string[] {
   const values = new Map(earlier.map((arg) => FLAGS.exec(arg)).map((match) => [match?.[2], match?.[3]]));
   return args.map((arg) => {
     const [, start, name, value] = FLAGS.exec(arg) ?? [];
@@ -24,13 +24,4 @@ export function cmakeArgsOf({ profile, host: { variables } }: Build): string[] {
   ];
   const args = [...settings, ...addingTo(settings, profile['cmake-args'] ?? [])];
   return args.length > 0 ? ['--no-warn-unused-cli', ...args] : [];
-}
-
-/** A later `--cmake-args` replaces what a build tool had, so ours go into the user's, before those. */
-export function withCmakeArgs(args: readonly string[], own: readonly string[]): string[] {
-  const words = args.flatMap((arg) => /^(--cmake-args)=([^]*)$/.exec(arg)?.slice(1) ?? arg);
-  const merged = addingTo(own, words);
-  const at = merged.lastIndexOf('--cmake-args');
-  if (at >= 0) return merged.toSpliced(at + 1, 0, ...own);
-  return own.length > 0 ? [...merged, '--cmake-args', ...own] : merged;
 }

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { pythonOf } from '../environment/environment.js';
 import { linkDestination, readText } from '../host/files.js';
-import { cmakeArgsOf, withCmakeArgs } from './cmake-args.js';
+import { addingTo, cmakeArgsOf } from './cmake-args.js';
 import { share } from './jobs.js';
 import { hasOption, type Build, type BuildTool, type Choice, type Command } from './tool.js';
 
@@ -37,6 +37,15 @@ function workspaceArgs({ places, merged, overlay }: Build, { packages, upTo }: C
     ...(packages.length > 0 ? [upTo ? '--packages-up-to' : '--packages-select', ...packages] : []),
     ...['--build-base', places.build, '--install-base', places.install],
   ];
+}
+
+/** colcon keeps only the last `--cmake-args`, so ours go into the user's, before those. */
+function withCmakeArgs(args: readonly string[], own: readonly string[]): string[] {
+  const words = args.flatMap((arg) => /^(--cmake-args)=([^]*)$/.exec(arg)?.slice(1) ?? arg);
+  const merged = addingTo(own, words);
+  const at = merged.lastIndexOf('--cmake-args');
+  if (at >= 0) return merged.toSpliced(at + 1, 0, ...own);
+  return own.length > 0 ? [...merged, '--cmake-args', ...own] : merged;
 }
 
 export const colcon: BuildTool = {
