@@ -38,6 +38,8 @@ export interface Move {
 }
 
 const NOTHING: ReadonlySet<string> = new Set();
+/** The refs that `hasUnreferencedCommits` counts. `HEAD` itself is not among them. */
+const NAMING_REFS = new RegExp(`^(refs/(heads|tags|remotes)/|${REMOTE_TAGS})`);
 
 export function isCommitId(version: string): boolean {
   return /^[0-9a-f]{7,64}$/.test(version);
@@ -179,7 +181,8 @@ export async function decideMove(git: Git, clone: CloneState, wish: Wish): Promi
   if (clone.operation) return stay(`a ${clone.operation} is in progress`);
   const wanted = await destinationOf(git, clone, wish);
   if (!wanted) {
-    const isNamed = clone.branch !== undefined || [...clone.refs.values()].includes(clone.head ?? '');
+    const isNamed =
+      clone.branch !== undefined || [...clone.refs].some(([ref, id]) => id === clone.head && NAMING_REFS.test(ref));
     const isAstray = !isNamed && (await hasUnreferencedCommits(git));
     return stay(isAstray ? 'its detached head has commits that are on no branch' : undefined);
   }
