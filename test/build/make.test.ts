@@ -82,10 +82,15 @@ it('builds and tests a catkin workspace with real catkin tools', async () => {
   );
   expect(await w.fails('touch fail; tue-make-test')).toContain('the-reason');
   await w.fails('tue-make-test-result');
-  for (const mine of ['--cmake-args -DCMAKE_C_FLAGS:STRING=-Wall', '-DCMAKE_C_FLAGS=-Wall'])
-    expect(await w.ok(`tue-make --profile asan --dry-run ${mine}`)).toMatch(
-      /^catkin build .* --cmake-args .*CXX_FLAGS=-fsanitize.*C_FLAGS\S*=-fsanitize[^']* -Wall'$/m,
-    );
+  for (const [mine, flag] of [
+    ['--cmake-args -DCMAKE_C_FLAGS:STRING=', '-Wall'],
+    ['-DCMAKE_C_FLAGS=', '-Wextra'],
+  ]) {
+    await w.ok(`tue-make --profile asan ${mine}${flag}`);
+    const cache = w.read('dev/system/profiles/asan/build/one/CMakeCache.txt');
+    expect(cache).toMatch(new RegExp(`^CMAKE_C_FLAGS:STRING=-fsanitize.* ${flag}$`, 'm'));
+    expect(cache).toMatch(/^CMAKE_CXX_FLAGS:STRING=-fsanitize/m);
+  }
   await w.ok('tue make clean one; test ! -e dev/system/devel/share/one; test -e dev/system/devel/setup.bash');
 });
 
