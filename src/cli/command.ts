@@ -35,7 +35,9 @@ export abstract class TueCommand extends Command {
   protected begin({ changing, offline }: { changing: boolean; offline?: boolean }): void {
     if (offline) process.env.TUE_OFFLINE = 'true';
     catchInterrupts();
-    onInterrupt(() => this.reporter.say('Stopping. A dpkg transaction that has begun is finished first.'));
+    onInterrupt(() =>
+      this.reporter.say(changing ? 'Stopping. A dpkg transaction that has begun is finished first.' : 'Stopping.'),
+    );
     if (changing)
       this.reporter.openLog(['tue', ...(this.id?.split(':') ?? []), ...this.argv].map(shellQuote).join(' '));
   }
