@@ -16,10 +16,12 @@ import { allWants } from '../run/wants.js';
 import type { HistoryEntry, Standing } from '../schema/snapshot.js';
 import { restoring, shortfall, type RestoreOptions } from './restore.js';
 
-/** The state after run `number`, or else before the last run; and the runs since. */
+/** The state after run `number` (0: before the first), or else before the last run; and the runs since. */
 function goalOf(environment: Environment, number?: number): { goal: Standing; since: HistoryEntry[] } {
   const history = readHistory(environment);
-  const goal = number === undefined ? history.at(-1)?.before : history.find((run) => run.number === number)?.after;
+  const numbered = (wanted: number): HistoryEntry | undefined => history.find((run) => run.number === wanted);
+  const goal =
+    number === undefined ? history.at(-1)?.before : number === 0 ? numbered(1)?.before : numbered(number)?.after;
   if (goal)
     return { goal, since: number === undefined ? history.slice(-1) : history.filter((run) => run.number > number) };
   throw new TueError(

@@ -4,7 +4,7 @@ import { world } from '../support/world.js';
 
 it('brings a local host to the lock, takes paths as text, and finds drift', async () => {
   const w = await world();
-  const [commit] = await twoLocks(w);
+  const [commit, newer] = await twoLocks(w);
   const [lock, dir] = ['{{ 6 * 7 }} $HOME.lock', 'my {{ 6 * 7 }}; robot'];
   w.write({
     'hosts.ini': `here ansible_connection=local ansible_python_interpreter=/usr/bin/python3 ansible_remote_tmp=${w.root}/tmp tue_virtualenv=false\n`,
@@ -16,6 +16,15 @@ it('brings a local host to the lock, takes paths as text, and finds drift', asyn
   expect(await w.fails('tue deploy fleet -i hosts.ini --remote-env robot --lock two.lock --check')).toMatch(
     new RegExp(`^here +differs +repository .* is at ${commit.slice(0, 12)}, not`, 'm'),
   );
+
+  // A second run for the same lock, as a deployment after drift makes.
+  await w.ok(
+    `export TUE_ENV=robot; git -C '${dir}/system/src/a' checkout -q --detach ${newer}; tue-get sync .local/share/tue/fleet/locks/*`,
+  );
+  const undone = await fleet(w, `--lock '${lock}' --rollback`);
+  expect(undone.outcome, undone.all).toEqual({ status: 0, here: 'changed' });
+  const runs = await w.json('tue-get history --env robot');
+  expect(runs.map(({ after }) => after.requested)).toEqual([['top'], ['top'], []]);
 }, 240_000);
 
 it('refuses bad input before it starts Ansible', async () => {

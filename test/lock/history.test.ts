@@ -42,6 +42,8 @@ it('records the runs that change something, and rolls targets, commits and links
     'rollback 2',
   ]);
   expect(await w.fails('tue-get rollback 9')).toContain('there is no run 9');
+  await w.ok('tue-get rollback 0');
+  expect([await w.ok('tue-get list-installed'), w.list('dev/system/src'), repo.head()]).toEqual(['', [], second]);
 });
 
 it.skipIf(!hasThrowawayRoot)(

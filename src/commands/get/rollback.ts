@@ -8,8 +8,8 @@ export default class Rollback extends RunCommand {
   static override summary = "Return targets, commits and links to an earlier run's, and list what cannot be undone";
   static override args = {
     run: Args.integer({
-      description: "The run's number in 'tue-get history'; otherwise the last run is undone",
-      min: 1,
+      description: "The run's number in 'tue-get history', or 0 for before the first; otherwise the last run is undone",
+      min: 0,
     }),
   };
   static override flags = runFlags;

@@ -19,11 +19,6 @@
       | map(attribute='number') | list | last | default(0) }}
     tue_undone: "{{ tue_runs | selectattr('number', 'gt', tue_last_other | int) | list | length }}"
   block:
-    - name: Find the state before the lock
-      ansible.builtin.fail:
-        msg: every run of this environment was for this lock, so there is no earlier one to return to
-      when: tue_undone | int > 1 and tue_last_other | int == 0
-
     - name: Roll back
       ansible.builtin.command:
         argv: "{{ ['tue-get', 'rollback', '--json'] + ([tue_last_other | string] if tue_undone | int > 1 else []) }}"
