@@ -15,11 +15,9 @@ import { parseYaml } from '../schema/yaml-file.js';
 export type ProfileKind = 'build' | 'run';
 
 /** Where profiles lie, the winner first. */
-function foldersOf(environment: Environment, kind: ProfileKind): string[] {
+function foldersOf(repositories: readonly { dir: string }[], kind: ProfileKind): string[] {
   return [
-    ...layersOf(environment)
-      .map(({ dir }) => path.join(dir, '.profiles', kind))
-      .reverse(),
+    ...repositories.map(({ dir }) => path.join(dir, '.profiles', kind)).reverse(),
     packageFile(`assets/profiles/${kind}`),
   ];
 }
@@ -55,7 +53,8 @@ export function mergeProfiles(under: BuildProfile, over: BuildProfile): BuildPro
 const SCHEMAS: Record<ProfileKind, z.ZodObject> = { build: buildProfile, run: runProfile };
 
 function namesIn(folders: readonly string[]): string[] {
-  return sortedUnique(folders.flatMap(listDirectory).flatMap((file) => /^(\w[\w.-]*)\.yaml$/.exec(file)?.[1] ?? []));
+  const files = folders.flatMap((dir) => listDirectory(dir).filter((file) => isFile(path.join(dir, file))));
+  return sortedUnique(files.flatMap((file) => /^(\w[\w.-]*)\.yaml$/.exec(file)?.[1] ?? []));
 }
 
 /** A run profile's keys are among a build profile's, so one type serves both. */
@@ -89,7 +88,7 @@ function layersFor(folders: readonly string[], kind: ProfileKind, name: string, 
 
 /** A file that is reached twice counts once, or a program would run under valgrind under valgrind. */
 function partsOf(environment: Environment, kind: ProfileKind, names: readonly string[]): BuildProfile[] {
-  const folders = foldersOf(environment, kind);
+  const folders = foldersOf(layersOf(environment), kind);
   const layers = names.flatMap((name) => layersFor(folders, kind, name));
   return [...new Map(layers.map(({ file, own }) => [file, own])).values()];
 }
@@ -110,11 +109,14 @@ export interface ListedProfile {
   file: string;
 }
 
-/** A broken file hides only itself and the profiles that extend it. */
-export function listProfiles(environment: Environment): { profiles: ListedProfile[]; errors: TueError[] } {
+/** `repositories` has the lowest first. A broken file hides only itself and the profiles that extend it. */
+export function listProfiles(repositories: readonly { dir: string }[]): {
+  profiles: ListedProfile[];
+  errors: TueError[];
+} {
   const errors = new Map<string, TueError>();
   const profiles = (['build', 'run'] as const).flatMap((kind) => {
-    const folders = foldersOf(environment, kind);
+    const folders = foldersOf(repositories, kind);
     return namesIn(folders).flatMap((name) => {
       try {
         return layersFor(folders, kind, name)

@@ -103,7 +103,7 @@ export function builtInAnalyzers(sides: Sides, online: boolean, host: Host): Ana
       'scripts',
       filesWhere(
         ({ path, status, lines }) =>
-          /\/(setup|[^/]*\.(ba)?sh)$/.test(path) && (status !== 'renamed' || lines.length > 0),
+          /\/(setup|[^/]*\.(ba)?sh)$|^\.profiles\/.*\.yaml$/.test(path) && (status !== 'renamed' || lines.length > 0),
       ),
       (files) => `${files} will run with each user's rights; read these`,
     ),

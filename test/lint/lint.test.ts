@@ -39,6 +39,11 @@ const FIXTURES = {
     { a: branched(['ours', 'default']), './.tue.yaml': 'lint: {distros: [ours]}' },
   ],
   'no-default': [{ a: branched(['focal']) }, 'a/install.yaml:1', { a: branched(['default']) }],
+  profile: [
+    { './.profiles/build/strict.yaml': 'description: Strict\nextends: assan\n' },
+    '.profiles/build/strict.yaml:2',
+    { './.profiles/build/strict.yaml': 'description: Strict\nextends: asan\n' },
+  ],
   'missing-target': [{ a: when('focal', 'b') }, 'a/install.yaml:3', { a: when('focal', 'b'), b: '' }],
   cycle: [
     { a: when('focal', 'b'), b: named('target a') },
@@ -93,6 +98,14 @@ it.each(Object.entries(FIXTURES))('%s', async (rule, [failing, place, passing]) 
   await w.ok('rm -r dev/.env/targets/*');
   w.targets(passing);
   expect(await findings(w)).toEqual([]);
+});
+
+it("lets a profile extend one of a lower layer, and leaves that layer's faults to it", async () => {
+  const w = await world();
+  w.write({ 'public/.profiles/run/slow.yaml': 'wrapper: [nice]\n', 'public/.profiles/run/bad.yaml': 'wraper: []\n' });
+  w.targets({ a: named('system a'), './.profiles/run/slower.yaml': 'extends: slow\n' });
+  expect(await findings(w)).toMatchObject([{ rule: 'profile', file: '.profiles/run/slower.yaml', line: 1 }]);
+  expect(await findings(w, 'dev/.env/targets --over public')).toEqual([]);
 });
 
 it('unreachable, only with --online', async () => {

@@ -72,6 +72,16 @@ it('reviews the work tree, and does not let a change switch off the rule that it
   expect((await review('--base nope')).status).toBe(2);
 });
 
+it('asks a person to read a changed profile, whose scripts and wrapper run as the user', async () => {
+  const { repo, json } = await repository();
+  repo.commit({ '.profiles/build/asan.yaml': 'extends: asan\nreports: { more: { script: date } }\n' });
+  expect(await json()).toMatchObject({
+    recommendation: 'neutral',
+    findings: [],
+    criteria: [{ analyzer: 'lint' }, { rationale: expect.stringContaining('.profiles/build/asan.yaml will run') }],
+  });
+});
+
 it('writes SARIF that the published object model reads', async () => {
   const { w, repo, review } = await repository();
   repo.commit({ 'my lib/install.yaml': named('target nope') });

@@ -1,6 +1,7 @@
 import { listProfiles } from '../../build/profiles.js';
 import { TueCommand } from '../../cli/command.js';
 import { envFlag, jsonFlag } from '../../cli/flags.js';
+import { layersOf } from '../../environment/layers.js';
 import { openEnvironment } from '../../environment/registry.js';
 import { errorJson } from '../../ui/errors.js';
 import { table } from '../../ui/table.js';
@@ -11,7 +12,7 @@ export default class Profiles extends TueCommand {
 
   async run(): Promise<void> {
     const { flags } = await this.parse(Profiles);
-    const { profiles, errors } = listProfiles(openEnvironment(flags.env));
+    const { profiles, errors } = listProfiles(layersOf(openEnvironment(flags.env)));
     this.render({ profiles, errors: errors.map(errorJson) }, () =>
       table(profiles.map(({ kind, name, description }) => [kind, name, description])),
     );

@@ -2,6 +2,8 @@ import path from 'node:path';
 import { isScalar, visit } from 'yaml';
 import type { TueError } from '../../base/error.js';
 import { didYouMean } from '../../base/suggest.js';
+import { listProfiles } from '../../build/profiles.js';
+import { isInside } from '../../host/paths.js';
 import { OS_CODENAMES, ROS_DISTROS } from '../../ros/distros.js';
 import type { YamlFile } from '../../schema/yaml-file.js';
 import type { Hit, Rule } from '../rule.js';
@@ -106,5 +108,14 @@ export const SYNTAX_RULES: readonly Rule[] = [
             message: `without a 'default' branch, this fails anywhere but on ${branches.map(({ name }) => name).join(', ')}`,
           })),
       ),
+  },
+  {
+    name: 'profile',
+    severity: 'warning',
+    summary: 'A build or run profile cannot be read, or extends one that does not exist',
+    check: ({ dir, catalog }) =>
+      listProfiles(catalog.layers)
+        .errors.map((error) => hitOf(error, path.join(dir, '.profiles')))
+        .filter(({ origin }) => isInside(origin.file, dir)),
   },
 ];
