@@ -1,6 +1,7 @@
 // The work that runs inside a sandbox. Usage: inside.js TASK JSON. Prints the task's result as JSON.
 import fs from 'node:fs';
 import path from 'node:path';
+import { fleet } from './fleet.js';
 import { writeGraph } from './graph.js';
 import { inTurns, run, timed } from './measure.js';
 
@@ -122,6 +123,8 @@ const TASKS = {
       ];
     });
   },
+
+  fleet,
 };
 
 const [task, given] = process.argv.slice(2);

@@ -6,10 +6,11 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { median, run } from './measure.js';
 
-const ROWS = ['install', 'update', 'offline', 'start', 'lint', 'status', 'make', 'shell', 'graph'];
+const USUAL_ROWS = ['install', 'update', 'offline', 'start', 'lint', 'status', 'make', 'shell', 'graph'];
+const ROWS = [...USUAL_ROWS, 'fleet'];
 const USAGE = `Usage: npm run bench -- [ROW...] [--compare PROGRAM] [--rounds N]
 
-  ROW                ${ROWS.join(', ')}; all of them by default
+  ROW                ${ROWS.join(', ')}; by default all but fleet
   --compare PROGRAM  another tue-get, whose 'update' is timed on the same environment
   --rounds N         how many times to time the first install (default 1)`;
 const LATENCY = '0.3';
@@ -31,7 +32,7 @@ function readArguments() {
     if (!/^[1-9]\d*$/.test(values.rounds)) throw new Error('--rounds takes a number from 1 up');
     const compare = values.compare && path.resolve(process.env.INIT_CWD ?? '.', values.compare);
     if (compare) fs.accessSync(compare, fs.constants.X_OK);
-    return { rows: positionals.length > 0 ? positionals : ROWS, rounds: Number(values.rounds), compare };
+    return { rows: positionals.length > 0 ? positionals : USUAL_ROWS, rounds: Number(values.rounds), compare };
   } catch (error) {
     return stop(`${error.message}\n\n${USAGE}`, 2);
   }
@@ -53,7 +54,7 @@ function newSandbox(scratch) {
 }
 
 function printLine(cells) {
-  const widths = [25, 9, 19, 9, 6, 12, 6];
+  const widths = [28, 9, 19, 9, 6, 12, 6];
   console.log(
     cells
       .map((cell, index) => cell.padEnd(widths[index] ?? 0))
@@ -75,8 +76,7 @@ function printRow({ work, against, limit, unit = 's', ours, theirs }) {
     amount(theirs),
     short(ratio),
     range,
-    short(limit),
-    ratio <= limit ? 'met' : 'MISSED',
+    ...(limit ? [short(limit), ratio <= limit ? 'met' : 'MISSED'] : []),
   ]);
   if (ratio > limit) process.exitCode = 1;
 }
@@ -96,7 +96,7 @@ function measure({ rows, rounds, compare }, scratch) {
     printRow(row);
   } else {
     inside = newSandbox(scratch);
-    if (rows.some((name) => name !== 'graph')) inside('install');
+    if (rows.some((name) => name !== 'graph' && name !== 'fleet')) inside('install');
   }
   // The other tue-get may change the environment, so its row comes last.
   const rest = ROWS.filter((name) => name !== 'install' && rows.includes(name));
@@ -109,6 +109,8 @@ if (!fs.existsSync(sandbox)) stop(`The benchmark needs the sandbox and its corpu
 if (process.getuid() !== 0) stop('The sandbox mounts overlays, so the benchmark needs root.', 1);
 if (request.rows.includes('update') && !process.env.PATH.split(':').some((dir) => fs.existsSync(`${dir}/vcs`)))
   stop("The row 'update' needs vcs: apt-get install vcstool", 1);
+if (request.rows.includes('fleet') && !['/usr/sbin/sshd', '/usr/bin/ansible'].every(fs.existsSync))
+  stop("The row 'fleet' needs sshd and Ansible: apt-get install openssh-server ansible-core", 1);
 const scratch = fs.mkdtempSync(path.join(tmpdir(), 'tue-bench-'));
 try {
   measure(request, scratch);
