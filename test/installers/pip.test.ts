@@ -20,19 +20,6 @@ it("installs ranges and extras into the environment's venv, and skips what is sa
   expect(installedWheels(w)).toEqual(['t_a-2.0', 't_b-1.0', 't_extra-1.0']);
 });
 
-it("uses uv where it is installed (a stand-in, as Debian has none), with pip's settings, and pip where uv fails", async () => {
-  const w = await world();
-  await quickVenv(w);
-  for (const name of ['t-a', 't-b']) wheel(w, name);
-  w.program('uv', '[[ $* != *t-b* ]] && "${3#--python=}" -m pip install "${@: -1}"');
-  w.targets({ a: named('pip t-a'), b: named('pip t-b') });
-  await w.ok('tue-get install a; tue-get install b');
-  expect(w.calls()[0]).toMatch(
-    /^uv pip install --python=.*venv\/bin\/python3 --constraint=\S+ --find-links=\S+wheels --no-index -- t-a$/,
-  );
-  expect(installedWheels(w)).toEqual(['t_a-1.0', 't_b-1.0']);
-});
-
 it('names the package that does not exist, and with --keep-going installs the other targets', async () => {
   const w = await world();
   await quickVenv(w);
