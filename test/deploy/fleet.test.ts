@@ -2,12 +2,15 @@ import { expect, it } from 'vitest';
 import { fleet, twoLocks } from '../support/fleet.js';
 import { world } from '../support/world.js';
 
+const localHost = (w) =>
+  `here ansible_connection=local ansible_python_interpreter=/usr/bin/python3 ansible_remote_tmp=${w.root}/tmp tue_virtualenv=false\n`;
+
 it('brings a local host to the lock, takes paths as text, and finds drift', async () => {
   const w = await world();
   const [commit, newer] = await twoLocks(w);
   const [lock, dir] = ['{{ 6 * 7 }} $HOME.lock', 'my {{ 6 * 7 }}; robot'];
   w.write({
-    'hosts.ini': `here ansible_connection=local ansible_python_interpreter=/usr/bin/python3 ansible_remote_tmp=${w.root}/tmp tue_virtualenv=false\n`,
+    'hosts.ini': localHost(w),
     [lock]: `\uFEFF${w.read('one.lock').replaceAll('\n', '\r\n')}`,
   });
   const first = await fleet(w, `--lock '${lock}' --remote-dir '${dir}'`);
@@ -26,6 +29,18 @@ it('brings a local host to the lock, takes paths as text, and finds drift', asyn
   const runs = await w.json('tue-get history --env robot');
   expect(runs.map(({ after }) => after.requested)).toEqual([['top'], ['top'], []]);
 }, 240_000);
+
+it('reports a host without the environment, with a lock larger than a pipe holds', async () => {
+  const w = await world();
+  await w.ok('tue-get lock -o tue.lock');
+  w.write({
+    'hosts.ini': localHost(w),
+    'large.lock': w.read('tue.lock').replace('{', `{${' '.repeat(200_000)}`),
+  });
+  const { outcome, hosts, all } = await fleet(w, '--lock large.lock --check');
+  expect(outcome, all).toEqual({ status: 1, here: 'changed' });
+  expect(hosts.here.reason).toContain('the environment is not on this host');
+});
 
 it('refuses bad input before it starts Ansible', async () => {
   const w = await world();

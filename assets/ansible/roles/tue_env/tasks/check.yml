@@ -1,7 +1,9 @@
+# The script reads its input first: Ansible fails a task that ends with some of it unread.
 - name: Look for drift
   ansible.builtin.shell:
     cmd: |
       set -e
+      text=$(cat)
       missing() {
         printf '{"drift": [{"kind": "%s", "message": "the %s is not on this host"}]}' "$1" "$1"
         exit 1
@@ -10,7 +12,7 @@
       tue-env list | grep -qxF -- "$TUE_ENV" || missing environment
       lock=$(mktemp)
       trap 'rm -f "$lock"' EXIT
-      base64 --decode > "$lock"
+      echo "$text" | base64 --decode > "$lock"
       tue-get check "$lock" --json
     stdin: '{{ tue_lock_text }}'
   register: tue_check

@@ -22,8 +22,9 @@
       ansible.builtin.shell:
         cmd: |
           set -e
+          text=$(cat)
           mkdir -p "$TUE_FLEET_DIR/locks"
-          base64 --decode > "$TUE_FLEET_LOCK"
+          echo "$text" | base64 --decode > "$TUE_FLEET_LOCK"
           before=$(tue-get history --json 2>/dev/null | cksum)
           tue-get sync "$TUE_FLEET_LOCK" --json ${TUE_FLEET_STRICT:+--strict} || status=$?
           [ "$before" = "$(tue-get history --json 2>/dev/null | cksum)" ] || echo 'The history has a new run' >&2
