@@ -17,7 +17,7 @@ it.each([
 });
 
 it.skipIf(!hasThrowawayRoot)(
-  'installs tue-dev from the packed package into a new default environment, where the example builds',
+  'installs tue-dev from the packed package into a new default environment, where the example builds and passes',
   async () => {
     const w = await world({ empty: true });
     await w.become('bookworm', 'debian');
@@ -30,5 +30,8 @@ it.skipIf(!hasThrowawayRoot)(
     expect(await w.ok('package/bin/tue-make.js >&2; ros/debian/system/install/bin/hello_tue')).toBe(
       'Hello from your workspace!',
     );
+    const tested = await w.says('package/bin/tue-make-test.js');
+    expect(tested).toContain('0 tests failed out of 1');
+    expect(tested).not.toContain('Cannot find file');
   },
 );
