@@ -41,11 +41,25 @@ describe.skipIf(!UV || !hasThrowawayRoot)('with uv', () => {
     wheel(w, 't-b', '1.0', 'Requires-Dist: t-system>=2\n');
     w.targets({ a: named('pip t-a'), b: named('pip t-b'), c: named('pip t-nope') });
     await w.ok('tue-get install a');
+    expect(w.calls()[0]).toMatch(
+      /^uv pip install --python=.*venv\/bin\/python3 --constraint=\S+ --find-links=\S+wheels --no-index -- t-a$/,
+    );
     expect(await installerOf('t_a-1.0')).toBe('uv');
     expect(installedWheels(w)).not.toContain('t_system-2.0');
     await w.ok('tue-get install b');
     expect(installedWheels(w)).toContain('t_system-2.0');
     expect(await w.fails('tue-get install c')).toContain("pip finds no 't-nope'");
+  });
+
+  it("lets pip install what needs a newer version than the system's", async () => {
+    const { w, installerOf } = await worldWithUv();
+    await w.ok(`/usr/bin/python3 -m pip install --break-system-packages ${wheel(w, 't-system', '1.0')}`);
+    wheel(w, 't-system', '2.0');
+    wheel(w, 't-b', '1.0', 'Requires-Dist: t-system>=2\n');
+    w.targets({ b: named('pip t-b') });
+    await w.ok('tue-get install b');
+    expect(w.calls()).toEqual([expect.stringMatching(/^uv pip install .* -- t-b$/)]);
+    expect([installedWheels(w), await installerOf('t_b-1.0')]).toEqual([['t_b-1.0', 't_system-2.0'], 'pip']);
   });
 
   it('is not used with a pip.conf, or when switched off', async () => {
