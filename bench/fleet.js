@@ -1,5 +1,6 @@
 // What `tue deploy fleet` costs the controller for each host, with users behind a real sshd as the hosts.
 import fs from 'node:fs';
+import { writeFiles } from './files.js';
 import { run } from './measure.js';
 
 /** In an overlay of the sandbox, where the hosts' users can read. */
@@ -20,10 +21,7 @@ print(wall, os.times().children_user + os.times().children_system)`;
 
 function repository(name, files) {
   const dir = `${DIR}/${name}`;
-  for (const [file, text] of Object.entries(files)) {
-    fs.mkdirSync(`${dir}/${file}`.replace(/[^/]*$/, ''), { recursive: true });
-    fs.writeFileSync(`${dir}/${file}`, text);
-  }
+  writeFiles(dir, files);
   for (const words of ['init --quiet', 'add .', 'commit --quiet -m First'])
     run(['git', '-C', dir, ...words.split(' ')]);
   return `file://${dir}`;
@@ -43,7 +41,7 @@ function startHosts() {
   for (const user of Object.values(GROUPS).flat())
     run(['useradd', '--create-home', '--home-dir', `${DIR}/${user}`, '--password', '*', user]);
   const groups = Object.entries(GROUPS).map(([group, users]) => `[${group}]\n${users.join('\n')}\n`);
-  const files = {
+  writeFiles(DIR, {
     known_hosts: `127.0.0.1 ${fs.readFileSync(`${DIR}/host_key.pub`, 'utf8')}`,
     sshd_config: `ListenAddress 127.0.0.1\nHostKey ${DIR}/host_key\nPidFile ${DIR}/sshd.pid\nStrictModes no
       AuthorizedKeysFile ${DIR}/key.pub\nPasswordAuthentication no\nSubsystem sftp internal-sftp\n`,
@@ -56,8 +54,7 @@ ansible_ssh_private_key_file=${DIR}/key
 ansible_ssh_args=-F none -o ControlMaster=auto -o ControlPersist=10 -o UserKnownHostsFile=${DIR}/known_hosts
 tue_virtualenv=false
 `,
-  };
-  for (const [name, text] of Object.entries(files)) fs.writeFileSync(`${DIR}/${name}`, text);
+  });
   // The sandbox has mounts and a loopback of its own, so the machine's /run and port 22 stay as they are.
   run(['mount', '-t', 'tmpfs', 'tmpfs', '/run']);
   fs.mkdirSync('/run/sshd', 0o755);

@@ -1,5 +1,4 @@
-import fs from 'node:fs';
-import path from 'node:path';
+import { writeFiles } from './files.js';
 
 /** Writes targets t0 to tN. The first half is one chain, and the second a chain of diamonds. Returns the deepest. */
 export function writeGraph(dir, size) {
@@ -9,8 +8,7 @@ export function writeGraph(dir, size) {
     const entries = steps
       .filter((step) => index + step < size)
       .map((step) => `- type: target\n  name: t${index + step}\n`);
-    fs.mkdirSync(path.join(dir, `t${index}`), { recursive: true });
-    fs.writeFileSync(path.join(dir, `t${index}/install.yaml`), entries.join('') || '- type: empty\n');
+    writeFiles(dir, { [`t${index}/install.yaml`]: entries.join('') || '- type: empty\n' });
   }
   return `t${size - 1}`;
 }

@@ -1,6 +1,7 @@
 // The work that runs inside a sandbox. Usage: inside.js TASK JSON. Prints the task's result as JSON.
 import fs from 'node:fs';
 import path from 'node:path';
+import { writeFiles } from './files.js';
 import { fleet } from './fleet.js';
 import { writeGraph } from './graph.js';
 import { inTurns, run, timed } from './measure.js';
@@ -97,8 +98,7 @@ const TASKS = {
   /** With a build tool that does nothing, all the time is the wrapper's. */
   make() {
     for (const tool of ['catkin', 'colcon']) fs.cpSync('/bin/true', path.join(home, '.local/bin', tool));
-    fs.mkdirSync(path.join(home, 'dev/system/.catkin_tools/profiles/default'), { recursive: true });
-    fs.writeFileSync(path.join(home, 'dev/system/.catkin_tools/profiles/default/config.yaml'), '');
+    writeFiles(home, { 'dev/system/.catkin_tools/profiles/default/config.yaml': '' });
     return [againstNode('tue-make, without the tool', timed(['tue-make']), 6)];
   },
 
