@@ -66,7 +66,10 @@ const loopbackBytes = () => Number(/ lo: *(\d+)/.exec(fs.readFileSync('/proc/net
 function costOf(command) {
   const [alone, several] = Object.keys(GROUPS).map((group) => {
     const before = loopbackBytes();
-    const { stdout } = run(['python3', '-c', TIMER, ...command, '--inventory', `${DIR}/hosts.ini`, '--limit', group]);
+    // With a cache of its own, each group's first run packs the tool, so that this drops out of the difference.
+    const { stdout } = run(['python3', '-c', TIMER, ...command, '--inventory', `${DIR}/hosts.ini`, '--limit', group], {
+      env: { ...process.env, XDG_CACHE_HOME: `${DIR}/cache-${group}` },
+    });
     const [wall, cpu] = stdout.split(' ').map(Number);
     return { wall, cpu, megabytes: (loopbackBytes() - before) / 1e6 };
   });
