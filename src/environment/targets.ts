@@ -9,6 +9,7 @@ import { gitUrl } from '../schema/values.js';
 import { isClone } from '../vcs/clone-state.js';
 import { isLocalPath, preferredUrl, wantsSsh } from '../vcs/git-url.js';
 import { Source } from '../vcs/source.js';
+import { unreadWarning } from '../vcs/submodule-errors.js';
 import { BUILT_IN, builtInTargetsDir } from './catalogs.js';
 import type { Environment } from './environment.js';
 
@@ -53,7 +54,10 @@ export async function placeTargets(
   return withScratch(async (scratch) => {
     const [staging, whole] = [path.join(scratch, 'staging'), path.join(scratch, 'whole')];
     const source = new Source(host, { url, path: whole, staging, dryRun: false, sparse: false });
-    await host.reporter.activity('Cloning the targets repository', () => source.checkoutNow({ tryBranches: [] }));
+    const { unread = [] } = await host.reporter.activity('Cloning the targets repository', () =>
+      source.checkoutNow({ tryBranches: [] }),
+    );
+    for (const submodule of unread) host.reporter.warn(unreadWarning('the targets repository', submodule));
     const kept = keepOld();
     moveDirectory(whole, targetsDir);
     return kept;

@@ -3,8 +3,10 @@ import { TueError } from '../base/error.js';
 import { matchNames } from '../base/glob.js';
 import { didYouMean } from '../base/suggest.js';
 import { sortedUnique } from '../base/text.js';
-import { isDirectory, listDirectory } from '../host/files.js';
+import { isDirectory, linkDestination, listDirectory } from '../host/files.js';
 import { isInside } from '../host/paths.js';
+import { unfetchedSubmodules, type Declaration } from '../vcs/gitmodules.js';
+import { neededSubmoduleError } from '../vcs/submodule-errors.js';
 import { RosData } from './ros-data.js';
 
 /** One targets repository. */
@@ -25,6 +27,7 @@ export class Catalog {
   /** The highest first. */
   private readonly listed: readonly (Layer & { entries: ReadonlySet<string> })[];
   private readonly holders = new Map<string, Layer[]>();
+  private readonly unfetched = new Map<Layer, Declaration[]>();
 
   /** `layers` has the lowest first. `ros` answers for the names that none of them has. */
   constructor(
@@ -80,7 +83,25 @@ export class Catalog {
     return layer ? path.relative(layer.name === BASE_LAYER ? layer.dir : path.dirname(layer.dir), file) : file;
   }
 
+  /** The error for a target that is, holds or links into a submodule which has not been fetched. */
+  lackingSubmodule(name: string): TueError | undefined {
+    const layer = this.listed.find(({ entries }) => entries.has(name));
+    if (!layer) return undefined;
+    const root = layer.readFrom ?? layer.dir;
+    const unfetched = this.unfetched.get(layer) ?? unfetchedSubmodules(root);
+    this.unfetched.set(layer, unfetched);
+    if (unfetched.length === 0) return undefined;
+    const folder = linkDestination(path.join(root, name)) ?? path.join(root, name);
+    const needed = unfetched.find((submodule) => {
+      const place = path.join(root, submodule.path);
+      return isInside(folder, place) || (isInside(place, folder) && !submodule.isOptional);
+    });
+    return needed && neededSubmoduleError('source', layer.dir, needed);
+  }
+
   unknown(name: string): TueError {
+    const lacking = this.lackingSubmodule(name);
+    if (lacking) return lacking;
     const meant = [`ros-${name}`, name.replace(/^ros-/, '')].find((other) => this.has(other));
     return new TueError('unknown-target', `there is no target '${name}'`, {
       hint: meant

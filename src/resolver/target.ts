@@ -51,6 +51,8 @@ export function readTarget(name: string, context: ResolveContext): Target {
     const files = listDirectory(context.catalog.readable(dir));
     const skips = (marker: string): boolean => context.variables.CI === 'true' && files.includes(marker);
     if (skips('.ci_ignore')) return { ignored: true, items };
+    const lacking = context.catalog.lackingSubmodule(name);
+    if (lacking) return { ignored: false, items: [{ kind: 'fault', error: lacking }] };
     const hasScript = files.includes('install.bash') && exists(context.catalog.readable(script));
     const misnamed = files.find((file) => MISNAMED_RECIPE.test(file));
     if (files.includes('install.yaml')) {

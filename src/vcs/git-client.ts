@@ -8,6 +8,7 @@ import { gitStatus } from './git-status.js';
 import { Git } from './git.js';
 import { localWork } from './local-work.js';
 import { isAt } from './move.js';
+import { unreadWarning } from './submodule-errors.js';
 
 /** As an install does it. Reading commands never get here, and so do not load that code. */
 async function bringTo(host: Host, dir: string, { url, version, shallow }: Wanted): Promise<string[]> {
@@ -21,7 +22,9 @@ async function bringTo(host: Host, dir: string, { url, version, shallow }: Wante
       sparse: false,
       shallow,
     });
-    return (await source.checkout({ version, tryBranches: [] })).obstacles;
+    const { obstacles, unread = [] } = await source.checkout({ version, tryBranches: [] });
+    for (const submodule of unread) host.reporter.warn(unreadWarning(dir, submodule));
+    return obstacles;
   };
   // Beside its place, so that a new clone gets there by a rename.
   return withScratch(bring, isClone(dir) ? undefined : path.dirname(dir));

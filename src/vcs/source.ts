@@ -13,15 +13,18 @@ import {
   readBytes,
   realPath,
 } from '../host/files.js';
+import { isInside } from '../host/paths.js';
 import { canPrompt, type Host, type RunOptions } from '../host/process.js';
 import { isClone, readClone, REMOTE_TAGS, upstreamOf, type CloneState } from './clone-state.js';
 import { isSameRepository } from './git-url.js';
 import { Git } from './git.js';
+import { unfetchedSubmodules } from './gitmodules.js';
 import { fillLargeFiles } from './lfs.js';
 import { decideMove, findVersion, isCommitId, makeMove, type Move, type Wish } from './move.js';
 import { storeClone, storeFetch } from './object-cache.js';
 import { clone, fetchOrigin, fetchRemote, fetchVersion, shadowOf } from './remote.js';
-import { updateSubmodules } from './submodules.js';
+import { neededSubmoduleError, type UnreadSubmodule } from './submodule-errors.js';
+import { bringSubmodules, type SubmoduleReport } from './submodules.js';
 import { offlineError } from './transport.js';
 
 export interface SourceOptions {
@@ -50,6 +53,7 @@ export interface Preview {
 export interface CheckoutResult {
   change?: 'cloned' | 'updated';
   formerUrl?: string;
+  unread?: UnreadSubmodule[];
   obstacles: string[];
 }
 
@@ -58,7 +62,7 @@ export class Source {
   private readonly queue = new Queue();
   private git: Git;
   /** The branch that a waiting clone came with. */
-  private staged?: { branch?: string };
+  private staged?: { branch?: string; submodules?: SubmoduleReport };
   /** Absent until the remote has been asked. */
   private contact?: { failure?: TueError; withoutTags?: boolean };
   private readonly sparseFolders = new Set<string>();
@@ -85,6 +89,9 @@ export class Source {
       const { move } = await this.prepare(wish, folder);
       const inner = path.posix.join('.', folder).replace(/\/$/, '');
       const readFrom = path.join(this.git.dir, inner);
+      const unfetched = unfetchedSubmodules(this.git.dir).find((submodule) => isInside(inner, submodule.path));
+      // As for any source that cannot be fetched early, the checkout tries again.
+      if (unfetched) throw neededSubmoduleError('network', this.options.path, unfetched);
       const touched = inner !== '.' && [...move.changed].some((name) => name.startsWith(`${inner}/`) || name === inner);
       const isHidden = this.maybeSparse() && !exists(readFrom);
       const hasFolder = touched || isHidden ? await this.hasInCommit(move, inner) : isDirectory(readFrom);
@@ -141,10 +148,12 @@ export class Source {
     const { url, path: place } = this.options;
     if (this.staged) {
       this.refuseOccupiedPlace();
+      const { obstacles, unread } = await this.retrySubmodules(this.staged.submodules);
       moveDirectory(this.git.dir, realPath(place) ?? place);
       [this.git, this.staged] = [new Git(this.host, place), undefined];
       // A step before this one may have installed git-lfs, after the files were checked out as pointers.
-      return { change: 'cloned', obstacles: await fillLargeFiles(this.git, true, this.access) };
+      obstacles.push(...(await fillLargeFiles(this.git, true, this.access)));
+      return { change: 'cloned', obstacles, unread };
     }
     const { failure } = this.contact ?? {};
     const obstacles = [failure && `${failure.message}\n${failure.context.output}`, move.obstacle].filter(
@@ -165,8 +174,20 @@ export class Source {
     }
     await this.widen(folder);
     obstacles.push(...(await fillLargeFiles(this.git, moved && offline, this.access)));
-    if (!state.operation) obstacles.push(...(await updateSubmodules(this.git, this.access)));
-    return { change: moved ? 'updated' : undefined, formerUrl: redirected ? formerUrl : undefined, obstacles };
+    const submodules = state.operation ? undefined : await bringSubmodules(this.git, this.access);
+    return {
+      change: moved ? 'updated' : undefined,
+      formerUrl: redirected ? formerUrl : undefined,
+      obstacles: [...obstacles, ...(submodules?.obstacles ?? [])],
+      unread: submodules?.unread,
+    };
+  }
+
+  /** An earlier step may have given access. Only a new clone asks for a password, so that no update nags for one. */
+  private async retrySubmodules(early?: SubmoduleReport): Promise<SubmoduleReport> {
+    if (early?.unread.length === 0) return early;
+    if (!canPrompt()) return bringSubmodules(this.git);
+    return this.host.reporter.lendTerminal(() => bringSubmodules(this.git, { terminal: 'prompts' }));
   }
 
   /** A waiting clone is ours alone, so it is moved at once; for any other, the move is only decided. */
@@ -191,13 +212,10 @@ export class Source {
     }
     if (move.to) await makeMove(this.git, state, move.to);
     await this.widen(folder);
-    await updateSubmodules(this.git, this.access).catch((error: unknown) => {
-      const { context } = asFailure(error);
-      const what = `cannot clone the submodules of ${this.options.url}`;
-      const failure = this.host.offline ? offlineError(what) : new TueError('network', what, context);
-      this.contact = { failure };
-      throw failure;
-    });
+    const hasNewFiles = move.to !== undefined || this.maybeSparse();
+    if (hasNewFiles || !this.staged.submodules) this.staged.submodules = await bringSubmodules(this.git, this.access);
+    if (this.host.offline && this.staged.submodules.unread.length > 0)
+      throw offlineError(`cannot clone the submodules of ${this.options.url}`);
     return { state, move: { changed: new Set() } };
   }
 
