@@ -30,11 +30,47 @@ _tue_guard='[[ $BASHPID != "$_tue_pid" ]] || {
     }
 }'
 
+# Sets _tue_text to the text of _tue_file. Succeeds if bash can read the file as it was saved.
+_tue_read_script() {
+    local _tue_saved _tue_wide=''
+    # Only a NUL ends the read early, and UTF-16 has one in its first character.
+    if IFS= read -r -d '' _tue_text < "$_tue_file"; then
+        case $_tue_text in
+            $'\xff\xfe'* | $'\xfe\xff'*) _tue_wide=UTF-16 ;;
+            ?) _tue_wide=UTF-16LE ;;
+            '') _tue_wide=UTF-16BE ;;
+        esac
+    fi
+    _tue_saved=$_tue_text
+    if [[ $_tue_wide ]]; then
+        _tue_text=$(iconv -f "$_tue_wide" -t UTF-8 < "$_tue_file") || _tue_warn "$_tue_file cannot be read; save it as UTF-8"
+    fi
+    while [[ $_tue_text == $'\xef\xbb\xbf'* ]]; do _tue_text=${_tue_text#$'\xef\xbb\xbf'}; done
+    if [[ $_tue_text == *$'\r'* ]]; then
+        [[ $_tue_text == *$'\n'* ]] || _tue_text=${_tue_text//$'\r'/$'\n'}
+        while [[ $_tue_text == *$'\r\n'* ]]; do _tue_text=${_tue_text//$'\r\n'/$'\n'}; done
+        _tue_text=${_tue_text%$'\r'}
+    fi
+    [[ -z $_tue_wide && $_tue_text == "$_tue_saved" ]]
+}
+
+# Cleaned text is sourced from a descriptor, so BASH_SOURCE would not lead it to the files beside it.
+# shellcheck disable=SC2016
+_tue_keep_origin() {
+    _tue_origins+=("$_tue_file")
+    local _tue_origin="_tue_origins[$((${#_tue_origins[@]} - 1))]"
+    _tue_text=${_tue_text//'${BASH_SOURCE[0]'/'${'$_tue_origin}
+    _tue_text=${_tue_text//'${BASH_SOURCE%'/'${'$_tue_origin%}
+    _tue_origin='${'$_tue_origin'}'
+    _tue_text=${_tue_text//'${BASH_SOURCE}'/$_tue_origin}
+    _tue_text=${_tue_text//'$BASH_SOURCE'/$_tue_origin}
+}
+
 _tue_source() {
-    local _tue_file=$1 _tue_text='' _tue_pid=$BASHPID _tue_options=$- _tue_guarded=''
+    local _tue_file=$1 _tue_text='' _tue_pid=$BASHPID _tue_options=$- _tue_guarded='' _tue_cleaned=''
     set --
     [[ -f $_tue_file ]] || return 0
-    IFS= read -r -d '' _tue_text < "$_tue_file"
+    _tue_read_script || { _tue_cleaned=1 && _tue_keep_origin; }
     if [[ $_tue_text == *exit* || $_tue_text == *'set -'* || $_tue_text == *'exec '* ]]; then
         _tue_guarded=1
         set -T
@@ -42,9 +78,8 @@ _tue_source() {
         trap "$_tue_guard" DEBUG
     fi
     # shellcheck source=/dev/null
-    if [[ $_tue_text == *$'\r\n'* || $_tue_text == $'\xef\xbb\xbf'* ]]; then
-        _tue_text=${_tue_text#$'\xef\xbb\xbf'}
-        source /dev/fd/9 9<<< "${_tue_text//$'\r\n'/$'\n'}"
+    if [[ $_tue_cleaned ]]; then
+        source /dev/fd/9 9<<< "$_tue_text"
     else
         source "$_tue_file"
     fi || :

@@ -1,6 +1,10 @@
+import { isUtf8 } from 'node:buffer';
+import { TueError } from './error.js';
+
 const UTF_8 = new TextDecoder();
 
-function wideEncoding(bytes: Uint8Array): string | undefined {
+/** The kind of UTF-16 that the bytes are in, if any. */
+export function wideEncoding(bytes: Uint8Array): string | undefined {
   const [first, second] = bytes;
   if (first === 0xff && second === 0xfe) return 'utf-16le';
   if (first === 0xfe && second === 0xff) return 'utf-16be';
@@ -18,13 +22,50 @@ export function decodeText(bytes: Uint8Array, declaredEncoding = 'utf-8'): strin
     .replace(/\r+\n|\r/g, '\n');
 }
 
-/** Changes a file's text, and keeps its encoding, byte order mark and line endings. Other than UTF-8 passes as Latin-1. */
-export function rewriteText(bytes: Buffer, change: (text: string) => string): Buffer {
-  const wide = wideEncoding(bytes);
-  const swap = (some: Buffer): Buffer => (wide === 'utf-16be' ? Buffer.from(some).swap16() : some);
-  const encoding = wide ? 'utf16le' : Buffer.from(bytes.toString()).equals(bytes) ? 'utf8' : 'latin1';
+/** The line ending that most lines have. */
+export function lineEndOf(text: string): string {
+  const endings = text.match(/\r\n|\r|\n/g) ?? [];
+  const count = (wanted: string): number => endings.filter((ending) => ending === wanted).length;
+  return ['\r\n', '\r'].reduce((usual, other) => (count(other) > count(usual) ? other : usual), '\n');
+}
+
+function notAscii(text: string): string[] {
+  return text.match(/\P{ASCII}/gu) ?? [];
+}
+
+/** Latin-1 has 256 characters. A file that is partly UTF-8 has no one encoding, so only ASCII can be added to it. */
+function checkFits(bytes: Buffer, changed: string, file?: string): void {
+  const old = bytes.toString('latin1');
+  const isPartlyUtf8 = notAscii(bytes.toString()).some((character) => character !== '\uFFFD');
+  const tooWide = notAscii(changed).find((character) => character > '\xFF');
+  const isAmbiguous = isPartlyUtf8 && notAscii(changed).length > notAscii(old).length;
+  if (tooWide === undefined && !isAmbiguous) return;
+  const line = old.split('\n').findIndex((text) => !isUtf8(Buffer.from(text, 'latin1'))) + 1;
+  const what = tooWide === undefined ? 'the new text' : `the character '${tooWide}'`;
+  const how = isPartlyUtf8 ? 'Write that line anew in UTF-8' : "Convert it, as with 'iconv -f latin1 -t utf-8'";
+  throw new TueError('file', `the file is not UTF-8, and cannot hold ${what}`, {
+    origin: file === undefined ? undefined : { file, line },
+    hint: `The file is unchanged. ${how}, and run the command again.`,
+  });
+}
+
+function encodingOf(bytes: Buffer): BufferEncoding {
+  if (wideEncoding(bytes) && bytes.length % 2 === 0) return 'utf16le';
+  return isUtf8(bytes) ? 'utf8' : 'latin1';
+}
+
+/**
+ * Changes a file's text, and keeps its encoding, byte order mark and line endings. Other than UTF-8 and UTF-16 passes
+ * as Latin-1. Text that the encoding cannot hold is an error, which names `file`.
+ */
+export function rewriteText(bytes: Buffer, change: (text: string) => string, file?: string): Buffer {
+  const encoding = encodingOf(bytes);
+  const isBigEndian = encoding === 'utf16le' && wideEncoding(bytes) === 'utf-16be';
+  const swap = (some: Buffer): Buffer => (isBigEndian ? Buffer.from(some).swap16() : some);
   const [, mark = '', text = ''] = /^(\uFEFF*)([^]*)$/.exec(swap(bytes).toString(encoding)) ?? [];
-  return swap(Buffer.from(mark + change(text), encoding));
+  const changed = change(text);
+  if (encoding === 'latin1') checkFits(bytes, changed, file);
+  return swap(Buffer.from(mark + changed, encoding));
 }
 
 export function lines(text: string): string[] {

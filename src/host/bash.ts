@@ -1,5 +1,5 @@
 import { TueError, type ErrorCode } from '../base/error.js';
-import { decodeText } from '../base/text.js';
+import { decodeText, wideEncoding } from '../base/text.js';
 import { PLAIN_LOCALE, type Host, type Variables } from './process.js';
 
 /** What bash sets for itself, and so says nothing about what a script did. */
@@ -17,14 +17,26 @@ export function parseVariables(text: string): Variables {
   return Object.fromEntries(pairs);
 }
 
-/** A script as bash can read it: the bytes as they are, unless an editor gave them a BOM, CRLF or UTF-16. */
+/** A here-document whose first and last lines end the Unix way, or else the carriage returns that end a line. */
+const DOCUMENT_OR_RETURNS =
+  /((?<!<)<<-?[ \t]*['"\\]?([A-Za-z_]\w*)\b[^\r\n]*\n(?:[^\n]*\n)*?\t*\2(?:\n|$))|\r+(?=\n|$)/g;
+
+function withUnixLineEnds(text: string): string {
+  const firstLineEnd = /\r+\n|\r|\n/.exec(text)?.[0];
+  if (firstLineEnd === '\r') return text.replace(/\r+\n|\r/g, '\n');
+  const hasBinaryPayload = firstLineEnd === '\n' && text.includes('\0');
+  if (hasBinaryPayload || !text.includes('\r')) return text;
+  // Such a here-document may be a patch for a file with CRLF, so its content stays.
+  return text.replace(DOCUMENT_OR_RETURNS, (_, document?: string) => document ?? '');
+}
+
+/** A script as bash can read it: the bytes as they are, unless an editor gave them a BOM, UTF-16, or CRLF on any line. */
 export function cleanScript(bytes: Buffer): Buffer {
-  const firstBreak = bytes.findIndex((byte) => byte === 0x0a || byte === 0x0d);
-  const isForeign =
-    bytes[firstBreak] === 0x0d ||
-    bytes.subarray(0, 2).includes(0) ||
-    /^(efbbbf|fffe|feff)/.test(bytes.toString('hex', 0, 3));
-  return isForeign ? Buffer.from(decodeText(bytes)) : bytes;
+  if (wideEncoding(bytes)) return Buffer.from(decodeText(bytes));
+  // As Latin-1, so that every other byte stays, whatever its encoding.
+  const text = bytes.toString('latin1');
+  const clean = withUnixLineEnds(text.replace(/^(\xEF\xBB\xBF)+/, ''));
+  return clean === text ? bytes : Buffer.from(clean, 'latin1');
 }
 
 export async function checkSyntax(host: Host, script: Buffer, file: string, code: ErrorCode): Promise<void> {
