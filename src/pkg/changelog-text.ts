@@ -1,3 +1,5 @@
+import { lineEndOf } from '../base/text.js';
+
 /** REP 132: a reStructuredText file with a section for each release, the newest first. */
 
 export const FORTHCOMING = 'Forthcoming';
@@ -8,7 +10,7 @@ export interface Section {
 }
 
 export interface Heading {
-  /** `Forthcoming`, or a version. */
+  /** A released version, or `Forthcoming` for the open section, whatever its title is. */
   name: string;
   title: string;
   start: number;
@@ -17,23 +19,46 @@ export interface Heading {
   overlined: boolean;
 }
 
-const HEADING = /^(([-=^~*#+])\2{2,}\r?\n)?((forthcoming|\d+\.\d+\.\d+)\b.*?)[ \t]*\r?\n([-=^~*#+])\5{2,}[ \t]*$/gim;
+const RULE_SIGN = String.raw`[!-/:-@[-\x60{-~]`;
+const LINE_END = String.raw`[ \t]*(?:\r*\n|\r)`;
+/** A title between two rules of one sign, or above one rule. */
+const HEADING = new RegExp(
+  String.raw`^(?:(${RULE_SIGN})\1{2,}${LINE_END}[ \t]*(\S.*?)${LINE_END}\1{3,}|(\S.*?)${LINE_END}(${RULE_SIGN})\4{2,})[ \t]*$`,
+  'gm',
+);
 
-export function headingsIn(text: string): Heading[] {
-  return [...text.matchAll(HEADING)].map(
-    ({ 0: whole, 1: over, 3: title = '', 4: name = '', 5: rule = '-', index }) => ({
-      name: /^\d/.test(name) ? name : FORTHCOMING,
-      title,
-      start: index,
-      end: index + whole.length,
-      rule,
-      overlined: over !== undefined,
-    }),
-  );
+const VERSION = /^v?(\d+\.\d+\.\d+)\b/i;
+/** What people write where the date will be. */
+const NO_DATE_YET =
+  /^\W*(unreleased|not (yet )?released|upcoming|pending|in (progress|development)|tb[ad]|[\dxy?]{4}-[\dxm?]{2}-[xd?]{2})\W*$/i;
+
+/** catkin_pkg takes any title with the word "forthcoming" for the open section. */
+function isOpenTitle(title: string): boolean {
+  if (/^changelog\b/i.test(title)) return false;
+  return /forthcoming/i.test(title) || NO_DATE_YET.test(title.replace(VERSION, ''));
 }
 
-function lineEndOf(text: string): string {
-  return text.includes('\r\n') ? '\r\n' : '\n';
+/** Below a release, a version without a date is history, and a title that mentions the future is a subsection's. */
+function nameOf(title: string, isBelowRelease: boolean): string | undefined {
+  const isOpen = isBelowRelease ? /^forthcoming$/i.test(title) : isOpenTitle(title);
+  return isOpen ? FORTHCOMING : VERSION.exec(title)?.[1];
+}
+
+export function headingsIn(text: string): Heading[] {
+  const headings: Heading[] = [];
+  for (const match of text.matchAll(HEADING)) {
+    const [whole, overline, overlinedTitle, plainTitle = '', underline = '-'] = match;
+    const title = overlinedTitle ?? plainTitle;
+    const name = nameOf(
+      title,
+      headings.some((above) => above.name !== FORTHCOMING),
+    );
+    if (name === undefined) continue;
+    const { index: start } = match;
+    const rule = overline ?? underline;
+    headings.push({ name, title, start, end: start + whole.length, rule, overlined: overline !== undefined });
+  }
+  return headings;
 }
 
 function heading(title: string, { rule, overlined }: Pick<Heading, 'rule' | 'overlined'>): string[] {
@@ -68,12 +93,13 @@ export function withSections(text: string, sections: readonly Section[]): string
   for (const { title, commits } of sections) {
     if (title === FORTHCOMING && open) {
       const body = above.slice(open.end);
-      const present = new Set(body.split(/\r?\n/));
+      const present = new Set(body.split(/[\r\n]+/));
       const fresh = commits.filter((commit) => !present.has(bullet(commit)));
       const credits = /^\* Contributors: .*/m.exec(body)?.[0];
       const added = bulletsOf(fresh).slice(0, credits ? -1 : undefined);
+      const named = `${credits?.replace('* Contributors:', ',').trimEnd()},`;
       const authors = [...new Set(fresh.map(({ author }) => escape(author)))].filter(
-        (author) => !credits?.includes(author),
+        (author) => !named.includes(`, ${author},`),
       );
       const credited = credits ? body.replace(credits, () => [credits, ...authors].join(', ')) : body;
       above = [above.slice(0, open.end), ...added].join(eol) + credited;

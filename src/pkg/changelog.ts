@@ -91,10 +91,22 @@ async function sectionsSince(git: Git, text: string): Promise<Section[]> {
   return [{ title: FORTHCOMING, commits: await commitsIn(git, from, 'HEAD') }, ...sections];
 }
 
-async function generated(one: Package, old: Buffer | undefined, host: Host): Promise<Buffer> {
+/** With a second open section, or one below a release, it is unclear where new entries go. */
+function checkOpenSection(file: string, text: string): void {
+  const stray = headingsIn(text)
+    .slice(1)
+    .find(({ name }) => name === FORTHCOMING);
+  if (!stray) return;
+  throw new TueError('file', `the open section '${stray.title}' is not the first section`, {
+    origin: { file, line: text.slice(0, stray.start).split('\n').length },
+    hint: 'Keep one section for what is not released yet, above all others.',
+  });
+}
+
+async function generated(one: Package, file: string, old: Buffer | undefined, host: Host): Promise<Buffer> {
   const bytes = old?.length ? old : Buffer.from(emptyChangelog(one.name));
   const sections = await sectionsSince(new Git(host, one.dir), decodeText(bytes));
-  return rewriteText(bytes, (text) => withSections(text, sections));
+  return rewriteText(bytes, (text) => withSections(text, sections), file);
 }
 
 function stamped(one: Package, file: string, old: Buffer | undefined): Buffer {
@@ -125,7 +137,8 @@ export async function writeChangelogs(
   for (const one of packages) {
     const file = path.join(one.dir, NAME);
     const old = readBytes(file);
-    const bytes = release ? stamped(one, file, old) : await generated(one, old, host);
+    if (old) checkOpenSection(file, decodeText(old));
+    const bytes = release ? stamped(one, file, old) : await generated(one, file, old, host);
     edits.push({ name: one.name, file, changed: !old?.equals(bytes), bytes });
   }
   if (!dryRun) for (const { file, bytes } of edits) writeAtomically(file, bytes);
