@@ -6,7 +6,7 @@ import { didYouMean } from '../base/suggest.js';
 import { lstat, writeAtomically } from '../host/files.js';
 import type { Host } from '../host/process.js';
 import { withScratch } from '../host/scratch.js';
-import { fetchDigest, isUrl, kindOf, yamlAt } from '../ros/data-files.js';
+import { fetchDigest, isUrl, kindOf, reportWarnings, yamlAt } from '../ros/data-files.js';
 
 import {
   portableEntries,
@@ -16,10 +16,12 @@ import {
   type Upstream,
   type Written,
 } from '../ros/recipes.js';
+import type { Warning } from '../schema/checker.js';
 import { readLegacyDistro, type LegacyDistro, type Stack } from '../schema/legacy-distro.js';
+import { lostValues } from '../schema/repeated-keys.js';
 import { parseRecipe } from '../schema/recipe.js';
 import { targetName } from '../schema/values.js';
-import { readWorkspaceFile } from '../schema/workspace-file.js';
+import { FileChain } from '../workspace/file-chain.js';
 import { isLocalPath } from '../vcs/git-url.js';
 import { clientFor, usable } from '../vcs/clients.js';
 import { isCheckoutType } from '../schema/entries.js';
@@ -105,14 +107,21 @@ async function offersOf({ location, os, rosDistro, fromSource }: ImportRequest, 
   const file = await yamlAt(location, host);
   const kind = kindOf(file);
   const packagesAt = packageFinder(host);
-  if (kind === 'legacy') return legacyOffers(readLegacyDistro(file));
+  if (kind === 'legacy') {
+    const warnings: Warning[] = lostValues(file);
+    const distro = readLegacyDistro(file, warnings);
+    reportWarnings(warnings, host);
+    return legacyOffers(distro);
+  }
   if (kind === 'workspace') {
-    return readWorkspaceFile(file).map((repository) => ({
+    const repositories = await new FileChain(host).entriesOf(file, location);
+    return repositories.map((repository) => ({
       name: repository.localName,
       async recipes(): Promise<Recipes> {
         const upstream = upstreamOf(repository);
-        if (isLocalPath(upstream.url) && !isUrl(location))
-          upstream.url = path.resolve(path.dirname(location), upstream.url);
+        const listedIn = repository.origin.file;
+        if (isLocalPath(upstream.url) && !isUrl(listedIn))
+          upstream.url = path.resolve(path.dirname(listedIn), upstream.url);
         const { folders, faults } = await packagesAt(upstream);
         if (folders.size + faults.length === 0)
           return [[path.basename(repository.localName), [{ type: 'git', ...shareable(upstream) }]]];

@@ -10,6 +10,7 @@ import { isFile, listDirectory, readText } from '../host/files.js';
 import { packageFile } from '../host/paths.js';
 import { Checker } from '../schema/checker.js';
 import { buildProfile, runProfile, type BuildProfile, type RunProfile } from '../schema/profile.js';
+import { lostValues } from '../schema/repeated-keys.js';
 import { parseYaml } from '../schema/yaml-file.js';
 
 export type ProfileKind = 'build' | 'run';
@@ -76,7 +77,10 @@ function layersFor(folders: readonly string[], kind: ProfileKind, name: string, 
       'recipe',
       `these profiles extend each other: ${formatChain([...via.map((one) => path.basename(one, '.yaml')), name])}`,
     );
-  const checker = new Checker(parseYaml(readText(file, LIMITS.recipeBytes) ?? '', file, 'recipe'), 'recipe');
+  const yaml = parseYaml(readText(file, LIMITS.recipeBytes) ?? '', file, 'recipe');
+  const [repeat] = lostValues(yaml);
+  if (repeat) throw new TueError('recipe', repeat.message, { origin: repeat.origin });
+  const checker = new Checker(yaml, 'recipe');
   const own: BuildProfile = checker.file.data === null ? {} : checker.object([], SCHEMAS[kind], 'fault');
   try {
     const parents = [own.extends ?? []].flat();

@@ -4,6 +4,7 @@ import { LIMITS } from '../base/limits.js';
 import { listDirectory, readText } from '../host/files.js';
 import { Catalog } from '../resolver/catalog.js';
 import { readAllBranches, type AllBranches, type Branch } from '../schema/branches.js';
+import type { Warning } from '../schema/checker.js';
 import { parseRepositorySettings, REPOSITORY_FILE, type RepositorySettings } from '../schema/repository.js';
 import { parseYaml, type YamlFile } from '../schema/yaml-file.js';
 import type { Surroundings } from './subject.js';
@@ -23,6 +24,8 @@ export interface Survey {
   /** With the repositories that it lies over. */
   catalog: Catalog;
   settings: RepositorySettings;
+  /** The keys of the settings that have no effect. */
+  settingsWarnings: Warning[];
   targets: SurveyedTarget[];
   /** Every branch of every recipe. */
   branches: SurveyedBranch[];
@@ -44,9 +47,13 @@ function surveyTarget(name: string, dir: string): SurveyedTarget {
   }
 }
 
-export function settingsOf(dir: string): RepositorySettings {
+function readSettings(dir: string): ReturnType<typeof parseRepositorySettings> {
   const file = path.join(dir, REPOSITORY_FILE);
-  return parseRepositorySettings(readText(file, LIMITS.recipeBytes) ?? '', file).settings;
+  return parseRepositorySettings(readText(file, LIMITS.recipeBytes) ?? '', file);
+}
+
+export function settingsOf(dir: string): RepositorySettings {
+  return readSettings(dir).settings;
 }
 
 function branchesOf(targets: readonly SurveyedTarget[]): SurveyedBranch[] {
@@ -59,10 +66,12 @@ export function takeSurvey(dir: string, { under, ros }: Surroundings): Survey {
   const surveyed = (names: readonly string[]): SurveyedTarget[] =>
     names.map((name) => surveyTarget(name, catalog.dirOf(name)));
   const targets = surveyed(own.names());
+  const { settings, checker } = readSettings(dir);
   return {
     dir,
     catalog,
-    settings: settingsOf(dir),
+    settings,
+    settingsWarnings: checker.warnings,
     targets,
     branches: branchesOf(targets),
     otherBranches: branchesOf(surveyed(catalog.names().filter((name) => !own.hasRecipe(name)))),

@@ -3,18 +3,23 @@ import path from 'node:path';
 import { TueError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { maskSecrets } from '../base/secrets.js';
-import { decodeText, someOf } from '../base/text.js';
+import { decodeText, plural, someOf } from '../base/text.js';
 import { download } from '../host/download.js';
 import { readText } from '../host/files.js';
 import { resolveUserPath } from '../host/paths.js';
 import type { Host } from '../host/process.js';
+import { formatWarning, type Warning } from '../schema/checker.js';
+import { isMapping } from '../schema/record.js';
+import { lostValues } from '../schema/repeated-keys.js';
 import { ROS_DATA_VERSION, type DataLayer, type Digest } from '../schema/ros-data.js';
 import { readRosdep, rosdepRule } from '../schema/rosdep.js';
 import { readDistribution, readIndex } from '../schema/rosdistro.js';
 import { downloadUrl } from '../schema/values.js';
-import { parseYaml, type Located } from '../schema/yaml-file.js';
+import { parseYaml, type Located, type YamlFile } from '../schema/yaml-file.js';
 
 export type DataKind = DataLayer['kind'] | 'workspace' | 'legacy';
+
+const MOST_WARNINGS = 20;
 
 export function isUrl(location: string): boolean {
   return downloadUrl.safeParse(location).success && URL.canParse(location);
@@ -31,34 +36,46 @@ async function textAt(location: string, host: Host): Promise<string> {
   return text;
 }
 
-function parse(text: string, location: string): Located {
+function parse(text: string, location: string): YamlFile {
   return parseYaml(text, maskSecrets(location), 'file');
 }
 
-export async function yamlAt(location: string, host: Host): Promise<Located> {
+export async function yamlAt(location: string, host: Host): Promise<YamlFile> {
   return parse(await textAt(location, host), location);
+}
+
+/** A large file may repeat one slip throughout. */
+export function reportWarnings(warnings: readonly Warning[], { reporter }: Host): void {
+  for (const warning of warnings.slice(0, MOST_WARNINGS)) reporter.warn(formatWarning(warning));
+  const [next, ...rest] = warnings.slice(MOST_WARNINGS);
+  if (next) reporter.warn(`${next.origin.file}: ${plural(rest.length + 1, 'more key')} without effect`);
 }
 
 export function kindOf({ data }: Located): DataKind {
   const keys = rosdepRule.safeParse(data).data;
   if (typeof keys?.type === 'string') return 'rosdistro';
   if (!keys || 'repositories' in keys) return 'workspace';
+  if (Object.keys(keys).join() === 'extends' && !isMapping(keys.extends)) return 'workspace';
   return 'stacks' in keys || typeof keys.release === 'string' ? 'legacy' : 'rosdep';
 }
 
-/** An index from the network cannot name a file of this machine. */
-function beside(index: string, file: string): string {
-  if (!isUrl(index)) return isUrl(file) ? file : path.resolve(path.dirname(index), file);
-  const url = URL.canParse(file, index) ? new URL(file, index).href : '';
-  if (isUrl(url) && (!url.startsWith('file:') || index.startsWith('file:'))) return url;
-  throw new TueError('file', `the index ${index} names ${file}, which is not on the network`);
+/** The location of a file that another one names. A file from the network cannot name a file of this machine. */
+export function beside(location: string, name: string): string {
+  if (!isUrl(location)) return isUrl(name) ? name : path.resolve(path.dirname(location), name);
+  const url = URL.canParse(name, location) ? new URL(name, location).href : '';
+  if (isUrl(url) && (!url.startsWith('file:') || location.startsWith('file:'))) return url;
+  throw new TueError('file', `${location} names ${name}, which is not on the network`);
 }
 
 /** The files to read: a distribution file may stand in for an index. */
 async function filesOf(location: string, distro: string, host: Host): Promise<[text: string, location: string][]> {
   const text = await textAt(location, host);
   if (/^type: *["']?distribution\b/m.test(text)) return [[text, location]];
-  const index = readIndex(parse(text, location));
+  const yaml = parse(text, location);
+  if (isMapping(yaml.data) && yaml.data.type === 'distribution') return [[text, location]];
+  const warnings: Warning[] = lostValues(yaml);
+  const index = readIndex(yaml, warnings);
+  reportWarnings(warnings, host);
   const files = index.get(distro)?.map((file) => beside(location, file));
   if (files) return Promise.all(files.map(async (file) => [await textAt(file, host), file]));
   throw new TueError('environment', `the index ${location} has no distribution '${distro}'`, {
@@ -86,11 +103,9 @@ export async function fetchDigest(
     .digest('hex');
   if (known?.checksum === checksum) return known;
   const parsed = files.map(([text, file]) => parse(text, file));
-  return {
-    version: ROS_DATA_VERSION,
-    checksum,
-    distro,
-    packages: kind === 'rosdistro' ? readDistribution(parsed) : {},
-    rules: kind === 'rosdep' && parsed[0] ? readRosdep(parsed[0]) : {},
-  };
+  const warnings: Warning[] = parsed.flatMap(lostValues);
+  const packages = kind === 'rosdistro' ? readDistribution(parsed, warnings) : {};
+  const rules = kind === 'rosdep' && parsed[0] ? readRosdep(parsed[0], warnings) : {};
+  reportWarnings(warnings, host);
+  return { version: ROS_DATA_VERSION, checksum, distro, packages, rules };
 }

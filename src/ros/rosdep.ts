@@ -1,5 +1,5 @@
 import { TueError } from '../base/error.js';
-import { rosdepPackages, rosdepRule, type RosdepRule } from '../schema/rosdep.js';
+import { INSTALLERS, rosdepPackages, rosdepRule, type RosdepRule } from '../schema/rosdep.js';
 
 export interface Resolution {
   installer: string;
@@ -9,7 +9,6 @@ export interface Resolution {
 }
 
 const DEBIAN = ['debian', 'jessie', 'stretch', 'buster', 'bullseye', 'bookworm', 'trixie', 'forky', 'duke', 'sid'];
-const INSTALLERS = ['apt', 'pip', 'gem', 'npm', 'source'];
 
 function systemOf(codename: string): string {
   return DEBIAN.includes(codename) ? 'debian' : 'ubuntu';

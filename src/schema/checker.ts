@@ -1,11 +1,16 @@
 import * as z from 'zod';
-import { TueError, type ErrorCode, type Origin } from '../base/error.js';
+import { formatOrigin, TueError, type ErrorCode, type Origin } from '../base/error.js';
 import { closest, didYouMean } from '../base/suggest.js';
+import { isMapping } from './record.js';
 import type { DataPath, Located } from './yaml-file.js';
 
 export interface Warning {
   message: string;
   origin: Origin;
+}
+
+export function formatWarning({ origin, message }: Warning): string {
+  return `${formatOrigin(origin)}: ${message}`;
 }
 
 export type Mapping = Record<string, unknown>;
@@ -20,13 +25,10 @@ function valueAt(data: unknown, path: DataPath): unknown {
 
 /** Holds parts of a user's file against schemas, and words each fault with its place and the likely intention. */
 export class Checker {
-  readonly warnings: Warning[] = [];
-  /** An entry is asked for several times, and checked once. */
-  private readonly mappings = new Map<unknown, Mapping>();
-
   constructor(
     readonly file: Located,
     private readonly code: ErrorCode,
+    readonly warnings: Warning[] = [],
   ) {}
 
   fault(path: DataPath, message: string, hint?: string, part?: 'key'): TueError {
@@ -52,9 +54,23 @@ export class Checker {
 
   mapping(path: DataPath): Mapping {
     const data = valueAt(this.file.data, path);
-    const checked = this.mappings.get(data) ?? this.value(path, mapping);
-    this.mappings.set(data, checked);
-    return checked;
+    // The schema only words the fault: its result would lack a key named `__proto__`.
+    return isMapping(data) ? data : this.value(path, mapping);
+  }
+
+  warnOfKey(path: DataPath, message: string): void {
+    this.warnings.push({ message, origin: this.file.locate(path, 'key') });
+  }
+
+  /** For the formats of other tools, where even a misspelt key is no fault, since those tools read such a file. */
+  noteUnknownKeys(path: DataPath, known: readonly string[], which: 'all' | 'misspelt' = 'all'): void {
+    const data = valueAt(this.file.data, path);
+    if (!isMapping(data)) return;
+    for (const key of Object.keys(data).filter((name) => !known.includes(name))) {
+      const guess = didYouMean(key, known);
+      if (guess === undefined && which === 'misspelt') continue;
+      this.warnOfKey([...path, key], `the key ${JSON.stringify(key)} has no effect. ${guess ?? ''}`.trim());
+    }
   }
 
   /** One of a fixed set of words. */
@@ -78,12 +94,7 @@ export class Checker {
         const hint = meant === undefined ? `The keys here are: ${known.join(', ')}.` : `Did you mean '${meant}'?`;
         throw this.fault([...path, key], `unknown key '${key}'`, hint, 'key');
       }
-      if (others === 'warn') {
-        this.warnings.push({
-          message: `the key '${key}' has no effect here`,
-          origin: this.file.locate([...path, key], 'key'),
-        });
-      }
+      if (others === 'warn') this.warnOfKey([...path, key], `the key '${key}' has no effect here`);
     }
   }
 

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { Checker } from './checker.js';
+import { Checker, type Warning } from './checker.js';
 import { optional, rosName, text } from './values.js';
 import type { DataPath, Located } from './yaml-file.js';
 
@@ -59,6 +59,8 @@ function readStack(checker: Checker, name: string, release: string): Stack {
 
 function readVariants(checker: Checker): Map<string, string[]> {
   const listed = checker.value(['variants'], optional(z.array(z.record(rosName, variant)))) ?? [];
+  for (const [index, one] of listed.entries())
+    for (const name of Object.keys(one)) checker.noteUnknownKeys(['variants', index, name], Object.keys(variant.shape));
   const byName = new Map(listed.flatMap((one) => Object.entries(one)));
   const done = new Map<string, string[]>();
   const stacksOf = (name: string, chain: readonly string[]): string[] => {
@@ -79,8 +81,9 @@ function readVariants(checker: Checker): Map<string, string[]> {
 }
 
 /** A `.rosdistro` file, as ROS had them up to Fuerte. */
-export function readLegacyDistro(file: Located): LegacyDistro {
-  const checker = new Checker(file, 'file');
+export function readLegacyDistro(file: Located, warnings: Warning[] = []): LegacyDistro {
+  const checker = new Checker(file, 'file', warnings);
+  checker.noteUnknownKeys([], ['release', 'version', 'stacks', 'variants', '_rules']);
   const release = checker.value(['release'], rosName);
   const names = checker.mapping([]).stacks === null ? [] : Object.keys(checker.mapping(['stacks']));
   const stacks = names.filter((name) => !name.startsWith('_')).map((name) => readStack(checker, name, release));

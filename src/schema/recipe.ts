@@ -1,4 +1,5 @@
 import { TueError } from '../base/error.js';
+import { closest } from '../base/suggest.js';
 import { Checker, type Warning } from './checker.js';
 import {
   CHECKOUT_TYPES,
@@ -12,6 +13,8 @@ import {
   type Entry,
   type NamedType,
 } from './entries.js';
+import { isMapping } from './record.js';
+import { lostValues } from './repeated-keys.js';
 import { parseYaml, type DataPath, type Located } from './yaml-file.js';
 
 /** The machine that a plan is for. */
@@ -37,6 +40,27 @@ export function rosDistroOf(platform: Platform): string {
   return platform.rosDistro;
 }
 
+/** A branch that seems meant for this platform, such as `Focal`, `focl` or `ubuntu-focal` for `focal`. */
+function nearMiss(branches: readonly string[], wanted: string): string | undefined {
+  if (branches.includes(wanted)) return undefined;
+  return branches.find(
+    (name) =>
+      name
+        .toLowerCase()
+        .split(/[^a-z\d]+/)
+        .includes(wanted) || closest(name, [wanted]),
+  );
+}
+
+/** Every unknown key of an entry with selectors passes for a branch, so this names those that cannot be one. */
+function warnOfStrayKeys(checker: Checker, at: DataPath, key: string, taken: string): void {
+  for (const [name, value] of Object.entries(checker.mapping(at))) {
+    const isBranch = value === null || (isMapping(value) && Object.hasOwn(value, key));
+    if (isBranch || name === 'type' || name === taken) continue;
+    checker.warnOfKey([...at, name], `the key '${name}' has no effect here, since it is no branch with a '${key}'`);
+  }
+}
+
 /** The path of an entry's `name` or `source` for this platform; undefined where there is nothing to do. */
 function select(checker: Checker, at: DataPath, key: string, selector: () => string): DataPath | undefined {
   const entry = checker.mapping(at);
@@ -49,6 +73,12 @@ function select(checker: Checker, at: DataPath, key: string, selector: () => str
   if (branches.length === 0 && !Object.hasOwn(entry, 'default')) throw checker.fault(at, `'${key}' is missing`);
   const wanted = selector();
   const branch = [wanted, 'default'].find((name) => Object.hasOwn(entry, name));
+  const missed = nearMiss(branches, wanted);
+  if (missed !== undefined) {
+    const message = `the branch '${missed}' is not taken, since it is not spelt '${wanted}'`;
+    if (branch === undefined) throw checker.fault([...at, missed], message, `Rename it to '${wanted}'.`, 'key');
+    checker.warnOfKey([...at, missed], `${message}; 'default' is taken instead`);
+  }
   if (branch === undefined) {
     throw checker.fault(
       at,
@@ -56,6 +86,7 @@ function select(checker: Checker, at: DataPath, key: string, selector: () => str
       `Add 'default: {${key}: null}' if other platforms need nothing.`,
     );
   }
+  warnOfStrayKeys(checker, at, key, branch);
   if (entry[branch] === null) return undefined;
   checker.keys([...at, branch], [key], 'warn');
   return checker.mapping([...at, branch])[key] === null ? undefined : [...at, branch, key];
@@ -130,5 +161,8 @@ export function readEntries(file: Located, platform: Platform): Recipe {
 }
 
 export function parseRecipe(text: string, file: string, platform: Platform): Recipe {
-  return readEntries(parseYaml(text, file, 'recipe'), platform);
+  const yaml = parseYaml(text, file, 'recipe');
+  const { entries, warnings } = readEntries(yaml, platform);
+  const repeats = lostValues(yaml).map(({ message, origin }) => ({ message, origin }));
+  return { entries, warnings: [...repeats, ...warnings] };
 }

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { layerName } from './layers.js';
+import { record } from './record.js';
 import { rosdepRule } from './rosdep.js';
 import { rosPackage } from './rosdistro.js';
 import { rosName, subDirectory, text } from './values.js';
@@ -24,7 +25,7 @@ export const digest = z.object({
   checksum: z.string(),
   distro: z.string().optional(),
   packages: z.record(z.string(), rosPackage),
-  rules: z.record(z.string(), rosdepRule),
+  rules: record(z.string(), rosdepRule),
 });
 
 export type DataLayer = z.infer<typeof dataLayer>;

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { Checker } from './checker.js';
+import { Checker, type Warning } from './checker.js';
 import { gitUrl, gitVersion, optional, rosName, text } from './values.js';
 import type { Located } from './yaml-file.js';
 
@@ -34,17 +34,31 @@ export const rosPackage = z.object({
 
 export type RosPackage = z.infer<typeof rosPackage>;
 
+/** The format grows, and an index has thousands of repositories, so below the top only a misspelt key is named. */
+function repositoriesIn(file: Located, warnings: Warning[]): NonNullable<z.infer<typeof distribution>['repositories']> {
+  const checker = new Checker(file, 'file', warnings);
+  const { repositories = {} } = checker.value([], distribution);
+  checker.noteUnknownKeys([], ['type', 'version', 'repositories', 'release_platforms', 'tags']);
+  for (const name of Object.keys(repositories)) {
+    const at = ['repositories', name];
+    checker.noteUnknownKeys(at, ['release', 'source'], 'misspelt');
+    checker.noteUnknownKeys([...at, 'release'], ['packages', 'version'], 'misspelt');
+    checker.noteUnknownKeys([...at, 'source'], Object.keys(upstream.shape), 'misspelt');
+  }
+  return repositories;
+}
+
 /** The files of each distribution of an index (REP 141, 143, 153), as they are written there. */
-export function readIndex(file: Located): Map<string, string[]> {
-  const { distributions } = new Checker(file, 'file').value([], index);
+export function readIndex(file: Located, warnings: Warning[] = []): Map<string, string[]> {
+  const checker = new Checker(file, 'file', warnings);
+  const { distributions } = checker.value([], index);
+  checker.noteUnknownKeys([], Object.keys(index.shape));
   return new Map(Object.entries(distributions).map(([name, entry]) => [name, [entry.distribution].flat()]));
 }
 
 /** A later file replaces a repository as a whole. One that lists no packages is a package of its own name. */
-export function readDistribution(files: readonly Located[]): Record<string, RosPackage> {
-  const repositories = new Map(
-    files.flatMap((file) => Object.entries(new Checker(file, 'file').value([], distribution).repositories ?? {})),
-  );
+export function readDistribution(files: readonly Located[], warnings: Warning[] = []): Record<string, RosPackage> {
+  const repositories = new Map(files.flatMap((file) => Object.entries(repositoriesIn(file, warnings))));
   const packages = new Map<string, RosPackage>();
   for (const [repository, { release, source }] of repositories) {
     if (!release && (!source || packages.has(repository))) continue;

@@ -1,7 +1,8 @@
 import * as z from 'zod';
 import { layerName } from './layers.js';
+import { record } from './record.js';
 import { dataLayer } from './ros-data.js';
-import { gitUrl, rosName, targetName, text } from './values.js';
+import { gitUrl, rosName, text } from './values.js';
 
 export const LOCK_VERSION = 1;
 export const HISTORY_VERSION = 1;
@@ -11,9 +12,14 @@ const clone = z.object({ url: gitUrl.nullable(), commit: commit.nullable() });
 /** Besides git's and Mercurial's ids and an archive's checksum: Subversion's number, and Bazaar's id. */
 const revision = z.string().regex(/^([0-9a-f]{40,64}|\d{1,12}|revid:\S+)$/, 'is not a full commit id or a revision');
 
+/** A user can install any folder of the targets, also one that no recipe could name. It is looked up, and never run. */
+const folderName = z.string().regex(/^[^./\0][^/\0]*$/, "is not a target's name: that is one folder's name");
+/** Exactly as the file system has it, with any spaces at its ends. */
+const place = z.string().regex(/^[^\0]*$/, 'is not a path');
+
 /** Which targets an environment has, and where its repositories stand. */
 export const snapshot = z.object({
-  requested: z.array(targetName),
+  requested: z.array(folderName),
   /** The kinds of `package.xml` dependency that were followed. */
   dependencies: z.array(z.enum(['normal', 'test', 'doc'])),
   /** The targets repository. Both are null for a plain folder. */
@@ -25,11 +31,11 @@ export const snapshot = z.object({
   /** The packages of an index that are taken from source. */
   fromSource: z.array(rosName).optional(),
   /** By place: relative to the repositories folder, or from `ENV/`, `~/` or `/`. */
-  sources: z.record(text, clone.extend({ commit: revision.nullable() })),
+  sources: record(place, clone.extend({ commit: revision.nullable() })),
 });
 
 /** A name or a version from a lock goes to a package manager, so neither may read as an option. */
-const versions = z.record(z.string().regex(/^\w[\w.+:-]*(?<!-)$/), z.string().regex(/^\w\S*$/, 'is not a version'));
+const versions = record(z.string().regex(/^\w[\w.+:-]*(?<!-)$/), z.string().regex(/^\w\S*$/, 'is not a version'));
 
 export const lock = z.object({
   version: z.literal(LOCK_VERSION),
@@ -38,7 +44,15 @@ export const lock = z.object({
   packages: z.object({ system: versions, pip: versions, snap: versions, gem: versions }),
 });
 
-const standing = snapshot.extend({ links: z.record(z.string(), z.string()) });
+/** A user may give a clone a remote that we would not pass to git. That must not cost the history. */
+const usableUrl = { url: clone.shape.url.catch(null) };
+
+const standing = snapshot.extend({
+  targets: clone.extend(usableUrl),
+  layers: z.array(clone.extend({ name: layerName, ...usableUrl })).default([]),
+  sources: record(place, clone.extend({ commit: revision.nullable(), ...usableUrl })),
+  links: record(z.string(), z.string()),
+});
 
 export const change = z.object({ verb: z.string(), kind: z.string(), name: z.string() });
 

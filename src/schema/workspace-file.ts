@@ -1,10 +1,11 @@
 import path from 'node:path';
 import * as z from 'zod';
-import { formatOrigin, TueError, type Origin } from '../base/error.js';
-import { didYouMean } from '../base/suggest.js';
-import { Checker } from './checker.js';
+import { TueError, type Origin } from '../base/error.js';
+import { Checker, formatWarning } from './checker.js';
+import { isMapping } from './record.js';
+import { lostValues } from './repeated-keys.js';
 import { gitUrl, optional, text } from './values.js';
-import { parseYaml, type DataPath, type Located } from './yaml-file.js';
+import { parseYaml, type DataPath, type Located, type YamlFile } from './yaml-file.js';
 
 export const VCS_TYPES = ['git', 'hg', 'svn', 'bzr', 'tar', 'zip'] as const;
 
@@ -39,21 +40,23 @@ function localNameOf(checker: Checker, at: DataPath, name: string, part?: 'key')
   throw checker.fault(at, `${JSON.stringify(name)} is not a folder inside the workspace`, undefined, part);
 }
 
-/** Not a fault even where it looks misspelt, since vcstool reads such a file. */
-function noteUnknownKeys(checker: Checker, at: DataPath, known: readonly string[]): void {
-  for (const key of Object.keys(checker.mapping(at)).filter((name) => !known.includes(name))) {
-    checker.warnings.push({
-      message: `the key ${JSON.stringify(key)} has no effect. ${didYouMean(key, known) ?? ''}`.trim(),
-      origin: checker.file.locate([...at, key], 'key'),
-    });
-  }
+/** The files that a `.repos` file builds on, as they are written under its key `extends`. */
+export function extendedFiles(file: Located): { name: string; origin: Origin }[] {
+  if (!isMapping(file.data)) return [];
+  const checker = new Checker(file, 'file');
+  const given = file.data.extends ?? [];
+  const paths = Array.isArray(given) ? given.map((_, index) => ['extends', index]) : [['extends']];
+  return paths.map((at) => ({ name: checker.value(at, text), origin: file.locate(at) }));
 }
 
 function fromRepos(checker: Checker): WorkspaceRepository[] {
-  if (checker.mapping([]).repositories === null) return [];
+  const { repositories } = checker.mapping([]);
+  const onlyExtends = repositories === undefined && extendedFiles(checker.file).length > 0;
+  checker.noteUnknownKeys([], ['repositories', 'extends']);
+  if (repositories === null || onlyExtends) return [];
   return Object.keys(checker.mapping(['repositories'])).map((name) => {
     const at = ['repositories', name];
-    noteUnknownKeys(checker, at, ['type', 'url', 'version', 'sha256']);
+    checker.noteUnknownKeys(at, ['type', 'url', 'version', 'sha256']);
     return {
       localName: localNameOf(checker, at, name, 'key'),
       ...checker.value(at, z.object({ url: gitUrl, version, sha256 })),
@@ -67,7 +70,7 @@ function fromRosinstall(checker: Checker, index: number): WorkspaceRepository[] 
   checker.keys([index], [...VCS_TYPES, ...OTHER_ENTRIES], 'fault');
   return VCS_TYPES.filter((type) => Object.hasOwn(checker.mapping([index]), type)).map((type) => {
     const entry = checker.value([index, type], z.object({ 'local-name': text, uri: gitUrl, version, sha256 }));
-    noteUnknownKeys(checker, [index, type], ['local-name', 'uri', 'version', 'sha256', 'meta']);
+    checker.noteUnknownKeys([index, type], ['local-name', 'uri', 'version', 'sha256', 'meta']);
     // wstool refuses keys that it does not know, except under `meta`, which may hold anything.
     const hasMeta = z.object({ meta: z.object({}) }).safeParse(checker.mapping([index, type])).success;
     return {
@@ -91,8 +94,14 @@ export function readWorkspaceFile(file: Located, warn?: (message: string) => voi
   if (twice) throw new TueError('file', `two repositories want '${twice.localName}'`, { origin: twice.origin });
   const unchecked = all.find((one) => one.sha256 !== undefined && !isArchive(one.type));
   if (unchecked) throw new TueError('file', 'only a tar or zip archive takes a sha256', { origin: unchecked.origin });
-  for (const { origin, message } of checker.warnings) warn?.(`${formatOrigin(origin)}: ${message}`);
+  for (const warning of checker.warnings) warn?.(formatWarning(warning));
   return all;
+}
+
+/** The file's own entries, without those of the files that it extends. */
+export function readWorkspaceYaml(file: YamlFile, warn?: (message: string) => void): WorkspaceRepository[] {
+  for (const warning of lostValues(file)) warn?.(formatWarning(warning));
+  return readWorkspaceFile(file, warn);
 }
 
 /** Holds an entry that comes from elsewhere to the rules of a file. Its faults have `source` as their place. */
@@ -110,5 +119,5 @@ export function parseWorkspaceFile(
   file: string,
   warn?: (message: string) => void,
 ): WorkspaceRepository[] {
-  return readWorkspaceFile(parseYaml(content, file, 'file'), warn);
+  return readWorkspaceYaml(parseYaml(content, file, 'file'), warn);
 }

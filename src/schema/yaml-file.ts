@@ -72,8 +72,16 @@ function tooDeepAt(text: string): number | undefined {
   return undefined;
 }
 
+/** A tag such as `!include` asks for work that this reader does not do. The parser would keep just the text after it. */
+function unknownTag({ warnings }: Document, text: string, known: readonly string[]): YAMLError | undefined {
+  return warnings.find(({ code, pos }) => {
+    const tag = text.slice(...pos);
+    return code === 'TAG_RESOLVE_FAILED' && /^![^!<]/.test(tag) && !known.includes(tag);
+  });
+}
+
 /** Reads YAML with every scalar as it is written, so that `1.10` and `0123456` stay what they are. */
-export function parseYaml(text: string, file: string, code: ErrorCode): YamlFile {
+export function parseYaml(text: string, file: string, code: ErrorCode, tags: readonly string[] = []): YamlFile {
   const lineCounter = new LineCounter();
   const at = (offset: number): Origin => {
     const { line, col } = lineCounter.linePos(offset);
@@ -107,6 +115,13 @@ export function parseYaml(text: string, file: string, code: ErrorCode): YamlFile
     const tab = /^[ -]*\t/.test(text.split('\n')[(origin.line ?? 1) - 1] ?? '');
     const message = EXPLANATIONS[tab ? 'TAB_AS_INDENT' : error.code] ?? `invalid YAML: ${error.message}`;
     throw new TueError(code, message, { origin });
+  }
+  const tagged = unknownTag(document, text, tags);
+  if (tagged) {
+    throw new TueError(code, `unknown YAML tag '${text.slice(...tagged.pos)}'`, {
+      origin: at(tagged.pos[0]),
+      hint: "Write the value out in this file. Put quotes around a value that starts with '!'.",
+    });
   }
   try {
     const data: unknown = document.toJS({ maxAliasCount: LIMITS.yamlAliases });

@@ -7,24 +7,25 @@ import { checkSize } from '../host/files.js';
 import { resolveUserPath } from '../host/paths.js';
 import type { Host } from '../host/process.js';
 import { absoluteLocation, yamlAt } from '../ros/data-files.js';
-import {
-  checkEntry,
-  isSameEntry,
-  parseWorkspaceFile,
-  readWorkspaceFile,
-  type Entry,
-  type WorkspaceRepository,
-} from '../schema/workspace-file.js';
+import { checkEntry, isSameEntry, type Entry, type WorkspaceRepository } from '../schema/workspace-file.js';
+import { parseYaml } from '../schema/yaml-file.js';
 import { isLocalPath } from '../vcs/git-url.js';
+import { FileChain } from './file-chain.js';
 import type { WorkspaceFile } from './file-store.js';
 
-/** The entries of a file, a URL, or `-` for standard input. */
-export async function entriesAt(location: string, host: Host): Promise<WorkspaceRepository[]> {
-  const warn = (message: string): void => host.reporter.warn(message);
-  if (location !== '-') return readWorkspaceFile(await yamlAt(absoluteLocation(location), host), warn);
+const STANDARD_INPUT = 'standard input';
+
+/** The entries of a file, a URL, or `-` for standard input, with those of the files that it extends. */
+export async function entriesAt(given: string, host: Host): Promise<WorkspaceRepository[]> {
+  const chain = new FileChain(host);
+  if (given !== '-') {
+    const location = absoluteLocation(given);
+    return chain.entriesOf(await yamlAt(location, host), location);
+  }
   const bytes = await buffer(process.stdin);
-  checkSize('standard input', bytes.length, LIMITS.scriptBytes);
-  return parseWorkspaceFile(decodeText(bytes), 'standard input', warn);
+  checkSize(STANDARD_INPUT, bytes.length, LIMITS.scriptBytes);
+  // What it extends is looked for in the current folder.
+  return chain.entriesOf(parseYaml(decodeText(bytes), STANDARD_INPUT, 'file'), path.resolve(STANDARD_INPUT));
 }
 
 /** The entry that counts for each imported name. Where two differ, the user has to choose. */

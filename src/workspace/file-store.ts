@@ -2,12 +2,14 @@ import path from 'node:path';
 import { TueError, type Origin } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { didYouMean } from '../base/suggest.js';
-import { decodeText, rewriteText } from '../base/text.js';
+import { decodeText, lineEndOf, rewriteText } from '../base/text.js';
 import { lstat, makeDirectory, readBytes, realPath, writeAtomically } from '../host/files.js';
 import { withLock } from '../host/lock.js';
 import { isInside, resolveUserPath } from '../host/paths.js';
 import type { Host } from '../host/process.js';
-import { isSameEntry, parseWorkspaceFile, type Entry, type WorkspaceRepository } from '../schema/workspace-file.js';
+import { isSameEntry, readWorkspaceYaml, type Entry, type WorkspaceRepository } from '../schema/workspace-file.js';
+import { parseYaml, type YamlFile } from '../schema/yaml-file.js';
+import { FileChain } from './file-chain.js';
 import { cannotEdit, editText, listsExactly } from './file-text.js';
 import { WORKSPACE_FILE, type Workspace } from './workspace.js';
 
@@ -32,7 +34,8 @@ export function followed(file: string): string | undefined {
 /** A workspace's list of repositories, as it was when it was opened. */
 export class WorkspaceFile {
   readonly file: string;
-  readonly entries: readonly WorkspaceRepository[];
+  private listed: readonly WorkspaceRepository[];
+  private readonly yaml: YamlFile;
   private readonly bytes: Buffer;
 
   constructor(
@@ -42,7 +45,17 @@ export class WorkspaceFile {
   ) {
     this.file = file === undefined ? path.join(workspace.sourceDir, WORKSPACE_FILE) : resolveUserPath(file);
     this.bytes = readBytes(this.file, LIMITS.scriptBytes) ?? Buffer.of();
-    this.entries = parseWorkspaceFile(decodeText(this.bytes), this.file, warn);
+    this.yaml = parseYaml(decodeText(this.bytes), this.file, 'file');
+    this.listed = readWorkspaceYaml(this.yaml, warn);
+  }
+
+  get entries(): readonly WorkspaceRepository[] {
+    return this.listed;
+  }
+
+  /** Adds the entries of the files that this one extends. That is for reading: an edit is about its own entries. */
+  async inherit(host: Host): Promise<void> {
+    this.listed = await new FileChain(host).withInherited(this.listed, this.yaml, this.file);
   }
 
   find(name: string): WorkspaceRepository | undefined {
@@ -93,7 +106,7 @@ export class WorkspaceFile {
 
   private apply({ entries = [], removed = [] }: Changes, dryRun: boolean): Edit[] {
     for (const entry of entries) this.placeOf(entry);
-    const { bytes, entries: listed } = this;
+    const listed = readWorkspaceYaml(this.yaml);
     const result = new Map<string, Entry>(listed.map((entry) => [entry.localName, entry]));
     const changes = new Map<string, Entry | undefined>([
       ...entries
@@ -109,12 +122,9 @@ export class WorkspaceFile {
       return { name, action };
     });
     const format = this.file.endsWith('.repos') ? 'repos' : 'rosinstall';
-    const edited = rewriteText(bytes, (text) =>
-      editText(text.replace(/\r+\n|\r/g, '\n'), this.file, listed, changes, format).replaceAll(
-        '\n',
-        /\r\n|\r|\n/.exec(text)?.[0] ?? '\n',
-      ),
-    );
+    const change = (text: string): string =>
+      editText(text.replace(/\r+\n|\r/g, '\n'), this.file, listed, changes, format).replaceAll('\n', lineEndOf(text));
+    const edited = rewriteText(this.bytes, change, this.file);
     if (!listsExactly(decodeText(edited), this.file, result)) throw cannotEdit(this.file);
     if (!dryRun) writeAtomically(this.file, edited);
     return edits;

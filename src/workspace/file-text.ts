@@ -13,6 +13,11 @@ function scalar(value: string): Scalar<string> {
   return node;
 }
 
+/** The YAML writer never quotes `<<`, which would then merge. The same folder has another spelling. */
+function keyFor(localName: string): Scalar<string> {
+  return scalar(localName === '<<' ? './<<' : localName);
+}
+
 function mapOf(key: string, value: unknown): YAMLMap {
   const map = new YAMLMap();
   map.add(new Pair(scalar(key), value));
@@ -118,7 +123,7 @@ export function editText(
     const { holder, pair } = slots[index] ?? {};
     if (entry && index < 0) {
       const fields = fill(document, new YAMLMap(), shape, entry);
-      if (isMap(collection)) collection.items.push(new Pair(scalar(name), fields));
+      if (isMap(collection)) collection.items.push(new Pair(keyFor(name), fields));
       else collection.items.push(mapOf(entry.type, fields));
     } else if (!holder || !pair || !isScalar(pair.key) || !isMap(pair.value)) throw cannotEdit(file);
     else if (entry) {

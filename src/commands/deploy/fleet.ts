@@ -4,6 +4,7 @@ import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, jsonFlag } from '../../cli/flags.js';
 import type { HostResult } from '../../deploy/fleet-results.js';
 import { deployFleet } from '../../deploy/fleet.js';
+import { warnOfInventory } from '../../deploy/inventory.js';
 import { Host } from '../../host/process.js';
 import { indent, paint, printable } from '../../ui/style.js';
 import { table } from '../../ui/table.js';
@@ -66,6 +67,7 @@ export default class Fleet extends TueCommand {
     const ansibleArguments = this.argv.slice(end + 1);
     const { flags } = await this.parse(Fleet, this.argv.slice(0, end));
     const { inventory, lock, limit, strict, build, rollback, check } = flags;
+    warnOfInventory(inventory, this.reporter);
     const onlyLook = check || flags['dry-run'];
     this.begin({ changing: !onlyLook });
     const hosts = await deployFleet(

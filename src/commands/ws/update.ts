@@ -29,6 +29,7 @@ export default class Update extends WorkspaceFileCommand {
         hint: "'tue ws import', 'set' or 'scrape' starts one. 'tue-get update' updates what recipes have cloned.",
       });
     }
+    await list.inherit(this.host);
     const named = new Set(wordsOf(raw).map((word) => list.named(word)));
     const backupDir = flags['backup-dir'] && resolveUserPath(flags['backup-dir']);
     const options = { dryRun, jobs, shallow, changedUrl, backupDir };

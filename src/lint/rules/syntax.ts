@@ -1,10 +1,11 @@
 import path from 'node:path';
-import { isScalar, visit } from 'yaml';
+import { isScalar } from 'yaml';
 import type { TueError } from '../../base/error.js';
 import { didYouMean } from '../../base/suggest.js';
 import { listProfiles } from '../../build/profiles.js';
 import { isInside } from '../../host/paths.js';
 import { OS_CODENAMES, ROS_DISTROS } from '../../ros/distros.js';
+import { repeatedKeys } from '../../schema/repeated-keys.js';
 import type { YamlFile } from '../../schema/yaml-file.js';
 import type { Hit, Rule } from '../rule.js';
 
@@ -20,33 +21,14 @@ function hitOf({ message, context: { origin, hint } }: TueError, file: string): 
 }
 
 function duplicatesIn(yaml: YamlFile): Hit[] {
-  const hits: Hit[] = [];
-  visit(yaml.document, {
-    Map(_, { items, flow }) {
-      const seen = new Map<unknown, unknown>();
-      for (const { key, value } of items) {
-        if (!isScalar(key)) continue;
-        const earlier = seen.get(key.source);
-        const isRepeat =
-          !flow &&
-          isScalar(earlier) &&
-          isScalar(value) &&
-          earlier.value === value.value &&
-          !value.comment &&
-          !value.anchor;
-        const origin = yaml.at(key.range?.[0] ?? 0);
-        const isOneLine = isRepeat && yaml.at(value.range?.[1] ?? 0).line === origin.line;
-        if (seen.has(key.source))
-          hits.push({
-            origin,
-            message: `'${key.source}' is given twice, and only the last counts`,
-            fix: isOneLine ? { old: key.source ?? '' } : undefined,
-          });
-        seen.set(key.source, value);
-      }
-    },
+  const repeats = repeatedKeys(yaml);
+  const losingValues = new Set(repeats.filter(({ isHarmless }) => !isHarmless).map(({ map }) => map));
+  return repeats.map(({ key, map, value, origin, message }) => {
+    const isBare = isScalar(value) && !value.comment && !value.anchor;
+    const isOwnLine = isBare && !map.flow && yaml.at(value.range?.[1] ?? 0).line === origin.line;
+    // After a forgotten dash, the repeated `type` starts the second entry, and is needed.
+    return { origin, message, fix: isOwnLine && !losingValues.has(map) ? { old: key } : undefined };
   });
-  return hits;
 }
 
 export const SYNTAX_RULES: readonly Rule[] = [
@@ -69,7 +51,7 @@ export const SYNTAX_RULES: readonly Rule[] = [
     name: 'unused-key',
     severity: 'warning',
     summary: 'A key has no effect',
-    check: ({ targets }) => targets.flatMap(({ warnings }) => warnings),
+    check: ({ targets, settingsWarnings }) => [...settingsWarnings, ...targets.flatMap(({ warnings }) => warnings)],
   },
   {
     name: 'duplicate-key',
@@ -91,6 +73,7 @@ export const SYNTAX_RULES: readonly Rule[] = [
           return unknown.map(({ name, origin }) => ({
             origin,
             message: `'${name}' is no known ${what}. ${didYouMean(name, known) ?? ''}`.trim(),
+            fix: known.includes(name.toLowerCase()) ? { old: name, text: name.toLowerCase() } : undefined,
           }));
         }),
       ),
