@@ -8,10 +8,13 @@ const NETWORK_VARIABLE = /^((https?|ftp|all|no)_proxy|SSL_CERT_(FILE|DIR))$/i;
 /** These would make root load the user's code, or write into the user's folders. */
 const NEVER_FOR_ROOT =
   /^(PATH|HOME|USER|LOGNAME|SHELL|TMPDIR|ENV|IFS|VIRTUAL_ENV|(LD_|BASH|XDG_|PYTHON|PERL|RUBY|GEM_).*)$/;
+/** Exports the NAME=VALUE records at the start of its input, up to an empty record, and then becomes its arguments. */
+const EXPORT_FROM_INPUT = `while IFS= read -r -d '' && [[ $REPLY ]]; do export -- "$REPLY"; done; exec -- "$@"`;
 
 /** Runs single programs as root: directly where we are root, and otherwise through sudo, which is asked once. */
 export class Privileges {
   private granted?: Promise<void>;
+  private ignoresPreserveEnv?: Promise<boolean>;
   /** Variables that scripts have exported, which sudo would drop. */
   readonly exported = new Set<string>();
 
@@ -38,9 +41,26 @@ export class Privileges {
         !NEVER_FOR_ROOT.test(name) &&
         (NETWORK_VARIABLE.test(name) || this.exported.has(name) || name in (options.variables ?? {})),
     );
-    const preserve = kept.length > 0 ? [`--preserve-env=${kept.join(',')}`] : [];
+    if (kept.length === 0) return this.sudo(['--', ...command], options);
+    if (!(await (this.ignoresPreserveEnv ??= this.probePreserveEnv()))) {
+      return this.sudo([`--preserve-env=${kept.join(',')}`, '--', ...command], options);
+    }
+    const records = kept.map((name) => `${name}=${variables[name]}\0`).join('');
+    const input = Buffer.concat([Buffer.from(`${records}\0`), Buffer.from(options.input ?? '')]);
+    // Without --norc, bash takes an input that is a socket for a remote login, and reads root's .bashrc.
+    return this.sudo(['--', 'bash', '--norc', '-c', EXPORT_FROM_INPUT, 'bash', ...command], { ...options, input });
+  }
+
+  private sudo(words: readonly string[], options: RunOptions): Promise<Outcome> {
     // sudo remembers the password by terminal, so it must stay on ours.
-    return this.host.attempt(['sudo', '-n', '-H', ...preserve, '--', ...command], { ...options, terminal: 'prompts' });
+    return this.host.attempt(['sudo', '-n', '-H', ...words], { ...options, terminal: 'prompts' });
+  }
+
+  /** The sudo-rs of Debian 13 accepts --preserve-env and ignores it. A refusal by sudoers is different, and stands. */
+  private async probePreserveEnv(): Promise<boolean> {
+    const probe = ['--preserve-env=TUE_PROBE', '--', 'sh', '-c', 'echo "${TUE_PROBE:-lost}"'];
+    const { status, stdout } = await this.sudo(probe, { variables: { TUE_PROBE: 'kept' } });
+    return status === 0 && stdout.trim() === 'lost';
   }
 
   private async ask(program: string): Promise<void> {
