@@ -21,6 +21,7 @@ export const hasThrowawayRoot = (() => {
 })();
 
 // It ends when its input does, so it cannot outlive the test.
+// TEST_OLD_PROGRAMS names a folder whose git and Python take the place of the machine's.
 const HOLD_ROOT = `
 for name in etc usr var opt; do
   mkdir -p "$1/upper/$name" "$1/work/$name"
@@ -32,6 +33,11 @@ echo 'APT::Sandbox::User "root"; Acquire::Retries "0";' > /etc/apt/apt.conf.d/te
 echo force-unsafe-io > /etc/dpkg/dpkg.cfg.d/test
 echo "deb [trusted=yes] file://$1/apt ./" > /etc/apt/sources.list
 rm -f /etc/pip.conf /etc/xdg/pip/pip.conf
+if [ -n "$TEST_OLD_PROGRAMS" ]; then
+  mkdir "$1/upper/old" "$1/work/old"
+  mount -t overlay overlay -o "lowerdir=$TEST_OLD_PROGRAMS,upperdir=$1/upper/old,workdir=$1/work/old" "$TEST_OLD_PROGRAMS"
+  for name in git python3; do ln -sf "$TEST_OLD_PROGRAMS/bin/$name" /usr/bin/$name; done
+fi
 echo ready
 exec cat`;
 

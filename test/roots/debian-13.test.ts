@@ -1,0 +1,66 @@
+import { expect, it } from 'vitest';
+import { deb } from '../support/packages.js';
+import { manifest, named, recipe, rosGit } from '../support/recipes.js';
+import { terminal } from '../support/terminal.js';
+import { bootstrap, expectLifeCycle } from './life-cycle.js';
+import { enterRoot } from './root.js';
+
+const TALKER = {
+  'package.xml': manifest('talker', '<buildtool_depend>catkin</buildtool_depend>', 'roscpp'),
+  'CMakeLists.txt': `cmake_minimum_required(VERSION 3.10)
+project(talker CXX)
+find_package(catkin REQUIRED COMPONENTS roscpp)
+catkin_package()
+add_executable(talker talker.cpp)
+target_include_directories(talker PRIVATE \${catkin_INCLUDE_DIRS})
+target_link_libraries(talker \${catkin_LIBRARIES})
+set_target_properties(talker PROPERTIES RUNTIME_OUTPUT_DIRECTORY \${CATKIN_DEVEL_PREFIX}/bin)
+`,
+  'talker.cpp': `#include <iostream>
+#include <ros/init.h>
+#include <ros/this_node.h>
+int main(int argc, char **argv) {
+  ros::init(argc, argv, "talker");
+  std::cout << ros::this_node::getName() << std::endl;
+}
+`,
+};
+
+it('Debian 13, which stands for Ubuntu 26.04: a user installs, locks, updates, syncs and purges', async (context) => {
+  const root = await enterRoot(context, 'debian-13');
+  expect(await root.says('sudo --version')).toContain('sudo-rs');
+  expect(await root.ok('sudo sh -c "realpath \\$(command -v cp)"')).toBe('/usr/bin/coreutils');
+  await expectLifeCycle(root, await bootstrap(root, { README: 'targets' }));
+});
+
+it('Debian 13: sudo-rs asks once for the password', async (context) => {
+  const root = await enterRoot(context, 'debian-13');
+  const file = deb(root.world, 't-local');
+  await root.ok(`tue-env init dev ~/dev --create-virtualenv=false; tue-env set-default dev
+    mkdir -p dev/.env/targets/top; cd dev/.env/targets/top
+    echo 'tue-install-dpkg ${file}; tue-install-cp install.bash /etc/copied' > install.bash
+    echo robot:secret | sudo chpasswd; sudo sed -i s/NOPASSWD:// /etc/sudoers.d/robot`);
+  expect(await root.fails('tue-get install top')).toContain('sudo cannot ask for a password without a terminal');
+
+  // sudo-rs ties the password to the terminal's session, which must therefore begin inside the root.
+  const screen = terminal(root.world, root.asUser("script --quiet --return --command 'tue-get install top' /dev/null"));
+  await screen.shows(/needs root; asking sudo[^]*password/i);
+  screen.press('secret', 'Enter');
+  const shown = await screen.shows('[ended');
+  expect(shown).toContain('[ended 0]');
+  expect(shown.match(/password.*:/gi)).toHaveLength(1);
+  expect(await root.ok('dpkg --status t-local; cat /etc/copied')).toMatch(/ok installed[^]*tue-install-cp/);
+});
+
+it('Debian 13: a git source that depends on the real roscpp installs, builds and runs', async (context) => {
+  const root = await enterRoot(context, 'debian-13');
+  const targets = root.world.remote('targets', {
+    'ros-talker/install.yaml': rosGit(root.world.remote('talker', TALKER).url),
+    'ros-roscpp/install.yaml': named('system libroscpp-dev'),
+    'ros-catkin/install.yaml': recipe({ type: 'system', name: 'catkin' }),
+  });
+  await root.ok(`tue bootstrap --yes --ros-version 1; tue targets add ${targets.url}
+    echo 'APT::Install-Recommends "false";' | sudo tee /etc/apt/apt.conf.d/small
+    tue-get install ros-talker; tue-make`);
+  expect(await root.ok("bash -ic 'talker __ns:=/robot'")).toBe('/robot/talker');
+});
