@@ -1,3 +1,4 @@
+import { constants } from 'node:os';
 import { maskSecrets } from './secrets.js';
 
 /** A place in a user's file. */
@@ -32,6 +33,10 @@ export interface ErrorContext {
   output?: string;
 }
 
+const FREE_SPACE = 'Free some disk space, then run the command again.';
+/** What the C library says for ENOSPC and EDQUOT, and so what git, dpkg and pip print. */
+const FULL_DISK = /No space left on device|Disk quota exceeded/;
+
 /** A failure that the user can act on. Credentials are masked here, so that no later layer can leak them. */
 export class TueError extends Error {
   readonly code: ErrorCode;
@@ -40,9 +45,11 @@ export class TueError extends Error {
   constructor(code: ErrorCode, message: string, context: ErrorContext = {}) {
     super(maskSecrets(message));
     this.code = code;
+    // Whatever a caller suspected, a program that met a full disk failed for that reason.
+    const hint = FULL_DISK.test(context.output ?? '') ? FREE_SPACE : context.hint;
     this.context = {
       ...context,
-      hint: context.hint && maskSecrets(context.hint),
+      hint: hint && maskSecrets(hint),
       output: context.output && maskSecrets(context.output),
     };
   }
@@ -71,13 +78,29 @@ export function errnoOf(error: unknown): string | undefined {
   return error instanceof Error && 'errno' in error && 'code' in error ? String(error.code) : undefined;
 }
 
+/** Adds the file to a system error that lacks it, as that of a write to an open file does. */
+export function naming<Caught>(error: Caught, file: string): Caught {
+  if (error instanceof Error && errnoOf(error) !== undefined && !('path' in error))
+    Object.assign(error, { path: file, message: `${error.message} '${file}'` });
+  return error;
+}
+
+/** By number, since Node 20 has no name for EDQUOT. */
+function lackOfSpace(error: Error): string | undefined {
+  const number = 'errno' in error ? Math.abs(Number(error.errno)) : undefined;
+  if (number === constants.errno.ENOSPC) return 'no space left on the disk';
+  return number === constants.errno.EDQUOT ? 'no space left in your disk quota' : undefined;
+}
+
 /** Narrows a caught value to a failure that can be reported. Interruptions and bugs are thrown on. */
 export function asFailure(error: unknown): TueError {
   if (error instanceof TueError && error.code !== 'interrupted') return error;
   const errno = errnoOf(error);
   if (errno === undefined || !(error instanceof Error)) throw error;
-  const hint = errno === 'ENOSPC' ? 'Free some disk space, then run the command again.' : undefined;
-  return new TueError('file', error.message, { hint });
+  const lack = lackOfSpace(error);
+  if (lack === undefined) return new TueError('file', error.message);
+  const { dest, path } = error as { dest?: string; path?: string };
+  return new TueError('file', `cannot write ${dest ?? path ?? 'a file'}: ${lack}`, { hint: FREE_SPACE });
 }
 
 export function formatOrigin({ file, line, column }: Origin): string {

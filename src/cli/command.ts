@@ -3,6 +3,7 @@ import { TueErrors, type TueError } from '../base/error.js';
 import { maskSecrets } from '../base/secrets.js';
 import { shellQuote } from '../base/text.js';
 import { catchInterrupts, onInterrupt } from '../host/interrupt.js';
+import { refuseSudoOnUserFolders } from '../host/user.js';
 import { ConsoleReporter } from '../ui/console-reporter.js';
 import { errorJson } from '../ui/errors.js';
 import { failuresOf, reportFailure } from './failure.js';
@@ -33,6 +34,7 @@ export abstract class TueCommand extends Command {
 
   /** For a command that starts other programs. A run that changes things also keeps a log. */
   protected begin({ changing, offline }: { changing: boolean; offline?: boolean }): void {
+    if (changing) refuseSudoOnUserFolders([]);
     if (offline) process.env.TUE_OFFLINE = 'true';
     catchInterrupts();
     onInterrupt(() =>

@@ -1,8 +1,10 @@
 import { Config, Help, settings } from '@oclif/core';
-import { errnoOf, TueError } from '../base/error.js';
+import { TueError } from '../base/error.js';
 import { closest } from '../base/suggest.js';
 import '../host/calling-shell.js';
+import { watchOutputs } from '../host/outputs.js';
 import { packageFile } from '../host/paths.js';
+import { spareUserFolders } from '../host/user.js';
 import { failuresOf, reportFailure } from './failure.js';
 import { ownWords } from './own-words.js';
 
@@ -64,12 +66,8 @@ function optimiseLater(): void {
 
 /** The entry of every program of this package. `topic` is what its name stands for. */
 export async function main(...topic: string[]): Promise<void> {
-  // A reader such as `head` may leave early; the work goes on.
-  for (const stream of [process.stdout, process.stderr]) {
-    stream.on('error', (error) => {
-      if (!['EPIPE', 'EIO'].includes(errnoOf(error) ?? '')) process.exitCode = 1;
-    });
-  }
+  watchOutputs((failure) => reportFailure([failure], false));
+  spareUserFolders();
   optimiseLater();
   try {
     await dispatch([...topic, ...process.argv.slice(2)]);

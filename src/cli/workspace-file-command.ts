@@ -1,6 +1,8 @@
+import path from 'node:path';
 import { Flags } from '@oclif/core';
 import { plural } from '../base/text.js';
 import { Host } from '../host/process.js';
+import { refuseSudoOnUserFolders } from '../host/user.js';
 import { errorJson } from '../ui/errors.js';
 import { printable } from '../ui/style.js';
 import { WorkspaceFile, type Edit } from '../workspace/file-store.js';
@@ -47,6 +49,11 @@ export abstract class WorkspaceFileCommand extends TueCommand {
   }
 
   protected async fetch(list: WorkspaceFile, entries: readonly Entry[], options: UpdateOptions): Promise<Result[]> {
+    if (!options.dryRun)
+      refuseSudoOnUserFolders([
+        list.workspace.sourceDir,
+        ...entries.map(({ localName }) => path.join(list.workspace.sourceDir, localName)),
+      ]);
     this.begin({ changing: !options.dryRun });
     const work = (): Promise<Result[]> => updateEntries(this.host, list, entries, options);
     if (options.dryRun || entries.length === 0) return work();

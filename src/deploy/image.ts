@@ -5,6 +5,7 @@ import { resolveUserPath } from '../host/paths.js';
 import { Host } from '../host/process.js';
 import type { Reporter } from '../host/reporter.js';
 import { withScratch } from '../host/scratch.js';
+import { refuseSudoOnUserFolders } from '../host/user.js';
 import { ownArchitecture } from './context-tool.js';
 import { writeContext, type BuildContext, type ContextRequest } from './context.js';
 
@@ -59,6 +60,7 @@ function sshArgs({ variables }: Host, dryRun: boolean): string[] {
 /** `tue deploy image`. */
 export async function buildImage(request: ImageRequest, reporter: Reporter): Promise<Image> {
   const { tag, stage, dryRun } = request;
+  if (!dryRun) refuseSudoOnUserFolders([]);
   const host = new Host(reporter);
   const engine = await findEngine(request.engine, host);
   const netrc = request.netrc === undefined ? undefined : resolveUserPath(request.netrc);

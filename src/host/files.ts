@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { errnoOf, TueError } from '../base/error.js';
+import { errnoOf, naming, TueError } from '../base/error.js';
 import { decodeText, timestamp } from '../base/text.js';
+import { refuseSudoWrite } from './user.js';
 
 const ABSENT = new Set(['ENOENT', 'ENOTDIR', 'ELOOP', 'ENAMETOOLONG']);
 
@@ -80,21 +81,34 @@ export function readText(file: string, limit?: number): string | undefined {
 }
 
 export function makeDirectory(dir: string): void {
+  if (!isDirectory(dir)) refuseSudoWrite(dir);
   fs.mkdirSync(dir, { recursive: true });
 }
 
+interface WriteOptions {
+  /** Whether the content must survive a power cut. */
+  durable?: boolean;
+  /** Whether only the owner may read it. */
+  secret?: boolean;
+}
+
 /** Replaces a file in one step, through a link if it is one. Returns false where it had that content already. */
-export function writeAtomically(file: string, content: string | Buffer, { durable = false } = {}): boolean {
+export function writeAtomically(
+  file: string,
+  content: string | Buffer,
+  { durable, secret }: WriteOptions = {},
+): boolean {
   const bytes = Buffer.from(content);
   if (readBytes(file)?.equals(bytes)) return false;
   const destination = realPath(file) ?? file;
   const temporary = path.join(path.dirname(destination), `.${path.basename(destination).slice(0, 200)}.tue-new`);
+  refuseSudoWrite(destination);
   makeDirectory(path.dirname(destination));
   try {
-    const handle = fs.openSync(temporary, 'w');
+    const handle = fs.openSync(temporary, 'w', secret ? 0o600 : 0o666);
     try {
       const old = stat(destination);
-      if (old) fs.fchmodSync(handle, old.mode);
+      if (old) fs.fchmodSync(handle, secret ? old.mode & 0o700 : old.mode);
       fs.writeFileSync(handle, bytes);
       if (durable) fs.fsyncSync(handle);
     } finally {
@@ -103,7 +117,7 @@ export function writeAtomically(file: string, content: string | Buffer, { durabl
     fs.renameSync(temporary, destination);
   } catch (error) {
     remove(temporary);
-    throw error;
+    throw naming(error, destination);
   }
   return true;
 }
@@ -113,12 +127,18 @@ export function setMode(file: string, mode: number): void {
 }
 
 export function append(file: string, text: string): void {
-  fs.appendFileSync(file, text);
+  refuseSudoWrite(file);
+  try {
+    fs.appendFileSync(file, text);
+  } catch (error) {
+    throw naming(error, file);
+  }
 }
 
 /** Makes or moves a symbolic link in one step. */
 export function writeLink(destination: string, link: string): void {
   const temporary = path.join(path.dirname(link), `.${path.basename(link)}.tue-new`);
+  refuseSudoWrite(link);
   makeDirectory(path.dirname(link));
   remove(temporary);
   fs.symlinkSync(destination, temporary);
@@ -151,11 +171,13 @@ export function wakeReader(fifo: string): void {
 }
 
 export function copy(from: string, to: string): void {
+  refuseSudoWrite(to);
   fs.cpSync(from, to, { recursive: true, verbatimSymlinks: true, preserveTimestamps: true });
 }
 
 /** Moves a folder so that it appears whole or not at all, also across file systems. */
 export function moveDirectory(from: string, to: string): void {
+  refuseSudoWrite(to);
   makeDirectory(path.dirname(to));
   try {
     fs.renameSync(from, to);
@@ -179,6 +201,7 @@ export function keepsakeName(file: string): string {
 
 /** Moves a file or folder out of the way instead of deleting it, and returns its new name. */
 export function setAside(file: string): string {
+  refuseSudoWrite(file);
   const name = keepsakeName(file);
   fs.renameSync(file, name);
   return name;

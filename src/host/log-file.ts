@@ -1,41 +1,38 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { errnoOf } from '../base/error.js';
+import { asFailure, naming, type TueError } from '../base/error.js';
 import { timestamp } from '../base/text.js';
-import { listDirectory, remove } from './files.js';
+import { listDirectory, makeDirectory, remove } from './files.js';
 import { cacheDir } from './paths.js';
-import { userFolderUnderSudo } from './user.js';
 
 const LOGS_KEPT = 50;
 
 /** The log of one run. A log that cannot be written never stops the work. */
 export class LogFile {
-  private constructor(
-    readonly file: string,
-    private readonly handle: number,
-  ) {}
+  readonly file = path.join(cacheDir(), 'logs', `${timestamp()}-${process.pid}.log`);
+  /** Why the log is missing, or ends early. */
+  failure?: TueError;
+  private handle?: number;
 
-  static open(): LogFile | undefined {
-    const dir = path.join(cacheDir(), 'logs');
-    const file = path.join(dir, `${timestamp()}-${process.pid}.log`);
-    return unlessRefused(() => {
-      if (userFolderUnderSudo([dir]) !== undefined) return undefined;
-      fs.mkdirSync(dir, { recursive: true });
+  constructor() {
+    const dir = path.dirname(this.file);
+    this.attempt(() => {
+      makeDirectory(dir);
       for (const old of listDirectory(dir).slice(0, 1 - LOGS_KEPT)) remove(path.join(dir, old));
-      return new LogFile(file, fs.openSync(file, 'a', 0o600));
+      this.handle = fs.openSync(this.file, 'a', 0o600);
     });
   }
 
   write(text: string): void {
-    unlessRefused(() => fs.writeSync(this.handle, `${text}\n`));
+    const { handle } = this;
+    if (handle !== undefined && !this.failure) this.attempt(() => fs.writeFileSync(handle, `${text}\n`));
   }
-}
 
-function unlessRefused<Result>(work: () => Result): Result | undefined {
-  try {
-    return work();
-  } catch (error) {
-    if (errnoOf(error) === undefined) throw error;
-    return undefined;
+  private attempt(work: () => void): void {
+    try {
+      work();
+    } catch (error) {
+      this.failure = asFailure(naming(error, this.file));
+    }
   }
 }

@@ -24,11 +24,11 @@ export class ConsoleReporter implements Reporter {
   }
 
   get logPath(): string | undefined {
-    return this.logFile?.file;
+    return this.logFile?.failure ? undefined : this.logFile?.file;
   }
 
   openLog(heading: string): void {
-    this.logFile ??= LogFile.open();
+    this.logFile ??= new LogFile();
     this.log(heading);
   }
 
@@ -69,8 +69,9 @@ export class ConsoleReporter implements Reporter {
     try {
       return await work({
         update: (next) => {
-          if (entry.title === next) return;
-          entry.title = next;
+          const shown = printable(maskSecrets(next));
+          if (entry.title === shown) return;
+          entry.title = shown;
           this.refresh();
         },
         fail: () => (failed = true),
@@ -102,6 +103,7 @@ export class ConsoleReporter implements Reporter {
 
   /** The infos and warnings, together, where they are not lost among progress. */
   async close(): Promise<void> {
+    if (this.logFile?.failure) this.warn(`this run has no complete log: ${this.logFile.failure.message}`);
     const byLevel = (level: Note['level']): Note[] => this.notes.filter((note) => note.level === level);
     for (const note of [...byLevel('info'), ...byLevel('warning')]) this.display.print(formatNote(note));
     this.notes.length = 0;

@@ -3,6 +3,7 @@ import { TueCommand } from '../../cli/command.js';
 import { jsonFlag, wordsOf } from '../../cli/flags.js';
 import { repositoryArgument, workspaceFlags } from '../../cli/workspace-flags.js';
 import { Host } from '../../host/process.js';
+import { spareUserFolders } from '../../host/user.js';
 import { usable } from '../../vcs/clients.js';
 import { inEach } from '../../workspace/each.js';
 import { checkoutsOf, openWorkspace, selectCheckouts } from '../../workspace/workspace.js';
@@ -18,7 +19,9 @@ export default class Diff extends TueCommand {
 
   async run(): Promise<void> {
     const { flags, raw } = await this.parse(Diff);
-    const [workspace, host] = [openWorkspace(flags), new Host(this.reporter)];
+    const workspace = openWorkspace(flags);
+    spareUserFolders([workspace.root]);
+    const host = new Host(this.reporter);
     const { values, errors } = await inEach(
       selectCheckouts(workspace, await checkoutsOf(workspace), wordsOf(raw)),
       async ({ dir, name, client }) => {

@@ -6,6 +6,7 @@ import { dryRunFlag, jsonFlag } from '../../cli/flags.js';
 import { splitAtCommand } from '../../cli/pass-through.js';
 import { workspaceFlags } from '../../cli/workspace-flags.js';
 import { Host } from '../../host/process.js';
+import { refuseSudoOnUserFolders } from '../../host/user.js';
 import { paint } from '../../ui/style.js';
 import { inEach, USUAL_JOBS } from '../../workspace/each.js';
 import { checkoutsToDo, runIn, type Ran } from '../../workspace/foreach.js';
@@ -41,6 +42,7 @@ export default class Foreach extends TueCommand {
     this.begin({ changing: false });
     const checkouts = await checkoutsToDo(openWorkspace(flags), host);
     if (flags['dry-run']) return this.print(checkouts.map(({ dir }) => dir));
+    refuseSudoOnUserFolders(checkouts.map(({ dir }) => dir));
 
     const isLive = flags.jobs === 1 && !flags.json;
     const heading = (name: string, status = 0): void =>

@@ -1,0 +1,47 @@
+import fs from 'node:fs';
+import { isatty } from 'node:tty';
+import { asFailure, errnoOf, naming, type TueError } from '../base/error.js';
+
+/** A reader such as `head` has left early, or the terminal has hung up. Neither is a failure of the work. */
+const READER_GONE = new Set(['EPIPE', 'ECONNRESET']);
+
+/** Node writes to a file once and ignores the count, so a disk that fills up would cut the output short unseen. */
+function writeWhole(stream: NodeJS.WriteStream, descriptor: number): void {
+  stream._write = (chunk: Buffer, _, done): void => {
+    try {
+      fs.writeFileSync(descriptor, chunk);
+    } catch (error) {
+      return done(error as Error);
+    }
+    done();
+  };
+}
+
+/** At its exit Node restores each terminal's settings, and aborts where the terminal has hung up. */
+function closeDeadTerminalsAtExit(): void {
+  const terminals = [0, 1, 2].filter((descriptor) => isatty(descriptor));
+  process.on('exit', () => {
+    for (const descriptor of terminals) if (!isatty(descriptor)) fs.closeSync(descriptor);
+  });
+}
+
+/** Lets the work go on when an output fails. The first failure is handed over when the program ends. */
+export function watchOutputs(onFailure: (failure: TueError) => void): void {
+  let failure: TueError | undefined;
+  const outputs = [
+    { stream: process.stdout, name: 'the standard output' },
+    { stream: process.stderr, name: 'the standard error' },
+  ];
+  for (const { stream, name } of outputs) {
+    if (fs.fstatSync(stream.fd).isFile()) writeWhole(stream, stream.fd);
+    // oclif's own listener throws.
+    stream.removeAllListeners('error');
+    stream.on('error', (error) => {
+      const errno = errnoOf(error);
+      const hasHungUp = errno === 'EIO' && stream.isTTY;
+      if (errno !== undefined && !hasHungUp && !READER_GONE.has(errno)) failure ??= asFailure(naming(error, name));
+    });
+  }
+  process.on('exit', () => failure && onFailure(failure));
+  closeDeadTerminalsAtExit();
+}
