@@ -4,6 +4,8 @@ export const LIMITS = {
   manifestBytes: 1024 * 1024,
   scriptBytes: 16 * 1024 * 1024,
   storedBytes: 256 * 1024 * 1024,
+  archiveMebibytes: 4096,
+  archiveEntries: 250_000,
   yamlAliases: 1000,
   nesting: 100,
   xmlEntities: 1000,

@@ -44,9 +44,11 @@ function isChecksum(version: string | undefined): version is string {
 
 function recordOf(type: ArchiveType, dir: string): Unpacked {
   const file = path.join(dir, ARCHIVE_DIR, `${type}.json`);
-  return parseJson(readText(file) ?? '', unpacked, file, 'file', {
+  const stored = parseJson(readText(file) ?? '', unpacked, file, 'file', {
     hint: `Move ${dir} out of the way, then run the command again.`,
   });
+  // An earlier release recognised fewer secrets.
+  return { ...stored, url: withoutSecrets(stored.url) };
 }
 
 /** Brings the archive to a file, and returns its checksum. */

@@ -1,11 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { TueError } from '../base/error.js';
-import { lines, someOf } from '../base/text.js';
-import { listDirectory, lstat, makeDirectory, moveDirectory } from '../host/files.js';
-import { lastWords, type Host } from '../host/process.js';
+import { errnoOf, TueError } from '../base/error.js';
+import { someOf } from '../base/text.js';
+import { UnreadableArchive, type Member, type Reader } from '../host/archive/member.js';
+import { writeMembers } from '../host/archive/write-members.js';
+import { listDirectory, lstat, moveDirectory } from '../host/files.js';
+import type { Host } from '../host/process.js';
 import { withScratch } from '../host/scratch.js';
-import { tar, Tool } from './common.js';
+import { ArchiveBudget } from './archive-budget.js';
 import { foldersAbove } from './tree.js';
 
 export type ArchiveType = 'tar' | 'zip';
@@ -18,52 +20,50 @@ export interface Archive {
   folder?: string;
 }
 
-interface Member {
-  /** As `ls -l` has it, or `h` for a hard link. */
-  kind: string;
-  name: string;
-  linkedTo?: string;
-}
-
-const unzip = new Tool(['unzip'], { UNZIP: undefined, UNZIPOPT: undefined, ZIPINFO: undefined, ZIPINFOOPT: undefined });
 const MOST_HOPS = 40;
+const LONGEST_PATH = 4096;
+/** What the system says to members that contradict each other, such as a file inside a file. */
+const CONTRADICTIONS = new Set(['EEXIST', 'EISDIR', 'ENOTDIR', 'ENOENT', 'ENAMETOOLONG']);
 
 function refusal({ url }: Archive, name: string, why: string): TueError {
   return new TueError('source', `${url} is refused: ${JSON.stringify(name)} ${why}`);
 }
 
-async function read(host: Host, { type, url }: Archive, cwd: string, args: string[]): Promise<string[]> {
-  const outcome = await (type === 'tar' ? tar : unzip).attempt(host, cwd, args);
-  if (outcome.status === 0) return lines(outcome.stdout);
-  throw new TueError('source', `cannot unpack ${url} as a ${type} archive`, { output: lastWords(outcome) });
+/** The libraries are loaded only here. */
+async function readerOf({ type }: Archive): Promise<Reader> {
+  if (type === 'zip') return (await import('../host/archive/read-zip.js')).readZip;
+  return (await import('../host/archive/read-tar.js')).readTar;
 }
 
-/** A line that is not understood gives a member of no known kind, which is refused. */
-async function membersOf(host: Host, archive: Archive, scratch: string): Promise<Member[]> {
-  if (archive.type === 'zip') {
-    // Two lines of heading, and one of totals.
-    return (await read(host, archive, scratch, ['-Z', '-s', '-h', '-t', '-T', 'archive'])).slice(2, -1).map((line) => {
-      const [, kind = '', name = line] = /^(.).*? \d{8}\.\d{6} (.*)$/.exec(line) ?? [];
-      return { kind: kind === '?' ? '-' : kind, name: name.replaceAll('\\', '/') };
-    });
+/** Stops at the first member that goes past a limit. */
+async function membersOf(host: Host, archive: Archive, read: Reader): Promise<Member[]> {
+  const budget = new ArchiveBudget(archive.url, host.variables);
+  const members: Member[] = [];
+  const onProgress = (bytes: number): void => budget.checkStream(bytes);
+  for await (const part of read(host, archive.file, { withContent: false, onProgress })) {
+    if (Buffer.isBuffer(part)) continue;
+    if (Math.max(part.name.length, part.linkedTo.length) > LONGEST_PATH)
+      throw refusal(archive, part.name.slice(0, 80), 'has too long a path');
+    budget.spend(part);
+    members.push(part);
   }
-  const flags = ['--list', '--verbose', '--absolute-names', '--numeric-owner', '--quoting-style=c', '--file=archive'];
-  return (await read(host, archive, scratch, flags)).map((line) => {
-    const [name, linkedTo] = [...line.matchAll(/"((?:[^"\\]|\\.)*)"/g)].map((match) => match[1]);
-    return { kind: name === undefined ? '' : line.charAt(0), name: name ?? line, linkedTo };
-  });
+  return members;
 }
 
-/** Before anything is written. The tools have guards too, but those rename or skip a member and go on. */
+/** Before anything is written. */
 function checkMembers(archive: Archive, members: readonly Member[]): void {
   const plain = (name: string): string => path.posix.join('.', name).replace(/\/$/, '');
-  const links = new Set(members.filter(({ kind }) => kind === 'l').map(({ name }) => plain(name)));
-  for (const { kind, name, linkedTo = '' } of members) {
-    if (!/^[-dlh]$/.test(kind)) throw refusal(archive, name, 'is not a file, a folder or a link');
-    for (const place of kind === 'h' ? [name, linkedTo] : [name]) {
+  const links = new Set(members.filter(({ kind }) => kind === 'link').map(({ name }) => plain(name)));
+  for (const { kind, name, linkedTo } of members) {
+    if (kind === 'sparse file') throw refusal(archive, name, 'is a sparse file; pack the archive without --sparse');
+    if (kind === 'other') throw refusal(archive, name, 'is not a file, a folder or a link');
+    for (const place of kind === 'hard link' ? [name, linkedTo] : [name]) {
       if (place.startsWith('/') || place.split('/').includes('..'))
         throw refusal(archive, place, 'lies outside its folder');
-      if (foldersAbove(plain(place)).some((folder) => links.has(folder)) || (kind !== 'l' && links.has(plain(place))))
+      if (
+        foldersAbove(plain(place)).some((folder) => links.has(folder)) ||
+        (kind !== 'link' && links.has(plain(place)))
+      )
         throw refusal(archive, place, 'would be written through a link');
     }
   }
@@ -110,21 +110,28 @@ function topOf({ folder, url }: Archive, files: string): string {
   });
 }
 
+/** Reads the archive twice: first to check all of it, and then to write it. */
+async function extract(host: Host, archive: Archive, files: string): Promise<Member[]> {
+  const read = await readerOf(archive);
+  try {
+    const members = await membersOf(host, archive, read);
+    checkMembers(archive, members);
+    await writeMembers(read(host, archive.file, { withContent: true }), files);
+    return members;
+  } catch (error) {
+    const isDamaged = error instanceof UnreadableArchive || CONTRADICTIONS.has(errnoOf(error) ?? '');
+    if (!isDamaged || !(error instanceof Error)) throw error;
+    throw new TueError('source', `cannot unpack ${archive.url} as a ${archive.type} archive`, {
+      output: error.message,
+    });
+  }
+}
+
 /** Into a folder that is absent. Returns the folder that was taken from the archive, as that spells it, if any. */
 export function unpack(host: Host, archive: Archive, to: string): Promise<string | undefined> {
   return withScratch(async (scratch) => {
-    // unzip reads an archive's name as a pattern, and tar one with a colon as a host's.
-    fs.symlinkSync(path.resolve(archive.file), path.join(scratch, 'archive'));
-    const members = await membersOf(host, archive, scratch);
-    checkMembers(archive, members);
     const files = path.join(scratch, 'files');
-    makeDirectory(files);
-    const args =
-      archive.type === 'zip'
-        ? ['-q', '-o', '-P', '', 'archive', '-d', 'files']
-        : ['--extract', '--no-same-owner', '--no-same-permissions', '--touch', '--file=archive', '--directory=files'];
-    // Files get the present time, so that a build sees that they have changed.
-    await read(host, archive, scratch, archive.type === 'zip' ? ['-DD', ...args] : args);
+    const members = await extract(host, archive, files);
     const folder = topOf(archive, files);
     const top = path.join(files, folder);
     checkFiles(archive, top);
