@@ -1,52 +1,71 @@
 import path from 'node:path';
 import { TueError } from '../../base/error.js';
 import { someOf } from '../../base/text.js';
-import { download } from '../../host/download.js';
-import { readBytes } from '../../host/files.js';
+import { readBytes, setMode, stat } from '../../host/files.js';
 import { resolveUserPath } from '../../host/paths.js';
 import { withScratch } from '../../host/scratch.js';
-import { githubRelease } from '../../schema/answers.js';
-import { parseJson } from '../../schema/json.js';
+import type { System } from '../../installers/machine.js';
+import type { Asset } from '../../schema/github-release.js';
 import { requireArguments } from './file-calls.js';
+import { GitHub } from './github.js';
 import type { Handler } from './script-host.js';
 
-function matcherOf(asset: string): (name: string) => boolean {
+/** How a compiled program and a script begin. */
+const PROGRAM_STARTS = ['\u007FELF', '#!'];
+
+function patternOf(text: string): RegExp | undefined {
   try {
-    const pattern = new RegExp(asset);
-    return (name) => name === asset || pattern.test(name);
+    return new RegExp(text);
   } catch {
-    return (name) => name === asset;
+    return undefined;
   }
+}
+
+/** As in the original, the pattern counts from the start of a name. Where that finds nothing, it may match anywhere. */
+function matching(assets: readonly Asset[], text: string): Asset[] {
+  const pattern = patternOf(text);
+  const fromStart = assets.filter(({ name }) => name === text || pattern?.exec(name)?.index === 0);
+  return fromStart.length > 0 ? fromStart : assets.filter(({ name }) => pattern?.test(name));
+}
+
+/** A release stores no modes, so the content tells. */
+function isProgram(content: Buffer): boolean {
+  const start = content.toString('latin1', 0, 4);
+  return PROGRAM_STARTS.some((magic) => start.startsWith(magic));
+}
+
+/** Whoever may read the file may then run it. Returns false where that was so already. */
+async function makeExecutable(file: string, { privileges }: System): Promise<boolean> {
+  const stats = stat(file);
+  if (!stats || stats.mode & 0o100) return false;
+  const mode = (stats.mode & 0o777) | ((stats.mode & 0o444) >> 2);
+  if (stats.uid === process.geteuid?.()) setMode(file, mode);
+  else await privileges.run(['chmod', mode.toString(8), '--', file]);
+  return true;
 }
 
 /** Downloads the assets of a GitHub release whose names match a regular expression. */
 export const getReleases: Handler = async (call, { machine: { system } }) => {
   requireArguments(call, 'OWNER/REPO', 'ASSET', 'FOLDER');
-  const [repository = '', asset = '', folder = '', tag] = call.args;
+  const [repository = '', pattern = '', folder = '', tag] = call.args;
   if (!/^[\w.-]+\/[\w.-]+$/.test(repository)) throw new TueError('script', `'${repository}' is not OWNER/REPO`);
-  const { host } = system;
   await system.provide('curl');
-  const { GITHUB_API_URL: api, GITHUB_TOKEN: token } = host.variables;
-  const url = `${api || 'https://api.github.com'}/repos/${repository}/releases/${tag ? `tags/${encodeURIComponent(tag)}` : 'latest'}`;
-  const answer = await download(host, url, { headers: token ? [`Authorization: Bearer ${token}`] : [] });
-  const { assets } = parseJson(answer.toString(), githubRelease, `the answer of ${url}`, 'network');
-  const matches = matcherOf(asset);
-  const wanted = assets.filter(({ name }) => matches(name));
+  const github = new GitHub(system.host);
+  const assets = await github.assetsOf(repository, tag);
+  const wanted = matching(assets, pattern);
   if (wanted.length === 0) {
-    throw new TueError('script', `the release has no asset '${asset}'`, {
-      hint: `It has: ${someOf(
-        assets.map(({ name }) => name),
-        20,
-      )}.`,
-    });
+    const names = assets.map(({ name }) => name);
+    throw new TueError('script', `the release has no asset '${pattern}'`, { hint: `It has: ${someOf(names, 20)}.` });
   }
-  for (const { name, browser_download_url: from } of wanted) {
-    const destination = path.join(resolveUserPath(folder, call.cwd), name);
-    await withScratch(async (scratch) => {
+  for (const asset of wanted) {
+    const destination = path.join(resolveUserPath(folder, call.cwd), asset.name);
+    const content = await withScratch(async (scratch) => {
       const file = path.join(scratch, 'asset');
-      await download(host, from, { file });
-      const written = await system.files.replace(destination, readBytes(file) ?? Buffer.of(), call.visit.target);
-      if (written) system.changes.push({ verb: 'wrote', kind: 'file', name: destination });
+      await github.save(asset, file);
+      return readBytes(file) ?? Buffer.of();
     });
+    const isWritten = await system.files.replace(destination, content, call.visit.target);
+    const hasNewMode = isProgram(content) && (await makeExecutable(destination, system));
+    if (isWritten || hasNewMode) system.changes.push({ verb: 'wrote', kind: 'file', name: destination });
   }
 };
