@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { maskSecrets, withoutSecrets } from '../base/secrets.js';
+import { scriptWithoutSecrets } from '../base/secrets.js';
 import { rewriteText } from '../base/text.js';
 import {
   isDirectory,
@@ -21,17 +21,6 @@ import { Git } from '../vcs/git.js';
 
 const PRIVATE_NAMES = /^(\.git|\.env|\.ssh|\.netrc|\.git-credentials|\.npmrc|\.pypirc|user_setup\.bash)$/;
 const PRIVATE_KEY = /^-----BEGIN [A-Z ]*PRIVATE KEY( BLOCK)?-----/m;
-const URL = /\b[a-z][a-z0-9+.-]{0,20}:\/\/[^\s'"]+/gi;
-
-/** A variable in the place of a password is no secret, and its script needs it. */
-function cleanUrl(url: string): string {
-  if (maskSecrets(url) === url) return url;
-  return /:\/\/[^/@]*\$[{(A-Za-z_][^/@]*@|=\$/.test(url) ? url : withoutSecrets(url);
-}
-
-export function withoutCredentials(text: string): string {
-  return text.replace(URL, cleanUrl);
-}
 
 /** Copies a file, unless it is a key. Returns what the user should know about it. */
 export function copyCleanFile(from: string, to: string): string | undefined {
@@ -39,7 +28,7 @@ export function copyCleanFile(from: string, to: string): string | undefined {
   const isWide = bytes.length % 2 === 0 && /^(fffe|feff|..00..00|00..00..)/.test(bytes.toString('hex', 0, 4));
   let [isKey, hasCredentials] = [false, false];
   const clean = (text: string): string => {
-    const result = withoutCredentials(text);
+    const result = scriptWithoutSecrets(text);
     [isKey, hasCredentials] = [PRIVATE_KEY.test(text), result !== text];
     return result;
   };
@@ -47,7 +36,7 @@ export function copyCleanFile(from: string, to: string): string | undefined {
   if (isKey) return 'holds a private key, and is left out';
   writeAtomically(to, hasCredentials ? cleaned : bytes);
   setMode(to, (stat(from)?.mode ?? 0) & 0o100 ? 0o755 : 0o644);
-  return hasCredentials ? 'has credentials in a URL; its copy is without them' : undefined;
+  return hasCredentials ? 'has credentials in a URL or a pip option; its copy is without them' : undefined;
 }
 
 async function ignoredIn(dir: string, host: Host): Promise<Set<string>> {

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import * as z from 'zod';
 import { TueError } from '../base/error.js';
+import { scriptWithoutSecrets } from '../base/secrets.js';
 import { sortedUnique } from '../base/text.js';
 import { readStored, writeStored, type Format } from '../environment/stored.js';
 import {
@@ -23,7 +24,7 @@ import { stepsOf } from '../resolver/plan.js';
 import { isUrl } from '../ros/data-files.js';
 import type { Lock } from '../schema/snapshot.js';
 import { isLocalPath } from '../vcs/git-url.js';
-import { copyCleanFile, copyRecipes, withoutCredentials } from './context-files.js';
+import { copyCleanFile, copyRecipes } from './context-files.js';
 import { planImage, type Contents, type ImagePlan } from './context-plan.js';
 import { toolFor } from './context-tool.js';
 import { baseImage, dockerfile, IMAGE_DIR, TOOL_FILE } from './dockerfile.js';
@@ -84,7 +85,7 @@ function warnOfLocalThings({ plan, catalog }: ImagePlan, reporter: Reporter): vo
 }
 
 function writeJson(file: string, value: unknown): void {
-  const clean = (_: string, one: unknown): unknown => (typeof one === 'string' ? withoutCredentials(one) : one);
+  const clean = (_: string, one: unknown): unknown => (typeof one === 'string' ? scriptWithoutSecrets(one) : one);
   writeAtomically(file, `${JSON.stringify(value, clean, 2)}\n`);
 }
 

@@ -2,6 +2,7 @@ import path from 'node:path';
 import { listDirectory } from '../host/files.js';
 import { HISTORY_VERSION, historyEntry, type HistoryEntry } from '../schema/snapshot.js';
 import type { Environment } from './environment.js';
+import { withCleanPlaces } from './snapshot.js';
 import { readStored, writeStored, type Format } from './stored.js';
 
 const FORMAT: Format<HistoryEntry> = {
@@ -23,7 +24,9 @@ function numbersIn(environment: Environment): number[] {
 
 /** Oldest first. */
 export function readHistory(environment: Environment): HistoryEntry[] {
-  return numbersIn(environment).flatMap((number) => readStored(fileOf(environment, number), FORMAT) ?? []);
+  return numbersIn(environment)
+    .flatMap((number) => readStored(fileOf(environment, number), FORMAT) ?? [])
+    .map((run) => ({ ...run, before: withCleanPlaces(run.before), after: withCleanPlaces(run.after) }));
 }
 
 export function appendHistory(environment: Environment, run: Omit<HistoryEntry, 'version' | 'number' | 'time'>): void {

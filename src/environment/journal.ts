@@ -3,6 +3,7 @@ import { lines } from '../base/text.js';
 import { append, readText, remove } from '../host/files.js';
 import { change } from '../schema/snapshot.js';
 import type { Environment } from './environment.js';
+import { storedName } from './stored-name.js';
 
 type Noted = ReturnType<typeof change.parse>;
 
@@ -18,7 +19,9 @@ export class Journal {
     if (changes.length > 0)
       append(
         this.file,
-        changes.map(({ verb, kind, name }) => `\n${verb} ${kind} ${encodeURIComponent(name)} .`).join(''),
+        changes
+          .map(({ verb, kind, name }) => `\n${verb} ${kind} ${encodeURIComponent(storedName(kind, name))} .`)
+          .join(''),
       );
   }
 

@@ -56,6 +56,12 @@ async function sourceStanding(dir: string, host: Host): Promise<Snapshot['target
   return { url: url ? withoutSecrets(url) : null, commit: revision ?? null };
 }
 
+/** An earlier release kept some secrets of an archive's URL in the name of its folder. */
+export function withCleanPlaces<Held extends Snapshot>(held: Held): Held {
+  const sources = Object.entries(held.sources).map(([place, source]) => [withoutSecrets(place), source] as const);
+  return { ...held, sources: Object.fromEntries(sources) };
+}
+
 export function namesOf(wants: readonly Want[], kind: string): string[] {
   return sortedUnique(wants.flatMap((want) => (want.kind === kind ? [want.name] : [])));
 }
@@ -70,7 +76,9 @@ export async function takeSnapshot(
   const places = new Places(environment, host);
   const requested = installedTargets(environment);
   const sources = await Promise.all(
-    namesOf(wants, 'checkout').map(async (dir) => [places.of(dir), await sourceStanding(dir, host)] as const),
+    namesOf(wants, 'checkout').map(
+      async (dir) => [withoutSecrets(places.of(dir)), await sourceStanding(dir, host)] as const,
+    ),
   );
   const links = namesOf(wants, 'link').flatMap((link) =>
     [linkDestination(link) ?? []].flat().map((to) => [path.basename(link), places.of(to)] as const),

@@ -1,6 +1,7 @@
-import { sortedRecord } from '../base/text.js';
-import { state, STATE_VERSION, type State } from '../schema/state.js';
+import { sortedRecord, sortedUnique } from '../base/text.js';
+import { state, STATE_VERSION, type State, type Want } from '../schema/state.js';
 import type { Environment } from './environment.js';
+import { storedName } from './stored-name.js';
 import { readStored, writeStored, type Format } from './stored.js';
 
 const FORMAT: Format<State> = {
@@ -15,11 +16,20 @@ export function readState({ stateFile }: Environment): State {
   return readStored(stateFile, FORMAT) ?? { version: STATE_VERSION, wants: {}, added: {}, followed: {} };
 }
 
+function storedWant(want: Want): Want {
+  return { ...want, name: storedName(want.kind, want.name) };
+}
+
+function storedNames(kind: string, names: readonly string[]): string[] {
+  return sortedUnique(names.map((name) => storedName(kind, name)));
+}
+
+/** Names lose their secrets here, also those that an earlier release kept. */
 export function writeState({ stateFile }: Environment, { version, wants, added, followed }: State): void {
   const sorted: State = {
     version,
-    wants: sortedRecord(Object.entries(wants)),
-    added: sortedRecord(Object.entries(added)),
+    wants: sortedRecord(Object.entries(wants).map(([target, some]) => [target, some.map(storedWant)])),
+    added: sortedRecord(Object.entries(added).map(([kind, names]) => [kind, storedNames(kind, names)])),
     followed: sortedRecord(Object.entries(followed)),
   };
   writeStored(stateFile, sorted);

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { TueError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
+import { hasSecrets } from '../base/secrets.js';
 import { readText, writeAtomically } from '../host/files.js';
 import { parseJson } from '../schema/json.js';
 
@@ -34,6 +35,8 @@ export function readStored<Value>(file: string, { what, version, schema, hint }:
   });
 }
 
+/** A file that must hold a token, as the list of layers may, is for its owner alone. */
 export function writeStored(file: string, value: { version: number }): boolean {
-  return writeAtomically(file, `${JSON.stringify(value, undefined, 2)}\n`, { durable: true });
+  const text = `${JSON.stringify(value, undefined, 2)}\n`;
+  return writeAtomically(file, text, { durable: true, secret: hasSecrets(text) });
 }

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import path from 'node:path';
 import { asFailure } from '../base/error.js';
+import { hasSecrets } from '../base/secrets.js';
 import { parseJson } from '../schema/json.js';
 import { memo } from '../schema/memo.js';
 import { readText, stat, writeAtomically } from './files.js';
@@ -44,7 +45,7 @@ export async function ask(host: Host, command: readonly string[], question: Ques
   const started = Date.now();
   const { stdout } = await host.run(command, question);
   // Only a run that changes an environment holds a lock; any other must write nothing.
-  if (!host.variables._TUE_LOCKS) return stdout;
+  if (!host.variables._TUE_LOCKS || hasSecrets(stdout)) return stdout;
   unlessFailing(() => {
     const basis = question.restsOn(stdout);
     const files = [...basis, host.which(command[0] ?? '') ?? ''];

@@ -1,3 +1,4 @@
+import { withoutSecrets } from '../base/secrets.js';
 import { sortedUnique } from '../base/text.js';
 import { LOCKED_KINDS, type Lock, type Snapshot } from '../schema/snapshot.js';
 
@@ -27,7 +28,7 @@ export function snapshotDifferences(wanted: Snapshot, found: Snapshot): Differen
     ...Object.fromEntries(Object.entries(sources).map(([place, { commit }]) => [place, commit])),
   });
   const data = ({ rosData = [] }: Snapshot): Values =>
-    Object.fromEntries(rosData.map(({ name, location }) => [name, location]));
+    Object.fromEntries(rosData.map(({ name, location }) => [name, withoutSecrets(location)]));
   const built = ({ fromSource = [] }: Snapshot): Values =>
     Object.fromEntries(fromSource.map((name) => [name, 'installed']));
   return [

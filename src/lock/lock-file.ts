@@ -3,11 +3,10 @@ import { TueError } from '../base/error.js';
 import { sortedRecord } from '../base/text.js';
 import { pythonOf, type Environment } from '../environment/environment.js';
 import { layerAt } from '../environment/layers.js';
-import { namesOf, Places, takeSnapshot } from '../environment/snapshot.js';
+import { namesOf, Places, takeSnapshot, withCleanPlaces } from '../environment/snapshot.js';
 import { readState } from '../environment/state.js';
 import { readStored, writeStored, type Format } from '../environment/stored.js';
-import { readText } from '../host/files.js';
-import { refuseSudoOnUserFolders } from '../host/user.js';
+import { exists, readText } from '../host/files.js';
 import { resolveUserPath } from '../host/paths.js';
 import type { Host } from '../host/process.js';
 import { installerOf } from '../installers/index.js';
@@ -32,12 +31,11 @@ export function lockPath({ dir }: Environment, given?: string): string {
 
 export function readLock(file: string): Lock {
   const found = readStored(file, FORMAT);
-  if (found) return found;
+  if (found) return withCleanPlaces(found);
   throw new TueError('file', `there is no lock ${file}`, { hint: "'tue-get lock' writes one." });
 }
 
 export function writeLock(file: string, content: Lock): void {
-  refuseSudoOnUserFolders([file]);
   const text = readText(file);
   if (text?.trim() && !text.includes('"requested"'))
     throw new TueError('file', `${file} exists and is not a lock`, { hint: 'Choose another file.' });
@@ -94,7 +92,10 @@ export function clonesOf(
     ...layers.map((layer) => [places.of(layerAt(environment, layer.name).dir), layer] as const),
     ...Object.entries(sources),
   ];
-  return all.flatMap(([place, { commit }]): [string, string][] => (commit === null ? [] : [[place, places.at(place)]]));
+  return all.flatMap(([place, { commit }]): [string, string][] => {
+    const dir = places.at(place);
+    return commit !== null && exists(dir) ? [[place, dir]] : [];
+  });
 }
 
 export async function hasEdits(host: Host, dir: string): Promise<boolean> {

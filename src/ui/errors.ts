@@ -11,13 +11,17 @@ const LONGEST_LINE = 160;
 function excerpt({ context: { origin } }: TueError): string[] {
   if (origin?.line === undefined) return [];
   let text: string | undefined;
+  let masked = '';
   try {
-    text = readText(origin.file, LIMITS.recipeBytes)?.split('\n')[origin.line - 1];
+    const whole = readText(origin.file, LIMITS.recipeBytes) ?? '';
+    text = whole.split('\n')[origin.line - 1];
+    // As a whole, since a pip option and its value may be on two lines.
+    masked = maskSecrets(whole).split('\n')[origin.line - 1] ?? '';
   } catch (error) {
     asFailure(error);
   }
   if (!text?.trim() || text.length > LONGEST_LINE) return [];
-  const shown = printable(maskSecrets(text)).replaceAll('\t', '→');
+  const shown = printable(masked).replaceAll('\t', '→');
   const gutter = ' '.repeat(`${origin.line}`.length);
   const mark =
     origin.column !== undefined && shown.length === text.length

@@ -26,6 +26,9 @@ async function describe(host: Host, checkout: Checkout, localName: string, exact
     return [];
   }
   if (lacking) host.reporter.warn(`${dir} cannot be imported elsewhere as it is: ${lacking}`);
+  const shared = withoutSecrets(url);
+  if (shared.includes('***'))
+    host.reporter.warn(`${dir} has a secret in its URL; put yours in the place of *** to import it`);
   const named = async (): Promise<string | undefined> => {
     if (wanted && (await client.isAt(host, dir, wanted)) && !/^[\^~<>=]|[\s*|]/.test(wanted)) return wanted;
     // Subversion and Bazaar have the branch in the URL.
@@ -34,7 +37,7 @@ async function describe(host: Host, checkout: Checkout, localName: string, exact
   const state = isArchive(type)
     ? { version: await archiveFolder(host, client, dir), sha256: exact ? revision : undefined }
     : { version: exact ? revision : (branch ?? (await named())) };
-  return [checkEntry({ localName, type, url: withoutSecrets(url), ...state }, dir)];
+  return [checkEntry({ localName, type, url: shared, ...state }, dir)];
 }
 
 async function describeAll(host: Host, names: ReadonlyMap<Checkout, string>, exact: boolean): Promise<Entry[]> {

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { withoutCredentials } from '../../src/deploy/context-files.js';
+import { scriptWithoutSecrets } from '../../src/base/secrets.js';
 import { PROJECT, world } from '../support/world.js';
 
 const OWN = process.arch === 'x64' ? 'amd64' : 'arm64';
@@ -92,7 +92,7 @@ describe('tue deploy dockerfile', () => {
 
   it('leaves URLs without credentials as they are', () => {
     const text = 'ssh://git@example.org/a.git git@example.org:a.git https://example.org/@a';
-    expect(withoutCredentials(text)).toBe(text);
+    expect(scriptWithoutSecrets(text)).toBe(text);
   });
 });
 
