@@ -43,6 +43,7 @@ export class Checker {
     const key = where.findLast((part) => typeof part === 'string');
     const subject = key === undefined ? 'an entry' : `'${key}'`;
     const found = valueAt(this.file.data, where);
+    if (found === null && where.length === 0) throw this.fault(where, 'the file is empty');
     if (found === undefined) throw this.fault(where, `${subject} is missing`);
     if (found === null) throw this.fault(where, `${subject} has no value`);
     if (issue?.code === 'invalid_type') {

@@ -52,7 +52,7 @@ export const ROS_SOURCES = {
 
 export const removedSource = z.object({ ...clone, type: z.enum(CHECKOUT_TYPES), eol: value.date });
 
-const word = z.string().regex(/^[^\s#]*$/, 'holds a space or a #');
+const word = value.anyText.regex(/^[^\s#]*$/, 'holds a space or a #');
 
 export const keySource = z.object({
   'distribution-extensions': value.optional(z.array(word)),

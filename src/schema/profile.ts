@@ -1,10 +1,10 @@
 import * as z from 'zod';
-import { boolean, optional, subDirectory, text } from './values.js';
+import { anyText, boolean, optional, subDirectory, text } from './values.js';
 
 const list = optional(z.array(text));
 
 /** A bash script that leaves files in a folder. Status 1 means findings. */
-const report = z.strictObject({ script: z.string(), file: optional(subDirectory) });
+const report = z.strictObject({ script: anyText, file: optional(subDirectory) });
 export type Report = z.infer<typeof report>;
 
 /** By name, which is also that of a folder. */
@@ -14,7 +14,7 @@ const shared = {
   version: optional(z.literal('1', 'is not 1, the only version that this release reads')),
   description: optional(text),
   extends: optional(z.union([text, z.array(text)])),
-  variables: optional(z.record(z.string().regex(/^[A-Za-z_]\w*$/), z.string())),
+  variables: optional(z.record(z.string().regex(/^[A-Za-z_]\w*$/), anyText)),
   /** A command that the build tool, or the program, runs under. */
   wrapper: list,
   /** Programs, each with the Debian package that has it. */

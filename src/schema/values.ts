@@ -2,14 +2,17 @@ import path from 'node:path';
 import * as z from 'zod';
 import { words } from '../base/text.js';
 
-/** One line of text. The replacement character marks bytes that were not UTF-8, whose meaning would be a guess. */
-export const text = z
+/** The replacement character marks bytes that were not UTF-8, whose meaning would be a guess. */
+export const anyText = z
   .string()
+  .refine((value) => !value.includes('\uFFFD'), { error: 'is not UTF-8; save the file as UTF-8', abort: true });
+
+/** One line of text. */
+export const text = anyText
   .trim()
   .min(1, { error: 'is empty', abort: true })
   .max(4096, { error: 'is longer than 4096 characters', abort: true })
-  .refine((value) => !/\p{Cc}/u.test(value), { error: 'holds a line break or a control character', abort: true })
-  .refine((value) => !value.includes('\uFFFD'), { error: 'is not UTF-8; save the file as UTF-8', abort: true });
+  .refine((value) => !/\p{Cc}/u.test(value), { error: 'holds a line break or a control character', abort: true });
 
 function matching(pattern: RegExp, what: string): z.ZodString {
   return text.regex(pattern, `is not ${what}`);

@@ -1,8 +1,11 @@
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { formatWarning, type Warning } from '../../src/schema/checker.js';
+import { decodeText } from '../../src/base/text.js';
+import { Checker, formatWarning, type Warning } from '../../src/schema/checker.js';
 import { inventoryWarnings } from '../../src/schema/inventory.js';
+import { parseJson } from '../../src/schema/json.js';
 import { readLegacyDistro } from '../../src/schema/legacy-distro.js';
+import { buildProfile } from '../../src/schema/profile.js';
 import { parseRecipe } from '../../src/schema/recipe.js';
 import { parseRepositorySettings } from '../../src/schema/repository.js';
 import { readRosdep } from '../../src/schema/rosdep.js';
@@ -128,6 +131,15 @@ describe("ROS's data", () => {
       ...dataWarnings(readLegacyDistro, text('legacy.rosdistro')),
     ]).toEqual([]);
   });
+});
+
+it('names an empty file, the line of broken JSON, and a value that is not UTF-8', () => {
+  expect(() => dataWarnings(readRosdep, '# nothing\n')).toThrow('the file is empty');
+  const readJson = () => parseJson('{\n"a": 1,\n}', buildProfile, 'it', 'file', { origin: { file: 'f' } });
+  expect(readJson).toThrow(faultAt(3, /not valid JSON/));
+  const latin1 = decodeText(Buffer.from('variables:\n  MAP: /maps/café\n', 'latin1'));
+  const checker = new Checker(parseYaml(latin1, 'f', 'file'), 'file');
+  expect(() => checker.value([], buildProfile)).toThrow(faultAt(2, /not UTF-8/));
 });
 
 it('names the hosts and keys of an inventory that Ansible passes over', () => {
