@@ -8,7 +8,7 @@ import { isClone, readClone } from '../vcs/clone-state.js';
 import { Git } from '../vcs/git.js';
 import { holdAt } from '../vcs/move.js';
 import { Source } from '../vcs/source.js';
-import { unreadWarning } from '../vcs/submodule-errors.js';
+import { tellNews } from '../vcs/news.js';
 import { openCatalog } from './catalogs.js';
 import type { Environment } from './environment.js';
 import { restoreLayers } from './layer-changes.js';
@@ -56,9 +56,9 @@ async function refreshLayer(
         ? { ...layer, readFrom: await source.copyOfOutcome(wish, path.join(scratch, `copy-${name}`)) }
         : layer;
     }
-    const { change, obstacles, unread = [] } = await source.checkoutNow(wish);
+    const { change, obstacles, ...news } = await source.checkoutNow(wish);
     warn(obstacles);
-    for (const submodule of unread) host.reporter.warn(unreadWarning(what, submodule));
+    tellNews(host.reporter, what, news);
     if (change) system.changes.push({ verb: change, kind: 'checkout', name: dir });
     return layer;
   });

@@ -13,6 +13,7 @@ import {
   removeEmptyUpTo,
   setAside,
 } from '../host/files.js';
+import { withClonesLock } from '../host/lock.js';
 import { isInside, shortPath, stateDir } from '../host/paths.js';
 import type { Host } from '../host/process.js';
 import { checkoutsUnder, clientAt, localWorkAt } from '../vcs/clients.js';
@@ -101,7 +102,10 @@ export async function removeEnvironment(
       hint: `Give it clones of its own, with TUE_ENV_REPOS_DIR and 'tue-get update', or remove it first.`,
     });
   }
-  if (options.purge) await purge(environment, options.dryRun, host);
+  const repos = path.join(dir, 'repos');
+  const purging = (): Promise<void> => purge(environment, options.dryRun, host);
+  // A run of another environment may be at work in these clones.
+  if (options.purge) await (isDirectory(repos) ? withClonesLock(host, repos, purging) : purging());
   if (options.dryRun) return;
   const kept = holdsMore(environment) ? metaDir : dir;
   if (!options.purge && lstat(kept)) host.reporter.info(`${kept} is kept as ${setAside(kept)}`);

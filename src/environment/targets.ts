@@ -9,7 +9,7 @@ import { gitUrl } from '../schema/values.js';
 import { isClone } from '../vcs/clone-state.js';
 import { isLocalPath, preferredUrl, wantsSsh } from '../vcs/git-url.js';
 import { Source } from '../vcs/source.js';
-import { unreadWarning } from '../vcs/submodule-errors.js';
+import { tellNews } from '../vcs/news.js';
 import { BUILT_IN, builtInTargetsDir } from './catalogs.js';
 import type { Environment } from './environment.js';
 
@@ -54,10 +54,10 @@ export async function placeTargets(
   return withScratch(async (scratch) => {
     const [staging, whole] = [path.join(scratch, 'staging'), path.join(scratch, 'whole')];
     const source = new Source(host, { url, path: whole, staging, dryRun: false, sparse: false });
-    const { unread = [] } = await host.reporter.activity('Cloning the targets repository', () =>
+    const news = await host.reporter.activity('Cloning the targets repository', () =>
       source.checkoutNow({ tryBranches: [] }),
     );
-    for (const submodule of unread) host.reporter.warn(unreadWarning('the targets repository', submodule));
+    tellNews(host.reporter, 'the targets repository', news);
     const kept = keepOld();
     moveDirectory(whole, targetsDir);
     return kept;

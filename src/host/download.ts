@@ -1,5 +1,6 @@
 import { TueError } from '../base/error.js';
 import { lastWords, type Host } from './process.js';
+import { stallMessage, stallTimeout } from './stall.js';
 
 export interface DownloadOptions {
   headers?: readonly string[];
@@ -8,6 +9,10 @@ export interface DownloadOptions {
 }
 
 const IN_MEMORY_LIMIT = '20M';
+const CURL_TIMED_OUT = 28;
+
+/** A stall has cost its time once, and is not waited for again in the same run. */
+const stallsByRun = new WeakMap<Host, Map<string, TueError>>();
 
 function configLine(key: string, value: string): string {
   return `${key} = ${JSON.stringify(value)}\n`;
@@ -23,24 +28,36 @@ export function refuseOffline(host: Host, what: string): void {
 /** Fetches a URL with curl, which knows the proxy variables, `.netrc` and the machine's certificates. */
 export async function download(host: Host, url: string, { headers = [], file }: DownloadOptions = {}): Promise<Buffer> {
   if (!url.startsWith('file:')) refuseOffline(host, `downloading ${url}`);
+  const stalls = stallsByRun.get(host) ?? new Map<string, TueError>();
+  stallsByRun.set(host, stalls);
+  const known = stalls.get(url);
+  if (known) throw known;
   // A secure download may not be redirected to an insecure one.
   const redirects = url.startsWith('https:') ? '=https' : '=http,https';
+  const seconds = `${stallTimeout(host.variables)}`;
   const outcome = await host.attempt(
     [
       ...['curl', '--fail', '--silent', '--show-error', '--location', '--globoff', '--netrc-optional'],
       ...['--proto', '=http,https,ftp,file', '--proto-redir', redirects],
-      ...['--connect-timeout', '30', '--speed-limit', '1', '--speed-time', '60', '--retry', '2'],
+      // A stall uses up the time for retries, so only a quick failure is tried again.
+      ...['--connect-timeout', seconds, '--retry', '2', '--retry-max-time', seconds],
+      // Each byte is written as it comes, which is how the watch sees a slow download move.
+      '--no-buffer',
       ...(file === undefined ? ['--max-filesize', IN_MEMORY_LIMIT] : ['--output', file]),
       // Tokens stay off the command line, which every user can read.
       ...['--config', '-'],
     ],
-    { input: configLine('url', url) + headers.map((header) => configLine('header', header)).join('') },
+    {
+      input: configLine('url', url) + headers.map((header) => configLine('header', header)).join(''),
+      connection: { name: url },
+    },
   );
-  if (outcome.status !== 0) {
-    throw new TueError('network', `cannot download ${url}`, {
-      output: lastWords(outcome),
-      hint: 'Check the address and the network; behind a proxy, set https_proxy and http_proxy.',
-    });
-  }
-  return outcome.bytes;
+  if (outcome.status === 0) return outcome.bytes;
+  const isStalled = outcome.stalled === true || outcome.status === CURL_TIMED_OUT;
+  const error = new TueError('network', `cannot download ${url}`, {
+    output: isStalled ? stallMessage(host.variables) : lastWords(outcome),
+    hint: 'Check the address and the network; behind a proxy, set https_proxy and http_proxy.',
+  });
+  if (isStalled) stalls.set(url, error);
+  throw error;
 }

@@ -9,6 +9,8 @@ import { lines, shellQuote } from '../base/text.js';
 import { isAccessible, isFile } from './files.js';
 import { onInterrupt, throwIfInterrupted } from './interrupt.js';
 import type { Reporter } from './reporter.js';
+import { stallMessage, stallTimeout } from './stall.js';
+import { watchForStall, type Connection } from './stall-watch.js';
 
 export type Variables = Record<string, string | undefined>;
 
@@ -34,6 +36,8 @@ export interface RunOptions {
   descriptor?: number;
   /** Receives the lines that the program writes to descriptor 3. */
   onMessage?: (line: string) => void;
+  /** The program is ended when this moves no data for TUE_ENV_STALL_TIMEOUT seconds. */
+  connection?: Connection;
 }
 
 export interface Outcome {
@@ -41,6 +45,8 @@ export interface Outcome {
   bytes: Buffer;
   stdout: string;
   stderr: string;
+  /** Its connection was given up; `stderr` says so. */
+  stalled?: boolean;
 }
 
 /** Untranslated messages, for every program whose output is read. */
@@ -173,6 +179,7 @@ export class Host {
     const detached = (options.terminal ?? 'none') === 'none';
     this.reporter.debug(`$ ${command.map(shellQuote).join(' ')}`);
     const env = { ...this.variables, ...options.variables };
+    const seconds = options.connection ? stallTimeout(env) : 0;
     const child = start(program, args, { cwd: options.cwd, env, stdio: stdioOf(options), detached });
     const { pid } = child;
     if (pid === undefined) throw cannotStart(program, (await once(child, 'error'))[0]);
@@ -185,14 +192,24 @@ export class Host {
     child.stdin?.on('error', () => undefined).end(options.input);
 
     const unsubscribe = onInterrupt(() => stop(pid, detached, options.onInterrupt ?? 'end'));
-    const status = await endOf(child, unsubscribe);
+    let stalled = false;
+    const giveUp = (pids: number[]): void => {
+      stalled = true;
+      // One by one, since a program that has the terminal shares our process group.
+      for (const one of pids) stop(one, false, 'end');
+    };
+    const unwatch = options.connection && watchForStall(pid, options.connection, seconds, this.reporter, giveUp);
+    const status = await endOf(child, () => {
+      unsubscribe();
+      unwatch?.();
+    });
     for (const stream of streams) stream?.destroy();
     throwIfInterrupted();
 
     const bytes = Buffer.concat(stdout);
     const outcome = { status, bytes, stdout: bytes.toString(), stderr: Buffer.concat(stderr).toString() };
     if (status !== 0) this.reporter.debug(`${options.show ? '' : outcome.stderr}(status ${status})`);
-    return outcome;
+    return stalled && status !== 0 ? { ...outcome, stalled, stderr: stallMessage(env) } : outcome;
   }
 
   private relay(stream: Readable | null | undefined, show: RunOptions['show']): void {

@@ -13,3 +13,8 @@ export function stallTimeout({ TUE_ENV_STALL_TIMEOUT: setting }: Variables): num
     { hint: `Correct the setting, or unset it for the usual ${USUAL_SECONDS} seconds.` },
   );
 }
+
+/** The last words for a connection that was given up. */
+export function stallMessage(variables: Variables): string {
+  return `no data came for ${stallTimeout(variables)} s, so the connection was given up; TUE_ENV_STALL_TIMEOUT sets that limit`;
+}

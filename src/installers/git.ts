@@ -1,14 +1,25 @@
 import path from 'node:path';
-import { isFile, remove, writeAtomically } from '../host/files.js';
+import { isDirectory, isFile, nearestExisting, remove, writeAtomically } from '../host/files.js';
 import { isInside, shortPath } from '../host/paths.js';
 import { clientAt } from '../vcs/clients.js';
 import { isClone } from '../vcs/clone-state.js';
 import { Git } from '../vcs/git.js';
+import { unfetchedSubmodules } from '../vcs/gitmodules.js';
 import { visibleWork } from '../vcs/local-work.js';
-import { neededSubmoduleError, unreadWarning } from '../vcs/submodule-errors.js';
+import { neededSubmoduleError, tellNews } from '../vcs/news.js';
 import type { Installer, StepFor } from './installer.js';
 import { programsFor, type Machine } from './machine.js';
 import { oneByOne } from './one-by-one.js';
+
+/**
+ * The cache has a file at each clone's path, so of two nested clones it can hold only one. The state has the versions
+ * of both.
+ */
+function cacheVersion(file: string, version: string | undefined): void {
+  const hasRoom = !isDirectory(file) && isDirectory(nearestExisting(path.dirname(file)));
+  if (version === undefined && isFile(file)) remove(file);
+  if (version !== undefined && hasRoom) writeAtomically(file, `${version}\n`);
+}
 
 async function checkOut({ repository, name, visit }: StepFor<'checkout'>, { system, site }: Machine): Promise<void> {
   const { reporter } = system.host;
@@ -20,6 +31,7 @@ async function checkOut({ repository, name, visit }: StepFor<'checkout'>, { syst
     change,
     formerUrl,
     obstacles,
+    notes,
     unread = [],
   } = await source.checkout(wish, repository.subDir, {
     afterScript: system.scripts.size > 0,
@@ -29,17 +41,14 @@ async function checkOut({ repository, name, visit }: StepFor<'checkout'>, { syst
   if (formerUrl !== undefined) reporter.info(`${shown} now follows ${repository.url}, not ${formerUrl}`, visit.target);
   for (const obstacle of obstacles) reporter.warn(`${shown} is not up to date: ${obstacle}`);
   const folder = path.posix.join('.', repository.subDir ?? '');
-  const needed = unread.find((submodule) => isInside(folder, submodule.path));
+  const needed = [...unread, ...unfetchedSubmodules(name)].find((submodule) => isInside(folder, submodule.path));
   if (needed) throw neededSubmoduleError('source', name, needed);
-  for (const submodule of unread) reporter.warn(unreadWarning(shown, submodule));
+  tellNews(reporter, shown, { notes, unread });
 
   const work = change === 'updated' && isClone(name) ? await visibleWork(new Git(system.host, name)) : [];
   if (work.length > 0) reporter.info(`${shown} has moved, and still has its ${work.join(', ')}`, visit.target);
 
-  const cached = path.join(site.versionCacheDir, name);
-  const { version } = wish.held ?? wish;
-  if (version !== undefined) writeAtomically(cached, `${version}\n`);
-  else if (isFile(cached)) remove(cached);
+  cacheVersion(path.join(site.versionCacheDir, name), (wish.held ?? wish).version);
 }
 
 export const git: Installer<'checkout'> = {

@@ -6,7 +6,7 @@ import { sortedUnique } from '../base/text.js';
 import { isDirectory, linkDestination, listDirectory } from '../host/files.js';
 import { isInside } from '../host/paths.js';
 import { unfetchedSubmodules, type Declaration } from '../vcs/gitmodules.js';
-import { neededSubmoduleError } from '../vcs/submodule-errors.js';
+import { neededSubmoduleError } from '../vcs/news.js';
 import { RosData } from './ros-data.js';
 
 /** One targets repository. */

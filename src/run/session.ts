@@ -3,11 +3,12 @@ import { tueDir, type Environment } from '../environment/environment.js';
 import { variablesOf } from '../environment/variables.js';
 import { refreshShell } from '../host/calling-shell.js';
 import { makeDirectory } from '../host/files.js';
-import { withLock } from '../host/lock.js';
+import { withClonesLock, withLock } from '../host/lock.js';
 import { refuseSudoOnUserFolders } from '../host/user.js';
 import { thisOperatingSystem } from '../host/os.js';
 import { Host, type Variables } from '../host/process.js';
 import type { Reporter } from '../host/reporter.js';
+import { stallTimeout } from '../host/stall.js';
 import { System } from '../installers/machine.js';
 import type { Catalog } from '../resolver/catalog.js';
 import type { ResolveContext } from '../resolver/context.js';
@@ -37,6 +38,10 @@ export async function systemIn(environment: Environment, reporter: Reporter, set
   return system;
 }
 
+function reposDirOf(environment: Environment, { variables }: Host): string {
+  return variables.TUE_ENV_REPOS_DIR ?? environment.dir;
+}
+
 /** Does a piece of work that changes an environment, alone and as its owner. The calling shell is refreshed after it. */
 export async function changeEnvironment<Result>(
   environment: Environment,
@@ -45,9 +50,15 @@ export async function changeEnvironment<Result>(
 ): Promise<Result> {
   refuseSudoOnUserFolders([environment.dir, tueDir()]);
   const system = await systemIn(environment, reporter);
+  // A wrong setting would otherwise show as a warning for each clone.
+  stallTimeout(system.host.variables);
   makeDirectory(environment.metaDir);
   refreshShell(environment);
-  return withLock(system.host, environment.metaDir, `the environment '${environment.name}'`, () => work(system));
+  const { host } = system;
+  // Always in this order, so that no two runs can wait for each other.
+  return withLock(host, environment.metaDir, `the environment '${environment.name}'`, () =>
+    withClonesLock(host, reposDirOf(environment, host), () => work(system)),
+  );
 }
 
 function platformOf(
@@ -86,7 +97,7 @@ export function contextOf(
   return {
     catalog,
     platform: platformOf(system, options),
-    reposDir: host.variables.TUE_ENV_REPOS_DIR ?? environment.dir,
+    reposDir: reposDirOf(environment, host),
     workspaceDir: environment.workspaceDir,
     get variables(): Variables {
       return host.variables;

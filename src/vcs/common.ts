@@ -3,6 +3,8 @@ import { TueError } from '../base/error.js';
 import { isDirectory, listDirectory, lstat, moveDirectory, realPath, writeAtomically } from '../host/files.js';
 import { lastWords, PLAIN_LOCALE, type Host, type Outcome, type RunOptions, type Variables } from '../host/process.js';
 import { withScratch } from '../host/scratch.js';
+import type { Connection } from '../host/stall-watch.js';
+import { isCache } from './caches.js';
 import type { Client, Status } from './client.js';
 import { isLocalPath } from './git-url.js';
 import { Git } from './git.js';
@@ -37,9 +39,16 @@ export class Tool {
     throw new TueError('source', `${this.command[0]} ${args[0]} failed in ${cwd}`, { output: lastWords(outcome) });
   }
 
+  /** Subversion polls its sockets; the clients in Python sleep on theirs. */
+  connectionTo(name: string): Connection {
+    return { name, wakesOnlyForData: this.command[0] !== 'svn' };
+  }
+
   async contact(host: Host, cwd: string, url: string, args: readonly string[]): Promise<string> {
     if (!isReachable(host, url)) throw offlineError(`${url} needs the network`);
-    const outcome = await overNetwork(host, url, {}, () => this.attempt(host, cwd, args));
+    const outcome = await overNetwork(host, url, {}, ({ connection }) =>
+      this.attempt(host, cwd, args, { connection: connection && this.connectionTo(url) }),
+    );
     if (outcome.status === 0) return outcome.stdout;
     throw new TueError('network', `cannot fetch ${url}`, {
       output: lastWords(outcome),
@@ -87,11 +96,6 @@ export function obstaclesIn(
     await write.next(to);
     return obstaclesTo(treeOf(from), treeOf(to), treeOf(dir, own), true);
   });
-}
-
-/** Python's caches are nobody's work. */
-export function isCache(name: string): boolean {
-  return /(^|\/)(__pycache__|[^/]*\.egg-info)(\/|$)|\.pyc$/.test(name);
 }
 
 export function workIn({ changes, operation, ahead }: Status, ignored: readonly string[] = []): string[] {

@@ -8,7 +8,7 @@ import { gitStatus } from './git-status.js';
 import { Git } from './git.js';
 import { localWork } from './local-work.js';
 import { isAt } from './move.js';
-import { unreadWarning } from './submodule-errors.js';
+import { tellNews } from './news.js';
 
 /** As an install does it. Reading commands never get here, and so do not load that code. */
 async function bringTo(host: Host, dir: string, { url, version, shallow }: Wanted): Promise<string[]> {
@@ -22,8 +22,8 @@ async function bringTo(host: Host, dir: string, { url, version, shallow }: Wante
       sparse: false,
       shallow,
     });
-    const { obstacles, unread = [] } = await source.checkout({ version, tryBranches: [] });
-    for (const submodule of unread) host.reporter.warn(unreadWarning(dir, submodule));
+    const { obstacles, ...news } = await source.checkout({ version, tryBranches: [] });
+    tellNews(host.reporter, dir, news);
     return obstacles;
   };
   // Beside its place, so that a new clone gets there by a rename.

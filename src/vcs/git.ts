@@ -1,6 +1,7 @@
 import { lastWords, PLAIN_LOCALE, type Host, type Outcome, type RunOptions, type Variables } from '../host/process.js';
 import { TueError } from '../base/error.js';
 import { shellQuote } from '../base/text.js';
+import { withHttpStall, withHttpTimeout } from './git-watch.js';
 
 /** Set inside a git hook, these would point every command at the hook's repository. */
 const NO_OUTER_REPOSITORY: Variables = Object.fromEntries(
@@ -63,8 +64,9 @@ export class Git {
     readonly gitDir?: string,
   ) {}
 
-  attempt(args: readonly string[], options: RunOptions = {}): Promise<Outcome> {
-    return this.host.attempt(['git', '-C', this.dir, ...FIXED_SETTINGS, ...args], {
+  async attempt(args: readonly string[], given: RunOptions = {}): Promise<Outcome> {
+    const options = withHttpTimeout(given, this.host.variables);
+    const outcome = await this.host.attempt(['git', '-C', this.dir, ...FIXED_SETTINGS, ...args], {
       ...options,
       variables: {
         ...variablesFor(this.host, options),
@@ -72,6 +74,7 @@ export class Git {
         ...options.variables,
       },
     });
+    return options.connection ? withHttpStall(outcome, this.host.variables) : outcome;
   }
 
   async run(args: readonly string[], options?: RunOptions): Promise<Outcome> {

@@ -2,6 +2,13 @@ import path from 'node:path';
 import { LIMITS } from '../base/limits.js';
 import { lines } from '../base/text.js';
 import { isDirectory, isFile, listDirectory, lstat, readText } from '../host/files.js';
+import type { Git } from './git.js';
+
+export interface Submodule {
+  path: string;
+  /** The commit that the outer repository records. */
+  commit: string;
+}
 
 /** One section of a `.gitmodules` file. */
 export interface Declaration {
@@ -18,13 +25,10 @@ function plainValue(text: string): string {
   return value.trim().replace(/\\(.)|"/g, '$1');
 }
 
-/** Starts no process, so it also serves a copy of a work tree and a machine without git. */
-export function declaredSubmodules(dir: string): Declaration[] {
-  const file = path.join(dir, '.gitmodules');
-  const text = isFile(file) ? readText(file, LIMITS.recipeBytes) : undefined;
+export function parseGitmodules(text: string): Declaration[] {
   const declared: Declaration[] = [];
   let current: Declaration | undefined;
-  for (const line of lines(text ?? '')) {
+  for (const line of lines(text)) {
     if (line.trimStart().startsWith('[')) {
       const [, name] = /^\s*\[submodule\s+(".*")\]/i.exec(line) ?? [];
       current = name === undefined ? undefined : { name: plainValue(name), path: '', url: '', isOptional: false };
@@ -38,6 +42,20 @@ export function declaredSubmodules(dir: string): Declaration[] {
   }
   const staysInside = (name: string): boolean => name.split('/').every((part) => !['', '.', '..'].includes(part));
   return declared.filter((one) => staysInside(one.path) && staysInside(one.name));
+}
+
+/** Starts no process, so it also serves a copy of a work tree and a machine without git. */
+export function declaredSubmodules(dir: string): Declaration[] {
+  const file = path.join(dir, '.gitmodules');
+  return isFile(file) ? parseGitmodules(readText(file, LIMITS.recipeBytes) ?? '') : [];
+}
+
+/** Those in the index. */
+export async function submodulesOf(git: Git): Promise<Submodule[]> {
+  return (await git.list(['ls-files', '--stage', '-z'])).flatMap((line) => {
+    const [, commit, file] = /^160000 (\w+) 0\t(.*)$/s.exec(line) ?? [];
+    return commit && file ? [{ commit, path: file }] : [];
+  });
 }
 
 /** The submodules whose folder is still empty, at any depth. Their paths start from `dir`. */

@@ -89,7 +89,8 @@ async function moveTo(host: Host, dir: string, name?: string): Promise<void> {
     ...(name === undefined ? [] : ['--merge', '--tool=:fail', `--rev=${quoted(name)}`]),
     ...(host.offline ? ['--config=subrepos.allowed=false'] : []),
   ];
-  await hg.text(host, dir, ['update', ...flags], { onInterrupt: 'wait' });
+  const connection = exists(path.join(dir, '.hgsub')) ? hg.connectionTo(`the sub-repositories of ${dir}`) : undefined;
+  await hg.text(host, dir, ['update', ...flags], { onInterrupt: 'wait', connection });
 }
 
 export const operations: Operations = {

@@ -13,7 +13,7 @@ export async function fillLargeFiles(git: Git, mayHavePointers: boolean, options
   if (!mayHavePointers && (host.offline || !exists(pending))) return [];
   if (!readBytes(path.join(dir, '.gitattributes'))?.includes('filter=lfs') || !host.which('git-lfs')) return [];
   if (!host.offline) {
-    await git.run(['lfs', 'pull'], options);
+    await git.run(['lfs', 'pull'], { ...options, connection: { name: `the LFS server of ${dir}` } });
     remove(pending);
     return [];
   }

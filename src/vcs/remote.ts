@@ -2,10 +2,12 @@ import path from 'node:path';
 import { TueError } from '../base/error.js';
 import { copy, exists, makeDirectory, remove, writeAtomically } from '../host/files.js';
 import { lastWords, type Host, type Outcome, type RunOptions } from '../host/process.js';
-import { HELD_FILE, readClone, REMOTE_TAGS, type CloneState } from './clone-state.js';
+import { FETCHED_FILE, HELD_FILE, readClone, REMOTE_HEAD, REMOTE_TAGS, type CloneState } from './clone-state.js';
 import { FETCH, Git } from './git.js';
 import { isCommitId } from './move.js';
 import { cachedRepository, FROM_DISK } from './object-cache.js';
+import { noteFetch } from './provenance.js';
+import { ALL_BRANCHES, isNarrow, narrowRefspecs } from './refspecs.js';
 import { faultOf, offlineError, overNetwork } from './transport.js';
 
 function check(outcome: Outcome, what: string): void {
@@ -81,24 +83,54 @@ export async function clone(
   if (sparse) await new Git(host, dir).run(['sparse-checkout', 'init', '--cone']);
 }
 
+/** What a fetch brings besides the branches that the clone fetches anyway. */
+export interface FetchScope {
+  withTags: boolean;
+  /** For a clone that fetches only some branches. */
+  branches: readonly string[];
+}
+
 /** Fetches into `origin/`, from a URL that the clone need not know yet. */
 export async function fetchOrigin(
   git: Git,
   state: CloneState,
   url: string,
-  withTags: boolean,
+  scope: FetchScope,
   options: RunOptions,
 ): Promise<void> {
-  const tags = withTags ? [`+refs/tags/*:${REMOTE_TAGS}*`] : [];
+  // As a pattern, HEAD does not fail the fetch from a remote that has none.
+  const more = [`+HEAD*:${REMOTE_HEAD}*`, ...(scope.withTags ? [`+refs/tags/*:${REMOTE_TAGS}*`] : [])];
   const isKnown = state.config.get('remote.origin.url') === url;
-  const settings = isKnown ? tags.flatMap((refspec) => ['-c', `remote.origin.fetch=${refspec}`]) : [];
-  const from = isKnown ? ['origin'] : [url, '+refs/heads/*:refs/remotes/origin/*', ...tags];
+  const isUsual = isKnown && !isNarrow(state);
+  const settings = isUsual ? more.flatMap((refspec) => ['-c', `remote.origin.fetch=${refspec}`]) : [];
+  const branches = isKnown ? narrowRefspecs(state, scope.branches) : [ALL_BRANCHES];
+  const from = isUsual ? ['origin'] : [isKnown ? 'origin' : url, ...branches, ...more];
   check(await contact(git, url, [...settings, ...FETCH, '--prune', '--', ...from], options), `fetch ${url}`);
 }
 
+/** Just after a fetch. The remote is asked again only where the fetch leaves a doubt. */
+export async function defaultBranchOf(
+  git: Git,
+  state: CloneState,
+  url: string,
+  options: RunOptions,
+): Promise<string | undefined> {
+  const commit = state.refs.get(REMOTE_HEAD);
+  const prefix = 'refs/remotes/origin/';
+  const candidates = [...state.refs]
+    .filter(([ref, id]) => id === commit && ref.startsWith(prefix))
+    .map(([ref]) => ref.slice(prefix.length));
+  if (commit === undefined || candidates.includes(state.defaultBranch ?? '')) return state.defaultBranch;
+  if (candidates.length === 1 && !isNarrow(state)) return candidates[0];
+  const { stdout } = await contact(git, url, ['ls-remote', '--symref', '--', url, 'HEAD'], options);
+  return /^ref: refs\/heads\/(\S+)\tHEAD$/m.exec(stdout)?.[1] ?? state.defaultBranch;
+}
+
 export async function fetchRemote(git: Git, remote: string, options: RunOptions): Promise<void> {
-  const url = (await readClone(git)).config.get(`remote.${remote}.url`) ?? remote;
+  const before = await readClone(git);
+  const url = before.config.get(`remote.${remote}.url`) ?? remote;
   check(await contact(git, url, [...FETCH, '--prune', '--', remote], options), `fetch the remote '${remote}'`);
+  noteFetch(before, await readClone(git));
 }
 
 /** Asks by name for a commit or a tag that no branch leads to. */
@@ -106,9 +138,11 @@ export async function fetchVersion(git: Git, url: string, version: string, optio
   if (/[*\s^~]/.test(version)) return;
   // Only with the history between them is it known that a branch leads to the commit.
   if (isCommitId(version) && exists(path.join(git.gitDir ?? path.join(git.dir, '.git'), 'shallow')))
-    await contact(git, url, [...FETCH, '--unshallow', '--', url, '+refs/heads/*:refs/remotes/origin/*'], options);
+    await contact(git, url, [...FETCH, '--unshallow', '--', url, ALL_BRANCHES], options);
   const name = version.length >= 40 && isCommitId(version) ? version : `refs/tags/${version}:refs/tags/${version}`;
-  await contact(git, url, [...FETCH, '--', url, name], options);
+  const outcome = await contact(git, url, [...FETCH, '--', url, name], options);
+  // Any other failure means that the remote does not have it.
+  if (outcome.stalled) check(outcome, `fetch ${url}`);
 }
 
 /** A view of a clone that borrows its objects and its work tree, so that a fetch leaves the clone itself as it is. */
@@ -125,7 +159,9 @@ export async function shadowOf(git: Git, dir: string): Promise<Git> {
     'index',
     'info',
     'config.worktree',
+    'logs',
     HELD_FILE,
+    FETCHED_FILE,
   ];
   const inProgress = ['rebase-merge', 'rebase-apply', 'MERGE_HEAD', 'CHERRY_PICK_HEAD', 'REVERT_HEAD', 'BISECT_LOG'];
   writeAtomically(path.join(dir, 'objects/info/alternates'), `${path.join(common, 'objects')}\n`);

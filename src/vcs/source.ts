@@ -2,28 +2,22 @@ import path from 'node:path';
 import { asFailure, TueError } from '../base/error.js';
 import { Queue } from '../base/queue.js';
 import { didYouMean } from '../base/suggest.js';
-import {
-  checkSize,
-  copy,
-  exists,
-  isDirectory,
-  listDirectory,
-  lstat,
-  moveDirectory,
-  readBytes,
-  realPath,
-} from '../host/files.js';
+import { checkSize, copy, exists, isDirectory, listDirectory, readBytes, remove } from '../host/files.js';
 import { isInside } from '../host/paths.js';
 import { canPrompt, type Host, type RunOptions } from '../host/process.js';
-import { isClone, readClone, REMOTE_TAGS, upstreamOf, type CloneState } from './clone-state.js';
+import { isClone, isGone, lazyFetchOf, readClone, REMOTE_TAGS, upstreamOf, type CloneState } from './clone-state.js';
 import { isSameRepository } from './git-url.js';
 import { Git } from './git.js';
-import { unfetchedSubmodules } from './gitmodules.js';
+import { submodulesOf, unfetchedSubmodules, type Submodule } from './gitmodules.js';
 import { fillLargeFiles } from './lfs.js';
-import { decideMove, findVersion, isCommitId, makeMove, type Move, type Wish } from './move.js';
+import { decideMove, findVersion, isCommitId, makeMove, noteOn, type Move, type Wish } from './move.js';
+import { neededSubmoduleError, type News } from './news.js';
 import { storeClone, storeFetch } from './object-cache.js';
-import { clone, fetchOrigin, fetchRemote, fetchVersion, shadowOf } from './remote.js';
-import { neededSubmoduleError, type UnreadSubmodule } from './submodule-errors.js';
+import { placeClone, refuseOccupiedPlace } from './placement.js';
+import { noteFetch } from './provenance.js';
+import { canBeBranch, fetchesBranch, isNarrow } from './refspecs.js';
+import { clone, defaultBranchOf, fetchOrigin, fetchRemote, fetchVersion, shadowOf, type FetchScope } from './remote.js';
+import { previewSubmodule } from './submodule-preview.js';
 import { bringSubmodules, type SubmoduleReport } from './submodules.js';
 import { offlineError } from './transport.js';
 
@@ -37,6 +31,8 @@ export interface SourceOptions {
   sparse: boolean;
   /** A new clone gets only the newest commit of each branch and tag. */
   shallow?: boolean;
+  /** The places of the run's other sources that lie in this one. */
+  nested?: () => string[];
 }
 
 /** A folder of a repository, as it will be after the checkout. */
@@ -50,10 +46,9 @@ export interface Preview {
   obstacles: string[];
 }
 
-export interface CheckoutResult {
+export interface CheckoutResult extends News {
   change?: 'cloned' | 'updated';
   formerUrl?: string;
-  unread?: UnreadSubmodule[];
   obstacles: string[];
 }
 
@@ -64,7 +59,11 @@ export class Source {
   /** The branch that a waiting clone came with. */
   private staged?: { branch?: string; submodules?: SubmoduleReport };
   /** Absent until the remote has been asked. */
-  private contact?: { failure?: TueError; withoutTags?: boolean };
+  private contact?: { failure?: TueError; scope?: FetchScope };
+  /** Absent until the remote's default branch is known. It has a branch where `origin/HEAD` names another. */
+  private remoteDefault?: { branch?: string };
+  /** By path and commit: the folders with the files that submodules will have. */
+  private readonly submodulePreviews = new Map<string, string | undefined>();
   private readonly sparseFolders = new Set<string>();
   private decided?: { key: string; move: Move };
   /** Previews share one reading of the clone. */
@@ -80,28 +79,32 @@ export class Source {
 
   /** Fetches before it is known what is wanted of the clone. */
   fetchAhead(state: CloneState): Promise<void> {
-    return this.queue.run(async () => void (this.seen = await this.fetch(state, false)));
+    return this.queue.run(async () => void (this.seen = await this.fetch(state, { withTags: false, branches: [] })));
   }
 
   /** Fetches, and looks at a folder and optionally at one file in it. Never prompts. */
   preview(wish: Wish, folder = '', file?: { name: string; limit: number }): Promise<Preview> {
     return this.queue.run(async () => {
-      const { move } = await this.prepare(wish, folder);
+      const { state, move } = await this.prepare(wish, folder);
       const inner = path.posix.join('.', folder).replace(/\/$/, '');
       const readFrom = path.join(this.git.dir, inner);
-      const unfetched = unfetchedSubmodules(this.git.dir).find((submodule) => isInside(inner, submodule.path));
-      // As for any source that cannot be fetched early, the checkout tries again.
-      if (unfetched) throw neededSubmoduleError('network', this.options.path, unfetched);
+      const obstacles = [this.contact?.failure?.message, move.obstacle].filter((text) => text !== undefined);
+      const coming = await this.folderInSubmodule(move, inner);
+      if (coming !== undefined) {
+        const content = file && readBytes(path.join(coming, file.name), file.limit);
+        return { changes: true, hasFolder: isDirectory(coming), readFrom: coming, obstacles, file: content };
+      }
       const touched = inner !== '.' && [...move.changed].some((name) => name.startsWith(`${inner}/`) || name === inner);
       const isHidden = this.maybeSparse() && !exists(readFrom);
       const hasFolder = touched || isHidden ? await this.hasInCommit(move, inner) : isDirectory(readFrom);
-      const obstacles = [this.contact?.failure?.message, move.obstacle].filter((text) => text !== undefined);
       const preview = { changes: Boolean(this.staged ?? move.to), hasFolder, readFrom, obstacles };
       if (!file) return preview;
       const name = path.posix.join(inner, file.name);
       if (!move.changed.has(name) && !isHidden)
         return { ...preview, file: readBytes(path.join(readFrom, file.name), file.limit) };
-      const { status, bytes } = await this.git.attempt(['cat-file', 'blob', `${move.to?.commit ?? 'HEAD'}:${name}`]);
+      const blob = `${move.to?.commit ?? 'HEAD'}:${name}`;
+      const { status, bytes, stalled, stderr } = await this.git.attempt(['cat-file', 'blob', blob], lazyFetchOf(state));
+      if (stalled) throw new TueError('network', `cannot fetch ${name} from ${this.options.url}`, { output: stderr });
       checkSize(path.join(readFrom, file.name), bytes.length, file.limit);
       return { ...preview, file: status === 0 ? bytes : undefined };
     });
@@ -131,25 +134,76 @@ export class Source {
   /** In a dry run: copies the work tree, and makes the move in the copy. */
   copyOfOutcome(wish: Wish, dir: string): Promise<string> {
     return this.queue.run(async () => {
-      const { move } = await this.prepare(wish, '');
+      const { state, move } = await this.prepare(wish, '');
       for (const name of listDirectory(this.git.dir))
         if (name !== '.git') copy(path.join(this.git.dir, name), path.join(dir, name));
       // Where the commit was here already, no fetch has made a shadow.
       if (!this.git.gitDir) this.git = await shadowOf(this.git, this.options.staging);
       const inCopy = new Git(this.host, dir, this.git.gitDir);
       await inCopy.attempt(['update-index', '-q', '--refresh']);
-      if (move.to) await inCopy.run(['read-tree', '-m', '-u', 'HEAD', move.to.commit]);
+      if (!move.to) return dir;
+      // In the copy a submodule is cut off from its repository, which git must not meet.
+      for (const { path: name } of await submodulesOf(this.git))
+        if (move.changed.has(name)) remove(path.join(dir, name));
+      await inCopy.run(['read-tree', '-m', '-u', 'HEAD', move.to.commit], lazyFetchOf(state));
+      for (const submodule of move.arriving ?? []) {
+        const files = await this.filesOf(submodule, move.to.commit);
+        if (files !== undefined) copy(files, path.join(dir, submodule.path));
+      }
       return dir;
     });
   }
 
+  /** A folder with the files that a submodule will have. One that cannot be read keeps those that it has, if any. */
+  private async filesOf(submodule: Submodule, outerCommit: string): Promise<string | undefined> {
+    const key = `${submodule.path}\0${submodule.commit}`;
+    if (!this.submodulePreviews.has(key)) {
+      const dir = `${this.options.staging}-submodule-${this.submodulePreviews.size}`;
+      this.submodulePreviews.set(
+        key,
+        (await previewSubmodule(this.git, outerCommit, submodule, dir)) ? dir : undefined,
+      );
+    }
+    const present = path.join(this.git.dir, submodule.path);
+    return this.submodulePreviews.get(key) ?? (isClone(present) ? present : undefined);
+  }
+
+  /**
+   * Where to read a folder that lies in a submodule which the move changes. For a submodule without files this throws a
+   * fault of the network, so that the checkout tries again, as for any source that cannot be fetched early.
+   */
+  private async folderInSubmodule(move: Move, folder: string): Promise<string | undefined> {
+    const arriving = move.arriving?.find((submodule) => isInside(folder, submodule.path));
+    if (arriving && move.to) {
+      const files = await this.filesOf(arriving, move.to.commit);
+      if (files !== undefined) return path.join(files, path.relative(arriving.path, folder));
+      throw neededSubmoduleError('network', this.options.path, { path: arriving.path });
+    }
+    const unfetched = unfetchedSubmodules(this.git.dir).find((submodule) => isInside(folder, submodule.path));
+    if (unfetched && !move.changed.has(unfetched.path))
+      throw neededSubmoduleError('network', this.options.path, unfetched);
+    return undefined;
+  }
+
+  /** Another run may have made the same clone since this one was staged. */
+  private async yieldToExistingClone(): Promise<void> {
+    if (!this.staged || !isClone(this.options.path)) return;
+    const existing = new Git(this.host, this.options.path);
+    const url = (await readClone(existing)).config.get('remote.origin.url');
+    if (url === undefined || !isSameRepository(url, this.options.url)) return;
+    this.git = existing;
+    this.staged = undefined;
+    this.contact = undefined;
+    this.decided = undefined;
+  }
+
   private async apply(wish: Wish, folder: string): Promise<CheckoutResult> {
+    await this.yieldToExistingClone();
     const { state, move } = await this.prepare(wish, folder);
     const { url, path: place } = this.options;
     if (this.staged) {
-      this.refuseOccupiedPlace();
       const { obstacles, unread } = await this.retrySubmodules(this.staged.submodules);
-      moveDirectory(this.git.dir, realPath(place) ?? place);
+      placeClone(this.git.dir, place, this.nested);
       [this.git, this.staged] = [new Git(this.host, place), undefined];
       // A step before this one may have installed git-lfs, after the files were checked out as pointers.
       obstacles.push(...(await fillLargeFiles(this.git, true, this.access)));
@@ -172,22 +226,36 @@ export class Source {
     } catch (error) {
       obstacles.push(`git refused to move it:\n${asFailure(error).context.output}`);
     }
+    await this.noteDefaultBranch(state, moved ? move.to?.branch : (state.branch ?? state.heldFrom));
     await this.widen(folder);
     obstacles.push(...(await fillLargeFiles(this.git, moved && offline, this.access)));
-    const submodules = state.operation ? undefined : await bringSubmodules(this.git, this.access);
+    const hasNewUrls = redirected || (moved && move.changed.has('.gitmodules'));
+    const submodules = state.operation
+      ? undefined
+      : await bringSubmodules(this.git, { access: this.access, hasNewUrls });
+    const note = moved ? noteOn(state, move) : undefined;
     return {
       change: moved ? 'updated' : undefined,
       formerUrl: redirected ? formerUrl : undefined,
       obstacles: [...obstacles, ...(submodules?.obstacles ?? [])],
       unread: submodules?.unread,
+      notes: [...(note === undefined ? [] : [note]), ...(submodules?.notes ?? [])],
     };
+  }
+
+  /** While the clone stays on the former default branch, `origin/HEAD` must tell the next run that this was the default. */
+  private async noteDefaultBranch({ defaultBranch, formerDefault }: CloneState, branch?: string): Promise<void> {
+    if (this.remoteDefault?.branch === undefined || (branch !== undefined && branch === formerDefault)) return;
+    await this.git.run(['symbolic-ref', 'refs/remotes/origin/HEAD', `refs/remotes/origin/${defaultBranch}`]);
+    this.remoteDefault = {};
+    this.seen = undefined;
   }
 
   /** An earlier step may have given access. Only a new clone asks for a password, so that no update nags for one. */
   private async retrySubmodules(early?: SubmoduleReport): Promise<SubmoduleReport> {
     if (early?.unread.length === 0) return early;
     if (!canPrompt()) return bringSubmodules(this.git);
-    return this.host.reporter.lendTerminal(() => bringSubmodules(this.git, { terminal: 'prompts' }));
+    return this.host.reporter.lendTerminal(() => bringSubmodules(this.git, { access: { terminal: 'prompts' } }));
   }
 
   /** A waiting clone is ours alone, so it is moved at once; for any other, the move is only decided. */
@@ -196,13 +264,9 @@ export class Source {
     const version = wish.version ?? this.staged?.branch;
     let state = this.seen ?? (await this.read());
     this.seen = undefined;
-    const withTags =
-      wish.version !== undefined && !isCommitId(wish.version) && !state.refs.has(`refs/remotes/origin/${wish.version}`);
-    const isDue = this.contact ? withTags && this.contact.withoutTags : !(await this.hasPinned(state, wish));
-    // A detached head may be on another target's tag, and a second contact for that would cost more than asking now.
-    if (isDue) state = await this.fetch(state, withTags || state.branch === undefined);
+    state = await this.withDefaultBranch(wish, await this.fetchFor(wish, state));
     if (wish.version !== undefined) state = await this.requireVersion(state, wish.version);
-    const key = JSON.stringify([version, wish, state.branch, state.operation, ...state.refs]);
+    const key = JSON.stringify([version, wish, state.branch, state.defaultBranch, state.operation, ...state.refs]);
     if (this.decided?.key !== key)
       this.decided = { key, move: await decideMove(this.git, state, { ...wish, version }) };
     const { move } = this.decided;
@@ -213,7 +277,9 @@ export class Source {
     if (move.to) await makeMove(this.git, state, move.to);
     await this.widen(folder);
     const hasNewFiles = move.to !== undefined || this.maybeSparse();
-    if (hasNewFiles || !this.staged.submodules) this.staged.submodules = await bringSubmodules(this.git, this.access);
+    const hasNewUrls = move.changed.has('.gitmodules');
+    if (hasNewFiles || !this.staged.submodules)
+      this.staged.submodules = await bringSubmodules(this.git, { access: this.access, hasNewUrls });
     if (this.host.offline && this.staged.submodules.unread.length > 0)
       throw offlineError(`cannot clone the submodules of ${this.options.url}`);
     return { state, move: { changed: new Set() } };
@@ -227,7 +293,40 @@ export class Source {
       const commit = state.refs.get(own) === id ? state.refs.get(`${own}^{}`) : undefined;
       if (commit) state.refs.set(`${ref}^{}`, commit);
     }
-    return state;
+    const branch = this.remoteDefault?.branch;
+    return branch === undefined ? state : { ...state, defaultBranch: branch, formerDefault: state.defaultBranch };
+  }
+
+  /** Fetches what the wish needs, as far as this run has not yet. */
+  private async fetchFor(wish: Wish, state: CloneState): Promise<CloneState> {
+    const { version } = wish;
+    const isName = version !== undefined && version !== 'HEAD' && !isCommitId(version);
+    const withTags = isName && !state.refs.has(`refs/remotes/origin/${version}`);
+    const named = [...wish.tryBranches, wish.held?.version ?? version, this.remoteDefault?.branch];
+    const branches = isNarrow(state) ? named.filter((name) => name !== undefined).filter(canBeBranch) : [];
+    if (!this.contact) {
+      if (await this.hasPinned(state, wish)) return state;
+      // A detached head may be on another target's tag, and a second contact for that would cost more than asking now.
+      return this.fetch(state, { withTags: withTags || state.branch === undefined, branches });
+    }
+    const done = this.contact.scope;
+    if (!done) return state;
+    const lacksBranch = branches.some((name) => !done.branches.includes(name) && !fetchesBranch(state, name));
+    if (!lacksBranch && (done.withTags || !withTags)) return state;
+    return this.fetch(state, { withTags: withTags || done.withTags, branches: [...done.branches, ...branches] });
+  }
+
+  /** Finds out the remote's default branch, where the wish may lead there. */
+  private async withDefaultBranch(wish: Wish, state: CloneState): Promise<CloneState> {
+    if (this.remoteDefault || !this.contact?.scope || this.host.offline) return state;
+    const branch = state.branch ?? state.heldFrom;
+    const mayLeave = branch !== undefined && (branch === state.defaultBranch || isGone(state, branch));
+    const isNeeded =
+      wish.version === undefined ? mayLeave || wish.formerVersion !== undefined : wish.version === 'HEAD';
+    if (!isNeeded) return state;
+    const found = await defaultBranchOf(this.git, state, this.options.url, this.access);
+    this.remoteDefault = found === state.defaultBranch ? {} : { branch: found };
+    return found === state.defaultBranch ? state : this.fetchFor(wish, await this.read());
   }
 
   private async hasPinned(state: CloneState, { version = '', tryBranches }: Wish): Promise<boolean> {
@@ -236,17 +335,13 @@ export class Source {
     return Boolean(state.head?.startsWith(version) || (await this.git.commitOf(version))?.startsWith(version));
   }
 
-  private refuseOccupiedPlace(): void {
-    const place = this.options.path;
-    if (!lstat(place) || (isDirectory(place) && listDirectory(place).length === 0)) return;
-    throw new TueError('source', `${place} exists and is not a git repository`, {
-      hint: 'Move it out of the way, then run the command again.',
-    });
+  private get nested(): string[] {
+    return this.options.nested?.() ?? [];
   }
 
   private async stage(folder: string): Promise<void> {
     const { url, staging, sparse } = this.options;
-    this.refuseOccupiedPlace();
+    refuseOccupiedPlace(this.options.path, this.nested);
     if (this.contact?.failure) throw this.contact.failure;
     try {
       await clone(this.host, url, staging, sparse && folder !== '', this.access, this.options.shallow);
@@ -261,19 +356,20 @@ export class Source {
     if (!this.options.dryRun && !this.host.offline) await storeClone(this.git, state, url);
   }
 
-  private async fetch(before: CloneState, withTags: boolean): Promise<CloneState> {
+  private async fetch(before: CloneState, scope: FetchScope): Promise<CloneState> {
     if (this.staged) return before;
     if (this.options.dryRun && !this.git.gitDir) this.git = await shadowOf(this.git, this.options.staging);
-    this.contact = { withoutTags: !withTags };
+    this.contact = { scope };
     if (this.host.offline) return before;
     try {
-      await fetchOrigin(this.git, before, this.options.url, withTags, this.access);
+      await fetchOrigin(this.git, before, this.options.url, scope, this.access);
       const remote = before.branch === undefined ? undefined : upstreamOf(before, before.branch)?.remote;
       if (remote !== undefined && remote !== 'origin') await fetchRemote(this.git, remote, this.access);
     } catch (error) {
       this.contact = { failure: asFailure(error) };
     }
     const after = await this.read();
+    noteFetch(before, after);
     if (!this.options.dryRun && !this.contact.failure) await storeFetch(this.git, before, after, this.options.url);
     return after;
   }
@@ -281,13 +377,14 @@ export class Source {
   private async requireVersion(state: CloneState, version: string): Promise<CloneState> {
     // A local branch does not stand in for the remote one that it followed.
     const followed = state.refs.has(`refs/heads/${version}`) ? upstreamOf(state, version)?.ref : undefined;
-    const isGone = followed === `refs/remotes/origin/${version}` && !state.refs.has(followed);
-    if (!isGone && (await findVersion(this.git, state, version))) return state;
+    const isTag = state.refs.has(REMOTE_TAGS + version);
+    const isLost = followed === `refs/remotes/origin/${version}` && !state.refs.has(followed) && !isTag;
+    if (!isLost && (await findVersion(this.git, state, version))) return state;
     if (this.contact?.failure) throw this.contact.failure;
     if (this.host.offline) throw offlineError(`the clone of ${this.options.url} does not have '${version}'`);
     await fetchVersion(this.git, this.options.url, version, this.access);
-    const after = await readClone(this.git);
-    if (!isGone && (await findVersion(this.git, after, version))) return after;
+    const after = await this.read();
+    if (!isLost && (await findVersion(this.git, after, version))) return after;
     const names = [...after.refs.keys()].flatMap(
       (ref) => /^refs\/(?:tags|remotes\/origin)\/([^^]+)$/.exec(ref)?.[1] ?? [],
     );
@@ -310,7 +407,8 @@ export class Source {
     this.sparseFolders.add(folder);
     if ((await this.git.attempt(['config', '--bool', 'core.sparseCheckout'])).stdout.trim() !== 'true') return;
     const inner = path.posix.join('.', folder).replace(/\/$/, '');
-    if (inner === '.') await this.git.run(['sparse-checkout', 'disable'], this.access);
-    else await this.git.run(['sparse-checkout', 'add', '--stdin'], { ...this.access, input: `${inner}\n` });
+    const options = { ...this.access, ...lazyFetchOf(await readClone(this.git)) };
+    if (inner === '.') await this.git.run(['sparse-checkout', 'disable'], options);
+    else await this.git.run(['sparse-checkout', 'add', '--stdin'], { ...options, input: `${inner}\n` });
   }
 }

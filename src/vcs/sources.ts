@@ -1,6 +1,7 @@
 import path from 'node:path';
 import pLimit, { type LimitFunction } from 'p-limit';
 import { TueError } from '../base/error.js';
+import { isInside } from '../host/paths.js';
 import type { Host } from '../host/process.js';
 import { ClientSource } from './client-source.js';
 import type { VcsType } from './client.js';
@@ -70,7 +71,8 @@ export class Sources {
     const key = first && !isSameRepository(first.options.url, url) ? `${place}\0${url}` : place;
     const { dryRun, sparse } = this.options;
     const staging = path.join(this.options.staging, `${this.byPath.size}`);
-    const options = { url, path: place, staging, dryRun: dryRun || key !== place, sparse, sha256, shallow };
+    const nested = (): string[] => [...this.byPath.keys()].filter((other) => other !== place && isInside(other, place));
+    const options = { url, path: place, staging, dryRun: dryRun || key !== place, sparse, sha256, shallow, nested };
     const source =
       this.byPath.get(key) ??
       [this.ahead.get(key)?.source].find((one) => type === 'git' && one?.options.url === url) ??

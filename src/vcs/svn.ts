@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { parseXml, XmlElement } from '@rgrove/parse-xml';
 import { TueError } from '../base/error.js';
 import { readText, writeAtomically } from '../host/files.js';
-import type { Host } from '../host/process.js';
+import type { Host, RunOptions } from '../host/process.js';
 import type { Status, Version } from './client.js';
 import {
   asObstacles,
@@ -21,6 +21,11 @@ import {
 import { isLocalPath } from './git-url.js';
 
 const svn = new Tool(['svn', '--non-interactive']);
+
+/** A working copy has no history, so a log or an export asks the server. */
+function serverOf(dir: string): RunOptions {
+  return { connection: svn.connectionTo(`the server of ${dir}`) };
+}
 
 /** A working copy has no history, so the newest of it is kept here at each update. */
 const LOG_FILE = '.svn/tue-log.xml';
@@ -97,7 +102,7 @@ function externals({ offline }: Host): string[] {
 }
 
 async function keepLog(host: Host, dir: string, at: Info): Promise<void> {
-  const log = await svn.attempt(host, dir, ['log', '--xml', `--limit=${LOG_LENGTH}`, '--', pegged(at)]);
+  const log = await svn.attempt(host, dir, ['log', '--xml', `--limit=${LOG_LENGTH}`, '--', pegged(at)], serverOf(dir));
   if (log.status === 0) writeAtomically(path.join(dir, LOG_FILE), log.bytes);
 }
 
@@ -122,7 +127,7 @@ async function status(host: Host, dir: string): Promise<Status> {
 
 async function exportTo(host: Host, dir: string, from: string, to: string): Promise<void> {
   const base = from === '.' ? ['--revision=BASE'] : [];
-  await svn.text(host, dir, ['export', '--quiet', '--ignore-externals', ...base, '--', from, `${to}@`]);
+  await svn.text(host, dir, ['export', '--quiet', '--ignore-externals', ...base, '--', from, `${to}@`], serverOf(dir));
 }
 
 const extract: Extract = async (host, dir, to, name) => {
@@ -176,7 +181,7 @@ export const operations: Operations = {
   async log(host, dir, most) {
     const { url, revision } = await infoOf(host, dir);
     const xml = url.startsWith('file:')
-      ? await svn.text(host, dir, ['log', '--xml', `--limit=${Math.max(most, 1)}`])
+      ? await svn.text(host, dir, ['log', '--xml', `--limit=${Math.max(most, 1)}`], serverOf(dir))
       : (readText(path.join(dir, LOG_FILE)) ?? '<log/>');
     const kept = elements(xml, 'logentry').filter((entry) => Number(entry.attributes.revision) <= Number(revision));
     const last = elements(await svn.text(host, dir, ['info', '--xml']), 'commit').filter(

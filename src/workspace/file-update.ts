@@ -3,6 +3,7 @@ import pLimit from 'p-limit';
 import { asFailure, TueError, TueErrors, type Origin } from '../base/error.js';
 import { withoutSecrets } from '../base/secrets.js';
 import { keepsakeName } from '../host/files.js';
+import { withClonesLock } from '../host/lock.js';
 import { isInside } from '../host/paths.js';
 import type { Host } from '../host/process.js';
 import type { Entry } from '../schema/workspace-file.js';
@@ -123,8 +124,7 @@ function withMissingOuter(list: WorkspaceFile, entries: readonly Listed[]): List
   return [...outer, ...entries];
 }
 
-/** Brings folders to their entries, many at a time; one that lies in another waits for that. */
-export async function updateEntries(
+async function bringAll(
   host: Host,
   list: WorkspaceFile,
   entries: readonly Listed[],
@@ -156,4 +156,15 @@ export async function updateEntries(
   };
   for (const job of jobs.toSorted((one, other) => one.place.length - other.place.length)) started.set(job, run(job));
   return Promise.all(jobs.flatMap((job) => started.get(job) ?? []));
+}
+
+/** Brings folders to their entries, many at a time; one that lies in another waits for that. */
+export function updateEntries(
+  host: Host,
+  list: WorkspaceFile,
+  entries: readonly Listed[],
+  options: UpdateOptions,
+): Promise<Result[]> {
+  const work = (): Promise<Result[]> => bringAll(host, list, entries, options);
+  return options.dryRun || entries.length === 0 ? work() : withClonesLock(host, list.workspace.sourceDir, work);
 }

@@ -3,7 +3,7 @@ import { readClone, REMOTE_TAGS, type CloneState } from '../vcs/clone-state.js';
 import { remotesOf, type Remote } from '../vcs/git-remotes.js';
 import { isSameRepository } from '../vcs/git-url.js';
 import type { Git } from '../vcs/git.js';
-import { decideMove, findVersion, makeMove } from '../vcs/move.js';
+import { decideMove, findVersion, makeMove, noteOn } from '../vcs/move.js';
 import { fetchRemote } from '../vcs/remote.js';
 import { updateSubmodules } from '../vcs/submodules.js';
 
@@ -30,7 +30,11 @@ export async function updateFromFork(git: Git, { name, url }: Remote, version?: 
   const clone = version === undefined ? real : asOrigin(real, name);
   if (version !== undefined && !(await findVersion(git, clone, version)))
     throw new TueError('source', `${url} has no branch, tag or commit '${version}'`);
-  const { to, obstacle } = await decideMove(git, clone, { version, tryBranches: [] });
+  const move = await decideMove(git, clone, { version, tryBranches: [] });
+  const { to, obstacle } = move;
   if (to) await makeMove(git, clone, { ...to, remote: name });
-  return [obstacle ?? [], clone.operation ? [] : await updateSubmodules(git)].flat();
+  const note = noteOn(clone, move);
+  if (note !== undefined) git.host.reporter.info(`${git.dir}: ${note}`);
+  const hasNewUrls = move.changed.has('.gitmodules');
+  return [obstacle ?? [], clone.operation ? [] : await updateSubmodules(git, { hasNewUrls })].flat();
 }

@@ -2,9 +2,11 @@ import { TueError } from '../base/error.js';
 import { someOf } from '../base/text.js';
 import { PLAIN_LOCALE, type Host } from '../host/process.js';
 import { readClone, type CloneState } from '../vcs/clone-state.js';
+import { compare } from '../vcs/difference.js';
 import { remotesWith } from '../vcs/git-remotes.js';
 import type { Git } from '../vcs/git.js';
-import { branchTip, compare, hasUnreferencedCommits, makeMove, type Destination } from '../vcs/move.js';
+import { branchTip, makeMove, type Destination } from '../vcs/move.js';
+import { unreferencedCommits } from '../vcs/provenance.js';
 import { updateSubmodules } from '../vcs/submodules.js';
 
 /** Does something to one clone, or in a dry run only works it out. Returns what, or nothing where it does not apply. */
@@ -12,7 +14,7 @@ export type GitChore = (git: Git, dryRun: boolean) => Promise<string | undefined
 
 export async function refuseToLeave(git: Git, clone: CloneState): Promise<void> {
   if (clone.operation) throw new TueError('source', `a ${clone.operation} is in progress`);
-  if (clone.branch === undefined && (await hasUnreferencedCommits(git))) {
+  if (clone.branch === undefined && (await unreferencedCommits(git, clone)) !== 'none') {
     throw new TueError('source', 'its detached head has commits that are on no branch', {
       hint: "Give them one with 'git switch -c NAME'.",
     });
@@ -23,7 +25,8 @@ export async function refuseToLeave(git: Git, clone: CloneState): Promise<void> 
 export async function goTo(git: Git, clone: CloneState, to: Destination, dryRun: boolean): Promise<void> {
   await refuseToLeave(git, clone);
   const from = clone.head ?? to.commit;
-  const inTheWay = from === to.commit ? [] : (await compare(git, from, to.commit)).inTheWay;
+  const comparison = from === to.commit ? undefined : await compare(git, from, to.commit);
+  const inTheWay = comparison?.inTheWay ?? [];
   if (inTheWay.length > 0) {
     throw new TueError('source', `local changes would be overwritten: ${someOf(inTheWay)}`, {
       hint: 'Commit them, stash them or move them away.',
@@ -31,7 +34,8 @@ export async function goTo(git: Git, clone: CloneState, to: Destination, dryRun:
   }
   if (dryRun) return;
   await makeMove(git, clone, to);
-  for (const why of await updateSubmodules(git)) git.host.reporter.warn(`${git.dir}: ${why}`);
+  const hasNewUrls = comparison?.changed.has('.gitmodules');
+  for (const why of await updateSubmodules(git, { hasNewUrls })) git.host.reporter.warn(`${git.dir}: ${why}`);
 }
 
 /** A local branch, else that of `origin`, else that of the one other remote that has it. */

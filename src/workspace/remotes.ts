@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { TueError } from '../base/error.js';
 import { lines } from '../base/text.js';
+import type { RunOptions } from '../host/process.js';
 import { withScratch } from '../host/scratch.js';
 import { gitUrl } from '../schema/values.js';
 import { readClone } from '../vcs/clone-state.js';
@@ -101,8 +102,9 @@ export const fetchingDeep: GitChore = async (git, dryRun) => {
   const isShallow = (await git.text(['rev-parse', '--is-shallow-repository'])) === 'true';
   if (!dryRun) {
     await git.run(['remote', 'set-branches', 'origin', '*']);
-    if (isShallow) await git.run(['fetch', '--quiet', '--unshallow', 'origin'], { terminal: 'prompts' });
-    await git.run(['fetch', '--quiet', '--all'], { terminal: 'prompts' });
+    const options: RunOptions = { terminal: 'prompts', connection: { name: `the remotes of ${git.dir}` } };
+    if (isShallow) await git.run(['fetch', '--quiet', '--unshallow', 'origin'], options);
+    await git.run(['fetch', '--quiet', '--all'], options);
   }
   return 'has every branch and all history';
 };

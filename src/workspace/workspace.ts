@@ -96,9 +96,15 @@ export async function checkoutsOf(
       : [];
   const listed = await listedEntries(workspace);
   const recorded = environment ? (await import('../environment/state.js')).readState(environment).wants : {};
-  const wanted = Object.values(recorded).flatMap((wants) =>
-    wants.flatMap(({ kind, name }) => (kind === 'checkout' ? [name] : [])),
-  );
+  const wants = Object.values(recorded).flatMap((some) => some.filter(({ kind }) => kind === 'checkout'));
+  const wanted = wants.map(({ name }) => name);
+  const versionOf = (dir: string): string | undefined => {
+    const cached = environment && path.join(environment.versionCacheDir, dir);
+    // Of two nested clones, the cache holds only one.
+    if (cached && isFile(cached)) return readText(cached)?.trim();
+    const isNested = wanted.some((other) => other !== dir && (isInside(other, dir) || isInside(dir, other)));
+    return isNested ? wants.findLast(({ name, version }) => name === dir && version !== undefined)?.version : undefined;
+  };
   const all = [
     ...checkoutsIn(workspace, targets, true),
     ...checkoutsIn(workspace, [...new Set([...wanted, ...listed.keys(), ...packageCheckouts(workspace)])]),
@@ -111,7 +117,7 @@ export async function checkoutsOf(
       const entry = listed.get(one.dir);
       return {
         ...one,
-        wanted: entry?.version ?? (environment && readText(path.join(environment.versionCacheDir, one.dir))?.trim()),
+        wanted: entry?.version ?? versionOf(one.dir),
         listedUrl: entry && urlOf(entry, workspace),
       };
     });
