@@ -1,7 +1,7 @@
 import { homedir } from 'node:os';
 import path from 'node:path';
 import { TueError } from '../base/error.js';
-import { shellQuote } from '../base/text.js';
+import { shellQuote, wideEncoding } from '../base/text.js';
 import { tueDir } from '../environment/environment.js';
 import { readBytes } from '../host/files.js';
 import type { Shell } from './hook-text.js';
@@ -71,6 +71,12 @@ export class StartupFile {
 
   /** Undefined leaves the prompt as the block has it. */
   addBlock(prompt: boolean | undefined): void {
+    if (wideEncoding(this.bytes)) {
+      throw new TueError('file', `this file is in UTF-16, which ${this.shell} cannot read`, {
+        origin: { file: this.file },
+        hint: 'The file is unchanged. Save it as UTF-8.',
+      });
+    }
     const [before, old, after] = this.parts() ?? [this.text === '' ? '' : `${this.text}\n`, '', ''];
     const hook = latin1(shellQuote(hookFileOf(this.shell)));
     const tag = (prompt ?? old.includes('TUE_PROMPT')) ? ['export TUE_PROMPT=true'] : [];

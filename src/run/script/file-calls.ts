@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { TueError } from '../../base/error.js';
 import { isGlob, matchNames } from '../../base/glob.js';
-import { decodeText, lines } from '../../base/text.js';
+import { decodeText, lineEndOf, lines, wideEncoding } from '../../base/text.js';
 import { exists, isDirectory, isFile, listDirectory, lstat, readBytes, realPath, stat } from '../../host/files.js';
 import { resolveUserPath } from '../../host/paths.js';
 import { lastWords } from '../../host/process.js';
@@ -69,8 +69,9 @@ export const linkFile: Handler = async (call, { machine: { system } }) => {
 export function withBlock(text: string, block: string, file: string): string {
   const wanted = block.replace(/^\s*\n|\s+$/g, '').split('\n');
   const [begin, end] = [wanted[0]?.trim(), wanted.at(-1)?.trim()];
-  const newline = text.includes('\r\n') ? '\r\n' : '\n';
-  const present = text.split(newline);
+  const newline = lineEndOf(text) === '\r\n' ? '\r\n' : '\n';
+  // Each line keeps its own ending, since a file may mix them.
+  const present = text.split(/(?<=\n)/);
   const from = present.findIndex((line) => line.trim() === begin);
   if (from < 0) return `${text}${text === '' || text.endsWith('\n') ? '' : newline}${wanted.join(newline)}${newline}`;
   const to = present.findIndex((line, index) => index >= from + Math.min(1, wanted.length - 1) && line.trim() === end);
@@ -79,7 +80,8 @@ export function withBlock(text: string, block: string, file: string): string {
       hint: 'The file is unchanged. Complete the block there, or take it out.',
     });
   }
-  return present.toSpliced(from, to - from + 1, ...wanted).join(newline);
+  const lastEnding = /\r?\n$/.exec(present[to] ?? '')?.[0] ?? '';
+  return present.toSpliced(from, to - from + 1, wanted.join(newline) + lastEnding).join('');
 }
 
 export const addText: Handler = async (call, { machine: { system } }) => {
@@ -90,6 +92,11 @@ export const addText: Handler = async (call, { machine: { system } }) => {
   const file = resolveUserPath(call.args[1] ?? '', call.cwd);
   const old = await system.files.read(file);
   if (!old) throw new TueError('script', `there is no file ${file} to add the text to`);
+  if (wideEncoding(old)) {
+    throw new TueError('script', `${file} is in UTF-16, and the text cannot be added to it`, {
+      hint: 'The file is unchanged. Save it as UTF-8.',
+    });
+  }
   // As Latin-1, so that every byte outside the block stays, whatever its encoding.
   const content = Buffer.from(withBlock(old.toString('latin1'), Buffer.from(block).toString('latin1'), file), 'latin1');
   if (await system.files.replace(file, content, call.visit.target))
