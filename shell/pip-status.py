@@ -3,6 +3,7 @@
 It runs inside the environment's Python, since only that knows what it can import. It uses the
 `packaging` that pip carries, so it needs nothing installed.
 """
+import functools
 import glob
 import json
 import os
@@ -12,24 +13,40 @@ import sys
 from importlib import metadata
 from urllib.parse import unquote
 
+# Debian's and Ubuntu's older pip puts its own copies of requests and others on the path. No other program has those.
+own_path = list(sys.path)
 try:
     from pip import __version__ as pip_version
     from pip._vendor.packaging.requirements import Requirement
 except ImportError:
     pip_version = Requirement = None
+sys.path[:] = own_path
 
 
 def canonical(name):
     return re.sub(r"[-_.]+", "-", name).lower()
 
 
+@functools.lru_cache(maxsize=None)
+def by_name():
+    found = {}
+    for distribution in metadata.distributions():
+        name = distribution.metadata["Name"]
+        # The first on the path is the one that counts.
+        if name:
+            found.setdefault(canonical(name), distribution)
+    return found
+
+
+@functools.lru_cache(maxsize=None)
 def installed(name):
-    for spelling in (name, canonical(name), canonical(name).replace("-", "_")):
-        try:
-            return metadata.distribution(spelling)
-        except metadata.PackageNotFoundError:
-            continue
-    return None
+    # Before Python 3.10 the search by name goes by the folder's spelling, where a dot may be a dot or an underscore.
+    if sys.version_info < (3, 10):
+        return by_name().get(canonical(name))
+    try:
+        return metadata.distribution(name)
+    except metadata.PackageNotFoundError:
+        return None
 
 
 def satisfied(requirement, extra="", seen=()):
@@ -72,10 +89,11 @@ def from_location(location):
         info = origin.get("vcs_info", {})
         commit = info.get("commit_id")
         if commit is None:
-            return {"satisfied": False, "project": project}
+            return {"satisfied": False, "isGuess": True, "project": project}
         # Whether a branch or a tag is still at that commit is for the caller to find out.
-        return {"satisfied": True, "project": project, "git": {"url": url, "revision": revision, "commit": commit}}
-    return {"satisfied": False}
+        git = {"url": url, "revision": revision, "installedRevision": info.get("requested_revision"), "commit": commit}
+        return {"satisfied": True, "project": project, "git": git}
+    return {"satisfied": False, "isGuess": True}
 
 
 def status(text):
@@ -88,7 +106,7 @@ def status(text):
         return {"satisfied": satisfied(requirement)}
     except (AttributeError, TypeError, ValueError):
         # No pip, or text that it cannot read: leave the verdict, and the message, to pip.
-        return {"satisfied": False}
+        return {"satisfied": False, "isGuess": True}
 
 
 def rests_on():
@@ -99,24 +117,37 @@ def rests_on():
     return sorted({__file__, os.path.join(sys.prefix, "pyvenv.cfg"), *folders, *files})
 
 
+def needs_of(distribution):
+    """What it needs on this machine without any extra, and whether each need is met."""
+    for text in distribution.requires or []:
+        try:
+            need = Requirement(text)
+            if not need.marker or need.marker.evaluate({"extra": ""}):
+                yield need, satisfied(need)
+        except (TypeError, ValueError):
+            continue
+
+
 def describe(distribution):
     """Its version, which for what came from git is the URL with the commit, and what it needs in any case."""
     origin = json.loads(distribution.read_text("direct_url.json") or "{}")
     commit = origin.get("vcs_info", {}).get("commit_id")
     folder = "#subdirectory=" + origin["subdirectory"] if "subdirectory" in origin else ""
     needs = [re.match(r"[\w.-]*", text).group() for text in distribution.requires or [] if not re.search(r";.*extra", text)]
+    checked = list(needs_of(distribution))
     home = sys.prefix if sys.prefix != sys.base_prefix else site.getuserbase()
     return {
         "version": f"git+{origin['url']}@{commit}{folder}" if commit else distribution.version,
+        "release": distribution.version,
+        "limits": [f"{canonical(need.name)}{need.specifier}" for need, is_met in checked if is_met and need.specifier],
+        "isComplete": all(is_met for _, is_met in checked),
         "local": str(distribution.locate_file("")).startswith(home + "/"),
         "requires": [canonical(name) for name in needs],
     }
 
 
 def everything():
-    # The first on the path is the one that counts.
-    found = reversed(list(metadata.distributions()))
-    return {canonical(one.metadata["Name"]): describe(one) for one in found if one.metadata["Name"] and one.version}
+    return {name: describe(distribution) for name, distribution in by_name().items() if distribution.version}
 
 
 answer = {

@@ -35,6 +35,9 @@ export const runFlags = {
     char: 'k',
     summary: 'After a failure, install every target that does not need the failed part',
   }),
+  'allow-breaking': Flags.boolean({
+    summary: 'Let apt remove installed packages, and apt and pip leave the versions that other targets need',
+  }),
 };
 
 /** The original spells its switches `--name=true` and `--name=false`. */

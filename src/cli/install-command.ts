@@ -69,6 +69,7 @@ export abstract class InstallCommand extends RunCommand {
         jobs: flags.jobs,
         dryRun,
         keepGoing: flags['keep-going'],
+        allowBreaking: flags['allow-breaking'],
         os: flags.os,
         rosDistro: flags['ros-distro'],
         fromSource: flags['from-source'],

@@ -18,6 +18,21 @@ export function prefixOf(underlay: string): string | undefined {
     .find((dir) => isFile(path.join(dir, 'setup.bash')));
 }
 
+/** Whether a result space holds a package: merged, in a prefix of its own, or in a catkin devel space. */
+function hasPackage(prefix: string, name: string): boolean {
+  const marks = [
+    `share/${name}/package.xml`,
+    `${name}/share/${name}/package.xml`,
+    `share/${name}/cmake/${name}Config.cmake`,
+  ];
+  return marks.some((mark) => isFile(path.join(prefix, mark)));
+}
+
+export function isInUnderlay(environment: Environment, name: string): boolean {
+  const prefixes = underlaysOf(environment).flatMap((underlay) => prefixOf(underlay) ?? []);
+  return prefixes.some((prefix) => hasPackage(prefix, name));
+}
+
 function checked(dir: string, { workspaceDir }: Environment): string {
   const refuse = (why: string, hint?: string): TueError =>
     new TueError('environment', `${JSON.stringify(dir)} cannot be an underlay: ${why}`, { hint });

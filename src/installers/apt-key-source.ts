@@ -1,7 +1,8 @@
 import { download } from '../host/download.js';
 import type { KeySource } from '../schema/entries.js';
 import { extractKey, holdsValidKey, wantsArmor } from './apt/keys.js';
-import { configuredArchives, isSameSuite, parseOneLineList } from './apt/source-lists.js';
+import { rivalOf } from './apt/own-sources.js';
+import { configuredArchives, isSameSuite, parseOneLineList, type Archive } from './apt/source-lists.js';
 import type { Installer, StepFor } from './installer.js';
 import type { System } from './machine.js';
 import { oneByOne } from './one-by-one.js';
@@ -27,17 +28,12 @@ async function hasKey({ source }: Step, { host, files }: System): Promise<boolea
   return isArmored === wantsArmor(source['key-file']) && holdsValidKey(host, bytes, source['key-fingerprint']);
 }
 
-async function isMissing(step: Step, system: System): Promise<boolean> {
-  const line = await lineOf(step, system);
-  const [wanted] = parseOneLineList(line, step.name);
-  // apt refuses to work at all when one suite has two different keys.
-  const rival = configuredArchives().find(
-    (archive) =>
-      wanted && archive.file !== step.name && isSameSuite(archive, wanted) && archive.signedBy !== wanted.signedBy,
-  );
-  if (rival)
-    system.host.reporter.info(`${rival.file} has this archive already; ${step.name} is not written`, step.visit.target);
-  return !rival && !((await hasLine(step, line, system)) && (await hasKey(step, system)));
+/** What has to happen for a step's archive to be on the machine exactly once. */
+interface Work {
+  key: boolean;
+  line: boolean;
+  /** Our file has the archive, and so has another. */
+  isContested: boolean;
 }
 
 async function hasLine({ name }: Step, line: string, { files }: System): Promise<boolean> {
@@ -45,25 +41,62 @@ async function hasLine({ name }: Step, line: string, { files }: System): Promise
   return describe((await files.read(name))?.toString() ?? '') === describe(line);
 }
 
-async function add(step: Step, system: System): Promise<void> {
-  const { host, files, apt } = system;
-  const { 'key-url': url, 'key-file': keyFile, 'key-fingerprint': fingerprint } = step.source;
-  if (!(await hasKey(step, system))) {
-    const key = await extractKey(host, await download(host, url), fingerprint, wantsArmor(keyFile), url);
-    await files.replace(keyFile, key, step.visit.target);
-  }
+function reportRival({ name, visit }: Step, wanted: Archive, rival: Archive, { host }: System): void {
+  const offered = configuredArchives()
+    .filter((archive) => archive.file !== name && isSameSuite(archive, wanted))
+    .flatMap(({ components }) => components);
+  const lacking = wanted.components.filter((component) => !offered.includes(component));
+  const message = `${rival.file} has this archive already; ${name} is not written`;
+  if (lacking.length === 0) host.reporter.debug(message);
+  else host.reporter.warn(`${message}. Add the component ${lacking.join(', ')} to ${rival.file}.`, visit.target);
+}
+
+async function workFor(step: Step, system: System): Promise<Work> {
   const line = await lineOf(step, system);
-  if (!(await hasLine(step, line, system))) await files.replace(step.name, Buffer.from(line), step.visit.target);
+  const archives = configuredArchives();
+  const isContested = archives.some((archive) => archive.file === step.name && rivalOf(archive, archives));
+  const [wanted] = parseOneLineList(line, step.name);
+  const rival = wanted && rivalOf(wanted, archives);
+  if (!rival) return { key: !(await hasKey(step, system)), line: !(await hasLine(step, line, system)), isContested };
+  reportRival(step, wanted, rival, system);
+  // A file that was converted from ours, as by `apt modernize-sources`, still uses our key.
+  const usesOurKey = rival.signedBy === wanted.signedBy;
+  return { key: usesOurKey && !(await hasKey(step, system)), line: false, isContested };
+}
+
+async function storeKey(step: Step, system: System): Promise<void> {
+  const { host, files } = system;
+  const { 'key-url': url, 'key-file': keyFile, 'key-fingerprint': fingerprint } = step.source;
+  const key = await extractKey(host, await download(host, url), fingerprint, wantsArmor(keyFile), url);
+  await files.replace(keyFile, key, step.visit.target);
+  if (await hasKey(step, system)) return;
+  const message = `the key ${fingerprint} has expired, and ${url} has no newer copy; apt will not read this archive`;
+  host.reporter.warn(message, step.visit.target);
+}
+
+async function add(step: Step, system: System): Promise<void> {
+  const { files, apt } = system;
+  const work = await workFor(step, system);
+  if (work.key) await storeKey(step, system);
+  if (work.line) await files.replace(step.name, Buffer.from(await lineOf(step, system)), step.visit.target);
+  await apt.ownSources.yieldToRivals();
   apt.sourcesChanged();
 }
 
 export const aptKeySource: Installer<'apt-key-source'> = {
   noun: ['apt source', 'apt sources'],
   isPackageManager: true,
+  addsArchives: true,
 
   async missing(steps, { system }) {
-    const missing = await Promise.all(steps.map((step) => isMissing(step, system)));
-    return steps.filter((_, index) => missing[index]);
+    const work = await Promise.all(steps.map((step) => workFor(step, system)));
+    return steps.filter((_, index) => Object.values(work[index] ?? {}).includes(true));
+  },
+
+  // A key that upstream lets expire is no failure until a package is needed from its archive.
+  async undone(steps, { system }) {
+    const work = await Promise.all(steps.map((step) => workFor(step, system)));
+    return steps.filter((_, index) => work[index]?.line);
   },
 
   async install(steps, { system }) {

@@ -1,6 +1,9 @@
+import path from 'node:path';
 import { TueError } from '../base/error.js';
-import { isFile } from '../host/files.js';
+import { copy, isFile, realPath } from '../host/files.js';
 import { lastWords } from '../host/process.js';
+import { withScratch } from '../host/scratch.js';
+import { simulate } from './apt/simulation.js';
 import type { Installer } from './installer.js';
 import type { System } from './machine.js';
 import { oneByOne } from './one-by-one.js';
@@ -11,21 +14,39 @@ async function isInstalled(file: string, { host, apt }: System): Promise<boolean
   return status === 0 && (await apt.missing([stdout])).length === 0;
 }
 
+/** dpkg installs a file that touches no other package. Any other goes through apt, which brings its dependencies. */
+async function installDeb(file: string, { apt }: System): Promise<void> {
+  const simulation = await simulate(apt.programs, [file]);
+  const standsAlone =
+    simulation.outcome.status === 0 && simulation.installs.size <= 1 && simulation.removals.size === 0;
+  const [rejection] = standsAlone ? await apt.guard.judge([file], simulation) : await apt.install([file]);
+  if (rejection) throw rejection.error;
+  if (!standsAlone) return;
+  const outcome = await apt.programs.dpkg(['--install', '--', file]);
+  if (outcome.status !== 0) throw new TueError('package', `cannot install ${file}`, { output: lastWords(outcome) });
+  await apt.ownSources.yieldToRivals();
+}
+
+async function installFile(file: string, system: System): Promise<void> {
+  if (!isFile(file)) throw new TueError('package', `there is no file ${file}`);
+  if (file.endsWith('.deb')) return installDeb(file, system);
+  // apt knows a package file by its extension.
+  return withScratch((dir) => {
+    const named = path.join(dir, `${path.basename(file)}.deb`);
+    copy(realPath(file) ?? file, named);
+    return installDeb(named, system);
+  });
+}
+
 export const dpkg: Installer<'dpkg'> = {
   noun: ['package file', 'package files'],
   isPackageManager: true,
+  addsArchives: true,
 
   async missing(steps, { system }) {
     const installed = await Promise.all(steps.map(({ name }) => isInstalled(name, system)));
     return steps.filter((_, index) => !installed[index]);
   },
 
-  install: (steps, { system }) =>
-    oneByOne(steps, async ({ name }) => {
-      if (!isFile(name)) throw new TueError('package', `there is no file ${name}`);
-      const outcome = await system.apt.installFile(name);
-      // Where the dependencies cannot be had, apt repairs the machine by removing the package again.
-      if (!(await isInstalled(name, system)))
-        throw new TueError('package', `cannot install ${name}`, { output: lastWords(outcome) });
-    }),
+  install: (steps, { system }) => oneByOne(steps, ({ name }) => installFile(name, system)),
 };

@@ -3,6 +3,7 @@ import { refuseOffline } from '../host/download.js';
 import { lastWords, PLAIN_LOCALE, type Host } from '../host/process.js';
 import type { Installer, Rejection } from './installer.js';
 import { PREREQUISITES, type System } from './machine.js';
+import { jointBound } from './requirements.js';
 
 /** The versions of each, the highest first. */
 async function installedGems(host: Host): Promise<Map<string, string[]>> {
@@ -19,13 +20,32 @@ function gemOf(request: string): string {
   return request.replace(/:.*/, '');
 }
 
-async function installGems(requests: readonly string[], { privileges }: System): Promise<Rejection[]> {
+/** The recipe's version or range, and the manifests' bounds, as gem's own flags. */
+function versionFlags(request: string, { requirements }: System): string[] {
+  const [, version] = request.split(':');
+  const bound = jointBound(requirements.boundsOn('gem').get(request) ?? []).replaceAll('==', '=');
+  const range = [version, bound].filter(Boolean).join(',');
+  return range === '' ? [] : [`--version=${range}`];
+}
+
+async function isInstalled(
+  request: string,
+  installed: ReadonlyMap<string, string[]>,
+  system: System,
+): Promise<boolean> {
+  if (!installed.has(gemOf(request))) return false;
+  const flags = versionFlags(request, system);
+  if (flags.length === 0) return true;
+  return (await system.host.attempt(['gem', 'list', '--installed', '--exact', gemOf(request), ...flags])).status === 0;
+}
+
+async function installGems(requests: readonly string[], system: System): Promise<Rejection[]> {
   // No `--` here: gem hands what follows it to the compiler. The schema keeps a name from starting with a dash.
-  const words = requests.flatMap((request) => {
-    const [name = '', version] = request.split(':');
-    return version === undefined ? [name] : [name, `--version=${version}`];
+  const words = requests.flatMap((request) => [gemOf(request), ...versionFlags(request, system)]);
+  const outcome = await system.privileges.attempt(['gem', 'install', ...words], {
+    show: 'progress',
+    variables: PLAIN_LOCALE,
   });
-  const outcome = await privileges.attempt(['gem', 'install', ...words], { show: 'progress', variables: PLAIN_LOCALE });
   if (outcome.status === 0) return [];
   const output = lastWords(outcome);
   const unknown = requests.filter((name) => outcome.stderr.includes(`Could not find a valid gem '${gemOf(name)}'`));
@@ -37,12 +57,10 @@ export const gem: Installer<'gem'> = {
   noun: ['gem', 'gems'],
   isPackageManager: true,
 
-  async missing(steps, { system: { host } }) {
-    const installed = await installedGems(host);
-    return steps.filter((step) => {
-      const [name = '', version] = step.name.split(':');
-      return !installed.has(name) || (version !== undefined && !installed.get(name)?.includes(version));
-    });
+  async missing(steps, { system }) {
+    const installed = await installedGems(system.host);
+    const present = await Promise.all(steps.map(({ name }) => isInstalled(name, installed, system)));
+    return steps.filter((_, index) => !present[index]);
   },
 
   inventory: {
@@ -80,9 +98,9 @@ export const gem: Installer<'gem'> = {
     refuseOffline(system.host, 'installing a gem');
     await system.providePackages(PREREQUISITES.gem);
     const names = steps.map(({ name }) => name);
-    const plain = names.filter((name) => name === gemOf(name));
+    const plain = names.filter((name) => versionFlags(name, system).length === 0);
     // --version holds for a whole command, so each gem that has one gets its own.
-    const groups = [plain, ...names.filter((name) => name !== gemOf(name)).map((name) => [name])];
+    const groups = [plain, ...names.filter((name) => !plain.includes(name)).map((name) => [name])];
     const rejections: Rejection[] = [];
     for (const group of groups.filter(({ length }) => length > 0))
       rejections.push(...(await installGems(group, system)));

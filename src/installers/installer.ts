@@ -1,14 +1,10 @@
-import type { TueError } from '../base/error.js';
 import type { WorkKind, WorkStep } from '../resolver/step.js';
 import type { Machine, System } from './machine.js';
+import type { Rejection } from './rejection.js';
 
 export type StepFor<Kind extends WorkKind> = WorkStep & { kind: Kind };
 
-/** A step that an installer turned down, and why. */
-export interface Rejection {
-  name: string;
-  error: TueError;
-}
+export type { Rejection };
 
 /** Where a package manager works. */
 export interface Shelf {
@@ -35,6 +31,8 @@ export interface Installer<Kind extends WorkKind = WorkKind> {
   readonly noun: readonly [one: string, many: string];
   /** Whether its batches are worth a line of progress, and count as changes just by being installed. */
   readonly isPackageManager: boolean;
+  /** Whether its work can give apt another archive. */
+  readonly addsArchives?: boolean;
   readonly inventory?: Inventory;
   /** The steps whose work is not there yet. Changes nothing, and needs no privileges. */
   missing(steps: StepFor<Kind>[], machine: Machine): Promise<StepFor<Kind>[]>;
@@ -43,4 +41,6 @@ export interface Installer<Kind extends WorkKind = WorkKind> {
    * any other failure is thrown.
    */
   install(steps: StepFor<Kind>[], machine: Machine): Promise<Rejection[]>;
+  /** After an installation that reported success: the steps that are known not to be done. By default, `missing`. */
+  undone?(steps: StepFor<Kind>[], machine: Machine): Promise<StepFor<Kind>[]>;
 }

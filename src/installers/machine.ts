@@ -6,6 +6,7 @@ import type { Repository, WorkKind } from '../resolver/step.js';
 import type { Wish } from '../vcs/move.js';
 import type { AnySource } from '../vcs/sources.js';
 import { Apt } from './apt/apt.js';
+import { Requirements } from './requirements.js';
 
 export interface Change {
   verb: 'installed' | 'cloned' | 'updated' | 'linked' | 'wrote' | 'removed';
@@ -77,6 +78,7 @@ export class System {
   readonly privileges: Privileges;
   readonly files: SystemFiles;
   readonly apt: Apt;
+  readonly requirements = new Requirements();
   private readonly found = new Set<Prerequisite>();
   readonly changes: Change[] = [];
   /** The targets whose scripts have run. */
@@ -90,7 +92,7 @@ export class System {
   ) {
     this.privileges = new Privileges(host);
     this.files = new SystemFiles(this.privileges, host.reporter);
-    this.apt = new Apt(host, this.privileges);
+    this.apt = new Apt(host, this.privileges, this.files, this.requirements);
   }
 
   /** Installs the programs that are not there. */

@@ -16,7 +16,7 @@ export function projectOf(requirement: string): string {
   );
 }
 
-function requirementsIn(name: string): string[] {
+export function requirementsIn(name: string): string[] {
   const request = parsePipRequest(name);
   return typeof request === 'string' ? [] : request.requirements;
 }

@@ -4,13 +4,19 @@ import { TueError } from '../base/error.js';
 import { groupBy } from '../base/graph.js';
 import { words } from '../base/text.js';
 import { refuseOffline } from '../host/download.js';
+import { writeAtomically } from '../host/files.js';
 import { resolveUserPath } from '../host/paths.js';
 import { lastWords, PLAIN_LOCALE, type Outcome } from '../host/process.js';
+import { withScratch } from '../host/scratch.js';
+import { stallTimeout } from '../host/stall.js';
 import { parsePipRequest, type PipRequest } from '../schema/pip-request.js';
 import type { Installer, Rejection, StepFor } from './installer.js';
 import type { Machine } from './machine.js';
+import { isConflict, rejectionsIn } from './pip-complaints.js';
+import { constraintsFor, NO_CONSTRAINTS, type Constraints } from './pip-constraints.js';
 import { pipInventory, projectOf } from './pip-inventory.js';
 import { systemPython, unsatisfied } from './pip-status.js';
+import { ALLOW_BREAKING_FLAG, jointBound } from './requirements.js';
 import { installWithUv } from './uv.js';
 
 type Step = StepFor<'pip'>;
@@ -18,43 +24,136 @@ type Step = StepFor<'pip'>;
 /** The first pip that resolves dependencies properly, and reads today's wheels. */
 const OLDEST_USABLE_PIP = '20.3.0';
 
-function requestOf({ name, origin }: Step): PipRequest {
+/** With one of these, pip would also replace the installed packages that are named only to keep them working. */
+const REPLACING_OPTIONS = ['--upgrade', '-U', '--ignore-installed', '-I', '--force-reinstall', '--no-deps'];
+
+/** The entry's requirements, with its folders made absolute, and with the bounds that manifests put on it. */
+function requestOf({ name, origin }: Step, { system }: Machine): PipRequest {
   const request = parsePipRequest(name);
   if (typeof request === 'string') throw new TueError('recipe', `'${name}' ${request}`);
-  const located = (requirement: string): string =>
-    /^[~./]/.test(requirement) ? resolveUserPath(requirement, path.dirname(origin?.file ?? '.')) : requirement;
-  return { ...request, requirements: request.requirements.map(located) };
+  const requirements = request.requirements.map((requirement) =>
+    /^[~./]/.test(requirement) ? resolveUserPath(requirement, path.dirname(origin?.file ?? '.')) : requirement,
+  );
+  const bound = jointBound(system.requirements.boundsOn('pip').get(name) ?? []);
+  const project = projectOf(requirements[0] ?? '');
+  if (bound && /^[\w-]+$/.test(project) && !request.editable) requirements.push(project + bound);
+  return { ...request, requirements };
 }
 
-/** The steps that pip's output turns down by name. */
-function rejectionsIn(outcome: Outcome, steps: readonly Step[]): Rejection[] {
-  const unknown = /No matching distribution found for (\S+)/.exec(outcome.stderr)?.[1];
-  const isNamed = (step: Step): boolean =>
-    requestOf(step).requirements.some((wanted) => projectOf(wanted) === projectOf(unknown ?? ''));
-  const named = steps.filter(isNamed);
-  // Of several ranges for one project, only trying them tells which cannot be met.
-  return (named.length === 1 ? named : []).map(({ name }) => ({
-    name,
-    error: new TueError('package', `pip finds no '${name}'`, {
-      output: lastWords(outcome, 4),
-      hint: 'Check the name and the version range, and that the package index can be reached.',
-    }),
-  }));
+function pythonOf({ site, system }: Machine): string {
+  return site.python ?? systemPython(system.host) ?? 'python3';
 }
 
-async function usablePip({ system, site }: Machine): Promise<string[]> {
+function pipInstall(machine: Machine, args: readonly string[], constraints: readonly string[] = []): Promise<Outcome> {
+  const { host } = machine.system;
+  const localLinks = words(host.variables.PIP_FIND_LINKS ?? '').filter((link) => !/^https?:/.test(link));
+  const variables = {
+    ...PLAIN_LOCALE,
+    ...(host.offline && { PIP_NO_INDEX: '1', PIP_FIND_LINKS: localLinks.join(' ') || '/nonexistent' }),
+    PIP_NO_INPUT: '1',
+    PIP_DISABLE_PIP_VERSION_CHECK: '1',
+    GIT_TERMINAL_PROMPT: '0',
+    GIT_HTTP_LOW_SPEED_LIMIT: '1',
+    GIT_HTTP_LOW_SPEED_TIME: `${stallTimeout(host.variables)}`,
+    ...(host.variables.TUE_ENV_STALL_TIMEOUT && { PIP_DEFAULT_TIMEOUT: `${stallTimeout(host.variables)}` }),
+  };
+  // pip and git time their HTTP connections themselves, but nothing times SSH.
+  const untimed = args.find((word) => /git\+(ssh|git):/.test(word));
+  const connection = untimed === undefined ? undefined : { name: untimed, wakesOnlyForData: true };
+  return withScratch((dir) => {
+    const command = [pythonOf(machine), '-m', 'pip', 'install', ...(machine.site.python ? [] : ['--user'])];
+    if (constraints.length > 0) {
+      const file = path.join(dir, 'constraints.txt');
+      writeAtomically(file, `${constraints.join('\n')}\n`);
+      command.push(`--constraint=${file}`);
+    }
+    return host.attempt([...command, ...args], { cwd: '/', show: 'progress', variables, connection });
+  });
+}
+
+async function providePip(machine: Machine): Promise<void> {
+  const { system, site } = machine;
   const { host } = system;
   if (!site.python && !systemPython(host)) await system.provide('python3');
-  const python = site.python ?? systemPython(host) ?? 'python3';
-  const install = [python, '-m', 'pip', 'install', ...(site.python ? [] : ['--user'])];
-  let { pip } = await unsatisfied(host, python, []);
+  let { pip } = await unsatisfied(host, pythonOf(machine), []);
   if (pip === null) {
     await system.providePackages(['python3-pip']);
-    ({ pip } = await unsatisfied(host, python, []));
+    ({ pip } = await unsatisfied(host, pythonOf(machine), []));
   }
-  if (!host.offline && semver.lt(semver.coerce(pip) ?? OLDEST_USABLE_PIP, OLDEST_USABLE_PIP))
-    await host.run([...install, '--upgrade', 'pip'], { show: 'progress' });
-  return install;
+  if (host.offline || semver.gte(semver.coerce(pip) ?? OLDEST_USABLE_PIP, OLDEST_USABLE_PIP)) return;
+  const outcome = await pipInstall(machine, ['--upgrade', 'pip']);
+  if (outcome.status !== 0) throw new TueError('package', `cannot upgrade pip ${pip}`, { output: lastWords(outcome) });
+}
+
+/** One pip command: the requirements of entries that have the same options. */
+interface Command {
+  options: string[];
+  editable: string[];
+  plain: string[];
+}
+
+function commandFor(steps: readonly Step[], machine: Machine): Command {
+  const requests = steps.map((step) => requestOf(step, machine));
+  return {
+    options: requests[0]?.options ?? [],
+    editable: requests.flatMap(({ editable, requirements }) => (editable ? requirements : [])),
+    plain: requests.flatMap(({ editable, requirements }) => (editable ? [] : requirements)),
+  };
+}
+
+/** First leaves every installed package's needs as they are. On a conflict, lets pip move those packages too. */
+async function installWithin(constraints: Constraints, command: Command, machine: Machine): Promise<Outcome> {
+  const { ofTargets, ofPackages, packages } = constraints;
+  const args = [...command.options, ...command.editable.map((one) => `--editable=${one}`), '--', ...command.plain];
+  const outcome = await pipInstall(machine, args, [...ofTargets, ...ofPackages]);
+  const mayWiden = ofPackages.length > 0 && !command.options.some((option) => REPLACING_OPTIONS.includes(option));
+  return isConflict(outcome) && mayWiden ? pipInstall(machine, [...args, ...packages], ofTargets) : outcome;
+}
+
+/** pip keeps an installed package whose version number equals that of the code at a URL, even if the code differs. */
+async function replaceStaleCode({ options, plain }: Command, machine: Machine): Promise<void> {
+  const fromGit = plain.filter((requirement) => requirement.includes('git+'));
+  if (fromGit.length === 0) return;
+  const { lacking } = await unsatisfied(machine.system.host, pythonOf(machine), fromGit);
+  if (lacking.size === 0) return;
+  const outcome = await pipInstall(machine, [...options, '--force-reinstall', '--no-deps', '--', ...lacking]);
+  if (outcome.status !== 0) throw new TueError('package', 'pip install failed', { output: lastWords(outcome, 20) });
+}
+
+async function installTogether(steps: readonly Step[], machine: Machine): Promise<Rejection[]> {
+  const { host, requirements } = machine.system;
+  const { python } = machine.site;
+  const command = commandFor(steps, machine);
+  const constraints = await constraintsFor(
+    [...command.editable, ...command.plain],
+    pythonOf(machine),
+    requirements,
+    host,
+  );
+  const isOrdinary = command.editable.length === 0 && command.options.length === 0;
+  const kept = [...constraints.ofTargets, ...constraints.ofPackages];
+  if (!(isOrdinary && python && (await installWithUv(host, python, command.plain, kept)))) {
+    const names = steps.map(({ name }) => name);
+    let outcome = await installWithin(constraints, command, machine);
+    if (isConflict(outcome) && requirements.mayBreak) {
+      for (const { error } of rejectionsIn(outcome, names, constraints))
+        host.reporter.warn(`${error.message}. It goes ahead, as ${ALLOW_BREAKING_FLAG} allows.`);
+      outcome = await installWithin(NO_CONSTRAINTS, command, machine);
+    }
+    if (outcome.status !== 0) {
+      const rejections = rejectionsIn(outcome, names, constraints);
+      if (rejections.length > 0) return rejections;
+      throw new TueError('package', 'pip install failed', { output: lastWords(outcome, 20) });
+    }
+  }
+  await replaceStaleCode(command, machine);
+  return [];
+}
+
+async function stepsLacking(steps: Step[], machine: Machine, which: 'lacking' | 'refuted'): Promise<Step[]> {
+  const requirements = steps.map((step) => requestOf(step, machine).requirements);
+  const found = (await unsatisfied(machine.system.host, pythonOf(machine), requirements.flat()))[which];
+  return steps.filter((_, index) => requirements[index]?.some((requirement) => found.has(requirement)));
 }
 
 export const pip: Installer<'pip'> = {
@@ -62,60 +161,23 @@ export const pip: Installer<'pip'> = {
   isPackageManager: true,
   inventory: pipInventory,
 
-  async missing(steps, { system: { host }, site }) {
-    const python = site.python ?? systemPython(host);
-    if (!python) return steps;
-    const { lacking } = await unsatisfied(
-      host,
-      python,
-      steps.flatMap((step) => requestOf(step).requirements),
-    );
-    return steps.filter((step) => requestOf(step).requirements.some((requirement) => lacking.has(requirement)));
+  async missing(steps, machine) {
+    if (!machine.site.python && !systemPython(machine.system.host)) return steps;
+    return stepsLacking(steps, machine, 'lacking');
   },
 
+  undone: (steps, machine) => stepsLacking(steps, machine, 'refuted'),
+
   async install(steps, machine) {
-    const { system, site } = machine;
-    const { host } = system;
+    const { system } = machine;
     const remote = steps.find(({ name }) => /(?<!file):\/\//.test(name));
-    if (remote) refuseOffline(host, `installing '${remote.name}'`);
-    const install = await usablePip(machine);
-    const local = words(host.variables.PIP_FIND_LINKS ?? '').filter((link) => !/^https?:/.test(link));
-    const offline = host.offline ? { PIP_NO_INDEX: '1', PIP_FIND_LINKS: local.join(' ') || '/nonexistent' } : {};
+    if (remote) refuseOffline(system.host, `installing '${remote.name}'`);
+    await providePip(machine);
     if (steps.some(({ name }) => name.includes('git+'))) await system.provide('git');
     // An option holds for a whole command, so only steps with the same options can share one.
-    for (const group of groupBy(steps, (step) => requestOf(step).options.join('\0')).values()) {
-      const requests = group.map(requestOf);
-      const editable = requests.flatMap(({ editable, requirements }) =>
-        editable ? requirements.map((one) => `--editable=${one}`) : [],
-      );
-      const plain = requests.flatMap(({ editable, requirements }) => (editable ? [] : requirements));
-      const isOrdinary = editable.length === 0 && requests[0]?.options.length === 0;
-      if (isOrdinary && site.python && (await installWithUv(host, site.python, plain))) continue;
-      const outcome = await host.attempt([...install, ...(requests[0]?.options ?? []), ...editable, '--', ...plain], {
-        cwd: '/',
-        show: 'progress',
-        variables: {
-          ...PLAIN_LOCALE,
-          ...offline,
-          PIP_NO_INPUT: '1',
-          PIP_DISABLE_PIP_VERSION_CHECK: '1',
-          GIT_TERMINAL_PROMPT: '0',
-        },
-      });
-      if (outcome.status === 0) continue;
-      if (outcome.stderr.includes('externally-managed-environment')) {
-        const error = new TueError(
-          'package',
-          "pip refuses to install beside the system's Python packages (externally-managed-environment)",
-          {
-            hint: "Give the environment a virtual environment with 'tue-env init-venv', then run the command again.",
-          },
-        );
-        return steps.map(({ name }) => ({ name, error }));
-      }
-      const rejections = rejectionsIn(outcome, group);
+    for (const group of groupBy(steps, (step) => requestOf(step, machine).options.join('\0')).values()) {
+      const rejections = await installTogether(group, machine);
       if (rejections.length > 0) return rejections;
-      throw new TueError('package', 'pip install failed', { output: lastWords(outcome, 20) });
     }
     return [];
   },

@@ -22,6 +22,7 @@ function isPresent(name: string, archives: readonly Archive[]): boolean {
 export const ppa: Installer<'ppa'> = {
   noun: ['PPA', 'PPAs'],
   isPackageManager: true,
+  addsArchives: true,
 
   missing(steps, { system: { os, host } }) {
     const archives = configuredArchives();
@@ -36,7 +37,7 @@ export const ppa: Installer<'ppa'> = {
     refuseOffline(system.host, 'adding an archive');
     await system.provide('add-apt-repository');
     return oneByOne(steps, async ({ name }) => {
-      const outcome = await system.apt.locked(['add-apt-repository', '--yes', '--no-update', '--', name]);
+      const outcome = await system.apt.programs.locked(['add-apt-repository', '--yes', '--no-update', '--', name]);
       system.apt.sourcesChanged();
       if (outcome.status !== 0) throw new TueError('package', `cannot add '${name}'`, { output: lastWords(outcome) });
     });

@@ -1,15 +1,12 @@
 import { dependantsOf } from './apt/removal.js';
-import { installedPackages, splitPackage } from './apt/installed.js';
+import { identityOf, installedPackages } from './apt/installed.js';
 import type { Installer } from './installer.js';
-
-function identityOf(request: string): string {
-  const { name, architecture } = splitPackage(request);
-  return architecture ? `${name}:${architecture}` : name;
-}
 
 export const system: Installer<'system'> = {
   noun: ['system package', 'system packages'],
   isPackageManager: true,
+  // A vendor's package can hold a source file.
+  addsArchives: true,
 
   async missing(steps, { system: { apt } }) {
     const missing = new Set(await apt.missing(steps.map(({ name }) => name)));

@@ -34,7 +34,12 @@ function flagsForPipSettings({ variables }: Host, venv: string): string[] | unde
 }
 
 /** Installs into a venv with uv, where that is there and means the same as pip. Returns false where pip has to do it. */
-export async function installWithUv(host: Host, python: string, requirements: readonly string[]): Promise<boolean> {
+export async function installWithUv(
+  host: Host,
+  python: string,
+  requirements: readonly string[],
+  kept: readonly string[],
+): Promise<boolean> {
   const flags =
     host.which('uv') &&
     host.variables.TUE_ENV_USE_UV !== 'false' &&
@@ -44,11 +49,11 @@ export async function installWithUv(host: Host, python: string, requirements: re
   const named = new Set(requirements.map(projectOf));
   const visible = Object.entries((await pipStatusOf(host, python, [], true)).distributions);
   const constraints = visible.flatMap(([name, { local, version }]) =>
-    local || named.has(name) || !/^\d+(\.\d+)*$/.test(version) ? [] : [`${name}==${version}\n`],
+    local || named.has(name) || !/^\d+(\.\d+)*$/.test(version) ? [] : [`${name}==${version}`],
   );
   return withScratch(async (dir) => {
     const file = path.join(dir, 'constraints.txt');
-    writeAtomically(file, constraints.join(''));
+    writeAtomically(file, [...constraints, ...kept].map((line) => `${line}\n`).join(''));
     const command = [
       'uv',
       'pip',

@@ -3,7 +3,7 @@ import type { PassRequest } from '../run/pass.js';
 import type { Snapshot } from '../schema/snapshot.js';
 import { describeDifference, snapshotDifferences } from './differences.js';
 
-export type RestoreOptions = Pick<PassRequest, 'jobs' | 'dryRun' | 'keepGoing'>;
+export type RestoreOptions = Pick<PassRequest, 'jobs' | 'dryRun' | 'keepGoing' | 'allowBreaking'>;
 
 /** The pass that brings an environment to a snapshot. */
 export function restoring(held: Snapshot, options: RestoreOptions): PassRequest {

@@ -14,6 +14,8 @@ export interface ResolveContext {
   variables: Record<string, string | undefined>;
   dependencyKinds: ReadonlySet<DependencyKind>;
   tryBranches: readonly string[];
+  /** Whether one of the environment's underlays has built a package. */
+  isInUnderlay?: (name: string) => boolean;
   /** The commit that a lock or an earlier run has for the clone at a path. */
   heldCommit?: (clone: string) => string | undefined;
 }

@@ -7,18 +7,25 @@ import type { ResolveContext } from './context.js';
 import type { Item, ManifestItem } from './step.js';
 
 /** The targets that a package's manifest asks for: a dependency D is the target `ros-D`, else `D`; recipes first. */
-export function manifestItems(item: ManifestItem, bytes: Buffer | undefined, context: ResolveContext): Item[] {
+export function manifestItems(
+  item: ManifestItem,
+  bytes: Buffer | undefined,
+  context: ResolveContext,
+  isMet: (dependency: string) => boolean = () => false,
+): Item[] {
   const { catalog, platform, dependencyKinds } = context;
   if (dependencyKinds.size === 0) return [];
   if (!bytes) return [{ kind: 'warning', message: `${item.dir} has no package.xml, so its dependencies are unknown` }];
   const manifest = parseManifest(bytes, path.join(item.dir, 'package.xml'));
   const variables = conditionVariables(context.variables, platform.rosDistro, platform.rosVersion);
-  return activeDependencies(manifest, dependencyKinds, variables).map(({ name, origin }): Item => {
+  return activeDependencies(manifest, dependencyKinds, variables).flatMap(({ name, bound, origin }): Item[] => {
+    if (isMet(name)) return [];
     const target =
       [`ros-${name}`, name].find((candidate) => catalog.hasRecipe(candidate)) ?? catalog.ros.targetFor(name);
-    if (target !== undefined) return { kind: 'depend', name: target, now: false, neverNow: true, origin };
+    if (target !== undefined) return [{ kind: 'depend', name: target, now: false, neverNow: true, bound, origin }];
+    if (context.isInUnderlay?.(name)) return [];
     const hint = didYouMean(`ros-${name}`, catalog.names()) ?? 'Add one of them to the targets repository.';
     const message = `the dependency '${name}' has no target: there is neither 'ros-${name}' nor '${name}'`;
-    return { kind: 'fault', error: new TueError('unknown-target', message, { hint }), origin };
+    return [{ kind: 'fault', error: new TueError('unknown-target', message, { hint }), origin }];
   });
 }

@@ -3,15 +3,18 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { asFailure, TueError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { isDirectory, readBytes } from '../host/files.js';
+import { unlessFailing } from '../host/memo.js';
+import { parseManifest } from '../ros/manifest.js';
 import type { Want } from '../schema/state.js';
 import { holdAt, type Wish } from '../vcs/move.js';
 import type { Preview } from '../vcs/source.js';
 import type { Sources } from '../vcs/sources.js';
+import { boundedPackages, unmetBound, type BoundedGraph } from './bounds.js';
 import type { ResolveContext } from './context.js';
 import { manifestItems } from './manifest-items.js';
 import { conflictsIn, settlePins, type Pin } from './pins.js';
 import { makePlan, stepsOf, type Plan } from './plan.js';
-import type { Item, ManifestItem, Repository } from './step.js';
+import type { Item, ManifestItem, Repository, Step } from './step.js';
 import { readTarget, type Target } from './target.js';
 import type { Graph } from './walk.js';
 
@@ -26,10 +29,18 @@ const MOST_ROUNDS = 5;
 export class Resolver implements Graph {
   private readonly targets = new Map<string, Target>();
   private readonly manifests = new Map<string, readonly Item[]>();
+  private readonly manifestBytes = new Map<string, Buffer | undefined>();
   private readonly findings = new Map<Repository, { version?: string; finding: Finding }>();
   private readonly explored = new Set<string>();
   private pins = new Map<string, Pin>();
   private planned = new Set<Repository>();
+  private readonly bounded: BoundedGraph = {
+    itemsOf: (name) => this.target(name).items,
+    versionOf: (manifest) => {
+      const bytes = this.manifestBytes.get(keyOf(manifest));
+      return bytes && unlessFailing(() => parseManifest(bytes, MANIFEST.name).version);
+    },
+  };
 
   constructor(
     readonly context: ResolveContext,
@@ -73,7 +84,7 @@ export class Resolver implements Graph {
           this.findings.get(repository)?.version !== this.versionKey(repository),
       );
       if (stale.length === 0 || round === MOST_ROUNDS)
-        return { ...plan, steps: [...plan.steps, ...conflictsIn(plan, this.recorded)] };
+        return { ...plan, steps: [...plan.steps, ...conflictsIn(plan, this.recorded), ...this.unmetBounds(plan)] };
       await this.explore(stale);
     }
   }
@@ -105,6 +116,20 @@ export class Resolver implements Graph {
   async catchUp(item: ManifestItem): Promise<void> {
     if (this.manifests.has(keyOf(item))) return;
     await this.explore(await this.readManifest({ ...item, repository: undefined }, keyOf(item)));
+  }
+
+  /** The items, and after each dependency with a version bound the packages that the bound applies to. */
+  withBounds(items: readonly Item[]): Item[] {
+    return items.flatMap((item) => (item.kind === 'depend' ? [item, ...boundedPackages(item, this.bounded)] : [item]));
+  }
+
+  private unmetBounds(plan: Plan): Step[] {
+    return stepsOf(plan, 'manifest').flatMap((step) =>
+      this.itemsOf(step).flatMap((item): Step[] => {
+        const message = item.kind === 'depend' ? unmetBound(item, this.bounded) : undefined;
+        return message === undefined ? [] : [{ kind: 'warning', message, visit: step.visit, origin: item.origin }];
+      }),
+    );
   }
 
   private versionKey(repository: Repository): string {
@@ -141,11 +166,9 @@ export class Resolver implements Graph {
           repository ? `${repository.url} has no folder '${repository.subDir}'` : `there is no folder ${item.dir}`,
         );
       }
-      items = manifestItems(
-        item,
-        preview ? preview.file : readBytes(path.join(dir, MANIFEST.name), MANIFEST.limit),
-        this.context,
-      );
+      const bytes = preview ? preview.file : readBytes(path.join(dir, MANIFEST.name), MANIFEST.limit);
+      this.manifestBytes.set(key, bytes);
+      items = this.withBounds(manifestItems(item, bytes, this.context));
     } catch (error) {
       items = [{ kind: 'fault', error: asFailure(error), origin }];
     }

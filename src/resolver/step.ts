@@ -1,4 +1,5 @@
 import type { Origin, TueError } from '../base/error.js';
+import type { VersionBound } from '../base/version-bound.js';
 import type { KeySource } from '../schema/entries.js';
 import type { Method } from '../vcs/sources.js';
 
@@ -13,7 +14,12 @@ export interface Repository extends Method {
 }
 
 /** Work for an installer. `name` says what it is about: a package, or the path of what it makes. */
-export type Work = { name: string; now: boolean } & (
+export type Work = {
+  name: string;
+  now: boolean;
+  /** For a package: the versions that a `package.xml` accepts. */
+  bound?: VersionBound;
+} & (
   | { kind: PackageKind }
   | { kind: 'dpkg' }
   | { kind: 'apt-key-source'; source: KeySource }
@@ -27,6 +33,7 @@ export interface Dependency {
   kind: 'depend';
   name: string;
   now: boolean;
+  bound?: VersionBound;
 }
 
 /** The place of a package's dependencies, which are known once its `package.xml` has been read. */

@@ -1,6 +1,14 @@
 import { XmlElement } from '@rgrove/parse-xml';
 import { TueError, type Origin } from '../base/error.js';
-import { DEPENDENCY_KINDS, dependencyName, manifestFormat, type DependencyKind } from '../schema/manifest.js';
+import type { VersionBound } from '../base/version-bound.js';
+import {
+  BOUND_ATTRIBUTES,
+  boundVersion,
+  DEPENDENCY_KINDS,
+  dependencyName,
+  manifestFormat,
+  type DependencyKind,
+} from '../schema/manifest.js';
 import { evaluateCondition } from './condition.js';
 import { parseXmlFile, type XmlFile } from './xml-file.js';
 
@@ -9,6 +17,7 @@ export interface Dependency {
   name: string;
   kind: DependencyKind;
   condition?: string;
+  bound?: VersionBound;
   origin: Origin;
 }
 
@@ -18,6 +27,15 @@ export interface Manifest {
   dependencies: Dependency[];
   /** For all that an install does not need; see `elements.ts`. */
   xml: XmlFile;
+}
+
+/** A version that is no number limits nothing here; `tue pkg validate` reports it. */
+function boundOf({ attributes }: XmlElement): VersionBound | undefined {
+  const limits = Object.entries(BOUND_ATTRIBUTES).flatMap(([attribute, operator]) => {
+    const { data: version } = boundVersion.safeParse(attributes[attribute]);
+    return version === undefined ? [] : [operator + version];
+  });
+  return limits.join(',') || undefined;
 }
 
 /** Reads a `package.xml` of format 1, 2 or 3. */
@@ -37,6 +55,7 @@ export function parseManifest(bytes: Buffer, file: string): Manifest {
       name: element.text,
       kind: DEPENDENCY_KINDS[element.name as keyof typeof DEPENDENCY_KINDS],
       condition: element.attributes.condition,
+      bound: boundOf(element),
       origin: xml.locate(element),
     }));
   return { name: textOf('name'), version: textOf('version'), dependencies, xml };
@@ -62,7 +81,9 @@ export function activeDependencies(
       const shown = JSON.stringify(dependency.name.slice(0, 200));
       throw new TueError('manifest', `the dependency ${shown} ${error?.issues[0]?.message}`, { origin });
     }
-    if (!active.has(name)) active.set(name, { ...dependency, name });
+    const first = active.get(name) ?? { ...dependency, name };
+    const bounds = new Set([first.bound, dependency.bound].flatMap((bound) => bound?.split(',') ?? []));
+    active.set(name, { ...first, bound: [...bounds].join(',') || undefined });
   }
   return [...active.values()];
 }

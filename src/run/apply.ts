@@ -39,6 +39,8 @@ export class Run implements ScriptHost {
     await this.follow(this.walk.fromRoots(roots));
     await this.runAll(this.batches.takeAll());
     await this.options.locked?.settlePip(this.machine);
+    // A script, or the user since the last run, may have added a source file that apt refuses beside ours.
+    await this.machine.system.apt.ownSources.yieldToRivals();
   }
 
   /** The plan as it turned out, with what the scripts added. */
@@ -70,6 +72,7 @@ export class Run implements ScriptHost {
       if (this.failed.has(target)) continue;
       if (isWork(step)) {
         append(this.wants, target, step);
+        this.machine.system.requirements.addStep(step);
         await this.runAll(this.batches.add(step), caller);
       } else if (step.kind === 'manifest') {
         this.packageDirs.set(target, step.link);

@@ -48,6 +48,17 @@ async function install(
     : rejections;
 }
 
+/** A package manager's status does not prove that a package is there. */
+async function confirm(installer: Installer, steps: WorkStep[], machine: Machine): Promise<Rejection[]> {
+  if (steps.length === 0) return [];
+  const undone = await (installer.undone?.(steps, machine) ?? installer.missing(steps, machine));
+  return undone.map(({ name }) => {
+    const message = `the ${installer.noun[0]} '${name}' is not there, although its installation reported success`;
+    const hint = 'Check whether another entry asks for a different version of it. The log has the whole output.';
+    return { name, error: new TueError('package', message, { hint }) };
+  });
+}
+
 /** Asks what is there, installs the rest, and notes what has changed. */
 export async function runBatch({ kind, steps }: Batch, machine: Machine, keepGoing: boolean): Promise<Rejection[]> {
   const installer = installerOf(kind);
@@ -62,7 +73,10 @@ export async function runBatch({ kind, steps }: Batch, machine: Machine, keepGoi
   )}`;
   // Another version of what was there already is no addition of ours.
   const { inventory } = installer;
-  const mayBeThere = missing.filter(({ name }) => inventory?.identities(name).join() !== name).map(({ name }) => name);
+  const bounded = machine.system.requirements.boundsOn(kind);
+  const mayBeThere = missing
+    .map(({ name }) => name)
+    .filter((name) => bounded.has(name) || inventory?.identities(name).join() !== name);
   const there =
     mayBeThere.length > 0
       ? await inventory?.versions(mayBeThere, { system: machine.system, python: machine.site.python })
@@ -76,7 +90,10 @@ export async function runBatch({ kind, steps }: Batch, machine: Machine, keepGoi
   let rejections: Rejection[] | undefined;
   try {
     return await host.reporter.activity(title, async (activity) => {
-      rejections = await install(installer, missing, machine, keepGoing);
+      const refused = await install(installer, missing, machine, keepGoing);
+      const wasCutShort = refused.length > 0 && !keepGoing;
+      const reported = missing.filter((step) => !refused.some(({ name }) => name === step.name));
+      rejections = wasCutShort ? refused : [...refused, ...(await confirm(installer, reported, machine))];
       if (rejections.length > 0) activity.fail();
       return rejections;
     });

@@ -3,6 +3,7 @@ import { checkNewEnvironment, createEnvironment, distroFor, firstEnvironment } f
 import { refreshTargets } from '../environment/refresh.js';
 import type { Environment } from '../environment/environment.js';
 import { isFirstUse, openEnvironment } from '../environment/registry.js';
+import { isInUnderlay } from '../environment/underlays.js';
 import { askShell } from '../host/calling-shell.js';
 import type { Reporter } from '../host/reporter.js';
 import { withScratch } from '../host/scratch.js';
@@ -26,11 +27,15 @@ async function passFor(environment: Environment, system: System, request: Instal
   return withScratch(async (scratch) => {
     // Which target a dependency means depends on the newest recipes.
     const catalog = request.catalog ?? (await refreshTargets(environment, { ...request, scratch }, system));
-    const { targets, gone } = rootsNeededBy(packages, contextOf(environment, catalog, system, request));
+    const { targets, gone, dependencies } = rootsNeededBy(packages, {
+      ...contextOf(environment, catalog, system, request),
+      isInUnderlay: (name) => isInUnderlay(environment, name),
+    });
     refuseFaults(gone, request.keepGoing);
     const result = await runPass(environment, system, {
       ...request,
       catalog,
+      dependencies,
       patterns: [...request.patterns, ...targets],
     });
     return { ...result, errors: [...gone, ...result.errors] };

@@ -4,15 +4,18 @@ import type { Environment } from '../environment/environment.js';
 import { Places } from '../environment/snapshot.js';
 import { readState } from '../environment/state.js';
 import { refreshTargets, type RefreshOptions } from '../environment/refresh.js';
+import { isInUnderlay } from '../environment/underlays.js';
 import { listDirectory, remove, removeEmptyUpTo } from '../host/files.js';
 import { withScratch } from '../host/scratch.js';
 import type { Change, System } from '../installers/machine.js';
+import type { TargetRequirement } from '../installers/requirements.js';
 import type { Catalog } from '../resolver/catalog.js';
 import { conflictsIn } from '../resolver/pins.js';
 import { stepsOf, type Plan } from '../resolver/plan.js';
 import { RecipeMemo } from '../resolver/recipe-memo.js';
 import type { Platform } from '../schema/recipe.js';
 import type { Snapshot } from '../schema/snapshot.js';
+import { checkWithApt } from './apt-check.js';
 import { Run } from './apply.js';
 import { forecast, gapsIn } from './forecast.js';
 import { chooseSources, keepSourceChoices, planWithSources } from './from-source.js';
@@ -20,6 +23,7 @@ import type { LockedPackages } from './locked-packages.js';
 import { planRun, refuseFaults, type Planning } from './planning.js';
 import { reportWarning } from './preflight.js';
 import { record } from './record.js';
+import { holdRequirements, requirementsOfOthers, type Holders } from './requirements.js';
 import { rootsToInstall, rootsToUpdate } from './roots.js';
 import { contextOf, type ResolveOptions } from './session.js';
 
@@ -32,6 +36,10 @@ export interface PassRequest extends ResolveOptions {
   jobs: number;
   dryRun: boolean;
   keepGoing: boolean;
+  /** Whether apt and pip may remove or break what is installed. */
+  allowBreaking?: boolean;
+  /** The dependencies of the packages under `--deps-of`. */
+  dependencies?: Holders['dependencies'];
   /** The commits to go to, instead of the newest. */
   held?: Snapshot;
   onUnserved?: RefreshOptions['onUnserved'];
@@ -89,6 +97,7 @@ async function applyAndRecord(
     followed: [...resolver.context.dependencyKinds],
     edges: new Map([...run.walk.edges].filter(([name]) => !broken.has(name))),
     wants: run.wants,
+    scripts: new Map(stepsOf(outcome, 'script').map(({ visit, name }) => [visit.target, name])),
   };
   keepSourceChoices(environment, resolver.context.catalog, done.edges.keys(), machine.system);
   record(environment, state, done, machine.system);
@@ -112,19 +121,31 @@ async function pass(
     request.command === 'update' ? rootsToUpdate(patterns, catalog, environment) : rootsToInstall(patterns, catalog);
   refuseFaults(roots.gone, keepGoing);
   const context = contextOf(environment, catalog, system, request);
+  context.isInUnderlay = (name): boolean => isInUnderlay(environment, name);
   context.memo = new RecipeMemo(environment.dir);
   const places = new Places(environment, system.host);
   context.heldCommit = held && ((clone): string | undefined => held.sources[places.of(clone)]?.commit ?? undefined);
+  system.requirements.mayBreak = request.allowBreaking ?? false;
+  system.requirements.readOthers = (): TargetRequirement[] => requirementsOfOthers(environment);
   const planning = await planWithSources(catalog, staging, (dir) =>
     planRun(roots.targets, { environment, system, context, state }, { ...request, staging: dir }),
   );
   refuseFaults(planning.faults, keepGoing);
+  const replacesAll = request.command === 'restore';
+  await holdRequirements(planning, { environment, state, replacesAll, dependencies: request.dependencies });
 
   const result = { environment, platform: context.platform, plan: planning.plan, changes: system.changes };
   if (dryRun) {
-    const pending = context.platform.os === system.os.codename ? await forecast(planning, request.locked) : undefined;
-    return { ...result, pending, succeeded: [], errors: [...roots.gone, ...planning.faults, ...gapsIn(planning)] };
+    const isForThisMachine = context.platform.os === system.os.codename;
+    const pending = isForThisMachine ? await forecast(planning, request.locked) : undefined;
+    const isForThisDistro =
+      request.rosDistro === undefined || request.rosDistro === system.host.variables.TUE_ENV_ROS_DISTRO;
+    const refusals = isForThisMachine && isForThisDistro ? await checkWithApt(planning, request) : [];
+    const errors = [...roots.gone, ...planning.faults, ...gapsIn(planning), ...refusals];
+    return { ...result, pending, succeeded: [], errors };
   }
+  // With --keep-going, the batch itself sorts out what apt refuses.
+  if (!keepGoing) refuseFaults(await checkWithApt(planning, request), false);
   context.memo.save();
   const applied = await applyAndRecord(planning, environment, request);
   return { ...result, ...applied, errors: [...roots.gone, ...applied.errors] };

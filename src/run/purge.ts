@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { asFailure, type TueError } from '../base/error.js';
+import { matchNames } from '../base/glob.js';
 import { pythonOf, type Environment } from '../environment/environment.js';
 import { otherEnvironments } from '../environment/registry.js';
 import { namesOf } from '../environment/snapshot.js';
@@ -70,11 +71,14 @@ async function packagesLeft(
   const present = async (names: readonly string[]): Promise<Set<string>> =>
     new Set((await inventory.versions(names, { system, python })).keys());
   const own = await present(namesOf(claims.own, kind));
-  const candidates = [...(await present(added))].filter((name) => !own.has(name));
+  const isInPattern = (name: string, wants: readonly Want[]): boolean =>
+    kind === 'system' && namesOf(wants, kind).some((pattern) => matchNames(pattern, [name]).length > 0);
+  const candidates = [...(await present(added))].filter((name) => !own.has(name) && !isInPattern(name, claims.own));
   const reasons = new Map<string, string>();
   // A venv is the environment's own; all else is shared.
   for (const other of claims.others.filter((one) => kind !== 'pip' || pythonOf(one.environment) === python)) {
-    for (const name of await present(namesOf(other.wants, kind)))
+    const matched = candidates.filter((name) => isInPattern(name, other.wants));
+    for (const name of [...(await present(namesOf(other.wants, kind))), ...matched])
       reasons.set(name, `the environment '${other.environment.name}' wants it`);
   }
   const free = candidates.filter((name) => !reasons.has(name));

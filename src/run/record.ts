@@ -1,10 +1,11 @@
+import { createHash } from 'node:crypto';
 import { reachable, type Edges } from '../base/graph.js';
 import { someOf, sortedUnique } from '../base/text.js';
 import type { Environment } from '../environment/environment.js';
 import { installedTargets, markInstalled, recordedEdges, writeEdges } from '../environment/records.js';
 import { writeTargetSetup } from '../environment/target-setup.js';
 import { writeState } from '../environment/state.js';
-import { linkDestination, lstat, remove } from '../host/files.js';
+import { linkDestination, lstat, readBytes, remove } from '../host/files.js';
 import { shortPath } from '../host/paths.js';
 import type { Reporter } from '../host/reporter.js';
 import { installerOf } from '../installers/index.js';
@@ -23,6 +24,8 @@ export interface Achievement {
   followed: string[];
   edges: Edges;
   wants: ReadonlyMap<string, readonly WorkStep[]>;
+  /** The file of each target's script. */
+  scripts: ReadonlyMap<string, string>;
 }
 
 /** What no installed target needs any more. It stays on the machine. */
@@ -38,11 +41,39 @@ export function wantsOf(steps: readonly WorkStep[], { dir }: Environment): Want[
     .map((step) => ({
       kind: step.kind,
       name: step.name,
-      version: step.kind === 'checkout' ? step.repository.version : undefined,
+      version: step.kind === 'checkout' ? step.repository.version : step.bound,
       file: shortPath(step.origin?.file ?? dir, dir),
       line: step.origin?.line,
     }));
-  return [...new Map(wants.map((want) => [keyOf(want), want])).values()];
+  return [
+    ...new Map(
+      wants.map((want) => [want.kind === 'checkout' ? keyOf(want) : `${keyOf(want)} ${want.version}`, want]),
+    ).values(),
+  ];
+}
+
+function identitiesOf({ kind, name }: Want): string[] {
+  const inventory = LOCKED_KINDS.flatMap((one) => (one === kind ? (installerOf(one).inventory ?? []) : []))[0];
+  return (inventory?.identities(name) ?? [name]).map((identity) => keyOf({ kind, name: identity }));
+}
+
+/**
+ * Many scripts ask for a thing only while it is missing. So what a script once asked for stays a requirement for as
+ * long as that script is unchanged.
+ */
+function wantsAfterRun(target: string, done: Achievement, before: State, environment: Environment): Want[] {
+  const steps = done.wants.get(target) ?? [];
+  const scriptFile = done.scripts.get(target);
+  if (scriptFile === undefined) return wantsOf(steps, environment);
+  const script = createHash('sha256')
+    .update(readBytes(scriptFile) ?? '')
+    .digest('hex')
+    .slice(0, 16);
+  const isFromScript = ({ file }: Want): boolean => !/(^|\/)(install\.yaml|package\.xml)$/.test(file);
+  const wants = wantsOf(steps, environment).map((want) => (isFromScript(want) ? { ...want, script } : want));
+  const asked = new Set(wants.flatMap(identitiesOf));
+  const earlier = (before.wants[target] ?? []).filter((want) => want.script === script);
+  return [...wants, ...earlier.filter((want) => !identitiesOf(want).some((identity) => asked.has(identity)))];
 }
 
 /** Notes what is ours to take away again: not what was there and only changed, nor what this tool itself needs. */
@@ -130,7 +161,7 @@ export function record(
     const dropped = (old.get(name) ?? []).filter((dependency) => !now.has(dependency));
     if (dropped.length > 0) reporter.info(`no longer depends on ${someOf(dropped)}`, name);
   }
-  const fresh = [...done.edges.keys()].map((name) => [name, wantsOf(done.wants.get(name) ?? [], environment)] as const);
+  const fresh = [...done.edges.keys()].map((name) => [name, wantsAfterRun(name, done, before, environment)] as const);
   const wants = { ...before.wants, ...Object.fromEntries(fresh) };
   const followed = { ...before.followed, ...Object.fromEntries(done.roots.map((root) => [root, done.followed])) };
   const marked = installedTargets(environment);

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { formatOrigin, TueError, TueErrors } from '../base/error.js';
+import { TueError, TueErrors } from '../base/error.js';
 import { matchNames } from '../base/glob.js';
 import type { Environment } from '../environment/environment.js';
 import { installedTargets, recordedTargets } from '../environment/records.js';
@@ -8,6 +8,7 @@ import { resolveUserPath } from '../host/paths.js';
 import type { Catalog } from '../resolver/catalog.js';
 import type { ResolveContext } from '../resolver/context.js';
 import { manifestItems } from '../resolver/manifest-items.js';
+import type { Dependency, Item } from '../resolver/step.js';
 import { manifestIn, requirePackageDirs, type FoundPackage } from '../ros/find-packages.js';
 
 export interface Roots {
@@ -26,22 +27,22 @@ export function packagesToServe(folder: string): FoundPackage[] {
   return requirePackageDirs(resolveUserPath(folder)).map((dir) => ({ dir, manifest: manifestIn(dir) }));
 }
 
-/** The targets for what the packages need, apart from each other. */
-export function rootsNeededBy(packages: readonly FoundPackage[], context: ResolveContext): Roots {
+/** The targets for what the packages need, apart from each other and from what an underlay has built. */
+export function rootsNeededBy(
+  packages: readonly FoundPackage[],
+  context: ResolveContext,
+): Roots & { dependencies: (Dependency & Item)[] } {
   const own = new Set(packages.map(({ manifest }) => manifest.name));
-  const items = packages.flatMap(({ dir, manifest }) => {
-    const met = manifest.dependencies
-      .filter(({ name }) => own.has(name.trim()))
-      .map(({ origin }) => formatOrigin(origin));
-    return manifestItems(
-      { kind: 'manifest', dir, link: dir },
-      readBytes(path.join(dir, 'package.xml')),
-      context,
-    ).filter(({ origin }) => !origin || !met.includes(formatOrigin(origin)));
+  const items = packages.flatMap(({ dir }) => {
+    const bytes = readBytes(path.join(dir, 'package.xml'));
+    const isMet = (name: string): boolean => own.has(name) || Boolean(context.isInUnderlay?.(name));
+    return manifestItems({ kind: 'manifest', dir, link: dir }, bytes, context, isMet);
   });
+  const dependencies = items.filter((item) => item.kind === 'depend');
   return {
-    targets: [...new Set(items.flatMap((item) => (item.kind === 'depend' ? [item.name] : [])))],
+    targets: [...new Set(dependencies.map(({ name }) => name))],
     gone: items.flatMap((item) => (item.kind === 'fault' ? [item.error.at(item.origin)] : [])),
+    dependencies,
   };
 }
 

@@ -14,6 +14,19 @@ export const DEPENDENCY_KINDS = {
 } as const;
 export type DependencyKind = (typeof DEPENDENCY_KINDS)[keyof typeof DEPENDENCY_KINDS];
 
+/** The attributes that limit a dependency's version, and the operator of each. */
+export const BOUND_ATTRIBUTES = {
+  version_gt: '>',
+  version_gte: '>=',
+  version_eq: '==',
+  version_lte: '<=',
+  version_lt: '<',
+} as const;
+export const boundVersion = z
+  .string()
+  .trim()
+  .regex(/^\d[\w.+~-]{0,100}$/);
+
 export const manifestFormat = z.enum(['1', '2', '3']).default('1');
 
 /** A dependency becomes a target, so its name must be able to be one. */

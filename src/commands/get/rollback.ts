@@ -16,8 +16,11 @@ export default class Rollback extends RunCommand {
 
   async run(): Promise<void> {
     const { flags, args } = await this.parse(Rollback);
-    const { env, jobs, offline, 'dry-run': dryRun, 'keep-going': keepGoing } = flags;
+    const { env, jobs, offline, 'dry-run': dryRun, 'keep-going': keepGoing, 'allow-breaking': allowBreaking } = flags;
     this.begin({ changing: !dryRun, offline });
-    this.conclude(await rollback(openEnvironment(env), args.run, { jobs, dryRun, keepGoing }, this.reporter), dryRun);
+    this.conclude(
+      await rollback(openEnvironment(env), args.run, { jobs, dryRun, keepGoing, allowBreaking }, this.reporter),
+      dryRun,
+    );
   }
 }

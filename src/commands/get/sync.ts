@@ -13,8 +13,19 @@ export default class Sync extends RunCommand {
 
   async run(): Promise<void> {
     const { flags, args } = await this.parse(Sync);
-    const { env, jobs, strict, offline, 'dry-run': dryRun, 'keep-going': keepGoing } = flags;
+    const {
+      env,
+      jobs,
+      strict,
+      offline,
+      'dry-run': dryRun,
+      'keep-going': keepGoing,
+      'allow-breaking': allowBreaking,
+    } = flags;
     this.begin({ changing: !dryRun, offline });
-    this.conclude(await sync({ env, file: args.file, jobs, strict, dryRun, keepGoing }, this.reporter), dryRun);
+    this.conclude(
+      await sync({ env, file: args.file, jobs, strict, dryRun, keepGoing, allowBreaking }, this.reporter),
+      dryRun,
+    );
   }
 }

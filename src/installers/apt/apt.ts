@@ -2,64 +2,65 @@ import { TueError } from '../../base/error.js';
 import { someOf } from '../../base/text.js';
 import { refuseOffline } from '../../host/download.js';
 import { listDirectory } from '../../host/files.js';
-import { pause } from '../../host/interrupt.js';
 import { ask } from '../../host/memo.js';
-import { packageFile } from '../../host/paths.js';
 import type { Privileges } from '../../host/privileges.js';
-import { lastWords, PLAIN_LOCALE, type Host, type Outcome } from '../../host/process.js';
-import type { Rejection } from '../installer.js';
-import { rejectionsIn } from './complaints.js';
-import { listsAreFresh, markListsFresh, markListsStale } from './freshness.js';
-import { halfInstalled, installedPackages, isInstalled } from './installed.js';
-import { LOCK_POLL_MS, waitForLocks } from './locks.js';
+import { lastWords, type Host, type Outcome } from '../../host/process.js';
+import type { SystemFiles } from '../../host/system-files.js';
+import type { Rejection } from '../rejection.js';
+import { jointBound, type Requirements } from '../requirements.js';
+import { isInstalledOutside, requestWithin, takesBound } from './bounds.js';
+import { failedPackagesIn, halfConfiguredError, installFailure, rejectionsIn, unlessUnread } from './complaints.js';
+import { Guard } from './guard.js';
+import { halfInstalled, identityOf, installedPackages } from './installed.js';
+import { PackageLists, type ListsView } from './lists.js';
+import { waitForLocks } from './locks.js';
+import { missingPackages } from './missing.js';
+import { OwnSources } from './own-sources.js';
+import { AptPrograms } from './programs.js';
+import { simulate } from './simulation.js';
 
-const UNATTENDED = {
-  ...PLAIN_LOCALE,
-  DEBIAN_FRONTEND: 'noninteractive',
-  APT_LISTCHANGES_FRONTEND: 'none',
-  NEEDRESTART_SUSPEND: '1',
-  UCF_FORCE_CONFFOLD: '1',
-};
+const REMOVAL_REFUSED = 'Packages need to be removed but remove is disabled';
 
-const OPTIONS = [
-  // Otherwise a name with a dot or a plus that does not exist is read as a regular expression.
-  'APT::Cmd::Pattern-Only=true',
-  'Dpkg::Use-Pty=0',
-  // See shell/shield.sh.
-  'DPkg::Pre-Invoke::=kill -USR1 $TUE_SHIELD || true',
-  // A configuration file that the user has edited stays.
-  'Dpkg::Options::=--force-confdef',
-  'Dpkg::Options::=--force-confold',
-].flatMap((option) => ['-o', option]);
+/** How one try at an installation ended. */
+interface Attempt {
+  rejections: Rejection[];
+  /** A failure that no single request is to blame for. */
+  failure?: TueError;
+  /** Whether newer package lists could mend it. */
+  mayBeStale?: boolean;
+}
 
-const CONFIGURE_PENDING = ['dpkg', '--force-confdef', '--force-confold', '--configure', '--pending'];
-
-const LOCKED = /Could not get lock|lock was locked by another process|is locked by another process/;
-
-/** apt and dpkg, run unattended. */
+/** The machine's system packages. */
 export class Apt {
-  private updatedInThisRun = false;
+  readonly programs: AptPrograms;
+  readonly ownSources: OwnSources;
+  readonly lists: PackageLists;
+  readonly guard: Guard;
   private native?: Promise<string>;
 
   constructor(
     private readonly host: Host,
-    private readonly privileges: Privileges,
-  ) {}
+    privileges: Privileges,
+    files: SystemFiles,
+    private readonly requirements: Requirements,
+  ) {
+    this.programs = new AptPrograms(host, privileges);
+    this.ownSources = new OwnSources(host, files, requirements);
+    this.lists = new PackageLists(this.programs, this.ownSources);
+    this.guard = new Guard(this.programs, requirements);
+  }
 
-  /** A virtual package counts as installed when a provider is; a real one only when it is itself. */
+  /** The requests that are not installed, or installed at a version outside a manifest's bound. */
   async missing(requests: readonly string[]): Promise<string[]> {
     if (!this.host.which('dpkg-query')) {
       throw new TueError('package', 'system packages need apt and dpkg, and this machine does not have them');
     }
-    const installed = await installedPackages(this.host);
-    const absent = requests.filter((request) => !isInstalled(request, installed));
-    const provided = absent.filter((request) => installed.provided.has(request));
-    if (provided.length === 0) return absent;
-    const { stdout } = await this.host.attempt(['apt-cache', ...OPTIONS, 'policy', '--', ...provided], {
-      variables: PLAIN_LOCALE,
-    });
-    const real = new Set([...stdout.matchAll(/^(\S+):\n.*\n {2}Candidate: [^(]/gm)].map(([, name]) => name));
-    return absent.filter((request) => !installed.provided.has(request) || real.has(request));
+    const missing = new Set(await missingPackages(this.programs, requests));
+    for (const [name, bounds] of this.requirements.boundsOn('system')) {
+      if (!requests.includes(name) || !takesBound(name)) continue;
+      if (await isInstalledOutside(jointBound(bounds), name, this.programs)) missing.add(name);
+    }
+    return requests.filter((request) => missing.has(request));
   }
 
   architecture(): Promise<string> {
@@ -69,100 +70,139 @@ export class Apt {
     }).then((stdout) => stdout.trim()));
   }
 
+  sourcesChanged(): void {
+    this.lists.sourcesChanged();
+  }
+
   /** Finishes what a killed dpkg has left half done. */
   async repair(): Promise<void> {
     await waitForLocks(this.host.reporter);
     if (!(await installedPackages(this.host)).unfinished && listDirectory('/var/lib/dpkg/updates').length === 0) return;
     await this.host.reporter.activity('Repairing an interrupted dpkg run', async () => {
-      await this.locked(CONFIGURE_PENDING);
+      await this.programs.dpkg(['--configure', '--pending']);
       await this.reinstallHalfInstalled();
-      await this.aptGet(['install', '--yes', '--fix-broken', '--no-remove']);
+      await this.programs.aptGet('install', ['--yes', '--fix-broken', '--no-remove']);
     });
+  }
+
+  /** Configuration files stay. */
+  async remove(names: readonly string[]): Promise<void> {
+    const outcome = await this.programs.aptGet('remove', ['--yes', '--', ...names]);
+    if (outcome.status !== 0) throw new TueError('package', 'apt-get remove failed', { output: lastWords(outcome) });
+  }
+
+  /** A request is a package's name, or the absolute path of a `.deb` file. */
+  async install(requests: readonly string[]): Promise<Rejection[]> {
+    await this.lists.updateIfStale();
+    await this.reinstallHalfInstalled();
+    let attempt = await this.tryInstall(requests);
+    if (attempt.mayBeStale) refuseOffline(this.host, `installing ${someOf(requests)}`);
+    if (attempt.mayBeStale && !this.lists.areNew()) {
+      await this.lists.update();
+      attempt = await this.tryInstall(requests);
+    }
+    // A vendor's package may have brought a source file of its own.
+    await this.ownSources.yieldToRivals();
+    if (attempt.failure) throw attempt.failure;
+    return attempt.rejections;
+  }
+
+  /** The requests that an installation would turn down, going by these lists. Changes nothing. */
+  async foresee(requests: readonly string[], view: ListsView): Promise<Rejection[]> {
+    const { wanted, rejections } = await this.withinBounds(requests, view);
+    const simulation = await simulate(this.programs, wanted, view.options);
+    const found =
+      simulation.outcome.status === 0
+        ? await this.guard.judge(wanted, simulation, view.options)
+        : rejectionsIn(simulation.outcome, wanted, view.unread);
+    return [...rejections, ...asRequested(found, wanted, requests)];
   }
 
   private async reinstallHalfInstalled(): Promise<void> {
     await waitForLocks(this.host.reporter);
     const names = await halfInstalled(this.host);
-    if (names.length > 0)
-      await this.aptGet(['install', '--yes', '--reinstall', '--fix-broken', '--no-remove', '--', ...names]);
+    if (names.length === 0) return;
+    await this.programs.aptGet('install', ['--yes', '--reinstall', '--fix-broken', '--no-remove', '--', ...names]);
   }
 
-  /** Configuration files stay. */
-  async remove(names: readonly string[]): Promise<void> {
-    const outcome = await this.aptGet(['remove', '--yes', '-o', 'APT::Get::AutomaticRemove=false', '--', ...names]);
-    if (outcome.status !== 0) throw new TueError('package', 'apt-get remove failed', { output: lastWords(outcome) });
-  }
-
-  sourcesChanged(): void {
-    this.updatedInThisRun = false;
-    markListsStale();
-  }
-
-  async install(requests: readonly string[]): Promise<Rejection[]> {
-    if (!listsAreFresh() && !this.updatedInThisRun) await this.update();
-    await this.reinstallHalfInstalled();
-    // To reach a named version apt may go back, but not remove anything.
-    const exact = requests.some((request) => request.includes('=')) ? ['--allow-downgrades', '--no-remove'] : [];
-    const outcome = await this.aptGet(['install', '--yes', ...exact, '--', ...requests]);
-    if (outcome.status === 0) return [];
-    refuseOffline(this.host, `installing ${someOf(requests)}`);
-    const rejections = rejectionsIn(`${outcome.stdout}\n${outcome.stderr}`, requests);
-    if (!this.updatedInThisRun && (rejections.length > 0 || outcome.stderr.includes('Failed to fetch'))) {
-      // The lists of this boot may be older than the archive.
-      await this.update();
-      return this.install(requests);
+  /** For each request in turn, what to ask of apt so that the manifests' bounds are met. */
+  private async withinBounds(
+    requests: readonly string[],
+    { options, unread }: ListsView,
+  ): Promise<{ wanted: string[]; rejections: Rejection[] }> {
+    const bounds = this.requirements.boundsOn('system');
+    const wanted: string[] = [];
+    const rejections: Rejection[] = [];
+    for (const name of requests) {
+      const requirements = takesBound(name) ? bounds.get(name) : undefined;
+      const mayDowngrade = this.requirements.mayBreak;
+      const request =
+        requirements && (await requestWithin({ name, requirements, mayDowngrade }, this.programs, options));
+      if (request instanceof TueError) rejections.push({ name, error: unlessUnread(request, name, unread) });
+      wanted.push(typeof request === 'string' ? request : name);
     }
+    return { wanted, rejections };
+  }
+
+  private async tryInstall(requests: readonly string[]): Promise<Attempt> {
+    const { wanted, rejections } = await this.withinBounds(requests, { options: [], unread: this.lists.unread });
+    if (rejections.length > 0) return { rejections, mayBeStale: true };
+    const { unconfigured } = await installedPackages(this.host);
+    const result = await this.guardedInstall(wanted);
+    if (Array.isArray(result)) return { rejections: asRequested(result, wanted, requests) };
+    if (result.status === 0) return { rejections: [] };
+    const attempt = await this.explain(result, wanted, unconfigured);
+    return { ...attempt, rejections: asRequested(attempt.rejections, wanted, requests) };
+  }
+
+  /** apt first runs with removals forbidden, so the usual batch needs no simulation. */
+  private async guardedInstall(requests: readonly string[]): Promise<Outcome | Rejection[]> {
+    // A named version or release, or a package file, may be older than what is installed.
+    const mayGoBack = requests.some((request) => /[=/]/.test(request));
+    const install = (...flags: string[]): Promise<Outcome> =>
+      this.programs.aptGet('install', [
+        '--yes',
+        ...(mayGoBack ? ['--allow-downgrades'] : []),
+        ...flags,
+        '--',
+        ...requests,
+      ]);
+    if (!mayGoBack && !this.guard.protectsVersions()) {
+      const outcome = await install('--no-remove');
+      if (!outcome.stderr.includes(REMOVAL_REFUSED)) return outcome;
+    }
+    const simulation = await simulate(this.programs, requests);
+    if (simulation.outcome.status !== 0) return install('--no-remove');
+    const rejections = await this.guard.judge(requests, simulation);
     if (rejections.length > 0) return rejections;
-    const unmet = /^The following packages have unmet dependencies:\n( .*\n)+/m.exec(outcome.stdout)?.[0] ?? '';
-    throw new TueError('package', 'apt-get install failed', { output: unmet + lastWords(outcome) });
+    return simulation.removals.size > 0 ? install() : install('--no-remove');
   }
 
-  /** Installs a package file, then the dependencies that dpkg found wanting. */
-  async installFile(file: string): Promise<Outcome> {
-    const outcome = await this.locked(['dpkg', '--force-confdef', '--force-confold', '--install', '--', file]);
-    if (outcome.status === 0) return outcome;
-    if (!listsAreFresh()) await this.update();
-    await this.aptGet(['install', '--yes', '--fix-broken']);
-    return outcome;
-  }
-
-  /** Runs a program that takes apt's locks, as root, when they are free. */
-  async locked(command: readonly string[]): Promise<Outcome> {
-    const shielded = ['sh', packageFile('shell/shield.sh'), ...command];
-    for (;;) {
-      await waitForLocks(this.host.reporter);
-      const outcome = await this.privileges.attempt(
-        shielded,
-        { variables: UNATTENDED, show: 'progress', onInterrupt: 'ask' },
-        command[0],
-      );
-      if (outcome.status === 0 || !LOCKED.test(outcome.stderr)) return outcome;
-      await this.host.reporter.activity('Waiting for another package manager to finish', () => pause(4 * LOCK_POLL_MS));
+  private async explain(outcome: Outcome, requests: readonly string[], unconfigured: string[]): Promise<Attempt> {
+    const rejections = rejectionsIn(outcome, requests, this.lists.unread);
+    if (rejections.length > 0) return { rejections, mayBeStale: true };
+    const failure = installFailure(outcome, this.lists.unread);
+    const failed = failedPackagesIn(outcome);
+    if (failed.length === 0) {
+      const mayBeStale = /Failed to fetch|Unable to fetch|unmet dependencies/.test(outcome.stdout + outcome.stderr);
+      return { rejections: [], failure, mayBeStale };
     }
-  }
+    const culprits = requests.filter((request) => failed.includes(identityOf(request)));
+    if (culprits.length > 0) return { rejections: culprits.map((name) => ({ name, error: failure })) };
+    if (!failed.every((name) => unconfigured.includes(name))) return { rejections: [], failure };
 
-  private async aptGet(args: readonly string[]): Promise<Outcome> {
-    const command = [
-      'apt-get',
-      ...args.slice(0, 1),
-      '--quiet',
-      ...OPTIONS,
-      ...(this.host.offline ? ['--no-download'] : []),
-      ...args.slice(1),
-    ];
-    const outcome = await this.locked(command);
-    if (!outcome.stderr.includes('dpkg was interrupted')) return outcome;
-    this.host.reporter.info('an earlier dpkg run was interrupted; finishing it first');
-    await this.locked(CONFIGURE_PENDING);
-    return this.locked(command);
+    const error = halfConfiguredError(failed, failure.context.output);
+    const lacking = await this.missing(requests.filter((request) => !request.startsWith('/')));
+    if (lacking.length === 0) this.host.reporter.warn(`${error.message}. ${error.context.hint}`);
+    return { rejections: lacking.map((name) => ({ name, error })) };
   }
+}
 
-  /** One broken archive of the user's should not stop packages that come from the others. */
-  private async update(): Promise<void> {
-    if (this.host.offline) return;
-    const outcome = await this.aptGet(['update']);
-    this.updatedInThisRun = true;
-    if (outcome.status === 0 && !outcome.stderr.includes('Failed to fetch')) markListsFresh();
-    else this.host.reporter.warn(`apt-get update did not read every archive:\n${lastWords(outcome, 6)}`);
-  }
+/** Rejections of what was asked of apt, under the names that the caller used. */
+function asRequested(
+  rejections: readonly Rejection[],
+  wanted: readonly string[],
+  requests: readonly string[],
+): Rejection[] {
+  return rejections.map(({ name, error }) => ({ name: requests[wanted.indexOf(name)] ?? name, error }));
 }

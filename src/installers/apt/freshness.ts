@@ -8,12 +8,15 @@ function stampFile(): string {
   return path.join(cacheDir(), 'apt-updated');
 }
 
+export function hasLists(): boolean {
+  return listDirectory('/var/lib/apt/lists').some((name) => name.includes('_Packages'));
+}
+
 /** Changes with each boot, with the sources, and when the lists are wiped, as image builds do. */
-function situation(): string {
+export function situation(): string {
   const files = ['/proc/sys/kernel/random/boot_id', '/var/lib/dpkg/arch', ...sourceListFiles()];
-  const hasLists = listDirectory('/var/lib/apt/lists').some((name) => name.includes('_Packages'));
   return createHash('sha256')
-    .update(JSON.stringify([hasLists, files.map((file) => [file, readText(file)])]))
+    .update(JSON.stringify([hasLists(), files.map((file) => [file, readText(file)])]))
     .digest('hex');
 }
 

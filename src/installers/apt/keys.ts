@@ -67,3 +67,13 @@ export function extractKey(
     });
   });
 }
+
+/** A keyring with the new copy of a key merged in. Other keys that the keyring held stay. */
+export function mergeKey(host: Host, keyring: Buffer, key: Buffer, armor: boolean): Promise<Buffer> {
+  return withGpg(host, async (gpg) => {
+    await gpg(['--import'], keyring);
+    await gpg(['--import'], key);
+    const { bytes } = await gpg([...(armor ? ['--armor'] : []), '--export']);
+    return bytes.length > 0 ? bytes : key;
+  });
+}

@@ -15,7 +15,8 @@ export interface Archive {
 const PARTS = '/etc/apt/sources.list.d';
 
 export function sourceListFiles(): string[] {
-  const parts = listDirectory(PARTS).filter((name) => /\.(list|sources)$/.test(name));
+  // apt passes over a file whose name has other characters.
+  const parts = listDirectory(PARTS).filter((name) => /^[\w:-][\w.:-]*\.(list|sources)$/.test(name));
   return ['/etc/apt/sources.list', ...parts.map((name) => path.join(PARTS, name))].filter((file) =>
     isAccessible(file, constants.R_OK),
   );
@@ -33,7 +34,8 @@ export function parseOneLineList(text: string, file: string): Archive[] {
 }
 
 export function parseStanzas(text: string, file: string): Archive[] {
-  return text.split(/\n\s*\n/).flatMap((stanza) => {
+  const withoutComments = text.replace(/^#.*\n?/gm, '');
+  return withoutComments.split(/\n\s*\n/).flatMap((stanza) => {
     const field = (name: string): string[] =>
       words(new RegExp(`^${name}:(.*(\\n[ \\t].*)*)`, 'im').exec(stanza)?.[1] ?? '');
     if (!field('Types').includes('deb') || /^(no|false)$/i.test(field('Enabled').join(''))) return [];
@@ -48,7 +50,11 @@ export function configuredArchives(): Archive[] {
   );
 }
 
+/** A URL as apt compares and prints it: without its scheme, its login and the slashes at its ends. */
+export function addressOf(url: string): string {
+  return withoutSlash(url.replace(/^[a-z0-9+]+:\/*([^/]*@)?/i, ''));
+}
+
 export function isSameSuite(one: Archive, other: Archive): boolean {
-  const address = ({ url }: Archive): string => url.replace(/^https?:/, '');
-  return address(one) === address(other) && one.suite === other.suite;
+  return addressOf(one.url) === addressOf(other.url) && one.suite === other.suite;
 }

@@ -1,0 +1,99 @@
+import path from 'node:path';
+import { makeDirectory, writeAtomically } from '../../host/files.js';
+import { withScratch } from '../../host/scratch.js';
+import { listsAreFresh, markListsFresh, markListsStale, situation } from './freshness.js';
+import type { OwnSources } from './own-sources.js';
+import { asOptions, type AptPrograms } from './programs.js';
+import { describeUnread, unreadArchivesIn, type UnreadArchive } from './unread.js';
+
+/** The machine's hooks would write outside the temporary folder. */
+const WITHOUT_HOOKS = ['Pre-Invoke', 'Post-Invoke', 'Post-Invoke-Success']
+  .map((hook) => `#clear APT::Update::${hook};\n`)
+  .join('');
+
+/** A set of package lists, and what is lacking from it. */
+export interface ListsView {
+  /** What makes apt read these lists instead of the machine's. */
+  options: string[];
+  unread: readonly UnreadArchive[];
+}
+
+/** apt's package lists: reads them when they may be old, and repairs the own sources that stand in the way. */
+export class PackageLists {
+  /** The archives that the last update of this run could not read. */
+  unread: readonly UnreadArchive[] = [];
+  private updatedIn?: string;
+
+  constructor(
+    private readonly programs: AptPrograms,
+    private readonly ownSources: OwnSources,
+  ) {}
+
+  /** Whether this run has read the lists since the sources last changed. */
+  areNew(): boolean {
+    return this.updatedIn === situation();
+  }
+
+  sourcesChanged(): void {
+    this.updatedIn = undefined;
+    markListsStale();
+  }
+
+  async updateIfStale(): Promise<void> {
+    await this.ownSources.yieldToRivals();
+    if (!listsAreFresh() && !this.areNew()) await this.update();
+  }
+
+  /** An archive that stays unread is a warning, since the wanted packages may come from the others. */
+  async update(): Promise<void> {
+    const { host } = this.programs;
+    if (host.offline) return;
+    this.unread = unreadArchivesIn(await this.programs.aptGet('update'));
+    if (await this.renewKeys()) this.unread = unreadArchivesIn(await this.programs.aptGet('update'));
+    if (await this.acceptNewLabels()) this.unread = unreadArchivesIn(await this.programs.aptGet('update'));
+    this.updatedIn = situation();
+    if (this.unread.length === 0) markListsFresh();
+    for (const one of this.unread) host.reporter.warn(`${describeUnread(one)}. ${one.fix}\n${one.output}`);
+  }
+
+  /** Reads the archives into a temporary folder, which needs no privileges and leaves the machine's lists alone. */
+  withPrivateCopy<Result>(work: (view: ListsView) => Promise<Result>): Promise<Result> {
+    return withScratch(async (dir) => {
+      const settings = path.join(dir, 'apt.conf');
+      writeAtomically(settings, WITHOUT_HOOKS);
+      makeDirectory(path.join(dir, 'lists/partial'));
+      const places = [`Dir::State::Lists=${dir}/lists`, 'Dir::Cache::pkgcache=', 'Dir::Cache::srcpkgcache='];
+      const options = ['--config-file', settings, ...asOptions(places)];
+      const network = [...this.programs.networkFlags(), ...asOptions(['Acquire::Languages=none'])];
+      const update = ['update', '--quiet', ...options, ...network];
+      const outcome = await this.programs.host.reporter.activity("Reading apt's archives", () =>
+        this.programs.query('apt-get', update),
+      );
+      return work({ options, unread: unreadArchivesIn(outcome) });
+    });
+  }
+
+  private async renewKeys(): Promise<boolean> {
+    let isRenewed = false;
+    for (const { archive, cause } of this.unread) {
+      if (archive && cause === 'key' && (await this.ownSources.renewKey(archive))) isRenewed = true;
+    }
+    return isRenewed;
+  }
+
+  /** A recipe trusts an archive by its key, and that key has signed the new label. */
+  private async acceptNewLabels(): Promise<boolean> {
+    let isAccepted = false;
+    for (const { archive, cause, output } of this.unread) {
+      if (!archive || cause !== 'relabelled' || !this.ownSources.owns(archive)) continue;
+      const onlyThisFile = [`Dir::Etc::sourcelist=${archive.file}`, 'Dir::Etc::sourceparts=-'];
+      const options = asOptions([...onlyThisFile, 'APT::Get::List-Cleanup=false']);
+      const { status } = await this.programs.aptGet('update', ['--allow-releaseinfo-change', ...options]);
+      if (status !== 0) continue;
+      const message = `accepted the new label of ${archive.url} (${archive.file}), which the recipe's key has signed`;
+      this.programs.host.reporter.warn(`${message}:\n${output.replace(/^E: /gm, '')}`);
+      isAccepted = true;
+    }
+    return isAccepted;
+  }
+}

@@ -1,0 +1,86 @@
+import { pause } from '../../host/interrupt.js';
+import { packageFile } from '../../host/paths.js';
+import type { Privileges } from '../../host/privileges.js';
+import { PLAIN_LOCALE, type Host, type Outcome } from '../../host/process.js';
+import { stallTimeout } from '../../host/stall.js';
+import { LOCK_POLL_MS, waitForLocks } from './locks.js';
+
+const UNATTENDED = {
+  ...PLAIN_LOCALE,
+  DEBIAN_FRONTEND: 'noninteractive',
+  APT_LISTCHANGES_FRONTEND: 'none',
+  NEEDRESTART_SUSPEND: '1',
+  UCF_FORCE_CONFFOLD: '1',
+};
+
+const OPTIONS = asOptions([
+  // Otherwise a name with a dot or a plus that does not exist is read as a regular expression.
+  'APT::Cmd::Pattern-Only=true',
+  'APT::Get::AutomaticRemove=false',
+  'Dpkg::Use-Pty=0',
+  // See shell/shield.sh.
+  'DPkg::Pre-Invoke::=kill -USR1 $TUE_SHIELD || true',
+  // A configuration file that the user has edited stays.
+  'Dpkg::Options::=--force-confdef',
+  'Dpkg::Options::=--force-confold',
+]);
+
+const LOCKED = /Could not get lock|lock was locked by another process|is locked by another process/;
+
+export function asOptions(settings: readonly string[]): string[] {
+  return settings.flatMap((setting) => ['-o', setting]);
+}
+
+/** Runs apt-get, apt-cache and dpkg so that none of them asks a question. */
+export class AptPrograms {
+  constructor(
+    readonly host: Host,
+    private readonly privileges: Privileges,
+  ) {}
+
+  /** Runs a program that takes apt's locks, as root, when they are free. */
+  async locked(command: readonly string[]): Promise<Outcome> {
+    const { reporter } = this.host;
+    const shielded = ['sh', packageFile('shell/shield.sh'), ...command];
+    for (;;) {
+      await waitForLocks(reporter);
+      const outcome = await this.privileges.attempt(
+        shielded,
+        { variables: UNATTENDED, show: 'progress', onInterrupt: 'ask' },
+        command[0],
+      );
+      if (outcome.status === 0 || !LOCKED.test(outcome.stderr)) return outcome;
+      await reporter.activity('Waiting for another package manager to finish', () => pause(4 * LOCK_POLL_MS));
+    }
+  }
+
+  dpkg(args: readonly string[]): Promise<Outcome> {
+    return this.locked(['dpkg', '--force-confdef', '--force-confold', ...args]);
+  }
+
+  async aptGet(verb: string, args: readonly string[] = []): Promise<Outcome> {
+    const command = ['apt-get', verb, '--quiet', ...OPTIONS, ...this.networkFlags(), ...args];
+    const outcome = await this.locked(command);
+    if (!outcome.stderr.includes('dpkg was interrupted')) return outcome;
+    this.host.reporter.info('an earlier dpkg run was interrupted; finishing it first');
+    await this.dpkg(['--configure', '--pending']);
+    return this.locked(command);
+  }
+
+  /** apt has a limit of its own for a stalled connection, which only the user's setting replaces. */
+  networkFlags(): string[] {
+    const { offline, variables } = this.host;
+    if (offline) return ['--no-download'];
+    if (!variables.TUE_ENV_STALL_TIMEOUT) return [];
+    return asOptions(
+      ['http', 'https', 'ftp'].map((method) => `Acquire::${method}::Timeout=${stallTimeout(variables)}`),
+    );
+  }
+
+  /** A call that changes nothing on the machine, and so needs no privileges. */
+  query(program: 'apt-get' | 'apt-cache', args: readonly string[]): Promise<Outcome> {
+    return this.host.attempt([program, ...args.slice(0, 1), ...OPTIONS, ...args.slice(1)], {
+      variables: PLAIN_LOCALE,
+    });
+  }
+}

@@ -1,0 +1,73 @@
+import type { Origin } from '../base/error.js';
+import { sortedUnique } from '../base/text.js';
+import type { VersionBound } from '../base/version-bound.js';
+import type { WorkStep } from '../resolver/step.js';
+import type { KeySource } from '../schema/entries.js';
+
+/** One thing that a target needs on the machine. */
+export interface TargetRequirement {
+  kind: string;
+  name: string;
+  bound?: VersionBound;
+  target: string;
+  origin?: Origin;
+  /** Set where the target belongs to another environment. */
+  environment?: string;
+  /** For an apt source whose recipe is at hand. */
+  source?: KeySource;
+}
+
+export const ALLOW_BREAKING_FLAG = '--allow-breaking';
+
+/** What the installed targets and the targets of this run need. No step may take that away. */
+export class Requirements {
+  /** Whether the user lets a package manager remove or break what is installed. */
+  mayBreak = false;
+  /** Reads what other environments need of the packages that they share with this one. */
+  readOthers: () => TargetRequirement[] = () => [];
+  private others?: TargetRequirement[];
+  private own: TargetRequirement[] = [];
+
+  reset(requirements: TargetRequirement[]): void {
+    this.own = requirements;
+  }
+
+  addStep(step: WorkStep): void {
+    const { kind, name, bound, origin, visit } = step;
+    const source = step.kind === 'apt-key-source' ? step.source : undefined;
+    this.own.push({ kind, name, bound, origin, source, target: visit.target });
+  }
+
+  ofThisEnvironment(kind: string): TargetRequirement[] {
+    return this.own.filter((requirement) => requirement.kind === kind);
+  }
+
+  ofAllEnvironments(kind: string): TargetRequirement[] {
+    this.others ??= this.readOthers();
+    return [...this.own, ...this.others].filter((requirement) => requirement.kind === kind);
+  }
+
+  /** The requirements of this environment that put a manifest's bound on a package, by package. */
+  boundsOn(kind: string): Map<string, TargetRequirement[]> {
+    const bounds = new Map<string, TargetRequirement[]>();
+    for (const requirement of this.own) {
+      if (requirement.kind !== kind || requirement.bound === undefined) continue;
+      bounds.set(requirement.name, [...(bounds.get(requirement.name) ?? []), requirement]);
+    }
+    return bounds;
+  }
+}
+
+/** All the bounds of these requirements as one. */
+export function jointBound(requirements: readonly TargetRequirement[]): VersionBound {
+  return sortedUnique(requirements.flatMap(({ bound }) => bound ?? [])).join(',');
+}
+
+/** For example: the target 'arm' needs libgrid >=2.0 */
+export function describeRequirements(requirements: readonly TargetRequirement[]): string {
+  const sentences = requirements.map(({ name, bound, target, environment }) => {
+    const place = environment === undefined ? '' : ` of the environment '${environment}'`;
+    return `the target '${target}'${place} needs ${[name, bound].filter(Boolean).join(' ')}`;
+  });
+  return sortedUnique(sentences).join('; ');
+}
