@@ -36,6 +36,10 @@ describe.skipIf(!hasThrowawayRoot)('in a throwaway root', () => {
     expect(await w.ok('tue-get update; gem list --exact tgem')).toMatch(/nothing changed\ntgem \(1.0\)/);
     expect((await w.json('tue-get lock')).packages.gem).toEqual({ tgem: '1.0' });
     expect(await w.ok('{ gem uninstall tgem; tue-get sync --strict; } >&2; gem list --exact tgem')).toBe('tgem (1.0)');
+    w.targets({ a: named('gem tgem:~>1.0', 'gem tgem:1.0.0') });
+    expect(await w.ok('tue-get update')).toContain('nothing changed');
+    w.targets({ a: named('gem tgem:>1.0') });
+    await w.fails('tue-get update');
     expect(await w.ok('tue-get remove a --purge --yes >&2; gem list tgem')).toBe('tgem-longer (1.0)');
   });
 });

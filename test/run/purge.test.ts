@@ -50,3 +50,13 @@ it.skipIf(!hasThrowawayRoot)(
     expect(installedWheels(w)).toEqual(['t_base-1.0', 't_users-1.0']);
   },
 );
+
+it('keeps what a script asked for only once, until that script changes', async () => {
+  const w = await world();
+  const { url } = w.remote('plugin');
+  w.targets({ 'editor/install.bash': `[ -d ~/plugin ] || tue-install-git ${url} --target-dir=~/plugin`, other: '' });
+  await w.ok('tue-get install editor other; tue-get update; tue-get remove other --purge --yes');
+  expect(w.has('plugin')).toBe(true);
+  w.targets({ 'editor/install.bash': 'true' });
+  expect(await w.says('tue-get update')).toMatch(/orphaned repositories.*plugin/);
+});

@@ -58,6 +58,8 @@ export function wheel(world: World, name: string, version = '1.0', metadata = ''
 /** A real virtual environment that uses the system's pip, which is quicker to make than one with its own. */
 export async function quickVenv(world: World) {
   await world.ok(`/usr/bin/python3 -m venv --without-pip --system-site-packages '${world.dir}/.env/venv'`);
+  // pip 20.0 is upgraded before its first use, so it needs a newer pip to find, as on a real machine.
+  if (process.env.TEST_OLD_PROGRAMS) await world.ok('cp /usr/share/python-wheels/pip-*.whl $WORLD/wheels');
 }
 
 export function installedWheels(world: World) {
