@@ -1,5 +1,9 @@
+import path from 'node:path';
 import { TueError } from '../base/error.js';
+import { readText } from './files.js';
+import { lastAnswer, refusedDownload } from './http-status.js';
 import { lastWords, type Host } from './process.js';
+import { withScratch } from './scratch.js';
 import { stallMessage, stallTimeout } from './stall.js';
 
 export interface DownloadOptions {
@@ -9,6 +13,8 @@ export interface DownloadOptions {
 }
 
 const IN_MEMORY_LIMIT = '20M';
+const CURL_HTTP_ERROR = 22;
+const CURL_WRITE_ERROR = 23;
 const CURL_TIMED_OUT = 28;
 
 /** A stall has cost its time once, and is not waited for again in the same run. */
@@ -25,9 +31,7 @@ export function refuseOffline(host: Host, what: string): void {
     });
 }
 
-/** Fetches a URL with curl, which knows the proxy variables, `.netrc` and the machine's certificates. */
-export async function download(host: Host, url: string, { headers = [], file }: DownloadOptions = {}): Promise<Buffer> {
-  if (!url.startsWith('file:')) refuseOffline(host, `downloading ${url}`);
+async function curl(host: Host, url: string, { headers = [], file }: DownloadOptions, dump: string): Promise<Buffer> {
   const stalls = stallsByRun.get(host) ?? new Map<string, TueError>();
   stallsByRun.set(host, stalls);
   const known = stalls.get(url);
@@ -44,6 +48,7 @@ export async function download(host: Host, url: string, { headers = [], file }: 
       // Each byte is written as it comes, which is how the watch sees a slow download move.
       '--no-buffer',
       ...(file === undefined ? ['--max-filesize', IN_MEMORY_LIMIT] : ['--output', file]),
+      ...['--dump-header', dump],
       // Tokens stay off the command line, which every user can read.
       ...['--config', '-'],
     ],
@@ -53,6 +58,14 @@ export async function download(host: Host, url: string, { headers = [], file }: 
     },
   );
   if (outcome.status === 0) return outcome.bytes;
+  const answer = outcome.status === CURL_HTTP_ERROR ? lastAnswer(readText(dump) ?? '') : undefined;
+  if (answer) throw refusedDownload(url, answer);
+  if (outcome.status === CURL_WRITE_ERROR) {
+    throw new TueError('file', `cannot save the download of ${url}`, {
+      output: lastWords(outcome),
+      hint: `Check the free disk space in ${path.dirname(file ?? dump)}.`,
+    });
+  }
   const isStalled = outcome.stalled === true || outcome.status === CURL_TIMED_OUT;
   const error = new TueError('network', `cannot download ${url}`, {
     output: isStalled ? stallMessage(host.variables) : lastWords(outcome),
@@ -60,4 +73,10 @@ export async function download(host: Host, url: string, { headers = [], file }: 
   });
   if (isStalled) stalls.set(url, error);
   throw error;
+}
+
+/** Fetches a URL with curl, which knows the proxy variables, `.netrc` and the machine's certificates. */
+export async function download(host: Host, url: string, options: DownloadOptions = {}): Promise<Buffer> {
+  if (!url.startsWith('file:')) refuseOffline(host, `downloading ${url}`);
+  return withScratch((scratch) => curl(host, url, options, path.join(scratch, 'headers')));
 }
