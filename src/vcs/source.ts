@@ -3,21 +3,20 @@ import { asFailure, TueError } from '../base/error.js';
 import { Queue } from '../base/queue.js';
 import { didYouMean } from '../base/suggest.js';
 import { checkSize, copy, exists, isDirectory, listDirectory, readBytes, remove } from '../host/files.js';
-import { isInside } from '../host/paths.js';
 import { canPrompt, type Host, type RunOptions } from '../host/process.js';
 import { isClone, isGone, lazyFetchOf, readClone, REMOTE_TAGS, upstreamOf, type CloneState } from './clone-state.js';
 import { isSameRepository } from './git-url.js';
 import { Git } from './git.js';
-import { submodulesOf, unfetchedSubmodules, type Submodule } from './gitmodules.js';
+import { submodulesOf } from './gitmodules.js';
 import { fillLargeFiles } from './lfs.js';
 import { decideMove, findVersion, isCommitId, makeMove, noteOn, type Move, type Wish } from './move.js';
-import { neededSubmoduleError, type News } from './news.js';
+import type { News } from './news.js';
 import { storeClone, storeFetch } from './object-cache.js';
 import { placeClone, refuseOccupiedPlace } from './placement.js';
 import { noteFetch } from './provenance.js';
 import { canBeBranch, fetchesBranch, isNarrow } from './refspecs.js';
 import { clone, defaultBranchOf, fetchOrigin, fetchRemote, fetchVersion, shadowOf, type FetchScope } from './remote.js';
-import { previewSubmodule } from './submodule-preview.js';
+import { SubmodulePreviews } from './submodule-preview.js';
 import { bringSubmodules, type SubmoduleReport } from './submodules.js';
 import { offlineError } from './transport.js';
 
@@ -62,8 +61,7 @@ export class Source {
   private contact?: { failure?: TueError; scope?: FetchScope };
   /** Absent until the remote's default branch is known. It has a branch where `origin/HEAD` names another. */
   private remoteDefault?: { branch?: string };
-  /** By path and commit: the folders with the files that submodules will have. */
-  private readonly submodulePreviews = new Map<string, string | undefined>();
+  private readonly submodules: SubmodulePreviews;
   private readonly sparseFolders = new Set<string>();
   private decided?: { key: string; move: Move };
   /** Previews share one reading of the clone. */
@@ -75,6 +73,7 @@ export class Source {
     readonly options: SourceOptions,
   ) {
     this.git = new Git(host, options.path);
+    this.submodules = new SubmodulePreviews(options.path, `${options.staging}-submodules`);
   }
 
   /** Fetches before it is known what is wanted of the clone. */
@@ -89,7 +88,7 @@ export class Source {
       const inner = path.posix.join('.', folder).replace(/\/$/, '');
       const readFrom = path.join(this.git.dir, inner);
       const obstacles = [this.contact?.failure?.message, move.obstacle].filter((text) => text !== undefined);
-      const coming = await this.folderInSubmodule(move, inner);
+      const coming = await this.submodules.folderAt(this.git, move, inner);
       if (coming !== undefined) {
         const content = file && readBytes(path.join(coming, file.name), file.limit);
         return { changes: true, hasFolder: isDirectory(coming), readFrom: coming, obstacles, file: content };
@@ -147,42 +146,11 @@ export class Source {
         if (move.changed.has(name)) remove(path.join(dir, name));
       await inCopy.run(['read-tree', '-m', '-u', 'HEAD', move.to.commit], lazyFetchOf(state));
       for (const submodule of move.arriving ?? []) {
-        const files = await this.filesOf(submodule, move.to.commit);
+        const files = await this.submodules.filesOf(this.git, move.to.commit, submodule);
         if (files !== undefined) copy(files, path.join(dir, submodule.path));
       }
       return dir;
     });
-  }
-
-  /** A folder with the files that a submodule will have. One that cannot be read keeps those that it has, if any. */
-  private async filesOf(submodule: Submodule, outerCommit: string): Promise<string | undefined> {
-    const key = `${submodule.path}\0${submodule.commit}`;
-    if (!this.submodulePreviews.has(key)) {
-      const dir = `${this.options.staging}-submodule-${this.submodulePreviews.size}`;
-      this.submodulePreviews.set(
-        key,
-        (await previewSubmodule(this.git, outerCommit, submodule, dir)) ? dir : undefined,
-      );
-    }
-    const present = path.join(this.git.dir, submodule.path);
-    return this.submodulePreviews.get(key) ?? (isClone(present) ? present : undefined);
-  }
-
-  /**
-   * Where to read a folder that lies in a submodule which the move changes. For a submodule without files this throws a
-   * fault of the network, so that the checkout tries again, as for any source that cannot be fetched early.
-   */
-  private async folderInSubmodule(move: Move, folder: string): Promise<string | undefined> {
-    const arriving = move.arriving?.find((submodule) => isInside(folder, submodule.path));
-    if (arriving && move.to) {
-      const files = await this.filesOf(arriving, move.to.commit);
-      if (files !== undefined) return path.join(files, path.relative(arriving.path, folder));
-      throw neededSubmoduleError('network', this.options.path, { path: arriving.path });
-    }
-    const unfetched = unfetchedSubmodules(this.git.dir).find((submodule) => isInside(folder, submodule.path));
-    if (unfetched && !move.changed.has(unfetched.path))
-      throw neededSubmoduleError('network', this.options.path, unfetched);
-    return undefined;
   }
 
   /** Another run may have made the same clone since this one was staged. */

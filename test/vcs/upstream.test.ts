@@ -168,6 +168,23 @@ describe('submodules', () => {
     await w.ok(`tue-get remove ros-a --purge --yes; test ! -e ${outer.clone}`);
   });
 
+  it('of the targets repository are read by a dry run as they will be', async () => {
+    const w = await worldWithOurGit();
+    const vendor = w.remote('vendor', { 'install.yaml': recipe({ type: 'target', name: 'one' }) });
+    const targets = w.remote('targets', { 'one/install.yaml': '', 'two/install.yaml': '' });
+    await w.ok(`tue-env init-targets dev ${targets.url}`);
+    const planned = async () => (await w.json('tue-get install vendor -n')).targets.vendor.dependsOn;
+    targets.git('submodule', 'add', vendor.url, 'vendor');
+    targets.commit({});
+    expect(await planned()).toEqual(['one']);
+    await w.ok('tue-get update');
+    vendor.commit({ 'install.yaml': recipe({ type: 'target', name: 'two' }) });
+    targets.git('submodule', 'update', '--remote');
+    targets.commit({});
+    expect(await planned()).toEqual(['two']);
+    expect(w.read('dev/.env/targets/vendor/install.yaml')).toContain('one');
+  });
+
   it('with local work keep a clone from moving and from being purged', async () => {
     const { w, repos, where } = await clones({ removed: {}, hidden: {}, noted: {}, filled: {} });
     const inner = w.remote('inner');
