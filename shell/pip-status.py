@@ -67,6 +67,14 @@ def without_user(url):
     return re.sub(r"://[^/]*@", "://", url)
 
 
+def is_same_url(installed_from, wanted):
+    """The state keeps a URL with *** in the place of each secret of its query."""
+    parts = without_user(wanted).split("***")
+    pattern = "[^&]*".join(re.escape(unquote(part)) for part in parts)
+    spellings = (installed_from, unquote(installed_from))
+    return any(re.fullmatch(pattern, without_user(spelling)) for spelling in spellings)
+
+
 def from_location(location):
     """What was installed from a URL or a folder says so in its direct_url.json (PEP 610)."""
     url, _, fragment = location.partition("#")
@@ -79,7 +87,7 @@ def from_location(location):
         url = "file://" + url
     for distribution in metadata.distributions():
         origin = json.loads(distribution.read_text("direct_url.json") or "{}")
-        if without_user(unquote(origin.get("url", ""))) != without_user(unquote(url)):
+        if not is_same_url(origin.get("url", ""), url):
             continue
         if origin.get("subdirectory") != (folder and folder.group(1)):
             continue

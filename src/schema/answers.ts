@@ -4,11 +4,6 @@ export const shellcheckReport = z.object({
   comments: z.array(z.object({ line: z.number(), column: z.number(), code: z.number(), message: z.string() })),
 });
 
-/** GitHub's description of a release. */
-export const githubRelease = z.object({
-  assets: z.array(z.object({ name: z.string().regex(/^(?!\.\.?$)[^/]+$/), browser_download_url: z.url() })),
-});
-
 /** What `shell/pip-status.py` prints. */
 export const pipStatus = z.object({
   pip: z.string().nullable(),

@@ -63,7 +63,7 @@ async function inspect(host: Host, list: WorkspaceFile, { entry, place }: Job): 
   if (fork) return { url, isThere: true, revision, fork };
   // A list holds no credentials, so those of the clone stay.
   if (actual !== undefined && withoutSecrets(actual) === url) return { url: actual, isThere: true, revision };
-  const isSame = actual !== undefined && isSameRepository(actual, url);
+  const isSame = actual !== undefined && isSameRepository(withoutSecrets(actual), withoutSecrets(url));
   return {
     url,
     isThere: true,
