@@ -13,7 +13,11 @@ export default defineConfig({
         test: {
           ...slow,
           name: 'old-programs',
-          include: ['test/installers/{git,pip}*.test.ts', 'test/vcs/transport.test.ts', 'test/run/local-work.test.ts'],
+          include: [
+            'test/installers/{git,pip}*.test.ts',
+            'test/vcs/{transport,upstream}.test.ts',
+            'test/run/local-work.test.ts',
+          ],
           setupFiles: [...slow.setupFiles, 'test/slow/old-programs.ts'],
           env: { TEST_ALL: 'true', TEST_OLD_PROGRAMS: `${root}/node_modules/.old-programs` },
         },
