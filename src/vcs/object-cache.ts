@@ -108,5 +108,5 @@ export async function storeFetch(git: Git, before: CloneState, after: CloneState
   if (!entry) return;
   const refspecs = [...moved.values()].slice(0, MOST_REFSPECS);
   const fetch = [...FETCH, '--no-tags', '--', git.dir, ...refspecs];
-  await new Git(git.host, '/').attempt([`--git-dir=${entry}`, ...fetch], { variables: FROM_DISK });
+  await new Git(git.host, '/').attempt(['--bare', `--git-dir=${entry}`, ...fetch], { variables: FROM_DISK });
 }

@@ -51,7 +51,8 @@ async function cloneOnline(host: Host, url: string, dir: string, sparse: boolean
   const cached = sparse ? undefined : await cachedRepository(host, url);
   const helped = cached ? await attempt(['--reference-if-able', cached, '--dissociate']) : undefined;
   // A failure that is not the remote's may be that of a damaged cache, or of one that was deleted meanwhile.
-  const isSettled = helped && (helped.status === 0 || faultOf(helped) !== undefined);
+  const blamesCache = cached !== undefined && helped?.stderr.includes(cached) === true;
+  const isSettled = helped && (helped.status === 0 || (!blamesCache && faultOf(helped) !== undefined));
   check(isSettled ? helped : await attempt(sparse ? ['--filter=blob:none', '--sparse'] : []), `clone ${url}`);
 }
 

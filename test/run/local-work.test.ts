@@ -12,7 +12,7 @@ const WORK = {
   diverged: ['echo precious > other; git commit -qam mine', 'git show main:other'],
   detached: ['git checkout -q --detach; echo precious > other; git commit -qam mine', 'git show HEAD:other'],
   'mid-rebase': [
-    'echo precious > file; git commit -qam mine; git pull -q --rebase || test -d .git/rebase-merge',
+    'echo precious > file; git commit -qam mine; git pull -q --rebase || test -d .git/rebase-merge -o -d .git/rebase-apply',
     'git rebase --abort; cat file',
   ],
   'in a submodule': ['cd sub; echo precious > file; git commit -qam mine', 'git -C sub show HEAD:file'],

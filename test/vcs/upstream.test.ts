@@ -159,7 +159,7 @@ describe('submodules', () => {
     w.write({ [`${outer.clone}/pkg/__pycache__/x.pyc`]: '', 'three.xml': manifest('a', 'three') });
     await follows(`git rm -qr pkg; git submodule -q add ${first.url} pkg; git submodule -q add ../first lib`, 'one');
     const withdrawn = rewrite(first);
-    await follows('git submodule -q update --remote pkg; git mv lib moved', 'one');
+    await follows('git -c submodule.pkg.branch=main submodule -q update --remote pkg; git mv lib moved', 'one');
     expect(await w.ok(`git -C ${outer.clone}/pkg for-each-ref --contains ${withdrawn}`)).toContain('refs/');
     const drop = 'git rm -qf pkg; rm -rf .git/modules/pkg; git config --remove-section submodule.pkg';
     await follows(`${drop}; git submodule -q add ${second.url} pkg; git rm -qf moved`, 'two');
