@@ -31,16 +31,26 @@ function writeLock() {
   const url = repository('tools', { README: 'One small repository\n' });
   const targets = repository('targets', { 'tools/install.yaml': `- type: git\n  url: ${url}\n` });
   run(['git', 'config', '--system', 'safe.directory', '*']);
-  run(['tue-env', 'init', 'robot', `${DIR}/robot`, `--targets-url=${targets}`, '--create-virtualenv=false']);
+  run([
+    'tue-env',
+    'init',
+    'robot',
+    `${DIR}/robot`,
+    `--targets-url=${targets}`,
+    '--create-virtualenv=false',
+  ]);
   run(['tue-get', 'install', 'tools', '--env', 'robot']);
   run(['tue-get', 'lock', '--output', `${DIR}/tue.lock`, '--env', 'robot']);
 }
 
 function startHosts() {
-  for (const key of ['key', 'host_key']) run(['ssh-keygen', '-q', '-t', 'ed25519', '-N', '', '-f', `${DIR}/${key}`]);
+  for (const key of ['key', 'host_key'])
+    run(['ssh-keygen', '-q', '-t', 'ed25519', '-N', '', '-f', `${DIR}/${key}`]);
   for (const user of Object.values(GROUPS).flat())
     run(['useradd', '--create-home', '--home-dir', `${DIR}/${user}`, '--password', '*', user]);
-  const groups = Object.entries(GROUPS).map(([group, users]) => `[${group}]\n${users.join('\n')}\n`);
+  const groups = Object.entries(GROUPS).map(
+    ([group, users]) => `[${group}]\n${users.join('\n')}\n`,
+  );
   writeFiles(DIR, {
     known_hosts: `127.0.0.1 ${fs.readFileSync(`${DIR}/host_key.pub`, 'utf8')}`,
     sshd_config: `ListenAddress 127.0.0.1\nHostKey ${DIR}/host_key\nPidFile ${DIR}/sshd.pid\nStrictModes no
@@ -67,9 +77,12 @@ function costOf(command) {
   const [alone, several] = Object.keys(GROUPS).map((group) => {
     const before = loopbackBytes();
     // With a cache of its own, each group's first run packs the tool, so that this drops out of the difference.
-    const { stdout } = run(['python3', '-c', TIMER, ...command, '--inventory', `${DIR}/hosts.ini`, '--limit', group], {
-      env: { ...process.env, XDG_CACHE_HOME: `${DIR}/cache-${group}` },
-    });
+    const { stdout } = run(
+      ['python3', '-c', TIMER, ...command, '--inventory', `${DIR}/hosts.ini`, '--limit', group],
+      {
+        env: { ...process.env, XDG_CACHE_HOME: `${DIR}/cache-${group}` },
+      },
+    );
     const [wall, cpu] = stdout.split(' ').map(Number);
     return { wall, cpu, megabytes: (loopbackBytes() - before) / 1e6 };
   });
@@ -86,7 +99,14 @@ export function fleet() {
   startHosts();
   try {
     const deploy = ['tue', 'deploy', 'fleet', '--lock', `${DIR}/tue.lock`, '--remote-env', 'robot'];
-    const ping = ['ansible', 'all', '--module-name', 'ping', '--extra-vars', 'ansible_pipelining=true'];
+    const ping = [
+      'ansible',
+      'all',
+      '--module-name',
+      'ping',
+      '--extra-vars',
+      'ansible_pipelining=true',
+    ];
     costOf(ping);
     const floor = costOf(ping);
     const runs = { first: deploy, unchanged: deploy, check: [...deploy, '--check'] };

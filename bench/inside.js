@@ -18,7 +18,11 @@ function againstNode(work, ours, limit) {
 function inBash(before, code) {
   const script = `${before}\nstart=$EPOCHREALTIME\n${code} || exit\necho "$start $EPOCHREALTIME"`;
   return () => {
-    const [start, end] = run(['bash', '--norc', '-c', script]).stdout.trim().split('\n').at(-1).split(' ');
+    const [start, end] = run(['bash', '--norc', '-c', script])
+      .stdout.trim()
+      .split('\n')
+      .at(-1)
+      .split(' ');
     return end - start;
   };
 }
@@ -26,10 +30,21 @@ function inBash(before, code) {
 function graphOf(size) {
   const [name, targets] = [`graph${size}`, path.join(home, `targets${size}`)];
   const deepest = writeGraph(targets, size);
-  run(['tue-env', 'init', name, path.join(home, name), `--targets-url=${targets}`, '--create-virtualenv=false']);
+  run([
+    'tue-env',
+    'init',
+    name,
+    path.join(home, name),
+    `--targets-url=${targets}`,
+    '--create-virtualenv=false',
+  ]);
   run(['tue-get', 'install', 't0', '--env', name]);
   const command = (...words) => ['tue-get', ...words, '--env', name];
-  return { plan: command('install', 't0', '--dry-run'), dep: command('dep', 't0'), why: command('why', deepest) };
+  return {
+    plan: command('install', 't0', '--dry-run'),
+    dep: command('dep', 't0'),
+    why: command('why', deepest),
+  };
 }
 
 function megabytesOf(command) {
@@ -49,8 +64,11 @@ const TASKS = {
 
   install() {
     const { seconds, stdout } = run(['tue-get', 'install', 'tue-dev', '--json']);
-    const named = (kind) => JSON.parse(stdout).changes.flatMap((change) => (change.kind === kind ? change.name : []));
-    const urls = named('checkout').map((dir) => run(['git', '-C', dir, 'config', 'remote.origin.url']).stdout.trim());
+    const named = (kind) =>
+      JSON.parse(stdout).changes.flatMap((change) => (change.kind === kind ? change.name : []));
+    const urls = named('checkout').map((dir) =>
+      run(['git', '-C', dir, 'config', 'remote.origin.url']).stdout.trim(),
+    );
     return { seconds, urls, system: named('system'), pip: named('pip') };
   },
 
@@ -74,30 +92,48 @@ const TASKS = {
   update({ compare }) {
     const pull = timed(['vcs', 'pull', '-w', '16', path.join(home, 'dev/repos')]);
     const rows = [
-      { work: 'update, nothing changed', against: 'vcs pull -w 16', limit: 1, ...inTurns(5, update, pull) },
+      {
+        work: 'update, nothing changed',
+        against: 'vcs pull -w 16',
+        limit: 1,
+        ...inTurns(5, update, pull),
+      },
     ];
     if (!compare) return rows;
     // Once only, since the original takes minutes.
     const samples = { ours: [update()], theirs: [run([compare, 'update']).seconds] };
-    return [...rows, { work: 'update, nothing changed', against: 'the other tue-get', limit: 1 / 50, ...samples }];
+    return [
+      ...rows,
+      { work: 'update, nothing changed', against: 'the other tue-get', limit: 1 / 50, ...samples },
+    ];
   },
 
   offline: () => [againstNode('update --offline', timed(['tue-get', 'update', '--offline']), 12)],
 
-  start: () => ['list-installed', '--help'].map((word) => againstNode(word, timed(['tue-get', word]), 4)),
+  start: () =>
+    ['list-installed', '--help'].map((word) => againstNode(word, timed(['tue-get', word]), 4)),
 
   lint: () => [
-    againstNode('lint, 914 recipes', timed(['sh', '-c', 'tue targets lint --disable shellcheck; [ $? -le 1 ]']), 25),
+    againstNode(
+      'lint, 914 recipes',
+      timed(['sh', '-c', 'tue targets lint --disable shellcheck; [ $? -le 1 ]']),
+      25,
+    ),
   ],
 
   status() {
-    const samples = inTurns(9, timed(['tue', 'ws', 'status']), timed(['vcs', 'status', path.join(home, 'dev/repos')]));
+    const samples = inTurns(
+      9,
+      timed(['tue', 'ws', 'status']),
+      timed(['vcs', 'status', path.join(home, 'dev/repos')]),
+    );
     return [{ work: 'ws status', against: 'vcs status', limit: 1, ...samples }];
   },
 
   /** With a build tool that does nothing, all the time is the wrapper's. */
   make() {
-    for (const tool of ['catkin', 'colcon']) fs.cpSync('/bin/true', path.join(home, '.local/bin', tool));
+    for (const tool of ['catkin', 'colcon'])
+      fs.cpSync('/bin/true', path.join(home, '.local/bin', tool));
     writeFiles(home, { 'dev/system/.catkin_tools/profiles/default/config.yaml': '' });
     return [againstNode('tue-make, without the tool', timed(['tue-make']), 6)];
   },
@@ -105,7 +141,9 @@ const TASKS = {
   shell() {
     run(['tue', 'bootstrap', '--yes']);
     const source = 'source ~/.tue/user/shell/hook.bash';
-    const targets = fs.readdirSync(path.join(home, 'dev/.env/targets')).filter((name) => !name.startsWith('.'));
+    const targets = fs
+      .readdirSync(path.join(home, 'dev/.env/targets'))
+      .filter((name) => !name.startsWith('.'));
     const complete = '_tue_candidates tue-get install ros-; ((${#_tue_found[@]} > 100))';
     return [
       againstNode('sourcing the hook', inBash('', `${source}; [[ $TUE_ENV == dev ]]`), 1),
@@ -118,8 +156,20 @@ const TASKS = {
     return Object.entries(large).flatMap(([name, command]) => {
       const work = `${name}, 10,000 targets`;
       return [
-        { work, against: '1,000 targets', limit: 12, ...inTurns(3, timed(command), timed(small[name])) },
-        { work, against: 'the memory allowed', limit: 1, unit: 'MB', ours: [megabytesOf(command)], theirs: [300] },
+        {
+          work,
+          against: '1,000 targets',
+          limit: 12,
+          ...inTurns(3, timed(command), timed(small[name])),
+        },
+        {
+          work,
+          against: 'the memory allowed',
+          limit: 1,
+          unit: 'MB',
+          ours: [megabytesOf(command)],
+          theirs: [300],
+        },
       ];
     });
   },

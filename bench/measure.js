@@ -9,7 +9,10 @@ export function run([program, ...args], options = {}) {
     ...options,
   });
   const seconds = (performance.now() - started) / 1000;
-  if (status !== 0) throw new Error(`${[program, ...args].join(' ').slice(0, 200)} failed:\n${error ?? stderr ?? ''}`);
+  if (status !== 0)
+    throw new Error(
+      `${[program, ...args].join(' ').slice(0, 200)} failed:\n${error ?? stderr ?? ''}`,
+    );
   return { seconds, stdout, stderr };
 }
 

@@ -6,7 +6,17 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { median, run } from './measure.js';
 
-const USUAL_ROWS = ['install', 'update', 'offline', 'start', 'lint', 'status', 'make', 'shell', 'graph'];
+const USUAL_ROWS = [
+  'install',
+  'update',
+  'offline',
+  'start',
+  'lint',
+  'status',
+  'make',
+  'shell',
+  'graph',
+];
 const ROWS = [...USUAL_ROWS, 'fleet'];
 const USAGE = `Usage: npm run bench -- [ROW...] [--compare PROGRAM] [--rounds N]
 
@@ -23,7 +33,11 @@ function stop(message, status) {
 }
 
 function readArguments() {
-  const options = { compare: { type: 'string' }, rounds: { type: 'string', default: '1' }, help: { type: 'boolean' } };
+  const options = {
+    compare: { type: 'string' },
+    rounds: { type: 'string', default: '1' },
+    help: { type: 'boolean' },
+  };
   try {
     const { values, positionals } = parseArgs({ options, allowPositionals: true });
     if (values.help) stop(USAGE, 0);
@@ -32,7 +46,11 @@ function readArguments() {
     if (!/^[1-9]\d*$/.test(values.rounds)) throw new Error('--rounds takes a number from 1 up');
     const compare = values.compare && path.resolve(process.env.INIT_CWD ?? '.', values.compare);
     if (compare) fs.accessSync(compare, fs.constants.X_OK);
-    return { rows: positionals.length > 0 ? positionals : USUAL_ROWS, rounds: Number(values.rounds), compare };
+    return {
+      rows: positionals.length > 0 ? positionals : USUAL_ROWS,
+      rounds: Number(values.rounds),
+      compare,
+    };
   } catch (error) {
     return stop(`${error.message}\n\n${USAGE}`, 2);
   }
@@ -44,7 +62,8 @@ function newSandbox(scratch) {
   run([sandbox, 'create', box, '--platform', 'focal-noetic']);
   fs.mkdirSync(path.join(box, 'bin'));
   const { bin } = JSON.parse(fs.readFileSync(path.join(root, 'package.json'), 'utf8'));
-  for (const [name, file] of Object.entries(bin)) fs.symlinkSync(path.join(root, file), path.join(box, 'bin', name));
+  for (const [name, file] of Object.entries(bin))
+    fs.symlinkSync(path.join(root, file), path.join(box, 'bin', name));
   const inside = (task, given = {}) => {
     const command = ['node', path.join(root, 'bench/inside.js'), task, JSON.stringify(given)];
     return JSON.parse(run([sandbox, 'run', box, '--latency', LATENCY, '--', ...command]).stdout);
@@ -85,7 +104,13 @@ function measure({ rows, rounds, compare }, scratch) {
   printLine(['work', 'takes', 'against', 'takes', 'ratio', 'range', 'limit']);
   let inside;
   if (rows.includes('install')) {
-    const row = { work: 'first install of tue-dev', against: 'the floor', limit: 1.5, ours: [], theirs: [] };
+    const row = {
+      work: 'first install of tue-dev',
+      against: 'the floor',
+      limit: 1.5,
+      ours: [],
+      theirs: [],
+    };
     for (let round = 0; round < rounds; round++) {
       inside = newSandbox(scratch);
       const other = newSandbox(scratch);
@@ -105,9 +130,13 @@ function measure({ rows, rounds, compare }, scratch) {
 }
 
 const request = readArguments();
-if (!fs.existsSync(sandbox)) stop(`The benchmark needs the sandbox and its corpus, and ${sandbox} is not there.`, 1);
+if (!fs.existsSync(sandbox))
+  stop(`The benchmark needs the sandbox and its corpus, and ${sandbox} is not there.`, 1);
 if (process.getuid() !== 0) stop('The sandbox mounts overlays, so the benchmark needs root.', 1);
-if (request.rows.includes('update') && !process.env.PATH.split(':').some((dir) => fs.existsSync(`${dir}/vcs`)))
+if (
+  request.rows.includes('update') &&
+  !process.env.PATH.split(':').some((dir) => fs.existsSync(`${dir}/vcs`))
+)
   stop("The row 'update' needs vcs: apt-get install vcstool", 1);
 if (request.rows.includes('fleet') && !['/usr/sbin/sshd', '/usr/bin/ansible'].every(fs.existsSync))
   stop("The row 'fleet' needs sshd and Ansible: apt-get install openssh-server ansible-core", 1);

@@ -10,18 +10,26 @@ import ts from 'typescript';
 const root = fileURLToPath(new URL('..', import.meta.url));
 process.chdir(root);
 
+/** What the package exports, for the authors of review plug-ins. */
+const REVIEW_API = 'src/features/targets/review/api.ts';
+
 function thirdPartyNotices(inputs) {
-  const packages = new Set(inputs.flatMap((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []));
+  const packages = new Set(
+    inputs.flatMap((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []),
+  );
   return [...packages].sort().map((dir) => {
-    const { name, version, license } = JSON.parse(fs.readFileSync(path.join(dir, 'package.json'), 'utf8'));
+    const { name, version, license } = JSON.parse(
+      fs.readFileSync(path.join(dir, 'package.json'), 'utf8'),
+    );
     const file = fs.readdirSync(dir).find((entry) => /^licen[cs]e/i.test(entry));
     return `${name} ${version} (${license})\n\n${file ? fs.readFileSync(path.join(dir, file), 'utf8').trim() : ''}\n`;
   });
 }
 
-for (const output of ['dist', 'oclif.manifest.json']) fs.rmSync(output, { recursive: true, force: true });
+for (const output of ['dist', 'oclif.manifest.json'])
+  fs.rmSync(output, { recursive: true, force: true });
 const { metafile } = await build({
-  entryPoints: ['src/cli/main.ts', 'src/commands/**/*.ts', 'src/review/api.ts'],
+  entryPoints: ['src/cli/main.ts', 'src/commands/**/*.ts', { in: REVIEW_API, out: 'review/api' }],
   outdir: 'dist',
   outbase: 'src',
   chunkNames: 'chunks/[hash]',
@@ -51,7 +59,7 @@ fs.writeFileSync(
 
 fs.writeFileSync(
   'dist/review/api.d.ts',
-  ts.transpileDeclaration(fs.readFileSync('src/review/api.ts', 'utf8'), {}).outputText,
+  ts.transpileDeclaration(fs.readFileSync(REVIEW_API, 'utf8'), {}).outputText,
 );
 
 // With this list, oclif shows help and finds a command without loading the others.

@@ -1,7 +1,9 @@
 // Prints docs/commands.md from the built commands. `npm run docs` saves it, and a test keeps it current.
 import fs from 'node:fs';
 
-const { commands } = JSON.parse(fs.readFileSync(new URL('../oclif.manifest.json', import.meta.url), 'utf8'));
+const { commands } = JSON.parse(
+  fs.readFileSync(new URL('../oclif.manifest.json', import.meta.url), 'utf8'),
+);
 
 const COMMON = ['env', 'json', 'dry-run', 'yes', 'offline', 'jobs', 'keep-going', 'debug'];
 const INTRODUCTION = `# Commands
@@ -28,13 +30,27 @@ function table(rows) {
   return rows.length > 0 ? ['| | |', '| --- | --- |', ...rows].join('\n') : '';
 }
 
-function section({ id, usage, summary, description, args, flags, strict, examples, hiddenAliases }) {
-  const shown = Object.values(flags).filter(({ name, hidden }) => !hidden && !COMMON.includes(name));
+function section({
+  id,
+  usage,
+  summary,
+  description,
+  args,
+  flags,
+  strict,
+  examples,
+  hiddenAliases,
+}) {
+  const shown = Object.values(flags).filter(
+    ({ name, hidden }) => !hidden && !COMMON.includes(name),
+  );
   const words = Object.values(args).map(({ name, required }, index, all) => {
     const word = name.toUpperCase() + (!strict && index === all.length - 1 ? '...' : '');
     return required ? word : `[${word}]`;
   });
-  const common = COMMON.filter((name) => name !== 'debug' && name in flags).map((name) => `\`--${name}\``);
+  const common = COMMON.filter((name) => name !== 'debug' && name in flags).map(
+    (name) => `\`--${name}\``,
+  );
   const aliases = hiddenAliases.map((alias) => `\`tue ${alias.replaceAll(':', ' ')}\``);
   return [
     `### \`tue ${usage ?? [...id.split(':'), ...words].join(' ')}\``,
@@ -62,9 +78,16 @@ const visible = Object.values(commands)
 const topicOf = ({ id }) => (id.includes(':') ? `tue ${id.split(':')[0]}` : 'tue');
 const parts = [
   INTRODUCTION.trimEnd(),
-  table(COMMON.flatMap((name) => visible.find(({ flags }) => name in flags)?.flags[name] ?? []).map(flagRow)),
+  table(
+    COMMON.flatMap((name) => visible.find(({ flags }) => name in flags)?.flags[name] ?? []).map(
+      flagRow,
+    ),
+  ),
   ...[...new Set(visible.map(topicOf))]
     .sort()
-    .flatMap((topic) => [`## ${topic}`, ...visible.filter((one) => topicOf(one) === topic).flatMap(section)]),
+    .flatMap((topic) => [
+      `## ${topic}`,
+      ...visible.filter((one) => topicOf(one) === topic).flatMap(section),
+    ]),
 ];
 console.log(parts.filter(Boolean).join('\n\n'));

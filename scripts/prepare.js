@@ -18,7 +18,11 @@ if (!fs.existsSync('node_modules/esbuild')) {
 await import('./build.js');
 
 // This runs twice for such a clone: under the inner npm, which still needs its link, and then under the outer one.
-const { npm_config_global_prefix: prefix = '', npm_package_name: name = '', _PACOTE_NO_PREPARE_: inner } = process.env;
+const {
+  npm_config_global_prefix: prefix = '',
+  npm_package_name: name = '',
+  _PACOTE_NO_PREPARE_: inner,
+} = process.env;
 const place = path.join(prefix, 'lib/node_modules', name);
 const isTemporaryClone = path.basename(process.cwd()).startsWith('git-clone');
 const isLink = fs.lstatSync(place, { throwIfNoEntry: false })?.isSymbolicLink();

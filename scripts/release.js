@@ -16,13 +16,14 @@ const { name, version, description, bin } = readJson('package.json');
 const runtimes = readJson('scripts/runtimes.json');
 const run = (program, ...args) =>
   execFileSync(program, args, { encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] }).trim();
-const digest = (kind, file, encoding) => createHash(kind).update(fs.readFileSync(file)).digest(encoding);
+const digest = (kind, file, encoding) =>
+  createHash(kind).update(fs.readFileSync(file)).digest(encoding);
 
 /** The product's own code lays out a bundle, for a release as for an image or a fleet. */
 async function loadBundler() {
   const outfile = path.join(root, 'node_modules/.cache/bundle.mjs');
   await build({
-    entryPoints: [path.join(root, 'src/deploy/bundle.ts')],
+    entryPoints: [path.join(root, 'src/features/deploy/bundle.ts')],
     outfile,
     bundle: true,
     packages: 'external',
@@ -66,10 +67,19 @@ function writeDeb(tree, architecture, file) {
   run('dpkg-deb', '--root-owner-group', '-Zgzip', '-z3', '--build', tree, file);
 }
 
-const { values, positionals } = parseArgs({ options: { output: { type: 'string' } }, allowPositionals: true });
+const { values, positionals } = parseArgs({
+  options: { output: { type: 'string' } },
+  allowPositionals: true,
+});
 const unknown = positionals.find((architecture) => !(architecture in runtimes));
-if (unknown) throw new Error(`there is no runtime for ${unknown}; there are: ${Object.keys(runtimes).join(', ')}`);
-const output = path.resolve(process.env.INIT_CWD ?? '.', values.output ?? path.join(root, 'release'));
+if (unknown)
+  throw new Error(
+    `there is no runtime for ${unknown}; there are: ${Object.keys(runtimes).join(', ')}`,
+  );
+const output = path.resolve(
+  process.env.INIT_CWD ?? '.',
+  values.output ?? path.join(root, 'release'),
+);
 const { writeBundle, packBundle } = await loadBundler();
 const files = ['install.sh'];
 fs.mkdirSync(output, { recursive: true });
@@ -82,8 +92,13 @@ for (const architecture of positionals.length > 0 ? positionals : Object.keys(ru
       `${name}-${version}-linux-${architecture}.tar.gz`,
       `${name}_${version}_${architecture}.deb`,
     ];
-    writeBundle(path.join(scratch, 'tree/opt', name), fetchRuntime(runtimes[architecture], scratch));
-    await packBundle(path.join(scratch, 'tree/opt'), path.join(output, tarball), { run: (command) => run(...command) });
+    writeBundle(
+      path.join(scratch, 'tree/opt', name),
+      fetchRuntime(runtimes[architecture], scratch),
+    );
+    await packBundle(path.join(scratch, 'tree/opt'), path.join(output, tarball), {
+      run: (command) => run(...command),
+    });
     writeDeb(path.join(scratch, 'tree'), architecture, path.join(output, deb));
     files.push(tarball, deb);
   } finally {

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# The script's end of the bridge in src/run/script/bridge.ts. It passes calls on, and holds no installer logic.
+# The script's end of the bridge in src/run/scripts/bridge.ts. It passes calls on, and holds no installer logic.
 
 # Usage: _tue_call NAME [ARGUMENT...], from a function that the script called.
 _tue_call() {

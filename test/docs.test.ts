@@ -18,6 +18,8 @@ it('links only to files that exist, and the README to every page', () => {
     [...fs.readFileSync(page, 'utf8').matchAll(/\]\((?!http|#)([^)#]+)/g)].map(([, to]) =>
       path.resolve(path.dirname(page), to),
     );
-  expect([`${PROJECT}/README.md`, ...pages].flatMap(linksIn).filter((file) => !fs.existsSync(file))).toEqual([]);
+  expect(
+    [`${PROJECT}/README.md`, ...pages].flatMap(linksIn).filter((file) => !fs.existsSync(file)),
+  ).toEqual([]);
   expect(linksIn(`${PROJECT}/README.md`)).toEqual(expect.arrayContaining(pages));
 });

@@ -22,7 +22,8 @@ function show(rows) {
   found.sort((one, other) => rank(one, words) - rank(other, words));
   list.replaceChildren(...found.map(({ element }) => element));
   const all = `${rows.length} ${rows.length === 1 ? 'target' : 'targets'}`;
-  document.querySelector('#count').textContent = words.length > 0 ? `${found.length} of ${all}` : all;
+  document.querySelector('#count').textContent =
+    words.length > 0 ? `${found.length} of ${all}` : all;
 }
 
 if (list) {

@@ -75,7 +75,9 @@ export class TueErrors extends Error {
 }
 
 export function errnoOf(error: unknown): string | undefined {
-  return error instanceof Error && 'errno' in error && 'code' in error ? String(error.code) : undefined;
+  return error instanceof Error && 'errno' in error && 'code' in error
+    ? String(error.code)
+    : undefined;
 }
 
 /** Adds the file to a system error that lacks it, as that of a write to an open file does. */
@@ -93,14 +95,16 @@ function lackOfSpace(error: Error): string | undefined {
 }
 
 /** Narrows a caught value to a failure that can be reported. Interruptions and bugs are thrown on. */
-export function asFailure(error: unknown): TueError {
+export function failureOrRethrow(error: unknown): TueError {
   if (error instanceof TueError && error.code !== 'interrupted') return error;
   const errno = errnoOf(error);
   if (errno === undefined || !(error instanceof Error)) throw error;
   const lack = lackOfSpace(error);
   if (lack === undefined) return new TueError('file', error.message);
   const { dest, path } = error as { dest?: string; path?: string };
-  return new TueError('file', `cannot write ${dest ?? path ?? 'a file'}: ${lack}`, { hint: FREE_SPACE });
+  return new TueError('file', `cannot write ${dest ?? path ?? 'a file'}: ${lack}`, {
+    hint: FREE_SPACE,
+  });
 }
 
 export function formatOrigin({ file, line, column }: Origin): string {

@@ -14,7 +14,10 @@ export function append<Key, Value>(groups: Map<Key, Value[]>, key: Key, value: V
   else groups.set(key, [value]);
 }
 
-export function groupBy<Key, Value>(values: Iterable<Value>, keyOf: (value: Value) => Key): Map<Key, Value[]> {
+export function groupBy<Key, Value>(
+  values: Iterable<Value>,
+  keyOf: (value: Value) => Key,
+): Map<Key, Value[]> {
   const groups = new Map<Key, Value[]>();
   for (const value of values) append(groups, keyOf(value), value);
   return groups;
@@ -22,7 +25,8 @@ export function groupBy<Key, Value>(values: Iterable<Value>, keyOf: (value: Valu
 
 export function reversed(edges: Edges): Map<string, string[]> {
   const result = new Map<string, string[]>();
-  for (const [name, dependencies] of edges) for (const dependency of dependencies) append(result, dependency, name);
+  for (const [name, dependencies] of edges)
+    for (const dependency of dependencies) append(result, dependency, name);
   return result;
 }
 

@@ -1,6 +1,7 @@
 const URL_CREDENTIALS = /\b([a-z][a-z0-9+.-]{0,20}:\/\/)([^\s/]{1,2000})@/gi;
 /** A pasted token may have a slash. Digits alone after the colon are a port. */
-const PASSWORD_WITH_SLASH = /\b([a-z][a-z0-9+.-]{0,20}:\/\/)[^\s/:@[]{1,200}:(?!\d*\/)[^\s@'"]{1,2000}@/gi;
+const PASSWORD_WITH_SLASH =
+  /\b([a-z][a-z0-9+.-]{0,20}:\/\/)[^\s/:@[]{1,200}:(?!\d*\/)[^\s@'"]{1,2000}@/gi;
 /** It needs no scheme before it: pip and servers print a request's path alone. */
 const QUERY = /\?(?<=\/[^\s/?]{0,500}\?)([^\s'"#]+)/g;
 const PIP_SETTING =
@@ -10,9 +11,47 @@ const URL = /\b[a-z][a-z0-9+.-]{0,20}:\/\/[^\s'"]+/gi;
 const SECRET_NAME = /token|key|sig|secret|pass|pwd|auth|credential|session|licen[cs]e|jwt/i;
 /** Query parameters that say which file is wanted. Servers name their secrets freely, so any other may hold one. */
 const SELECTORS = new Set([
-  ...['ref', 'ref_type', 'at', 'branch', 'tag', 'sha', 'commit', 'rev', 'revision', 'version', 'release', 'channel'],
-  ...['id', 'name', 'file', 'filename', 'path', 'prefix', 'job', 'package', 'product', 'project', 'model', 'repo'],
-  ...['os', 'arch', 'platform', 'distro', 'build', 'format', 'type', 'raw', 'download', 'export', 'inline'],
+  ...[
+    'ref',
+    'ref_type',
+    'at',
+    'branch',
+    'tag',
+    'sha',
+    'commit',
+    'rev',
+    'revision',
+    'version',
+    'release',
+    'channel',
+  ],
+  ...[
+    'id',
+    'name',
+    'file',
+    'filename',
+    'path',
+    'prefix',
+    'job',
+    'package',
+    'product',
+    'project',
+    'model',
+    'repo',
+  ],
+  ...[
+    'os',
+    'arch',
+    'platform',
+    'distro',
+    'build',
+    'format',
+    'type',
+    'raw',
+    'download',
+    'export',
+    'inline',
+  ],
   ...['op', 'search', 'service', 'api-version'],
 ]);
 /** A word too short for a token, or a version number. */

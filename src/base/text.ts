@@ -26,7 +26,10 @@ export function decodeText(bytes: Uint8Array, declaredEncoding = 'utf-8'): strin
 export function lineEndOf(text: string): string {
   const endings = text.match(/\r\n|\r|\n/g) ?? [];
   const count = (wanted: string): number => endings.filter((ending) => ending === wanted).length;
-  return ['\r\n', '\r'].reduce((usual, other) => (count(other) > count(usual) ? other : usual), '\n');
+  return ['\r\n', '\r'].reduce(
+    (usual, other) => (count(other) > count(usual) ? other : usual),
+    '\n',
+  );
 }
 
 function notAscii(text: string): string[] {
@@ -42,7 +45,9 @@ function checkFits(bytes: Buffer, changed: string, file?: string): void {
   if (tooWide === undefined && !isAmbiguous) return;
   const line = old.split('\n').findIndex((text) => !isUtf8(Buffer.from(text, 'latin1'))) + 1;
   const what = tooWide === undefined ? 'the new text' : `the character '${tooWide}'`;
-  const how = isPartlyUtf8 ? 'Write that line anew in UTF-8' : "Convert it, as with 'iconv -f latin1 -t utf-8'";
+  const how = isPartlyUtf8
+    ? 'Write that line anew in UTF-8'
+    : "Convert it, as with 'iconv -f latin1 -t utf-8'";
   throw new TueError('file', `the file is not UTF-8, and cannot hold ${what}`, {
     origin: file === undefined ? undefined : { file, line },
     hint: `The file is unchanged. ${how}, and run the command again.`,
@@ -58,7 +63,11 @@ function encodingOf(bytes: Buffer): BufferEncoding {
  * Changes a file's text, and keeps its encoding, byte order mark and line endings. Other than UTF-8 and UTF-16 passes
  * as Latin-1. Text that the encoding cannot hold is an error, which names `file`.
  */
-export function rewriteText(bytes: Buffer, change: (text: string) => string, file?: string): Buffer {
+export function rewriteText(
+  bytes: Buffer,
+  change: (text: string) => string,
+  file?: string,
+): Buffer {
   const encoding = encodingOf(bytes);
   const isBigEndian = encoding === 'utf16le' && wideEncoding(bytes) === 'utf-16be';
   const swap = (some: Buffer): Buffer => (isBigEndian ? Buffer.from(some).swap16() : some);
@@ -88,7 +97,10 @@ export function someOf(names: readonly string[], most = 6): string {
 
 /** A chain of targets, with the middle of a very long one left out. */
 export function formatChain(chain: readonly string[]): string {
-  const shown = chain.length > 24 ? [...chain.slice(0, 8), `(${chain.length - 16} more)`, ...chain.slice(-8)] : chain;
+  const shown =
+    chain.length > 24
+      ? [...chain.slice(0, 8), `(${chain.length - 16} more)`, ...chain.slice(-8)]
+      : chain;
   return shown.join(' -> ');
 }
 
@@ -96,12 +108,17 @@ export function sortedUnique(names: Iterable<string>): string[] {
   return [...new Set(names)].sort();
 }
 
-export function sortedRecord<Value>(entries: Iterable<readonly [string, Value]>): Record<string, Value> {
+export function sortedRecord<Value>(
+  entries: Iterable<readonly [string, Value]>,
+): Record<string, Value> {
   return Object.fromEntries([...entries].sort(([one], [other]) => (one < other ? -1 : 1)));
 }
 
 export function localTime(time: Date): string {
-  return new Date(time.getTime() - time.getTimezoneOffset() * 60_000).toISOString().slice(0, 19).replace('T', ' ');
+  return new Date(time.getTime() - time.getTimezoneOffset() * 60_000)
+    .toISOString()
+    .slice(0, 19)
+    .replace('T', ' ');
 }
 
 export function shellQuote(text: string): string {

@@ -38,10 +38,14 @@ export abstract class TueCommand extends Command {
     if (offline) process.env.TUE_OFFLINE = 'true';
     catchInterrupts();
     onInterrupt(() =>
-      this.reporter.say(changing ? 'Stopping. A dpkg transaction that has begun is finished first.' : 'Stopping.'),
+      this.reporter.say(
+        changing ? 'Stopping. A dpkg transaction that has begun is finished first.' : 'Stopping.',
+      ),
     );
     if (changing)
-      this.reporter.openLog(['tue', ...(this.id?.split(':') ?? []), ...this.argv].map(shellQuote).join(' '));
+      this.reporter.openLog(
+        ['tue', ...(this.id?.split(':') ?? []), ...this.argv].map(shellQuote).join(' '),
+      );
   }
 
   protected print(lines: readonly string[]): void {

@@ -1,9 +1,12 @@
 import { Flags } from '@oclif/core';
-import type { CrossBuild, CrossOptions } from '../build/cross/cross.js';
-import type { Build } from '../build/tool.js';
+import type { CrossBuild, CrossOptions } from '../features/build/cross/cross.js';
+import type { Build } from '../features/build/tool.js';
 
 export const crossFlags = {
-  arch: Flags.option({ summary: 'Build for this architecture', options: ['arm64', 'armhf'] as const })(),
+  arch: Flags.option({
+    summary: 'Build for this architecture',
+    options: ['arm64', 'armhf'] as const,
+  })(),
   os: Flags.string({
     summary: "The Debian or Ubuntu release to build for; otherwise this machine's",
     helpValue: 'CODENAME',
@@ -27,7 +30,12 @@ export const crossFlags = {
 };
 
 /** Undefined for a build for this machine, which loads none of that code. */
-export async function crossOf(build: Build, flags: Partial<CrossOptions>): Promise<CrossBuild | undefined> {
+export async function crossOf(
+  build: Build,
+  flags: Partial<CrossOptions>,
+): Promise<CrossBuild | undefined> {
   const { arch } = flags;
-  return arch && (await import('../build/cross/cross.js')).openCross(build, { ...flags, arch });
+  return (
+    arch && (await import('../features/build/cross/cross.js')).openCross(build, { ...flags, arch })
+  );
 }

@@ -1,12 +1,14 @@
 import { Errors, type Command } from '@oclif/core';
-import { asFailure, errnoOf, TueError, TueErrors } from '../base/error.js';
+import { failureOrRethrow, errnoOf, TueError, TueErrors } from '../base/error.js';
 import { didYouMean } from '../base/suggest.js';
 import { formatError } from '../ui/errors.js';
 
 function usageError(error: Errors.CLIError, ctor: typeof Command): TueError {
   const help = `See 'tue ${ctor.id.replaceAll(':', ' ')} --help'.`;
   const [unknown] =
-    'flags' in error && Array.isArray(error.flags) ? error.flags.map((flag) => String(flag).split('=')[0]) : [];
+    'flags' in error && Array.isArray(error.flags)
+      ? error.flags.map((flag) => String(flag).split('=')[0])
+      : [];
   if (unknown === undefined) {
     const message = error.message
       .replace(/\s*(\nNote: |See more help with --help)[^]*/, '')
@@ -34,7 +36,7 @@ export function failuresOf(error: unknown, command?: typeof Command): readonly T
   if (error instanceof TueErrors) return error.errors;
   if (error instanceof TueError) return [error];
   if (error instanceof Errors.CLIError && command) return [usageError(error, command)];
-  if (errnoOf(error) !== undefined) return [asFailure(error)];
+  if (errnoOf(error) !== undefined) return [failureOrRethrow(error)];
   const bug = new TueError(
     'command',
     `an unexpected fault in this program: ${error instanceof Error ? error.message : String(error)}`,
@@ -50,7 +52,8 @@ export function failuresOf(error: unknown, command?: typeof Command): readonly T
 export function reportFailure(failures: readonly TueError[], withStack: boolean): string {
   const text = failures.map((failure) => formatError(failure, withStack)).join('\n');
   process.stderr.write(`${text}\n`);
-  const has = (code: TueError['code']): boolean => failures.some((failure) => failure.code === code);
+  const has = (code: TueError['code']): boolean =>
+    failures.some((failure) => failure.code === code);
   process.exitCode = has('interrupted') ? 130 : has('usage') ? 2 : 1;
   return text;
 }

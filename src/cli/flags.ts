@@ -1,10 +1,16 @@
 import { Args, Flags, type Interfaces } from '@oclif/core';
 
 export const envFlag = {
-  env: Flags.string({ char: 'e', summary: 'The environment; otherwise TUE_ENV, or the default', helpValue: 'NAME' }),
+  env: Flags.string({
+    char: 'e',
+    summary: 'The environment; otherwise TUE_ENV, or the default',
+    helpValue: 'NAME',
+  }),
 };
 
-export const envArgument = { env: Args.string({ description: 'The environment; otherwise the current one' }) };
+export const envArgument = {
+  env: Args.string({ description: 'The environment; otherwise the current one' }),
+};
 
 export const jsonFlag = { json: Flags.boolean({ summary: 'Print the result as JSON' }) };
 
@@ -13,7 +19,9 @@ export const dryRunFlag = {
 };
 
 export const offlineFlag = {
-  offline: Flags.boolean({ summary: 'Touch no network: work with the clones and packages that are here' }),
+  offline: Flags.boolean({
+    summary: 'Touch no network: work with the clones and packages that are here',
+  }),
 };
 
 export const yesFlag = { yes: Flags.boolean({ char: 'y', summary: 'Answer questions with yes' }) };
@@ -36,7 +44,8 @@ export const runFlags = {
     summary: 'After a failure, install every target that does not need the failed part',
   }),
   'allow-breaking': Flags.boolean({
-    summary: 'Let apt remove installed packages, and apt and pip leave the versions that other targets need',
+    summary:
+      'Let apt remove installed packages, and apt and pip leave the versions that other targets need',
   }),
 };
 

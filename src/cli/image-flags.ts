@@ -1,6 +1,6 @@
 import { Args, Flags, type Interfaces } from '@oclif/core';
-import { ARCHITECTURES } from '../deploy/context-tool.js';
-import type { ContextRequest } from '../deploy/context.js';
+import { ARCHITECTURES } from '../features/deploy/context-tool.js';
+import type { ContextRequest } from '../features/deploy/context.js';
 import { dryRunFlag, envFlag, jsonFlag } from './flags.js';
 
 export const targetsArgument = {
@@ -18,10 +18,22 @@ export const contextFlags = {
     exclusive: ['os', 'ros-distro'],
   }),
   os: Flags.string({ summary: "The OS release; otherwise this machine's", helpValue: 'CODENAME' }),
-  'ros-distro': Flags.string({ summary: "The ROS distro; otherwise the environment's or the OS's", helpValue: 'NAME' }),
-  base: Flags.string({ summary: 'The image to start from; otherwise that of the OS release', helpValue: 'IMAGE' }),
-  arch: Flags.string({ summary: 'The architecture; another than this one needs --release', options: ARCHITECTURES }),
-  release: Flags.string({ summary: "Put in this release's tarball instead of the running tool", helpValue: 'FILE' }),
+  'ros-distro': Flags.string({
+    summary: "The ROS distro; otherwise the environment's or the OS's",
+    helpValue: 'NAME',
+  }),
+  base: Flags.string({
+    summary: 'The image to start from; otherwise that of the OS release',
+    helpValue: 'IMAGE',
+  }),
+  arch: Flags.string({
+    summary: 'The architecture; another than this one needs --release',
+    options: ARCHITECTURES,
+  }),
+  release: Flags.string({
+    summary: "Put in this release's tarball instead of the running tool",
+    helpValue: 'FILE',
+  }),
   ssh: Flags.boolean({ summary: 'Clone over SSH, with the agent of whoever builds' }),
   'runtime-package': Flags.string({
     summary: 'Add this apt package to the runtime stage',

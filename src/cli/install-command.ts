@@ -20,15 +20,24 @@ export abstract class InstallCommand extends RunCommand {
   static override strict = false;
   static override flags = {
     ...runFlags,
-    os: Flags.string({ summary: 'With --dry-run: plan for this OS release', helpValue: 'CODENAME' }),
-    'ros-distro': Flags.string({ summary: 'With --dry-run: plan for this ROS distro', helpValue: 'NAME' }),
+    os: Flags.string({
+      summary: 'With --dry-run: plan for this OS release',
+      helpValue: 'CODENAME',
+    }),
+    'ros-distro': Flags.string({
+      summary: 'With --dry-run: plan for this ROS distro',
+      helpValue: 'NAME',
+    }),
     'from-source': Flags.boolean({
       summary: 'Take the named packages of a rosdistro index from their repositories, from now on',
       allowNo: true,
     }),
     'no-ros-deps': Flags.boolean({ summary: 'Leave out the dependencies in package.xml files' }),
     'test-depend': Flags.boolean({ summary: 'Install test dependencies too', allowNo: true }),
-    'doc-depend': Flags.boolean({ summary: 'Install documentation dependencies too', allowNo: true }),
+    'doc-depend': Flags.boolean({
+      summary: 'Install documentation dependencies too',
+      allowNo: true,
+    }),
     'try-branch': Flags.string({
       summary: 'Check out this branch wherever it exists; the last given is tried first',
       helpValue: 'BRANCH',
@@ -46,18 +55,25 @@ export abstract class InstallCommand extends RunCommand {
       strict: false,
     });
     const [patterns, depsOf] = [wordsOf(raw), flags['deps-of']];
-    if (command === 'update' && depsOf) throw new TueError('usage', "--deps-of belongs to 'tue-get install'");
+    if (command === 'update' && depsOf)
+      throw new TueError('usage', "--deps-of belongs to 'tue-get install'");
     if (command === 'install' && patterns.length === 0 && !depsOf)
       throw new TueError('usage', 'TARGET is missing; name one, or a folder with --deps-of');
     const dryRun = flags['dry-run'];
     if (!dryRun && (flags.os ?? flags['ros-distro']) !== undefined) {
-      throw new TueError('usage', '--os and --ros-distro plan for another machine, so they need --dry-run', {
-        hint: "To change an environment's distro: tue-env config set TUE_ENV_ROS_DISTRO NAME",
-      });
+      throw new TueError(
+        'usage',
+        '--os and --ros-distro plan for another machine, so they need --dry-run',
+        {
+          hint: "To change an environment's distro: tue-env config set TUE_ENV_ROS_DISTRO NAME",
+        },
+      );
     }
     // --no-ros-deps cancels the flags before it, and a later one brings its kind back.
     const after = (name: 'test-depend' | 'doc-depend'): boolean | undefined =>
-      this.argv.lastIndexOf(`--${name}`) < this.argv.lastIndexOf('--no-ros-deps') ? false : flags[name];
+      this.argv.lastIndexOf(`--${name}`) < this.argv.lastIndexOf('--no-ros-deps')
+        ? false
+        : flags[name];
 
     this.begin({ changing: !dryRun, offline: flags.offline });
     const result = await install(

@@ -26,28 +26,47 @@ function unknownCommand(config: Config, topic: string, word: string): TueError {
     .filter((id) => id.startsWith(prefix))
     .map((id) => id.slice(prefix.length).split(':')[0] ?? '');
   const near = closest(word, names);
-  const meant = near === undefined ? config.commandIDs.find((id) => id.endsWith(`:${word}`)) : prefix + near;
+  const meant =
+    near === undefined ? config.commandIDs.find((id) => id.endsWith(`:${word}`)) : prefix + near;
   return new TueError(
     'usage',
-    word.startsWith('-') ? `a command must come before '${word}'` : `there is no command '${spelled(prefix + word)}'`,
+    word.startsWith('-')
+      ? `a command must come before '${word}'`
+      : `there is no command '${spelled(prefix + word)}'`,
     {
-      hint: meant === undefined ? `See '${spelled(topic)} --help'.` : `Did you mean '${spelled(meant)}'?`,
+      hint:
+        meant === undefined
+          ? `See '${spelled(topic)} --help'.`
+          : `Did you mean '${spelled(meant)}'?`,
     },
   );
 }
 
 async function dispatch(words: readonly string[]): Promise<void> {
   settings.enableAutoTranspile = false;
-  const config = await Config.load({ root: packageFile(), userPlugins: false, devPlugins: false, jitPlugins: false });
-  const { id: named, rest } = route(config, words[0] === 'help' ? [...words.slice(1), '--help'] : words);
+  const config = await Config.load({
+    root: packageFile(),
+    userPlugins: false,
+    devPlugins: false,
+    jitPlugins: false,
+  });
+  const { id: named, rest } = route(
+    config,
+    words[0] === 'help' ? [...words.slice(1), '--help'] : words,
+  );
   const id =
-    config.commands.find((command) => command.isDefault && command.id.replace(/:[^:]+$/, '') === named)?.id ?? named;
+    config.commands.find(
+      (command) => command.isDefault && command.id.replace(/:[^:]+$/, '') === named,
+    )?.id ?? named;
   const isCommand = config.commandIDs.includes(id);
   const own = ownWords(rest, config.findCommand(id));
   const [first] = rest;
   if (first === '--version' && !config.commandIDs.includes(named))
     process.stdout.write(`${config.name} ${config.version}\n`);
-  else if (own.some((word) => HELP.includes(word)) || (!isCommand && (first === undefined || first === 'help'))) {
+  else if (
+    own.some((word) => HELP.includes(word)) ||
+    (!isCommand && (first === undefined || first === 'help'))
+  ) {
     await new Help(config).showHelp(id === '' ? [] : id.split(':'));
     if (first === undefined) process.exitCode = 2;
   } else if (isCommand) await config.runCommand(id, rest);
@@ -60,7 +79,8 @@ async function dispatch(words: readonly string[]): Promise<void> {
  */
 function optimiseLater(): void {
   if (!process.versions.node.startsWith('20.')) return;
-  const tune = async (): Promise<void> => (await import('node:v8')).setFlagsFromString('--interrupt-budget=4000000');
+  const tune = async (): Promise<void> =>
+    (await import('node:v8')).setFlagsFromString('--interrupt-budget=4000000');
   setTimeout(() => void tune(), 100).unref();
 }
 

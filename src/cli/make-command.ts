@@ -2,17 +2,23 @@ import { Args, Flags } from '@oclif/core';
 import { TueError } from '../base/error.js';
 import { closest } from '../base/suggest.js';
 import { shellQuote } from '../base/text.js';
-import { runCommands } from '../build/build.js';
-import type { Build, Choice, Command } from '../build/tool.js';
+import { runCommands } from '../features/build/build.js';
+import type { Build, Choice, Command } from '../features/build/tool.js';
 import { TueCommand } from './command.js';
 import { wordsOf } from './flags.js';
 import { splitArguments } from './pass-through.js';
 
 /** Without short forms: `-e` and `-n` belong to the build tool. */
 export const buildFlags = {
-  env: Flags.string({ summary: 'The environment; otherwise TUE_ENV, or the default', helpValue: 'NAME' }),
+  env: Flags.string({
+    summary: 'The environment; otherwise TUE_ENV, or the default',
+    helpValue: 'NAME',
+  }),
   'dry-run': Flags.boolean({ summary: 'Show what would be done, and change nothing' }),
-  profile: Flags.string({ summary: 'The build profile, which has folders of its own', helpValue: 'NAME' }),
+  profile: Flags.string({
+    summary: 'The build profile, which has folders of its own',
+    helpValue: 'NAME',
+  }),
 };
 
 export const choiceFlags = {
@@ -41,7 +47,9 @@ function endOfOwn(argv: readonly string[]): number {
 function withLongJobs(argv: readonly string[]): string[] {
   return argv.map((word, at) => {
     if (at >= endOfOwn(argv)) return word;
-    return word === '-j' && /^\d+$/.test(argv[at + 1] ?? '') ? '--jobs' : word.replace(/^-j(?=\d+$)/, '--jobs=');
+    return word === '-j' && /^\d+$/.test(argv[at + 1] ?? '')
+      ? '--jobs'
+      : word.replace(/^-j(?=\d+$)/, '--jobs=');
   });
 }
 
@@ -75,9 +83,14 @@ export abstract class MakeCommand extends TueCommand {
     const names = wordsOf(raw);
     const packages =
       names.length > 0 || flags.this
-        ? (await import('../build/choice.js')).choosePackages(places.sources, names, flags.this)
+        ? (await import('../features/build/choice.js')).choosePackages(
+            places.sources,
+            names,
+            flags.this,
+          )
         : [];
-    const outside = overlay && packages.find((name) => !overlay.some((member) => member.name === name));
+    const outside =
+      overlay && packages.find((name) => !overlay.some((member) => member.name === name));
     if (outside !== undefined)
       throw new TueError('unknown-target', `the package '${outside}' is not in the overlay`, {
         hint: `Repeat your 'tue ws overlay' with '--add ${outside}', or end the overlay with 'tue ws overlay --off'.`,

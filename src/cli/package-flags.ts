@@ -3,7 +3,8 @@ import { envFlag, jsonFlag } from './flags.js';
 
 export const packagesArgument = {
   dir: Args.string({
-    description: "A folder; otherwise the current one if it holds packages, or else the environment's",
+    description:
+      "A folder; otherwise the current one if it holds packages, or else the environment's",
   }),
 };
 

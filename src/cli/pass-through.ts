@@ -10,7 +10,8 @@ export function splitAtCommand(
       ([name, { type, char }]) => type === 'option' && [`--${name}`, `-${char}`].includes(word),
     );
   let at = 0;
-  for (let word = argv[at]; word?.startsWith('-') && word !== '--'; word = argv[at]) at += takesValue(word) ? 2 : 1;
+  for (let word = argv[at]; word?.startsWith('-') && word !== '--'; word = argv[at])
+    at += takesValue(word) ? 2 : 1;
   return { own: argv.slice(0, at), others: argv.slice(argv[at] === '--' ? at + 1 : at) };
 }
 

@@ -7,12 +7,17 @@ import { jsonFlag } from './flags.js';
 export abstract class ReportCommand extends TueCommand {
   static override args = {
     dir: Args.string({
-      description: "The targets repository; otherwise the one that you are in, or else the environment's",
+      description:
+        "The targets repository; otherwise the one that you are in, or else the environment's",
     }),
   };
   static override flags = {
     ...jsonFlag,
-    env: Flags.string({ char: 'e', summary: "Let recipes name this environment's targets", helpValue: 'NAME' }),
+    env: Flags.string({
+      char: 'e',
+      summary: "Let recipes name this environment's targets",
+      helpValue: 'NAME',
+    }),
     over: Flags.string({
       summary: 'Let recipes name the targets in this folder',
       helpValue: 'DIR',
@@ -29,7 +34,10 @@ export abstract class ReportCommand extends TueCommand {
 
   protected report(report: Report, format: keyof typeof REPORT_FORMATS): void {
     this.render(report, () => REPORT_FORMATS[format](report, this.config.version));
-    if (report.recommendation === 'disapprove' || report.findings.some(({ severity }) => severity === 'error'))
+    if (
+      report.recommendation === 'disapprove' ||
+      report.findings.some(({ severity }) => severity === 'error')
+    )
       process.exitCode = 1;
   }
 }

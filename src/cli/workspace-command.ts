@@ -4,10 +4,10 @@ import { refuseSudoOnUserFolders } from '../host/user.js';
 import { errorJson } from '../ui/errors.js';
 import { printable } from '../ui/style.js';
 import { table } from '../ui/table.js';
-import { Git } from '../vcs/git.js';
-import { inEach } from '../workspace/each.js';
-import type { GitChore } from '../workspace/moves.js';
-import type { Checkout } from '../workspace/workspace.js';
+import { Git } from '../vcs/git/git.js';
+import { inEach } from '../features/workspace/each.js';
+import type { GitChore } from '../features/workspace/moves.js';
+import type { Checkout } from '../features/workspace/workspace.js';
 import { TueCommand } from './command.js';
 import { dryRunFlag, jsonFlag } from './flags.js';
 import { workspaceFlags } from './workspace-flags.js';
@@ -19,7 +19,11 @@ export abstract class ChoreCommand extends TueCommand {
   protected readonly host = new Host(this.reporter);
 
   /** Returns how many clones it applied to. */
-  protected async doInEach(checkouts: readonly Checkout[], chore: GitChore, dryRun: boolean): Promise<number> {
+  protected async doInEach(
+    checkouts: readonly Checkout[],
+    chore: GitChore,
+    dryRun: boolean,
+  ): Promise<number> {
     this.begin({ changing: !dryRun });
     const clones = checkouts.filter(({ client }) => client.type === 'git');
     refuseSudoOnUserFolders(clones.map(({ dir }) => dir));

@@ -5,10 +5,14 @@ import { Host } from '../host/process.js';
 import { refuseSudoOnUserFolders } from '../host/user.js';
 import { errorJson } from '../ui/errors.js';
 import { printable } from '../ui/style.js';
-import { WorkspaceFile, type Edit } from '../workspace/file-store.js';
-import { updateEntries, type Result, type UpdateOptions } from '../workspace/file-update.js';
+import { WorkspaceFile, type Edit } from '../features/workspace/file-store.js';
+import {
+  updateEntries,
+  type Result,
+  type UpdateOptions,
+} from '../features/workspace/file-update.js';
 import type { Entry } from '../schema/workspace-file.js';
-import { openWorkspace } from '../workspace/workspace.js';
+import { openWorkspace } from '../features/workspace/workspace.js';
 import { TueCommand } from './command.js';
 import { dryRunFlag, jsonFlag, runFlags } from './flags.js';
 import { workspaceFlags } from './workspace-flags.js';
@@ -45,10 +49,16 @@ export abstract class WorkspaceFileCommand extends TueCommand {
   protected readonly host = new Host(this.reporter);
 
   protected open(flags: { dir?: string; env?: string; file?: string }): WorkspaceFile {
-    return new WorkspaceFile(openWorkspace(flags), flags.file, (message) => this.reporter.warn(message));
+    return new WorkspaceFile(openWorkspace(flags), flags.file, (message) =>
+      this.reporter.warn(message),
+    );
   }
 
-  protected async fetch(list: WorkspaceFile, entries: readonly Entry[], options: UpdateOptions): Promise<Result[]> {
+  protected async fetch(
+    list: WorkspaceFile,
+    entries: readonly Entry[],
+    options: UpdateOptions,
+  ): Promise<Result[]> {
     if (!options.dryRun)
       refuseSudoOnUserFolders([
         list.workspace.sourceDir,
@@ -57,16 +67,27 @@ export abstract class WorkspaceFileCommand extends TueCommand {
     this.begin({ changing: !options.dryRun });
     const work = (): Promise<Result[]> => updateEntries(this.host, list, entries, options);
     if (options.dryRun || entries.length === 0) return work();
-    return this.reporter.activity(`Fetching ${plural(entries.length, 'repository', 'repositories')}`, work);
+    return this.reporter.activity(
+      `Fetching ${plural(entries.length, 'repository', 'repositories')}`,
+      work,
+    );
   }
 
-  protected report({ file }: WorkspaceFile, dryRun: boolean, edits: Edit[], results: Result[] = []): void {
+  protected report(
+    { file }: WorkspaceFile,
+    dryRun: boolean,
+    edits: Edit[],
+    results: Result[] = [],
+  ): void {
     const errors = results.flatMap(({ error }) => error ?? []);
     const repositories = results.map(({ name, action, backup }) => ({ name, action, backup }));
-    const lines = [...edits, ...results].flatMap(({ name, action, backup }: (Edit & { backup?: string }) | Result) =>
-      action === 'none' || action === 'fail'
-        ? []
-        : printable(`${WORDS[action][dryRun ? 1 : 0]} ${name}${backup ? `, keeping the old folder as ${backup}` : ''}`),
+    const lines = [...edits, ...results].flatMap(
+      ({ name, action, backup }: (Edit & { backup?: string }) | Result) =>
+        action === 'none' || action === 'fail'
+          ? []
+          : printable(
+              `${WORDS[action][dryRun ? 1 : 0]} ${name}${backup ? `, keeping the old folder as ${backup}` : ''}`,
+            ),
     );
     this.render({ file, edits, repositories, errors: errors.map(errorJson) }, () =>
       lines.length + errors.length > 0 ? lines : ['Nothing to change'],

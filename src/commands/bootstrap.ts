@@ -1,10 +1,10 @@
 import { Flags } from '@oclif/core';
 import { TueCommand } from '../cli/command.js';
 import { dryRunFlag, switchFlag, yesFlag } from '../cli/flags.js';
-import { thisSystem } from '../run/session.js';
-import { bootstrap, undoBootstrap } from '../shell/bootstrap.js';
-import { hookText, SHELLS } from '../shell/hook-text.js';
-import { usualShell } from '../shell/startup-file.js';
+import { newRunContext } from '../run/context.js';
+import { bootstrap, undoBootstrap } from '../features/shell/bootstrap.js';
+import { hookText, SHELLS } from '../features/shell/hook-text.js';
+import { usualShell } from '../features/shell/startup-file.js';
 import { confirm } from '../ui/confirm.js';
 
 export default class Bootstrap extends TueCommand {
@@ -14,23 +14,41 @@ export default class Bootstrap extends TueCommand {
   static override flags = {
     ...dryRunFlag,
     ...yesFlag,
-    'ros-version': Flags.string({ summary: 'Choose the distro of this ROS version', options: ['1', '2'] }),
-    'ros-distro': Flags.string({ summary: 'The distro; otherwise the one that fits the OS', helpValue: 'NAME' }),
+    'ros-version': Flags.string({
+      summary: 'Choose the distro of this ROS version',
+      options: ['1', '2'],
+    }),
+    'ros-distro': Flags.string({
+      summary: 'The distro; otherwise the one that fits the OS',
+      helpValue: 'NAME',
+    }),
     'targets-repo': Flags.string({
       summary: 'The targets repository; otherwise the built-in targets',
       helpValue: 'URL',
     }),
     'create-virtualenv': switchFlag('Give the environment a Python virtual environment', true),
-    'virtualenv-include-system-site-packages': switchFlag("Let that see the system's Python packages", true),
-    shell: Flags.option({ summary: 'The shell to hook into; otherwise that of $SHELL', options: SHELLS })(),
-    prompt: Flags.boolean({ summary: 'Show the environment, distro and network mode in the prompt', allowNo: true }),
+    'virtualenv-include-system-site-packages': switchFlag(
+      "Let that see the system's Python packages",
+      true,
+    ),
+    shell: Flags.option({
+      summary: 'The shell to hook into; otherwise that of $SHELL',
+      options: SHELLS,
+    })(),
+    prompt: Flags.boolean({
+      summary: 'Show the environment, distro and network mode in the prompt',
+      allowNo: true,
+    }),
     undo: Flags.boolean({ summary: 'Take the hook out again; environments stay' }),
   };
 
   async run(): Promise<void> {
     const { flags } = await this.parse(Bootstrap);
     const { 'dry-run': dryRun, shell = usualShell() } = flags;
-    const venv = { systemSitePackages: flags['virtualenv-include-system-site-packages'] === 'true', setuptools: false };
+    const venv = {
+      systemSitePackages: flags['virtualenv-include-system-site-packages'] === 'true',
+      setuptools: false,
+    };
     this.begin({ changing: !dryRun });
     const done = flags.undo
       ? await undoBootstrap(flags.shell ? [flags.shell] : SHELLS, dryRun)
@@ -45,7 +63,7 @@ export default class Bootstrap extends TueCommand {
             confirm: async (question) => flags.yes || confirm(question),
             ...{ shell, dryRun },
           },
-          thisSystem(this.reporter),
+          newRunContext(this.reporter),
         );
     if (done.length === 0) return this.print(['Nothing to do.']);
     this.print([

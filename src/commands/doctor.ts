@@ -1,9 +1,9 @@
 import { TueCommand } from '../cli/command.js';
 import { envFlag, jsonFlag } from '../cli/flags.js';
-import { examine, type Check } from '../doctor/doctor.js';
+import { examine, type Check } from '../features/doctor/doctor.js';
 import { Host } from '../host/process.js';
-import { hookText } from '../shell/hook-text.js';
-import { usualShell } from '../shell/startup-file.js';
+import { hookText } from '../features/shell/hook-text.js';
+import { usualShell } from '../features/shell/startup-file.js';
 import { paint, printable } from '../ui/style.js';
 
 function describe({ name, findings }: Check): string[] {
@@ -15,15 +15,23 @@ function describe({ name, findings }: Check): string[] {
 }
 
 export default class Doctor extends TueCommand {
-  static override summary = 'Check tools, hook, venv, links and ROS distros, and give the fix for each finding';
-  static override description = 'The status is 1 for an error, and 0 where there are only warnings.';
+  static override summary =
+    'Check tools, hook, venv, links and ROS distros, and give the fix for each finding';
+  static override description =
+    'The status is 1 for an error, and 0 where there are only warnings.';
   static override flags = { ...envFlag, ...jsonFlag };
 
   async run(): Promise<void> {
     const { flags } = await this.parse(Doctor);
     const shell = usualShell();
-    const checks = await examine(flags.env, shell, hookText(shell, this.config.commands), new Host(this.reporter));
+    const checks = await examine(
+      flags.env,
+      shell,
+      hookText(shell, this.config.commands),
+      new Host(this.reporter),
+    );
     this.render({ checks }, () => checks.flatMap(describe));
-    if (checks.some(({ findings }) => findings.some(({ severity }) => severity === 'error'))) process.exitCode = 1;
+    if (checks.some(({ findings }) => findings.some(({ severity }) => severity === 'error')))
+      process.exitCode = 1;
   }
 }

@@ -1,18 +1,23 @@
 import { Args } from '@oclif/core';
 import { TueCommand } from '../cli/command.js';
-import { hookText, SHELLS } from '../shell/hook-text.js';
-import { usualShell } from '../shell/startup-file.js';
+import { hookText, SHELLS } from '../features/shell/hook-text.js';
+import { usualShell } from '../features/shell/startup-file.js';
 
 export default class ShellInit extends TueCommand {
   static override summary = 'Print the hook for a shell';
   static override examples = ['eval "$(tue shell-init bash)"'];
   static override args = {
-    shell: Args.string({ description: 'bash or zsh; otherwise that of $SHELL', options: [...SHELLS] }),
+    shell: Args.string({
+      description: 'bash or zsh; otherwise that of $SHELL',
+      options: [...SHELLS],
+    }),
   };
   static override words = SHELLS;
 
   async run(): Promise<void> {
     const { args } = await this.parse(ShellInit);
-    process.stdout.write(hookText(SHELLS.find((shell) => shell === args.shell) ?? usualShell(), this.config.commands));
+    process.stdout.write(
+      hookText(SHELLS.find((shell) => shell === args.shell) ?? usualShell(), this.config.commands),
+    );
   }
 }

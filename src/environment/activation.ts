@@ -8,7 +8,9 @@ import { tueDir, type Environment } from './environment.js';
 export function withOwnVariables(variables: Variables): Variables {
   const own = { TUE_DIR: tueDir(), TUE_BIN: path.join(tueDir(), 'bin') };
   const paths = (variables.PATH ?? '/usr/local/bin:/usr/bin:/bin').split(':');
-  const added = [own.TUE_BIN, path.join(homedir(), '.local/bin')].filter((dir) => !paths.includes(dir));
+  const added = [own.TUE_BIN, path.join(homedir(), '.local/bin')].filter(
+    (dir) => !paths.includes(dir),
+  );
   return { ...variables, ...own, PATH: [...added, ...paths].join(':') };
 }
 
@@ -18,5 +20,15 @@ const RUN_ACTIVATED = `_tue_argv=("\${@:4}"); { source "$1"; _tue_deactivate; _t
 
 /** The command that runs a program, or a function of a setup file, as in a shell that has switched to the environment. */
 export function activated({ name, dir }: Environment, command: readonly string[]): string[] {
-  return ['/bin/bash', '--norc', '-c', RUN_ACTIVATED, 'tue', packageFile('shell/activate.bash'), name, dir, ...command];
+  return [
+    '/bin/bash',
+    '--norc',
+    '-c',
+    RUN_ACTIVATED,
+    'tue',
+    packageFile('shell/activate.bash'),
+    name,
+    dir,
+    ...command,
+  ];
 }

@@ -57,6 +57,8 @@ export function pythonOf(environment: Environment): string | undefined {
   const venv = venvOf(environment);
   return (
     venv &&
-    [path.join(venv, 'bin/python3'), path.join(venv, 'bin/python')].find((file, index) => index > 0 || exists(file))
+    [path.join(venv, 'bin/python3'), path.join(venv, 'bin/python')].find(
+      (file, index) => index > 0 || exists(file),
+    )
   );
 }

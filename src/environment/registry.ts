@@ -58,10 +58,14 @@ export function registered(name: string): Environment {
   }
   const dir = folderOf(name);
   if (dir === undefined) {
-    throw new TueError('environment', `the file that names the folder of the environment '${name}' is empty`, {
-      origin: { file: entryOf(name) },
-      hint: "Write the folder's path into it.",
-    });
+    throw new TueError(
+      'environment',
+      `the file that names the folder of the environment '${name}' is empty`,
+      {
+        origin: { file: entryOf(name) },
+        hint: "Write the folder's path into it.",
+      },
+    );
   }
   return environmentAt(name, dir);
 }
@@ -85,17 +89,25 @@ export function openEnvironment(given?: string): Environment {
   const name = chosenName(given);
   if (name === undefined) {
     const names = environmentNames();
-    throw new TueError('environment', names.length > 0 ? 'no environment is chosen' : 'there is no environment yet', {
-      hint:
-        names.length > 0
-          ? `Pass --env, set TUE_ENV, or run 'tue-env set-default NAME'. There are: ${names.join(', ')}.`
-          : "Create one with 'tue-env init NAME DIR', or let 'tue-get install tue-dev' do it.",
-    });
+    throw new TueError(
+      'environment',
+      names.length > 0 ? 'no environment is chosen' : 'there is no environment yet',
+      {
+        hint:
+          names.length > 0
+            ? `Pass --env, set TUE_ENV, or run 'tue-env set-default NAME'. There are: ${names.join(', ')}.`
+            : "Create one with 'tue-env init NAME DIR', or let 'tue-get install tue-dev' do it.",
+      },
+    );
   }
   const environment = registered(name);
   if (isDirectory(environment.dir)) return environment;
-  throw new TueError('environment', `the folder of the environment '${name}' is gone: ${environment.dir}`, {
-    origin: { file: entryOf(name) },
-    hint: 'If it has moved, write its new path into that file.',
-  });
+  throw new TueError(
+    'environment',
+    `the folder of the environment '${name}' is gone: ${environment.dir}`,
+    {
+      origin: { file: entryOf(name) },
+      hint: 'If it has moved, write its new path into that file.',
+    },
+  );
 }

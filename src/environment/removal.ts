@@ -30,7 +30,9 @@ function holdsMore(environment: Environment): boolean {
   const others = otherEnvironments(environment).map((other) => other.dir);
   return (
     clientAt(dir) !== undefined ||
-    [homedir(), tueDir(), ...others].some((place) => isInside(realPath(place) ?? place, realPath(dir) ?? dir))
+    [homedir(), tueDir(), ...others].some((place) =>
+      isInside(realPath(place) ?? place, realPath(dir) ?? dir),
+    )
   );
 }
 
@@ -67,16 +69,27 @@ export async function purgeVenv(environment: Environment, venv: string, host: Ho
 async function purge(environment: Environment, dryRun: boolean, host: Host): Promise<void> {
   const { name, dir, metaDir, workspaceDir } = environment;
   const [repos, sources] = [path.join(dir, 'repos'), path.join(workspaceDir, 'src')];
-  const within = (folder: string): string[] => listDirectory(folder).map((entry) => path.join(folder, entry));
+  const within = (folder: string): string[] =>
+    listDirectory(folder).map((entry) => path.join(folder, entry));
   const venvs = [
     ...within(metaDir).filter((file) => /^venv(\.\d|$)/.test(path.basename(file))),
     ...[venvOf(environment) ?? []].flat(),
   ];
   const clones = [...new Set([repos, metaDir, ...venvs].flatMap(clonesUnder))];
-  await refuseLocalWork([...clones, ...clonesUnder(sources)], `the environment '${name}'`, environment, host);
+  await refuseLocalWork(
+    [...clones, ...clonesUnder(sources)],
+    `the environment '${name}'`,
+    environment,
+    host,
+  );
   if (dryRun) return;
   const links = within(sources).filter((file) => lstat(file)?.isSymbolicLink());
-  for (const file of [...clones, ...links, ...BUILT.map((folder) => path.join(workspaceDir, folder)), ...venvs]) {
+  for (const file of [
+    ...clones,
+    ...links,
+    ...BUILT.map((folder) => path.join(workspaceDir, folder)),
+    ...venvs,
+  ]) {
     remove(file);
     removeEmptyUpTo(path.dirname(file), dir);
   }
@@ -86,7 +99,8 @@ async function purge(environment: Environment, dryRun: boolean, host: Host): Pro
     host.reporter.info(`its settings and history are kept in ${backup}`);
   }
   for (const folder of [repos, sources, dir]) removeEmptyUpTo(folder, path.dirname(dir));
-  if (isDirectory(dir)) host.reporter.info(`${dir} stays, since it also holds ${someOf(listDirectory(dir))}`);
+  if (isDirectory(dir))
+    host.reporter.info(`${dir} stays, since it also holds ${someOf(listDirectory(dir))}`);
 }
 
 export async function removeEnvironment(
@@ -98,9 +112,13 @@ export async function removeEnvironment(
   for (const other of otherEnvironments(environment)) {
     const [link] = linksInto(path.join(dir, 'repos'), [other.workspaceDir]);
     if (link === undefined) continue;
-    throw new TueError('environment', `the environment '${other.name}' uses clones of '${name}', as through ${link}`, {
-      hint: `Give it clones of its own, with TUE_ENV_REPOS_DIR and 'tue-get update', or remove it first.`,
-    });
+    throw new TueError(
+      'environment',
+      `the environment '${other.name}' uses clones of '${name}', as through ${link}`,
+      {
+        hint: `Give it clones of its own, with TUE_ENV_REPOS_DIR and 'tue-get update', or remove it first.`,
+      },
+    );
   }
   const repos = path.join(dir, 'repos');
   const purging = (): Promise<void> => purge(environment, options.dryRun, host);

@@ -17,7 +17,11 @@ export const SHORTHANDS: ReadonlyMap<string, readonly [name: string, value: stri
     pair(`${site}-use-ssh`, `${site}-use-https`, `TUE_ENV_${site.toUpperCase()}_USE_SSH`),
   ),
   ...['test', 'doc'].flatMap((kind) =>
-    pair(`install-${kind}-depend`, `not-install-${kind}-depend`, `TUE_ENV_INSTALL_${kind.toUpperCase()}_DEPEND`),
+    pair(
+      `install-${kind}-depend`,
+      `not-install-${kind}-depend`,
+      `TUE_ENV_INSTALL_${kind.toUpperCase()}_DEPEND`,
+    ),
   ),
   ...pair('set-sparse-checkout', 'unset-sparse-checkout', 'TUE_ENV_SPARSE_CHECKOUT'),
 ]);
@@ -40,20 +44,28 @@ export function settingLine(name: string, value: string): string {
       hint: 'Use letters, digits and underscores.',
     });
   }
-  if (/[\n\r]/.test(value)) throw new TueError('environment', `the value of ${name} holds a line break`);
+  if (/[\n\r]/.test(value))
+    throw new TueError('environment', `the value of ${name} holds a line break`);
   return `export ${name}=${quoteValue(value)}`;
 }
 
 /** Bytes pass through as Latin-1, so whatever else the file holds stays exactly as it is. */
 function edit({ userSetupFile }: Environment, change: (text: string) => string): void {
-  const text = cleanScript(readBytes(userSetupFile) ?? Buffer.from('#! /usr/bin/env bash\n')).toString('latin1');
+  const text = cleanScript(
+    readBytes(userSetupFile) ?? Buffer.from('#! /usr/bin/env bash\n'),
+  ).toString('latin1');
   writeAtomically(userSetupFile, Buffer.from(change(text), 'latin1'));
 }
 
 /** The editor is a command line of the user's own, as it is for git. */
-export async function editSettings({ userSetupFile: file }: Environment, host: Host): Promise<void> {
+export async function editSettings(
+  { userSetupFile: file }: Environment,
+  host: Host,
+): Promise<void> {
   const chosen = host.variables.VISUAL || host.variables.EDITOR;
-  const editor = chosen || (canPrompt() ? ['editor', 'nano', 'vi'].find((program) => host.which(program)) : undefined);
+  const editor =
+    chosen ||
+    (canPrompt() ? ['editor', 'nano', 'vi'].find((program) => host.which(program)) : undefined);
   if (!editor) {
     throw new TueError('environment', 'there is no editor to open the settings in', {
       hint: `Set EDITOR, or edit ${file} yourself.`,
@@ -68,10 +80,15 @@ export function setSetting(environment: Environment, name: string, value: string
   const line = Buffer.from(settingLine(name, value)).toString('latin1');
   edit(environment, (text) => {
     const own = [
-      ...text.matchAll(new RegExp(String.raw`^export[ \t]+${name}=${PLAIN_VALUE}(?=[ \t]*$|[ \t]+#)`, 'gm')),
+      ...text.matchAll(
+        new RegExp(String.raw`^export[ \t]+${name}=${PLAIN_VALUE}(?=[ \t]*$|[ \t]+#)`, 'gm'),
+      ),
     ].at(-1);
     const rest = own && text.slice(own.index + own[0].length);
-    if (own && !new RegExp(String.raw`^[^#\n]*\b(${name}\+?=|unset\b.*\b${name}\b)`, 'm').test(rest ?? '')) {
+    if (
+      own &&
+      !new RegExp(String.raw`^[^#\n]*\b(${name}\+?=|unset\b.*\b${name}\b)`, 'm').test(rest ?? '')
+    ) {
       return text.slice(0, own.index) + line + rest;
     }
     return `${text}${text === '' || text.endsWith('\n') ? '' : '\n'}${line}\n`;

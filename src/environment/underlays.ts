@@ -5,7 +5,8 @@ import { isFile, readText, realPath, writeAtomically } from '../host/files.js';
 import { isInside, resolveUserPath } from '../host/paths.js';
 import type { Environment } from './environment.js';
 
-const HEADER = '# Format 1: the workspaces under this environment, one folder a line, the lowest first.\n';
+const HEADER =
+  '# Format 1: the workspaces under this environment, one folder a line, the lowest first.\n';
 
 export function underlaysOf({ underlaysFile }: Environment): string[] {
   return lines(readText(underlaysFile) ?? '').filter((line) => line.startsWith('/'));
@@ -39,7 +40,10 @@ function checked(dir: string, { workspaceDir }: Environment): string {
   if (/[:\p{Cc}]/u.test(dir)) throw refuse('its path has a colon or a control character');
   const prefix = prefixOf(dir);
   if (prefix === undefined)
-    throw refuse('it has no setup.bash, install/setup.bash or devel/setup.bash', 'Build that workspace first.');
+    throw refuse(
+      'it has no setup.bash, install/setup.bash or devel/setup.bash',
+      'Build that workspace first.',
+    );
   if (isInside(realPath(prefix) ?? prefix, realPath(workspaceDir) ?? workspaceDir))
     throw refuse("it is this environment's own workspace");
   return dir;

@@ -45,13 +45,26 @@ async function withSettings(
  * The variables that programs get in an environment. Its settings win over the caller's variables, except in a shell
  * where it is active: there the settings are loaded already, and what differs was changed on purpose.
  */
-export async function variablesOf(environment: Environment, host: Host, settings: Variables = {}): Promise<Variables> {
-  const isActive = host.variables.TUE_ENV === environment.name && host.variables.TUE_ENV_DIR === environment.dir;
+export async function variablesOf(
+  environment: Environment,
+  host: Host,
+  settings: Variables = {},
+): Promise<Variables> {
+  const isActive =
+    host.variables.TUE_ENV === environment.name && host.variables.TUE_ENV_DIR === environment.dir;
   const loaded = await withSettings(host, environment, isActive);
-  const variables = withOwnVariables({ ...loaded, ...(isActive ? host.variables : {}), ...settings });
+  const variables = withOwnVariables({
+    ...loaded,
+    ...(isActive ? host.variables : {}),
+    ...settings,
+  });
 
-  variables.TUE_ENV_REPOS_DIR = resolveUserPath(variables.TUE_ENV_REPOS_DIR || 'repos', environment.dir);
-  if (variables.TUE_ENV_ROS_DISTRO) variables.TUE_ENV_ROS_VERSION ||= rosVersionOf(variables.TUE_ENV_ROS_DISTRO);
+  variables.TUE_ENV_REPOS_DIR = resolveUserPath(
+    variables.TUE_ENV_REPOS_DIR || 'repos',
+    environment.dir,
+  );
+  if (variables.TUE_ENV_ROS_DISTRO)
+    variables.TUE_ENV_ROS_VERSION ||= rosVersionOf(variables.TUE_ENV_ROS_DISTRO);
   // curl and apt read only the lower-case names.
   for (const name of ['http_proxy', 'https_proxy', 'ftp_proxy', 'no_proxy'])
     variables[name] ??= variables[name.toUpperCase()];

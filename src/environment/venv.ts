@@ -1,9 +1,17 @@
 import path from 'node:path';
 import { TueError } from '../base/error.js';
-import { exists, listDirectory, lstat, moveDirectory, remove, setAside, writeAtomically } from '../host/files.js';
+import {
+  exists,
+  listDirectory,
+  lstat,
+  moveDirectory,
+  remove,
+  setAside,
+  writeAtomically,
+} from '../host/files.js';
 import { lastWords } from '../host/process.js';
-import type { System } from '../installers/machine.js';
-import { systemPython } from '../installers/pip-status.js';
+import type { RunContext } from '../installers/run-context.js';
+import { systemPython } from '../installers/pip/status.js';
 import type { Environment } from './environment.js';
 
 export interface VenvOptions {
@@ -19,17 +27,29 @@ function hasSetuptools(venv: string): boolean {
   );
 }
 
-async function build({ venvDir, name }: Environment, options: VenvOptions, system: System): Promise<void> {
-  const { host } = system;
+async function build(
+  { venvDir, name }: Environment,
+  options: VenvOptions,
+  context: RunContext,
+): Promise<void> {
+  const { host } = context;
   const python = systemPython(host);
   if (!python || (await host.attempt([python, '-c', 'import ensurepip'])).status !== 0)
-    await system.providePackages(['python3-venv']);
-  const flags = [`--prompt=${name}`, ...(options.systemSitePackages ? ['--system-site-packages'] : [])];
-  const outcome = await host.attempt([systemPython(host) ?? 'python3', '-m', 'venv', ...flags, '--', venvDir], {
-    cwd: '/',
-  });
+    await context.providePackages(['python3-venv']);
+  const flags = [
+    `--prompt=${name}`,
+    ...(options.systemSitePackages ? ['--system-site-packages'] : []),
+  ];
+  const outcome = await host.attempt(
+    [systemPython(host) ?? 'python3', '-m', 'venv', ...flags, '--', venvDir],
+    {
+      cwd: '/',
+    },
+  );
   if (outcome.status !== 0)
-    throw new TueError('environment', 'cannot create the virtual environment', { output: lastWords(outcome) });
+    throw new TueError('environment', 'cannot create the virtual environment', {
+      output: lastWords(outcome),
+    });
   if (hasSetuptools(venvDir) === options.setuptools) return;
   const change = options.setuptools ? ['install', '--ignore-installed'] : ['uninstall', '--yes'];
   await host.run([path.join(venvDir, 'bin/python'), '-m', 'pip', ...change, 'setuptools'], {
@@ -47,15 +67,15 @@ export function isUnfinished({ venvDir }: Environment): boolean {
 export async function createVenv(
   environment: Environment,
   options: VenvOptions,
-  system: System,
+  context: RunContext,
 ): Promise<string | undefined> {
   const { venvDir } = environment;
   if (isUnfinished(environment)) remove(venvDir);
   const kept = lstat(venvDir) && setAside(venvDir);
   writeAtomically(`${venvDir}.unfinished`, '');
   try {
-    await system.host.reporter.activity('Creating the Python virtual environment', () =>
-      build(environment, options, system),
+    await context.host.reporter.activity('Creating the Python virtual environment', () =>
+      build(environment, options, context),
     );
     return kept;
   } catch (error) {

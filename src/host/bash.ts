@@ -6,13 +6,16 @@ import { PLAIN_LOCALE, type Host, type Variables } from './process.js';
 const BASHS_OWN = /^(_|SHLVL|PWD|OLDPWD|SHELLOPTS|BASHOPTS)$/;
 
 /** A blank line, a comment, or a setting in which nothing is special to bash. */
-const PLAIN_LINE = /^(#[ -~]*|(export )?[A-Za-z_]\w*=([\w./:@,+-]*|'[\w ./:@,+-]*'|"[\w ./:@,+-]*"))?$/;
+const PLAIN_LINE =
+  /^(#[ -~]*|(export )?[A-Za-z_]\w*=([\w./:@,+-]*|'[\w ./:@,+-]*'|"[\w ./:@,+-]*"))?$/;
 
 /** The output of `env -0`. */
 export function parseVariables(text: string): Variables {
   const pairs = text.split('\0').flatMap((pair) => {
     const name = pair.slice(0, Math.max(0, pair.indexOf('=')));
-    return name === '' || BASHS_OWN.test(name) ? [] : [[name, pair.slice(name.length + 1)] as const];
+    return name === '' || BASHS_OWN.test(name)
+      ? []
+      : [[name, pair.slice(name.length + 1)] as const];
   });
   return Object.fromEntries(pairs);
 }
@@ -39,7 +42,12 @@ export function cleanScript(bytes: Buffer): Buffer {
   return clean === text ? bytes : Buffer.from(clean, 'latin1');
 }
 
-export async function checkSyntax(host: Host, script: Buffer, file: string, code: ErrorCode): Promise<void> {
+export async function checkSyntax(
+  host: Host,
+  script: Buffer,
+  file: string,
+  code: ErrorCode,
+): Promise<void> {
   if (
     script
       .toString()
@@ -52,6 +60,9 @@ export async function checkSyntax(host: Host, script: Buffer, file: string, code
     variables: { ...PLAIN_LOCALE, BASH_ENV: undefined },
   });
   if (status === 0) return;
-  const [, line, message = 'bash cannot read this file'] = /line (\d+): (?!warning)(.*)/.exec(stderr) ?? [];
-  throw new TueError(code, message, { origin: { file, line: line === undefined ? undefined : Number(line) } });
+  const [, line, message = 'bash cannot read this file'] =
+    /line (\d+): (?!warning)(.*)/.exec(stderr) ?? [];
+  throw new TueError(code, message, {
+    origin: { file, line: line === undefined ? undefined : Number(line) },
+  });
 }

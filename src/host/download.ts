@@ -31,7 +31,12 @@ export function refuseOffline(host: Host, what: string): void {
     });
 }
 
-async function curl(host: Host, url: string, { headers = [], file }: DownloadOptions, dump: string): Promise<Buffer> {
+async function curl(
+  host: Host,
+  url: string,
+  { headers = [], file }: DownloadOptions,
+  dump: string,
+): Promise<Buffer> {
   const stalls = stallsByRun.get(host) ?? new Map<string, TueError>();
   stallsByRun.set(host, stalls);
   const known = stalls.get(url);
@@ -41,7 +46,15 @@ async function curl(host: Host, url: string, { headers = [], file }: DownloadOpt
   const seconds = `${stallTimeout(host.variables)}`;
   const outcome = await host.attempt(
     [
-      ...['curl', '--fail', '--silent', '--show-error', '--location', '--globoff', '--netrc-optional'],
+      ...[
+        'curl',
+        '--fail',
+        '--silent',
+        '--show-error',
+        '--location',
+        '--globoff',
+        '--netrc-optional',
+      ],
       ...['--proto', '=http,https,ftp,file', '--proto-redir', redirects],
       // A stall uses up the time for retries, so only a quick failure is tried again.
       ...['--connect-timeout', seconds, '--retry', '2', '--retry-max-time', seconds],
@@ -53,7 +66,8 @@ async function curl(host: Host, url: string, { headers = [], file }: DownloadOpt
       ...['--config', '-'],
     ],
     {
-      input: configLine('url', url) + headers.map((header) => configLine('header', header)).join(''),
+      input:
+        configLine('url', url) + headers.map((header) => configLine('header', header)).join(''),
       connection: { name: url },
     },
   );
@@ -76,7 +90,11 @@ async function curl(host: Host, url: string, { headers = [], file }: DownloadOpt
 }
 
 /** Fetches a URL with curl, which knows the proxy variables, `.netrc` and the machine's certificates. */
-export async function download(host: Host, url: string, options: DownloadOptions = {}): Promise<Buffer> {
+export async function download(
+  host: Host,
+  url: string,
+  options: DownloadOptions = {},
+): Promise<Buffer> {
   if (!url.startsWith('file:')) refuseOffline(host, `downloading ${url}`);
   return withScratch((scratch) => curl(host, url, options, path.join(scratch, 'headers')));
 }

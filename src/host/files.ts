@@ -41,7 +41,9 @@ export function realPath(file: string): string | undefined {
 
 /** Where a symbolic link points, as an absolute path, whether or not that exists. */
 export function linkDestination(link: string): string | undefined {
-  return lstat(link)?.isSymbolicLink() ? path.resolve(path.dirname(link), fs.readlinkSync(link)) : undefined;
+  return lstat(link)?.isSymbolicLink()
+    ? path.resolve(path.dirname(link), fs.readlinkSync(link))
+    : undefined;
 }
 
 export function listDirectory(dir: string): string[] {
@@ -56,21 +58,25 @@ export function listFilesUnder(dir: string): string[] {
     .flatMap((entry) => {
       const { name } = entry;
       if (name === '.git') return [];
-      if (entry.isDirectory()) return listFilesUnder(path.join(dir, name)).map((inner) => `${name}/${inner}`);
+      if (entry.isDirectory())
+        return listFilesUnder(path.join(dir, name)).map((inner) => `${name}/${inner}`);
       return entry.isFile() || isFile(path.join(dir, name)) ? [name] : [];
     });
 }
 
 export function checkSize(file: string, size: number, limit: number): void {
   if (size <= limit) return;
-  throw new TueError('file', `the file is too large: ${size} bytes, and the limit is ${limit}`, { origin: { file } });
+  throw new TueError('file', `the file is too large: ${size} bytes, and the limit is ${limit}`, {
+    origin: { file },
+  });
 }
 
 /** A file's bytes, or undefined where there is none. Devices and pipes are refused, since they may never end. */
 export function readBytes(file: string, limit = Infinity): Buffer | undefined {
   const stats = stat(file);
   if (!stats) return undefined;
-  if (!stats.isFile()) throw new TueError('file', 'this is not a regular file', { origin: { file } });
+  if (!stats.isFile())
+    throw new TueError('file', 'this is not a regular file', { origin: { file } });
   checkSize(file, stats.size, limit);
   return fs.readFileSync(file);
 }
@@ -101,7 +107,10 @@ export function writeAtomically(
   const bytes = Buffer.from(content);
   if (readBytes(file)?.equals(bytes)) return false;
   const destination = realPath(file) ?? file;
-  const temporary = path.join(path.dirname(destination), `.${path.basename(destination).slice(0, 200)}.tue-new`);
+  const temporary = path.join(
+    path.dirname(destination),
+    `.${path.basename(destination).slice(0, 200)}.tue-new`,
+  );
   refuseSudoWrite(destination);
   makeDirectory(path.dirname(destination));
   try {
@@ -155,7 +164,9 @@ export function remove(file: string): void {
 export function removeEmptyUpTo(dir: string, stop: string): void {
   for (
     let at = dir;
-    at.startsWith(`${stop === '/' ? '' : stop}/`) && lstat(at)?.isDirectory() && listDirectory(at).length === 0;
+    at.startsWith(`${stop === '/' ? '' : stop}/`) &&
+    lstat(at)?.isDirectory() &&
+    listDirectory(at).length === 0;
     at = path.dirname(at)
   ) {
     fs.rmdirSync(at);
@@ -164,7 +175,9 @@ export function removeEmptyUpTo(dir: string, stop: string): void {
 
 /** Writes a line to a FIFO without ever blocking. Its reader may have ended. */
 export function wakeReader(fifo: string): void {
-  const handle = unlessAbsent(() => fs.openSync(fifo, fs.constants.O_RDWR | fs.constants.O_NONBLOCK));
+  const handle = unlessAbsent(() =>
+    fs.openSync(fifo, fs.constants.O_RDWR | fs.constants.O_NONBLOCK),
+  );
   if (handle === undefined) return;
   fs.writeSync(handle, '\n');
   fs.closeSync(handle);

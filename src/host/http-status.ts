@@ -41,7 +41,9 @@ export function isRateLimited({ status, headers }: HttpAnswer): boolean {
 function endOfLimit({ headers }: HttpAnswer): Date {
   const retryAfter = headers.get('retry-after');
   if (retryAfter === undefined) return new Date(Number(headers.get('x-ratelimit-reset')) * 1000);
-  return /^\d+$/.test(retryAfter) ? new Date(Date.now() + Number(retryAfter) * 1000) : new Date(retryAfter);
+  return /^\d+$/.test(retryAfter)
+    ? new Date(Date.now() + Number(retryAfter) * 1000)
+    : new Date(retryAfter);
 }
 
 function hintFor(answer: HttpAnswer): string {
@@ -50,11 +52,14 @@ function hintFor(answer: HttpAnswer): string {
     return Number.isNaN(end.getTime()) ? 'Try again later.' : `Try again after ${localTime(end)}.`;
   }
   if (answer.status >= 500) return 'The fault is with the server. Try again later.';
-  if (answer.status === 407) return 'The proxy wants a login; put it in https_proxy and http_proxy.';
+  if (answer.status === 407)
+    return 'The proxy wants a login; put it in https_proxy and http_proxy.';
   return 'Check the address, and that your token or your entry in ~/.netrc gives access to it.';
 }
 
 export function refusedDownload(url: string, answer: HttpAnswer): HttpError {
   const cause = isRateLimited(answer) ? "the server's rate limit is reached" : 'the server refused';
-  return new HttpError(answer, `cannot download ${url}: ${cause} (HTTP ${answer.status})`, { hint: hintFor(answer) });
+  return new HttpError(answer, `cannot download ${url}: ${cause} (HTTP ${answer.status})`, {
+    hint: hintFor(answer),
+  });
 }

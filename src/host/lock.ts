@@ -1,6 +1,13 @@
 import fs from 'node:fs';
 import { TueError } from '../base/error.js';
-import { isAccessible, isDirectory, lstat, makeDirectory, nearestExisting, realPath } from './files.js';
+import {
+  isAccessible,
+  isDirectory,
+  lstat,
+  makeDirectory,
+  nearestExisting,
+  realPath,
+} from './files.js';
 import type { Host } from './process.js';
 
 const BUSY = 75;
@@ -23,9 +30,12 @@ export async function withLock<Result>(
   const held = heldLocks(host);
   const descriptor = fs.openSync(dir, 'r');
   try {
-    const { status } = await host.attempt(['flock', '--nonblock', '--conflict-exit-code', `${BUSY}`, '3'], {
-      descriptor,
-    });
+    const { status } = await host.attempt(
+      ['flock', '--nonblock', '--conflict-exit-code', `${BUSY}`, '3'],
+      {
+        descriptor,
+      },
+    );
     if (status === BUSY) {
       if (held.includes(dir)) {
         throw new TueError('environment', `${what} is in use by the run that started this one`, {
@@ -36,7 +46,9 @@ export async function withLock<Result>(
         host.run(['flock', '3'], { descriptor }),
       );
     } else if (status !== 0) {
-      host.reporter.warn(`${dir} cannot be locked on this file system; do not start two runs at once`);
+      host.reporter.warn(
+        `${dir} cannot be locked on this file system; do not start two runs at once`,
+      );
     }
     host.variables._TUE_LOCKS = [...held, dir].join('\n');
     return await work();
@@ -47,7 +59,11 @@ export async function withLock<Result>(
 }
 
 /** Takes turns with other runs in a folder of clones. A run that a script starts works within its parent's turn. */
-export function withClonesLock<Result>(host: Host, dir: string, work: () => Promise<Result>): Promise<Result> {
+export function withClonesLock<Result>(
+  host: Host,
+  dir: string,
+  work: () => Promise<Result>,
+): Promise<Result> {
   const canBeMade = !lstat(dir) && isAccessible(nearestExisting(dir), fs.constants.W_OK);
   if (canBeMade) makeDirectory(dir);
   const real = realPath(dir);

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { asFailure, naming, type TueError } from '../base/error.js';
+import { failureOrRethrow, naming, type TueError } from '../base/error.js';
 import { timestamp } from '../base/text.js';
 import { listDirectory, makeDirectory, remove } from './files.js';
 import { cacheDir } from './paths.js';
@@ -25,14 +25,15 @@ export class LogFile {
 
   write(text: string): void {
     const { handle } = this;
-    if (handle !== undefined && !this.failure) this.attempt(() => fs.writeFileSync(handle, `${text}\n`));
+    if (handle !== undefined && !this.failure)
+      this.attempt(() => fs.writeFileSync(handle, `${text}\n`));
   }
 
   private attempt(work: () => void): void {
     try {
       work();
     } catch (error) {
-      this.failure = asFailure(naming(error, this.file));
+      this.failure = failureOrRethrow(naming(error, this.file));
     }
   }
 }

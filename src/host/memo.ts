@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import path from 'node:path';
-import { asFailure } from '../base/error.js';
+import { failureOrRethrow } from '../base/error.js';
 import { hasSecrets } from '../base/secrets.js';
 import { parseJson } from '../schema/json.js';
 import { memo } from '../schema/memo.js';
@@ -26,16 +26,24 @@ export function unlessFailing<Result>(work: () => Result): Result | undefined {
   try {
     return work();
   } catch (error) {
-    asFailure(error);
+    failureOrRethrow(error);
     return undefined;
   }
 }
 
 /** The output of a program that only reads. It runs again only when a file that its answer rests on has changed. */
-export async function ask(host: Host, command: readonly string[], question: Question): Promise<string> {
+export async function ask(
+  host: Host,
+  command: readonly string[],
+  question: Question,
+): Promise<string> {
   const variables = Object.entries(host.variables).filter(([name]) => question.reads.test(name));
   const key = JSON.stringify([command, question.input, variables]);
-  const file = path.join(cacheDir(), 'answers', `${createHash('sha256').update(key).digest('hex').slice(0, 32)}.json`);
+  const file = path.join(
+    cacheDir(),
+    'answers',
+    `${createHash('sha256').update(key).digest('hex').slice(0, 32)}.json`,
+  );
   const known = unlessFailing(() => {
     const kept = parseJson(readText(file) ?? '', memo, 'a kept answer', 'file');
     return kept.stamps === stampsOf(kept.files) ? kept.stdout : undefined;
@@ -50,7 +58,10 @@ export async function ask(host: Host, command: readonly string[], question: Ques
     const basis = question.restsOn(stdout);
     const files = [...basis, host.which(command[0] ?? '') ?? ''];
     const stamps = stampsOf(files);
-    if (basis.length > 0 && files.every((one) => (stat(one)?.ctimeMs ?? 0) < started - CLOCK_TICK_MS))
+    if (
+      basis.length > 0 &&
+      files.every((one) => (stat(one)?.ctimeMs ?? 0) < started - CLOCK_TICK_MS)
+    )
       writeAtomically(file, JSON.stringify({ version: 1, stdout, files, stamps }));
   });
   return stdout;

@@ -9,10 +9,14 @@ export interface OperatingSystem {
 
 export function thisOperatingSystem(): OperatingSystem {
   const text = readText('/etc/os-release') ?? readText('/usr/lib/os-release') ?? '';
-  const pairs = [...text.matchAll(/^(\w+)=["']?(.*?)["']?$/gm)].map(([, key, value]) => [key, value]);
+  const pairs = [...text.matchAll(/^(\w+)=["']?(.*?)["']?$/gm)].map(([, key, value]) => [
+    key,
+    value,
+  ]);
   const release = osRelease.parse(Object.fromEntries(pairs));
   return {
-    codename: release.UBUNTU_CODENAME || release.DEBIAN_CODENAME || release.VERSION_CODENAME || release.ID,
+    codename:
+      release.UBUNTU_CODENAME || release.DEBIAN_CODENAME || release.VERSION_CODENAME || release.ID,
     isUbuntu: release.ID === 'ubuntu' || Boolean(release.UBUNTU_CODENAME),
   };
 }

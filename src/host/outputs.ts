@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { isatty } from 'node:tty';
-import { asFailure, errnoOf, naming, type TueError } from '../base/error.js';
+import { failureOrRethrow, errnoOf, naming, type TueError } from '../base/error.js';
 
 /** A reader such as `head` has left early, or the terminal has hung up. Neither is a failure of the work. */
 const READER_GONE = new Set(['EPIPE', 'ECONNRESET']);
@@ -39,7 +39,8 @@ export function watchOutputs(onFailure: (failure: TueError) => void): void {
     stream.on('error', (error) => {
       const errno = errnoOf(error);
       const hasHungUp = errno === 'EIO' && stream.isTTY;
-      if (errno !== undefined && !hasHungUp && !READER_GONE.has(errno)) failure ??= asFailure(naming(error, name));
+      if (errno !== undefined && !hasHungUp && !READER_GONE.has(errno))
+        failure ??= failureOrRethrow(naming(error, name));
     });
   }
   process.on('exit', () => failure && onFailure(failure));

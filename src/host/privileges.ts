@@ -27,7 +27,11 @@ export class Privileges {
   }
 
   /** `program` is what the user is told, where the command is a wrapper around it. */
-  async attempt(command: readonly string[], options: RunOptions = {}, program = command[0] ?? ''): Promise<Outcome> {
+  async attempt(
+    command: readonly string[],
+    options: RunOptions = {},
+    program = command[0] ?? '',
+  ): Promise<Outcome> {
     if (isRoot()) {
       const PATH = `${this.host.variables.PATH}:/usr/local/sbin:/usr/sbin:/sbin`;
       return this.host.attempt(command, { ...options, variables: { PATH, ...options.variables } });
@@ -39,7 +43,9 @@ export class Privileges {
       (name) =>
         variables[name] !== undefined &&
         !NEVER_FOR_ROOT.test(name) &&
-        (NETWORK_VARIABLE.test(name) || this.exported.has(name) || name in (options.variables ?? {})),
+        (NETWORK_VARIABLE.test(name) ||
+          this.exported.has(name) ||
+          name in (options.variables ?? {})),
     );
     if (kept.length === 0) return this.sudo(['--', ...command], options);
     if (!(await (this.ignoresPreserveEnv ??= this.probePreserveEnv()))) {
@@ -48,7 +54,10 @@ export class Privileges {
     const records = kept.map((name) => `${name}=${variables[name]}\0`).join('');
     const input = Buffer.concat([Buffer.from(`${records}\0`), Buffer.from(options.input ?? '')]);
     // Without --norc, bash takes an input that is a socket for a remote login, and reads root's .bashrc.
-    return this.sudo(['--', 'bash', '--norc', '-c', EXPORT_FROM_INPUT, 'bash', ...command], { ...options, input });
+    return this.sudo(['--', 'bash', '--norc', '-c', EXPORT_FROM_INPUT, 'bash', ...command], {
+      ...options,
+      input,
+    });
   }
 
   private sudo(words: readonly string[], options: RunOptions): Promise<Outcome> {
@@ -81,10 +90,13 @@ export class Privileges {
         );
       }
       host.reporter.say(`${program} needs root; asking sudo, once for this run.`);
-      const { status } = await host.reporter.lendTerminal(() => host.attempt(['sudo', '-v'], { terminal: 'messages' }));
+      const { status } = await host.reporter.lendTerminal(() =>
+        host.attempt(['sudo', '-v'], { terminal: 'messages' }),
+      );
       if (status !== 0) throw new TueError('privileges', `${program} needs root, and sudo refused`);
     }
-    const renew = (): void => void host.attempt(['sudo', '-n', '-v'], { terminal: 'prompts' }).catch(() => undefined);
+    const renew = (): void =>
+      void host.attempt(['sudo', '-n', '-v'], { terminal: 'prompts' }).catch(() => undefined);
     setInterval(renew, RENEW_EVERY_MS).unref();
   }
 }

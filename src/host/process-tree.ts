@@ -56,5 +56,7 @@ export function wakeUps(pid: number): number {
 /** git and ssh open the terminal only while they ask a question. */
 export function isPrompting(pid: number): boolean {
   const descriptors = ifReadable(() => fs.readdirSync(`/proc/${pid}/fd`)) ?? [];
-  return descriptors.some((name) => ifReadable(() => fs.readlinkSync(`/proc/${pid}/fd/${name}`)) === '/dev/tty');
+  return descriptors.some(
+    (name) => ifReadable(() => fs.readlinkSync(`/proc/${pid}/fd/${name}`)) === '/dev/tty',
+  );
 }

@@ -126,7 +126,9 @@ function start(program: string, args: string[], options: SpawnOptions): ChildPro
 }
 
 function cannotStart(program: string, error: unknown): TueError {
-  return new TueError('command', `cannot start '${program}'`, { output: error instanceof Error ? error.message : '' });
+  return new TueError('command', `cannot start '${program}'`, {
+    output: error instanceof Error ? error.message : '',
+  });
 }
 
 /** Resolves when the outputs have closed, or soon after the exit: a daemon that the program started may hold them for ever. */
@@ -161,7 +163,9 @@ export class Host {
   which(program: string): string | undefined {
     const candidates = program.includes('/')
       ? [program]
-      : (this.variables.PATH ?? '').split(':').flatMap((dir) => (dir ? [path.join(dir, program)] : []));
+      : (this.variables.PATH ?? '')
+          .split(':')
+          .flatMap((dir) => (dir ? [path.join(dir, program)] : []));
     return candidates.find((file) => isFile(file) && isAccessible(file, constants.X_OK));
   }
 
@@ -180,7 +184,12 @@ export class Host {
     this.reporter.debug(`$ ${command.map(shellQuote).join(' ')}`);
     const env = { ...this.variables, ...options.variables };
     const seconds = options.connection ? stallTimeout(env) : 0;
-    const child = start(program, args, { cwd: options.cwd, env, stdio: stdioOf(options), detached });
+    const child = start(program, args, {
+      cwd: options.cwd,
+      env,
+      stdio: stdioOf(options),
+      detached,
+    });
     const { pid } = child;
     if (pid === undefined) throw cannotStart(program, (await once(child, 'error'))[0]);
 
@@ -188,7 +197,8 @@ export class Host {
     const [stdout, stderr] = [collect(streams[0]), collect(streams[1])];
     for (const stream of streams.slice(0, 2)) this.relay(stream, options.show);
     if (options.onMessage) eachLine(streams[2], options.onMessage);
-    if (options.giveUpAt) eachLine(streams[1], (line) => options.giveUpAt?.(line) && stop(pid, detached, 'end'));
+    if (options.giveUpAt)
+      eachLine(streams[1], (line) => options.giveUpAt?.(line) && stop(pid, detached, 'end'));
     child.stdin?.on('error', () => undefined).end(options.input);
 
     const unsubscribe = onInterrupt(() => stop(pid, detached, options.onInterrupt ?? 'end'));
@@ -198,7 +208,8 @@ export class Host {
       // One by one, since a program that has the terminal shares our process group.
       for (const one of pids) stop(one, false, 'end');
     };
-    const unwatch = options.connection && watchForStall(pid, options.connection, seconds, this.reporter, giveUp);
+    const unwatch =
+      options.connection && watchForStall(pid, options.connection, seconds, this.reporter, giveUp);
     const status = await endOf(child, () => {
       unsubscribe();
       unwatch?.();
@@ -207,8 +218,14 @@ export class Host {
     throwIfInterrupted();
 
     const bytes = Buffer.concat(stdout);
-    const outcome = { status, bytes, stdout: bytes.toString(), stderr: Buffer.concat(stderr).toString() };
-    if (status !== 0) this.reporter.debug(`${options.show ? '' : outcome.stderr}(status ${status})`);
+    const outcome = {
+      status,
+      bytes,
+      stdout: bytes.toString(),
+      stderr: Buffer.concat(stderr).toString(),
+    };
+    if (status !== 0)
+      this.reporter.debug(`${options.show ? '' : outcome.stderr}(status ${status})`);
     return stalled && status !== 0 ? { ...outcome, stalled, stderr: stallMessage(env) } : outcome;
   }
 

@@ -43,14 +43,20 @@ export function watchForStall(
   let isNamed = false;
   const timer = setInterval(() => {
     const tree = processTree(root);
-    const now = { traffic: trafficOf(tree, connection), cpuTime: tree.reduce((sum, one) => sum + one.cpuTime, 0) };
+    const now = {
+      traffic: trafficOf(tree, connection),
+      cpuTime: tree.reduce((sum, one) => sum + one.cpuTime, 0),
+    };
     const isComputing = now.cpuTime - last.cpuTime > Math.max(1, (interval / 10) * BUSY_SHARE);
-    const isHeldUp = tree.length === 0 || tree.some(({ pid, waitsForDisk }) => waitsForDisk || isPrompting(pid));
+    const isHeldUp =
+      tree.length === 0 || tree.some(({ pid, waitsForDisk }) => waitsForDisk || isPrompting(pid));
     idleLooks = now.traffic !== last.traffic || isComputing || isHeldUp ? 0 : idleLooks + 1;
     last = now;
     if (idleLooks >= LOOKS_BEFORE_NOTICE && !isNamed) {
       isNamed = true;
-      reporter.say(`Waiting for ${connection.name}; it is given up after ${seconds} s without data`);
+      reporter.say(
+        `Waiting for ${connection.name}; it is given up after ${seconds} s without data`,
+      );
     }
     if (connection.isSelfTimed?.()) idleLooks = Math.min(idleLooks, LOOKS_BEFORE_NOTICE);
     if (idleLooks * interval < seconds * 1000 - 1) return;

@@ -72,11 +72,17 @@ export class SystemFiles {
         return fs.chmodSync(file, mode);
       }
       // In place, which keeps the owner, and works on a file that is mounted into a container.
-      if (isAccessible(destination, fs.constants.W_OK)) return fs.writeFileSync(destination, content);
+      if (isAccessible(destination, fs.constants.W_OK))
+        return fs.writeFileSync(destination, content);
       if (old.uid === process.geteuid?.()) return void writeAtomically(destination, content);
     }
-    const resolved = (await this.privileges.run(['realpath', '-m', '--', file])).stdout.replace(/\n$/, '');
-    await this.privileges.run(['sh', '-c', WRITE_AS_ROOT, 'sh', resolved, mode.toString(8)], { input: content });
+    const resolved = (await this.privileges.run(['realpath', '-m', '--', file])).stdout.replace(
+      /\n$/,
+      '',
+    );
+    await this.privileges.run(['sh', '-c', WRITE_AS_ROOT, 'sh', resolved, mode.toString(8)], {
+      input: content,
+    });
   }
 
   async link(destination: string, link: string): Promise<void> {

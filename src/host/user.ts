@@ -42,8 +42,10 @@ export function refuseSudoWrite(file: string): void {
   const isIn = (folder: string): boolean => `${dir}/`.startsWith(path.join(folder, '/'));
   // An earlier sudo may have left a folder of root's in the home folder. Scratch folders are root's too, but they go.
   const isInScratch = dir.startsWith(path.join(tmpdir(), 'tue-'));
-  const owners = isIn(homedir()) && !isInScratch ? [ownerOf(dir), ownerOf(homedir())] : [ownerOf(dir)];
-  const isPerson = (id: number): boolean => `${id}` === process.env.SUDO_UID || (id >= FIRST_PERSON && id !== NOBODY);
+  const owners =
+    isIn(homedir()) && !isInScratch ? [ownerOf(dir), ownerOf(homedir())] : [ownerOf(dir)];
+  const isPerson = (id: number): boolean =>
+    `${id}` === process.env.SUDO_UID || (id >= FIRST_PERSON && id !== NOBODY);
   if (owners.some(isPerson)) throw sudoRefusal(dir);
 }
 
@@ -55,5 +57,6 @@ export function spareUserFolders(folders: readonly string[] = []): void {
   env.XDG_CACHE_HOME = SYSTEM_CACHE;
   env.PYTHONDONTWRITEBYTECODE = '1';
   // `git diff` would replace the clone's index with one of root's.
-  env.GIT_CONFIG_PARAMETERS = `${env.GIT_CONFIG_PARAMETERS ?? ''} 'diff.autoRefreshIndex=false'`.trim();
+  env.GIT_CONFIG_PARAMETERS =
+    `${env.GIT_CONFIG_PARAMETERS ?? ''} 'diff.autoRefreshIndex=false'`.trim();
 }

@@ -1,6 +1,14 @@
 import path from 'node:path';
 import { TueError } from '../base/error.js';
-import { exists, isDirectory, linkDestination, listDirectory, lstat, realPath, writeLink } from '../host/files.js';
+import {
+  exists,
+  isDirectory,
+  linkDestination,
+  listDirectory,
+  lstat,
+  realPath,
+  writeLink,
+} from '../host/files.js';
 import { isInside } from '../host/paths.js';
 import type { Installer, StepFor } from './installer.js';
 import { oneByOne } from './one-by-one.js';
@@ -13,7 +21,8 @@ export function isLinked({ name, destination }: StepFor<'link'>): boolean {
 export function pointsInto(link: string, dir: string): boolean {
   const destination = linkDestination(link);
   return (
-    destination !== undefined && (isInside(destination, dir) || isInside(realPath(link) ?? '', realPath(dir) ?? dir))
+    destination !== undefined &&
+    (isInside(destination, dir) || isInside(realPath(link) ?? '', realPath(dir) ?? dir))
   );
 }
 
@@ -21,13 +30,17 @@ function linksUnder(dir: string): string[] {
   return listDirectory(dir)
     .map((name) => path.join(dir, name))
     .flatMap((file) =>
-      lstat(file)?.isDirectory() && !exists(path.join(file, 'package.xml')) ? linksUnder(file) : [file],
+      lstat(file)?.isDirectory() && !exists(path.join(file, 'package.xml'))
+        ? linksUnder(file)
+        : [file],
     );
 }
 
 /** The links in these workspaces that need a clone, whoever made them. */
 export function linksInto(clone: string, workspaces: readonly string[]): string[] {
-  return workspaces.flatMap((dir) => linksUnder(path.join(dir, 'src'))).filter((link) => pointsInto(link, clone));
+  return workspaces
+    .flatMap((dir) => linksUnder(path.join(dir, 'src')))
+    .filter((link) => pointsInto(link, clone));
 }
 
 /** Whatever is in a link's place and is no link is the user's. */
@@ -49,17 +62,21 @@ export const link: Installer<'link'> = {
 
   missing: (steps) => Promise.resolve(steps.filter((step) => !isLinked(step))),
 
-  install: (steps, { system }) =>
+  install: (steps, context) =>
     oneByOne(steps, (step) => {
       const { name, destination, visit } = step;
       const obstacle = obstacleToLink(step);
       if (obstacle) throw obstacle;
-      if (!isDirectory(destination)) throw new TueError('source', `there is no folder ${destination}`);
+      if (!isDirectory(destination))
+        throw new TueError('source', `there is no folder ${destination}`);
       const before = linkDestination(name);
-      system.onIntent?.([{ verb: 'linked', kind: 'link', name }]);
+      context.onIntent?.([{ verb: 'linked', kind: 'link', name }]);
       writeLink(destination, name);
-      system.changes.push({ verb: 'linked', kind: 'link', name });
+      context.changes.push({ verb: 'linked', kind: 'link', name });
       if (before !== undefined)
-        system.host.reporter.info(`the link now points to ${destination}, not ${before}`, visit.target);
+        context.host.reporter.info(
+          `the link now points to ${destination}, not ${before}`,
+          visit.target,
+        );
     }),
 };

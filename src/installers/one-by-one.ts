@@ -1,4 +1,4 @@
-import { asFailure } from '../base/error.js';
+import { failureOrRethrow } from '../base/error.js';
 import type { Rejection } from './installer.js';
 
 /** For work that has no transaction: each step stands or falls alone. */
@@ -11,7 +11,7 @@ export async function oneByOne<Step extends { name: string }>(
     try {
       await install(step);
     } catch (error) {
-      rejections.push({ name: step.name, error: asFailure(error) });
+      rejections.push({ name: step.name, error: failureOrRethrow(error) });
     }
   }
   return rejections;

@@ -1,7 +1,12 @@
 import { TueError } from '../base/error.js';
 import { refuseOffline } from '../host/download.js';
 import { lastWords } from '../host/process.js';
-import { configuredArchives, isSameSuite, parseOneLineList, type Archive } from './apt/source-lists.js';
+import {
+  configuredArchives,
+  isSameSuite,
+  parseOneLineList,
+  type Archive,
+} from './apt/source-lists.js';
 import type { Installer } from './installer.js';
 import { oneByOne } from './one-by-one.js';
 
@@ -11,7 +16,9 @@ function isPresent(name: string, archives: readonly Archive[]): boolean {
     const same = archives.filter((archive) => isSameSuite(archive, wanted));
     return (
       same.length > 0 &&
-      wanted.components.every((component) => same.some(({ components }) => components.includes(component)))
+      wanted.components.every((component) =>
+        same.some(({ components }) => components.includes(component)),
+      )
     );
   }
   // ppa:OWNER, ppa:OWNER/NAME or ppa:OWNER/DISTRIBUTION/NAME
@@ -24,7 +31,7 @@ export const ppa: Installer<'ppa'> = {
   isPackageManager: true,
   addsArchives: true,
 
-  missing(steps, { system: { os, host } }) {
+  missing(steps, { os, host }) {
     const archives = configuredArchives();
     const absent = steps.filter(({ name }) => !isPresent(name, archives));
     const foreign = absent.filter(({ name }) => !os.isUbuntu && name.startsWith('ppa:'));
@@ -33,13 +40,20 @@ export const ppa: Installer<'ppa'> = {
     return Promise.resolve(absent.filter((step) => !foreign.includes(step)));
   },
 
-  async install(steps, { system }) {
-    refuseOffline(system.host, 'adding an archive');
-    await system.provide('add-apt-repository');
+  async install(steps, context) {
+    refuseOffline(context.host, 'adding an archive');
+    await context.provide('add-apt-repository');
     return oneByOne(steps, async ({ name }) => {
-      const outcome = await system.apt.programs.locked(['add-apt-repository', '--yes', '--no-update', '--', name]);
-      system.apt.sourcesChanged();
-      if (outcome.status !== 0) throw new TueError('package', `cannot add '${name}'`, { output: lastWords(outcome) });
+      const outcome = await context.apt.programs.locked([
+        'add-apt-repository',
+        '--yes',
+        '--no-update',
+        '--',
+        name,
+      ]);
+      context.apt.sourcesChanged();
+      if (outcome.status !== 0)
+        throw new TueError('package', `cannot add '${name}'`, { output: lastWords(outcome) });
     });
   },
 };

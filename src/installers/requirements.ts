@@ -1,11 +1,11 @@
 import type { Origin } from '../base/error.js';
 import { sortedUnique } from '../base/text.js';
 import type { VersionBound } from '../base/version-bound.js';
-import type { WorkStep } from '../resolver/step.js';
+import type { InstallStep } from '../resolver/step.js';
 import type { KeySource } from '../schema/entries.js';
 
 /** One thing that a target needs on the machine. */
-export interface TargetRequirement {
+export interface Requirement {
   kind: string;
   name: string;
   bound?: VersionBound;
@@ -24,32 +24,32 @@ export class Requirements {
   /** Whether the user lets a package manager remove or break what is installed. */
   mayBreak = false;
   /** Reads what other environments need of the packages that they share with this one. */
-  readOthers: () => TargetRequirement[] = () => [];
-  private others?: TargetRequirement[];
-  private own: TargetRequirement[] = [];
+  readOthers: () => Requirement[] = () => [];
+  private others?: Requirement[];
+  private own: Requirement[] = [];
 
-  reset(requirements: TargetRequirement[]): void {
+  reset(requirements: Requirement[]): void {
     this.own = requirements;
   }
 
-  addStep(step: WorkStep): void {
+  addStep(step: InstallStep): void {
     const { kind, name, bound, origin, visit } = step;
     const source = step.kind === 'apt-key-source' ? step.source : undefined;
     this.own.push({ kind, name, bound, origin, source, target: visit.target });
   }
 
-  ofThisEnvironment(kind: string): TargetRequirement[] {
+  ofThisEnvironment(kind: string): Requirement[] {
     return this.own.filter((requirement) => requirement.kind === kind);
   }
 
-  ofAllEnvironments(kind: string): TargetRequirement[] {
+  ofAllEnvironments(kind: string): Requirement[] {
     this.others ??= this.readOthers();
     return [...this.own, ...this.others].filter((requirement) => requirement.kind === kind);
   }
 
   /** The requirements of this environment that put a manifest's bound on a package, by package. */
-  boundsOn(kind: string): Map<string, TargetRequirement[]> {
-    const bounds = new Map<string, TargetRequirement[]>();
+  boundsOn(kind: string): Map<string, Requirement[]> {
+    const bounds = new Map<string, Requirement[]>();
     for (const requirement of this.own) {
       if (requirement.kind !== kind || requirement.bound === undefined) continue;
       bounds.set(requirement.name, [...(bounds.get(requirement.name) ?? []), requirement]);
@@ -59,12 +59,12 @@ export class Requirements {
 }
 
 /** All the bounds of these requirements as one. */
-export function jointBound(requirements: readonly TargetRequirement[]): VersionBound {
+export function jointBound(requirements: readonly Requirement[]): VersionBound {
   return sortedUnique(requirements.flatMap(({ bound }) => bound ?? [])).join(',');
 }
 
 /** For example: the target 'arm' needs libgrid >=2.0 */
-export function describeRequirements(requirements: readonly TargetRequirement[]): string {
+export function describeRequirements(requirements: readonly Requirement[]): string {
   const sentences = requirements.map(({ name, bound, target, environment }) => {
     const place = environment === undefined ? '' : ` of the environment '${environment}'`;
     return `the target '${target}'${place} needs ${[name, bound].filter(Boolean).join(' ')}`;

@@ -1,13 +1,13 @@
-import type { WorkKind, WorkStep } from './step.js';
+import type { InstallKind, InstallStep } from './step.js';
 
 /** Steps of one kind that one installer does in one transaction. */
 export interface Batch {
-  kind: WorkKind;
-  steps: WorkStep[];
+  kind: InstallKind;
+  steps: InstallStep[];
 }
 
 /** Each kind may need those before it: a package its archive, a gem its compiler. */
-const ORDER: readonly WorkKind[] = ['apt-key-source', 'ppa', 'system', 'pip', 'snap', 'gem'];
+const ORDER: readonly InstallKind[] = ['apt-key-source', 'ppa', 'system', 'pip', 'snap', 'gem'];
 
 /**
  * Gathers steps into as few transactions as their order allows. Only a script or a checkout can observe that an
@@ -15,14 +15,15 @@ const ORDER: readonly WorkKind[] = ['apt-key-source', 'ppa', 'system', 'pip', 's
  */
 export class Batches {
   private immediate: Batch[] = [];
-  private deferred: WorkStep[] = [];
+  private deferred: InstallStep[] = [];
   private readonly checkedOut = new Set<string>();
 
   /** Returns the batches that must run before the walk goes on. */
-  add(step: WorkStep): Batch[] {
+  add(step: InstallStep): Batch[] {
     const own: Batch = { kind: step.kind, steps: [step] };
     if (!step.now) this.deferred.push(step);
-    else if (step.kind === 'link' || (step.kind === 'checkout' && this.checkedOut.has(step.name))) return [own];
+    else if (step.kind === 'link' || (step.kind === 'checkout' && this.checkedOut.has(step.name)))
+      return [own];
     else if (step.kind === 'checkout' || step.kind === 'ros-remove-source') {
       this.checkedOut.add(step.name);
       return [...this.takeImmediate(), own];
@@ -41,7 +42,10 @@ export class Batches {
 
   takeAll(): Batch[] {
     const deferred = this.deferred.splice(0);
-    const batches = ORDER.map((kind) => ({ kind, steps: deferred.filter((step) => step.kind === kind) }));
+    const batches = ORDER.map((kind) => ({
+      kind,
+      steps: deferred.filter((step) => step.kind === kind),
+    }));
     return [...this.takeImmediate(), ...batches.filter(({ steps }) => steps.length > 0)];
   }
 }

@@ -1,20 +1,22 @@
 import path from 'node:path';
 import { isWithin, type VersionBound } from '../base/version-bound.js';
 import { parsePipRequest } from '../schema/pip-request.js';
-import type { Dependency, Item, ManifestItem } from './step.js';
+import type { Dependency, RecipeStep, ManifestStep } from './step.js';
 
-type PackageItem = Extract<Item, { now: boolean; bound?: VersionBound }> & { kind: 'system' | 'pip' | 'gem' };
+type PackageItem = Extract<RecipeStep, { now: boolean; bound?: VersionBound }> & {
+  kind: 'system' | 'pip' | 'gem';
+};
 
 /** What a bound needs to know of the graph. */
 export interface BoundedGraph {
-  itemsOf(target: string): readonly Item[];
+  itemsOf(target: string): readonly RecipeStep[];
   /** The version in a source package's manifest, where that has been read. */
-  versionOf(manifest: ManifestItem): string | undefined;
+  versionOf(manifest: ManifestStep): string | undefined;
 }
 
 const MOST_FORWARDS = 10;
 
-function isPackage(item: Item): item is PackageItem {
+function isPackage(item: RecipeStep): item is PackageItem {
   if (item.kind !== 'pip') return item.kind === 'system' || item.kind === 'gem';
   const request = parsePipRequest(item.name);
   return typeof request !== 'string' && request.requirements.length === 1;
@@ -25,7 +27,7 @@ function letters(name: string): string {
 }
 
 /** A target's own items; for a target that only names one other target, that target's. */
-function providingItems(target: string, graph: BoundedGraph): readonly Item[] {
+function providingItems(target: string, graph: BoundedGraph): readonly RecipeStep[] {
   let items = graph.itemsOf(target);
   for (let forwards = 0; forwards < MOST_FORWARDS; forwards++) {
     const [only] = items;
@@ -36,14 +38,17 @@ function providingItems(target: string, graph: BoundedGraph): readonly Item[] {
 }
 
 /** Of several packages, only those that are named after the dependency share its version. */
-function packagesFor(dependency: string, items: readonly Item[]): PackageItem[] {
+function packagesFor(dependency: string, items: readonly RecipeStep[]): PackageItem[] {
   const packages = items.filter(isPackage);
   if (packages.length === 1) return packages;
   return packages.filter(({ name }) => letters(name).includes(letters(dependency)));
 }
 
 /** The packages that a manifest's dependency stands for, each asked for once more with the manifest's bound. */
-export function boundedPackages({ name, bound, origin }: Dependency & Item, graph: BoundedGraph): Item[] {
+export function boundedPackages(
+  { name, bound, origin }: Dependency & RecipeStep,
+  graph: BoundedGraph,
+): RecipeStep[] {
   if (bound === undefined) return [];
   const items = providingItems(name, graph);
   if (items.some(({ kind }) => kind === 'manifest')) return [];
@@ -58,14 +63,19 @@ export function boundedPackages({ name, bound, origin }: Dependency & Item, grap
 }
 
 /** Why a bound that no package manager enforces is not met, or not known to be. */
-export function unmetBound(dependency: Dependency & Item, graph: BoundedGraph): string | undefined {
+export function unmetBound(
+  dependency: Dependency & RecipeStep,
+  graph: BoundedGraph,
+): string | undefined {
   const { name, bound } = dependency;
   if (bound === undefined || boundedPackages(dependency, graph).length > 0) return undefined;
   const items = providingItems(name, graph);
   const manifest = items.find((item) => item.kind === 'manifest');
   if (!manifest) {
     const isAmbiguous = items.filter(isPackage).length > 1;
-    return isAmbiguous ? `the bound ${bound} on ${name} is not checked: no package has that name` : undefined;
+    return isAmbiguous
+      ? `the bound ${bound} on ${name} is not checked: no package has that name`
+      : undefined;
   }
   const version = graph.versionOf(manifest);
   if (version === undefined || isWithin(version, bound)) return undefined;

@@ -5,8 +5,8 @@ import { didYouMean } from '../base/suggest.js';
 import { sortedUnique } from '../base/text.js';
 import { isDirectory, linkDestination, listDirectory } from '../host/files.js';
 import { isInside } from '../host/paths.js';
-import { unfetchedSubmodules, type Declaration } from '../vcs/gitmodules.js';
-import { neededSubmoduleError } from '../vcs/news.js';
+import { unfetchedSubmodules, type Declaration } from '../vcs/git/gitmodules.js';
+import { neededSubmoduleError } from '../vcs/git/news.js';
 import { RosData } from './ros-data.js';
 
 /** One targets repository. */
@@ -48,7 +48,8 @@ export class Catalog {
     const holders =
       this.holders.get(name) ??
       this.listed.filter(
-        ({ entries, dir, readFrom = dir }) => entries.has(name) && isDirectory(path.join(readFrom, name)),
+        ({ entries, dir, readFrom = dir }) =>
+          entries.has(name) && isDirectory(path.join(readFrom, name)),
       );
     this.holders.set(name, holders);
     return holders;
@@ -64,7 +65,9 @@ export class Catalog {
 
   /** The targets with a recipe, so that a pattern never takes in a whole ROS distribution. */
   names(): string[] {
-    return sortedUnique(this.listed.flatMap(({ entries }) => [...entries])).filter((name) => this.hasRecipe(name));
+    return sortedUnique(this.listed.flatMap(({ entries }) => [...entries])).filter((name) =>
+      this.hasRecipe(name),
+    );
   }
 
   dirOf(name: string): string {
@@ -80,7 +83,9 @@ export class Catalog {
   /** A file's path for a message. */
   shortPath(file: string): string {
     const layer = this.layers.find(({ dir }) => isInside(file, dir));
-    return layer ? path.relative(layer.name === BASE_LAYER ? layer.dir : path.dirname(layer.dir), file) : file;
+    return layer
+      ? path.relative(layer.name === BASE_LAYER ? layer.dir : path.dirname(layer.dir), file)
+      : file;
   }
 
   /** The error for a target that is, holds or links into a submodule which has not been fetched. */
@@ -106,7 +111,8 @@ export class Catalog {
     return new TueError('unknown-target', `there is no target '${name}'`, {
       hint: meant
         ? `Did you mean '${meant}'?`
-        : (didYouMean(name, [...this.names(), ...this.ros.names()]) ?? "List the targets with 'tue-get search WORD'."),
+        : (didYouMean(name, [...this.names(), ...this.ros.names()]) ??
+          "List the targets with 'tue-get search WORD'."),
     });
   }
 
@@ -118,7 +124,9 @@ export class Catalog {
     });
     return {
       targets: [...new Set(matches.flatMap(({ targets }) => targets))],
-      errors: matches.filter(({ targets }) => targets.length === 0).map(({ pattern }) => this.unknown(pattern)),
+      errors: matches
+        .filter(({ targets }) => targets.length === 0)
+        .map(({ pattern }) => this.unknown(pattern)),
     };
   }
 }

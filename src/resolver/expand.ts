@@ -6,10 +6,10 @@ import { resolveUserPath } from '../host/paths.js';
 import { ARCHIVE_DISTRO } from '../ros/distros.js';
 import type { Entry, RosSource } from '../schema/entries.js';
 import { missingRosSetting, rosDistroOf } from '../schema/recipe.js';
-import { cloneLocation, isLocalPath, preferredUrl } from '../vcs/git-url.js';
+import { cloneLocation, isLocalPath, preferredUrl } from '../vcs/url.js';
 import type { Method } from '../vcs/sources.js';
 import type { ResolveContext } from './context.js';
-import type { Item, Repository } from './step.js';
+import type { RecipeStep, Repository } from './step.js';
 
 /** Who asks: the target, and the folder that its relative paths start from. */
 export interface Asker {
@@ -19,8 +19,10 @@ export interface Asker {
   generated?: boolean;
 }
 
-export function dependOn(name: string, now: boolean, { catalog }: ResolveContext): Item {
-  return catalog.has(name) ? { kind: 'depend', name, now } : { kind: 'fault', error: catalog.unknown(name) };
+export function dependOn(name: string, now: boolean, { catalog }: ResolveContext): RecipeStep {
+  return catalog.has(name)
+    ? { kind: 'depend', name, now }
+    : { kind: 'fault', error: catalog.unknown(name) };
 }
 
 export function urlOf(
@@ -28,7 +30,11 @@ export function urlOf(
   dir: string,
   variables: ResolveContext['variables'],
 ): string {
-  return isLocalPath(url) ? resolveUserPath(url, dir) : type === 'git' ? preferredUrl(url, variables) : url;
+  return isLocalPath(url)
+    ? resolveUserPath(url, dir)
+    : type === 'git'
+      ? preferredUrl(url, variables)
+      : url;
 }
 
 function repositoryOf(
@@ -45,9 +51,11 @@ function repositoryOf(
   return { type, url, path: place, version, sha256, shallow };
 }
 
-function checkout(repository: Repository, { catalog }: ResolveContext): Item[] {
-  const git: Item[] =
-    repository.type === 'git' && catalog.hasRecipe('git') ? [{ kind: 'depend', name: 'git', now: true }] : [];
+function checkout(repository: Repository, { catalog }: ResolveContext): RecipeStep[] {
+  const git: RecipeStep[] =
+    repository.type === 'git' && catalog.hasRecipe('git')
+      ? [{ kind: 'depend', name: 'git', now: true }]
+      : [];
   return [...git, { kind: 'checkout', name: repository.path, now: true, repository }];
 }
 
@@ -55,11 +63,11 @@ function linkOf({ target }: Asker, { workspaceDir }: ResolveContext): string {
   return path.join(workspaceDir, 'src', target.replace(/^ros-(?=[^.])/, ''));
 }
 
-function rosPackage(name: string, context: ResolveContext): Item[] {
+function rosPackage(name: string, context: ResolveContext): RecipeStep[] {
   const distro = rosDistroOf(context.platform);
   const dashed = name.replaceAll('_', '-');
   const message = `Debian packages have dashes: '${name}' is read as '${dashed}'`;
-  const item: Item = {
+  const item: RecipeStep = {
     kind: 'system',
     name: distro === ARCHIVE_DISTRO ? `ros-${dashed}` : `ros-${distro}-${dashed}`,
     now: false,
@@ -67,23 +75,30 @@ function rosPackage(name: string, context: ResolveContext): Item[] {
   return dashed === name ? [item] : [{ kind: 'warning', message }, item];
 }
 
-function rosSource(source: RosSource, asker: Asker, context: ResolveContext): Item[] {
+function rosSource(source: RosSource, asker: Asker, context: ResolveContext): RecipeStep[] {
   const { rosVersion } = context.platform;
   rosDistroOf(context.platform);
   if (rosVersion === undefined) throw missingRosSetting('TUE_ENV_ROS_VERSION', '2');
   const base = `ros${rosVersion}`;
-  const ros = asker.generated && !context.catalog.hasRecipe(base) ? [] : [dependOn(base, false, context)];
+  const ros =
+    asker.generated && !context.catalog.hasRecipe(base) ? [] : [dependOn(base, false, context)];
   if (source.type === 'system') return [...ros, ...rosPackage(source.name, context)];
 
   const link = linkOf(asker, context);
   const name = path.basename(link);
   if (name.includes('-')) {
-    throw new TueError('recipe', `a ROS package's name cannot have a dash, and this target's is '${name}'`, {
-      hint: `Name the target 'ros-${name.replaceAll('-', '_')}'.`,
-    });
+    throw new TueError(
+      'recipe',
+      `a ROS package's name cannot have a dash, and this target's is '${name}'`,
+      {
+        hint: `Name the target 'ros-${name.replaceAll('-', '_')}'.`,
+      },
+    );
   }
   const repository =
-    source.type !== 'path' ? { ...repositoryOf(source, asker, context), subDir: source['sub-dir'] ?? '' } : undefined;
+    source.type !== 'path'
+      ? { ...repositoryOf(source, asker, context), subDir: source['sub-dir'] ?? '' }
+      : undefined;
   const dir = repository
     ? path.resolve(repository.path, `./${repository.subDir ?? ''}`)
     : resolveUserPath(source.path ?? '', asker.dir);
@@ -95,7 +110,7 @@ function rosSource(source: RosSource, asker: Asker, context: ResolveContext): It
   ];
 }
 
-function itemsOf(entry: Entry, asker: Asker, context: ResolveContext): Item[] {
+function itemsOf(entry: Entry, asker: Asker, context: ResolveContext): RecipeStep[] {
   switch (entry.type) {
     case 'target':
       return [dependOn(entry.name, entry.now, context)];
@@ -127,13 +142,21 @@ function itemsOf(entry: Entry, asker: Asker, context: ResolveContext): Item[] {
       return rosSource(entry.source, asker, context).map((item) => ({ ...item, neverNow: true }));
     case 'ros-remove-source': {
       const name = repositoryOf(entry.source, asker, context).path;
-      return [{ kind: 'ros-remove-source', name, now: true, link: linkOf(asker, context), eol: entry.source.eol }];
+      return [
+        {
+          kind: 'ros-remove-source',
+          name,
+          now: true,
+          link: linkOf(asker, context),
+          eol: entry.source.eol,
+        },
+      ];
     }
   }
 }
 
 /** What an entry asks for, whether it stands in a recipe or comes from a script. */
-export function expandEntry(entry: Entry, asker: Asker, context: ResolveContext): Item[] {
+export function expandEntry(entry: Entry, asker: Asker, context: ResolveContext): RecipeStep[] {
   try {
     return itemsOf(entry, asker, context).map((item) => ({ ...item, origin: entry.origin }));
   } catch (error) {

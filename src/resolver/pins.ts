@@ -1,6 +1,6 @@
 import { groupBy } from '../base/graph.js';
-import type { Want } from '../schema/state.js';
-import { isSameRepository } from '../vcs/git-url.js';
+import type { StoredRequirement } from '../schema/state.js';
+import { isSameRepository } from '../vcs/url.js';
 import { TueError } from '../base/error.js';
 import { stepsOf, type Plan } from './plan.js';
 import type { Repository, Step } from './step.js';
@@ -15,7 +15,10 @@ export interface Pin {
  * The last version that the plan names for a clone wins, as it does when each entry checks out in turn. Where the plan
  * names none, a version that a recorded target outside this run asks for stays.
  */
-export function settlePins(plan: Plan, recorded: Readonly<Record<string, readonly Want[]>>): Map<string, Pin> {
+export function settlePins(
+  plan: Plan,
+  recorded: Readonly<Record<string, readonly StoredRequirement[]>>,
+): Map<string, Pin> {
   const pins = new Map<string, Pin>(stepsOf(plan, 'checkout').map(({ name }) => [name, {}]));
   for (const [target, wants] of Object.entries(recorded)) {
     for (const { kind, name, version } of wants) {
@@ -24,13 +27,16 @@ export function settlePins(plan: Plan, recorded: Readonly<Record<string, readonl
     }
   }
   for (const { name, repository } of stepsOf(plan, 'checkout')) {
-    if (repository.version !== undefined) pins.set(name, { ...pins.get(name), version: repository.version });
+    if (repository.version !== undefined)
+      pins.set(name, { ...pins.get(name), version: repository.version });
   }
   return pins;
 }
 
 function isSameSource(one: Repository, other: Repository): boolean {
-  return isSameRepository(one.url, other.url) && one.type === other.type && one.sha256 === other.sha256;
+  return (
+    isSameRepository(one.url, other.url) && one.type === other.type && one.sha256 === other.sha256
+  );
 }
 
 function describe({ url, type = 'git', sha256 }: Repository): string {
@@ -38,10 +44,13 @@ function describe({ url, type = 'git', sha256 }: Repository): string {
 }
 
 /** Warnings and faults for entries that want different things in one place. */
-export function conflictsIn(plan: Plan, recorded: Readonly<Record<string, readonly Want[]>>): Step[] {
+export function conflictsIn(
+  plan: Plan,
+  recorded: Readonly<Record<string, readonly StoredRequirement[]>>,
+): Step[] {
   const conflicts: Step[] = [];
   const outside = Object.entries(recorded).flatMap(([target, wants]) =>
-    plan.edges.has(target) ? [] : wants.map((want) => ({ ...want, target })),
+    plan.edges.has(target) ? [] : wants.map((requirement) => ({ ...requirement, target })),
   );
   const pinned = groupBy(
     outside.filter(({ kind, version }) => kind === 'checkout' && version !== undefined),
@@ -64,7 +73,10 @@ export function conflictsIn(plan: Plan, recorded: Readonly<Record<string, readon
           visit,
           origin,
         });
-      } else if (winner && (repository.version ?? winner.repository.version) !== winner.repository.version) {
+      } else if (
+        winner &&
+        (repository.version ?? winner.repository.version) !== winner.repository.version
+      ) {
         const message = `wants version ${repository.version} of ${repository.url}, but gets ${winner.repository.version}, which ${winner.visit.target} asks for later`;
         conflicts.push({ kind: 'warning', message, visit, origin });
       }

@@ -1,5 +1,5 @@
 import { Batches, type Batch } from './batches.js';
-import { isWork, type Step, type StepOf } from './step.js';
+import { isInstallStep, type Step, type StepOf } from './step.js';
 import { Walk, type Graph } from './walk.js';
 
 export type Stage = Batch | { kind: 'script'; steps: StepOf<'script'>[] };
@@ -19,12 +19,16 @@ export function makePlan(graph: Graph, roots: readonly string[]): Plan {
   const steps = [...walk.fromRoots(roots)];
   const batches = new Batches();
   const stages = steps.flatMap((step): Stage[] => {
-    if (step.kind === 'script') return [...batches.takeImmediate(), { kind: 'script', steps: [step] }];
-    return isWork(step) ? batches.add(step) : [];
+    if (step.kind === 'script')
+      return [...batches.takeImmediate(), { kind: 'script', steps: [step] }];
+    return isInstallStep(step) ? batches.add(step) : [];
   });
   return { roots, edges: walk.edges, steps, stages: [...stages, ...batches.takeAll()] };
 }
 
-export function stepsOf<Kind extends Step['kind']>(plan: Pick<Plan, 'steps'>, kind: Kind): StepOf<Kind>[] {
+export function stepsOf<Kind extends Step['kind']>(
+  plan: Pick<Plan, 'steps'>,
+  kind: Kind,
+): StepOf<Kind>[] {
   return plan.steps.filter((step): step is StepOf<Kind> => step.kind === kind);
 }

@@ -22,7 +22,9 @@ export class RecipeMemo {
 
   constructor(environmentDir: string) {
     this.file = path.join(cacheDir(), 'recipes', `${digest(environmentDir)}.json`);
-    const kept = unlessFailing(() => parseJson(readText(this.file) ?? '', keptRecipes, 'the kept recipes', 'file'));
+    const kept = unlessFailing(() =>
+      parseJson(readText(this.file) ?? '', keptRecipes, 'the kept recipes', 'file'),
+    );
     this.known = new Map(Object.entries(kept?.recipes ?? {}));
   }
 
@@ -36,7 +38,10 @@ export class RecipeMemo {
   save(): void {
     if ([...this.used.keys()].every((key) => this.known.has(key))) return;
     unlessFailing(() =>
-      writeAtomically(this.file, JSON.stringify({ version: 1, recipes: Object.fromEntries(this.used) })),
+      writeAtomically(
+        this.file,
+        JSON.stringify({ version: 1, recipes: Object.fromEntries(this.used) }),
+      ),
     );
   }
 }

@@ -1,25 +1,25 @@
 import path from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { asFailure, TueError } from '../base/error.js';
+import { failureOrRethrow, TueError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { isDirectory, readBytes } from '../host/files.js';
 import { unlessFailing } from '../host/memo.js';
 import { parseManifest } from '../ros/manifest.js';
-import type { Want } from '../schema/state.js';
-import { holdAt, type Wish } from '../vcs/move.js';
-import type { Preview } from '../vcs/source.js';
+import type { StoredRequirement } from '../schema/state.js';
+import { holdAt, type Wish } from '../vcs/git/move.js';
+import type { Preview } from '../vcs/git/source.js';
 import type { Sources } from '../vcs/sources.js';
 import { boundedPackages, unmetBound, type BoundedGraph } from './bounds.js';
 import type { ResolveContext } from './context.js';
-import { manifestItems } from './manifest-items.js';
+import { manifestSteps } from './manifest-steps.js';
 import { conflictsIn, settlePins, type Pin } from './pins.js';
 import { makePlan, stepsOf, type Plan } from './plan.js';
-import type { Item, ManifestItem, Repository, Step } from './step.js';
+import type { RecipeStep, ManifestStep, Repository, Step } from './step.js';
 import { readTarget, type Target } from './target.js';
 import type { Graph } from './walk.js';
 
 /** What looking at a source, before any change, has shown. */
-export type Finding = { preview: Preview } | { failure: TueError };
+export type SourceSurvey = { preview: Preview } | { failure: TueError };
 
 const MANIFEST = { name: 'package.xml', limit: LIMITS.manifestBytes };
 /** A changed version changes manifests, which can name another version; real graphs settle in the second round. */
@@ -28,14 +28,14 @@ const MOST_ROUNDS = 5;
 /** Reads the recipes that are reached, and fetches each source as soon as it is known, to read its manifest. */
 export class Resolver implements Graph {
   private readonly targets = new Map<string, Target>();
-  private readonly manifests = new Map<string, readonly Item[]>();
+  private readonly manifests = new Map<string, readonly RecipeStep[]>();
   private readonly manifestBytes = new Map<string, Buffer | undefined>();
-  private readonly findings = new Map<Repository, { version?: string; finding: Finding }>();
+  private readonly findings = new Map<Repository, { version?: string; finding: SourceSurvey }>();
   private readonly explored = new Set<string>();
   private pins = new Map<string, Pin>();
   private planned = new Set<Repository>();
   private readonly bounded: BoundedGraph = {
-    itemsOf: (name) => this.target(name).items,
+    itemsOf: (name) => this.target(name).steps,
     versionOf: (manifest) => {
       const bytes = this.manifestBytes.get(keyOf(manifest));
       return bytes && unlessFailing(() => parseManifest(bytes, MANIFEST.name).version);
@@ -46,7 +46,7 @@ export class Resolver implements Graph {
     readonly context: ResolveContext,
     /** Absent on a machine without git, where every source stays unseen. */
     private readonly sources: Sources | undefined,
-    private readonly recorded: Readonly<Record<string, readonly Want[]>> = {},
+    private readonly recorded: Readonly<Record<string, readonly StoredRequirement[]>> = {},
   ) {}
 
   target(name: string): Target {
@@ -55,20 +55,24 @@ export class Resolver implements Graph {
     return target;
   }
 
-  itemsOf(manifest: ManifestItem): readonly Item[] {
+  dependenciesOf(manifest: ManifestStep): readonly RecipeStep[] {
     return this.manifests.get(keyOf(manifest)) ?? [];
   }
 
-  findingOf(repository: Repository): Finding | undefined {
+  surveyOf(repository: Repository): SourceSurvey | undefined {
     return this.findings.get(repository)?.finding;
   }
 
   /** The settled version for what was planned; its own for what a script asks later. */
   wishOf(repository: Repository): Wish {
     const pin = this.pins.get(repository.path);
-    const version = this.planned.has(repository) ? pin?.version : (repository.version ?? pin?.version);
+    const version = this.planned.has(repository)
+      ? pin?.version
+      : (repository.version ?? pin?.version);
     const commit = this.context.heldCommit?.(repository.path);
-    return commit === undefined ? { ...pin, version, tryBranches: this.context.tryBranches } : holdAt(commit, version);
+    return commit === undefined
+      ? { ...pin, version, tryBranches: this.context.tryBranches }
+      : holdAt(commit, version);
   }
 
   async plan(roots: readonly string[]): Promise<Plan> {
@@ -84,13 +88,16 @@ export class Resolver implements Graph {
           this.findings.get(repository)?.version !== this.versionKey(repository),
       );
       if (stale.length === 0 || round === MOST_ROUNDS)
-        return { ...plan, steps: [...plan.steps, ...conflictsIn(plan, this.recorded), ...this.unmetBounds(plan)] };
+        return {
+          ...plan,
+          steps: [...plan.steps, ...conflictsIn(plan, this.recorded), ...this.unmetBounds(plan)],
+        };
       await this.explore(stale);
     }
   }
 
   /** Follows items to all that they lead to. */
-  async explore(items: readonly Item[]): Promise<void> {
+  async explore(items: readonly RecipeStep[]): Promise<void> {
     const pending: Promise<unknown>[] = [];
     const begin = async (piece: Promise<unknown>): Promise<void> => {
       pending.push(piece);
@@ -102,32 +109,39 @@ export class Resolver implements Graph {
     for (const item of work) {
       if (item.kind === 'depend' && !this.explored.has(item.name)) {
         this.explored.add(item.name);
-        work.push(...this.target(item.name).items);
+        work.push(...this.target(item.name).steps);
       }
       // A package's repository is looked at for its manifest.
-      if (item.kind === 'checkout' && item.repository.subDir === undefined) await begin(this.look(item.repository));
-      if (item.kind === 'manifest') await begin(this.readManifest(item).then((found) => this.explore(found)));
+      if (item.kind === 'checkout' && item.repository.subDir === undefined)
+        await begin(this.look(item.repository));
+      if (item.kind === 'manifest')
+        await begin(this.readManifest(item).then((found) => this.explore(found)));
     }
     // No git process may outlive a failure or an interruption.
-    for (const result of await Promise.allSettled(pending)) if (result.status === 'rejected') throw result.reason;
+    for (const result of await Promise.allSettled(pending))
+      if (result.status === 'rejected') throw result.reason;
   }
 
   /** For a source that could not be fetched early: reads the manifest now that the checkout is there. */
-  async catchUp(item: ManifestItem): Promise<void> {
+  async catchUp(item: ManifestStep): Promise<void> {
     if (this.manifests.has(keyOf(item))) return;
     await this.explore(await this.readManifest({ ...item, repository: undefined }, keyOf(item)));
   }
 
   /** The items, and after each dependency with a version bound the packages that the bound applies to. */
-  withBounds(items: readonly Item[]): Item[] {
-    return items.flatMap((item) => (item.kind === 'depend' ? [item, ...boundedPackages(item, this.bounded)] : [item]));
+  withBounds(items: readonly RecipeStep[]): RecipeStep[] {
+    return items.flatMap((item) =>
+      item.kind === 'depend' ? [item, ...boundedPackages(item, this.bounded)] : [item],
+    );
   }
 
   private unmetBounds(plan: Plan): Step[] {
     return stepsOf(plan, 'manifest').flatMap((step) =>
-      this.itemsOf(step).flatMap((item): Step[] => {
+      this.dependenciesOf(step).flatMap((item): Step[] => {
         const message = item.kind === 'depend' ? unmetBound(item, this.bounded) : undefined;
-        return message === undefined ? [] : [{ kind: 'warning', message, visit: step.visit, origin: item.origin }];
+        return message === undefined
+          ? []
+          : [{ kind: 'warning', message, visit: step.visit, origin: item.origin }];
       }),
     );
   }
@@ -137,46 +151,56 @@ export class Resolver implements Graph {
     return version ?? `after ${formerVersion}`;
   }
 
-  private async look(repository: Repository, file?: typeof MANIFEST): Promise<Finding | undefined> {
+  private async look(
+    repository: Repository,
+    file?: typeof MANIFEST,
+  ): Promise<SourceSurvey | undefined> {
     if (!this.sources?.canSee(repository)) return undefined;
     const { url, path: place, subDir } = repository;
     const [wish, version] = [this.wishOf(repository), this.versionKey(repository)];
-    const finding = await this.sources
+    const survey = await this.sources
       .inParallel(url, place, (source) => source.preview(wish, subDir, file), repository)
       .then(
         (preview) => ({ preview }),
-        (error: unknown) => ({ failure: asFailure(error) }),
+        (error: unknown) => ({ failure: failureOrRethrow(error) }),
       );
-    this.findings.set(repository, { version, finding });
-    return finding;
+    this.findings.set(repository, { version, finding: survey });
+    return survey;
   }
 
-  private async readManifest(item: ManifestItem & Pick<Item, 'origin'>, key = keyOf(item)): Promise<readonly Item[]> {
+  private async readManifest(
+    item: ManifestStep & Pick<RecipeStep, 'origin'>,
+    key = keyOf(item),
+  ): Promise<readonly RecipeStep[]> {
     const { repository, origin } = item;
-    const finding = repository && (await this.look(repository, MANIFEST));
+    const survey = repository && (await this.look(repository, MANIFEST));
     this.manifests.delete(key);
-    if (repository && (!finding || 'failure' in finding)) return [];
-    const preview = finding && 'preview' in finding ? finding.preview : undefined;
+    if (repository && (!survey || 'failure' in survey)) return [];
+    const preview = survey && 'preview' in survey ? survey.preview : undefined;
     const dir = this.context.catalog.readable(item.dir);
-    let items: Item[];
+    let items: RecipeStep[];
     try {
       if (!(preview?.hasFolder ?? isDirectory(dir))) {
         throw new TueError(
           'recipe',
-          repository ? `${repository.url} has no folder '${repository.subDir}'` : `there is no folder ${item.dir}`,
+          repository
+            ? `${repository.url} has no folder '${repository.subDir}'`
+            : `there is no folder ${item.dir}`,
         );
       }
-      const bytes = preview ? preview.file : readBytes(path.join(dir, MANIFEST.name), MANIFEST.limit);
+      const bytes = preview
+        ? preview.file
+        : readBytes(path.join(dir, MANIFEST.name), MANIFEST.limit);
       this.manifestBytes.set(key, bytes);
-      items = this.withBounds(manifestItems(item, bytes, this.context));
+      items = this.withBounds(manifestSteps(item, bytes, this.context));
     } catch (error) {
-      items = [{ kind: 'fault', error: asFailure(error), origin }];
+      items = [{ kind: 'fault', error: failureOrRethrow(error), origin }];
     }
     this.manifests.set(key, items);
     return items;
   }
 }
 
-function keyOf({ dir, link }: ManifestItem): string {
+function keyOf({ dir, link }: ManifestStep): string {
   return `${link}\0${dir}`;
 }

@@ -1,5 +1,11 @@
 import { TueError } from '../base/error.js';
-import { portableEntries, releasedEntry, ruleEntries, sourceEntry, type Written } from '../ros/recipes.js';
+import {
+  portableEntries,
+  releasedEntry,
+  ruleEntries,
+  sourceEntry,
+  type Written,
+} from '../ros/recipes.js';
 import { resolveRule, speaksOf } from '../ros/rosdep.js';
 import type { DataLayer, Digest } from '../schema/ros-data.js';
 import type { RosPackage } from '../schema/rosdistro.js';
@@ -36,9 +42,12 @@ export class RosData {
   /** As in rosdep, a file that does not speak of the OS leaves the key to the next. */
   layerOf(target: string, os?: string): LoadedLayer | undefined {
     const having = this.layers.filter(({ digest }) => Object.hasOwn(digest.rules, target));
-    const speaking = having.find(({ digest }) => os !== undefined && speaksOf(digest.rules[target] ?? {}, os));
+    const speaking = having.find(
+      ({ digest }) => os !== undefined && speaksOf(digest.rules[target] ?? {}, os),
+    );
     return (
-      this.packageOf(target)?.layer ?? (targetName.safeParse(target).success ? (speaking ?? having[0]) : undefined)
+      this.packageOf(target)?.layer ??
+      (targetName.safeParse(target).success ? (speaking ?? having[0]) : undefined)
     );
   }
 
@@ -80,9 +89,13 @@ export class RosData {
       });
     }
     if (source?.type !== 'git') {
-      throw new TueError('unknown-target', `the index has no git repository for the source of '${name}'`, {
-        hint: `Take its binary: tue-get install --no-from-source ${name}`,
-      });
+      throw new TueError(
+        'unknown-target',
+        `the index has no git repository for the source of '${name}'`,
+        {
+          hint: `Take its binary: tue-get install --no-from-source ${name}`,
+        },
+      );
     }
     const folder = this.fromSource.get(name);
     // The repository has to be seen before the folder can be known.

@@ -14,7 +14,7 @@ export interface Repository extends Method {
 }
 
 /** Work for an installer. `name` says what it is about: a package, or the path of what it makes. */
-export type Work = {
+export type Installation = {
   name: string;
   now: boolean;
   /** For a package: the versions that a `package.xml` accepts. */
@@ -27,7 +27,7 @@ export type Work = {
   | { kind: 'link'; destination: string }
   | { kind: 'ros-remove-source'; link: string; eol: string }
 );
-export type WorkKind = Work['kind'];
+export type InstallKind = Installation['kind'];
 
 export interface Dependency {
   kind: 'depend';
@@ -37,7 +37,7 @@ export interface Dependency {
 }
 
 /** The place of a package's dependencies, which are known once its `package.xml` has been read. */
-export interface ManifestItem {
+export interface ManifestStep {
   kind: 'manifest';
   /** The package's folder. */
   dir: string;
@@ -47,14 +47,14 @@ export interface ManifestItem {
 }
 
 type Plain =
-  | Work
-  | ManifestItem
+  | Installation
+  | ManifestStep
   | { kind: 'script'; name: string }
   | { kind: 'warning'; message: string }
   | { kind: 'fault'; error: TueError };
 
 /** What a recipe asks for. `neverNow` marks what a `ros` entry brings, which `target-now` leaves deferred. */
-export type Item = (Plain | Dependency) & { origin?: Origin; neverNow?: boolean };
+export type RecipeStep = (Plain | Dependency) & { origin?: Origin; neverNow?: boolean };
 
 /** A target, and the way by which the run came to it. */
 export interface Visit {
@@ -64,10 +64,10 @@ export interface Visit {
 
 /** An item at its place in a run. */
 export type Step = Plain & { visit: Visit; origin?: Origin };
-export type WorkStep = Extract<Step, { now: boolean }>;
+export type InstallStep = Extract<Step, { now: boolean }>;
 export type StepOf<Kind extends Step['kind']> = Step & { kind: Kind };
 
-export function isWork(step: Step): step is WorkStep {
+export function isInstallStep(step: Step): step is InstallStep {
   return 'now' in step;
 }
 

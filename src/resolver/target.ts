@@ -1,73 +1,88 @@
 import path from 'node:path';
-import { asFailure, TueError } from '../base/error.js';
+import { failureOrRethrow, TueError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { withoutSecrets } from '../base/secrets.js';
 import { exists, listDirectory, readText } from '../host/files.js';
 import { parseRecipe, readEntries } from '../schema/recipe.js';
 import type { ResolveContext } from './context.js';
 import { expandEntry } from './expand.js';
-import type { Item } from './step.js';
+import type { RecipeStep } from './step.js';
 
 /** A target as it applies to one platform. */
 export interface Target {
   /** Skipped under CI. */
   ignored: boolean;
-  items: Item[];
+  steps: RecipeStep[];
 }
 
 const MISNAMED_RECIPE = /^install\.ya?ml(\.txt)?$/i;
 
-function recipeItems(name: string, file: string, context: ResolveContext): Item[] {
+function recipeSteps(name: string, file: string, context: ResolveContext): RecipeStep[] {
   const text = readText(context.catalog.readable(file), LIMITS.recipeBytes);
-  if (text === undefined) throw new TueError('recipe', 'this is a link to nothing', { origin: { file } });
+  if (text === undefined)
+    throw new TueError('recipe', 'this is a link to nothing', { origin: { file } });
   const { entries, warnings } =
     context.memo?.parse(text, file, context.platform) ?? parseRecipe(text, file, context.platform);
   return [
-    ...warnings.map((warning): Item => ({ kind: 'warning', ...warning })),
-    ...entries.flatMap((entry) => expandEntry(entry, { target: name, dir: path.dirname(file) }, context)),
+    ...warnings.map((warning): RecipeStep => ({ kind: 'warning', ...warning })),
+    ...entries.flatMap((entry) =>
+      expandEntry(entry, { target: name, dir: path.dirname(file) }, context),
+    ),
   ];
 }
 
-function generatedItems(name: string, context: ResolveContext): Item[] {
+function generatedSteps(name: string, context: ResolveContext): RecipeStep[] {
   const { catalog, platform } = context;
   const origin = { file: withoutSecrets(catalog.ros.layerOf(name, platform.os)?.location ?? name) };
   try {
-    const { entries } = readEntries({ data: catalog.ros.entriesOf(name, platform.os), locate: () => origin }, platform);
+    const { entries } = readEntries(
+      { data: catalog.ros.entriesOf(name, platform.os), locate: () => origin },
+      platform,
+    );
     const asker = { target: name, dir: path.dirname(origin.file), generated: true };
     return entries.flatMap((entry) => expandEntry(entry, asker, context));
   } catch (error) {
-    return [{ kind: 'fault', error: asFailure(error), origin }];
+    return [{ kind: 'fault', error: failureOrRethrow(error), origin }];
   }
 }
 
-/** A fault becomes an item, so that it is reported with the chain of targets that leads to it. */
+/** A fault becomes a step, so that it is reported with the chain of targets that leads to it. */
 export function readTarget(name: string, context: ResolveContext): Target {
   if (!context.catalog.hasRecipe(name) && context.catalog.has(name))
-    return { ignored: false, items: generatedItems(name, context) };
+    return { ignored: false, steps: generatedSteps(name, context) };
   const dir = context.catalog.dirOf(name);
   const [recipe, script] = [path.join(dir, 'install.yaml'), path.join(dir, 'install.bash')];
-  const items: Item[] = [];
+  const steps: RecipeStep[] = [];
   try {
     const files = listDirectory(context.catalog.readable(dir));
-    const skips = (marker: string): boolean => context.variables.CI === 'true' && files.includes(marker);
-    if (skips('.ci_ignore')) return { ignored: true, items };
+    const skips = (marker: string): boolean =>
+      context.variables.CI === 'true' && files.includes(marker);
+    if (skips('.ci_ignore')) return { ignored: true, steps };
     const lacking = context.catalog.lackingSubmodule(name);
-    if (lacking) return { ignored: false, items: [{ kind: 'fault', error: lacking }] };
+    if (lacking) return { ignored: false, steps: [{ kind: 'fault', error: lacking }] };
     const hasScript = files.includes('install.bash') && exists(context.catalog.readable(script));
     const misnamed = files.find((file) => MISNAMED_RECIPE.test(file));
     if (files.includes('install.yaml')) {
-      if (!skips('.ci_ignore_yaml')) items.push(...recipeItems(name, recipe, context));
+      if (!skips('.ci_ignore_yaml')) steps.push(...recipeSteps(name, recipe, context));
     } else if (misnamed) {
-      throw new TueError('recipe', `the recipe is named ${misnamed}, and only install.yaml is read`, {
-        origin: { file: path.join(dir, misnamed) },
-        hint: 'Rename it to install.yaml.',
-      });
+      throw new TueError(
+        'recipe',
+        `the recipe is named ${misnamed}, and only install.yaml is read`,
+        {
+          origin: { file: path.join(dir, misnamed) },
+          hint: 'Rename it to install.yaml.',
+        },
+      );
     } else if (!hasScript) {
-      items.push({ kind: 'warning', message: 'the target has neither an install.yaml nor an install.bash' });
+      steps.push({
+        kind: 'warning',
+        message: 'the target has neither an install.yaml nor an install.bash',
+      });
     }
-    if (hasScript && !skips('.ci_ignore_bash')) items.push({ kind: 'script', name: script, origin: { file: script } });
+    if (hasScript && !skips('.ci_ignore_bash'))
+      steps.push({ kind: 'script', name: script, origin: { file: script } });
   } catch (error) {
-    items.push({ kind: 'fault', error: asFailure(error), origin: { file: recipe } });
+    steps.push({ kind: 'fault', error: failureOrRethrow(error), origin: { file: recipe } });
   }
-  return { ignored: false, items };
+  return { ignored: false, steps };
 }

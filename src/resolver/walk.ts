@@ -1,19 +1,19 @@
 import { TueError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { formatChain } from '../base/text.js';
-import { chainOf, type Item, type ManifestItem, type Step, type Visit } from './step.js';
+import { chainOf, type RecipeStep, type ManifestStep, type Step, type Visit } from './step.js';
 import type { Target } from './target.js';
 
 /** The resolved graph, as a walk reads it. */
 export interface Graph {
   target(name: string): Target;
   /** Empty while the manifest is unknown. */
-  itemsOf(manifest: ManifestItem): readonly Item[];
+  dependenciesOf(manifest: ManifestStep): readonly RecipeStep[];
 }
 
 interface Frame {
   visit: Visit;
-  items: Iterator<Item>;
+  items: Iterator<RecipeStep>;
   /** Whether this frame is the target's own, as opposed to one for a manifest or a script's call. */
   entered: boolean;
 }
@@ -21,8 +21,8 @@ interface Frame {
 const AFTER_OTHER_ENTRIES: readonly string[] = ['system', 'pip', 'ppa', 'snap', 'gem'];
 
 /** A file's immediate packages run after its other entries, by kind, and its script last. */
-function inRunningOrder(items: readonly Item[], now: boolean): Item[] {
-  const rank = (item: Item): number =>
+function inRunningOrder(items: readonly RecipeStep[], now: boolean): RecipeStep[] {
+  const rank = (item: RecipeStep): number =>
     item.kind === 'script'
       ? AFTER_OTHER_ENTRIES.length
       : 'now' in item && item.now
@@ -51,7 +51,7 @@ export class Walk {
   }
 
   /** The steps for items that a target's script asks for while it runs. */
-  fromItems(items: readonly Item[], visit: Visit): Generator<Step> {
+  fromSteps(items: readonly RecipeStep[], visit: Visit): Generator<Step> {
     return this.from({ visit, items: items.values(), entered: false });
   }
 
@@ -63,21 +63,30 @@ export class Walk {
     if (now) this.ranNow.add(name);
     if (!this.edges.has(name)) this.edges.set(name, new Set());
     this.active.add(name);
-    return { visit, items: inRunningOrder(target.items, now).values(), entered: true };
+    return { visit, items: inRunningOrder(target.steps, now).values(), entered: true };
   }
 
-  private *cycleWarning(visit: Visit, { name, origin }: Item & { name: string }): Generator<Step> {
+  private *cycleWarning(
+    visit: Visit,
+    { name, origin }: RecipeStep & { name: string },
+  ): Generator<Step> {
     const key = `${visit.target}/${name}`;
     if (name === visit.target || this.cycles.has(key)) return;
     this.cycles.add(key);
     const chain = chainOf(visit);
     const cycle = formatChain([...chain.slice(chain.lastIndexOf(name)), name]);
-    yield { kind: 'warning', message: `these targets depend on each other: ${cycle}`, visit, origin };
+    yield {
+      kind: 'warning',
+      message: `these targets depend on each other: ${cycle}`,
+      visit,
+      origin,
+    };
   }
 
   private *from(first: Frame): Generator<Step> {
     const stack = [first];
-    const leave = (frame: Frame | undefined): unknown => frame?.entered && this.active.delete(frame.visit.target);
+    const leave = (frame: Frame | undefined): unknown =>
+      frame?.entered && this.active.delete(frame.visit.target);
     try {
       for (let top = stack.at(-1); top; top = stack.at(-1)) {
         const { visit } = top;
@@ -89,13 +98,17 @@ export class Walk {
         const item = next.value;
         if (item.kind !== 'depend') {
           yield { ...item, visit };
-          if (item.kind === 'manifest') stack.push({ visit, items: this.graph.itemsOf(item).values(), entered: false });
+          if (item.kind === 'manifest')
+            stack.push({ visit, items: this.graph.dependenciesOf(item).values(), entered: false });
           continue;
         }
         this.edges.get(visit.target)?.add(item.name);
         if (this.active.has(item.name)) yield* this.cycleWarning(visit, item);
         else if (this.active.size >= LIMITS.graphDepth) {
-          const error = new TueError('recipe', `the targets nest deeper than the limit of ${LIMITS.graphDepth}`);
+          const error = new TueError(
+            'recipe',
+            `the targets nest deeper than the limit of ${LIMITS.graphDepth}`,
+          );
           yield { kind: 'fault', error, visit, origin: item.origin };
         } else {
           const frame = this.enter({ target: item.name, parent: visit }, item.now);

@@ -16,31 +16,39 @@ function tokenize(condition: string): string[] {
   for (let offset = 0; offset < condition.length; offset = TOKEN.lastIndex) {
     TOKEN.lastIndex = offset;
     const token = TOKEN.exec(condition)?.[1];
-    if (token === undefined) throw new SyntaxError(`unexpected '${condition.slice(offset, offset + 20)}'`);
+    if (token === undefined)
+      throw new SyntaxError(`unexpected '${condition.slice(offset, offset + 20)}'`);
     tokens.push(token);
   }
   return tokens;
 }
 
 /** A REP 149 condition. Values compare as text, an unset variable is empty, and `and` binds tighter than `or`. */
-export function evaluateCondition(condition: string, variables: Record<string, string | undefined>): boolean {
+export function evaluateCondition(
+  condition: string,
+  variables: Record<string, string | undefined>,
+): boolean {
   const tokens = tokenize(condition.trim());
   let position = 0;
   const accept = (token: string): boolean => tokens[position] === token && ++position > 0;
   const expected = (what: string): SyntaxError =>
-    new SyntaxError(`expected ${what}, found ${position < tokens.length ? `'${tokens[position]}'` : 'the end'}`);
+    new SyntaxError(
+      `expected ${what}, found ${position < tokens.length ? `'${tokens[position]}'` : 'the end'}`,
+    );
 
   function operand(): string {
     const token = tokens[position];
     if (token === undefined || /^[=!<>()]/.test(token)) throw expected('a value');
     position++;
-    if (token.startsWith('$')) return Object.hasOwn(variables, token.slice(1)) ? (variables[token.slice(1)] ?? '') : '';
+    if (token.startsWith('$'))
+      return Object.hasOwn(variables, token.slice(1)) ? (variables[token.slice(1)] ?? '') : '';
     return /^["']/.test(token) ? token.slice(1, -1) : token;
   }
 
   function comparison(depth: number): boolean {
     if (accept('(')) {
-      if (depth >= LIMITS.nesting) throw new SyntaxError(`it nests deeper than the limit of ${LIMITS.nesting}`);
+      if (depth >= LIMITS.nesting)
+        throw new SyntaxError(`it nests deeper than the limit of ${LIMITS.nesting}`);
       const inner = either(depth + 1);
       if (!accept(')')) throw expected("')'");
       return inner;

@@ -48,7 +48,8 @@ export async function yamlAt(location: string, host: Host): Promise<YamlFile> {
 export function reportWarnings(warnings: readonly Warning[], { reporter }: Host): void {
   for (const warning of warnings.slice(0, MOST_WARNINGS)) reporter.warn(formatWarning(warning));
   const [next, ...rest] = warnings.slice(MOST_WARNINGS);
-  if (next) reporter.warn(`${next.origin.file}: ${plural(rest.length + 1, 'more key')} without effect`);
+  if (next)
+    reporter.warn(`${next.origin.file}: ${plural(rest.length + 1, 'more key')} without effect`);
 }
 
 export function kindOf({ data }: Located): DataKind {
@@ -68,7 +69,11 @@ export function beside(location: string, name: string): string {
 }
 
 /** The files to read: a distribution file may stand in for an index. */
-async function filesOf(location: string, distro: string, host: Host): Promise<[text: string, location: string][]> {
+async function filesOf(
+  location: string,
+  distro: string,
+  host: Host,
+): Promise<[text: string, location: string][]> {
   const text = await textAt(location, host);
   if (/^type: *["']?distribution\b/m.test(text)) return [[text, location]];
   const yaml = parse(text, location);
@@ -97,7 +102,9 @@ export async function fetchDigest(
     });
   }
   const files =
-    distro === undefined ? [[await textAt(location, host), location] as const] : await filesOf(location, distro, host);
+    distro === undefined
+      ? [[await textAt(location, host), location] as const]
+      : await filesOf(location, distro, host);
   const checksum = createHash('sha256')
     .update([distro, ...files.map(([text]) => text)].join('\0'))
     .digest('hex');

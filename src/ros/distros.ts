@@ -4,7 +4,9 @@ const PYTHON_2_DISTROS = ['groovy', 'hydro', 'indigo', 'jade', 'kinetic', 'lunar
 export const ROS_1_DISTROS = [...PYTHON_2_DISTROS, 'noetic', 'one'];
 
 const ROS_2_DISTROS =
-  'ardent bouncy crystal dashing eloquent foxy galactic humble iron jazzy kilted lyrical rolling'.split(' ');
+  'ardent bouncy crystal dashing eloquent foxy galactic humble iron jazzy kilted lyrical rolling'.split(
+    ' ',
+  );
 const UBUNTU =
   'precise trusty xenial bionic focal groovy hirsute impish jammy kinetic lunar mantic noble oracular plucky questing resolute';
 
@@ -56,7 +58,8 @@ export function conditionVariables(
   version: string | undefined,
 ): Record<string, string | undefined> {
   if (distro === undefined) return variables;
-  const ownChoice = (variables.ROS_DISTRO ?? distro) === distro ? variables.ROS_PYTHON_VERSION : undefined;
+  const ownChoice =
+    (variables.ROS_DISTRO ?? distro) === distro ? variables.ROS_PYTHON_VERSION : undefined;
   const python = ownChoice ?? (PYTHON_2_DISTROS.includes(distro) ? '2' : '3');
   return { ...variables, ROS_DISTRO: distro, ROS_VERSION: version, ROS_PYTHON_VERSION: python };
 }

@@ -14,18 +14,28 @@ export function exportsOf({ xml }: Manifest, tag: string): XmlElement[] {
   return childrenOf(xml.root, 'export').flatMap((element) => childrenOf(element, tag));
 }
 
-function activeNames({ xml }: Manifest, elements: readonly XmlElement[], variables: ConditionVariables): string[] {
+function activeNames(
+  { xml }: Manifest,
+  elements: readonly XmlElement[],
+  variables: ConditionVariables,
+): string[] {
   const dependencies = elements.map((element) => ({
     name: element.text,
     kind: 'normal' as const,
     condition: element.attributes.condition,
     origin: xml.locate(element),
   }));
-  return activeDependencies({ dependencies }, new Set(['normal']), variables).map(({ name }) => name);
+  return activeDependencies({ dependencies }, new Set(['normal']), variables).map(
+    ({ name }) => name,
+  );
 }
 
 /** The names in the elements with these tags whose conditions hold, each once. */
-export function namedBy(manifest: Manifest, tags: readonly string[], variables: ConditionVariables): string[] {
+export function namedBy(
+  manifest: Manifest,
+  tags: readonly string[],
+  variables: ConditionVariables,
+): string[] {
   return activeNames(manifest, childrenOf(manifest.xml.root, ...tags), variables);
 }
 

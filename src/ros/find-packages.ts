@@ -26,7 +26,9 @@ export function findPackageDirs(dir: string): string[] {
     const names = listDirectory(at);
     if (IGNORE_MARKERS.some((marker) => names.includes(marker))) return;
     if (isFile(path.join(at, 'package.xml'))) return void found.push(at);
-    for (const inner of names.filter((name) => !name.startsWith('.')).map((name) => path.join(at, name))) {
+    for (const inner of names
+      .filter((name) => !name.startsWith('.'))
+      .map((name) => path.join(at, name))) {
       if (lstat(inner)?.isSymbolicLink()) starts.push(inner);
       else enter(inner);
     }

@@ -42,13 +42,15 @@ function boundOf({ attributes }: XmlElement): VersionBound | undefined {
 export function parseManifest(bytes: Buffer, file: string): Manifest {
   const xml = parseXmlFile(bytes, file);
   const { root } = xml;
-  const refuse = (message: string): TueError => new TueError('manifest', message, { origin: xml.locate(root) });
+  const refuse = (message: string): TueError =>
+    new TueError('manifest', message, { origin: xml.locate(root) });
   if (root.name !== 'package') throw refuse(`the root element is <${root.name}>, not <package>`);
   if (!manifestFormat.safeParse(root.attributes.format?.trim()).success) {
     throw refuse(`unknown package format '${root.attributes.format}'; the formats are 1, 2 and 3`);
   }
   const elements = root.children.filter((child) => child instanceof XmlElement);
-  const textOf = (name: string): string | undefined => elements.find((element) => element.name === name)?.text.trim();
+  const textOf = (name: string): string | undefined =>
+    elements.find((element) => element.name === name)?.text.trim();
   const dependencies = elements
     .filter((element) => Object.hasOwn(DEPENDENCY_KINDS, element.name))
     .map((element) => ({
@@ -74,15 +76,23 @@ export function activeDependencies(
       if (!evaluateCondition(condition, variables)) continue;
     } catch (error) {
       if (!(error instanceof SyntaxError)) throw error;
-      throw new TueError('manifest', `invalid condition "${condition.slice(0, 200)}": ${error.message}`, { origin });
+      throw new TueError(
+        'manifest',
+        `invalid condition "${condition.slice(0, 200)}": ${error.message}`,
+        { origin },
+      );
     }
     const { data: name, error } = dependencyName.safeParse(dependency.name);
     if (name === undefined) {
       const shown = JSON.stringify(dependency.name.slice(0, 200));
-      throw new TueError('manifest', `the dependency ${shown} ${error?.issues[0]?.message}`, { origin });
+      throw new TueError('manifest', `the dependency ${shown} ${error?.issues[0]?.message}`, {
+        origin,
+      });
     }
     const first = active.get(name) ?? { ...dependency, name };
-    const bounds = new Set([first.bound, dependency.bound].flatMap((bound) => bound?.split(',') ?? []));
+    const bounds = new Set(
+      [first.bound, dependency.bound].flatMap((bound) => bound?.split(',') ?? []),
+    );
     active.set(name, { ...first, bound: [...bounds].join(',') || undefined });
   }
   return [...active.values()];

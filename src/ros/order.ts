@@ -10,16 +10,23 @@ const TO_BUILD = ['depend', 'build_depend', 'buildtool_depend', 'test_depend'];
 const TO_USE = ['depend', 'build_export_depend', 'exec_depend', 'run_depend'];
 const ALL = [...TO_BUILD, ...TO_USE, 'buildtool_export_depend'];
 
-function graphOf(packages: Packages, tags: readonly string[], variables: ConditionVariables): Map<string, string[]> {
+function graphOf(
+  packages: Packages,
+  tags: readonly string[],
+  variables: ConditionVariables,
+): Map<string, string[]> {
   const byName = new Map(
     packages.flatMap(({ manifest }) => (manifest.name ? [[manifest.name, manifest] as const] : [])),
   );
   const members = new Map<string, string[]>();
   for (const [name, manifest] of byName)
-    for (const group of namedBy(manifest, ['member_of_group'], variables)) append(members, group, name);
+    for (const group of namedBy(manifest, ['member_of_group'], variables))
+      append(members, group, name);
   return new Map(
     [...byName].map(([name, manifest]) => {
-      const grouped = namedBy(manifest, ['group_depend'], variables).flatMap((group) => members.get(group) ?? []);
+      const grouped = namedBy(manifest, ['group_depend'], variables).flatMap(
+        (group) => members.get(group) ?? [],
+      );
       const needed = [...namedBy(manifest, tags, variables), ...grouped];
       return [name, sortedUnique(needed.filter((other) => byName.has(other)))];
     }),
@@ -27,15 +34,24 @@ function graphOf(packages: Packages, tags: readonly string[], variables: Conditi
 }
 
 /** Each package's direct dependencies among the given ones, of every kind that colcon orders by: all but `doc_depend`. */
-export function packageGraph(packages: Packages, variables: ConditionVariables): Map<string, string[]> {
+export function packageGraph(
+  packages: Packages,
+  variables: ConditionVariables,
+): Map<string, string[]> {
   return graphOf(packages, ALL, variables);
 }
 
 /** What catkin builds before each package: its build dependencies, and all that those need when they are used. */
-export function buildConstraints(packages: Packages, variables: ConditionVariables): Map<string, string[]> {
+export function buildConstraints(
+  packages: Packages,
+  variables: ConditionVariables,
+): Map<string, string[]> {
   const toUse = graphOf(packages, TO_USE, variables);
   return new Map(
-    [...graphOf(packages, TO_BUILD, variables)].map(([name, direct]) => [name, [...reachable(toUse, direct)]]),
+    [...graphOf(packages, TO_BUILD, variables)].map(([name, direct]) => [
+      name,
+      [...reachable(toUse, direct)],
+    ]),
   );
 }
 
@@ -44,7 +60,8 @@ function route(edges: Edges, from: string, to: string): string[] {
   const routes = new Map([[from, [from]]]);
   for (const [name, way] of routes) {
     if (name === to) return way;
-    for (const next of edges.get(name) ?? []) if (!routes.has(next)) routes.set(next, [...way, next]);
+    for (const next of edges.get(name) ?? [])
+      if (!routes.has(next)) routes.set(next, [...way, next]);
   }
   return [];
 }
@@ -58,7 +75,8 @@ function cycleIn(edges: Edges, order: readonly string[], direct: Edges): string[
       const ways = [...(direct.get(name) ?? [])].map((next) => route(direct, next, name));
       return [name, ...(ways.find((way) => way.length > 0) ?? [])];
     }
-    if (late !== undefined) return [...route(direct, late, name), ...route(direct, name, late).slice(1)];
+    if (late !== undefined)
+      return [...route(direct, late, name), ...route(direct, name, late).slice(1)];
     done.add(name);
   }
   return undefined;
@@ -68,7 +86,10 @@ function cycleIn(edges: Edges, order: readonly string[], direct: Edges): string[
  * The names, each after its dependencies. A cycle that only closes at run time stops colcon but not catkin, so it is
  * returned beside an order that catkin can build. Any other cycle is an error.
  */
-export function packageOrder(packages: Packages, variables: ConditionVariables): { order: string[]; cycle?: string[] } {
+export function packageOrder(
+  packages: Packages,
+  variables: ConditionVariables,
+): { order: string[]; cycle?: string[] } {
   const graph = packageGraph(packages, variables);
   const preferred = dependenciesFirst(graph, sortedUnique(graph.keys()));
   const cycle = cycleIn(graph, preferred, graph);
@@ -77,7 +98,11 @@ export function packageOrder(packages: Packages, variables: ConditionVariables):
   const order = dependenciesFirst(constraints, preferred);
   const fatal = cycleIn(constraints, order, graph);
   if (!fatal) return { order, cycle };
-  throw new TueError('manifest', `the packages depend on each other in a cycle: ${formatChain(fatal)}`, {
-    hint: 'Take one of these dependencies out of its package.xml.',
-  });
+  throw new TueError(
+    'manifest',
+    `the packages depend on each other in a cycle: ${formatChain(fatal)}`,
+    {
+      hint: 'Take one of these dependencies out of its package.xml.',
+    },
+  );
 }

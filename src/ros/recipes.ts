@@ -24,20 +24,35 @@ const ENTRY_TYPES = new Map([
 const RELEASES = ['focal', 'jammy', 'noble', 'resolute', 'bullseye', 'bookworm', 'trixie'];
 
 export function recipeText(entries: readonly Written[]): string {
-  return stringify(entries, { version: '1.1', directives: false, aliasDuplicateObjects: false, lineWidth: 0 });
+  return stringify(entries, {
+    version: '1.1',
+    directives: false,
+    aliasDuplicateObjects: false,
+    lineWidth: 0,
+  });
 }
 
 export function releasedEntry(name: string): Written {
   return { type: 'ros', source: { type: 'system', name: name.replaceAll('_', '-') } };
 }
 
-export function sourceEntry({ type = 'git', url, version, sha256 }: Upstream, folder = '.'): Written {
+export function sourceEntry(
+  { type = 'git', url, version, sha256 }: Upstream,
+  folder = '.',
+): Written {
   const subDir = folder === '.' ? undefined : folder;
-  return { type: 'ros', source: { type, url, version, ...(sha256 && { sha256 }), 'sub-dir': subDir } };
+  return {
+    type: 'ros',
+    source: { type, url, version, ...(sha256 && { sha256 }), 'sub-dir': subDir },
+  };
 }
 
 /** A rosdep key's entries for one OS release; undefined where it has nothing that a recipe can say. */
-export function ruleEntries(key: string, rule: RosdepRule, os: string): { type: string; name: string }[] | undefined {
+export function ruleEntries(
+  key: string,
+  rule: RosdepRule,
+  os: string,
+): { type: string; name: string }[] | undefined {
   const found = resolveRule(key, rule, os);
   const type = found && ENTRY_TYPES.get(found.installer);
   if (!found || type === undefined) return undefined;
@@ -54,15 +69,27 @@ export function portableEntries(key: string, rule: RosdepRule, os: string): Writ
     const entries = ruleEntries(key, rule, release);
     return entries ? [{ release, entries }] : [];
   });
-  if (!known[0]) throw new TueError('recipe', `the rosdep key '${key}' has no apt, pip or gem rule for a current OS`);
-  if (known.length === releases.length && new Set(known.map(({ entries }) => JSON.stringify(entries))).size === 1)
+  if (!known[0])
+    throw new TueError(
+      'recipe',
+      `the rosdep key '${key}' has no apt, pip or gem rule for a current OS`,
+    );
+  if (
+    known.length === releases.length &&
+    new Set(known.map(({ entries }) => JSON.stringify(entries))).size === 1
+  )
     return known[0].entries;
   const types = sortedUnique(known.flatMap(({ entries }) => entries.map(({ type }) => type)));
   return types.flatMap((type) => {
-    const lists = known.map(({ release, entries }) => ({ release, own: entries.filter((one) => one.type === type) }));
+    const lists = known.map(({ release, entries }) => ({
+      release,
+      own: entries.filter((one) => one.type === type),
+    }));
     return Array.from({ length: Math.max(...lists.map(({ own }) => own.length)) }, (_, index) => ({
       type,
-      ...Object.fromEntries(lists.map(({ release, own }) => [release, { name: own[index]?.name ?? null }])),
+      ...Object.fromEntries(
+        lists.map(({ release, own }) => [release, { name: own[index]?.name ?? null }]),
+      ),
     }));
   });
 }

@@ -8,7 +8,18 @@ export interface Resolution {
   depends: string[];
 }
 
-const DEBIAN = ['debian', 'jessie', 'stretch', 'buster', 'bullseye', 'bookworm', 'trixie', 'forky', 'duke', 'sid'];
+const DEBIAN = [
+  'debian',
+  'jessie',
+  'stretch',
+  'buster',
+  'bullseye',
+  'bookworm',
+  'trixie',
+  'forky',
+  'duke',
+  'sid',
+];
 
 function systemOf(codename: string): string {
   return DEBIAN.includes(codename) ? 'debian' : 'ubuntu';
@@ -30,13 +41,21 @@ export function speaksOf(rule: RosdepRule, codename: string): boolean {
 }
 
 /** What a key means on an OS release (REP 111); undefined where it is not available there. */
-export function resolveRule(key: string, rule: RosdepRule, codename: string): Resolution | undefined {
+export function resolveRule(
+  key: string,
+  rule: RosdepRule,
+  codename: string,
+): Resolution | undefined {
   const forSystem = branch(rule, systemOf(codename));
   const releases = rosdepRule.safeParse(forSystem).data;
   const forRelease = releases ? branch(releases, codename) : forSystem;
-  const [installer, data] = byInstaller(forSystem) ?? byInstaller(forRelease) ?? ['apt', forRelease];
+  const [installer, data] = byInstaller(forSystem) ??
+    byInstaller(forRelease) ?? ['apt', forRelease];
   if (data === undefined || data === null) return undefined;
   const found = rosdepPackages.safeParse(data).data;
   if (found) return { installer, ...found };
-  throw new TueError('recipe', `the rosdep rule of '${key}' for ${codename} is not a list of packages`);
+  throw new TueError(
+    'recipe',
+    `the rosdep rule of '${key}' for ${codename} is not a list of packages`,
+  );
 }

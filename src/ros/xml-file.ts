@@ -40,7 +40,8 @@ function entityResolver(text: string, file: string): (reference: string) => stri
       throw refuse('is not plain text; nested and external entities are refused');
     if (value.length > LIMITS.xmlEntityLength)
       throw refuse(`is longer than the limit of ${LIMITS.xmlEntityLength} characters`);
-    if (++uses > LIMITS.xmlEntities) throw refuse(`is used past the limit of ${LIMITS.xmlEntities} entities`);
+    if (++uses > LIMITS.xmlEntities)
+      throw refuse(`is used past the limit of ${LIMITS.xmlEntities} entities`);
     return value;
   };
 }
@@ -49,22 +50,38 @@ function entityResolver(text: string, file: string): (reference: string) => stri
 function flawsOf(bytes: Buffer, file: string): ReturnType<XmlFile['flaws']> {
   const flaws = [];
   if (/^\s+<\?xml\s/.test(decode(bytes)))
-    flaws.push({ file, line: 1, message: 'nothing may stand before <?xml ...?>, not even a blank line' });
+    flaws.push({
+      file,
+      line: 1,
+      message: 'nothing may stand before <?xml ...?>, not even a blank line',
+    });
   const index = bytes
     .toString('latin1')
     .split('\n')
     .findIndex((line) => line.includes('\0') || !isUtf8(Buffer.from(line, 'latin1')));
   if (index >= 0)
-    flaws.push({ file, line: index + 1, message: 'this is not UTF-8, the only encoding that catkin_pkg reads' });
+    flaws.push({
+      file,
+      line: index + 1,
+      message: 'this is not UTF-8, the only encoding that catkin_pkg reads',
+    });
   return flaws;
 }
 
 export function parseXmlFile(bytes: Buffer, file: string): XmlFile {
   // The declaration has done its work, and must not be an error where blank lines stand before it.
-  const text = decode(bytes).replace(/^\s*<\?xml\s[^>]*\?>/, (declaration) => declaration.replace(/[^\n]/g, ' '));
+  const text = decode(bytes).replace(/^\s*<\?xml\s[^>]*\?>/, (declaration) =>
+    declaration.replace(/[^\n]/g, ' '),
+  );
   try {
-    const { root } = parseXml(text, { includeOffsets: true, resolveUndefinedEntity: entityResolver(text, file) });
-    if (!root) throw new TueError('manifest', 'the file holds no XML element', { origin: { file, line: 1 } });
+    const { root } = parseXml(text, {
+      includeOffsets: true,
+      resolveUndefinedEntity: entityResolver(text, file),
+    });
+    if (!root)
+      throw new TueError('manifest', 'the file holds no XML element', {
+        origin: { file, line: 1 },
+      });
     const lineStarts = [0, ...[...text.matchAll(/\n/g)].map(({ index }) => index + 1)];
     return {
       root,

@@ -4,15 +4,19 @@ import { reversed, type Edges } from '../base/graph.js';
 import { didYouMean } from '../base/suggest.js';
 import { someOf } from '../base/text.js';
 import type { Environment } from '../environment/environment.js';
-import { installedTargets, markInstalled, recordedEdges } from '../environment/records.js';
-import { readState } from '../environment/state.js';
+import {
+  installedTargets,
+  markInstalled,
+  recordedEdges,
+} from '../environment/records/installed.js';
+import { readState } from '../environment/records/state.js';
 import type { Reporter } from '../host/reporter.js';
-import type { Change, System } from '../installers/machine.js';
-import { findLeftovers, purge, type Leftover } from './purge.js';
-import { narrow, reportOrphans, writeRecords, type Orphans } from './record.js';
-import { systemIn } from './session.js';
-import { transact } from './transaction.js';
-import { wantsByTarget } from './wants.js';
+import type { Change, RunContext } from '../installers/run-context.js';
+import { findLeftovers, purge, type Leftover } from './apply/purge.js';
+import { narrow, reportOrphans, writeRecords, type Orphans } from './record/record.js';
+import { runContextIn } from './context.js';
+import { withRecordedRun } from './record/recorded-run.js';
+import { requirementsByTarget } from './record/recorded-requirements.js';
 
 export interface RemoveRequest {
   patterns: readonly string[];
@@ -29,15 +33,25 @@ export interface Removal {
   errors: TueError[];
 }
 
-function select(patterns: readonly string[], installed: readonly string[], recorded: Edges): string[] {
+function select(
+  patterns: readonly string[],
+  installed: readonly string[],
+  recorded: Edges,
+): string[] {
   const notInstalled = (name: string): TueError => {
     const dependants = reversed(recorded).get(name);
     const hint = dependants
       ? `It is there because of ${someOf(dependants)}; see 'tue-get why ${name}'.`
       : didYouMean(name, installed);
-    return new TueError('unknown-target', `'${name}' is not one of the targets that you installed`, { hint });
+    return new TueError(
+      'unknown-target',
+      `'${name}' is not one of the targets that you installed`,
+      { hint },
+    );
   };
-  const errors = patterns.filter((pattern) => matchNames(pattern, installed).length === 0).map(notInstalled);
+  const errors = patterns
+    .filter((pattern) => matchNames(pattern, installed).length === 0)
+    .map(notInstalled);
   if (errors.length > 0) throw new TueErrors(errors);
   return [...new Set(patterns.flatMap((pattern) => matchNames(pattern, installed)))];
 }
@@ -45,23 +59,26 @@ function select(patterns: readonly string[], installed: readonly string[], recor
 async function removeNow(
   environment: Environment,
   { patterns, dryRun, confirmPurge }: RemoveRequest,
-  system: System,
+  context: RunContext,
 ): Promise<Removal> {
-  const { reporter } = system.host;
+  const { reporter } = context.host;
   const [installed, recorded, before] = [
     installedTargets(environment),
     recordedEdges(environment),
     readState(environment),
   ];
   const removed = select(patterns, installed, recorded);
-  const known = { ...before, wants: Object.fromEntries(await wantsByTarget(environment, reporter, before)) };
+  const known = {
+    ...before,
+    wants: Object.fromEntries(await requirementsByTarget(environment, reporter, before)),
+  };
   const { edges, state, orphans } = narrow(
     recorded,
     known,
     installed.filter((name) => !removed.includes(name)),
   );
   const leftovers = confirmPurge
-    ? await findLeftovers(environment, state, Object.values(state.wants).flat(), system)
+    ? await findLeftovers(environment, state, Object.values(state.wants).flat(), context)
     : [];
   if (confirmPurge && !(await confirmPurge(leftovers))) {
     throw new TueError('environment', 'the purge was not confirmed, so nothing has changed', {
@@ -81,8 +98,8 @@ async function removeNow(
     environment,
     reporter,
   );
-  const errors = dryRun ? [] : await purge(environment, leftovers, system);
-  return { removed, orphans: left, leftovers, changes: system.changes, errors };
+  const errors = dryRun ? [] : await purge(environment, leftovers, context);
+  return { removed, orphans: left, leftovers, changes: context.changes, errors };
 }
 
 /** Takes targets out of the records and the shell's setup. It needs no recipe, so it works for a deleted target too. */
@@ -91,9 +108,9 @@ export async function removeTargets(
   request: RemoveRequest,
   reporter: Reporter,
 ): Promise<Removal> {
-  const work = (system: System): Promise<Removal> => removeNow(environment, request, system);
-  if (request.dryRun) return work(await systemIn(environment, reporter));
-  return transact(
+  const work = (context: RunContext): Promise<Removal> => removeNow(environment, request, context);
+  if (request.dryRun) return work(await runContextIn(environment, reporter));
+  return withRecordedRun(
     environment,
     ['remove', ...request.patterns, ...(request.confirmPurge ? ['--purge'] : [])],
     reporter,

@@ -9,7 +9,12 @@ export const analyzerModule = z.object({
 
 export const analysis = z.object({
   criteria: z
-    .array(z.object({ recommendation: z.enum(['approve', 'neutral', 'disapprove']), rationale: z.string() }))
+    .array(
+      z.object({
+        recommendation: z.enum(['approve', 'neutral', 'disapprove']),
+        rationale: z.string(),
+      }),
+    )
     .optional(),
   annotations: z
     .array(

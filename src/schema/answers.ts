@@ -1,7 +1,9 @@
 import * as z from 'zod';
 
 export const shellcheckReport = z.object({
-  comments: z.array(z.object({ line: z.number(), column: z.number(), code: z.number(), message: z.string() })),
+  comments: z.array(
+    z.object({ line: z.number(), column: z.number(), code: z.number(), message: z.string() }),
+  ),
 });
 
 /** What `shell/pip-status.py` prints. */

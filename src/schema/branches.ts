@@ -28,12 +28,21 @@ export interface AllBranches {
 }
 
 function selectorAt(checker: Checker, index: number, type: string): Selector | undefined {
-  const by = Object.hasOwn(NAMES, type.replace(/-now$/, '')) ? 'os' : /^(ros|catkin)/.test(type) ? 'ros' : undefined;
+  const by = Object.hasOwn(NAMES, type.replace(/-now$/, ''))
+    ? 'os'
+    : /^(ros|catkin)/.test(type)
+      ? 'ros'
+      : undefined;
   const entry = checker.mapping([index]);
   const names = Object.keys(entry).filter(
     (name) => name !== 'type' && (typeof entry[name] === 'object' || name === 'default'),
   );
-  if (by === undefined || Object.hasOwn(entry, by === 'os' ? 'name' : 'source') || names.length === 0) return undefined;
+  if (
+    by === undefined ||
+    Object.hasOwn(entry, by === 'os' ? 'name' : 'source') ||
+    names.length === 0
+  )
+    return undefined;
   // A branch that is a single word is a fault, which reading it will name.
   const all = Object.keys(entry).filter((name) => name !== 'type');
   return {
@@ -66,8 +75,13 @@ export function readAllBranches(file: Located): AllBranches {
       const entry = attempt(() =>
         readEntry(checker, [index], type, { os: name ?? 'default', rosDistro: name ?? 'default' }),
       );
-      const inner = [index, ...(name === undefined ? [] : [name]), ...(/^(ros|catkin)/.test(type) ? ['source'] : [])];
-      if (entry) all.branches.push({ entry, selector, name, locate: (key) => file.locate([...inner, key]) });
+      const inner = [
+        index,
+        ...(name === undefined ? [] : [name]),
+        ...(/^(ros|catkin)/.test(type) ? ['source'] : []),
+      ];
+      if (entry)
+        all.branches.push({ entry, selector, name, locate: (key) => file.locate([...inner, key]) });
     }
   }
   return all;
@@ -76,6 +90,8 @@ export function readAllBranches(file: Located): AllBranches {
 /** Whether a machine with that OS, or that ROS distro, takes the branch. */
 export function isTaken({ selector, name }: Branch, osOrDistro: string): boolean {
   return (
-    !selector || name === (selector.branches.some((branch) => branch.name === osOrDistro) ? osOrDistro : 'default')
+    !selector ||
+    name ===
+      (selector.branches.some((branch) => branch.name === osOrDistro) ? osOrDistro : 'default')
   );
 }

@@ -17,10 +17,17 @@ export type Mapping = Record<string, unknown>;
 
 const mapping = z.record(z.string(), z.unknown());
 const text = z.string();
-const SHAPES: Record<string, string> = { array: 'a list', string: 'a single value', record: 'a set of keys' };
+const SHAPES: Record<string, string> = {
+  array: 'a list',
+  string: 'a single value',
+  record: 'a set of keys',
+};
 
 function valueAt(data: unknown, path: DataPath): unknown {
-  return path.reduce<unknown>((part, key) => (part as Record<PropertyKey, unknown> | null | undefined)?.[key], data);
+  return path.reduce<unknown>(
+    (part, key) => (part as Record<PropertyKey, unknown> | null | undefined)?.[key],
+    data,
+  );
 }
 
 /** Holds parts of a user's file against schemas, and words each fault with its place and the likely intention. */
@@ -64,23 +71,32 @@ export class Checker {
   }
 
   /** For the formats of other tools, where even a misspelt key is no fault, since those tools read such a file. */
-  noteUnknownKeys(path: DataPath, known: readonly string[], which: 'all' | 'misspelt' = 'all'): void {
+  noteUnknownKeys(
+    path: DataPath,
+    known: readonly string[],
+    which: 'all' | 'misspelt' = 'all',
+  ): void {
     const data = valueAt(this.file.data, path);
     if (!isMapping(data)) return;
     for (const key of Object.keys(data).filter((name) => !known.includes(name))) {
       const guess = didYouMean(key, known);
       if (guess === undefined && which === 'misspelt') continue;
-      this.warnOfKey([...path, key], `the key ${JSON.stringify(key)} has no effect. ${guess ?? ''}`.trim());
+      this.warnOfKey(
+        [...path, key],
+        `the key ${JSON.stringify(key)} has no effect. ${guess ?? ''}`.trim(),
+      );
     }
   }
 
   /** One of a fixed set of words. */
   choice<Word extends string>(path: DataPath, choices: readonly Word[], what: string): Word {
     const known = `Use one of: ${choices.join(', ')}.`;
-    if (valueAt(this.file.data, path) === null) throw this.fault(path, `the ${what} is null`, known);
+    if (valueAt(this.file.data, path) === null)
+      throw this.fault(path, `the ${what} is null`, known);
     const word = this.value(path, text);
     const choice = choices.find((candidate) => candidate === word.trim());
-    if (choice === undefined) throw this.fault(path, `unknown ${what} '${word}'`, didYouMean(word, choices) ?? known);
+    if (choice === undefined)
+      throw this.fault(path, `unknown ${what} '${word}'`, didYouMean(word, choices) ?? known);
     return choice;
   }
 
@@ -92,7 +108,10 @@ export class Checker {
     for (const key of Object.keys(this.mapping(path)).filter((name) => !known.includes(name))) {
       const meant = closest(key, known);
       if (meant !== undefined || others === 'fault') {
-        const hint = meant === undefined ? `The keys here are: ${known.join(', ')}.` : `Did you mean '${meant}'?`;
+        const hint =
+          meant === undefined
+            ? `The keys here are: ${known.join(', ')}.`
+            : `Did you mean '${meant}'?`;
         throw this.fault([...path, key], `unknown key '${key}'`, hint, 'key');
       }
       if (others === 'warn') this.warnOfKey([...path, key], `the key '${key}' has no effect here`);

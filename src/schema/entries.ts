@@ -19,11 +19,19 @@ export type NamedType = keyof typeof NAMES;
 const clone = { type: z.literal('git'), url: value.gitUrl, path: value.optional(value.text) };
 
 const versioned = { ...clone, version: value.optional(value.revision) };
-const archive = { ...clone, version: value.optional(value.subDirectory), sha256: value.optional(value.sha256) };
+const archive = {
+  ...clone,
+  version: value.optional(value.subDirectory),
+  sha256: value.optional(value.sha256),
+};
 
 /** The entry types that bring a folder of sources. */
 export const CHECKOUTS = {
-  git: z.object({ ...clone, version: value.optional(value.gitVersion), shallow: value.optional(value.boolean) }),
+  git: z.object({
+    ...clone,
+    version: value.optional(value.gitVersion),
+    shallow: value.optional(value.boolean),
+  }),
   hg: z.object({ ...versioned, type: z.literal('hg') }),
   svn: z.object({ ...versioned, type: z.literal('svn') }),
   bzr: z.object({ ...versioned, type: z.literal('bzr') }),
@@ -63,7 +71,10 @@ export const keySource = z.object({
   'repo-components': value.optional(z.array(word)),
   'repo-name': value.optional(value.text),
   'repo-url': value.archiveUrl,
-  'source-file': value.text.regex(/^(\/.*|[^/]+)$/, "is neither an absolute path nor a bare file's name"),
+  'source-file': value.text.regex(
+    /^(\/.*|[^/]+)$/,
+    "is neither an absolute path nor a bare file's name",
+  ),
 });
 
 export type CheckoutSource = z.infer<(typeof CHECKOUTS)[CheckoutType]>;
@@ -82,7 +93,8 @@ export type Entry = { origin: Origin } & (
 
 /** The repository or archive that an entry brings, if any. */
 export function checkoutOf(entry: Entry): (CheckoutSource & { 'sub-dir'?: string }) | undefined {
-  if (!('source' in entry) || entry.type === 'apt-key-source' || entry.type === 'ros-remove-source') return undefined;
+  if (!('source' in entry) || entry.type === 'apt-key-source' || entry.type === 'ros-remove-source')
+    return undefined;
   return 'url' in entry.source ? entry.source : undefined;
 }
 

@@ -22,7 +22,9 @@ export const fleetEvent = z.discriminatedUnion('event', [
     summary: z.array(z.string()),
     changes: z.array(change).default([]),
     drift: drift.default([]),
-    notes: z.array(z.object({ level: z.string(), message: z.string(), target: z.string().optional() })).default([]),
+    notes: z
+      .array(z.object({ level: z.string(), message: z.string(), target: z.string().optional() }))
+      .default([]),
   }),
   failure,
 ]);

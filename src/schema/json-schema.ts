@@ -1,5 +1,13 @@
 import * as z from 'zod';
-import { CHECKOUT_TYPES, CHECKOUTS, ENTRY_TYPES, keySource, NAMES, removedSource, ROS_SOURCES } from './entries.js';
+import {
+  CHECKOUT_TYPES,
+  CHECKOUTS,
+  ENTRY_TYPES,
+  keySource,
+  NAMES,
+  removedSource,
+  ROS_SOURCES,
+} from './entries.js';
 import { gitVersion, optional } from './values.js';
 
 type Json = Record<string, unknown>;
@@ -9,15 +17,22 @@ function patternOf({ source, ignoreCase }: RegExp): string {
   if (!ignoreCase) return source;
   return source.replace(/\\.|\[(?:\\.|[^\]])*\]|[a-z]/g, (part) => {
     if (part.length === 1) return `[${part}${part.toUpperCase()}]`;
-    return part.replace(/\\.|[a-z](-[a-z])?/g, (one) => (one.startsWith('\\') ? one : one + one.toUpperCase()));
+    return part.replace(/\\.|[a-z](-[a-z])?/g, (one) =>
+      one.startsWith('\\') ? one : one + one.toUpperCase(),
+    );
   });
 }
 
 /** We read every scalar as text, while an editor takes `1.10` for a number and `true` for a boolean. */
 function asEditorsRead(schema: z.core.$ZodType, json: Json): void {
   if (!(schema instanceof z.ZodString)) return;
-  const takes = (...samples: string[]): boolean => samples.some((sample) => schema.safeParse(sample).success);
-  json.type = ['string', ...(takes('1.10') ? ['number'] : []), ...(takes('true') ? ['boolean'] : [])];
+  const takes = (...samples: string[]): boolean =>
+    samples.some((sample) => schema.safeParse(sample).success);
+  json.type = [
+    'string',
+    ...(takes('1.10') ? ['number'] : []),
+    ...(takes('true') ? ['boolean'] : []),
+  ];
   const patterns = (schema.def.checks ?? []).flatMap(({ _zod: { def } }) =>
     'pattern' in def && def.pattern instanceof RegExp ? [{ pattern: patternOf(def.pattern) }] : [],
   );
@@ -63,13 +78,20 @@ function byType(forms: Record<string, Json>): Json {
 
 /** An entry that has its `key` itself, or under selectors. */
 function selectable(key: string, value: Json, selector: string): Json {
-  const branch = { ...mapping({ [key]: { if: { type: 'null' }, else: value } }, [key]), type: ['object', 'null'] };
+  const branch = {
+    ...mapping({ [key]: { if: { type: 'null' }, else: value } }, [key]),
+    type: ['object', 'null'],
+  };
   return {
     if: { required: [key] },
     then: mapping({ type: true, [key]: value }, [key]),
     else: {
       ...mapping(
-        { type: true, [key]: value, default: { ...branch, description: `For each ${selector} that is not named` } },
+        {
+          type: true,
+          [key]: value,
+          default: { ...branch, description: `For each ${selector} that is not named` },
+        },
         [],
         { ...branch, description: `For the ${selector} of this name` },
       ),
@@ -87,7 +109,10 @@ export function recipeJsonSchema(): Json {
   const sources = { ...each((type) => object(ROS_SOURCES[type])), path: object(ROS_SOURCES.path) };
   const definitions = {
     ...Object.fromEntries(
-      Object.entries(NAMES).map(([type, name]) => [type, selectable('name', field(name), 'OS release')]),
+      Object.entries(NAMES).map(([type, name]) => [
+        type,
+        selectable('name', field(name), 'OS release'),
+      ]),
     ),
     'apt-key-source': object(keySource),
     ...each((type) => object(CHECKOUTS[type])),
@@ -97,14 +122,18 @@ export function recipeJsonSchema(): Json {
     empty: {},
     rosSource: byType({ ...sources, system: object(ROS_SOURCES.system) }),
     catkinSource: byType(sources),
-    removedSource: byType(each(() => object(removedSource.extend({ version: optional(gitVersion) })))),
+    removedSource: byType(
+      each(() => object(removedSource.extend({ version: optional(gitVersion) }))),
+    ),
   };
   return {
     $schema: 'http://json-schema.org/draft-07/schema#',
     title: 'install.yaml',
     description: 'The recipe of a tue-env target',
     type: ['array', 'null'],
-    items: byType(Object.fromEntries(ENTRY_TYPES.map((type) => [type, ref(type.replace(/-now$/, ''))]))),
+    items: byType(
+      Object.fromEntries(ENTRY_TYPES.map((type) => [type, ref(type.replace(/-now$/, ''))])),
+    ),
     definitions,
   };
 }

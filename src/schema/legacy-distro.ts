@@ -26,7 +26,9 @@ const variant = z.object({
 });
 
 function rulesOf(checker: Checker, stack: string): DataPath {
-  const owner = [['stacks', stack], ['stacks']].find((at) => Object.hasOwn(checker.mapping(at), '_rules'));
+  const owner = [['stacks', stack], ['stacks']].find((at) =>
+    Object.hasOwn(checker.mapping(at), '_rules'),
+  );
   if (!owner) throw checker.fault(['stacks', stack], `the stack '${stack}' has no '_rules'`);
   const named = checker.mapping(owner)._rules;
   if (typeof named !== 'string') return [...owner, '_rules'];
@@ -44,7 +46,10 @@ function readStack(checker: Checker, name: string, release: string): Stack {
     RELEASE_NAME: release,
   };
   const expand = (rule: string): string =>
-    rule.replace(/\$(STACK_NAME|STACK_VERSION|RELEASE_NAME)/g, (whole, key: string) => values[key] ?? whole);
+    rule.replace(
+      /\$(STACK_NAME|STACK_VERSION|RELEASE_NAME)/g,
+      (whole, key: string) => values[key] ?? whole,
+    );
   const at = rulesOf(checker, name);
   const type = ['svn', 'git', 'hg', 'bzr'].find((one) => Object.hasOwn(checker.mapping(at), one));
   if (type === undefined) return { name, version };
@@ -53,20 +58,27 @@ function readStack(checker: Checker, name: string, release: string): Stack {
     return { name, version, source: { type, url: expand(rules['anon-dev'] ?? rules.dev) } };
   }
   const rules = checker.value([...at, type], distributed);
-  const source = { type, url: expand(rules['anon-uri'] ?? rules.uri), version: expand(rules['dev-branch']) };
+  const source = {
+    type,
+    url: expand(rules['anon-uri'] ?? rules.uri),
+    version: expand(rules['dev-branch']),
+  };
   return { name, version, source };
 }
 
 function readVariants(checker: Checker): Map<string, string[]> {
   const listed = checker.value(['variants'], optional(z.array(z.record(rosName, variant)))) ?? [];
   for (const [index, one] of listed.entries())
-    for (const name of Object.keys(one)) checker.noteUnknownKeys(['variants', index, name], Object.keys(variant.shape));
+    for (const name of Object.keys(one))
+      checker.noteUnknownKeys(['variants', index, name], Object.keys(variant.shape));
   const byName = new Map(listed.flatMap((one) => Object.entries(one)));
   const done = new Map<string, string[]>();
   const stacksOf = (name: string, chain: readonly string[]): string[] => {
     const found = byName.get(name);
-    if (!found) throw checker.fault(['variants'], `'${chain.at(-1)}' extends '${name}', which is no variant`);
-    if (chain.includes(name)) throw checker.fault(['variants'], `the variant '${name}' extends itself`);
+    if (!found)
+      throw checker.fault(['variants'], `'${chain.at(-1)}' extends '${name}', which is no variant`);
+    if (chain.includes(name))
+      throw checker.fault(['variants'], `the variant '${name}' extends itself`);
     const stacks =
       done.get(name) ??
       [found.extends ?? []]
@@ -86,6 +98,8 @@ export function readLegacyDistro(file: Located, warnings: Warning[] = []): Legac
   checker.noteUnknownKeys([], ['release', 'version', 'stacks', 'variants', '_rules']);
   const release = checker.value(['release'], rosName);
   const names = checker.mapping([]).stacks === null ? [] : Object.keys(checker.mapping(['stacks']));
-  const stacks = names.filter((name) => !name.startsWith('_')).map((name) => readStack(checker, name, release));
+  const stacks = names
+    .filter((name) => !name.startsWith('_'))
+    .map((name) => readStack(checker, name, release));
   return { release, stacks, variants: readVariants(checker) };
 }

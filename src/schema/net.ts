@@ -11,7 +11,10 @@ function hasValidPort(address: string): boolean {
 function endpoint(scheme: string, form: string): z.ZodString {
   return z
     .string()
-    .regex(new RegExp(String.raw`^${scheme}${HOST}:\d+$`), `use ${form}, with a host name or an IPv4 address`)
+    .regex(
+      new RegExp(String.raw`^${scheme}${HOST}:\d+$`),
+      `use ${form}, with a host name or an IPv4 address`,
+    )
     .refine(hasValidPort, 'a port is from 1 to 65535');
 }
 
@@ -23,7 +26,12 @@ export const netValues = {
   server: endpoint('', 'HOST[:PORT]'),
   master: endpoint('http://', '[http://]HOST[:PORT]'),
   ip: z.ipv4('use an IPv4 address'),
-  preset: z.string().regex(/^[A-Za-z0-9][\w.@+-]{0,63}$/, 'use a letter or digit, then up to 63 of those and _.@+-'),
+  preset: z
+    .string()
+    .regex(
+      /^[A-Za-z0-9][\w.@+-]{0,63}$/,
+      'use a letter or digit, then up to 63 of those and _.@+-',
+    ),
 };
 
 const settings = z.strictObject({

@@ -20,11 +20,35 @@ const SWITCHES = new Set([
     '--upgrade',
     '-U',
   ],
-  ...['--ignore-installed', '-I', '--force-reinstall', '--use-pep517', '--no-use-pep517', '--ignore-requires-python'],
-  ...['--no-compile', '--quiet', '-q', '--verbose', '-v', '--break-system-packages', '--no-warn-script-location'],
+  ...[
+    '--ignore-installed',
+    '-I',
+    '--force-reinstall',
+    '--use-pep517',
+    '--no-use-pep517',
+    '--ignore-requires-python',
+  ],
+  ...[
+    '--no-compile',
+    '--quiet',
+    '-q',
+    '--verbose',
+    '-v',
+    '--break-system-packages',
+    '--no-warn-script-location',
+  ],
 ]);
 const WITH_VALUE = new Set([
-  ...['--index-url', '-i', '--extra-index-url', '--find-links', '-f', '--trusted-host', '--no-binary', '--only-binary'],
+  ...[
+    '--index-url',
+    '-i',
+    '--extra-index-url',
+    '--find-links',
+    '-f',
+    '--trusted-host',
+    '--no-binary',
+    '--only-binary',
+  ],
   ...[
     '--config-settings',
     '-C',
@@ -43,7 +67,8 @@ function splitRequirements(plain: string): string[] {
   const requirements: string[] = [];
   for (const word of words(head)) {
     const last = requirements.at(-1);
-    if (last !== undefined && (word === '@' || last.endsWith(' @'))) requirements.splice(-1, 1, `${last} ${word}`);
+    if (last !== undefined && (word === '@' || last.endsWith(' @')))
+      requirements.splice(-1, 1, `${last} ${word}`);
     else if (last !== undefined && (/^[<>=!~,[(\])]/.test(word) || /[<>=,[(]$/.test(last))) {
       requirements.splice(-1, 1, last + word);
     } else requirements.push(word);
@@ -64,14 +89,18 @@ export function parsePipRequest(name: string): PipRequest | string {
   for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
     if (!word.startsWith('-')) plain.push(word);
     else if (word === '-e' || word === '--editable') editable = true;
-    else if (SWITCHES.has(word) || (word.includes('=') && WITH_VALUE.has(word.split('=')[0] ?? ''))) options.push(word);
-    else if (!WITH_VALUE.has(word)) return `has the option '${word}', which a recipe may not give to pip`;
+    else if (SWITCHES.has(word) || (word.includes('=') && WITH_VALUE.has(word.split('=')[0] ?? '')))
+      options.push(word);
+    else if (!WITH_VALUE.has(word))
+      return `has the option '${word}', which a recipe may not give to pip`;
     else if (rest[0] === undefined) return `has no value for '${word}'`;
     else options.push(word, ...rest.splice(0, 1));
   }
   const requirements = splitRequirements(plain.join(' '));
   if (requirements.length === 0) return 'names no package';
-  const valid = requirements.every((requirement) => NAMED.test(requirement) || LOCATED.test(requirement));
+  const valid = requirements.every(
+    (requirement) => NAMED.test(requirement) || LOCATED.test(requirement),
+  );
   return valid ? { requirements, options, editable } : 'is not a pip requirement';
 }
 

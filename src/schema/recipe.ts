@@ -57,26 +57,38 @@ function warnOfStrayKeys(checker: Checker, at: DataPath, key: string, taken: str
   for (const [name, value] of Object.entries(checker.mapping(at))) {
     const isBranch = value === null || (isMapping(value) && Object.hasOwn(value, key));
     if (isBranch || name === 'type' || name === taken) continue;
-    checker.warnOfKey([...at, name], `the key '${name}' has no effect here, since it is no branch with a '${key}'`);
+    checker.warnOfKey(
+      [...at, name],
+      `the key '${name}' has no effect here, since it is no branch with a '${key}'`,
+    );
   }
 }
 
 /** The path of an entry's `name` or `source` for this platform; undefined where there is nothing to do. */
-function select(checker: Checker, at: DataPath, key: string, selector: () => string): DataPath | undefined {
+function select(
+  checker: Checker,
+  at: DataPath,
+  key: string,
+  selector: () => string,
+): DataPath | undefined {
   const entry = checker.mapping(at);
   if (Object.hasOwn(entry, key)) {
     checker.keys(at, ['type', key], 'warn');
     return [...at, key];
   }
   checker.keys(at, ['type', key, 'default'], 'pass');
-  const branches = Object.keys(entry).filter((name) => name !== 'type' && typeof entry[name] === 'object');
-  if (branches.length === 0 && !Object.hasOwn(entry, 'default')) throw checker.fault(at, `'${key}' is missing`);
+  const branches = Object.keys(entry).filter(
+    (name) => name !== 'type' && typeof entry[name] === 'object',
+  );
+  if (branches.length === 0 && !Object.hasOwn(entry, 'default'))
+    throw checker.fault(at, `'${key}' is missing`);
   const wanted = selector();
   const branch = [wanted, 'default'].find((name) => Object.hasOwn(entry, name));
   const missed = nearMiss(branches, wanted);
   if (missed !== undefined) {
     const message = `the branch '${missed}' is not taken, since it is not spelt '${wanted}'`;
-    if (branch === undefined) throw checker.fault([...at, missed], message, `Rename it to '${wanted}'.`, 'key');
+    if (branch === undefined)
+      throw checker.fault([...at, missed], message, `Rename it to '${wanted}'.`, 'key');
     checker.warnOfKey([...at, missed], `${message}; 'default' is taken instead`);
   }
   if (branch === undefined) {
@@ -92,25 +104,47 @@ function select(checker: Checker, at: DataPath, key: string, selector: () => str
   return checker.mapping([...at, branch])[key] === null ? undefined : [...at, branch, key];
 }
 
-function sourceType<Type extends string>(checker: Checker, at: DataPath, types: readonly Type[]): Type {
+function sourceType<Type extends string>(
+  checker: Checker,
+  at: DataPath,
+  types: readonly Type[],
+): Type {
   if (checker.mapping(at).type === null) {
-    throw checker.fault([...at, 'type'], 'the source type is null', "To install nothing here, write 'source: null'.");
+    throw checker.fault(
+      [...at, 'type'],
+      'the source type is null',
+      "To install nothing here, write 'source: null'.",
+    );
   }
   checker.keys(at, ['type'], 'pass');
   return checker.choice([...at, 'type'], types, 'source type');
 }
 
-export function readEntry(checker: Checker, at: DataPath, fullType: string, platform: Platform): Entry | undefined {
+export function readEntry(
+  checker: Checker,
+  at: DataPath,
+  fullType: string,
+  platform: Platform,
+): Entry | undefined {
   const type = fullType.replace(/-now$/, '');
   const now = type !== fullType;
   const origin = checker.file.locate(at);
-  if (isCheckoutType(type)) return { type, source: checker.object(at, CHECKOUTS[type], 'fault'), origin };
-  if (type === 'apt-key-source') return { type, source: checker.object(at, keySource, 'warn', ['type']), now, origin };
+  if (isCheckoutType(type))
+    return { type, source: checker.object(at, CHECKOUTS[type], 'fault'), origin };
+  if (type === 'apt-key-source')
+    return { type, source: checker.object(at, keySource, 'warn', ['type']), now, origin };
 
   if (Object.hasOwn(NAMES, type)) {
     const named = type as NamedType;
     const path = select(checker, at, 'name', () => platform.os);
-    return path && { type: named, name: checker.value(path, NAMES[named]), now, origin: checker.file.locate(path) };
+    return (
+      path && {
+        type: named,
+        name: checker.value(path, NAMES[named]),
+        now,
+        origin: checker.file.locate(path),
+      }
+    );
   }
 
   const path = select(checker, at, 'source', () => rosDistroOf(platform));
@@ -126,16 +160,26 @@ export function readEntry(checker: Checker, at: DataPath, fullType: string, plat
   const kind = sourceType(
     checker,
     path,
-    type === 'catkin' ? ([...CHECKOUT_TYPES, 'path'] as const) : ([...CHECKOUT_TYPES, 'system', 'path'] as const),
+    type === 'catkin'
+      ? ([...CHECKOUT_TYPES, 'path'] as const)
+      : ([...CHECKOUT_TYPES, 'system', 'path'] as const),
   );
   const source = checker.object(path, ROS_SOURCES[kind], kind === 'system' ? 'warn' : 'fault');
-  return { type: 'ros', source, origin: checker.file.locate(kind === 'system' ? [...path, 'name'] : path) };
+  return {
+    type: 'ros',
+    source,
+    origin: checker.file.locate(kind === 'system' ? [...path, 'name'] : path),
+  };
 }
 
 export function indexesOf(checker: Checker): number[] {
   const list = checker.file.data ?? [];
   if (Array.isArray(list)) return [...list.keys()];
-  throw checker.fault([], 'a recipe must be a list of entries', "Start each entry with '- type: ...'.");
+  throw checker.fault(
+    [],
+    'a recipe must be a list of entries',
+    "Start each entry with '- type: ...'.",
+  );
 }
 
 export function typeAt(checker: Checker, index: number): string {

@@ -24,7 +24,8 @@ function dataOf({ document }: YamlFile, node: unknown): unknown {
 }
 
 function messageFor(key: string, earlierLine: number | undefined, isListItem: boolean): string {
-  if (key === '<<') return "'<<' is given twice, and tools differ on which wins; write one list, as in '<<: [*a, *b]'";
+  if (key === '<<')
+    return "'<<' is given twice, and tools differ on which wins; write one list, as in '<<: [*a, *b]'";
   const advice = isListItem ? "start a new entry with '-', or remove one" : 'remove or rename one';
   return `'${key}' is given twice, and the one on line ${earlierLine} does not count; ${advice}`;
 }
@@ -52,7 +53,10 @@ function repeatsOf(yaml: YamlFile, map: YAMLMap, isListItem: boolean): Repeat[] 
 function repeatsUnder(yaml: YamlFile, node: unknown, isListItem: boolean): Repeat[] {
   if (isSeq(node)) return node.items.flatMap((item) => repeatsUnder(yaml, item, true));
   if (!isMap(node)) return [];
-  return [...repeatsOf(yaml, node, isListItem), ...node.items.flatMap(({ value }) => repeatsUnder(yaml, value, false))];
+  return [
+    ...repeatsOf(yaml, node, isListItem),
+    ...node.items.flatMap(({ value }) => repeatsUnder(yaml, value, false)),
+  ];
 }
 
 /** The data has only the last value of each, as it has for tue-env 1.42, vcstool and rosdep. */

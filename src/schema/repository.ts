@@ -8,7 +8,10 @@ import { parseYaml } from './yaml-file.js';
 /** At the top of a targets repository. It is hidden, so that it is no target. */
 export const REPOSITORY_FILE = '.tue.yaml';
 
-const lintSettings = z.object({ disable: optional(z.array(text)), distros: optional(z.array(text)) });
+const lintSettings = z.object({
+  disable: optional(z.array(text)),
+  distros: optional(z.array(text)),
+});
 
 const repositorySettings = z.object({
   /** The oldest release of this tool that reads the repository rightly. */
@@ -35,7 +38,8 @@ export function parseRepositorySettings(
   checker.noteUnknownKeys(['lint'], Object.keys(lintSettings.shape));
   const including = Object.keys(checker.mapping([])).find((key) => INCLUDING_KEYS.test(key));
   if (including !== undefined) {
-    const hint = "Remove the key, and stack repositories with 'tue targets add'. A later release may know the key.";
+    const hint =
+      "Remove the key, and stack repositories with 'tue targets add'. A later release may know the key.";
     throw checker.fault([including], `unknown key '${including}'`, hint, 'key');
   }
   return { settings, checker };

@@ -7,7 +7,11 @@ import { rosName, subDirectory, text } from './values.js';
 
 export const ROS_DATA_VERSION = 1;
 
-export const dataLayer = z.object({ name: layerName, kind: z.enum(['rosdistro', 'rosdep']), location: text });
+export const dataLayer = z.object({
+  name: layerName,
+  kind: z.enum(['rosdistro', 'rosdep']),
+  location: text,
+});
 
 /** `ENV/.env/ros-data.json`. */
 export const rosDataSettings = z.object({

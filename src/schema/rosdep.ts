@@ -7,7 +7,10 @@ import type { DataPath, Located } from './yaml-file.js';
 export const rosdepRule = z.record(z.string(), z.unknown());
 export type RosdepRule = z.infer<typeof rosdepRule>;
 
-const names = z.union([z.string().transform((value) => value.split(/\s+/).filter(Boolean)), z.array(z.string())]);
+const names = z.union([
+  z.string().transform((value) => value.split(/\s+/).filter(Boolean)),
+  z.array(z.string()),
+]);
 
 export const rosdepPackages = z.union([
   names.transform((packages) => ({ packages, depends: [] })),
@@ -21,7 +24,8 @@ const USED_INSTALLERS = ['apt', 'pip', 'gem'];
 const PACKAGE_KEYS = ['packages', 'depends'];
 
 function checkInstallers(checker: Checker, at: DataPath): void {
-  for (const installer of USED_INSTALLERS) checker.noteUnknownKeys([...at, installer], PACKAGE_KEYS);
+  for (const installer of USED_INSTALLERS)
+    checker.noteUnknownKeys([...at, installer], PACKAGE_KEYS);
 }
 
 /** Under an OS stand installers or releases, and under a release stand installers or packages. */
@@ -30,7 +34,10 @@ function checkSystem(checker: Checker, at: DataPath, data: unknown): void {
   checkInstallers(checker, at);
   for (const key of Object.keys(data).filter((name) => !INSTALLERS.includes(name))) {
     if (key !== key.toLowerCase()) {
-      checker.warnOfKey([...at, key], `the key "${key}" has no effect. Did you mean '${key.toLowerCase()}'?`);
+      checker.warnOfKey(
+        [...at, key],
+        `the key "${key}" has no effect. Did you mean '${key.toLowerCase()}'?`,
+      );
       continue;
     }
     checker.noteUnknownKeys([...at, key], [...INSTALLERS, ...PACKAGE_KEYS]);

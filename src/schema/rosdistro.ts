@@ -18,7 +18,9 @@ const distribution = z.object({
     z.record(
       rosName,
       z.object({
-        release: optional(z.object({ packages: optional(z.array(rosName)), version: optional(text) })),
+        release: optional(
+          z.object({ packages: optional(z.array(rosName)), version: optional(text) }),
+        ),
         source: optional(upstream),
       }),
     ),
@@ -29,13 +31,18 @@ export const rosPackage = z.object({
   repository: z.string(),
   /** The released version; absent where there is no binary. */
   version: z.string().optional(),
-  source: z.object({ type: z.string(), url: z.string(), version: z.string().optional() }).optional(),
+  source: z
+    .object({ type: z.string(), url: z.string(), version: z.string().optional() })
+    .optional(),
 });
 
 export type RosPackage = z.infer<typeof rosPackage>;
 
 /** The format grows, and an index has thousands of repositories, so below the top only a misspelt key is named. */
-function repositoriesIn(file: Located, warnings: Warning[]): NonNullable<z.infer<typeof distribution>['repositories']> {
+function repositoriesIn(
+  file: Located,
+  warnings: Warning[],
+): NonNullable<z.infer<typeof distribution>['repositories']> {
   const checker = new Checker(file, 'file', warnings);
   const { repositories = {} } = checker.value([], distribution);
   checker.noteUnknownKeys([], ['type', 'version', 'repositories', 'release_platforms', 'tags']);
@@ -53,12 +60,19 @@ export function readIndex(file: Located, warnings: Warning[] = []): Map<string, 
   const checker = new Checker(file, 'file', warnings);
   const { distributions } = checker.value([], index);
   checker.noteUnknownKeys([], Object.keys(index.shape));
-  return new Map(Object.entries(distributions).map(([name, entry]) => [name, [entry.distribution].flat()]));
+  return new Map(
+    Object.entries(distributions).map(([name, entry]) => [name, [entry.distribution].flat()]),
+  );
 }
 
 /** A later file replaces a repository as a whole. One that lists no packages is a package of its own name. */
-export function readDistribution(files: readonly Located[], warnings: Warning[] = []): Record<string, RosPackage> {
-  const repositories = new Map(files.flatMap((file) => Object.entries(repositoriesIn(file, warnings))));
+export function readDistribution(
+  files: readonly Located[],
+  warnings: Warning[] = [],
+): Record<string, RosPackage> {
+  const repositories = new Map(
+    files.flatMap((file) => Object.entries(repositoriesIn(file, warnings))),
+  );
   const packages = new Map<string, RosPackage>();
   for (const [repository, { release, source }] of repositories) {
     if (!release && (!source || packages.has(repository))) continue;

@@ -10,10 +10,14 @@ export const HISTORY_VERSION = 1;
 const commit = z.string().regex(/^[0-9a-f]{40,64}$/, 'is not a full commit id');
 const clone = z.object({ url: gitUrl.nullable(), commit: commit.nullable() });
 /** Besides git's and Mercurial's ids and an archive's checksum: Subversion's number, and Bazaar's id. */
-const revision = z.string().regex(/^([0-9a-f]{40,64}|\d{1,12}|revid:\S+)$/, 'is not a full commit id or a revision');
+const revision = z
+  .string()
+  .regex(/^([0-9a-f]{40,64}|\d{1,12}|revid:\S+)$/, 'is not a full commit id or a revision');
 
 /** A user can install any folder of the targets, also one that no recipe could name. It is looked up, and never run. */
-const folderName = z.string().regex(/^[^./\0][^/\0]*$/, "is not a target's name: that is one folder's name");
+const folderName = z
+  .string()
+  .regex(/^[^./\0][^/\0]*$/, "is not a target's name: that is one folder's name");
 /** Exactly as the file system has it, with any spaces at its ends. */
 const place = z.string().regex(/^[^\0]*$/, 'is not a path');
 
@@ -35,11 +39,19 @@ export const snapshot = z.object({
 });
 
 /** A name or a version from a lock goes to a package manager, so neither may read as an option. */
-const versions = record(z.string().regex(/^\w[\w.+:-]*(?<!-)$/), z.string().regex(/^\w\S*$/, 'is not a version'));
+const versions = record(
+  z.string().regex(/^\w[\w.+:-]*(?<!-)$/),
+  z.string().regex(/^\w\S*$/, 'is not a version'),
+);
 
 export const lock = z.object({
   version: z.literal(LOCK_VERSION),
-  platform: z.object({ os: text, architecture: text, rosDistro: text.nullable(), rosVersion: text.nullable() }),
+  platform: z.object({
+    os: text,
+    architecture: text,
+    rosDistro: text.nullable(),
+    rosVersion: text.nullable(),
+  }),
   ...snapshot.shape,
   packages: z.object({ system: versions, pip: versions, snap: versions, gem: versions }),
 });

@@ -3,7 +3,7 @@ import { record } from './record.js';
 
 export const STATE_VERSION = 1;
 
-const want = z.object({
+const storedRequirement = z.object({
   /** An installer's kind: a package manager, `checkout` or `link`. */
   kind: z.string(),
   /** A package's name, or the path of a clone or a link. */
@@ -20,12 +20,12 @@ const want = z.object({
 export const state = z.object({
   version: z.literal(STATE_VERSION),
   /** What each recorded target asked for when it last succeeded. */
-  wants: record(z.string(), z.array(want)),
+  wants: record(z.string(), z.array(storedRequirement)),
   /** What this tool put on the machine, by kind, as opposed to what it found there. */
   added: z.record(z.string(), z.array(z.string())),
   /** For each requested target, the kinds of `package.xml` dependency that its last run followed. */
   followed: record(z.string(), z.array(z.string())).default({}),
 });
 
-export type Want = z.infer<typeof want>;
+export type StoredRequirement = z.infer<typeof storedRequirement>;
 export type State = z.infer<typeof state>;

@@ -35,9 +35,17 @@ const sha256 = optional(text.toLowerCase().regex(/^[0-9a-f]{64}$/, 'is not 64 he
 
 function localNameOf(checker: Checker, at: DataPath, name: string, part?: 'key'): string {
   const normal = path.posix.normalize(name.trim()).replace(/(?<=.)\/$/, '');
-  if (text.safeParse(name).success && !/^(\/|\.$|\.\.(\/|$))|(^|\/)\.(git|hg|svn|bzr)(\/|$)/i.test(normal))
+  if (
+    text.safeParse(name).success &&
+    !/^(\/|\.$|\.\.(\/|$))|(^|\/)\.(git|hg|svn|bzr)(\/|$)/i.test(normal)
+  )
     return normal;
-  throw checker.fault(at, `${JSON.stringify(name)} is not a folder inside the workspace`, undefined, part);
+  throw checker.fault(
+    at,
+    `${JSON.stringify(name)} is not a folder inside the workspace`,
+    undefined,
+    part,
+  );
 }
 
 /** The files that a `.repos` file builds on, as they are written under its key `extends`. */
@@ -69,15 +77,22 @@ function fromRepos(checker: Checker): WorkspaceRepository[] {
 function fromRosinstall(checker: Checker, index: number): WorkspaceRepository[] {
   checker.keys([index], [...VCS_TYPES, ...OTHER_ENTRIES], 'fault');
   return VCS_TYPES.filter((type) => Object.hasOwn(checker.mapping([index]), type)).map((type) => {
-    const entry = checker.value([index, type], z.object({ 'local-name': text, uri: gitUrl, version, sha256 }));
+    const entry = checker.value(
+      [index, type],
+      z.object({ 'local-name': text, uri: gitUrl, version, sha256 }),
+    );
     checker.noteUnknownKeys([index, type], ['local-name', 'uri', 'version', 'sha256', 'meta']);
     // wstool refuses keys that it does not know, except under `meta`, which may hold anything.
-    const hasMeta = z.object({ meta: z.object({}) }).safeParse(checker.mapping([index, type])).success;
+    const hasMeta = z
+      .object({ meta: z.object({}) })
+      .safeParse(checker.mapping([index, type])).success;
     return {
       localName: localNameOf(checker, [index, type, 'local-name'], entry['local-name']),
       url: entry.uri,
       version: entry.version,
-      sha256: entry.sha256 ?? (hasMeta ? checker.value([index, type, 'meta', 'sha256'], sha256) : undefined),
+      sha256:
+        entry.sha256 ??
+        (hasMeta ? checker.value([index, type, 'meta', 'sha256'], sha256) : undefined),
       type,
       origin: checker.file.locate([index]),
     };
@@ -85,33 +100,52 @@ function fromRosinstall(checker: Checker, index: number): WorkspaceRepository[] 
 }
 
 /** A `.repos` file of vcstool, or a `.rosinstall` file, told apart by shape. */
-export function readWorkspaceFile(file: Located, warn?: (message: string) => void): WorkspaceRepository[] {
+export function readWorkspaceFile(
+  file: Located,
+  warn?: (message: string) => void,
+): WorkspaceRepository[] {
   const checker = new Checker(file, 'file');
   const data = file.data ?? [];
-  const all = Array.isArray(data) ? data.flatMap((_, index) => fromRosinstall(checker, index)) : fromRepos(checker);
+  const all = Array.isArray(data)
+    ? data.flatMap((_, index) => fromRosinstall(checker, index))
+    : fromRepos(checker);
   const seen = new Set<string>();
   const twice = all.find(({ localName }) => seen.size === seen.add(localName).size);
-  if (twice) throw new TueError('file', `two repositories want '${twice.localName}'`, { origin: twice.origin });
+  if (twice)
+    throw new TueError('file', `two repositories want '${twice.localName}'`, {
+      origin: twice.origin,
+    });
   const unchecked = all.find((one) => one.sha256 !== undefined && !isArchive(one.type));
-  if (unchecked) throw new TueError('file', 'only a tar or zip archive takes a sha256', { origin: unchecked.origin });
+  if (unchecked)
+    throw new TueError('file', 'only a tar or zip archive takes a sha256', {
+      origin: unchecked.origin,
+    });
   for (const warning of checker.warnings) warn?.(formatWarning(warning));
   return all;
 }
 
 /** The file's own entries, without those of the files that it extends. */
-export function readWorkspaceYaml(file: YamlFile, warn?: (message: string) => void): WorkspaceRepository[] {
+export function readWorkspaceYaml(
+  file: YamlFile,
+  warn?: (message: string) => void,
+): WorkspaceRepository[] {
   for (const warning of lostValues(file)) warn?.(formatWarning(warning));
   return readWorkspaceFile(file, warn);
 }
 
 /** Holds an entry that comes from elsewhere to the rules of a file. Its faults have `source` as their place. */
-export function checkEntry({ localName, ...fields }: Partial<Entry> & Pick<Entry, 'localName'>, source: string): Entry {
+export function checkEntry(
+  { localName, ...fields }: Partial<Entry> & Pick<Entry, 'localName'>,
+  source: string,
+): Entry {
   const data = { repositories: { [localName]: fields } };
   return readWorkspaceFile({ data, locate: () => ({ file: source }) })[0] as Entry;
 }
 
 export function isSameEntry(one: Entry, other: Entry | undefined): boolean {
-  return (['localName', 'type', 'url', 'version', 'sha256'] as const).every((key) => one[key] === other?.[key]);
+  return (['localName', 'type', 'url', 'version', 'sha256'] as const).every(
+    (key) => one[key] === other?.[key],
+  );
 }
 
 export function parseWorkspaceFile(

@@ -73,7 +73,11 @@ function tooDeepAt(text: string): number | undefined {
 }
 
 /** A tag such as `!include` asks for work that this reader does not do. The parser would keep just the text after it. */
-function unknownTag({ warnings }: Document, text: string, known: readonly string[]): YAMLError | undefined {
+function unknownTag(
+  { warnings }: Document,
+  text: string,
+  known: readonly string[],
+): YAMLError | undefined {
   return warnings.find(({ code, pos }) => {
     const tag = text.slice(...pos);
     return code === 'TAG_RESOLVE_FAILED' && /^![^!<]/.test(tag) && !known.includes(tag);
@@ -81,24 +85,40 @@ function unknownTag({ warnings }: Document, text: string, known: readonly string
 }
 
 /** Reads YAML with every scalar as it is written, so that `1.10` and `0123456` stay what they are. */
-export function parseYaml(text: string, file: string, code: ErrorCode, tags: readonly string[] = []): YamlFile {
+export function parseYaml(
+  text: string,
+  file: string,
+  code: ErrorCode,
+  tags: readonly string[] = [],
+): YamlFile {
   const lineCounter = new LineCounter();
   const at = (offset: number): Origin => {
     const { line, col } = lineCounter.linePos(offset);
     return { file, line: Math.max(1, line), column: Math.max(1, col) };
   };
   const refuse = (message: string, offset: number): TueError =>
-    new TueError(code, message, { origin: { file, line: text.slice(0, offset).split('\n').length } });
+    new TueError(code, message, {
+      origin: { file, line: text.slice(0, offset).split('\n').length },
+    });
 
   const deep = tooDeepAt(text);
-  if (deep !== undefined) throw refuse(`the YAML nests deeper than the limit of ${LIMITS.nesting}`, deep);
+  if (deep !== undefined)
+    throw refuse(`the YAML nests deeper than the limit of ${LIMITS.nesting}`, deep);
   const oddSpace = /^[ -]*([\w-]+:)?[\u00A0\u2000-\u200B\u3000]/m.exec(text);
-  if (oddSpace) throw refuse('a no-break or other special space stands where YAML wants a plain one', oddSpace.index);
+  if (oddSpace)
+    throw refuse(
+      'a no-break or other special space stands where YAML wants a plain one',
+      oddSpace.index,
+    );
   if (/^\s*```/.test(text))
-    throw refuse("the file starts with Markdown's ``` fence; take that line and its partner out", 0);
+    throw refuse(
+      "the file starts with Markdown's ``` fence; take that line and its partner out",
+      0,
+    );
   const aliases = [...text.matchAll(/(?<=[\s[,{])\*[\w-]/g)];
   const tooMany = `the YAML's aliases expand past the limit of ${LIMITS.yamlAliases}`;
-  if (aliases.length > LIMITS.yamlAliases) throw refuse(tooMany, aliases[LIMITS.yamlAliases]?.index ?? 0);
+  if (aliases.length > LIMITS.yamlAliases)
+    throw refuse(tooMany, aliases[LIMITS.yamlAliases]?.index ?? 0);
 
   const document = parseDocument(text, {
     schema: 'failsafe',
@@ -113,7 +133,8 @@ export function parseYaml(text: string, file: string, code: ErrorCode, tags: rea
   if (error) {
     const origin = at(error.pos[0]);
     const tab = /^[ -]*\t/.test(text.split('\n')[(origin.line ?? 1) - 1] ?? '');
-    const message = EXPLANATIONS[tab ? 'TAB_AS_INDENT' : error.code] ?? `invalid YAML: ${error.message}`;
+    const message =
+      EXPLANATIONS[tab ? 'TAB_AS_INDENT' : error.code] ?? `invalid YAML: ${error.message}`;
     throw new TueError(code, message, { origin });
   }
   const tagged = unknownTag(document, text, tags);
@@ -125,11 +146,19 @@ export function parseYaml(text: string, file: string, code: ErrorCode, tags: rea
   }
   try {
     const data: unknown = document.toJS({ maxAliasCount: LIMITS.yamlAliases });
-    return { data, document, at, locate: (path, part = 'value') => at(findOffset(document, path, part)) };
+    return {
+      data,
+      document,
+      at,
+      locate: (path, part = 'value') => at(findOffset(document, path, part)),
+    };
   } catch (cause) {
     const { message } = cause as Error;
     const unresolved = /^Unresolved alias.*: (.+)$/.exec(message)?.[1];
     const offset = unresolved ? text.indexOf(`*${unresolved}`) : (aliases.at(-1)?.index ?? 0);
-    throw refuse(/alias count|call stack/i.test(message) ? tooMany : `invalid YAML: ${message}`, offset);
+    throw refuse(
+      /alias count|call stack/i.test(message) ? tooMany : `invalid YAML: ${message}`,
+      offset,
+    );
   }
 }

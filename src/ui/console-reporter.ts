@@ -59,7 +59,10 @@ export class ConsoleReporter implements Reporter {
     this.note({ level: 'warning', message, target });
   }
 
-  async activity<Result>(title: string, work: (activity: Activity) => Promise<Result>): Promise<Result> {
+  async activity<Result>(
+    title: string,
+    work: (activity: Activity) => Promise<Result>,
+  ): Promise<Result> {
     const entry = { title: printable(maskSecrets(title)) };
     let failed = false;
     this.running.push(entry);
@@ -83,7 +86,9 @@ export class ConsoleReporter implements Reporter {
       this.running.splice(this.running.indexOf(entry), 1);
       this.refresh();
       if (this.display.isLive)
-        this.display.print(`${failed ? paintMessage('red', '✖') : paintMessage('green', '✔')} ${entry.title}`);
+        this.display.print(
+          `${failed ? paintMessage('red', '✖') : paintMessage('green', '✔')} ${entry.title}`,
+        );
       // listr2 holds back what others write while it runs.
       if (this.running.length === 0) await this.display.settled();
     }
@@ -103,9 +108,12 @@ export class ConsoleReporter implements Reporter {
 
   /** The infos and warnings, together, where they are not lost among progress. */
   async close(): Promise<void> {
-    if (this.logFile?.failure) this.warn(`this run has no complete log: ${this.logFile.failure.message}`);
-    const byLevel = (level: Note['level']): Note[] => this.notes.filter((note) => note.level === level);
-    for (const note of [...byLevel('info'), ...byLevel('warning')]) this.display.print(formatNote(note));
+    if (this.logFile?.failure)
+      this.warn(`this run has no complete log: ${this.logFile.failure.message}`);
+    const byLevel = (level: Note['level']): Note[] =>
+      this.notes.filter((note) => note.level === level);
+    for (const note of [...byLevel('info'), ...byLevel('warning')])
+      this.display.print(formatNote(note));
     this.notes.length = 0;
     await this.display.settled();
   }
@@ -120,6 +128,9 @@ export class ConsoleReporter implements Reporter {
   }
 
   private refresh(detail?: string): void {
-    this.display.show({ titles: this.borrowers > 0 ? [] : this.running.map(({ title }) => title), detail });
+    this.display.show({
+      titles: this.borrowers > 0 ? [] : this.running.map(({ title }) => title),
+      detail,
+    });
   }
 }

@@ -1,4 +1,4 @@
-import { asFailure, formatOrigin, type TueError } from '../base/error.js';
+import { failureOrRethrow, formatOrigin, type TueError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { maskSecrets } from '../base/secrets.js';
 import { formatChain } from '../base/text.js';
@@ -18,7 +18,7 @@ function excerpt({ context: { origin } }: TueError): string[] {
     // As a whole, since a pip option and its value may be on two lines.
     masked = maskSecrets(whole).split('\n')[origin.line - 1] ?? '';
   } catch (error) {
-    asFailure(error);
+    failureOrRethrow(error);
   }
   if (!text?.trim() || text.length > LONGEST_LINE) return [];
   const shown = printable(masked).replaceAll('\t', '→');
@@ -47,6 +47,10 @@ export function formatError(error: TueError, withStack = false): string {
   ].join('\n');
 }
 
-export function errorJson({ code, message, context: { origin, chain, hint, output } }: TueError): object {
+export function errorJson({
+  code,
+  message,
+  context: { origin, chain, hint, output },
+}: TueError): object {
   return { code, message, ...origin, chain, hint, output };
 }

@@ -1,15 +1,21 @@
 import { groupBy } from '../base/graph.js';
 import { plural, someOf } from '../base/text.js';
-import type { Finding } from '../lint/lint.js';
-import { RULES } from '../lint/rules/index.js';
-import type { Effect } from '../review/effect.js';
-import type { Review } from '../review/review.js';
+import type { Finding } from '../features/targets/lint/lint.js';
+import { RULES } from '../features/targets/lint/rules/index.js';
+import type { Effect } from '../features/targets/review/effect.js';
+import type { Review } from '../features/targets/review/review.js';
 import { paint, printable } from './style.js';
 
 /** A lint's is a review's with only the findings. */
 export type Report = Pick<Review, 'findings'> & Partial<Review>;
 
-const COLOURS = { approve: 'green', neutral: 'yellow', disapprove: 'red', warning: 'yellow', error: 'red' } as const;
+const COLOURS = {
+  approve: 'green',
+  neutral: 'yellow',
+  disapprove: 'red',
+  warning: 'yellow',
+  error: 'red',
+} as const;
 
 function tally({ findings }: Report): string {
   const errors = findings.filter(({ severity }) => severity === 'error').length;
@@ -18,7 +24,9 @@ function tally({ findings }: Report): string {
 
 /** Targets that change alike stand together. */
 function grouped(effects: readonly Effect[] = []): Effect[] {
-  const alike = groupBy(effects, ({ platforms, gained, lost }) => JSON.stringify([platforms, gained, lost]));
+  const alike = groupBy(effects, ({ platforms, gained, lost }) =>
+    JSON.stringify([platforms, gained, lost]),
+  );
   return [...alike.values()].flatMap((same) =>
     same.slice(0, 1).map((first) => ({
       ...first,
@@ -69,7 +77,9 @@ function markdown(report: Report): string[] {
     rows.length > 0
       ? [
           '',
-          ...[head, head.map(() => '---'), ...rows.map((row) => row.map(plain))].map((row) => `| ${row.join(' | ')} |`),
+          ...[head, head.map(() => '---'), ...rows.map((row) => row.map(plain))].map(
+            (row) => `| ${row.join(' | ')} |`,
+          ),
         ]
       : [];
   return [
@@ -103,7 +113,9 @@ function github(report: Report): string[] {
         `::${severity} file=${property(file)},line=${line},title=${property(rule)}::${data(message)}`,
     ),
     ...(rest.length > 0
-      ? [`::${report.recommendation === 'disapprove' ? 'error' : 'notice'} title=Review::${data(rest.join('\n'))}`]
+      ? [
+          `::${report.recommendation === 'disapprove' ? 'error' : 'notice'} title=Review::${data(rest.join('\n'))}`,
+        ]
       : []),
     tally(report),
   ];

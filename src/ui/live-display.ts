@@ -17,7 +17,8 @@ async function startSpinner(title: string): Promise<Spinner> {
     const ended: Promise<unknown> = new Listr<unknown>(
       {
         title,
-        task: (_, task): Promise<void> => new Promise((end) => started({ task, stop: () => (end(), ended) })),
+        task: (_, task): Promise<void> =>
+          new Promise((end) => started({ task, stop: () => (end(), ended) })),
       },
       {
         registerSignalListeners: false,

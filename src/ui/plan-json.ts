@@ -2,7 +2,7 @@ import { reversed } from '../base/graph.js';
 import { sortedUnique } from '../base/text.js';
 import { stepsOf, type Plan } from '../resolver/plan.js';
 import { keyOf, type PackageKind, type Step } from '../resolver/step.js';
-import type { InstallResult } from '../run/pass.js';
+import type { RunResult } from '../run/plan-and-apply.js';
 
 const PACKAGE_KINDS: readonly PackageKind[] = ['system', 'pip', 'ppa', 'snap', 'gem'];
 
@@ -19,20 +19,25 @@ function placeOf({ visit, origin }: Step): object {
 
 export function repositoriesOf(plan: Plan): PlannedRepository[] {
   const byPath = new Map<string, PlannedRepository>();
-  for (const { type = 'git', url, path, version } of stepsOf(plan, 'checkout').map(({ repository }) => repository)) {
+  for (const { type = 'git', url, path, version } of stepsOf(plan, 'checkout').map(
+    ({ repository }) => repository,
+  )) {
     byPath.set(path, { type, url, path, version: version ?? byPath.get(path)?.version ?? null });
   }
   return [...byPath.values()];
 }
 
 /** The documented shape of `--json`. Keys may be added; none may go. */
-export function planJson({ environment, platform, plan, pending }: InstallResult): object {
+export function planJson({ environment, platform, plan, pending }: RunResult): object {
   const dependants = reversed(plan.edges);
   const targets = sortedUnique(plan.edges.keys()).map(
     (name) =>
       [
         name,
-        { dependsOn: sortedUnique(plan.edges.get(name) ?? []), wantedBy: sortedUnique(dependants.get(name) ?? []) },
+        {
+          dependsOn: sortedUnique(plan.edges.get(name) ?? []),
+          wantedBy: sortedUnique(dependants.get(name) ?? []),
+        },
       ] as const,
   );
   return {
@@ -42,10 +47,15 @@ export function planJson({ environment, platform, plan, pending }: InstallResult
     targets: Object.fromEntries(targets),
     repositories: repositoriesOf(plan),
     links: [
-      ...new Map(stepsOf(plan, 'link').map(({ name, destination }) => [name, { path: name, destination }])).values(),
+      ...new Map(
+        stepsOf(plan, 'link').map(({ name, destination }) => [name, { path: name, destination }]),
+      ).values(),
     ],
     packages: Object.fromEntries(
-      PACKAGE_KINDS.map((kind) => [kind, sortedUnique(stepsOf(plan, kind).map(({ name }) => name))]),
+      PACKAGE_KINDS.map((kind) => [
+        kind,
+        sortedUnique(stepsOf(plan, kind).map(({ name }) => name)),
+      ]),
     ),
     scripts: sortedUnique(stepsOf(plan, 'script').map(({ name }) => name)),
     steps: plan.stages.flatMap(({ steps }, batch) =>

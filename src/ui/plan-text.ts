@@ -1,18 +1,18 @@
 import { maskSecrets } from '../base/secrets.js';
 import { plural, sortedUnique } from '../base/text.js';
 import { shortPath } from '../host/paths.js';
-import { installerOf } from '../installers/index.js';
+import { installerOf } from '../installers/kinds.js';
 import { stepsOf, type Stage } from '../resolver/plan.js';
-import { keyOf, type WorkStep } from '../resolver/step.js';
-import { distinct } from '../run/batch.js';
-import type { InstallResult } from '../run/pass.js';
+import { keyOf, type InstallStep } from '../resolver/step.js';
+import { distinct } from '../run/apply/batch.js';
+import type { RunResult } from '../run/plan-and-apply.js';
 import { repositoriesOf } from './plan-json.js';
 import { paint, printable } from './style.js';
 import { wrap } from './table.js';
 
 const MARGIN = 4;
 
-function describe(step: WorkStep, { environment, plan }: InstallResult): string {
+function describe(step: InstallStep, { environment, plan }: RunResult): string {
   const name = shortPath(step.name, environment.dir);
   if (step.kind === 'link') return `${name} -> ${shortPath(step.destination, environment.dir)}`;
   if (step.kind === 'apt-key-source') return `${name}, for ${step.source['repo-url']}`;
@@ -28,14 +28,16 @@ function readable(stages: readonly Stage[]): Stage[] {
   for (const stage of stages) {
     const same =
       isSource(stage) &&
-      merged.slice(merged.findLastIndex((other) => !isSource(other)) + 1).find(({ kind }) => kind === stage.kind);
+      merged
+        .slice(merged.findLastIndex((other) => !isSource(other)) + 1)
+        .find(({ kind }) => kind === stage.kind);
     if (same && same.kind !== 'script' && stage.kind !== 'script') same.steps.push(...stage.steps);
     else merged.push(stage.kind === 'script' ? stage : { ...stage, steps: [...stage.steps] });
   }
   return merged;
 }
 
-function stageLines(stage: Stage, seen: Set<string>, result: InstallResult): string[] {
+function stageLines(stage: Stage, seen: Set<string>, result: RunResult): string[] {
   if (stage.kind === 'script')
     return stage.steps.map(({ visit }) => `  Run the script of ${paint('bold', visit.target)}`);
   const steps = distinct(stage.steps).filter((step) => !seen.has(keyOf(step)));
@@ -44,8 +46,13 @@ function stageLines(stage: Stage, seen: Set<string>, result: InstallResult): str
   if (todo.length === 0) return [];
   const { noun, isPackageManager } = installerOf(stage.kind);
   const verb =
-    { checkout: 'Clone or update', link: 'Make', 'ros-remove-source': 'Remove' }[stage.kind as string] ?? 'Install';
-  const there = steps.length > todo.length ? paint('dim', ` (${steps.length - todo.length} more already there)`) : '';
+    { checkout: 'Clone or update', link: 'Make', 'ros-remove-source': 'Remove' }[
+      stage.kind as string
+    ] ?? 'Install';
+  const there =
+    steps.length > todo.length
+      ? paint('dim', ` (${steps.length - todo.length} more already there)`)
+      : '';
   const names = todo.map((step) => printable(maskSecrets(describe(step, result))));
   const asWords = isPackageManager && names.every((name) => !name.includes(' '));
   return [
@@ -54,12 +61,16 @@ function stageLines(stage: Stage, seen: Set<string>, result: InstallResult): str
   ];
 }
 
-export function planText(result: InstallResult): string[] {
+export function planText(result: RunResult): string[] {
   const { plan, platform, environment } = result;
   const seen = new Set<string>();
   const stages = readable(plan.stages).flatMap((stage) => stageLines(stage, seen, result));
-  const scripts = sortedUnique(stepsOf(plan, 'script').map(({ visit }) => `${visit.target}/install.bash`));
-  const where = [platform.os, platform.rosDistro && `ROS ${platform.rosDistro}`].filter(Boolean).join(', ');
+  const scripts = sortedUnique(
+    stepsOf(plan, 'script').map(({ visit }) => `${visit.target}/install.bash`),
+  );
+  const where = [platform.os, platform.rosDistro && `ROS ${platform.rosDistro}`]
+    .filter(Boolean)
+    .join(', ');
   const targets = sortedUnique(plan.edges.keys());
   return [
     paint('bold', `Plan for the environment '${environment.name}' (${where})`),

@@ -2,16 +2,20 @@ import path from 'node:path';
 import { groupBy } from '../base/graph.js';
 import { maskSecrets } from '../base/secrets.js';
 import { plural, someOf, sortedUnique } from '../base/text.js';
-import { installerOf } from '../installers/index.js';
-import type { Change } from '../installers/machine.js';
-import type { InstallResult } from '../run/pass.js';
+import { installerOf } from '../installers/kinds.js';
+import type { Change } from '../installers/run-context.js';
+import type { RunResult } from '../run/plan-and-apply.js';
 import { shortPath } from '../host/paths.js';
-import type { Leftover } from '../run/purge.js';
+import type { Leftover } from '../run/apply/purge.js';
 import { paint, printable } from './style.js';
 import { wrap } from './table.js';
 
 function nounOf(kind: Change['kind']): readonly [string, string] {
-  return kind === 'file' ? ['file', 'files'] : kind === 'patch' ? ['patch', 'patches'] : installerOf(kind).noun;
+  return kind === 'file'
+    ? ['file', 'files']
+    : kind === 'patch'
+      ? ['patch', 'patches']
+      : installerOf(kind).noun;
 }
 
 /** One line for each verb and kind. */
@@ -19,7 +23,9 @@ export function changeLines(changes: readonly Change[]): string[] {
   return [...groupBy(changes, ({ verb, kind }) => `${verb} ${kind}`).values()].flatMap((same) =>
     same.slice(0, 1).map(({ verb, kind }) => {
       const names = sortedUnique(same.map(({ name }) => name));
-      const shown = names.map((name) => (kind === 'checkout' || kind === 'link' ? path.basename(name) : name));
+      const shown = names.map((name) =>
+        kind === 'checkout' || kind === 'link' ? path.basename(name) : name,
+      );
       return `  ${verb} ${plural(names.length, ...nounOf(kind))}: ${printable(maskSecrets(someOf(shown)))}`;
     }),
   );
@@ -47,7 +53,10 @@ export function leftoverLines(leftovers: readonly Leftover[], dir: string): stri
   ];
 }
 
-export function summaryLines({ plan, succeeded, changes, errors }: InstallResult, seconds: number): string[] {
+export function summaryLines(
+  { plan, succeeded, changes, errors }: RunResult,
+  seconds: number,
+): string[] {
   const size = paint('dim', `(${plural(plan.edges.size, 'target')}, ${seconds.toFixed(1)} s)`);
   const failed = plan.roots.filter((root) => !succeeded.includes(root));
   const outcome = [
@@ -58,5 +67,8 @@ export function summaryLines({ plan, succeeded, changes, errors }: InstallResult
     return errors.length > 0
       ? []
       : ["No target is installed. Start with 'tue-get install TARGET'.", ...changeLines(changes)];
-  return [`${outcome.join('; ')} ${size}`, ...(changes.length > 0 ? changeLines(changes) : ['  nothing changed'])];
+  return [
+    `${outcome.join('; ')} ${size}`,
+    ...(changes.length > 0 ? changeLines(changes) : ['  nothing changed']),
+  ];
 }

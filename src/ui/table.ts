@@ -23,7 +23,8 @@ export function wrap(items: readonly string[], margin: number): string[] {
   const wrapped: string[] = [];
   for (const item of items) {
     const last = wrapped.at(-1);
-    if (last !== undefined && widthOf(last) + 1 + widthOf(item) <= width) wrapped.splice(-1, 1, `${last} ${item}`);
+    if (last !== undefined && widthOf(last) + 1 + widthOf(item) <= width)
+      wrapped.splice(-1, 1, `${last} ${item}`);
     else wrapped.push(item);
   }
   return wrapped.map((line) => ' '.repeat(margin) + line);

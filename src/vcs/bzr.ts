@@ -18,7 +18,7 @@ import {
   type Extract,
   type Operations,
 } from './common.js';
-import { isLocalPath } from './git-url.js';
+import { isLocalPath } from './url.js';
 import { offlineError } from './transport.js';
 
 const brz = new Tool(['brz', '--no-aliases'], { BRZ_PROGRESS_BAR: 'none', BRZ_LOG: '/dev/null' });
@@ -30,10 +30,18 @@ function mirrorOf(dir: string): string {
 
 async function fetch(host: Host, dir: string, url: string): Promise<void> {
   const mirror = mirrorOf(dir);
-  if (exists(mirror)) await brz.contact(host, '.', url, ['pull', '--overwrite', `--directory=${mirror}`, '--', url]);
+  if (exists(mirror))
+    await brz.contact(host, '.', url, ['pull', '--overwrite', `--directory=${mirror}`, '--', url]);
   else {
     await withScratch(async (scratch) => {
-      await brz.contact(host, '.', url, ['branch', '--no-tree', '--standalone', '--', url, `${scratch}/new`]);
+      await brz.contact(host, '.', url, [
+        'branch',
+        '--no-tree',
+        '--standalone',
+        '--',
+        url,
+        `${scratch}/new`,
+      ]);
       moveDirectory(`${scratch}/new`, mirror);
     });
   }
@@ -41,7 +49,8 @@ async function fetch(host: Host, dir: string, url: string): Promise<void> {
 
 /** Some ways to name a revision hold the URL of another branch, and would contact it. */
 async function find(host: Host, dir: string, name?: string): Promise<string | undefined> {
-  const isLocal = name === undefined || /^(?:(?:revid|tag|date):.+|(?:revno:|last:)?[^:]+)$/.test(name);
+  const isLocal =
+    name === undefined || /^(?:(?:revid|tag|date):.+|(?:revno:|last:)?[^:]+)$/.test(name);
   if (!isLocal || name?.includes('..')) return undefined;
   const which = name === undefined ? [] : [`--revision=${name}`];
   const { status: failed, stdout } = await brz.attempt(host, dir, ['revision-info', ...which]);
@@ -79,19 +88,31 @@ async function list(host: Host, dir: string): Promise<Pick<Status, 'changes' | '
         { code: 'D', path: from },
         { code: 'A', path: to },
       ];
-    const code = { '?': '?', C: 'U', '+': 'A', '-': 'D' }[flags.charAt(0)] ?? (/[D!]/.test(flags) ? 'D' : 'M');
+    const code =
+      { '?': '?', C: 'U', '+': 'A', '-': 'D' }[flags.charAt(0)] ?? (/[D!]/.test(flags) ? 'D' : 'M');
     return [{ code, path: name }];
   });
   return { changes, operation: found.some((line) => line.startsWith('P')) ? 'merge' : undefined };
 }
 
 async function ignoredIn(host: Host, dir: string): Promise<string[]> {
-  return (await brz.text(host, dir, ['ls', '--ignored', '--recursive', '--null'])).split('\0').filter(Boolean);
+  return (await brz.text(host, dir, ['ls', '--ignored', '--recursive', '--null']))
+    .split('\0')
+    .filter(Boolean);
 }
 
-async function countOnly(host: Host, dir: string, side: 'mine' | 'theirs'): Promise<number | undefined> {
+async function countOnly(
+  host: Host,
+  dir: string,
+  side: 'mine' | 'theirs',
+): Promise<number | undefined> {
   if (!exists(mirrorOf(dir))) return undefined;
-  const { status: code, stdout } = await brz.attempt(host, dir, ['missing', '--line', `--${side}-only`, mirrorOf(dir)]);
+  const { status: code, stdout } = await brz.attempt(host, dir, [
+    'missing',
+    '--line',
+    `--${side}-only`,
+    mirrorOf(dir),
+  ]);
   return code > 1 ? undefined : lines(stdout).filter((line) => /^\d+: /.test(line)).length;
 }
 
@@ -105,7 +126,11 @@ async function status(host: Host, dir: string): Promise<Status> {
   return { ...where, ...found, ahead, behind };
 }
 
-async function locate(host: Host, dir: string, name: string): Promise<[branch: string, id: string] | undefined> {
+async function locate(
+  host: Host,
+  dir: string,
+  name: string,
+): Promise<[branch: string, id: string] | undefined> {
   for (const branch of [dir, mirrorOf(dir)].filter(exists)) {
     const id = await find(host, branch, name);
     if (id !== undefined) return [branch, id];
@@ -137,24 +162,37 @@ export const operations: Operations = {
       await brz.contact(host, '.', url, ['branch', '--no-tree', '--standalone', '--', url, seen]);
       const id = await find(host, seen, name);
       if (id === undefined) throw noSuchVersion(url, name ?? '');
-      await brz.text(host, holder, ['branch', '--standalone', `--revision=${id}`, '--', seen, fresh]);
+      await brz.text(host, holder, [
+        'branch',
+        '--standalone',
+        `--revision=${id}`,
+        '--',
+        seen,
+        fresh,
+      ]);
       moveDirectory(seen, mirrorOf(fresh));
       await follow(host, fresh, url);
     }),
 
   async update(host, dir, { url, version: name }) {
     if (isBound(dir)) return ["it is bound to another branch, and is left to 'brz update'"];
-    const [before, { changes, operation }] = await Promise.all([version(host, dir), list(host, dir)]);
+    const [before, { changes, operation }] = await Promise.all([
+      version(host, dir),
+      list(host, dir),
+    ]);
     if (operation) return [`a ${operation} is in progress`];
     const [mirror, reachable] = [mirrorOf(dir), isReachable(host, url)];
     const missed = reachable ? await fetch(host, dir, url).then(() => [], asObstacles) : [];
     if (missed.length > 0) return missed;
-    if (!reachable && (before.url !== url || !exists(mirror))) return [`it needs a network to follow ${url}`];
+    if (!reachable && (before.url !== url || !exists(mirror)))
+      return [`it needs a network to follow ${url}`];
     if (before.url !== url) await follow(host, dir, url);
 
     const id = await find(host, mirror, name);
     if (id === undefined)
-      throw reachable ? noSuchVersion(url, name ?? '') : offlineError(`${dir} does not have '${name}'`);
+      throw reachable
+        ? noSuchVersion(url, name ?? '')
+        : offlineError(`${dir} does not have '${name}'`);
     if (id === before.revision) return [];
     if ((await countOnly(host, dir, 'mine')) !== 0) {
       const isOnlyAhead = name === undefined && (await countOnly(host, dir, 'theirs')) === 0;
@@ -196,7 +234,8 @@ export const operations: Operations = {
       .split(/^-{60}\n/m)
       .slice(1, most + 1)
       .map((entry) => {
-        const field = (name: string): string | undefined => new RegExp(`^${name}:\\s+(.*)`, 'm').exec(entry)?.[1];
+        const field = (name: string): string | undefined =>
+          new RegExp(`^${name}:\\s+(.*)`, 'm').exec(entry)?.[1];
         const [, day, clock] = field('timestamp')?.split(' ') ?? [];
         return {
           revision: `revid:${field('revision-id')}`,
@@ -218,7 +257,9 @@ export const operations: Operations = {
     return [
       ...workIn({ ...found, ahead }, ignored),
       ...(ahead === undefined ? ['commits that are not known to be pushed'] : []),
-      ...(listDirectory(path.join(dir, '.bzr/checkout/shelf')).length > 0 ? ['shelved changes'] : []),
+      ...(listDirectory(path.join(dir, '.bzr/checkout/shelf')).length > 0
+        ? ['shelved changes']
+        : []),
     ];
   },
 };

@@ -1,13 +1,13 @@
 import path from 'node:path';
-import { asFailure } from '../base/error.js';
+import { failureOrRethrow } from '../base/error.js';
 import { Queue } from '../base/queue.js';
 import { copy, isDirectory, moveDirectory, readBytes, realPath, remove } from '../host/files.js';
 import type { Host } from '../host/process.js';
 import type { Client, Version, Wanted } from './client.js';
 import { refuseOccupied } from './common.js';
-import { isSameRepository } from './git-url.js';
-import type { Wish } from './move.js';
-import type { CheckoutResult, Preview, SourceOptions } from './source.js';
+import { isSameRepository } from './url.js';
+import type { Wish } from './git/move.js';
+import type { CheckoutResult, Preview, SourceOptions } from './git/source.js';
 
 interface Trial {
   wanted: Wanted;
@@ -35,7 +35,13 @@ export class ClientSource {
       const { dir, change, obstacles } = await this.tried.trial;
       const readFrom = path.join(dir, folder);
       const content = file && readBytes(path.join(readFrom, file.name), file.limit);
-      return { changes: change !== undefined, hasFolder: isDirectory(readFrom), readFrom, obstacles, file: content };
+      return {
+        changes: change !== undefined,
+        hasFolder: isDirectory(readFrom),
+        readFrom,
+        obstacles,
+        file: content,
+      };
     });
   }
 
@@ -44,10 +50,15 @@ export class ClientSource {
       const key = JSON.stringify(wish);
       // What failed early is tried again: an earlier step may have given access.
       const trial =
-        this.tried?.key === key ? await this.tried.trial.catch((error) => void asFailure(error)) : undefined;
+        this.tried?.key === key
+          ? await this.tried.trial.catch((error) => void failureOrRethrow(error))
+          : undefined;
       const wanted = trial?.wanted ?? (await this.wantedFor(wish));
       const result = await this.apply(wanted, trial);
-      this.tried = { key, trial: Promise.resolve({ wanted, dir: this.options.path, obstacles: result.obstacles }) };
+      this.tried = {
+        key,
+        trial: Promise.resolve({ wanted, dir: this.options.path, obstacles: result.obstacles }),
+      };
       return result;
     });
   }
@@ -72,12 +83,15 @@ export class ClientSource {
   private async update(dir: string, wanted: Wanted, known?: Version): Promise<CheckoutResult> {
     const before = known ?? (await this.client.version(this.host, dir));
     const isAt = (): Promise<boolean> | boolean =>
-      !this.isArchive || wanted.version === undefined || this.client.isAt(this.host, dir, wanted.version);
+      !this.isArchive ||
+      wanted.version === undefined ||
+      this.client.isAt(this.host, dir, wanted.version);
     const wasAt = await isAt();
     const obstacles = await this.client.update(this.host, dir, wanted);
     const after = await this.client.version(this.host, dir);
     // An archive's folder can change while its checksum stays.
-    const hasMoved = before.revision !== after.revision || before.url !== after.url || (!wasAt && (await isAt()));
+    const hasMoved =
+      before.revision !== after.revision || before.url !== after.url || (!wasAt && (await isAt()));
     return {
       change: hasMoved ? 'updated' : undefined,
       formerUrl: before.url === after.url ? undefined : before.url,
@@ -111,7 +125,8 @@ export class ClientSource {
     }
     const before = await client.version(host, place);
     const isPinned = before.revision !== undefined && before.revision === wanted.version;
-    if (isPinned && isSameRepository(before.url ?? '', wanted.url)) return { wanted, dir: place, obstacles: [] };
+    if (isPinned && isSameRepository(before.url ?? '', wanted.url))
+      return { wanted, dir: place, obstacles: [] };
     copy(realPath(place) ?? place, dir);
     const { change, obstacles } = await this.update(dir, wanted, before);
     return { wanted, dir, change, obstacles };

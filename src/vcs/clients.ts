@@ -4,13 +4,18 @@ import { exists, listDirectory, lstat } from '../host/files.js';
 import type { Host } from '../host/process.js';
 import type { Client, VcsType } from './client.js';
 import type { Operations } from './common.js';
-import { gitClient } from './git-client.js';
+import { gitClient } from './git/client.js';
 
 /** Where an unpacked archive keeps its record. */
 export const ARCHIVE_DIR = '.tue-archive';
 
 /** Most workspaces are all git, so the code of another client is loaded at its first use. */
-function lazy(type: VcsType, needs: Client['needs'], marker: string, load: () => Promise<Operations>): Client {
+function lazy(
+  type: VcsType,
+  needs: Client['needs'],
+  marker: string,
+  load: () => Promise<Operations>,
+): Client {
   const ready = (host: Host): Promise<Operations> => (usable(client, host), load());
   const client: Client = {
     type,
@@ -31,7 +36,7 @@ function lazy(type: VcsType, needs: Client['needs'], marker: string, load: () =>
 
 function archive(type: 'tar' | 'zip', program: string): Client {
   return lazy(type, { program, package: program }, `${ARCHIVE_DIR}/${type}.json`, async () =>
-    (await import('./archive.js')).archiveOperations(type),
+    (await import('./archive/archive.js')).archiveOperations(type),
   );
 }
 
@@ -40,14 +45,24 @@ const CLIENTS: readonly Client[] = [
   archive('tar', 'tar'),
   archive('zip', 'unzip'),
   gitClient,
-  lazy('hg', { program: 'hg', package: 'mercurial' }, '.hg/requires', async () => (await import('./hg.js')).operations),
+  lazy(
+    'hg',
+    { program: 'hg', package: 'mercurial' },
+    '.hg/requires',
+    async () => (await import('./hg.js')).operations,
+  ),
   lazy(
     'svn',
     { program: 'svn', package: 'subversion' },
     '.svn/wc.db',
     async () => (await import('./svn.js')).operations,
   ),
-  lazy('bzr', { program: 'brz', package: 'brz' }, '.bzr/checkout', async () => (await import('./bzr.js')).operations),
+  lazy(
+    'bzr',
+    { program: 'brz', package: 'brz' },
+    '.bzr/checkout',
+    async () => (await import('./bzr.js')).operations,
+  ),
 ];
 
 export function clientFor(type: VcsType): Client {
@@ -72,8 +87,14 @@ export async function localWorkAt(host: Host, dir: string): Promise<string[]> {
 }
 
 /** For an unpacked archive, the folder that was taken from it. */
-export async function archiveFolder(host: Host, { type }: Client, dir: string): Promise<string | undefined> {
-  return type === 'tar' || type === 'zip' ? (await import('./archive.js')).folderTaken(host, type, dir) : undefined;
+export async function archiveFolder(
+  host: Host,
+  { type }: Client,
+  dir: string,
+): Promise<string | undefined> {
+  return type === 'tar' || type === 'zip'
+    ? (await import('./archive/archive.js')).folderTaken(host, type, dir)
+    : undefined;
 }
 
 /** The client, once it is known that its program is there. */

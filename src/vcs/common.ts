@@ -1,13 +1,27 @@
 import path from 'node:path';
 import { TueError } from '../base/error.js';
-import { isDirectory, listDirectory, lstat, moveDirectory, realPath, writeAtomically } from '../host/files.js';
-import { lastWords, PLAIN_LOCALE, type Host, type Outcome, type RunOptions, type Variables } from '../host/process.js';
+import {
+  isDirectory,
+  listDirectory,
+  lstat,
+  moveDirectory,
+  realPath,
+  writeAtomically,
+} from '../host/files.js';
+import {
+  lastWords,
+  PLAIN_LOCALE,
+  type Host,
+  type Outcome,
+  type RunOptions,
+  type Variables,
+} from '../host/process.js';
 import { withScratch } from '../host/scratch.js';
 import type { Connection } from '../host/stall-watch.js';
 import { isCache } from './caches.js';
 import type { Client, Status } from './client.js';
-import { isLocalPath } from './git-url.js';
-import { Git } from './git.js';
+import { isLocalPath } from './url.js';
+import { Git } from './git/git.js';
 import { offlineError, overNetwork } from './transport.js';
 import { obstaclesTo, treeOf } from './tree.js';
 
@@ -28,15 +42,32 @@ export class Tool {
     private readonly variables: Variables = {},
   ) {}
 
-  attempt(host: Host, cwd: string, args: readonly string[], options: RunOptions = {}): Promise<Outcome> {
-    const variables = { ...PLAIN_LOCALE, SSH_ASKPASS_REQUIRE: 'never', ...this.variables, ...options.variables };
+  attempt(
+    host: Host,
+    cwd: string,
+    args: readonly string[],
+    options: RunOptions = {},
+  ): Promise<Outcome> {
+    const variables = {
+      ...PLAIN_LOCALE,
+      SSH_ASKPASS_REQUIRE: 'never',
+      ...this.variables,
+      ...options.variables,
+    };
     return host.attempt([...this.command, ...args], { ...options, cwd, variables });
   }
 
-  async text(host: Host, cwd: string, args: readonly string[], options?: RunOptions): Promise<string> {
+  async text(
+    host: Host,
+    cwd: string,
+    args: readonly string[],
+    options?: RunOptions,
+  ): Promise<string> {
     const outcome = await this.attempt(host, cwd, args, options);
     if (outcome.status === 0) return outcome.stdout;
-    throw new TueError('source', `${this.command[0]} ${args[0]} failed in ${cwd}`, { output: lastWords(outcome) });
+    throw new TueError('source', `${this.command[0]} ${args[0]} failed in ${cwd}`, {
+      output: lastWords(outcome),
+    });
   }
 
   /** Subversion polls its sockets; the clients in Python sleep on theirs. */
@@ -75,7 +106,11 @@ export function refuseOccupied(dir: string, type: string): void {
 }
 
 /** Makes a checkout beside its place, so that it gets there by a rename. */
-export async function inOneStep(dir: string, type: string, make: (fresh: string) => Promise<void>): Promise<void> {
+export async function inOneStep(
+  dir: string,
+  type: string,
+  make: (fresh: string) => Promise<void>,
+): Promise<void> {
   refuseOccupied(dir, type);
   const place = realPath(dir) ?? path.resolve(dir);
   await withScratch(async (scratch) => {
@@ -98,7 +133,10 @@ export function obstaclesIn(
   });
 }
 
-export function workIn({ changes, operation, ahead }: Status, ignored: readonly string[] = []): string[] {
+export function workIn(
+  { changes, operation, ahead }: Status,
+  ignored: readonly string[] = [],
+): string[] {
   const signs: [found: unknown, what: string][] = [
     [operation, `a ${operation} in progress`],
     [changes.some(({ code }) => code !== '?'), 'uncommitted changes'],
@@ -116,32 +154,50 @@ export function exportWith(extract: Extract): Client['export'] {
     withScratch(async (scratch) => {
       const files = path.join(scratch, 'files');
       await extract(host, dir, files, version);
-      await tar.text(host, files, ['--create', '--gzip', '--null', `--file=${path.resolve(file)}`, '--files-from=-'], {
-        input: listDirectory(files).join('\0'),
-      });
+      await tar.text(
+        host,
+        files,
+        ['--create', '--gzip', '--null', `--file=${path.resolve(file)}`, '--files-from=-'],
+        {
+          input: listDirectory(files).join('\0'),
+        },
+      );
     });
 }
 
 /** git writes every patch, so that those of all clients join into one, with binary files, links and modes. */
 export function diffWith(extract: Extract, status: Client['status']): Client['diff'] {
   return async (host, dir, prefix) => {
-    const names = (await status(host, dir)).changes.flatMap(({ code, path: name }) => (code === '?' ? [] : [name]));
+    const names = (await status(host, dir)).changes.flatMap(({ code, path: name }) =>
+      code === '?' ? [] : [name],
+    );
     if (names.length === 0) return Buffer.of();
     return withScratch(async (scratch) => {
       const [base, gitDir] = [path.join(scratch, 'base'), path.join(scratch, 'git')];
       await extract(host, dir, base);
       await new Git(host, scratch).run(['init', '--quiet', '--bare', gitDir]);
-      writeAtomically(path.join(gitDir, 'info/attributes'), '* -text -filter -ident -working-tree-encoding\n');
+      writeAtomically(
+        path.join(gitDir, 'info/attributes'),
+        '* -text -filter -ident -working-tree-encoding\n',
+      );
       const store = async (root: string): Promise<string> => {
         const git = new Git(host, path.resolve(root), gitDir);
         const files = names.filter((name) => lstat(path.join(root, name))?.isDirectory() === false);
         await git.run(['read-tree', '--empty']);
-        await git.run(['update-index', '--add', '-z', '--stdin'], { input: files.map((name) => `${name}\0`).join('') });
+        await git.run(['update-index', '--add', '-z', '--stdin'], {
+          input: files.map((name) => `${name}\0`).join(''),
+        });
         return git.text(['write-tree']);
       };
       const flags = ['-p', '--binary', `--src-prefix=a/${prefix}`, `--dst-prefix=b/${prefix}`];
-      return (await new Git(host, base, gitDir).run(['diff-tree', ...flags, await store(base), await store(dir)]))
-        .bytes;
+      return (
+        await new Git(host, base, gitDir).run([
+          'diff-tree',
+          ...flags,
+          await store(base),
+          await store(dir),
+        ])
+      ).bytes;
     });
   };
 }

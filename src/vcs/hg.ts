@@ -18,17 +18,31 @@ import {
 } from './common.js';
 import { offlineError } from './transport.js';
 
-const hg = new Tool(['hg', '--noninteractive'], { HGPLAIN: '1', HGPLAINEXCEPT: undefined, HGENCODING: 'utf-8' });
+const hg = new Tool(['hg', '--noninteractive'], {
+  HGPLAIN: '1',
+  HGPLAINEXCEPT: undefined,
+  HGENCODING: 'utf-8',
+});
 
 const CODES: Record<string, string> = { R: 'D', '!': 'D' };
-const OPERATIONS = { rebasestate: 'rebase', graftstate: 'graft', 'histedit-state': 'histedit', merge: 'merge' };
+const OPERATIONS = {
+  rebasestate: 'rebase',
+  graftstate: 'graft',
+  'histedit-state': 'histedit',
+  merge: 'merge',
+};
 
 /** Within quotes a name is never read as a query. */
 function quoted(name: string): string {
   return `"${name.replace(/["\\]/g, '\\$&')}"`;
 }
 
-async function query(host: Host, dir: string, revisions: string, template = '{node}'): Promise<string[]> {
+async function query(
+  host: Host,
+  dir: string,
+  revisions: string,
+  template = '{node}',
+): Promise<string[]> {
   return (await hg.text(host, dir, ['log', `--rev=${revisions}`, `--template=${template}\\0`]))
     .split('\0')
     .slice(0, -1);
@@ -49,7 +63,11 @@ async function version(host: Host, dir: string): Promise<Version> {
   const template = '{p1node}\\n{branch}\\n{activebookmark}\\n{config("paths", "default")}';
   const [found = ''] = await query(host, dir, 'wdir()', template);
   const [node = '', branch, bookmark, url] = found.split('\n');
-  return { url: url || undefined, branch: bookmark || branch, revision: /^0*$/.test(node) ? undefined : node };
+  return {
+    url: url || undefined,
+    branch: bookmark || branch,
+    revision: /^0*$/.test(node) ? undefined : node,
+  };
 }
 
 function operationIn(dir: string): string | undefined {
@@ -71,7 +89,14 @@ const extract: Extract = async (host, dir, to, name = '.') => {
   if (node === undefined) throw noSuchVersion(dir, name);
   makeDirectory(to);
   if (/^0+$/.test(node)) return;
-  await hg.text(host, dir, ['archive', '--config=ui.archivemeta=false', '--type=files', `--rev=${node}`, '--', to]);
+  await hg.text(host, dir, [
+    'archive',
+    '--config=ui.archivemeta=false',
+    '--type=files',
+    `--rev=${node}`,
+    '--',
+    to,
+  ]);
 };
 
 /** hg has no command that writes a setting. */
@@ -79,7 +104,9 @@ function follow(dir: string, url: string): void {
   const file = path.join(dir, '.hg/hgrc');
   const setting = /^(\[paths\][^\n]*\n(?:(?!\[)[^\n]*\n)*?default\s*=)[^\r\n]*/m;
   const change = (text: string): string =>
-    setting.test(text) ? text.replace(setting, (_, key) => `${key} ${url}`) : `${text}\n[paths]\ndefault = ${url}\n`;
+    setting.test(text)
+      ? text.replace(setting, (_, key) => `${key} ${url}`)
+      : `${text}\n[paths]\ndefault = ${url}\n`;
   writeAtomically(file, rewriteText(readBytes(file) ?? Buffer.of(), change));
 }
 
@@ -89,14 +116,22 @@ async function moveTo(host: Host, dir: string, name?: string): Promise<void> {
     ...(name === undefined ? [] : ['--merge', '--tool=:fail', `--rev=${quoted(name)}`]),
     ...(host.offline ? ['--config=subrepos.allowed=false'] : []),
   ];
-  const connection = exists(path.join(dir, '.hgsub')) ? hg.connectionTo(`the sub-repositories of ${dir}`) : undefined;
+  const connection = exists(path.join(dir, '.hgsub'))
+    ? hg.connectionTo(`the sub-repositories of ${dir}`)
+    : undefined;
   await hg.text(host, dir, ['update', ...flags], { onInterrupt: 'wait', connection });
 }
 
 export const operations: Operations = {
   checkout: (host, dir, { url, version: name }) =>
     inOneStep(dir, 'hg', async (fresh) => {
-      await hg.contact(host, '.', url, ['clone', ...(name || host.offline ? ['--noupdate'] : []), '--', url, fresh]);
+      await hg.contact(host, '.', url, [
+        'clone',
+        ...(name || host.offline ? ['--noupdate'] : []),
+        '--',
+        url,
+        fresh,
+      ]);
       if (name && !(await find(host, fresh, name))) throw noSuchVersion(url, name);
       if (name || host.offline) await moveTo(host, fresh, name);
     }),
@@ -106,7 +141,9 @@ export const operations: Operations = {
     if (operation) return [`a ${operation} is in progress`];
     const before = await version(host, dir);
     const reachable = isReachable(host, url);
-    const missed = reachable ? await hg.contact(host, dir, url, ['pull', '--', url]).then(() => [], asObstacles) : [];
+    const missed = reachable
+      ? await hg.contact(host, dir, url, ['pull', '--', url]).then(() => [], asObstacles)
+      : [];
     if (missed.length > 0) return missed;
     if (before.url !== url && !reachable) return [`it needs a network to follow ${url}`];
     if (before.url !== url) follow(dir, url);
@@ -114,7 +151,8 @@ export const operations: Operations = {
     const name = wanted ?? before.branch ?? 'default';
     const node = await find(host, dir, name);
     if (node === undefined && wanted === undefined) return [];
-    if (node === undefined) throw reachable ? noSuchVersion(url, name) : offlineError(`${dir} does not have '${name}'`);
+    if (node === undefined)
+      throw reachable ? noSuchVersion(url, name) : offlineError(`${dir} does not have '${name}'`);
     if (node === before.revision) return [];
     if ((await query(host, dir, `only(., ${node}) and not public()`)).length > 0)
       return [`it has unpushed commits that '${name}' does not have`];
@@ -133,7 +171,9 @@ export const operations: Operations = {
 
   async isAt(host, dir, name) {
     const { branch, revision } = await version(host, dir);
-    return branch === name || (revision !== undefined && revision === (await find(host, dir, name)));
+    return (
+      branch === name || (revision !== undefined && revision === (await find(host, dir, name)))
+    );
   },
 
   status,
@@ -143,7 +183,12 @@ export const operations: Operations = {
     const template = '{node}\\n{date|rfc3339date}\\n{author|person}\\n{desc|firstline}';
     return (await query(host, dir, `limit(reverse(::. - null), ${most})`, template))
       .map((entry) => entry.split('\n'))
-      .map(([revision = '', time = '', author = '', subject = '']) => ({ revision, time, author, subject }));
+      .map(([revision = '', time = '', author = '', subject = '']) => ({
+        revision,
+        time,
+        author,
+        subject,
+      }));
   },
 
   export: exportWith(extract),

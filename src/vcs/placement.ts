@@ -1,13 +1,22 @@
 import path from 'node:path';
 import { TueError } from '../base/error.js';
-import { isDirectory, listDirectory, lstat, moveDirectory, realPath, remove } from '../host/files.js';
+import {
+  isDirectory,
+  listDirectory,
+  lstat,
+  moveDirectory,
+  realPath,
+  remove,
+} from '../host/files.js';
 import { isInside } from '../host/paths.js';
 
 function holdsOnly(dir: string, nested: readonly string[]): boolean {
   return listDirectory(dir).every((name) => {
     const inner = path.join(dir, name);
     if (nested.includes(inner)) return true;
-    return nested.some((one) => isInside(one, inner)) && isDirectory(inner) && holdsOnly(inner, nested);
+    return (
+      nested.some((one) => isInside(one, inner)) && isDirectory(inner) && holdsOnly(inner, nested)
+    );
   });
 }
 
@@ -20,7 +29,11 @@ export function refuseOccupiedPlace(place: string, nested: readonly string[]): v
 }
 
 /** The renames that merge one folder into another. */
-function renamesInto(from: string, to: string, nested: readonly string[]): { from: string; to: string }[] {
+function renamesInto(
+  from: string,
+  to: string,
+  nested: readonly string[],
+): { from: string; to: string }[] {
   if (!lstat(to)) return [{ from, to }];
   const isFolder = lstat(from)?.isDirectory() ?? false;
   if (!isFolder || (nested.includes(to) && listDirectory(from).length > 0)) {
@@ -32,7 +45,9 @@ function renamesInto(from: string, to: string, nested: readonly string[]): { fro
       },
     );
   }
-  return listDirectory(from).flatMap((name) => renamesInto(path.join(from, name), path.join(to, name), nested));
+  return listDirectory(from).flatMap((name) =>
+    renamesInto(path.join(from, name), path.join(to, name), nested),
+  );
 }
 
 /** Moves a new clone to its place, around the sources that lie there already. */
@@ -42,6 +57,7 @@ export function placeClone(staged: string, place: string, nested: readonly strin
   const renames = renamesInto(staged, place, nested);
   // The place counts as a clone only when it is whole.
   const isLast = ({ to }: { to: string }): number => Number(to === path.join(place, '.git'));
-  for (const { from, to } of renames.sort((one, other) => isLast(one) - isLast(other))) moveDirectory(from, to);
+  for (const { from, to } of renames.sort((one, other) => isLast(one) - isLast(other)))
+    moveDirectory(from, to);
   remove(staged);
 }

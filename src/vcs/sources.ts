@@ -6,10 +6,10 @@ import type { Host } from '../host/process.js';
 import { ClientSource } from './client-source.js';
 import type { VcsType } from './client.js';
 import { clientFor, isInstalled } from './clients.js';
-import { isClone, readClone } from './clone-state.js';
-import { isSameRepository, preferredUrl } from './git-url.js';
-import { Git } from './git.js';
-import { Source } from './source.js';
+import { isClone, readClone } from './git/clone-state.js';
+import { isSameRepository, preferredUrl } from './url.js';
+import { Git } from './git/git.js';
+import { Source } from './git/source.js';
 
 export interface SourcesOptions {
   staging: string;
@@ -51,10 +51,17 @@ export class Sources {
     const state = isClone(place) ? await readClone(new Git(this.host, place)) : undefined;
     const url = state?.config.get('remote.origin.url');
     if (state?.branch === undefined || url === undefined || this.byPath.has(place)) return;
-    if (versions.some((version) => version !== state.branch) || url !== preferredUrl(url, this.host.variables)) return;
+    if (
+      versions.some((version) => version !== state.branch) ||
+      url !== preferredUrl(url, this.host.variables)
+    )
+      return;
     const staging = path.join(this.options.staging, `ahead-${this.ahead.size}`);
     const source = new Source(this.host, { ...this.options, url, path: place, staging });
-    this.ahead.set(place, { source, fetched: this.limit(() => source.fetchAhead(state)).catch(() => undefined) });
+    this.ahead.set(place, {
+      source,
+      fetched: this.limit(() => source.fetchAhead(state)).catch(() => undefined),
+    });
   }
 
   async settled(): Promise<void> {
@@ -66,17 +73,33 @@ export class Sources {
   }
 
   /** Two repositories for one path are kept apart here; `at` refuses the second. */
-  private sourceOf(url: string, place: string, { type = 'git', sha256, shallow }: Method): AnySource {
+  private sourceOf(
+    url: string,
+    place: string,
+    { type = 'git', sha256, shallow }: Method,
+  ): AnySource {
     const first = this.byPath.get(place);
     const key = first && !isSameRepository(first.options.url, url) ? `${place}\0${url}` : place;
     const { dryRun, sparse } = this.options;
     const staging = path.join(this.options.staging, `${this.byPath.size}`);
-    const nested = (): string[] => [...this.byPath.keys()].filter((other) => other !== place && isInside(other, place));
-    const options = { url, path: place, staging, dryRun: dryRun || key !== place, sparse, sha256, shallow, nested };
+    const nested = (): string[] =>
+      [...this.byPath.keys()].filter((other) => other !== place && isInside(other, place));
+    const options = {
+      url,
+      path: place,
+      staging,
+      dryRun: dryRun || key !== place,
+      sparse,
+      sha256,
+      shallow,
+      nested,
+    };
     const source =
       this.byPath.get(key) ??
       [this.ahead.get(key)?.source].find((one) => type === 'git' && one?.options.url === url) ??
-      (type === 'git' ? new Source(this.host, options) : new ClientSource(this.host, options, clientFor(type)));
+      (type === 'git'
+        ? new Source(this.host, options)
+        : new ClientSource(this.host, options, clientFor(type)));
     this.byPath.set(key, source);
     return source;
   }

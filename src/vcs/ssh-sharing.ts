@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
 import path from 'node:path';
-import { asFailure } from '../base/error.js';
+import { failureOrRethrow } from '../base/error.js';
 import { isGlob, matchNames } from '../base/glob.js';
 import { isAccessible, isFile, listDirectory, readText, remove } from '../host/files.js';
 import { packageFile, resolveUserPath } from '../host/paths.js';
@@ -29,7 +29,9 @@ function decidesSharing(first: string): boolean {
     if (OWN_CHOICE.test(text)) return true;
     for (const [, patterns = ''] of text.matchAll(/^\s*Include[\s=]+(.*)/gim)) {
       for (const [word] of patterns.matchAll(/"[^"]*"|\S+/g))
-        expand(resolveUserPath(word.replaceAll('"', ''), path.dirname(first))).forEach((one) => files.add(one));
+        expand(resolveUserPath(word.replaceAll('"', ''), path.dirname(first))).forEach((one) =>
+          files.add(one),
+        );
     }
   }
   return false;
@@ -51,15 +53,20 @@ function makeSocketFolder({ XDG_RUNTIME_DIR = '' }: Variables): string {
  */
 export function sshSharing({ variables }: Host): Variables {
   const program = packageFile('shell/ssh-sharing/ssh');
-  if (variables.GIT_SSH || variables.TUE_SSH_SHARING === 'false' || !isAccessible(program, fs.constants.X_OK))
+  if (
+    variables.GIT_SSH ||
+    variables.TUE_SSH_SHARING === 'false' ||
+    !isAccessible(program, fs.constants.X_OK)
+  )
     return {};
   try {
-    if ([path.join(homedir(), '.ssh/config'), '/etc/ssh/ssh_config'].some(decidesSharing)) return {};
+    if ([path.join(homedir(), '.ssh/config'), '/etc/ssh/ssh_config'].some(decidesSharing))
+      return {};
     sockets ??= makeSocketFolder(variables);
     return { GIT_SSH: program, _TUE_SSH_SOCKETS: sockets };
   } catch (error) {
     // Sharing only saves time; an unreadable file or a full disk is no reason to fail.
-    asFailure(error);
+    failureOrRethrow(error);
     return {};
   }
 }

@@ -18,7 +18,7 @@ import {
   type Extract,
   type Operations,
 } from './common.js';
-import { isLocalPath } from './git-url.js';
+import { isLocalPath } from './url.js';
 
 const svn = new Tool(['svn', '--non-interactive']);
 
@@ -64,7 +64,12 @@ function elements(xml: string, name: string): XmlElement[] {
 function infoFrom(xml: string): Info {
   const [entry] = elements(xml, 'entry');
   const revision = entry?.attributes.revision ?? '';
-  return { url: textOf(entry, 'url'), root: textOf(entry, 'root'), uuid: textOf(entry, 'uuid'), revision };
+  return {
+    url: textOf(entry, 'url'),
+    root: textOf(entry, 'root'),
+    uuid: textOf(entry, 'uuid'),
+    revision,
+  };
 }
 
 async function infoOf(host: Host, dir: string): Promise<Info> {
@@ -85,9 +90,12 @@ async function lookUp(host: Host, location: string, name?: string): Promise<Info
     });
   }
   try {
-    return infoFrom(await svn.contact(host, '/', url, ['info', '--xml', '--', `${url}@${revision}`]));
+    return infoFrom(
+      await svn.contact(host, '/', url, ['info', '--xml', '--', `${url}@${revision}`]),
+    );
   } catch (error) {
-    const isAbsent = error instanceof TueError && /\b(E160006|W170000)\b/.test(error.context.output ?? '');
+    const isAbsent =
+      error instanceof TueError && /\b(E160006|W170000)\b/.test(error.context.output ?? '');
     throw isAbsent ? noSuchVersion(url, revision) : error;
   }
 }
@@ -102,17 +110,29 @@ function externals({ offline }: Host): string[] {
 }
 
 async function keepLog(host: Host, dir: string, at: Info): Promise<void> {
-  const log = await svn.attempt(host, dir, ['log', '--xml', `--limit=${LOG_LENGTH}`, '--', pegged(at)], serverOf(dir));
+  const log = await svn.attempt(
+    host,
+    dir,
+    ['log', '--xml', `--limit=${LOG_LENGTH}`, '--', pegged(at)],
+    serverOf(dir),
+  );
   if (log.status === 0) writeAtomically(path.join(dir, LOG_FILE), log.bytes);
 }
 
 async function list(host: Host, dir: string, ...flags: string[]): Promise<Status['changes']> {
-  return elements(await svn.text(host, dir, ['status', '--xml', ...flags]), 'entry').flatMap((entry) => {
-    const { item = '', props, 'tree-conflicted': clash } = all(entry, 'wc-status')[0]?.attributes ?? {};
-    const isSame = ['normal', 'external', 'none'].includes(item) && props !== 'modified';
-    const code = clash || props === 'conflicted' ? 'U' : isSame ? undefined : (CODES[item] ?? 'M');
-    return code === undefined ? [] : [{ code, path: entry.attributes.path ?? '' }];
-  });
+  return elements(await svn.text(host, dir, ['status', '--xml', ...flags]), 'entry').flatMap(
+    (entry) => {
+      const {
+        item = '',
+        props,
+        'tree-conflicted': clash,
+      } = all(entry, 'wc-status')[0]?.attributes ?? {};
+      const isSame = ['normal', 'external', 'none'].includes(item) && props !== 'modified';
+      const code =
+        clash || props === 'conflicted' ? 'U' : isSame ? undefined : (CODES[item] ?? 'M');
+      return code === undefined ? [] : [{ code, path: entry.attributes.path ?? '' }];
+    },
+  );
 }
 
 async function version(host: Host, dir: string): Promise<Version> {
@@ -127,14 +147,22 @@ async function status(host: Host, dir: string): Promise<Status> {
 
 async function exportTo(host: Host, dir: string, from: string, to: string): Promise<void> {
   const base = from === '.' ? ['--revision=BASE'] : [];
-  await svn.text(host, dir, ['export', '--quiet', '--ignore-externals', ...base, '--', from, `${to}@`], serverOf(dir));
+  await svn.text(
+    host,
+    dir,
+    ['export', '--quiet', '--ignore-externals', ...base, '--', from, `${to}@`],
+    serverOf(dir),
+  );
 }
 
 const extract: Extract = async (host, dir, to, name) => {
   const { url, revision } = await infoOf(host, dir);
   if (name === undefined || revisionOf(name) === revision) return exportTo(host, dir, '.', to);
-  if (url.startsWith('file:')) return exportTo(host, dir, pegged(await lookUp(host, url, name)), to);
-  throw new TueError('source', `${dir} holds only revision ${revision}`, { hint: `Update it to ${name} first.` });
+  if (url.startsWith('file:'))
+    return exportTo(host, dir, pegged(await lookUp(host, url, name)), to);
+  throw new TueError('source', `${dir} holds only revision ${revision}`, {
+    hint: `Update it to ${name} first.`,
+  });
 };
 
 async function update(host: Host, dir: string, url: string, name?: string): Promise<string[]> {
@@ -152,18 +180,33 @@ async function update(host: Host, dir: string, url: string, name?: string): Prom
     if (obstacles.length > 0) return obstacles;
   }
   if (there.root !== here.root)
-    await svn.contact(host, dir, url, ['relocate', '--ignore-externals', '--', here.root, there.root]);
+    await svn.contact(host, dir, url, [
+      'relocate',
+      '--ignore-externals',
+      '--',
+      here.root,
+      there.root,
+    ]);
   const flags = ['--quiet', '--ignore-ancestry', '--accept=postpone', ...externals(host)];
   await svn.contact(host, dir, url, ['switch', ...flags, '--', pegged(there), '.']);
   await keepLog(host, dir, there);
-  return (await list(host, dir)).flatMap(({ code, path: file }) => (code === 'U' ? [`${file} has a conflict`] : []));
+  return (await list(host, dir)).flatMap(({ code, path: file }) =>
+    code === 'U' ? [`${file} has a conflict`] : [],
+  );
 }
 
 export const operations: Operations = {
   checkout: (host, dir, { url, version: name }) =>
     inOneStep(dir, 'svn', async (fresh) => {
       const there = await lookUp(host, url, name);
-      const args = ['checkout', '--quiet', ...externals(host), '--', pegged(there), path.basename(fresh)];
+      const args = [
+        'checkout',
+        '--quiet',
+        ...externals(host),
+        '--',
+        pegged(there),
+        path.basename(fresh),
+      ];
       await svn.contact(host, path.dirname(fresh), url, args);
       await keepLog(host, fresh, there);
     }),
@@ -183,7 +226,9 @@ export const operations: Operations = {
     const xml = url.startsWith('file:')
       ? await svn.text(host, dir, ['log', '--xml', `--limit=${Math.max(most, 1)}`], serverOf(dir))
       : (readText(path.join(dir, LOG_FILE)) ?? '<log/>');
-    const kept = elements(xml, 'logentry').filter((entry) => Number(entry.attributes.revision) <= Number(revision));
+    const kept = elements(xml, 'logentry').filter(
+      (entry) => Number(entry.attributes.revision) <= Number(revision),
+    );
     const last = elements(await svn.text(host, dir, ['info', '--xml']), 'commit').filter(
       (entry) => Number(entry.attributes.revision) > Number(kept[0]?.attributes.revision ?? 0),
     );

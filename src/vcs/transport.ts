@@ -2,7 +2,7 @@ import pLimit, { type LimitFunction } from 'p-limit';
 import { TueError } from '../base/error.js';
 import { pause } from '../host/interrupt.js';
 import type { Host, Outcome, RunOptions, Variables } from '../host/process.js';
-import { cloneLocation, isLocalPath } from './git-url.js';
+import { cloneLocation, isLocalPath } from './url.js';
 import { sshSharing } from './ssh-sharing.js';
 
 /** By default sshd takes 10 sessions on a connection, and starts to drop logins when 10 are under way. */
@@ -17,7 +17,10 @@ const PASSING =
   /could not resolve|temporary failure|timed out|connection (reset|refused|closed)|closed by remote host|(failed to|couldn't) connect|network is unreachable|no route to host|broken pipe|early EOF|unexpected disconnect|hung up unexpectedly|RPC failed|empty reply|exchange_identification|TLS connection was non-properly|(error:|HTTP) (408|429|50[0234])/i;
 
 /** What git's words say about the remote. A refusal often ends in a closed connection, so it is looked for first. */
-export function faultOf({ stderr, stalled }: Outcome): 'stalled' | 'refused' | 'passing' | undefined {
+export function faultOf({
+  stderr,
+  stalled,
+}: Outcome): 'stalled' | 'refused' | 'passing' | undefined {
   if (stalled) return 'stalled';
   if (REFUSED.test(stderr)) return 'refused';
   return PASSING.test(stderr) ? 'passing' : undefined;
@@ -71,7 +74,11 @@ function withoutContact(server: Server, url: string): Outcome | undefined {
   return { status: 1, bytes: Buffer.of(), stdout: '', stderr, stalled: true };
 }
 
-async function contactOnce(server: Server, url: string, attempt: () => Promise<Outcome>): Promise<Outcome> {
+async function contactOnce(
+  server: Server,
+  url: string,
+  attempt: () => Promise<Outcome>,
+): Promise<Outcome> {
   const known = withoutContact(server, url);
   if (known) return known;
   const outcome = await attempt();
@@ -92,7 +99,11 @@ export async function overNetwork(
   for (let tries = 0; ; tries++) {
     // After a failure the shared connection is suspect: it may be dead, or have the wrong key.
     const sharing = server.failedUrls.has(url) ? {} : sshSharing(host);
-    const all = { connection: { name: url }, ...options, variables: { ...sharing, ...options.variables } };
+    const all = {
+      connection: { name: url },
+      ...options,
+      variables: { ...sharing, ...options.variables },
+    };
     const outcome = await server.limit(() => contactOnce(server, url, () => attempt(all)));
     if (outcome.status === 0) {
       server.isDown = false;

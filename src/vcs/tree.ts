@@ -28,7 +28,13 @@ export function treeOf(dir: string, without?: string): Tree {
     const stats = fs.lstatSync(file);
     if (stats.isDirectory()) for (const inner of listDirectory(file)) visit(`${name}/${inner}`);
     else if (stats.isSymbolicLink()) tree.set(name, `link ${fs.readlinkSync(file)}`);
-    else tree.set(name, stats.isFile() ? `${stats.mode & 0o100 ? 'program' : 'file'} ${checksumOf(file)}` : 'special');
+    else
+      tree.set(
+        name,
+        stats.isFile()
+          ? `${stats.mode & 0o100 ? 'program' : 'file'} ${checksumOf(file)}`
+          : 'special',
+      );
   };
   for (const name of listDirectory(dir)) if (name !== without) visit(name);
   return tree;
@@ -40,7 +46,9 @@ export function foldersAbove(name: string): string[] {
 }
 
 export function differing(one: Tree, other: Tree): string[] {
-  return [...new Set([...one.keys(), ...other.keys()])].filter((name) => one.get(name) !== other.get(name)).sort();
+  return [...new Set([...one.keys(), ...other.keys()])]
+    .filter((name) => one.get(name) !== other.get(name))
+    .sort();
 }
 
 /**
@@ -56,7 +64,8 @@ export function obstaclesTo(from: Tree, to: Tree, now: Tree, strict: boolean): s
     if (!strict && now.get(name) === to.get(name)) return false;
     if (changed.has(name)) return true;
     const isLost = (folder: string): boolean =>
-      (changed.has(folder) && to.has(folder)) || (strict && before.has(folder) && !after.has(folder));
+      (changed.has(folder) && to.has(folder)) ||
+      (strict && before.has(folder) && !after.has(folder));
     return now.has(name) && (written.has(name) || foldersAbove(name).some(isLost));
   });
   return inTheWay.length > 0 ? [`local changes are in the way: ${someOf(inTheWay)}`] : [];

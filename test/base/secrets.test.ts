@@ -5,8 +5,14 @@ it.each([
   ['https://token@forge.test/a.git', 'https://***@forge.test/a.git'],
   ['https://me:a/b+c=@forge.test/a.git', 'https://***@forge.test/a.git'],
   ['https://forge.test/a?private_token=hush&b=1', 'https://forge.test/a?private_token=***&b=1'],
-  ['https://forge.test/a?sp=r&sig=a/b%3D#sha256=0123456789', 'https://forge.test/a?sp=r&sig=***#sha256=0123456789'],
-  ['https://forge.test/?X-Amz-Credential=AKIA&q=0123456789', 'https://forge.test/?X-Amz-Credential=***&q=***'],
+  [
+    'https://forge.test/a?sp=r&sig=a/b%3D#sha256=0123456789',
+    'https://forge.test/a?sp=r&sig=***#sha256=0123456789',
+  ],
+  [
+    'https://forge.test/?X-Amz-Credential=AKIA&q=0123456789',
+    'https://forge.test/?X-Amz-Credential=***&q=***',
+  ],
   ['https://forge.test/a?0123456789', 'https://forge.test/a?***'],
   ['https://forge.test/a?file=b?key=hush', 'https://forge.test/a?file=***'],
   ['GET /simple/a/?access=0123456789: refused', 'GET /simple/a/?access=***: refused'],
@@ -33,7 +39,7 @@ it('takes every login out of a name that is stored', () => {
 });
 
 it("keeps a script's variables and syntax", () => {
-  expect(scriptWithoutSecrets('a=$(curl https://one.test/a?token=$TOKEN&sig=hush); b=c/d?e=0123456789')).toBe(
-    'a=$(curl https://one.test/a?token=$TOKEN&sig=***); b=c/d?e=0123456789',
-  );
+  expect(
+    scriptWithoutSecrets('a=$(curl https://one.test/a?token=$TOKEN&sig=hush); b=c/d?e=0123456789'),
+  ).toBe('a=$(curl https://one.test/a?token=$TOKEN&sig=***); b=c/d?e=0123456789');
 });

@@ -15,20 +15,28 @@ it('adds any text to a file in any encoding whole, or refuses it', () => {
     { encoding: 'latin1', bytes: latin1('Zoë\n') },
   ];
   fc.assert(
-    fc.property(fc.constantFrom(...forms), fc.string({ unit: 'grapheme' }), ({ encoding, bytes }, added) => {
-      const add = () => rewriteText(bytes, (text) => text + added, 'f');
-      const fits = encoding !== 'latin1' || latin1(added).toString('latin1') === added;
-      if (fits) expect(new TextDecoder(encoding).decode(add())).toBe(`Zoë\n${added}`);
-      else expect(add).toThrow('cannot hold');
-    }),
+    fc.property(
+      fc.constantFrom(...forms),
+      fc.string({ unit: 'grapheme' }),
+      ({ encoding, bytes }, added) => {
+        const add = () => rewriteText(bytes, (text) => text + added, 'f');
+        const fits = encoding !== 'latin1' || latin1(added).toString('latin1') === added;
+        if (fits) expect(new TextDecoder(encoding).decode(add())).toBe(`Zoë\n${added}`);
+        else expect(add).toThrow('cannot hold');
+      },
+    ),
   );
 });
 
 it('adds only ASCII to a file that is partly UTF-8, and names the line that is not', () => {
   const mixed = Buffer.concat([Buffer.from('Zoë\n'), latin1('Zoë\n')]);
-  expect(rewriteText(mixed, (text) => `${text}Zoe`)).toEqual(Buffer.concat([mixed, Buffer.from('Zoe')]));
+  expect(rewriteText(mixed, (text) => `${text}Zoe`)).toEqual(
+    Buffer.concat([mixed, Buffer.from('Zoe')]),
+  );
   expect(() => rewriteText(mixed, (text) => `${text}Zoë`, 'f')).toThrow(
-    expect.objectContaining({ context: expect.objectContaining({ origin: { file: 'f', line: 2 } }) }),
+    expect.objectContaining({
+      context: expect.objectContaining({ origin: { file: 'f', line: 2 } }),
+    }),
   );
 });
 
@@ -53,7 +61,12 @@ it("keeps the carriage returns that are a Unix script's data", () => {
 
 it('loads a setup file however it was saved, and lets it find its own folder', async () => {
   const w = await world({ empty: true });
-  const lines = ['export A=é', 'here() { echo "${BASH_SOURCE[0]%/*}"; }', 'B=$(dirname "$BASH_SOURCE")', ''];
+  const lines = [
+    'export A=é',
+    'here() { echo "${BASH_SOURCE[0]%/*}"; }',
+    'B=$(dirname "$BASH_SOURCE")',
+    '',
+  ];
   const wide = Buffer.from(`\uFEFF${lines.join('\r\n')}`, 'utf16le');
   const forms = {
     plain: lines.join('\n'),
@@ -65,7 +78,9 @@ it('loads a setup file however it was saved, and lets it find its own folder', a
     swapped: Buffer.from(wide).swap16(),
   };
   const names = Object.keys(forms);
-  w.write(Object.fromEntries(Object.entries(forms).map(([name, content]) => [`${name}/setup`, content])));
+  w.write(
+    Object.fromEntries(Object.entries(forms).map(([name, content]) => [`${name}/setup`, content])),
+  );
   const load = `for name in ${names.join(' ')}; do A= B=; _tue_source $name/setup; echo "$A $B $(here)"; done`;
   expect(await w.says(`set +e; source ${PROJECT}/shell/activate.bash; ${load}`)).toBe(
     names.map((name) => `é ${name} ${name}`).join('\n'),
@@ -75,6 +90,11 @@ it('loads a setup file however it was saved, and lets it find its own folder', a
 it('changes a setting in a file with mixed line endings, and keeps its Latin-1', async () => {
   const w = await world();
   const file = 'dev/.env/setup/user_setup.bash';
-  w.write({ [file]: latin1('# Zoë\r\nexport A=1\nexport B=2\r\n'), wanted: latin1('# Zoë\nexport A=1\nexport B=3\n') });
-  expect(await w.ok(`tue-env config dev set B 3 >&2; cmp wanted ${file}; tue env run -- printenv A B`)).toBe('1\n3');
+  w.write({
+    [file]: latin1('# Zoë\r\nexport A=1\nexport B=2\r\n'),
+    wanted: latin1('# Zoë\nexport A=1\nexport B=3\n'),
+  });
+  expect(
+    await w.ok(`tue-env config dev set B 3 >&2; cmp wanted ${file}; tue env run -- printenv A B`),
+  ).toBe('1\n3');
 });

@@ -7,7 +7,9 @@ it('answers wrong usage with status 2 and a suggestion', async () => {
   const w = await world();
   expect(await w.fails('tue-get isntall a', 2)).toContain("Did you mean 'tue get install'?");
   expect(await w.fails('tue install a', 2)).toContain("Did you mean 'tue get install'?");
-  expect(await w.fails('tue-get install ros2 --keepgoing', 2)).toContain("Did you mean '--keep-going'?");
+  expect(await w.fails('tue-get install ros2 --keepgoing', 2)).toContain(
+    "Did you mean '--keep-going'?",
+  );
   expect(await w.fails('tue-get install', 2)).toContain('TARGET is missing');
   expect(await w.fails('tue-get install ros2 --os noble', 2)).toContain('need --dry-run');
   expect(await w.fails('tue-get install ros2 --jobs 0', 2)).toContain('--jobs');
@@ -35,7 +37,10 @@ it('shows counts on a terminal, and plain lines elsewhere', async () => {
     top: recipe(...['a', 'b'].map((name) => ({ type: 'git', url: w.remote(name).url }))),
     'top/install.bash': 'read -rp "Name? " name; echo "got $name"',
   });
-  w.program('git', '[[ $* != *clone*remotes/b* ]] || until [ -e ~/go ]; do sleep 0.05; done; exec /usr/bin/git "$@"');
+  w.program(
+    'git',
+    '[[ $* != *clone*remotes/b* ]] || until [ -e ~/go ]; do sleep 0.05; done; exec /usr/bin/git "$@"',
+  );
   const screen = terminal(w, 'tue-get install top');
   await screen.shows('fetching sources (1/2)');
   w.write({ go: '' });
@@ -44,5 +49,7 @@ it('shows counts on a terminal, and plain lines elsewhere', async () => {
   expect(await screen.shows('[ended 0]')).toMatch(
     /✔ Reading recipes and fetching sources \(2\/2\)\n[^]*got robot[^]*Up to date: top/,
   );
-  expect(await w.says('tue-get update')).toMatch(/^Reading recipes and fetching sources\n[\n -~]*$/);
+  expect(await w.says('tue-get update')).toMatch(
+    /^Reading recipes and fetching sources\n[\n -~]*$/,
+  );
 });

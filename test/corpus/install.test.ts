@@ -18,35 +18,56 @@ it.for(cases(['tue-dev.focal-noetic'], ['ros-ed.focal-noetic', 'ros-ed.noble-jaz
 
     const plan = JSON.parse(await box.ok(`${outcome.command} --dry-run --json`));
     expect(mapValues(plan.targets, ({ dependsOn }) => dependsOn)).toEqual(outcome.targets);
-    expect(plan.packages).toEqual({ system: [], pip: [], ppa: [], snap: [], gem: [], ...outcome.packages });
+    expect(plan.packages).toEqual({
+      system: [],
+      pip: [],
+      ppa: [],
+      snap: [],
+      gem: [],
+      ...outcome.packages,
+    });
     expect(
       Object.fromEntries(
-        plan.links.map((link) => [path.basename(link.path), path.relative(box.dir, link.destination)]),
+        plan.links.map((link) => [
+          path.basename(link.path),
+          path.relative(box.dir, link.destination),
+        ]),
       ),
     ).toEqual(outcome.sourcePackages);
     expect(fs.readdirSync(box.dir)).toEqual(['.env']);
 
     await box.ok(`${outcome.command}`);
     expect(
-      readEach(`${box.dir}/.env/dependencies`, (file) => fs.readFileSync(file, 'utf8').split('\n').filter(Boolean)),
+      readEach(`${box.dir}/.env/dependencies`, (file) =>
+        fs.readFileSync(file, 'utf8').split('\n').filter(Boolean),
+      ),
     ).toEqual(outcome.targets);
-    expect(readEach(`${box.dir}/system/src`, (link) => path.relative(box.dir, fs.realpathSync(link)))).toEqual(
-      outcome.sourcePackages,
+    expect(
+      readEach(`${box.dir}/system/src`, (link) => path.relative(box.dir, fs.realpathSync(link))),
+    ).toEqual(outcome.sourcePackages);
+    expect((await box.ok('find ~/dev/repos -name .git')).split('\n')).toHaveLength(
+      plan.repositories.length,
     );
-    expect((await box.ok('find ~/dev/repos -name .git')).split('\n')).toHaveLength(plan.repositories.length);
     const installed = (
-      await box.ok(`dpkg-query -Wf '\${db:Status-Status} \${Package}\\n' | sed -n 's/^installed //p'`)
+      await box.ok(
+        `dpkg-query -Wf '\${db:Status-Status} \${Package}\\n' | sed -n 's/^installed //p'`,
+      )
     ).split('\n');
     expect(installed).toEqual(expect.arrayContaining(outcome.packages.system));
     const pips = (outcome.packages.pip ?? []).map((one) => `'${one}'`).join(' ');
-    if (pips) expect(await box.ok(`~/dev/.env/venv/bin/pip install --dry-run ${pips}`)).not.toContain('Would install');
+    if (pips)
+      expect(await box.ok(`~/dev/.env/venv/bin/pip install --dry-run ${pips}`)).not.toContain(
+        'Would install',
+      );
 
     fs.truncateSync(`${box.root}/calls.log`);
     const changed = await box.ok(
       `touch ~/mark; ${outcome.command} --debug 2> ~/debug >&2; find ~/dev /etc -newer ~/mark -type f -not -path '*/.git/*'`,
     );
     expect(changed).toBe('');
-    expect(fs.readFileSync(`${box.root}/calls.log`, 'utf8')).not.toMatch(/^(apt-get|sudo|add-apt|\w+ install)/m);
+    expect(fs.readFileSync(`${box.root}/calls.log`, 'utf8')).not.toMatch(
+      /^(apt-get|sudo|add-apt|\w+ install)/m,
+    );
     expect(fs.readFileSync(`${box.root}/home/debug`, 'utf8')).not.toMatch(/pip install/);
   },
 );

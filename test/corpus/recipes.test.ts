@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { expect, it } from 'vitest';
-import { wordsFromEntry } from '../../src/run/script/entry-words.js';
+import { wordsFromEntry } from '../../src/run/scripts/entry-words.js';
 import { parseRecipe } from '../../src/schema/recipe.js';
 import { CORPUS, expected, needCorpus } from '../support/shared.js';
 
@@ -11,7 +11,10 @@ function normal(calls: string[][]) {
   const ordered = calls.filter(([type]) => !MERGED.includes(type));
   const isOption = (word: string) => word.startsWith('--');
   return {
-    ordered: ordered.map((call) => [...call.filter((word) => !isOption(word)), ...call.filter(isOption).sort()]),
+    ordered: ordered.map((call) => [
+      ...call.filter((word) => !isOption(word)),
+      ...call.filter(isOption).sort(),
+    ]),
     merged: calls
       .filter(([type]) => MERGED.includes(type))
       .flatMap(([type, ...names]) => names.map((name) => `${type} ${name}`))
@@ -29,13 +32,18 @@ it('reads every real recipe as the original does, on each platform', (context) =
       const file = `${CORPUS}/targets/${target}/install.yaml`;
       const [os, rosDistro] = platform.split('-');
       const read = () =>
-        parseRecipe(fs.readFileSync(file, 'utf8'), file, { os, rosDistro }).entries.map(wordsFromEntry);
-      if (calls !== 'error') expect.soft(normal(read()), `${target} on ${platform}`).toEqual(normal(calls));
+        parseRecipe(fs.readFileSync(file, 'utf8'), file, { os, rosDistro }).entries.map(
+          wordsFromEntry,
+        );
+      if (calls !== 'error')
+        expect.soft(normal(read()), `${target} on ${platform}`).toEqual(normal(calls));
       else {
         errors.push(target);
         expect(read).toThrow(
           expect.objectContaining({
-            context: expect.objectContaining({ origin: expect.objectContaining({ file, line: expect.any(Number) }) }),
+            context: expect.objectContaining({
+              origin: expect.objectContaining({ file, line: expect.any(Number) }),
+            }),
           }),
         );
       }

@@ -15,14 +15,18 @@ it("init makes an environment in the original's layout, with a venv that sees th
   ]);
   expect(w.read('my dir/.env/venv/pyvenv.cfg')).toContain('include-system-site-packages = true');
   expect(await w.ok('ls my*/.env/venv/lib/*/site-packages')).toMatch(/^pip\npip-\S+$/);
-  expect(await w.ok('tue-env list; tue-env current; TUE_ENV=one tue-env current')).toBe('one\ntwo\ntwo\none');
+  expect(await w.ok('tue-env list; tue-env current; TUE_ENV=one tue-env current')).toBe(
+    'one\ntwo\ntwo\none',
+  );
   expect(await w.fails('tue-env init one')).toContain("there is an environment 'one' already");
   expect(await w.fails('tue-env set-default tow')).toContain("Did you mean 'two'");
 });
 
 it('init leaves nothing behind when the targets cannot be cloned', async () => {
   const w = await world({ empty: true });
-  expect(await w.fails('tue-env init dev a/b --targets-url=file:///nowhere')).toContain('cannot clone');
+  expect(await w.fails('tue-env init dev a/b --targets-url=file:///nowhere')).toContain(
+    'cannot clone',
+  );
   expect([w.has('a'), await w.ok('tue-env list')]).toEqual([false, '']);
 });
 
@@ -38,11 +42,15 @@ it('config changes one line of a hand-edited file', async () => {
   const w = await world();
   const file = 'dev/.env/setup/user_setup.bash';
   w.write({ [file]: '# mine\nexport A="old value" # why\nalias x=y' });
-  await w.ok("tue-env config set A '${HOME}/new'; tue-env config dev set FLAGS -O2; tue-env config dev github-use-ssh");
+  await w.ok(
+    "tue-env config set A '${HOME}/new'; tue-env config dev set FLAGS -O2; tue-env config dev github-use-ssh",
+  );
   expect(w.read(file)).toBe(
     '# mine\nexport A="${HOME}/new" # why\nalias x=y\nexport FLAGS=-O2\nexport TUE_ENV_GITHUB_USE_SSH=true\n',
   );
-  expect(await w.fails('tue-env config dev git-use-shh', 2)).toContain("Did you mean 'git-use-ssh'");
+  expect(await w.fails('tue-env config dev git-use-shh', 2)).toContain(
+    "Did you mean 'git-use-ssh'",
+  );
   expect(await w.fails("tue-env config set 'A;id' 1")).toContain('cannot be the name of a setting');
   await w.ok('EDITOR="sed -i s/mine/edited/" tue-env config dev');
   expect(w.read(file)).toMatch(/^# edited/);
@@ -52,6 +60,10 @@ it('a value that names no variable comes back from bash as it is', () => {
   const values = fc
     .sample(fc.string({ unit: fc.constantFrom(...'$`()\\"\' ;&|<>!#*{}1é') }), 500)
     .concat('$(id)', '`id`', '${x:=$(id)}', '$[1+1]');
-  const script = values.map((value) => `${settingLine('V', value)}; printf '%s\\0' "$V"`).join('\n');
-  expect(execFileSync('bash', { input: script, encoding: 'utf8' }).split('\0').slice(0, -1)).toEqual(values);
+  const script = values
+    .map((value) => `${settingLine('V', value)}; printf '%s\\0' "$V"`)
+    .join('\n');
+  expect(
+    execFileSync('bash', { input: script, encoding: 'utf8' }).split('\0').slice(0, -1),
+  ).toEqual(values);
 });

@@ -14,7 +14,10 @@ it('runs a program again only when what its answer rests on has changed', async 
   const host = new Host({ debug() {} }, { ...w.variables });
   const asked = async () => {
     await sleep(40);
-    return [await ask(host, ['show'], { reads: /^MODE$/, restsOn: () => [`${w.home}/data`] }), w.calls().length];
+    return [
+      await ask(host, ['show'], { reads: /^MODE$/, restsOn: () => [`${w.home}/data`] }),
+      w.calls().length,
+    ];
   };
   expect([await asked(), w.has('.cache')]).toEqual([['one', 1], false]);
   host.variables._TUE_LOCKS = w.dir;

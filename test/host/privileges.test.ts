@@ -32,12 +32,16 @@ describe.skipIf(!hasThrowawayRoot)('as a user with real sudo, in a throwaway roo
 
   it('fails at once without a terminal', async () => {
     const { w, user } = await prepared();
-    expect(await w.fails(user('tue-get install top'))).toContain('sudo cannot ask for a password without a terminal');
+    expect(await w.fails(user('tue-get install top'))).toContain(
+      'sudo cannot ask for a password without a terminal',
+    );
   });
 
   it("refuses to run under sudo on the user's folders", async () => {
     const { w } = await prepared();
-    expect(await w.fails('SUDO_UID=1234 tue-get install top')).toContain('would leave files owned by root');
+    expect(await w.fails('SUDO_UID=1234 tue-get install top')).toContain(
+      'would leave files owned by root',
+    );
     expect(await w.ok('find ~ -user root')).toBe('');
   });
 });

@@ -13,7 +13,8 @@ describe.skipIf(!hasThrowawayRoot)('under real sudo, in a throwaway root', () =>
       ${user(`tue-get install ros-a; mkdir ws; tue ws set a ${url} --dir ws; tue ws update --dir ws; rm -r .cache`)}`);
     // A file that only looks changed makes git want to write its index.
     await w.ok('touch -d tomorrow ws/a/package.xml dev/system/src/a/package.xml');
-    const sudo = (home: string, command: string) => user(`sudo env PATH="$PATH" HOME=${home} ${command}`);
+    const sudo = (home: string, command: string) =>
+      user(`sudo env PATH="$PATH" HOME=${home} ${command}`);
 
     const anywhere = [
       `tue ws set b ${url} --dir ws`,
@@ -24,10 +25,19 @@ describe.skipIf(!hasThrowawayRoot)('under real sudo, in a throwaway root', () =>
     ];
     const inEnvironment = ['tue-get lock', 'tue-env init other other', 'tue pkg new b'];
     for (const command of [...anywhere, ...inEnvironment])
-      expect(await w.fails(sudo(w.home, command)), command).toContain('would leave files owned by root');
+      expect(await w.fails(sudo(w.home, command)), command).toContain(
+        'would leave files owned by root',
+      );
     for (const command of anywhere)
-      expect(await w.fails(sudo('/opt/root-home', command)), command).toContain('would leave files owned by root');
-    for (const command of ['tue-get check', 'tue-get update --dry-run', 'tue ws status', 'tue ws diff'])
+      expect(await w.fails(sudo('/opt/root-home', command)), command).toContain(
+        'would leave files owned by root',
+      );
+    for (const command of [
+      'tue-get check',
+      'tue-get update --dry-run',
+      'tue ws status',
+      'tue ws diff',
+    ])
       await w.ok(sudo(w.home, command));
     expect(await w.ok(sudo('/opt/root-home', 'tue ws diff --dir ws'))).toBe('');
     expect(await w.ok('find ~ -user root')).toBe('');

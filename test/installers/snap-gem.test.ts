@@ -15,7 +15,9 @@ describe.skipIf(!hasThrowawayRoot)('in a throwaway root', () => {
     const w = await world();
     deb(w, 'snapd', { Version: '99' }, { 'usr/local/bin/snap': SNAP });
     w.targets({ a: named('snap code'), b: named('snap nope') });
-    expect(await w.fails('tue-get install b a -k')).toMatch(/b\/install.yaml:2:9: snap cannot install 'nope'/);
+    expect(await w.fails('tue-get install b a -k')).toMatch(
+      /b\/install.yaml:2:9: snap cannot install 'nope'/,
+    );
     expect(await w.ok('tue-get update; cat /var/snaps')).toMatch(/nothing changed\ncode 1$/);
   });
 
@@ -32,14 +34,22 @@ describe.skipIf(!hasThrowawayRoot)('in a throwaway root', () => {
       'cd gems; gem build a.gemspec; gem build b.gemspec; gem install --local tgem-longer; gem generate_index --directory ..',
     );
     w.targets({ a: named('gem tgem'), b: named('gem nope') });
-    expect(await w.fails('tue-get install b a -k')).toMatch(/b\/install.yaml:2:9: there is no gem 'nope'/);
-    expect(await w.ok('tue-get update; gem list --exact tgem')).toMatch(/nothing changed\ntgem \(1.0\)/);
+    expect(await w.fails('tue-get install b a -k')).toMatch(
+      /b\/install.yaml:2:9: there is no gem 'nope'/,
+    );
+    expect(await w.ok('tue-get update; gem list --exact tgem')).toMatch(
+      /nothing changed\ntgem \(1.0\)/,
+    );
     expect((await w.json('tue-get lock')).packages.gem).toEqual({ tgem: '1.0' });
-    expect(await w.ok('{ gem uninstall tgem; tue-get sync --strict; } >&2; gem list --exact tgem')).toBe('tgem (1.0)');
+    expect(
+      await w.ok('{ gem uninstall tgem; tue-get sync --strict; } >&2; gem list --exact tgem'),
+    ).toBe('tgem (1.0)');
     w.targets({ a: named('gem tgem:~>1.0', 'gem tgem:1.0.0') });
     expect(await w.ok('tue-get update')).toContain('nothing changed');
     w.targets({ a: named('gem tgem:>1.0') });
     await w.fails('tue-get update');
-    expect(await w.ok('tue-get remove a --purge --yes >&2; gem list tgem')).toBe('tgem-longer (1.0)');
+    expect(await w.ok('tue-get remove a --purge --yes >&2; gem list tgem')).toBe(
+      'tgem-longer (1.0)',
+    );
   });
 });

@@ -5,7 +5,9 @@ import { world } from '../support/world.js';
 it('warns where a source package is outside the bound of a manifest that needs it', async () => {
   const w = await world();
   const needing = (name, version) =>
-    w.remote(name, { 'package.xml': manifest(name, `<depend version_gte="${version}">base</depend>`) }).url;
+    w.remote(name, {
+      'package.xml': manifest(name, `<depend version_gte="${version}">base</depend>`),
+    }).url;
   w.targets({
     'ros-base': rosGit(w.remote('base', { 'package.xml': manifest('base') }).url),
     'ros-fits': rosGit(needing('fits', '1.2')),
@@ -16,7 +18,9 @@ it('warns where a source package is outside the bound of a manifest that needs i
     {
       level: 'warning',
       target: 'ros-ahead',
-      message: expect.stringMatching(/^needs base >=1.10, and its source has version 1.2.3 \(\S+package.xml:8\)$/),
+      message: expect.stringMatching(
+        /^needs base >=1.10, and its source has version 1.2.3 \(\S+package.xml:8\)$/,
+      ),
     },
   ]);
 });

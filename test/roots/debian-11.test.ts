@@ -6,7 +6,9 @@ import { enterRoot } from './root.js';
 
 it('Debian 11, which stands for Ubuntu 20.04: a user installs, locks, updates, syncs and purges', async (context) => {
   const root = await enterRoot(context, 'debian-11');
-  const targets = await bootstrap(root, { 'python/install.yaml': named('pip requests', 'pip ruamel.yaml') });
+  const targets = await bootstrap(root, {
+    'python/install.yaml': named('pip requests', 'pip ruamel.yaml'),
+  });
   expect(await root.ok(`${VENV_PYTHON} --version`)).toMatch(/^Python 3\.9\./);
   await expectLifeCycle(root, targets);
 
@@ -14,7 +16,8 @@ it('Debian 11, which stands for Ubuntu 20.04: a user installs, locks, updates, s
   wheel(root.world, 'requests', '99.0');
   wheel(root.world, 'ruamel.yaml', '1.0');
   await root.ok('tue-get install python');
-  const versions = 'from importlib.metadata import version; print(version("requests"), version("ruamel.yaml"))';
+  const versions =
+    'from importlib.metadata import version; print(version("requests"), version("ruamel.yaml"))';
   expect(await root.ok(`${VENV_PYTHON} -c '${versions}'`)).toBe('99.0 1.0');
   await root.ok('tue-get lock; tue-get sync');
   const again = await root.says('tue-get sync --debug');

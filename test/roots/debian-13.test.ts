@@ -30,7 +30,10 @@ int main(int argc, char **argv) {
 function installInTerminal(root: Root): ReturnType<typeof terminal> {
   // Not through the #! line: this root's env stays as the parent of its program, and Ctrl-C would end env at once.
   const install = 'exec node "$(command -v tue-get)" install top';
-  return terminal(root.world, root.asUser(`script --quiet --return --command '${install}' /dev/null`));
+  return terminal(
+    root.world,
+    root.asUser(`script --quiet --return --command '${install}' /dev/null`),
+  );
 }
 
 it('Debian 13, which stands for Ubuntu 26.04: a user installs, locks, updates, syncs and purges', async (context) => {
@@ -47,7 +50,9 @@ it('Debian 13: sudo-rs asks once for the password', async (context) => {
     mkdir -p dev/.env/targets/top; cd dev/.env/targets/top
     echo 'tue-install-dpkg ${file}; tue-install-cp install.bash /etc/copied' > install.bash
     echo robot:secret | sudo chpasswd; sudo sed -i s/NOPASSWD:// /etc/sudoers.d/robot`);
-  expect(await root.fails('tue-get install top')).toContain('sudo cannot ask for a password without a terminal');
+  expect(await root.fails('tue-get install top')).toContain(
+    'sudo cannot ask for a password without a terminal',
+  );
 
   const screen = installInTerminal(root);
   await screen.shows(/needs root; asking sudo[^]*password/i);
@@ -55,7 +60,9 @@ it('Debian 13: sudo-rs asks once for the password', async (context) => {
   const shown = await screen.shows('[ended');
   expect(shown).toContain('[ended 0]');
   expect(shown.match(/password.*:/gi)).toHaveLength(1);
-  expect(await root.ok('dpkg --status t-local; cat /etc/copied')).toMatch(/ok installed[^]*tue-install-cp/);
+  expect(await root.ok('dpkg --status t-local; cat /etc/copied')).toMatch(
+    /ok installed[^]*tue-install-cp/,
+  );
 });
 
 it('Debian 13: Ctrl-C under sudo-rs lets dpkg finish its transaction', async (context) => {

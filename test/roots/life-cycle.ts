@@ -17,7 +17,12 @@ tue-install-system-now t-colour
 async function vendorArchive(world: World): Promise<object> {
   const fingerprint = await gpgKey(world, 'vendor');
   deb(world, 't-vendor');
-  deb(world, 't-colour', {}, { 'DEBIAN/postinst': '#!/bin/sh\necho "$ROBOT_COLOUR" > /etc/robot/colour\n' });
+  deb(
+    world,
+    't-colour',
+    {},
+    { 'DEBIAN/postinst': '#!/bin/sh\necho "$ROBOT_COLOUR" > /etc/robot/colour\n' },
+  );
   await world.ok(`cd ../vendor; mv ../apt/*.deb .; gpg --armor --export > key.asc
     index=main/binary-$(dpkg --print-architecture)/Packages
     install -D -m 644 ../apt/Packages dists/stable/$index; cd dists/stable
@@ -61,7 +66,11 @@ export async function expectLifeCycle(root: Root, targets: Remote): Promise<void
   const { world } = root;
   const notes = world.remote('notes', { README: 'first\n' });
   wheel(world, 't-wheel', '1.0');
-  const others = recipe(await vendorArchive(world), { type: 'git', url: notes.url, path: '~/notes' });
+  const others = recipe(await vendorArchive(world), {
+    type: 'git',
+    url: notes.url,
+    path: '~/notes',
+  });
   targets.commit({
     'robot/install.yaml': others + named('system tree', 'system t-vendor', 'pip t-wheel'),
     'robot/install.bash': SCRIPT,
@@ -72,15 +81,31 @@ export async function expectLifeCycle(root: Root, targets: Remote): Promise<void
   await root.ok('tue-get install robot');
   const installed = ['installed tree', 'installed t-vendor', 't-wheel==1.0', 'first'];
   expect(await holdings(root)).toEqual(installed);
-  const written = await root.ok('cd /etc/robot; cat current.conf /etc/environment colour; stat -c %U:%a robot.conf');
-  expect(written.split('\n').filter(Boolean)).toEqual(['wheels 4', '# begin', 'ARMS=2', '# end', 'green', 'root:644']);
+  const written = await root.ok(
+    'cd /etc/robot; cat current.conf /etc/environment colour; stat -c %U:%a robot.conf',
+  );
+  expect(written.split('\n').filter(Boolean)).toEqual([
+    'wheels 4',
+    '# begin',
+    'ARMS=2',
+    '# end',
+    'green',
+    'root:644',
+  ]);
 
   await root.ok('tue-get lock; tue-get check --lock');
   notes.commit({ README: 'second\n' });
   wheel(world, 't-wheel', '2.0');
-  targets.commit({ 'robot/install.yaml': others + named('system tree', 'system t-vendor', 'pip t-wheel>=2') });
+  targets.commit({
+    'robot/install.yaml': others + named('system tree', 'system t-vendor', 'pip t-wheel>=2'),
+  });
   await root.ok('tue-get update');
-  expect(await holdings(root)).toEqual(['installed tree', 'installed t-vendor', 't-wheel==2.0', 'second']);
+  expect(await holdings(root)).toEqual([
+    'installed tree',
+    'installed t-vendor',
+    't-wheel==2.0',
+    'second',
+  ]);
   expect(await root.fails('tue-get check --lock')).toMatch(/t-wheel/);
 
   await root.ok('sudo dpkg --purge t-vendor; tue-get sync --strict; tue-get check --lock');

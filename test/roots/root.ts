@@ -20,10 +20,22 @@ export class Root {
   asUser(script: string): string {
     const { root } = this.world;
     const command = [
-      ...['nsenter', `--mount=/proc/${this.holder}/ns/mnt`, `--pid=/proc/${this.holder}/ns/pid_for_children`],
+      ...[
+        'nsenter',
+        `--mount=/proc/${this.holder}/ns/mnt`,
+        `--pid=/proc/${this.holder}/ns/pid_for_children`,
+      ],
       ...['chroot', `${root}/machine`],
       ...['setpriv', '--reuid=robot', '--regid=robot', '--init-groups'],
-      ...['env', '-i', 'HOME=/home/robot', 'USER=robot', 'SHELL=/bin/bash', 'LANG=C.UTF-8', 'TERM=xterm'],
+      ...[
+        'env',
+        '-i',
+        'HOME=/home/robot',
+        'USER=robot',
+        'SHELL=/bin/bash',
+        'LANG=C.UTF-8',
+        'TERM=xterm',
+      ],
       `PATH=${root}/prefix/bin:/usr/local/bin:/usr/bin:/bin`,
       ...['PIP_NO_INDEX=1', `PIP_FIND_LINKS=${root}/wheels`],
       ...proxySettings(),
@@ -61,7 +73,10 @@ async function installPackage({ root }: World): Promise<void> {
   for (const name of ['package.json', ...files]) {
     fs.cpSync(`${PROJECT}/${name}`, `${copy}/${name}`, { recursive: true });
   }
-  const npm = execa({ cwd: copy, env: { npm_config_cache: `${root}/npm`, npm_config_update_notifier: 'false' } });
+  const npm = execa({
+    cwd: copy,
+    env: { npm_config_cache: `${root}/npm`, npm_config_update_notifier: 'false' },
+  });
   await npm`npm pkg delete scripts`;
   const { stdout: tarball } = await npm`npm pack --silent`;
   await npm`npm install --global --offline --no-audit --prefix ${root}/prefix ./${tarball}`;
@@ -78,7 +93,9 @@ export async function enterRoot(context: TestContext, name: string): Promise<Roo
   await installPackage(outside);
 
   const enter = [`${import.meta.dirname}/enter-root`, made.stdout, outside.root, process.execPath];
-  const holder = spawn('unshare', ['--mount', '--pid', '--fork', ...enter], { stdio: ['pipe', 'pipe', 'inherit'] });
+  const holder = spawn('unshare', ['--mount', '--pid', '--fork', ...enter], {
+    stdio: ['pipe', 'pipe', 'inherit'],
+  });
   const ended = once(holder, 'exit');
   onTestFinished(async () => {
     holder.stdin.end();

@@ -8,7 +8,12 @@ import { readings } from './readings.js';
 
 it.each([
   ['rosdistro', 'index.yaml', ['jazzy'], 3],
-  ['rosdep', 'rosdep.yaml', ['ubuntu:focal', 'ubuntu:jammy', 'ubuntu:noble', 'debian:bookworm', 'debian:trixie'], 40],
+  [
+    'rosdep',
+    'rosdep.yaml',
+    ['ubuntu:focal', 'ubuntu:jammy', 'ubuntu:noble', 'debian:bookworm', 'debian:trixie'],
+    40,
+  ],
   ['legacy', 'legacy.rosdistro', [], 7],
 ])("reads a %s file as ROS's own library does", async (kind, file, names, count) => {
   const { ours, theirs } = await readings(kind, `${PROJECT}/test/fixtures/ros-data/${file}`, names);
@@ -17,11 +22,14 @@ it.each([
 });
 
 it('reads .repos and .rosinstall alike', () => {
-  const expected = [{ localName: 'a/b', type: 'hg', url: 'https://example.org/b', version: '1.10' }];
+  const expected = [
+    { localName: 'a/b', type: 'hg', url: 'https://example.org/b', version: '1.10' },
+  ];
   const repos = 'repositories:\n  a/b/: {type: hg, url: "https://example.org/b", version: 1.10}';
   const rosinstall =
     '- other: {local-name: /opt}\n- hg: {local-name: a/b, uri: "https://example.org/b", version: 1.10}';
-  for (const text of [repos, rosinstall]) expect(parseWorkspaceFile(text, 'f')).toMatchObject(expected);
+  for (const text of [repos, rosinstall])
+    expect(parseWorkspaceFile(text, 'f')).toMatchObject(expected);
 });
 
 it.each([
@@ -41,11 +49,16 @@ it.each([
 it('never lets a local name leave the workspace', () => {
   const outcome = (name) => {
     try {
-      const [one] = parseWorkspaceFile(JSON.stringify([{ git: { 'local-name': name, uri: 'u' } }]), 'f');
+      const [one] = parseWorkspaceFile(
+        JSON.stringify([{ git: { 'local-name': name, uri: 'u' } }]),
+        'f',
+      );
       return path.resolve('/ws', one.localName).startsWith('/ws/');
     } catch (error) {
       return error instanceof TueError;
     }
   };
-  fc.assert(fc.property(fc.string({ unit: fc.constantFrom('a', '.', '..', '/', ' ') }), outcome), { seed: 1 });
+  fc.assert(fc.property(fc.string({ unit: fc.constantFrom('a', '.', '..', '/', ' ') }), outcome), {
+    seed: 1,
+  });
 });

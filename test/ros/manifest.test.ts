@@ -6,12 +6,23 @@ import { activeDependencies, parseManifest } from '../../src/ros/manifest.js';
 import { manifest } from '../support/recipes.js';
 
 const dependencies = (text, kinds = ['normal'], variables = {}) =>
-  activeDependencies(parseManifest(Buffer.from(text), 'package.xml'), new Set(kinds), variables).map(
-    ({ name }) => name,
-  );
+  activeDependencies(
+    parseManifest(Buffer.from(text), 'package.xml'),
+    new Set(kinds),
+    variables,
+  ).map(({ name }) => name);
 
 it('takes each kind of dependency on request, in file order, once', () => {
-  const tags = ['run', 'exec', 'build', 'buildtool', 'build_export', 'buildtool_export', 'test', 'doc'];
+  const tags = [
+    'run',
+    'exec',
+    'build',
+    'buildtool',
+    'build_export',
+    'buildtool_export',
+    'test',
+    'doc',
+  ];
   const text = manifest(
     'a',
     'plain',
@@ -77,7 +88,10 @@ it("gives 'and', 'or' and brackets their usual meaning", () => {
     ),
   }));
   fc.assert(
-    fc.property(expression, ({ ours, js }) => evaluateCondition(ours, { A: '1' }) === new Function(`return ${js}`)()),
+    fc.property(
+      expression,
+      ({ ours, js }) => evaluateCondition(ours, { A: '1' }) === new Function(`return ${js}`)(),
+    ),
   );
 });
 

@@ -19,7 +19,10 @@ const OURS = {
     return Object.entries(rules).flatMap(([key, rule]) =>
       platforms.map((platform) => {
         const found = resolveRule(key, rule, platform.split(':')[1]);
-        return [`${key} ${platform}`, found ? [found.installer, found.packages, found.depends] : null];
+        return [
+          `${key} ${platform}`,
+          found ? [found.installer, found.packages, found.depends] : null,
+        ];
       }),
     );
   },
@@ -35,6 +38,11 @@ const OURS = {
 /** Our reading of a file, and that of ROS's own library, in one shape. */
 export async function readings(kind: string, file: string, names: string[]) {
   const script = `${import.meta.dirname}/reference.py`;
-  const output = execFileSync('/usr/bin/python3', [script, kind, file, ...names], { maxBuffer: Infinity });
-  return { ours: Object.fromEntries(await OURS[kind](file, names)), theirs: JSON.parse(String(output)) };
+  const output = execFileSync('/usr/bin/python3', [script, kind, file, ...names], {
+    maxBuffer: Infinity,
+  });
+  return {
+    ours: Object.fromEntries(await OURS[kind](file, names)),
+    theirs: JSON.parse(String(output)),
+  };
 }

@@ -5,7 +5,10 @@ import { PROJECT, world } from '../support/world.js';
 
 it('follows recipes and manifests, links the packages, and keeps the records of the original', async () => {
   const w = await world();
-  const repo = w.remote('pair', { 'a/package.xml': manifest('a', 'b', 'tool'), 'b/package.xml': manifest('b') });
+  const repo = w.remote('pair', {
+    'a/package.xml': manifest('a', 'b', 'tool'),
+    'b/package.xml': manifest('b'),
+  });
   w.targets({
     top: named('target ros-a'),
     'ros-a': rosGit(repo.url, { 'sub-dir': 'a', version: 'main' }),
@@ -40,10 +43,18 @@ it('plans a whole first install without changing anything, for another machine t
   });
   const snapshot = () => w.ok('find . -printf "%p %T@\\n"');
   const before = await snapshot();
-  expect(await w.json('tue-get install ros-a --dry-run --os focal --ros-distro noetic')).toMatchObject({
+  expect(
+    await w.json('tue-get install ros-a --dry-run --os focal --ros-distro noetic'),
+  ).toMatchObject({
     targets: { 'ros-a': { dependsOn: ['eigen', 'ros-tf', 'ros1'] } },
     repositories: [{ url: repo.url, path: repo.clone, version: null }],
-    packages: { system: ['ros-noetic-tf-core', 't-old'], pip: ['t-py'], ppa: [], snap: [], gem: [] },
+    packages: {
+      system: ['ros-noetic-tf-core', 't-old'],
+      pip: ['t-py'],
+      ppa: [],
+      snap: [],
+      gem: [],
+    },
   });
   expect(await w.ok('tue-get install ros-a --dry-run')).toMatch(
     /1 system package\n +t-new[^]*cannot see into 1 script.*\n +eigen\/install.bash/,
@@ -62,7 +73,11 @@ it('stops at a fault in a used recipe before anything changes, and shows the lin
   expect(await w.fails('tue-get install top')).toMatch(
     /bad\/install.yaml:2:9: unknown entry type[^]*2 \| - type: sytem[^]*top -> ros-a -> bad\n.*Did you mean 'system'/,
   );
-  expect([w.has('ran'), w.list('dev'), w.list('dev/.env')]).toEqual([false, ['.env'], ['setup', 'targets']]);
+  expect([w.has('ran'), w.list('dev'), w.list('dev/.env')]).toEqual([
+    false,
+    ['.env'],
+    ['setup', 'targets'],
+  ]);
 });
 
 it('reports all unknown targets together, and expands patterns', async () => {
@@ -71,14 +86,28 @@ it('reports all unknown targets together, and expands patterns', async () => {
   expect(await w.fails('tue-get install othre ../setup other ed_a')).toMatch(
     /'othre'\n.*'other'[^]*'..\/setup'[^]*Did you mean 'ros-ed_a'/,
   );
-  expect(await w.ok("tue-get install 'ros-ed_*' >&2; tue-get list-installed")).toBe('ros-ed_a\nros-ed_b');
+  expect(await w.ok("tue-get install 'ros-ed_*' >&2; tue-get list-installed")).toBe(
+    'ros-ed_a\nros-ed_b',
+  );
 });
 
 it.each([
-  ['a misnamed recipe', { 'top/install.yml': named('system x') }, /install.yml.*only install.yaml is read/],
+  [
+    'a misnamed recipe',
+    { 'top/install.yml': named('system x') },
+    /install.yml.*only install.yaml is read/,
+  ],
   ['a recipe past the size limit', { top: '#'.repeat(2 ** 20 + 1) }, /too large/],
-  ['a script with a syntax error', { 'top/install.bash': 'touch ~/ran\nif then\n' }, /install.bash:2: syntax error/],
-  ["a dash in a package's name", { top: named('target ros-a-b'), 'ros-a-b': rosGit('/nowhere') }, /cannot have a dash/],
+  [
+    'a script with a syntax error',
+    { 'top/install.bash': 'touch ~/ran\nif then\n' },
+    /install.bash:2: syntax error/,
+  ],
+  [
+    "a dash in a package's name",
+    { top: named('target ros-a-b'), 'ros-a-b': rosGit('/nowhere') },
+    /cannot have a dash/,
+  ],
 ])('refuses %s', async (_, targets, message) => {
   const w = await world();
   w.targets(targets);
@@ -145,13 +174,16 @@ it('skips what .ci_ignore files name, under CI only', async () => {
     'c/.ci_ignore_bash': '',
   });
   for (const name of 'abc')
-    w.targets({ [name]: named('target leaf'), [`${name}/install.bash`]: `echo -n ${name} >> ~/ran` });
+    w.targets({
+      [name]: named('target leaf'),
+      [`${name}/install.bash`]: `echo -n ${name} >> ~/ran`,
+    });
   await w.ok('CI=true tue-get install top');
-  expect([w.read('ran'), w.read('dev/.env/dependencies/top'), w.read('dev/.env/dependencies-on/leaf')]).toEqual([
-    'b',
-    'a\nb\nc\n',
-    'c\n',
-  ]);
+  expect([
+    w.read('ran'),
+    w.read('dev/.env/dependencies/top'),
+    w.read('dev/.env/dependencies-on/leaf'),
+  ]).toEqual(['b', 'a\nb\nc\n', 'c\n']);
   expect(w.has('dev/.env/dependencies/a')).toBe(false);
   expect(await w.ok('rm ran; tue-get update >&2; cat ran')).toBe('abc');
 });
@@ -162,7 +194,9 @@ it('drops a dependency that a recipe no longer has, and reports its repository a
   w.targets({ top: named('target ros-a'), 'ros-a': rosGit(repo.url) });
   await w.ok('tue-get install top');
   w.targets({ top: '' });
-  expect(await w.says('tue-get update')).toMatch(/no longer depends on ros-a[^]*orphaned repositories.*remotes\/a/);
+  expect(await w.says('tue-get update')).toMatch(
+    /no longer depends on ros-a[^]*orphaned repositories.*remotes\/a/,
+  );
   expect([await w.ok('tue-get list-installed -a'), w.has(repo.clone)]).toEqual(['top', true]);
 });
 
@@ -180,11 +214,15 @@ it('says how to remove an installed target that was deleted, and removes it with
 it('pulls the targets repository first; a dry run only looks at what a pull would bring', async () => {
   const w = await world({ empty: true });
   const targets = w.remote('targets', { 'top/install.yaml': '' });
-  await w.ok(`tue-env init dev dev --targets-url=${targets.url} --create-virtualenv=false; tue-get install -e dev top`);
+  await w.ok(
+    `tue-env init dev dev --targets-url=${targets.url} --create-virtualenv=false; tue-get install -e dev top`,
+  );
   targets.commit({ 'top/install.yaml': named('target new'), 'new/install.yaml': '' });
   expect((await w.json('tue-get update -e dev --dry-run')).targets).toHaveProperty('new');
   expect(w.has('dev/.env/targets/new')).toBe(false);
-  expect(await w.ok('export TUE_ENV=dev; tue-get update >&2; tue-get list-installed -a')).toBe('new\ntop');
+  expect(await w.ok('export TUE_ENV=dev; tue-get update >&2; tue-get list-installed -a')).toBe(
+    'new\ntop',
+  );
   targets.branch('feature', { 'extra/install.yaml': '' });
   await w.fails('tue-get install -e dev extra --try-branch=feature');
   await w.ok('CI=true tue-get install -e dev extra --try-branch=feature');
@@ -207,15 +245,18 @@ it('sees an edit that keeps the size and time of a recipe, and does without dama
     'tue-get install top; cd dev/.env/targets/top; cp -p install.yaml old; sed -i "s/: a/: b/" install.yaml; touch -r old install.yaml',
   );
   expect(await w.ok('tue-get update >&2; tue-get list-installed -a')).toBe('b\ntop');
-  expect(await w.ok('truncate -s 20 .cache/tue/recipes/*; tue-get update')).toContain('nothing changed');
+  expect(await w.ok('truncate -s 20 .cache/tue/recipes/*; tue-get update')).toContain(
+    'nothing changed',
+  );
 });
 
 it('keeps a token out of the screen, the plan and the log', async () => {
   const w = await world();
   w.targets({ top: recipe({ type: 'git', url: 'http://user:s3cret@127.0.0.1:1/a.git' }) });
   const said =
-    (await w.fails('tue-get install top --debug 2>&1 | grep -v " at "; tue-get install top --dry-run --json')) +
-    (await w.ok('cat .cache/tue/logs/*'));
+    (await w.fails(
+      'tue-get install top --debug 2>&1 | grep -v " at "; tue-get install top --dry-run --json',
+    )) + (await w.ok('cat .cache/tue/logs/*'));
   expect(said).toContain('http://***@127.0.0.1:1/a.git');
   expect(said).not.toContain('s3cret');
 });
@@ -223,7 +264,9 @@ it('keeps a token out of the screen, the plan and the log', async () => {
 it('opens the state of format 1, and refuses a newer one by name', async () => {
   const w = await world();
   await w.ok(`cp -r '${PROJECT}/test/fixtures/state-1/.' dev/.env`);
-  expect(await w.ok('tue-get why libeigen3-dev')).toMatch(/asked for by eigen.*install.yaml:2.*\n +top -> eigen/);
+  expect(await w.ok('tue-get why libeigen3-dev')).toMatch(
+    /asked for by eigen.*install.yaml:2.*\n +top -> eigen/,
+  );
   w.write({ 'dev/.env/state.json': '{"version": 99}' });
   expect(await w.fails('tue-get install ros2')).toMatch(/format 99, from a newer release/);
 });

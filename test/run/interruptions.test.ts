@@ -20,7 +20,10 @@ async function withEveryKindOfStep() {
       w,
       name,
       {},
-      { 'DEBIAN/preinst': `#!/bin/sh\n${w.root}/bin/tick\n`, 'DEBIAN/postinst': `#!/bin/sh\n${w.root}/bin/tick\n` },
+      {
+        'DEBIAN/preinst': `#!/bin/sh\n${w.root}/bin/tick\n`,
+        'DEBIAN/postinst': `#!/bin/sh\n${w.root}/bin/tick\n`,
+      },
     );
   w.program('tick', ':');
   w.targets({
@@ -73,10 +76,19 @@ describe.skipIf(!hasThrowawayRoot)('in a throwaway root', () => {
 
   it('finishes a package that another dpkg was killed in the middle of unpacking', async () => {
     const w = await world();
-    deb(w, 't-cut', {}, { 'DEBIAN/preinst': '#!/bin/sh\n[ -e /etc/t-cut ] || { touch /etc/t-cut; kill -9 $PPID; }\n' });
+    deb(
+      w,
+      't-cut',
+      {},
+      {
+        'DEBIAN/preinst': '#!/bin/sh\n[ -e /etc/t-cut ] || { touch /etc/t-cut; kill -9 $PPID; }\n',
+      },
+    );
     w.targets({ top: named('system t-cut') });
     const status = "dpkg-query -Wf '${db:Status-Status}' t-cut";
-    expect(await w.ok(`{ apt-get update; apt-get install t-cut; } >&2 || ${status}`)).toBe('half-installed');
+    expect(await w.ok(`{ apt-get update; apt-get install t-cut; } >&2 || ${status}`)).toBe(
+      'half-installed',
+    );
     expect(await w.ok(`tue-get install top >&2; dpkg --audit; ${status}`)).toBe('installed');
   });
 
@@ -95,30 +107,40 @@ describe.skipIf(!hasThrowawayRoot)('in a throwaway root', () => {
       await w.ok(
         `find dev -mindepth 1 -delete; cp -a pristine/. dev; fallocate -l $(( ($(df --output=avail dev | tail -1) - ${free}) * 1024 )) dev/filler`,
       );
-      expect(await w.fails('tue-get install ros-a')).toMatch(/no space left|unable to write|failed to write/i);
+      expect(await w.fails('tue-get install ros-a')).toMatch(
+        /no space left|unable to write|failed to write/i,
+      );
       await w.ok('rm dev/filler; tue-get install ros-a');
       expect(await w.ok(outcome)).toBe(undisturbed);
     }
   });
 
-  it.each(['root', 'a user with sudo'])('Ctrl-C lets dpkg finish its transaction, as %s', async (who) => {
-    const w = await world();
-    deb(w, 't-slow', {}, { 'DEBIAN/preinst': `#!/bin/sh\ntouch /etc/t-began; ${WAIT_FOR('/etc/t-go')}\n` });
-    deb(w, 't-other', { Depends: 't-slow' });
-    w.targets({ top: named('system t-slow t-other') });
-    const user = who === 'root' ? (script) => script : await asUser(w);
-    const screen = terminal(w, `trap : INT; ${user('tue-get install top')}`);
-    await w.ok(WAIT_FOR('/etc/t-began'));
-    screen.press('C-c');
-    await screen.shows('Stopping');
-    await w.ok('sleep 0.5; touch /etc/t-go');
-    await screen.shows('[ended 130]');
-    expect([await installedDebs(w), await w.ok('dpkg --audit'), w.list('dev/.env/installed')]).toEqual([
-      ['t-other', 't-slow'],
-      '',
-      [],
-    ]);
-  });
+  it.each(['root', 'a user with sudo'])(
+    'Ctrl-C lets dpkg finish its transaction, as %s',
+    async (who) => {
+      const w = await world();
+      deb(
+        w,
+        't-slow',
+        {},
+        { 'DEBIAN/preinst': `#!/bin/sh\ntouch /etc/t-began; ${WAIT_FOR('/etc/t-go')}\n` },
+      );
+      deb(w, 't-other', { Depends: 't-slow' });
+      w.targets({ top: named('system t-slow t-other') });
+      const user = who === 'root' ? (script) => script : await asUser(w);
+      const screen = terminal(w, `trap : INT; ${user('tue-get install top')}`);
+      await w.ok(WAIT_FOR('/etc/t-began'));
+      screen.press('C-c');
+      await screen.shows('Stopping');
+      await w.ok('sleep 0.5; touch /etc/t-go');
+      await screen.shows('[ended 130]');
+      expect([
+        await installedDebs(w),
+        await w.ok('dpkg --audit'),
+        w.list('dev/.env/installed'),
+      ]).toEqual([['t-other', 't-slow'], '', []]);
+    },
+  );
 
   it('two environments install at once', async () => {
     const w = await withEveryKindOfStep();
@@ -140,10 +162,10 @@ describe.skipIf(!hasThrowawayRoot)('in a throwaway root', () => {
       url: named('pip git+http://127.0.0.1:1/a.git'),
     });
     const said = await w.fails('tue-get install local apt gem url --offline --keep-going');
-    expect([said.match(/needs the network, and this run is offline/g).length, w.list('dev/.env/installed')]).toEqual([
-      3,
-      ['local'],
-    ]);
+    expect([
+      said.match(/needs the network, and this run is offline/g).length,
+      w.list('dev/.env/installed'),
+    ]).toEqual([3, ['local']]);
     expect(w.calls().join('\n')).toMatch(/^apt-get install .*--no-download.*$/);
   });
 });
@@ -152,7 +174,9 @@ it('Ctrl-C ends a script and its children', async () => {
   const w = await world();
   w.targets({ 'top/install.bash': 'sleep 600 & echo $! > ~/pid; mv ~/pid ~/child; wait' });
   await w.fails(`set -m; tue-get install top & ${WAIT_FOR('child')}; kill -INT $!; wait $!`, 130);
-  await expect.poll(() => w.ok('grep -s State /proc/$(cat child)/status | grep -v zombie || :')).toBe('');
+  await expect
+    .poll(() => w.ok('grep -s State /proc/$(cat child)/status | grep -v zombie || :'))
+    .toBe('');
 });
 
 it("two runs on one environment take turns, and a dead run's lock does not block", async () => {
@@ -161,9 +185,12 @@ it("two runs on one environment take turns, and a dead run's lock does not block
     'slow/install.bash': `touch ~/began; ${WAIT_FOR('~/go')}; echo slow >> ~/order`,
     'quick/install.bash': 'echo quick >> ~/order',
   });
-  const second = 'tue-get install quick 2> said & until grep -qs "Waiting for another run" said; do sleep 0.02; done';
+  const second =
+    'tue-get install quick 2> said & until grep -qs "Waiting for another run" said; do sleep 0.02; done';
   expect(
-    await w.ok(`exec 3>&1 >&2; tue-get install slow & ${WAIT_FOR('began')}; ${second}; touch go; wait; cat order >&3`),
+    await w.ok(
+      `exec 3>&1 >&2; tue-get install slow & ${WAIT_FOR('began')}; ${second}; touch go; wait; cat order >&3`,
+    ),
   ).toBe('slow\nquick');
   await w.ok(
     `rm go began; tue-get update slow > /dev/null 2>&1 & ${WAIT_FOR('began')}; kill -9 $!; tue-get update quick; touch go`,
@@ -176,7 +203,9 @@ it('a lost network leaves the clone as it is, with a warning, and the next run c
   w.targets({ top: recipe({ type: 'git', url: repo.url }) });
   await w.ok('tue-get install top');
   const next = repo.commit({ file: 'new' });
-  expect(await w.says('mv ../remotes ../away; tue-get update')).toMatch(/warning.*not up to date: cannot fetch/);
+  expect(await w.says('mv ../remotes ../away; tue-get update')).toMatch(
+    /warning.*not up to date: cannot fetch/,
+  );
   await w.ok('mv ../away ../remotes; tue-get update');
   expect(repo.head()).toBe(next);
 });

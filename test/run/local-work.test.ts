@@ -10,12 +10,18 @@ const WORK = {
   stashed: ['echo precious > file; git stash -q', 'git show stash:file'],
   unpushed: ['git pull -q; echo precious > other; git commit -qam mine', 'git show main:other'],
   diverged: ['echo precious > other; git commit -qam mine', 'git show main:other'],
-  detached: ['git checkout -q --detach; echo precious > other; git commit -qam mine', 'git show HEAD:other'],
+  detached: [
+    'git checkout -q --detach; echo precious > other; git commit -qam mine',
+    'git show HEAD:other',
+  ],
   'mid-rebase': [
     'echo precious > file; git commit -qam mine; git pull -q --rebase || test -d .git/rebase-merge -o -d .git/rebase-apply',
     'git rebase --abort; cat file',
   ],
-  'in a submodule': ['cd sub; echo precious > file; git commit -qam mine', 'git -C sub show HEAD:file'],
+  'in a submodule': [
+    'cd sub; echo precious > file; git commit -qam mine',
+    'git -C sub show HEAD:file',
+  ],
   'behind a tag': [
     'echo precious > other; git commit -qam mine; git tag mine; git reset -q --hard HEAD~',
     'git show mine:other',
@@ -47,7 +53,10 @@ async function clonedAndBehind() {
   };
   w.targets({ 'ros-a': rosGit(repo.url, { version: 'main' }) });
   w.write({
-    retired: recipe({ type: 'ros-remove-source', source: { type: 'git', url: repo.url, eol: '2999-01-01' } }),
+    retired: recipe({
+      type: 'ros-remove-source',
+      source: { type: 'git', url: repo.url, eol: '2999-01-01' },
+    }),
   });
   await w.ok('tue-get install ros-a; tue-get lock -o first.lock');
   advance({ file: '2' });
@@ -66,9 +75,12 @@ describe.each(Object.entries(WORK))('work that is %s', (kind, [make, find]) => {
       expect(status, all).toBeLessThan(2);
       // A clone that is only ahead has nothing to update, and a tag is no concern of a move.
       const isUnconcerned =
-        (kind === 'unpushed' && operation === 'update') || (kind === 'behind a tag' && !/purge|remove/.test(operation));
+        (kind === 'unpushed' && operation === 'update') ||
+        (kind === 'behind a tag' && !/purge|remove/.test(operation));
       if (!isUnconcerned)
-        expect(all, operation).toMatch(/remotes\/a(: it has| is kept| is not up to date| has moved, and still has)/);
+        expect(all, operation).toMatch(
+          /remotes\/a(: it has| is kept| is not up to date| has moved, and still has)/,
+        );
     }
   });
 });

@@ -22,6 +22,8 @@ it("an archive behind a signed link matches its entry in a workspace's file", as
   const w = await world({ empty: true });
   await w.ok('mkdir ws sdk; touch sdk/a; tar czf sdk.tgz sdk');
   const server = await serve({ '/sdk.tgz?sig=hush': fs.readFileSync(`${w.home}/sdk.tgz`) });
-  await w.ok(`tue ws set sdk '${server.url}/sdk.tgz?sig=hush' --type tar --dir ws; tue ws update --dir ws`);
+  await w.ok(
+    `tue ws set sdk '${server.url}/sdk.tgz?sig=hush' --type tar --dir ws; tue ws update --dir ws`,
+  );
   expect(await w.ok('tue ws update --dir ws')).toBe('Nothing to change');
 });

@@ -26,7 +26,8 @@ describe('a secret in a recipe', () => {
     });
     const archive = 'dev/repos/127.0.0.1/sdk.tgz?ref=main&X-Amz-Credential=***&whatever=***';
     const hasPackage = 'dev/.env/venv/bin/python -m pip show -q t-py';
-    const said = await w.says(`tue-get install top --dry-run --json; tue-get install top --debug; tue-get update
+    const said =
+      await w.says(`tue-get install top --dry-run --json; tue-get install top --debug; tue-get update
       tue-get lock; tue-get check --lock dev/tue.lock; tue-get history --json; tue ws export
       tue targets site -o site; tue-get remove top --purge --yes`);
     expect([w.has(archive), (await w.sh(hasPackage)).status]).toEqual([false, 1]);
@@ -35,16 +36,26 @@ describe('a secret in a recipe', () => {
     );
     expect(w.read(`${archive}/version`)).toBe('1\n');
     expect(said).not.toContain('hush');
-    expect(await w.ok('grep -rlaE --exclude-dir=targets "hush-" . || :; find . -name "*hush*"')).toBe('');
+    expect(
+      await w.ok('grep -rlaE --exclude-dir=targets "hush-" . || :; find . -name "*hush*"'),
+    ).toBe('');
   });
 
   it('leaves a state of an earlier release at the next run', async () => {
     const w = await world();
     w.targets({ old: '', fresh: '' });
-    const want = { kind: 'pip', name: 'a -i https://bot:hush@example.org/simple', file: 'install.yaml' };
+    const want = {
+      kind: 'pip',
+      name: 'a -i https://bot:hush@example.org/simple',
+      file: 'install.yaml',
+    };
     await w.ok('tue-get install old');
-    w.write({ 'dev/.env/state.json': JSON.stringify({ version: 1, wants: { old: [want] }, added: {} }) });
+    w.write({
+      'dev/.env/state.json': JSON.stringify({ version: 1, wants: { old: [want] }, added: {} }),
+    });
     await w.ok('tue-get install fresh');
-    expect(JSON.parse(w.read('dev/.env/state.json')).wants.old[0].name).toBe('a -i https://example.org/simple');
+    expect(JSON.parse(w.read('dev/.env/state.json')).wants.old[0].name).toBe(
+      'a -i https://example.org/simple',
+    );
   });
 });

@@ -9,7 +9,8 @@ import { PROJECT, world } from '../support/world.js';
 
 const validate = new Ajv({ strictTypes: false }).compile(recipeJsonSchema());
 const read = (text) => parseRecipe(text, 'install.yaml', { os: 'noble', rosDistro: 'jazzy' });
-const KEY = 'type: apt-key-source-now, key-file: /k.gpg, repo-url: "https://h/r", source-file: r.list';
+const KEY =
+  'type: apt-key-source-now, key-file: /k.gpg, repo-url: "https://h/r", source-file: r.list';
 
 it.each([
   '',
@@ -58,7 +59,9 @@ function refusedIn(dir) {
     .map((name) => `${dir}/${name}/install.yaml`)
     .filter(fs.existsSync);
   expect(files.length).toBeGreaterThan(5);
-  return files.filter((file) => !validate(parse(fs.readFileSync(file, 'utf8'), { uniqueKeys: false, merge: true })));
+  return files.filter(
+    (file) => !validate(parse(fs.readFileSync(file, 'utf8'), { uniqueKeys: false, merge: true })),
+  );
 }
 
 it('takes the built-in recipes', () => expect(refusedIn(`${PROJECT}/targets`)).toEqual([]));
@@ -68,7 +71,10 @@ it('refuses only those recipes of the corpus that the installer has a complaint 
   const hasComplaint = (file) =>
     ['noetic', 'jazzy'].some((rosDistro) => {
       try {
-        return parseRecipe(fs.readFileSync(file, 'utf8'), file, { os: 'noble', rosDistro }).warnings.length > 0;
+        return (
+          parseRecipe(fs.readFileSync(file, 'utf8'), file, { os: 'noble', rosDistro }).warnings
+            .length > 0
+        );
       } catch {
         return true;
       }

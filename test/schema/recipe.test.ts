@@ -29,8 +29,17 @@ describe('a recipe', () => {
   );
 
   it('selects a name by OS, else by default, and null is nothing', () => {
-    const text = recipe({ type: 'system', focal: { name: 'old' }, jammy: { name: null }, default: { name: 'new' } });
-    expect(['focal', 'jammy', 'noble'].map((os) => names(text, { os }))).toEqual([['old'], [], ['new']]);
+    const text = recipe({
+      type: 'system',
+      focal: { name: 'old' },
+      jammy: { name: null },
+      default: { name: 'new' },
+    });
+    expect(['focal', 'jammy', 'noble'].map((os) => names(text, { os }))).toEqual([
+      ['old'],
+      [],
+      ['new'],
+    ]);
   });
 
   it('selects a source by ROS distro', () => {
@@ -50,12 +59,21 @@ describe('a recipe', () => {
   });
 
   it('follows anchors and merge keys', () => {
-    expect(names('- &base {type: system, name: a}\n- {<<: *base, name: b}\n- *base\n')).toEqual(['a', 'b', 'a']);
+    expect(names('- &base {type: system, name: a}\n- {<<: *base, name: b}\n- *base\n')).toEqual([
+      'a',
+      'b',
+      'a',
+    ]);
   });
 
-  it.each(['1.10', '0123456', '1e3', 'true', '2024-01-01'])('takes the version %s as it is written', (version) => {
-    expect(read(`- type: git\n  url: /x\n  version: ${version}\n`)[0].source.version).toBe(version);
-  });
+  it.each(['1.10', '0123456', '1e3', 'true', '2024-01-01'])(
+    'takes the version %s as it is written',
+    (version) => {
+      expect(read(`- type: git\n  url: /x\n  version: ${version}\n`)[0].source.version).toBe(
+        version,
+      );
+    },
+  );
 
   it('takes a fingerprint that looks like a number as it is written', () => {
     const text =
@@ -112,7 +130,9 @@ describe('a recipe', () => {
 
 describe('for any input', () => {
   const name = fc.stringMatching(/^[a-z][a-z0-9.+]{2,10}x$/);
-  const entries = fc.array(fc.record({ type: fc.constantFrom('system', 'system-now', 'target'), name }));
+  const entries = fc.array(
+    fc.record({ type: fc.constantFrom('system', 'system-now', 'target'), name }),
+  );
 
   it('a file saved on Windows reads like the clean one', () => {
     const encodings = [
@@ -143,7 +163,9 @@ describe('for any input', () => {
     const junk = fc.string({ unit: fc.constantFrom(...'-:[]{}&*!|>\'"#\n\t ?<a'), maxLength: 4 });
     fc.assert(
       fc.property(fc.nat(whole.length), fc.nat(8), junk, (at, cut, text) => {
-        expect(faultOf(whole.slice(0, at) + text + whole.slice(at + cut))).toMatch(/^(\d+: |no fault)/);
+        expect(faultOf(whole.slice(0, at) + text + whole.slice(at + cut))).toMatch(
+          /^(\d+: |no fault)/,
+        );
       }),
       { numRuns: 1500 },
     );

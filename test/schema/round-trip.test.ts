@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { parse } from 'yaml';
-import { recipeText as newRecipeText } from '../../src/authoring/new-target.js';
+import { recipeText as newRecipeText } from '../../src/features/targets/authoring/new-target.js';
 import { recipeText, sourceEntry } from '../../src/ros/recipes.js';
 import { parseRecipe } from '../../src/schema/recipe.js';
 import { historyEntry, lock } from '../../src/schema/snapshot.js';
 import { checkEntry, parseWorkspaceFile } from '../../src/schema/workspace-file.js';
-import { formatEntries } from '../../src/workspace/file-text.js';
+import { formatEntries } from '../../src/features/workspace/file-text.js';
 import { named, rosGit } from '../support/recipes.js';
 import { world } from '../support/world.js';
 
@@ -27,40 +27,78 @@ const ODD = [
 
 /** What a folder can be called. */
 const folder = fc.oneof(
-  fc.constantFrom(...ODD, 'no', '~', '*a', '!a', '[a', '```', '=', '0x1F', '1_000', '1:30', ' a', 'a '),
+  fc.constantFrom(
+    ...ODD,
+    'no',
+    '~',
+    '*a',
+    '!a',
+    '[a',
+    '```',
+    '=',
+    '0x1F',
+    '1_000',
+    '1:30',
+    ' a',
+    'a ',
+  ),
   fc.string({ unit: 'grapheme', minLength: 1 }).filter((name) => !/^\.|[/\uFFFD]/.test(name)),
 );
 /** A user's file gives values without the spaces at their ends. */
 const written = folder.filter((name) => name === name.trim());
-const keyed = <Value>(values: fc.Arbitrary<Value>) => fc.array(fc.tuple(folder, values)).map(Object.fromEntries);
+const keyed = <Value>(values: fc.Arbitrary<Value>) =>
+  fc.array(fc.tuple(folder, values)).map(Object.fromEntries);
 
 it('reads back any lock and any run of the history', () => {
   const clone = { url: 'https://example.org/a.git', commit: 'a'.repeat(40) };
   fc.assert(
-    fc.property(fc.array(folder), keyed(fc.constant(clone)), keyed(folder), (requested, sources, links) => {
-      const snapshot = { requested, dependencies: [], targets: clone, layers: [], sources };
-      const platform = { os: 'noble', architecture: 'amd64', rosDistro: null, rosVersion: null };
-      const packages = { system: { 'g++:i386': '4:1~2' }, pip: { 7: '1!2' }, snap: {}, gem: {} };
-      const locked = JSON.stringify({ version: 1, platform, ...snapshot, packages });
-      expect(JSON.stringify(lock.parse(JSON.parse(locked)))).toBe(locked);
-      const standing = { ...snapshot, links };
-      const run = { version: 1, number: 1, time: '', command: '', succeeded: true, changes: [], scripts: [] };
-      const stored = JSON.stringify({ ...run, before: standing, after: standing });
-      expect(JSON.stringify(historyEntry.parse(JSON.parse(stored)))).toBe(stored);
-    }),
+    fc.property(
+      fc.array(folder),
+      keyed(fc.constant(clone)),
+      keyed(folder),
+      (requested, sources, links) => {
+        const snapshot = { requested, dependencies: [], targets: clone, layers: [], sources };
+        const platform = { os: 'noble', architecture: 'amd64', rosDistro: null, rosVersion: null };
+        const packages = { system: { 'g++:i386': '4:1~2' }, pip: { 7: '1!2' }, snap: {}, gem: {} };
+        const locked = JSON.stringify({ version: 1, platform, ...snapshot, packages });
+        expect(JSON.stringify(lock.parse(JSON.parse(locked)))).toBe(locked);
+        const standing = { ...snapshot, links };
+        const run = {
+          version: 1,
+          number: 1,
+          time: '',
+          command: '',
+          succeeded: true,
+          changes: [],
+          scripts: [],
+        };
+        const stored = JSON.stringify({ ...run, before: standing, after: standing });
+        expect(JSON.stringify(historyEntry.parse(JSON.parse(stored)))).toBe(stored);
+      },
+    ),
   );
 });
 
 it('reads back a workspace file with any local names, also as YAML 1.1', () => {
   fc.assert(
-    fc.property(fc.uniqueArray(written, { minLength: 1 }), fc.constantFrom('repos', 'rosinstall'), (names, format) => {
-      const entries = names.map((localName) => checkEntry({ localName, type: 'git', url: `/${localName}` }, 'f'));
-      const text = formatEntries(entries, format);
-      const pairs = (list) => list.map(({ localName, url }) => [localName, url]).sort();
-      expect(pairs(parseWorkspaceFile(text, 'f'))).toEqual(names.map((name) => [name, `/${name}`]).sort());
-      if (format === 'rosinstall')
-        expect(parse(text, { version: '1.1' }).map(({ git }) => git['local-name'])).toEqual(names);
-    }),
+    fc.property(
+      fc.uniqueArray(written, { minLength: 1 }),
+      fc.constantFrom('repos', 'rosinstall'),
+      (names, format) => {
+        const entries = names.map((localName) =>
+          checkEntry({ localName, type: 'git', url: `/${localName}` }, 'f'),
+        );
+        const text = formatEntries(entries, format);
+        const pairs = (list) => list.map(({ localName, url }) => [localName, url]).sort();
+        expect(pairs(parseWorkspaceFile(text, 'f'))).toEqual(
+          names.map((name) => [name, `/${name}`]).sort(),
+        );
+        if (format === 'rosinstall')
+          expect(parse(text, { version: '1.1' }).map(({ git }) => git['local-name'])).toEqual(
+            names,
+          );
+      },
+    ),
   );
 });
 
@@ -69,7 +107,10 @@ it('reads back a generated recipe with any folder', () => {
     fc.property(written, fc.constantFrom(recipeText, newRecipeText), (name, write) => {
       const text = write([sourceEntry({ url: `/${name}` }, name)]);
       const source = { url: `/${name}`, 'sub-dir': name };
-      expect(parseRecipe(text, 'f', { os: 'noble' })).toMatchObject({ entries: [{ source }], warnings: [] });
+      expect(parseRecipe(text, 'f', { os: 'noble' })).toMatchObject({
+        entries: [{ source }],
+        warnings: [],
+      });
     }),
   );
 });
@@ -84,7 +125,9 @@ it('installs, locks, rolls back and syncs targets with odd names', async () => {
     "it's/setup": 'export SEEN=yes',
   });
   const all = [...names, 'ros-__proto__', 'ros1', 'ros2'].sort();
-  await w.ok(`tue-get install ros2; tue-get install '*'; tue-get history; tue-get lock; tue-get check --lock`);
+  await w.ok(
+    `tue-get install ros2; tue-get install '*'; tue-get history; tue-get lock; tue-get check --lock`,
+  );
   const locked = JSON.parse(w.read('dev/tue.lock'));
   expect([locked.requested, Object.keys(locked.sources)]).toEqual([all, ['__proto__']]);
   expect(await w.ok('tue env run -- printenv SEEN')).toBe('yes');
@@ -93,5 +136,7 @@ it('installs, locks, rolls back and syncs targets with odd names', async () => {
   await w.ok('tue-get sync; tue-get check --lock');
   expect(w.list('dev/.env/installed')).toEqual(all);
   expect(w.read('dev/.env/dependencies-on/ros2')).toContain('two words\n');
-  await w.ok(`git -C dev/repos/__proto__ remote set-url origin 'ext::tunnel lib'; tue-get remove 7; tue-get history`);
+  await w.ok(
+    `git -C dev/repos/__proto__ remote set-url origin 'ext::tunnel lib'; tue-get remove 7; tue-get history`,
+  );
 });

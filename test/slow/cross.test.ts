@@ -25,10 +25,14 @@ it.skipIf(!hasThrowawayRoot)(
     expect(await w.says(make)).toContain('Making a sysroot');
     expect(await w.says(make)).not.toContain('Making a sysroot');
     const sysroot = await w.ok('echo ~/.cache/tue/sysroots/*');
-    expect(await w.ok(`cat ${sysroot}/etc/made-on ${sysroot}/usr/include/vendor.h`)).toBe('aarch64\n// vendor');
+    expect(await w.ok(`cat ${sysroot}/etc/made-on ${sysroot}/usr/include/vendor.h`)).toBe(
+      'aarch64\n// vendor',
+    );
     const install = `${w.dir}/system/profiles/arm64-bookworm/install`;
     expect(
-      await w.ok(`qemu-aarch64-static -L ${sysroot} -E LD_LIBRARY_PATH=${install}/lib ${install}/bin/hello`),
+      await w.ok(
+        `qemu-aarch64-static -L ${sysroot} -E LD_LIBRARY_PATH=${install}/lib ${install}/bin/hello`,
+      ),
     ).toMatch(/^hello from .* with zlib 1\./);
     expect(w.has('dev/system/build')).toBe(false);
 
@@ -45,7 +49,9 @@ it.skipIf(!hasThrowawayRoot)(
     );
     await w.ok(`rm -r dev .cache; dpkg-deb -x ${file} unpacked; cp -a unpacked/opt/dev-1 /opt`);
     expect(
-      await w.ok('qemu-aarch64-static -L board /opt/dev-1/bin/hello; grep -rl "$WORLD" /opt/dev-1 || true'),
+      await w.ok(
+        'qemu-aarch64-static -L board /opt/dev-1/bin/hello; grep -rl "$WORLD" /opt/dev-1 || true',
+      ),
     ).toMatch(/^hello from \/opt\/dev-1 with zlib 1\..*hello\.c$/);
   },
 );

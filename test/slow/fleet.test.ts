@@ -35,7 +35,9 @@ ansible_ssh_args=-F none -o ControlMaster=auto -o ControlPersist=10 -o UserKnown
     echo "[127.0.0.1]:${free.port} $(cat host_key.pub)" > known_hosts
     for user in one two; do useradd --create-home --home-dir ${w.root}/$user --password '*' $user; done
     git config --file /etc/gitconfig safe.directory '*'`);
-  const sshd = w.start('mount -t tmpfs tmpfs /run; mkdir -m 755 /run/sshd; exec /usr/sbin/sshd -D -e -f ~/sshd_config');
+  const sshd = w.start(
+    'mount -t tmpfs tmpfs /run; mkdir -m 755 /run/sshd; exec /usr/sbin/sshd -D -e -f ~/sshd_config',
+  );
   onTestFinished(async () => {
     sshd.kill();
     await sshd;
@@ -43,7 +45,11 @@ ansible_ssh_args=-F none -o ControlMaster=auto -o ControlPersist=10 -o UserKnown
   expect(String(await once(sshd.stderr, 'data'))).toContain('Server listening');
   const clone = (user: string) => `${w.root}/${user}/ros/robot/system/src/a`;
   const heads = () =>
-    Promise.all(['one', 'two'].map((user) => w.ok(`git -c safe.directory='*' -C ${clone(user)} rev-parse HEAD`)));
+    Promise.all(
+      ['one', 'two'].map((user) =>
+        w.ok(`git -c safe.directory='*' -C ${clone(user)} rev-parse HEAD`),
+      ),
+    );
   const run = async (flags: string, outcome: object) => {
     const result = await fleet(w, flags);
     expect(result.outcome, result.all).toEqual(outcome);
@@ -52,22 +58,29 @@ ansible_ssh_args=-F none -o ControlMaster=auto -o ControlPersist=10 -o UserKnown
   return { w, commits, clone, heads, run };
 }
 
-it.skipIf(!hasThrowawayRoot)('brings two hosts to the lock, reports the third, and then finds drift', async () => {
-  const { w, commits, clone, heads, run } = await robots();
-  const lost = { status: 1, lost: 'unreachable' };
-  await run('--lock one.lock --check --limit one', { status: 1, one: 'changed' });
-  expect(w.has('../one/.local')).toBe(false);
+it.skipIf(!hasThrowawayRoot)(
+  'brings two hosts to the lock, reports the third, and then finds drift',
+  async () => {
+    const { w, commits, clone, heads, run } = await robots();
+    const lost = { status: 1, lost: 'unreachable' };
+    await run('--lock one.lock --check --limit one', { status: 1, one: 'changed' });
+    expect(w.has('../one/.local')).toBe(false);
 
-  const first = await run('--lock one.lock', { ...lost, one: 'changed', two: 'changed' });
-  expect(first.lost.reason).toContain('ssh');
-  expect(await heads()).toEqual([commits[0], commits[0]]);
-  await run('--lock one.lock', { ...lost, one: 'ok', two: 'ok' });
+    const first = await run('--lock one.lock', { ...lost, one: 'changed', two: 'changed' });
+    expect(first.lost.reason).toContain('ssh');
+    expect(await heads()).toEqual([commits[0], commits[0]]);
+    await run('--lock one.lock', { ...lost, one: 'ok', two: 'ok' });
 
-  await w.ok(`rm ${clone('two')}`);
-  const checked = await run("--lock one.lock --check --limit '!lost'", { status: 1, one: 'ok', two: 'changed' });
-  expect(checked.two.reason).toContain('system/src/a is missing');
-  expect(w.has(clone('two'))).toBe(false);
-});
+    await w.ok(`rm ${clone('two')}`);
+    const checked = await run("--lock one.lock --check --limit '!lost'", {
+      status: 1,
+      one: 'ok',
+      two: 'changed',
+    });
+    expect(checked.two.reason).toContain('system/src/a is missing');
+    expect(w.has(clone('two'))).toBe(false);
+  },
+);
 
 it.skipIf(!hasThrowawayRoot)(
   'stops after a batch with a failure, and rolls back only what a lock changed',
@@ -82,19 +95,29 @@ it.skipIf(!hasThrowawayRoot)(
       lost: 'unreachable',
       two: 'unreachable',
     });
-    expect(batched.two).toMatchObject({ skipped: true, reason: 'not tried: an earlier batch failed' });
+    expect(batched.two).toMatchObject({
+      skipped: true,
+      reason: 'not tried: an earlier batch failed',
+    });
     expect(await heads()).toEqual([next, old]);
 
-    await run('--lock two.lock --rollback --limit one,two', { status: 0, one: 'changed', two: 'ok' });
+    await run('--lock two.lock --rollback --limit one,two', {
+      status: 0,
+      one: 'changed',
+      two: 'ok',
+    });
     await run('--lock two.lock --rollback --limit one', { status: 0, one: 'ok' });
     expect(await heads()).toEqual([old, old]);
 
     // The package has no CMakeLists.txt, so it cannot be built.
-    const broken = await run('--lock two.lock --build --rollback-on-failure --batch 1 --limit one,two', {
-      status: 1,
-      one: 'failed',
-      two: 'unreachable',
-    });
+    const broken = await run(
+      '--lock two.lock --build --rollback-on-failure --batch 1 --limit one,two',
+      {
+        status: 1,
+        one: 'failed',
+        two: 'unreachable',
+      },
+    );
     expect(broken.one.reason).toMatch(/^Build: .*; the sync was rolled back$/);
     expect(await heads()).toEqual([old, old]);
 
@@ -103,9 +126,14 @@ it.skipIf(!hasThrowawayRoot)(
       [other]: '',
       'own.yml': `- hosts: two\n  roles:\n    - { role: tue_env, tue_env: robot, tue_lock: two.lock }\n`,
     });
-    const foreign = await run(`--lock one.lock --release ${other} --limit two`, { status: 1, two: 'failed' });
+    const foreign = await run(`--lock one.lock --release ${other} --limit two`, {
+      status: 1,
+      two: 'failed',
+    });
     expect(foreign.two.reason).toMatch(/this host is \w+, and there is a release only for/);
     const roles = { ANSIBLE_ROLES_PATH: `${PROJECT}/assets/ansible/roles` };
-    expect(await w.ok('ansible-playbook -i hosts.ini own.yml --check', roles)).toMatch(/two .* changed=1 .* failed=0/);
+    expect(await w.ok('ansible-playbook -i hosts.ini own.yml --check', roles)).toMatch(
+      /two .* changed=1 .* failed=0/,
+    );
   },
 );

@@ -18,8 +18,14 @@ beforeAll(async () => {
 });
 
 beforeEach(({ skip, task }) => {
-  skip(!isInstalled, 'scripts/setup --tests --slow takes the old programs from conda-forge, and needs micromamba');
+  skip(
+    !isInstalled,
+    'scripts/setup --tests --slow takes the old programs from conda-forge, and needs micromamba',
+  );
   skip(!hasThrowawayRoot, "only root can put the old programs in the place of the machine's");
   skip(task.name.includes('externally managed'), 'pip 20.0 knows no externally managed Python');
-  skip(task.name.includes('only the wanted sub-dirs'), 'before git 2.26, the tool clones a repository whole');
+  skip(
+    task.name.includes('only the wanted sub-dirs'),
+    'before git 2.26, the tool clones a repository whole',
+  );
 });

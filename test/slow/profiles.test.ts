@@ -4,7 +4,8 @@ import { manifest } from '../support/recipes.js';
 import { addSources } from '../support/workspace.js';
 import { world } from '../support/world.js';
 
-const CLEAN = '/** Doubles a number. */\nint twice(int n) { return 2 * n; }\nint main(void) { return twice(0); }\n';
+const CLEAN =
+  '/** Doubles a number. */\nint twice(int n) { return 2 * n; }\nint main(void) { return twice(0); }\n';
 const NULL_WRITE = 'int main(void) {\n  int *nowhere = 0;\n  *nowhere = 1;\n  return 0;\n}\n';
 const RACE = `#include <pthread.h>
 #include <unistd.h>
@@ -17,7 +18,10 @@ async function withProgram(source) {
   const w = await world();
   w.write(
     Object.fromEntries(
-      Object.entries(cPackage('tiny', source)).map(([name, text]) => [`dev/repos/c++ code/${name}`, text]),
+      Object.entries(cPackage('tiny', source)).map(([name, text]) => [
+        `dev/repos/c++ code/${name}`,
+        text,
+      ]),
     ),
   );
   await w.ok('mkdir -p dev/system/src; ln -s ~/"dev/repos/c++ code/tiny" dev/system/src/tiny');
@@ -32,7 +36,9 @@ it.each([
 ])('%s compiles with %s, and its program runs', async (profile, flag) => {
   const w = await withProgram(CLEAN);
   await w.ok(`tue-make --profile ${profile}; tue env run --build-profile ${profile} -- tiny`);
-  expect(w.read(`dev/system/profiles/${profile}/build/tiny/compile_commands.json`)).toContain(` ${flag} `);
+  expect(w.read(`dev/system/profiles/${profile}/build/tiny/compile_commands.json`)).toContain(
+    ` ${flag} `,
+  );
 });
 
 it.each([
@@ -63,16 +69,22 @@ it.each([
   async (profile, name, finding) => {
     const w = await withProgram(NULL_WRITE);
     expect(await w.fails(`tue-make --profile ${profile}`)).toContain(`${name} has findings`);
-    expect(w.read(reportIn(await w.fails(`tue-make --profile ${profile}`), name))).toContain(finding);
+    expect(w.read(reportIn(await w.fails(`tue-make --profile ${profile}`), name))).toContain(
+      finding,
+    );
     addSources(w, { 'tiny/main.c': CLEAN });
-    expect(w.read(reportIn(await w.ok(`tue-make --profile ${profile}`), name))).not.toContain(finding);
+    expect(w.read(reportIn(await w.ok(`tue-make --profile ${profile}`), name))).not.toContain(
+      finding,
+    );
   },
 );
 
 it('static-checks reads scripts and launch files too', async () => {
   const w = await withProgram(CLEAN);
   addSources(w, { 'tiny/go.sh': '#!/bin/sh\ncd /somewhere\n', 'tiny/go.launch': '<launch>' });
-  expect(await w.fails('tue-make --profile static-checks')).toMatch(/shellcheck has findings[^]*xmllint has findings/);
+  expect(await w.fails('tue-make --profile static-checks')).toMatch(
+    /shellcheck has findings[^]*xmllint has findings/,
+  );
 });
 
 it('doxygen documents a function', async () => {
@@ -84,8 +96,12 @@ it('doxygen documents a function', async () => {
 it('valgrind finds an overflow in a test and in a program, and passes a sound test', async () => {
   const w = await withProgram(OVERFLOW);
   addSources(w, cPackage('sound', CLEAN));
-  expect(await w.fails('tue-make-test tiny --run-profile valgrind')).toMatch(/Invalid write[^]*valgrind has findings/);
-  expect(await w.fails('tue env run --build-profile default --profile valgrind -- tiny')).toContain('Invalid write');
+  expect(await w.fails('tue-make-test tiny --run-profile valgrind')).toMatch(
+    /Invalid write[^]*valgrind has findings/,
+  );
+  expect(await w.fails('tue env run --build-profile default --profile valgrind -- tiny')).toContain(
+    'Invalid write',
+  );
   await w.ok('tue-make sound; tue-make-test sound --run-profile valgrind');
 });
 
@@ -93,7 +109,9 @@ it('core-dumps collects the core of a test', async ({ skip }) => {
   const w = await withProgram(NULL_WRITE);
   if (!w.read('/proc/sys/kernel/core_pattern').startsWith('core')) skip();
   const said = await w.fails('ulimit -S -c 0; tue-make-test --run-profile core-dumps');
-  expect(w.list(/The report of this run: (.*)/.exec(said)[1])).toEqual([expect.stringMatching(/^core/)]);
+  expect(w.list(/The report of this run: (.*)/.exec(said)[1])).toEqual([
+    expect.stringMatching(/^core/),
+  ]);
 });
 
 it('asan fails a catkin test, and runs its program', async () => {
@@ -104,8 +122,12 @@ it('asan fails a catkin test, and runs its program', async () => {
     'one/CMakeLists.txt':
       'cmake_minimum_required(VERSION 3.10)\nproject(one)\nfind_package(catkin REQUIRED)\ncatkin_package()\nadd_executable(one main.c)\nif(CATKIN_ENABLE_TESTING)\ncatkin_run_tests_target(custom runs runs.xml COMMAND "${CATKIN_DEVEL_PREFIX}/lib/one/one")\nendif()\n',
   });
-  expect(await w.fails('tue-make-test --profile asan')).toMatch(/heap-buffer-overflow[^]*sanitizer has findings/);
-  expect(await w.fails(`tue env run --build-profile asan -- sh -c '\${CMAKE_PREFIX_PATH%%:*}/lib/one/one'`)).toContain(
-    'heap-buffer-overflow',
+  expect(await w.fails('tue-make-test --profile asan')).toMatch(
+    /heap-buffer-overflow[^]*sanitizer has findings/,
   );
+  expect(
+    await w.fails(
+      `tue env run --build-profile asan -- sh -c '\${CMAKE_PREFIX_PATH%%:*}/lib/one/one'`,
+    ),
+  ).toContain('heap-buffer-overflow');
 });

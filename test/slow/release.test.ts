@@ -8,7 +8,12 @@ it.skipIf(!hasThrowawayRoot)(
   async () => {
     const { root } = await world({ empty: true });
     const architecture = (await execa('dpkg', ['--print-architecture'])).stdout;
-    await execa('node', [`${PROJECT}/scripts/release.js`, '--output', `${root}/release`, architecture]);
+    await execa('node', [
+      `${PROJECT}/scripts/release.js`,
+      '--output',
+      `${root}/release`,
+      architecture,
+    ]);
     const deb = fs.readdirSync(`${root}/release`).find((name) => name.endsWith('.deb'));
     const inside = `set -e; ! command -v node; apt-get install --yes --no-install-recommends /tue.deb
     tue-get install tue-dev; tue-make; tue env run -- hello_tue > /said`;

@@ -14,8 +14,8 @@ export default defineConfig({
           ...slow,
           name: 'old-programs',
           include: [
-            'test/installers/{git,pip}*.test.ts',
-            'test/vcs/{transport,upstream}.test.ts',
+            'test/installers/{checkout,pip/pip}.test.ts',
+            'test/vcs/{transport,git/upstream}.test.ts',
             'test/run/local-work.test.ts',
           ],
           setupFiles: [...slow.setupFiles, 'test/slow/old-programs.ts'],

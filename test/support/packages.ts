@@ -44,22 +44,32 @@ export async function installedDebs(world: World) {
 /** Builds a real wheel where the world's pip looks. */
 export function wheel(world: World, name: string, version = '1.0', metadata = '') {
   const stem = `${name.replaceAll('-', '_')}-${version}`;
-  const [tree, file] = [`${world.root}/pips/${stem}`, `${world.root}/wheels/${stem}-py3-none-any.whl`];
+  const [tree, file] = [
+    `${world.root}/pips/${stem}`,
+    `${world.root}/wheels/${stem}-py3-none-any.whl`,
+  ];
   const files = {
     [`${stem}.dist-info/METADATA`]: `Metadata-Version: 2.1\nName: ${name}\nVersion: ${version}\n${metadata}`,
     [`${stem}.dist-info/WHEEL`]: 'Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n',
-    [`${stem}.dist-info/RECORD`]: ['METADATA', 'WHEEL', 'RECORD'].map((one) => `${stem}.dist-info/${one},,\n`).join(''),
+    [`${stem}.dist-info/RECORD`]: ['METADATA', 'WHEEL', 'RECORD']
+      .map((one) => `${stem}.dist-info/${one},,\n`)
+      .join(''),
   };
   writeFiles(tree, files);
-  execFileSync('/usr/bin/python3', ['-m', 'zipfile', '-c', file, `${stem}.dist-info`], { cwd: tree });
+  execFileSync('/usr/bin/python3', ['-m', 'zipfile', '-c', file, `${stem}.dist-info`], {
+    cwd: tree,
+  });
   return file;
 }
 
 /** A real virtual environment that uses the system's pip, which is quicker to make than one with its own. */
 export async function quickVenv(world: World) {
-  await world.ok(`/usr/bin/python3 -m venv --without-pip --system-site-packages '${world.dir}/.env/venv'`);
+  await world.ok(
+    `/usr/bin/python3 -m venv --without-pip --system-site-packages '${world.dir}/.env/venv'`,
+  );
   // pip 20.0 is upgraded before its first use, so it needs a newer pip to find, as on a real machine.
-  if (process.env.TEST_OLD_PROGRAMS) await world.ok('cp /usr/share/python-wheels/pip-*.whl $WORLD/wheels');
+  if (process.env.TEST_OLD_PROGRAMS)
+    await world.ok('cp /usr/share/python-wheels/pip-*.whl $WORLD/wheels');
 }
 
 export function installedWheels(world: World) {
@@ -71,7 +81,8 @@ export function installedWheels(world: World) {
 
 /** A key in the world's own keyring. Returns its fingerprint. */
 export async function gpgKey(world: World, name: string) {
-  const listing = await world.ok(`gpg --batch --quiet --passphrase '' --quick-generate-key ${name} ed25519 sign never
+  const listing =
+    await world.ok(`gpg --batch --quiet --passphrase '' --quick-generate-key ${name} ed25519 sign never
     gpg --with-colons --list-keys =${name}; gpgconf --kill gpg-agent`);
   return /^fpr:+(\w+)/m.exec(listing)[1];
 }

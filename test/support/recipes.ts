@@ -6,7 +6,9 @@ export function recipe(...entries: object[]) {
 
 /** A recipe from lines such as `system-now cmake`. */
 export function named(...lines: string[]) {
-  return recipe(...lines.map((line) => ({ type: line.split(' ')[0], name: line.slice(line.indexOf(' ') + 1) })));
+  return recipe(
+    ...lines.map((line) => ({ type: line.split(' ')[0], name: line.slice(line.indexOf(' ') + 1) })),
+  );
 }
 
 export function rosGit(url: string, more = {}) {
@@ -15,7 +17,9 @@ export function rosGit(url: string, more = {}) {
 
 /** A dependency is a name, or an element as it stands. */
 export function manifest(name: string, ...dependencies: string[]) {
-  const elements = dependencies.map((one) => `  ${one.startsWith('<') ? one : `<depend>${one}</depend>`}\n`);
+  const elements = dependencies.map(
+    (one) => `  ${one.startsWith('<') ? one : `<depend>${one}</depend>`}\n`,
+  );
   return `<?xml version="1.0"?>
 <package format="3">
   <name>${name}</name>

@@ -61,6 +61,10 @@ export class Remote {
 
   private gitIn(dir: string, args: string[]) {
     const env = { ...this.world.variables, PATH: '/usr/bin:/bin' };
-    return execFileSync('git', ['-C', dir, ...args], { env, encoding: 'utf8', stdio: 'pipe' }).trim();
+    return execFileSync('git', ['-C', dir, ...args], {
+      env,
+      encoding: 'utf8',
+      stdio: 'pipe',
+    }).trim();
   }
 }

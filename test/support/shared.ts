@@ -26,12 +26,17 @@ export async function sandbox(context: TestContext, platform: string) {
   const [tool, root] = [path.join(SHARED, 'tools/sandbox'), path.join(scratch, 'box')];
   await execa(tool, ['create', root, '--platform', platform]);
   fs.mkdirSync(`${root}/bin`);
-  for (const name of ['tue', 'tue-env', 'tue-get']) fs.symlinkSync(`${PROJECT}/bin/${name}.js`, `${root}/bin/${name}`);
+  for (const name of ['tue', 'tue-env', 'tue-get'])
+    fs.symlinkSync(`${PROJECT}/bin/${name}.js`, `${root}/bin/${name}`);
   const ok = async (script: string) => {
-    const { exitCode, stdout, all } = await execa(tool, ['run', root, '--', 'bash', '-ec', script], {
-      reject: false,
-      all: true,
-    });
+    const { exitCode, stdout, all } = await execa(
+      tool,
+      ['run', root, '--', 'bash', '-ec', script],
+      {
+        reject: false,
+        all: true,
+      },
+    );
     expect(exitCode, all).toBe(0);
     return stdout;
   };

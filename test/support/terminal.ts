@@ -9,7 +9,15 @@ export function terminal(world: World, script: string) {
       env: world.variables,
       encoding: 'utf8',
     });
-  tmux('new-session', '-d', '-x', '140', '-y', '50', ...world.command(`${script}; echo "[ended $?]"; read`));
+  tmux(
+    'new-session',
+    '-d',
+    '-x',
+    '140',
+    '-y',
+    '50',
+    ...world.command(`${script}; echo "[ended $?]"; read`),
+  );
   onTestFinished(() => void tmux('kill-server'));
   const screen = () => tmux('capture-pane', '-p', '-J', '-S', '-');
   return {

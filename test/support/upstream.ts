@@ -4,7 +4,10 @@ import fs from 'node:fs';
 import { writeFiles } from './write-files.js';
 
 const SCRIPTS = {
-  git: { init: 'git init -qb main .', commit: 'git add -A; git commit -qm "$1"; git rev-parse HEAD' },
+  git: {
+    init: 'git init -qb main .',
+    commit: 'git add -A; git commit -qm "$1"; git rev-parse HEAD',
+  },
   hg: { init: 'hg init', commit: 'hg commit -qA -u test -m "$1"; hg log -r . -T "{node}"' },
   svn: {
     init: 'svnadmin create ../repo; svn checkout -q "file://${PWD%/*}/repo" .',
@@ -32,14 +35,21 @@ export class Upstream {
     const dir = `${w.root}/upstream-${type}`;
     this.work = `${dir}/work`;
     this.isArchive = type === 'tar' || type === 'zip';
-    this.url = { svn: `file://${dir}/repo`, tar: `file://${dir}/all.tar.gz`, zip: `${dir}/all.zip` }[type] ?? this.work;
+    this.url =
+      { svn: `file://${dir}/repo`, tar: `file://${dir}/all.tar.gz`, zip: `${dir}/all.zip` }[type] ??
+      this.work;
     fs.mkdirSync(this.work, { recursive: true });
     this.run(SCRIPTS[type].init, this.work);
   }
 
   private run(script: string, cwd: string, ...args: string[]) {
     const env = { ...this.w.variables, BRZ_EMAIL: 'test <test@example.org>' };
-    return execFileSync('bash', ['-ec', script, 'bash', ...args], { cwd, env, encoding: 'utf8', stdio: 'pipe' }).trim();
+    return execFileSync('bash', ['-ec', script, 'bash', ...args], {
+      cwd,
+      env,
+      encoding: 'utf8',
+      stdio: 'pipe',
+    }).trim();
   }
 
   /** Null deletes a file. Returns the revision. */

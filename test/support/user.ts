@@ -11,6 +11,7 @@ export async function asUser(world: World, password?: string) {
     mount --bind ${shellQuote(PROJECT)} /opt/tue/package; mount --bind ${shellQuote(process.execPath)} /opt/tue/bin/node
     for file in /opt/tue/package/bin/*.js; do ln -s $file /opt/tue/bin/$(basename $file .js); done
     mkdir -p ../remotes; chown -R robot: ~ ../tmp ../remotes`);
-  const become = 'setpriv --reuid robot --regid robot --init-groups env PATH=/opt/tue/bin:/usr/bin:/bin USER=robot';
+  const become =
+    'setpriv --reuid robot --regid robot --init-groups env PATH=/opt/tue/bin:/usr/bin:/bin USER=robot';
   return (script: string) => `${become} bash -ec ${shellQuote(script)}`;
 }

@@ -17,7 +17,8 @@ export async function worldWithVendor() {
     'repo-components': ['main'],
     'source-file': 'vendor.list',
   };
-  const gpg = (args: string) => w.ok(`gpg --batch --quiet --passphrase '' ${args}; gpgconf --kill gpg-agent`);
+  const gpg = (args: string) =>
+    w.ok(`gpg --batch --quiet --passphrase '' ${args}; gpgconf --kill gpg-agent`);
   let releases = 0;
 
   /** Adds a package to the vendor's archive alone, signs the archive, and publishes every key of the world. */

@@ -18,6 +18,8 @@ export function quickPackage(name: string, dependencies: string[] = [], body = '
 /** Paths are relative to the workspace's `src`. */
 export function addSources(world: World, files: Record<string, string>) {
   world.write(
-    Object.fromEntries(Object.entries(files).map(([name, text]) => [`${world.dir}/system/src/${name}`, text])),
+    Object.fromEntries(
+      Object.entries(files).map(([name, text]) => [`${world.dir}/system/src/${name}`, text]),
+    ),
   );
 }

@@ -71,10 +71,12 @@ export class World {
       'tmp/': '',
       'wheels/': '',
       'bin/': '',
-      'home/.gitconfig': '[user]\nname = test\nemail = test@example.org\n[protocol "file"]\nallow = always\n',
+      'home/.gitconfig':
+        '[user]\nname = test\nemail = test@example.org\n[protocol "file"]\nallow = always\n',
     });
     const { bin } = JSON.parse(fs.readFileSync(`${PROJECT}/package.json`, 'utf8'));
-    for (const name of Object.keys(bin)) fs.symlinkSync(path.join(PROJECT, bin[name]), `${this.root}/bin/${name}`);
+    for (const name of Object.keys(bin))
+      fs.symlinkSync(path.join(PROJECT, bin[name]), `${this.root}/bin/${name}`);
     fs.symlinkSync(process.execPath, `${this.root}/bin/node`);
     this.program('apt-get', hasThrowawayRoot ? 'exec /usr/bin/apt-get "$@"' : 'exit 99');
     this.program('sudo', 'exit 99');
@@ -85,7 +87,10 @@ export class World {
     this.holder = spawn('unshare', ['--mount', 'bash', '-ec', HOLD_ROOT, 'bash', this.root], {
       stdio: ['pipe', 'pipe', 'inherit'],
     });
-    const [first] = await Promise.race([once(this.holder.stdout, 'data'), once(this.holder, 'exit')]);
+    const [first] = await Promise.race([
+      once(this.holder.stdout, 'data'),
+      once(this.holder, 'exit'),
+    ]);
     expect(String(first), 'the throwaway root is mounted').toBe('ready\n');
   }
 
@@ -174,7 +179,9 @@ export class World {
 
   /** A program on PATH that notes its calls. */
   program(name: string, body: string) {
-    writeFiles(this.root, { [`bin/${name}`]: `#!/bin/bash\necho "${name} $*" >> ${this.root}/calls.log\n${body}\n` });
+    writeFiles(this.root, {
+      [`bin/${name}`]: `#!/bin/bash\necho "${name} $*" >> ${this.root}/calls.log\n${body}\n`,
+    });
   }
 
   /** The noted calls since the last time. */

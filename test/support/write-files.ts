@@ -7,6 +7,8 @@ export function writeFiles(dir: string, files: Record<string, string | Buffer>) 
     const file = path.resolve(dir, name);
     fs.mkdirSync(name.endsWith('/') ? file : path.dirname(file), { recursive: true });
     if (!name.endsWith('/'))
-      fs.writeFileSync(file, content, { mode: content.toString().startsWith('#!') ? 0o755 : 0o644 });
+      fs.writeFileSync(file, content, {
+        mode: content.toString().startsWith('#!') ? 0o755 : 0o644,
+      });
   }
 }

@@ -9,10 +9,14 @@ it.each([
 ])('plans tue-dev for %s before there is any environment', async (os, wanted, sources) => {
   const w = await world({ empty: true });
   const plan = await w.json(`tue-get install tue-dev --dry-run --os ${os}`);
-  expect(plan.packages.system).toEqual(expect.arrayContaining(['build-essential', 'cmake', wanted]));
-  expect(plan.steps.filter(({ type }) => type === 'apt-key-source').map(({ name }) => name.split('/').at(-1))).toEqual(
-    sources,
+  expect(plan.packages.system).toEqual(
+    expect.arrayContaining(['build-essential', 'cmake', wanted]),
   );
+  expect(
+    plan.steps
+      .filter(({ type }) => type === 'apt-key-source')
+      .map(({ name }) => name.split('/').at(-1)),
+  ).toEqual(sources);
   expect([plan.repositories, plan.packages.pip, w.list('.')]).toEqual([[], [], ['.gitconfig']]);
 });
 

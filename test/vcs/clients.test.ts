@@ -24,7 +24,10 @@ describe.each(VCS_TYPES)('%s', (type) => {
   it('checks out, reports, updates around local work, goes back and exports', async () => {
     const { w, host, client, dir, up } = await setUp(type);
     const { url } = up;
-    const first = up.commit({ theirs: '1\n', 'mine é': 'a\n', gone: 'x\n', 'sub/old': 'x\n' }, 'the first');
+    const first = up.commit(
+      { theirs: '1\n', 'mine é': 'a\n', gone: 'x\n', 'sub/old': 'x\n' },
+      'the first',
+    );
     await client.checkout(host, dir, { url });
     expect(clientAt(dir)?.type).toBe(type);
     expect(await client.status(host, dir)).toMatchObject({ url, revision: first, changes: [] });
@@ -39,7 +42,11 @@ describe.each(VCS_TYPES)('%s', (type) => {
     // Subversion brings back a file that was deleted behind its back.
     fs.rmSync(`${dir}/gone`, { force: true });
     const { changes } = await client.status(host, dir);
-    expect(changes.map(({ code, path }) => `${code} ${path}`).sort()).toEqual(['? notes', 'D gone', 'M mine é']);
+    expect(changes.map(({ code, path }) => `${code} ${path}`).sort()).toEqual([
+      '? notes',
+      'D gone',
+      'M mine é',
+    ]);
     expect(await client.localWork(host, dir)).toEqual(['uncommitted changes', 'untracked files']);
 
     const log = await client.log(host, dir, 5);
@@ -51,31 +58,47 @@ describe.each(VCS_TYPES)('%s', (type) => {
     await client.export(host, dir, `${w.home}/old.tar.gz`, first);
     w.write({ patch: await client.diff(host, dir, 'p/') });
     expect(
-      await w.ok('tar xzOf old.tar.gz theirs; mkdir p; tar xzf now.tar.gz -C p; git apply patch; cat p/m*; ls -A p'),
+      await w.ok(
+        'tar xzOf old.tar.gz theirs; mkdir p; tar xzf now.tar.gz -C p; git apply patch; cat p/m*; ls -A p',
+      ),
     ).toBe('1\nb\nmine é\nsub\ntheirs');
 
     expect(await client.update(host, dir, { url, version: first })).toEqual([]);
     expect(contents()).toEqual(['1\n', 'b\n', 'keep\n']);
-    expect([await client.isAt(host, dir, first), await client.isAt(host, dir, second)]).toEqual([true, false]);
+    expect([await client.isAt(host, dir, first), await client.isAt(host, dir, second)]).toEqual([
+      true,
+      false,
+    ]);
 
     const third = up.commit({ 'mine é': 'c\n', notes: 'theirs\n' });
     expect(await client.update(host, dir, { url, version: third })).toEqual([
       'local changes are in the way: mine é, notes',
     ]);
-    expect([...contents(), (await client.version(host, dir)).revision]).toEqual(['1\n', 'b\n', 'keep\n', first]);
+    expect([...contents(), (await client.version(host, dir)).revision]).toEqual([
+      '1\n',
+      'b\n',
+      'keep\n',
+      first,
+    ]);
   }, 90_000);
 
   it('leaves nothing after a failure, stays off the network when offline, and names its package', async () => {
     const { w, host, hostWith, client, dir, up } = await setUp(type);
     up.commit({ a: '1', b: '2' });
-    await expect(client.checkout(host, dir, { url: up.url, version: '99' })).rejects.toThrow("'99'");
+    await expect(client.checkout(host, dir, { url: up.url, version: '99' })).rejects.toThrow(
+      "'99'",
+    );
     await expect(
-      client.checkout(hostWith({ TUE_OFFLINE: 'true', TUE_GIT_CACHE: 'false' }), dir, { url: 'http://repo.invalid/a' }),
+      client.checkout(hostWith({ TUE_OFFLINE: 'true', TUE_GIT_CACHE: 'false' }), dir, {
+        url: 'http://repo.invalid/a',
+      }),
     ).rejects.toThrow('offline');
     expect(w.list('ws')).toEqual([]);
     w.write({ 'ws/my pkg/file': 'mine' });
     await expect(client.checkout(host, dir, { url: up.url })).rejects.toThrow('exists');
-    expect(() => usable(client, hostWith({ PATH: '' }))).toThrow(`${client.needs.program} is not installed`);
+    expect(() => usable(client, hostWith({ PATH: '' }))).toThrow(
+      `${client.needs.program} is not installed`,
+    );
   });
 });
 
@@ -85,9 +108,14 @@ it.each(['git', 'hg', 'bzr'])('%s keeps unpushed commits', async (type) => {
   await client.checkout(host, dir, { url: up.url });
   const mine = up.commit({ b: 'mine' }, 'mine', dir);
   up.commit({ a: '2' });
-  expect(await client.update(host, dir, { url: up.url })).toEqual([expect.stringMatching(/unpushed|diverged/)]);
+  expect(await client.update(host, dir, { url: up.url })).toEqual([
+    expect.stringMatching(/unpushed|diverged/),
+  ]);
   expect(await client.status(host, dir)).toMatchObject({ revision: mine, ahead: 1, behind: 1 });
-  expect([await client.localWork(host, dir), w.read(`${dir}/b`)]).toEqual([['unpushed commits'], 'mine']);
+  expect([await client.localWork(host, dir), w.read(`${dir}/b`)]).toEqual([
+    ['unpushed commits'],
+    'mine',
+  ]);
 });
 
 it.each(['hg', 'svn', 'bzr'])('%s follows a repository that has moved', async (type) => {
@@ -96,7 +124,9 @@ it.each(['hg', 'svn', 'bzr'])('%s follows a repository that has moved', async (t
   await client.checkout(host, dir, { url: up.url });
   const revision = up.commit({ a: '2' });
   fs.renameSync(`${w.root}/upstream-${type}`, `${w.root}/moved`);
-  expect(await client.update(host, dir, { url: up.url })).toEqual([expect.stringContaining('cannot fetch')]);
+  expect(await client.update(host, dir, { url: up.url })).toEqual([
+    expect.stringContaining('cannot fetch'),
+  ]);
   const url = up.url.replace(`upstream-${type}`, 'moved');
   expect(await client.update(host, dir, { url })).toEqual([]);
   expect(await client.version(host, dir)).toMatchObject({ url, revision });
@@ -117,7 +147,10 @@ it('a shallow clone has one commit, moves on, and deepens for an older commit', 
     [first, '1'],
     ['main', '4'],
   ])
-    expect([await client.update(host, dir, { ...wanted, version }), w.read(`${dir}/a`)]).toEqual([[], content]);
+    expect([await client.update(host, dir, { ...wanted, version }), w.read(`${dir}/a`)]).toEqual([
+      [],
+      content,
+    ]);
 });
 
 describe('archives', () => {
@@ -131,21 +164,37 @@ describe('archives', () => {
     ['tar', 'mkdir .tue-archive b; tar cf ../bad .', 'of its own'],
     ['tar', 'echo some text > ../bad; seq 1000 >> ../bad', 'cannot unpack'],
     ['zip', 'zip -q ../bad.zip ../outside/file; mv ../bad.zip ../bad', 'lies outside'],
-    ['zip', 'ln -s ../outside link; zip -qy ../bad.zip link link/file; mv ../bad.zip ../bad', 'through a link'],
-    ['zip', 'ln -s ../outside link; zip -qy ../bad.zip link; mv ../bad.zip ../bad', 'leads outside'],
+    [
+      'zip',
+      'ln -s ../outside link; zip -qy ../bad.zip link link/file; mv ../bad.zip ../bad',
+      'through a link',
+    ],
+    [
+      'zip',
+      'ln -s ../outside link; zip -qy ../bad.zip link; mv ../bad.zip ../bad',
+      'leads outside',
+    ],
     ['zip', 'echo a > a; zip -qP secret ../bad.zip a; mv ../bad.zip ../bad', 'cannot unpack'],
   ])('%s refuses: %s', async (type, script, message) => {
     const { w, host, client, dir } = await setUp(type);
-    await w.ok(`mkdir in outside; echo packed > outside/file; cd in; ${script}; echo mine > ../outside/file`);
+    await w.ok(
+      `mkdir in outside; echo packed > outside/file; cd in; ${script}; echo mine > ../outside/file`,
+    );
     await expect(client.checkout(host, dir, { url: `${w.home}/bad` })).rejects.toThrow(message);
-    expect([w.list('ws'), w.list('outside'), w.read('outside/file')]).toEqual([[], ['file'], 'mine\n']);
+    expect([w.list('ws'), w.list('outside'), w.read('outside/file')]).toEqual([
+      [],
+      ['file'],
+      'mine\n',
+    ]);
   });
 
   it("checks the sha256, takes a named folder, and does not write through a user's link", async () => {
     const { w, host, client, dir, up } = await setUp('tar');
     const { url } = up;
     const sha256 = up.commit({ 'sub/a': '1', b: '1' });
-    await expect(client.checkout(host, dir, { url, sha256: '0'.repeat(64) })).rejects.toThrow(`sha256 ${sha256}`);
+    await expect(client.checkout(host, dir, { url, sha256: '0'.repeat(64) })).rejects.toThrow(
+      `sha256 ${sha256}`,
+    );
     await client.checkout(host, `${dir}2`, { url, sha256, version: 'work/sub' });
     expect(w.list(`${dir}2`)).toEqual(['.tue-archive', 'a']);
     await client.checkout(host, dir, { url, sha256 });

@@ -15,29 +15,33 @@ async function addressOf(server: Server) {
   return `127.0.0.1:${server.address().port}`;
 }
 
-it.each([[['git http', 'git https', 'git git', 'git ssh']], [['hg http', 'svn svn', 'bzr http', 'tar http']]])(
-  'names and gives up a server that says nothing, and does not try again: %j',
-  async (kinds) => {
-    const w = await worldWithOurGit();
-    let connections = 0;
-    const address = await addressOf(
-      createServer((socket) => {
-        connections++;
-        socket.on('error', () => undefined);
-      }),
+it.each([
+  [['git http', 'git https', 'git git', 'git ssh']],
+  [['hg http', 'svn svn', 'bzr http', 'tar http']],
+])('names and gives up a server that says nothing, and does not try again: %j', async (kinds) => {
+  const w = await worldWithOurGit();
+  let connections = 0;
+  const address = await addressOf(
+    createServer((socket) => {
+      connections++;
+      socket.on('error', () => undefined);
+    }),
+  );
+  const entries = kinds
+    .map((kind) => kind.split(' '))
+    .map(([type, scheme]) => ({ type, url: `${scheme}://${address}/${type}-${scheme}` }));
+  w.targets(Object.fromEntries(entries.map((entry, index) => [`t${index}`, recipe(entry)])));
+  const output = await w.fails("tue-get install --keep-going 't*'", 1, {
+    TUE_ENV_STALL_TIMEOUT: '2',
+  });
+  for (const { url } of entries) {
+    expect(output).toContain(`Waiting for ${url};`);
+    expect(output).toMatch(
+      new RegExp(`cannot \\w+ ${url}\\n([^\\n]*\\n){0,4}?.*no data came for 2 s`),
     );
-    const entries = kinds
-      .map((kind) => kind.split(' '))
-      .map(([type, scheme]) => ({ type, url: `${scheme}://${address}/${type}-${scheme}` }));
-    w.targets(Object.fromEntries(entries.map((entry, index) => [`t${index}`, recipe(entry)])));
-    const output = await w.fails("tue-get install --keep-going 't*'", 1, { TUE_ENV_STALL_TIMEOUT: '2' });
-    for (const { url } of entries) {
-      expect(output).toContain(`Waiting for ${url};`);
-      expect(output).toMatch(new RegExp(`cannot \\w+ ${url}\\n([^\\n]*\\n){0,4}?.*no data came for 2 s`));
-    }
-    expect(connections).toBe(entries.length);
-  },
-);
+  }
+  expect(connections).toBe(entries.length);
+});
 
 it('leaves slow connections alone: HTTP, a download, and a stand-in for ssh', async () => {
   const w = await worldWithOurGit();
@@ -67,7 +71,9 @@ it('leaves slow connections alone: HTTP, a download, and a stand-in for ssh', as
   });
   await w.ok('tue-get install top', { TUE_ENV_STALL_TIMEOUT: '2' });
   expect(['http', 'ssh', 'tar'].map((name) => w.read(`${name}/README`))).toEqual(['a', 'a', 'a']);
-  expect(await w.fails('tue-get update', 1, { TUE_ENV_STALL_TIMEOUT: '1m' })).toContain('must be a number of seconds');
+  expect(await w.fails('tue-get update', 1, { TUE_ENV_STALL_TIMEOUT: '1m' })).toContain(
+    'must be a number of seconds',
+  );
 });
 
 it('makes a run wait for another that works in the same folder of clones', async () => {

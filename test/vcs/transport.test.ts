@@ -9,7 +9,10 @@ const CACHE = '.cache/tue/git-v1';
 async function network(names = ['a']) {
   const w = await world();
   w.program('git', 'exec /usr/bin/git "$@"');
-  w.program('ssh', 'request=${@: -1}; [[ ! -f ~/before ]] || source ~/before; eval "/usr/bin/git ${request#git-}"');
+  w.program(
+    'ssh',
+    'request=${@: -1}; [[ ! -f ~/before ]] || source ~/before; eval "/usr/bin/git ${request#git-}"',
+  );
   const repos = names.map((name) => w.remote(name, { file: 'one\n' }));
   const urlOf = (repo) => `ssh://forge.test${repo.dir}`;
   const want = (keys = {}) =>
@@ -32,7 +35,9 @@ async function network(names = ['a']) {
   };
   const contacts = () => w.calls().filter((call) => call.startsWith('ssh '));
   const headIn = (env) =>
-    w.ok(`git -C ${cloneIn(env)} fsck --full --no-dangling >&2; git -C ${cloneIn(env)} rev-parse HEAD`);
+    w.ok(
+      `git -C ${cloneIn(env)} fsck --full --no-dangling >&2; git -C ${cloneIn(env)} rev-parse HEAD`,
+    );
   return { w, repo, urlOf, want, cloneIn, count, contacts, headIn };
 }
 
@@ -71,7 +76,9 @@ describe('counts', () => {
 describe('connections', () => {
   it('shares them in a private folder that goes with the run', async () => {
     const { w, count } = await network();
-    w.write({ before: 'stat -c %a "$_TUE_SSH_SOCKETS" > ~/mode; /usr/bin/ssh -G "${@:1:$#-1}" > ~/settings' });
+    w.write({
+      before: 'stat -c %a "$_TUE_SSH_SOCKETS" > ~/mode; /usr/bin/ssh -G "${@:1:$#-1}" > ~/settings',
+    });
     await count('tue-get install top');
     const [, dir] = /^controlpath (.*)\/forge\.test:22$/m.exec(w.read('settings'));
     expect(w.read('settings')).toContain('controlmaster auto');
@@ -91,15 +98,22 @@ describe('connections', () => {
   ])('leaves them to %s', async (_, files, variables) => {
     const { w, count } = await network();
     w.write(files);
-    expect((await count('tue-get install top', variables)).ssh).toEqual([expect.not.stringContaining('Control')]);
+    expect((await count('tue-get install top', variables)).ssh).toEqual([
+      expect.not.stringContaining('Control'),
+    ]);
   });
 
   it('caps them for a host', async () => {
     const { w } = await network(['a', 'b', 'c', 'd', 'e']);
-    w.write({ 'open/': '', before: 'touch ~/open/$$; sleep 0.2; ls ~/open | wc -l >> ~/seen; rm ~/open/$$' });
+    w.write({
+      'open/': '',
+      before: 'touch ~/open/$$; sleep 0.2; ls ~/open | wc -l >> ~/seen; rm ~/open/$$',
+    });
     await w.ok('tue-get install top', { TUE_GIT_CONNECTIONS: '2' });
     expect(Math.max(...w.read('seen').split('\n').map(Number))).toBeLessThanOrEqual(2);
-    expect(await w.says('tue-get update', { TUE_GIT_CONNECTIONS: 'x' })).toContain('must be a number');
+    expect(await w.says('tue-get update', { TUE_GIT_CONNECTIONS: 'x' })).toContain(
+      'must be a number',
+    );
   });
 
   it('tries again after a passing fault', async () => {
@@ -131,7 +145,9 @@ describe('the cache', () => {
     await w.ok('tue-get install top --env two', { GIT_TRACE_PACKFILE: `${w.home}/received` });
     expect(w.has('received') ? w.read('received') : '').toBe('');
     await w.ok('rm -r ~/.cache');
-    expect([await headIn('dev'), await headIn('two')]).toEqual(Array(2).fill(repo.git('rev-parse', 'HEAD')));
+    expect([await headIn('dev'), await headIn('two')]).toEqual(
+      Array(2).fill(repo.git('rev-parse', 'HEAD')),
+    );
   });
 
   it('is passed over and mended when it is damaged', async () => {
@@ -141,7 +157,9 @@ describe('the cache', () => {
       `for f in ${CACHE}/*/objects/pack/*.pack; do chmod +w $f; printf XXXXXXXX | dd of=$f bs=1 seek=40 conv=notrunc; done`,
     );
     await w.ok('tue-get install top --env two');
-    expect([await headIn('dev'), await headIn('two')]).toEqual(Array(2).fill(repo.git('rev-parse', 'HEAD')));
+    expect([await headIn('dev'), await headIn('two')]).toEqual(
+      Array(2).fill(repo.git('rev-parse', 'HEAD')),
+    );
     await w.ok(`git -C ${CACHE}/*.git fsck --full`);
   });
 
@@ -208,7 +226,10 @@ describe('offline', () => {
   it('leaves LFS files as placeholders, says so, and fills them in the next run', async () => {
     const w = await world();
     await w.ok('git lfs install --skip-repo');
-    const repo = w.remote('big', { '.gitattributes': '*.bin filter=lfs -text\n', 'model.bin': 'weights' });
+    const repo = w.remote('big', {
+      '.gitattributes': '*.bin filter=lfs -text\n',
+      'model.bin': 'weights',
+    });
     w.targets({ top: recipe({ type: 'git', url: repo.url }) });
     await w.ok(`tue-get install top; rm -rf ${repo.clone}`);
     expect(await w.says('tue-get update --offline')).toContain('placeholders');

@@ -3,23 +3,36 @@ import { someOf } from '../../base/text.js';
 import { TueCommand } from '../../cli/command.js';
 import { wordsOf } from '../../cli/flags.js';
 import { contextFlags, contextRequest, targetsArgument } from '../../cli/image-flags.js';
-import { writeContext } from '../../deploy/context.js';
+import { writeContext } from '../../features/deploy/context.js';
 
 export default class Dockerfile extends TueCommand {
-  static override summary = 'Write a build context with a development and a runtime stage, from targets or a lock';
-  static override examples = ['tue deploy dockerfile tue-dev', 'tue deploy dockerfile --lock tue.lock --output image'];
+  static override summary =
+    'Write a build context with a development and a runtime stage, from targets or a lock';
+  static override examples = [
+    'tue deploy dockerfile tue-dev',
+    'tue deploy dockerfile --lock tue.lock --output image',
+  ];
   static override strict = false;
   static override args = targetsArgument;
   static override words = ['@targets'];
   static override flags = {
     ...contextFlags,
-    output: Flags.string({ char: 'o', summary: 'The folder', helpValue: 'DIR', default: 'tue-image' }),
+    output: Flags.string({
+      char: 'o',
+      summary: 'The folder',
+      helpValue: 'DIR',
+      default: 'tue-image',
+    }),
   };
 
   async run(): Promise<void> {
     const { flags, raw } = await this.parse(Dockerfile);
     this.begin({ changing: false });
-    const context = await writeContext(flags.output, contextRequest(flags, wordsOf(raw)), this.reporter);
+    const context = await writeContext(
+      flags.output,
+      contextRequest(flags, wordsOf(raw)),
+      this.reporter,
+    );
     const { dir, targets, base, architecture } = context;
     this.render(context, () => [
       `${flags['dry-run'] ? 'Would write' : 'Wrote'} the context for ${someOf(targets)} on ${base} (${architecture}) in ${dir}`,

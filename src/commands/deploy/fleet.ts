@@ -2,9 +2,9 @@ import { Flags } from '@oclif/core';
 import { maskSecrets } from '../../base/secrets.js';
 import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, jsonFlag } from '../../cli/flags.js';
-import type { HostResult } from '../../deploy/fleet-results.js';
-import { deployFleet } from '../../deploy/fleet.js';
-import { warnOfInventory } from '../../deploy/inventory.js';
+import type { HostResult } from '../../features/deploy/fleet-results.js';
+import { deployFleet } from '../../features/deploy/fleet.js';
+import { warnOfInventory } from '../../features/deploy/inventory.js';
 import { Host } from '../../host/process.js';
 import { indent, paint, printable } from '../../ui/style.js';
 import { table } from '../../ui/table.js';
@@ -15,14 +15,20 @@ function hostLines(hosts: ReadonlyMap<string, HostResult>, onlyLook: boolean): s
   const shown = (text: string): string => printable(maskSecrets(text));
   const rows = [...hosts].map(([name, { status, reason, skipped }]) => [
     shown(name),
-    paint(COLOURS[status], skipped ? 'skipped' : onlyLook && status === 'changed' ? 'differs' : status),
+    paint(
+      COLOURS[status],
+      skipped ? 'skipped' : onlyLook && status === 'changed' ? 'differs' : status,
+    ),
     shown(reason),
   ]);
   const details = [...hosts].flatMap(([name, { output, warnings = [] }]) => {
     const all = [...warnings.map((warning) => `warning: ${warning}`), ...(output ? [output] : [])];
     return all.length > 0 ? ['', paint('bold', shown(name)), indent(shown(all.join('\n')))] : [];
   });
-  return [...table([['HOST', 'STATUS', 'REASON'].map((title) => paint('bold', title)), ...rows]), ...details];
+  return [
+    ...table([['HOST', 'STATUS', 'REASON'].map((title) => paint('bold', title)), ...rows]),
+    ...details,
+  ];
 }
 
 export default class Fleet extends TueCommand {
@@ -33,16 +39,36 @@ export default class Fleet extends TueCommand {
     'tue deploy fleet --inventory robots.ini --lock tue.lock --remote-env robot --batch 1,25% -- --forks 50',
   ];
   static override flags = {
-    inventory: Flags.string({ char: 'i', summary: 'The Ansible inventory', helpValue: 'FILE', required: true }),
-    lock: Flags.string({ summary: "The lock, from 'tue-get lock'", helpValue: 'FILE', required: true }),
-    'remote-env': Flags.string({ summary: 'The environment on the hosts', helpValue: 'NAME', required: true }),
-    'remote-dir': Flags.string({ summary: 'Its folder, where it is new; otherwise ~/ros/NAME', helpValue: 'DIR' }),
+    inventory: Flags.string({
+      char: 'i',
+      summary: 'The Ansible inventory',
+      helpValue: 'FILE',
+      required: true,
+    }),
+    lock: Flags.string({
+      summary: "The lock, from 'tue-get lock'",
+      helpValue: 'FILE',
+      required: true,
+    }),
+    'remote-env': Flags.string({
+      summary: 'The environment on the hosts',
+      helpValue: 'NAME',
+      required: true,
+    }),
+    'remote-dir': Flags.string({
+      summary: 'Its folder, where it is new; otherwise ~/ros/NAME',
+      helpValue: 'DIR',
+    }),
     release: Flags.string({
-      summary: "A release's tarball to send, one for each architecture; otherwise this installation",
+      summary:
+        "A release's tarball to send, one for each architecture; otherwise this installation",
       helpValue: 'FILE',
       multiple: true,
     }),
-    limit: Flags.string({ summary: 'Only the hosts that match this Ansible pattern', helpValue: 'PATTERN' }),
+    limit: Flags.string({
+      summary: 'Only the hosts that match this Ansible pattern',
+      helpValue: 'PATTERN',
+    }),
     batch: Flags.string({
       summary: 'Go in batches of these sizes, such as 1,10,25%, and stop after one with a failure',
       helpValue: 'SIZES',
@@ -57,7 +83,9 @@ export default class Fleet extends TueCommand {
       summary: 'Undo the deployment of this lock, on the hosts where it was the last change',
       exclusive: ['rollback-on-failure'],
     }),
-    'rollback-on-failure': Flags.boolean({ summary: 'Undo the sync on a host where it, the check or the build fails' }),
+    'rollback-on-failure': Flags.boolean({
+      summary: 'Undo the sync on a host where it, the check or the build fails',
+    }),
     ...dryRunFlag,
     ...jsonFlag,
   };
@@ -82,7 +110,9 @@ export default class Fleet extends TueCommand {
       new Host(this.reporter),
     );
     this.render({ hosts: Object.fromEntries(hosts) }, () => hostLines(hosts, onlyLook));
-    if ([...hosts.values()].some(({ status }) => status !== 'ok' && (check || status !== 'changed')))
+    if (
+      [...hosts.values()].some(({ status }) => status !== 'ok' && (check || status !== 'changed'))
+    )
       process.exitCode = 1;
   }
 }

@@ -3,8 +3,8 @@ import { shellQuote } from '../../base/text.js';
 import { TueCommand } from '../../cli/command.js';
 import { wordsOf } from '../../cli/flags.js';
 import { contextFlags, contextRequest, targetsArgument } from '../../cli/image-flags.js';
-import { STAGES } from '../../deploy/dockerfile.js';
-import { buildImage, ENGINES } from '../../deploy/image.js';
+import { STAGES } from '../../features/deploy/dockerfile.js';
+import { buildImage, ENGINES } from '../../features/deploy/image.js';
 
 export default class Image extends TueCommand {
   static override summary = 'Build an image from targets or a lock, with docker, podman or buildah';
@@ -17,11 +17,29 @@ export default class Image extends TueCommand {
   static override words = ['@targets'];
   static override flags = {
     ...contextFlags,
-    tag: Flags.string({ char: 't', summary: "The image's name; otherwise tue:STAGE", helpValue: 'NAME' }),
-    stage: Flags.option({ summary: 'With sources and compilers, or slim', options: STAGES, default: 'development' })(),
-    engine: Flags.option({ summary: 'The builder; otherwise the first that is installed', options: ENGINES })(),
-    netrc: Flags.string({ summary: 'Lend the build this file of HTTPS logins; no layer keeps it', helpValue: 'FILE' }),
-    output: Flags.string({ char: 'o', summary: 'Keep the build context in this folder', helpValue: 'DIR' }),
+    tag: Flags.string({
+      char: 't',
+      summary: "The image's name; otherwise tue:STAGE",
+      helpValue: 'NAME',
+    }),
+    stage: Flags.option({
+      summary: 'With sources and compilers, or slim',
+      options: STAGES,
+      default: 'development',
+    })(),
+    engine: Flags.option({
+      summary: 'The builder; otherwise the first that is installed',
+      options: ENGINES,
+    })(),
+    netrc: Flags.string({
+      summary: 'Lend the build this file of HTTPS logins; no layer keeps it',
+      helpValue: 'FILE',
+    }),
+    output: Flags.string({
+      char: 'o',
+      summary: 'Keep the build context in this folder',
+      helpValue: 'DIR',
+    }),
   };
 
   async run(): Promise<void> {

@@ -9,7 +9,10 @@ import { isInside } from '../../host/paths.js';
 
 export default class Cd extends TueCommand {
   static override summary = "Go to an environment's folder; without the hook, print it";
-  static override args = { ...envArgument, folder: Args.string({ description: 'A folder in it, such as system/src' }) };
+  static override args = {
+    ...envArgument,
+    folder: Args.string({ description: 'A folder in it, such as system/src' }),
+  };
   static override flags = envFlag;
   static override words = ['@envs'];
 
@@ -17,7 +20,8 @@ export default class Cd extends TueCommand {
     const { flags, args } = await this.parse(Cd);
     const { dir } = openEnvironment(args.env ?? flags.env);
     const folder = path.resolve(dir, args.folder ?? '.');
-    if (!isInside(folder, dir)) throw new TueError('environment', `${args.folder} is not in the environment`);
+    if (!isInside(folder, dir))
+      throw new TueError('environment', `${args.folder} is not in the environment`);
     this.print(goTo(folder));
   }
 }

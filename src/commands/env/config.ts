@@ -10,13 +10,19 @@ import { refuseSudoOnUserFolders } from '../../host/user.js';
 
 const ACTIONS = ['set', ...SHORTHANDS.keys()];
 
-function settingFrom([action = '', ...rest]: readonly string[]): readonly [name: string, value: string] {
+function settingFrom([action = '', ...rest]: readonly string[]): readonly [
+  name: string,
+  value: string,
+] {
   const shorthand = SHORTHANDS.get(action);
   const [name, value] = rest;
   if (shorthand && rest.length === 0) return shorthand;
-  if (action === 'set' && name !== undefined && value !== undefined && rest.length === 2) return [name, value];
+  if (action === 'set' && name !== undefined && value !== undefined && rest.length === 2)
+    return [name, value];
   if (action === 'set')
-    throw new TueError('usage', "'set' takes a name and a value", { hint: 'Put quotes around a value with spaces.' });
+    throw new TueError('usage', "'set' takes a name and a value", {
+      hint: 'Put quotes around a value with spaces.',
+    });
   if (shorthand) throw new TueError('usage', `'${action}' takes no arguments`);
   throw new TueError('usage', `there is no setting command '${action}'`, {
     hint: didYouMean(action, ACTIONS) ?? `There are: ${ACTIONS.join(', ')}.`,
@@ -27,7 +33,10 @@ export default class Config extends TueCommand {
   static override summary = "Change an environment's settings";
   static override description = `With no more arguments, this opens them in your editor. A value may refer to $VARIABLES, and never runs a command.\n\nShorthands: ${[...SHORTHANDS.keys()].join(', ')}.`;
   static override usage = 'env config [ENV] [set NAME VALUE | SHORTHAND]';
-  static override examples = ['tue-env config set TUE_ENV_ROS_DISTRO jazzy', 'tue-env config robot github-use-ssh'];
+  static override examples = [
+    'tue-env config set TUE_ENV_ROS_DISTRO jazzy',
+    'tue-env config robot github-use-ssh',
+  ];
   static override strict = false;
   static override flags = { ...envFlag, ...dryRunFlag };
 
@@ -54,6 +63,8 @@ export default class Config extends TueCommand {
     if (!setting) return editSettings(environment, new Host(this.reporter));
     const line = settingLine(...setting);
     if (!flags['dry-run']) setSetting(environment, ...setting);
-    this.print([`The environment '${environment.name}' ${flags['dry-run'] ? 'would have' : 'now has'}: ${line}`]);
+    this.print([
+      `The environment '${environment.name}' ${flags['dry-run'] ? 'would have' : 'now has'}: ${line}`,
+    ]);
   }
 }

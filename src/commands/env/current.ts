@@ -12,8 +12,9 @@ export default class Current extends TueCommand {
     // A shell with the hook has loaded the default, unless it was deactivated.
     const name = isHooked() ? (env ?? (process.env.TUE_ENV || undefined)) : chosenName(env);
     if (name === undefined) this.reporter.info('no environment is active');
-    this.render({ name: name ?? null, dir: name === undefined ? null : registered(name).dir }, () =>
-      name === undefined ? [] : [name],
+    this.render(
+      { name: name ?? null, dir: name === undefined ? null : registered(name).dir },
+      () => (name === undefined ? [] : [name]),
     );
   }
 }

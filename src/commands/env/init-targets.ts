@@ -2,14 +2,15 @@ import { Args } from '@oclif/core';
 import { maskSecrets } from '../../base/secrets.js';
 import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, envFlag } from '../../cli/flags.js';
-import { BUILT_IN } from '../../environment/catalogs.js';
+import { BUILT_IN } from '../../environment/targets/catalogs.js';
 import { openEnvironment } from '../../environment/registry.js';
-import { checkTargetsLocation, initTargets } from '../../environment/targets.js';
-import { changeEnvironment } from '../../run/session.js';
+import { checkTargetsLocation, initTargets } from '../../environment/targets/repository.js';
+import { changeEnvironment } from '../../run/context.js';
 
 export default class InitTargets extends TueCommand {
   static override summary = 'Give an environment another targets repository';
-  static override description = 'The old folder is kept under a timestamp, and stays in place if the new clone fails.';
+  static override description =
+    'The old folder is kept under a timestamp, and stays in place if the new clone fails.';
   static override usage = 'env init-targets [ENV] URL';
   static override args = {
     env: Args.string({ description: 'The environment; otherwise the current one', required: true }),
@@ -26,7 +27,9 @@ export default class InitTargets extends TueCommand {
     this.begin({ changing: !flags['dry-run'] });
     const kept = flags['dry-run']
       ? undefined
-      : await changeEnvironment(environment, this.reporter, (system) => initTargets(environment, url, system));
+      : await changeEnvironment(environment, this.reporter, (context) =>
+          initTargets(environment, url, context),
+        );
     if (kept) this.reporter.info(`the old targets are kept in ${kept}`);
     this.print([
       `The environment '${environment.name}' ${flags['dry-run'] ? 'would have' : 'now has'} the targets of ${maskSecrets(url)}`,

@@ -2,11 +2,12 @@ import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, envArgument, envFlag, switchFlag } from '../../cli/flags.js';
 import { openEnvironment } from '../../environment/registry.js';
 import { createVenv } from '../../environment/venv.js';
-import { changeEnvironment } from '../../run/session.js';
+import { changeEnvironment } from '../../run/context.js';
 
 export default class InitVenv extends TueCommand {
   static override summary = 'Give an environment a new Python virtual environment';
-  static override description = "An older one is kept under a timestamp. 'tue-get update' fills the new one.";
+  static override description =
+    "An older one is kept under a timestamp. 'tue-get update' fills the new one.";
   static override args = envArgument;
   static override flags = {
     ...envFlag,
@@ -26,8 +27,12 @@ export default class InitVenv extends TueCommand {
     this.begin({ changing: !flags['dry-run'] });
     const kept = flags['dry-run']
       ? undefined
-      : await changeEnvironment(environment, this.reporter, (system) => createVenv(environment, options, system));
+      : await changeEnvironment(environment, this.reporter, (context) =>
+          createVenv(environment, options, context),
+        );
     if (kept) this.reporter.info(`the old virtual environment is kept in ${kept}`);
-    this.print([`${flags['dry-run'] ? 'Would create' : 'Created'} the virtual environment ${environment.venvDir}`]);
+    this.print([
+      `${flags['dry-run'] ? 'Would create' : 'Created'} the virtual environment ${environment.venvDir}`,
+    ]);
   }
 }

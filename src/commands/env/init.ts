@@ -1,24 +1,32 @@
 import { Args, Flags } from '@oclif/core';
 import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, switchFlag } from '../../cli/flags.js';
-import { BUILT_IN } from '../../environment/catalogs.js';
+import { BUILT_IN } from '../../environment/targets/catalogs.js';
 import { checkNewEnvironment, createEnvironment } from '../../environment/create.js';
 import { environmentAt } from '../../environment/environment.js';
 import { resolveUserPath } from '../../host/paths.js';
-import { thisSystem } from '../../run/session.js';
+import { newRunContext } from '../../run/context.js';
 
 export default class Init extends TueCommand {
   static override summary = 'Create an environment';
-  static override examples = ['tue-env init robot ~/ros/robot --targets-url=https://example.org/team/targets.git'];
+  static override examples = [
+    'tue-env init robot ~/ros/robot --targets-url=https://example.org/team/targets.git',
+  ];
   static override args = {
     name: Args.string({ required: true }),
     dir: Args.string({ description: 'Its folder; otherwise the current one' }),
   };
   static override flags = {
     ...dryRunFlag,
-    'targets-url': Flags.string({ summary: `The targets: a git URL, a folder, or '${BUILT_IN}'`, helpValue: 'URL' }),
+    'targets-url': Flags.string({
+      summary: `The targets: a git URL, a folder, or '${BUILT_IN}'`,
+      helpValue: 'URL',
+    }),
     'create-virtualenv': switchFlag('Give it a Python virtual environment', true),
-    'virtualenv-include-system-site-packages': switchFlag("Let that see the system's Python packages", true),
+    'virtualenv-include-system-site-packages': switchFlag(
+      "Let that see the system's Python packages",
+      true,
+    ),
     'virtualenv-install-setuptools': switchFlag('Give that its own setuptools', false),
   };
 
@@ -36,7 +44,7 @@ export default class Init extends TueCommand {
     };
     this.begin({ changing: !flags['dry-run'] });
     if (flags['dry-run']) checkNewEnvironment(request);
-    else await createEnvironment(request, thisSystem(this.reporter));
+    else await createEnvironment(request, newRunContext(this.reporter));
     this.print([
       `${flags['dry-run'] ? 'Would create' : 'Created'} the environment '${environment.name}' in ${environment.dir}`,
     ]);

@@ -10,7 +10,9 @@ import { Host } from '../../host/process.js';
 import { refuseSudoOnUserFolders } from '../../host/user.js';
 import type { NetSettings } from '../../schema/net.js';
 
-const FORMS = [...NET_ACTIONS].map(([word, { argument }]) => (argument ? `${word} ${argument}` : word));
+const FORMS = [...NET_ACTIONS].map(([word, { argument }]) =>
+  argument ? `${word} ${argument}` : word,
+);
 
 function describe({ localhost, interface: name, domain, server, master }: NetSettings): string {
   const parts = [
@@ -36,7 +38,10 @@ export default class Net extends TueCommand {
   static override strict = false;
   static override flags = {
     'super-client': Flags.boolean({ summary: "With 'server': discover all nodes and topics" }),
-    ip: Flags.string({ summary: "With 'master': this machine's address; otherwise the interface's", helpValue: 'IP' }),
+    ip: Flags.string({
+      summary: "With 'master': this machine's address; otherwise the interface's",
+      helpValue: 'IP',
+    }),
     force: Flags.boolean({ summary: "With 'save': replace a preset of that name" }),
     ...envFlag,
     ...dryRunFlag,
@@ -56,11 +61,15 @@ export default class Net extends TueCommand {
     if (writes) refreshShell(environment);
     const { settings, preset = null, presets } = net;
     const verb = writes ? 'now has' : change ? 'would have' : 'has';
-    this.render({ environment: environment.name, label: labelOf(net) ?? null, settings, preset, presets }, () => [
-      `The environment '${environment.name}' ${verb}: ${describe(settings)}`,
-      ...Object.entries(presets).map(
-        ([name, saved]) => `Preset ${name}${name === preset ? ' (in use)' : ''}: ${describe(saved)}`,
-      ),
-    ]);
+    this.render(
+      { environment: environment.name, label: labelOf(net) ?? null, settings, preset, presets },
+      () => [
+        `The environment '${environment.name}' ${verb}: ${describe(settings)}`,
+        ...Object.entries(presets).map(
+          ([name, saved]) =>
+            `Preset ${name}${name === preset ? ' (in use)' : ''}: ${describe(saved)}`,
+        ),
+      ],
+    );
   }
 }

@@ -31,7 +31,9 @@ export default class Remove extends TueCommand {
     this.begin({ changing: !dryRun });
     refuseSudoOnUserFolders([tueDir()]);
     const remove = (): Promise<void> => removeEnvironment(environment, { purge, dryRun }, host);
-    await (isDirectory(metaDir) ? withLock(host, metaDir, `the environment '${name}'`, remove) : remove());
+    await (isDirectory(metaDir)
+      ? withLock(host, metaDir, `the environment '${name}'`, remove)
+      : remove());
     if (!dryRun && process.env.TUE_ENV === name) askShell('switch', '');
     this.print([`${dryRun ? 'Would remove' : 'Removed'} the environment '${name}'`]);
   }

@@ -18,7 +18,10 @@ export default class Run extends TueCommand {
   static override args = envArgument;
   static override flags = {
     ...envFlag,
-    profile: Flags.string({ summary: "A run profile, such as valgrind; see 'tue make profiles'", helpValue: 'NAME' }),
+    profile: Flags.string({
+      summary: "A run profile, such as valgrind; see 'tue make profiles'",
+      helpValue: 'NAME',
+    }),
     'build-profile': Flags.string({
       summary: 'Use what this build profile has built, with its run profile',
       helpValue: 'NAME',
@@ -30,14 +33,19 @@ export default class Run extends TueCommand {
     const split = this.argv.indexOf('--');
     const command = split < 0 ? [] : this.argv.slice(split + 1);
     if (command.length === 0)
-      throw new TueError('usage', "the command must follow '--'", { hint: 'tue env run [ENV] -- COMMAND' });
+      throw new TueError('usage', "the command must follow '--'", {
+        hint: 'tue env run [ENV] -- COMMAND',
+      });
     const { flags, args } = await this.parse(Run, this.argv.slice(0, split));
     const environment = openEnvironment(args.env ?? flags.env);
     if (flags.profile === undefined && flags['build-profile'] === undefined) {
-      process.exitCode = await handOver(activated(environment, command), withOwnVariables(process.env));
+      process.exitCode = await handOver(
+        activated(environment, command),
+        withOwnVariables(process.env),
+      );
       return;
     }
-    const { runWithProfiles } = await import('../../build/run-profile-program.js');
+    const { runWithProfiles } = await import('../../features/build/run-profile-program.js');
     process.exitCode = await runWithProfiles(
       environment,
       command,

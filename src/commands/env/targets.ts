@@ -4,7 +4,8 @@ import { goTo } from '../../cli/shell-commands.js';
 import { openEnvironment } from '../../environment/registry.js';
 
 export default class Targets extends TueCommand {
-  static override summary = "Go to an environment's targets repository; without the hook, print its folder";
+  static override summary =
+    "Go to an environment's targets repository; without the hook, print its folder";
   static override args = envArgument;
   static override flags = envFlag;
   static override words = ['@envs'];

@@ -10,7 +10,8 @@ import { refuseSudoOnUserFolders } from '../../host/user.js';
 const CHANGES = ['add', 'remove', 'set'] as const;
 
 export default class Underlay extends TueCommand {
-  static override summary = 'List or change the outside workspaces that an environment is layered on, the lowest first';
+  static override summary =
+    'List or change the outside workspaces that an environment is layered on, the lowest first';
   static override usage = 'env underlay [list | add DIR... | remove DIR... | set [DIR...]]';
   static override examples = ['tue env underlay add /opt/ros/jazzy ~/drivers_ws'];
   static override strict = false;
@@ -23,9 +24,14 @@ export default class Underlay extends TueCommand {
     const environment = openEnvironment(flags.env);
     const [change, folders] = [CHANGES.find((one) => one === args.action), wordsOf(raw).slice(1)];
     if (change !== 'set' && (change !== undefined) !== folders.length > 0) {
-      throw new TueError('usage', `'${args.action}' takes ${change ? 'at least one folder' : 'no folder'}`);
+      throw new TueError(
+        'usage',
+        `'${args.action}' takes ${change ? 'at least one folder' : 'no folder'}`,
+      );
     }
-    const underlays = change ? changedUnderlays(environment, change, folders) : underlaysOf(environment);
+    const underlays = change
+      ? changedUnderlays(environment, change, folders)
+      : underlaysOf(environment);
     if (change && !flags['dry-run']) {
       refuseSudoOnUserFolders([environment.dir]);
       writeUnderlays(environment, underlays);

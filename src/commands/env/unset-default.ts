@@ -12,6 +12,8 @@ export default class UnsetDefault extends TueCommand {
     const name = defaultName();
     if (name === undefined) throw new TueError('environment', 'there is no default environment');
     if (!flags['dry-run']) setDefault(undefined);
-    this.print([`'${name}' ${flags['dry-run'] ? 'would no longer be' : 'is no longer'} the default environment`]);
+    this.print([
+      `'${name}' ${flags['dry-run'] ? 'would no longer be' : 'is no longer'} the default environment`,
+    ]);
   }
 }

@@ -2,14 +2,15 @@ import { Args, Flags } from '@oclif/core';
 import { TueCommand } from '../../cli/command.js';
 import { envFlag, jsonFlag } from '../../cli/flags.js';
 import { openEnvironment } from '../../environment/registry.js';
-import { check } from '../../lock/check.js';
-import { lockPath, readLock } from '../../lock/lock-file.js';
-import { systemIn } from '../../run/session.js';
+import { check } from '../../features/lock/check.js';
+import { lockPath, readLock } from '../../features/lock/lock-file.js';
+import { runContextIn } from '../../run/context.js';
 import { paint, printable } from '../../ui/style.js';
 
 export default class Check extends TueCommand {
   static override summary = 'List what is missing or has drifted from the recipes, or from a lock';
-  static override description = 'It changes nothing and uses no network. The status is 1 if it finds anything.';
+  static override description =
+    'It changes nothing and uses no network. The status is 1 if it finds anything.';
   static override args = { file: Args.string({ description: 'A lock to compare with too' }) };
   static override flags = {
     ...envFlag,
@@ -23,14 +24,20 @@ export default class Check extends TueCommand {
       this.argv.map((word) => word.replace(/^--lock=/, '')),
     );
     const environment = openEnvironment(flags.env);
-    const lock = flags.lock || args.file !== undefined ? readLock(lockPath(environment, args.file)) : undefined;
+    const lock =
+      flags.lock || args.file !== undefined
+        ? readLock(lockPath(environment, args.file))
+        : undefined;
     this.begin({ changing: false, offline: true });
-    const drift = await check(environment, lock, await systemIn(environment, this.reporter));
+    const drift = await check(environment, lock, await runContextIn(environment, this.reporter));
     this.render({ drift }, () =>
       drift.length === 0
-        ? [`The environment '${environment.name}' is as its recipes ${lock ? 'and the lock ' : ''}ask`]
+        ? [
+            `The environment '${environment.name}' is as its recipes ${lock ? 'and the lock ' : ''}ask`,
+          ]
         : drift.map(
-            ({ message, target }) => printable(message) + paint('dim', target === undefined ? '' : ` (for ${target})`),
+            ({ message, target }) =>
+              printable(message) + paint('dim', target === undefined ? '' : ` (for ${target})`),
           ),
     );
     if (drift.length > 0) process.exitCode = 1;

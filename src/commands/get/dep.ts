@@ -2,8 +2,13 @@ import { Args, Flags } from '@oclif/core';
 import { TueCommand } from '../../cli/command.js';
 import { envFlag, jsonFlag } from '../../cli/flags.js';
 import { openEnvironment } from '../../environment/registry.js';
-import { dependencyGraph, dependencyTree, pathsBetween, type TreeLine } from '../../query/dep.js';
-import { GRAPH_FORMATS } from '../../query/graph-formats.js';
+import {
+  dependencyGraph,
+  dependencyTree,
+  pathsBetween,
+  type TreeLine,
+} from '../../features/query/dep.js';
+import { GRAPH_FORMATS } from '../../features/query/graph-formats.js';
 
 /** Past this depth, a number says more than dashes do. */
 const DEEPEST_INDENT = 60;
@@ -14,7 +19,8 @@ function format({ name, depth, repeated }: TreeLine, plain: boolean, note = ''):
 }
 
 export default class Dep extends TueCommand {
-  static override summary = 'Show what an installed target depends on, or how it comes to depend on another';
+  static override summary =
+    'Show what an installed target depends on, or how it comes to depend on another';
   static override examples = [
     'tue-get dep ros-ed --level 1',
     'tue-get dep tue-dev ros-geolib2',
@@ -35,7 +41,11 @@ export default class Dep extends TueCommand {
     plain: Flags.boolean({ summary: 'Names only, each once, without indentation' }),
     verbose: Flags.boolean({ summary: "With each source package's version and commit" }),
     all: Flags.boolean({ summary: 'Start from every recorded target' }),
-    level: Flags.integer({ summary: 'Go at most this deep; without effect with TO', min: 0, helpValue: 'N' }),
+    level: Flags.integer({
+      summary: 'Go at most this deep; without effect with TO',
+      min: 0,
+      helpValue: 'N',
+    }),
     'ros-only': Flags.boolean({ summary: "Only targets whose name starts with 'ros-'" }),
   };
   static override words = ['@recorded'];
@@ -50,7 +60,9 @@ export default class Dep extends TueCommand {
       rosOnly: flags['ros-only'],
     });
     const notes = flags.verbose
-      ? await (await import('../../query/versions.js')).versionsOf(environment, [...graph.edges.keys()], this.reporter)
+      ? await (
+          await import('../../features/query/versions.js')
+        ).versionsOf(environment, [...graph.edges.keys()], this.reporter)
       : undefined;
     const targets = Object.fromEntries(
       [...graph.edges].map(([name, dependsOn]) => [name, { dependsOn, ...notes?.get(name) }]),
@@ -62,7 +74,9 @@ export default class Dep extends TueCommand {
           .join(' ');
       if (flags.format) return GRAPH_FORMATS[flags.format](graph, noteOf);
       const trees =
-        args.to === undefined ? [dependencyTree(graph, flags.plain)] : pathsBetween(graph, args.to, this.reporter);
+        args.to === undefined
+          ? [dependencyTree(graph, flags.plain)]
+          : pathsBetween(graph, args.to, this.reporter);
       return trees.flatMap((tree, index) => [
         ...(index > 0 ? [''] : []),
         ...tree.map((line) => format(line, flags.plain, noteOf(line.name))),

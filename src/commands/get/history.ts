@@ -4,18 +4,26 @@ import { groupBy } from '../../base/graph.js';
 import { localTime, someOf } from '../../base/text.js';
 import { TueCommand } from '../../cli/command.js';
 import { envFlag, jsonFlag } from '../../cli/flags.js';
-import { readHistory } from '../../environment/history.js';
+import { readHistory } from '../../environment/records/history.js';
 import { openEnvironment } from '../../environment/registry.js';
-import { shortVersion, snapshotDifferences } from '../../lock/differences.js';
+import { shortVersion, snapshotDifferences } from '../../features/lock/differences.js';
 import type { HistoryEntry } from '../../schema/snapshot.js';
 import { paint, printable } from '../../ui/style.js';
 
-function describe({ number, time, command, succeeded, changes, before, after }: HistoryEntry, most: number): string[] {
-  const moves = snapshotDifferences(before, after).map(({ kind, name, wanted: from, found: to }) => {
-    if (from !== undefined && to !== undefined)
-      return { what: `moved ${kind}`, name: `${name} ${shortVersion(from)}..${shortVersion(to)}` };
-    return { what: `${to === undefined ? 'dropped' : 'added'} ${kind}`, name };
-  });
+function describe(
+  { number, time, command, succeeded, changes, before, after }: HistoryEntry,
+  most: number,
+): string[] {
+  const moves = snapshotDifferences(before, after).map(
+    ({ kind, name, wanted: from, found: to }) => {
+      if (from !== undefined && to !== undefined)
+        return {
+          what: `moved ${kind}`,
+          name: `${name} ${shortVersion(from)}..${shortVersion(to)}`,
+        };
+      return { what: `${to === undefined ? 'dropped' : 'added'} ${kind}`, name };
+    },
+  );
   const others = changes.filter(({ kind, verb }) => kind !== 'checkout' || verb === 'removed');
   const all = [
     ...moves,
@@ -45,9 +53,14 @@ export default class History extends TueCommand {
 
   async run(): Promise<void> {
     const { flags, args } = await this.parse(History);
-    const runs = readHistory(openEnvironment(flags.env)).filter(({ number }) => number === (args.run ?? number));
-    if (runs.length === 0 && args.run !== undefined) throw new TueError('environment', `there is no run ${args.run}`);
+    const runs = readHistory(openEnvironment(flags.env)).filter(
+      ({ number }) => number === (args.run ?? number),
+    );
+    if (runs.length === 0 && args.run !== undefined)
+      throw new TueError('environment', `there is no run ${args.run}`);
     if (runs.length === 0) this.reporter.info('no run has changed this environment yet');
-    this.render(runs, () => runs.flatMap((run) => describe(run, args.run === undefined ? 3 : Infinity)));
+    this.render(runs, () =>
+      runs.flatMap((run) => describe(run, args.run === undefined ? 3 : Infinity)),
+    );
   }
 }

@@ -1,7 +1,7 @@
 import { Flags } from '@oclif/core';
 import { TueCommand } from '../../cli/command.js';
 import { envFlag, jsonFlag } from '../../cli/flags.js';
-import { installedTargets, recordedTargets } from '../../environment/records.js';
+import { installedTargets, recordedTargets } from '../../environment/records/installed.js';
 import { openEnvironment } from '../../environment/registry.js';
 
 export default class ListInstalled extends TueCommand {

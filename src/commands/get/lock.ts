@@ -3,17 +3,28 @@ import { plural } from '../../base/text.js';
 import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, envFlag, jsonFlag } from '../../cli/flags.js';
 import { openEnvironment } from '../../environment/registry.js';
-import { describeDifference, lockDifferences } from '../../lock/differences.js';
-import { lockOf, lockPath, readLock, warnOfGaps, writeLock } from '../../lock/lock-file.js';
-import { systemIn } from '../../run/session.js';
+import { describeDifference, lockDifferences } from '../../features/lock/differences.js';
+import {
+  lockOf,
+  lockPath,
+  readLock,
+  warnOfGaps,
+  writeLock,
+} from '../../features/lock/lock-file.js';
+import { runContextIn } from '../../run/context.js';
 
 export default class LockCommand extends TueCommand {
-  static override summary = 'Write the targets, commits and package versions of the environment to a lock file';
+  static override summary =
+    'Write the targets, commits and package versions of the environment to a lock file';
   static override flags = {
     ...envFlag,
     ...dryRunFlag,
     ...jsonFlag,
-    output: Flags.string({ char: 'o', summary: 'The file; otherwise ENV/tue.lock', helpValue: 'FILE' }),
+    output: Flags.string({
+      char: 'o',
+      summary: 'The file; otherwise ENV/tue.lock',
+      helpValue: 'FILE',
+    }),
     check: Flags.boolean({ summary: 'Write nothing; the status is 1 if the file is out of date' }),
   };
 
@@ -21,9 +32,9 @@ export default class LockCommand extends TueCommand {
     const { flags } = await this.parse(LockCommand);
     const environment = openEnvironment(flags.env);
     const file = lockPath(environment, flags.output);
-    const system = await systemIn(environment, this.reporter);
-    const lock = await lockOf(environment, system);
-    await warnOfGaps(environment, lock, system.host);
+    const context = await runContextIn(environment, this.reporter);
+    const lock = await lockOf(environment, context);
+    await warnOfGaps(environment, lock, context.host);
     if (flags.check) {
       const differences = lockDifferences(readLock(file), lock);
       this.render({ file, differences }, () => [
@@ -40,6 +51,8 @@ export default class LockCommand extends TueCommand {
       plural(Object.keys(lock.sources).length, 'source'),
       plural(packages.length, 'package'),
     ];
-    this.render(lock, () => [`${flags['dry-run'] ? 'Would lock' : 'Locked'} ${counts.join(', ')} in ${file}`]);
+    this.render(lock, () => [
+      `${flags['dry-run'] ? 'Would lock' : 'Locked'} ${counts.join(', ')} in ${file}`,
+    ]);
   }
 }

@@ -3,7 +3,7 @@ import { TueError } from '../../base/error.js';
 import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, envFlag, jsonFlag, wordsOf, yesFlag } from '../../cli/flags.js';
 import { openEnvironment } from '../../environment/registry.js';
-import type { Leftover } from '../../run/purge.js';
+import type { Leftover } from '../../run/apply/purge.js';
 import { removeTargets } from '../../run/remove.js';
 import { confirm } from '../../ui/confirm.js';
 import { errorJson } from '../../ui/errors.js';
@@ -11,10 +11,13 @@ import { changeLines, leftoverLines } from '../../ui/summary.js';
 
 export default class Remove extends TueCommand {
   static override summary = "Take targets out of the environment's records and shell setup";
-  static override description = 'Without --purge, packages and clones stay on the machine, and the orphans are listed.';
+  static override description =
+    'Without --purge, packages and clones stay on the machine, and the orphans are listed.';
   static override strict = false;
   static override args = {
-    target: Args.string({ description: 'A name or a pattern; --purge alone cleans up after earlier removals' }),
+    target: Args.string({
+      description: 'A name or a pattern; --purge alone cleans up after earlier removals',
+    }),
   };
   static override flags = {
     ...envFlag,
@@ -22,7 +25,8 @@ export default class Remove extends TueCommand {
     ...jsonFlag,
     ...yesFlag,
     purge: Flags.boolean({
-      summary: 'Also remove the links, clones and packages that this tool added and no environment wants',
+      summary:
+        'Also remove the links, clones and packages that this tool added and no environment wants',
     }),
   };
   static override words = ['@installed'];
@@ -30,11 +34,17 @@ export default class Remove extends TueCommand {
   async run(): Promise<void> {
     const { flags, raw } = await this.parse(Remove);
     const [patterns, dryRun] = [wordsOf(raw), flags['dry-run']];
-    if (patterns.length === 0 && !flags.purge) throw new TueError('usage', 'the argument TARGET is missing');
+    if (patterns.length === 0 && !flags.purge)
+      throw new TueError('usage', 'the argument TARGET is missing');
     const environment = openEnvironment(flags.env);
     const confirmPurge = async (leftovers: readonly Leftover[]): Promise<boolean> => {
       if (!flags.json) this.print(leftoverLines(leftovers, environment.dir));
-      return dryRun || flags.yes || leftovers.every(({ kept }) => kept !== undefined) || confirm('Go on?');
+      return (
+        dryRun ||
+        flags.yes ||
+        leftovers.every(({ kept }) => kept !== undefined) ||
+        confirm('Go on?')
+      );
     };
     this.begin({ changing: !dryRun });
     const removal = await removeTargets(
@@ -43,7 +53,9 @@ export default class Remove extends TueCommand {
       this.reporter,
     );
     this.render({ ...removal, errors: removal.errors.map(errorJson) }, () => [
-      ...(removal.removed.length > 0 ? [`${dryRun ? 'Would remove' : 'Removed'}: ${removal.removed.join(', ')}`] : []),
+      ...(removal.removed.length > 0
+        ? [`${dryRun ? 'Would remove' : 'Removed'}: ${removal.removed.join(', ')}`]
+        : []),
       ...changeLines(removal.changes),
     ]);
     this.failWith(removal.errors);

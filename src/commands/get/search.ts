@@ -3,9 +3,9 @@ import { TueError } from '../../base/error.js';
 import { didYouMean } from '../../base/suggest.js';
 import { TueCommand } from '../../cli/command.js';
 import { envFlag, jsonFlag, wordsOf } from '../../cli/flags.js';
-import { catalogToRead } from '../../environment/catalogs.js';
-import { recordedTargets } from '../../environment/records.js';
-import { search } from '../../query/search.js';
+import { catalogToRead } from '../../environment/targets/catalogs.js';
+import { recordedTargets } from '../../environment/records/installed.js';
+import { search } from '../../features/query/search.js';
 import { paint, printable } from '../../ui/style.js';
 import { table } from '../../ui/table.js';
 

@@ -1,14 +1,16 @@
 import { Args } from '@oclif/core';
 import { TueCommand } from '../../cli/command.js';
 import { envFlag, jsonFlag, wordsOf } from '../../cli/flags.js';
-import { catalogToRead } from '../../environment/catalogs.js';
-import { describeLayers, showTargets } from '../../query/show.js';
+import { catalogToRead } from '../../environment/targets/catalogs.js';
+import { describeLayers, showTargets } from '../../features/query/show.js';
 import { paint, printable } from '../../ui/style.js';
 
 export default class Show extends TueCommand {
   static override summary = 'Print the files of targets';
   static override strict = false;
-  static override args = { target: Args.string({ description: 'A name or a pattern', required: true }) };
+  static override args = {
+    target: Args.string({ description: 'A name or a pattern', required: true }),
+  };
   static override flags = { ...envFlag, ...jsonFlag };
   static override words = ['@targets'];
 

@@ -1,10 +1,11 @@
 import { Args, Flags } from '@oclif/core';
 import { runFlags } from '../../cli/flags.js';
 import { RunCommand } from '../../cli/run-command.js';
-import { sync } from '../../lock/sync.js';
+import { sync } from '../../features/lock/sync.js';
 
 export default class Sync extends RunCommand {
-  static override summary = 'Bring the environment to the targets, commits and package versions of a lock file';
+  static override summary =
+    'Bring the environment to the targets, commits and package versions of a lock file';
   static override args = { file: Args.string({ description: 'The lock; otherwise ENV/tue.lock' }) };
   static override flags = {
     ...runFlags,
@@ -24,7 +25,10 @@ export default class Sync extends RunCommand {
     } = flags;
     this.begin({ changing: !dryRun, offline });
     this.conclude(
-      await sync({ env, file: args.file, jobs, strict, dryRun, keepGoing, allowBreaking }, this.reporter),
+      await sync(
+        { env, file: args.file, jobs, strict, dryRun, keepGoing, allowBreaking },
+        this.reporter,
+      ),
       dryRun,
     );
   }

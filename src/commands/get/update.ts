@@ -4,7 +4,9 @@ import { InstallCommand } from '../../cli/install-command.js';
 export default class Update extends InstallCommand {
   static override summary = 'Bring installed targets up to date with their recipes and sources';
   static override args = {
-    target: Args.string({ description: 'A name or a pattern; without any, all that you installed' }),
+    target: Args.string({
+      description: 'A name or a pattern; without any, all that you installed',
+    }),
   };
   static override words = ['@recorded'];
 

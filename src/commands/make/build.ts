@@ -1,6 +1,12 @@
-import { buildCommands, openBuild } from '../../build/build.js';
+import { buildCommands, openBuild } from '../../features/build/build.js';
 import { crossFlags, crossOf } from '../../cli/cross-flags.js';
-import { buildFlags, choiceFlags, jobsFlag, MakeCommand, packageArgument } from '../../cli/make-command.js';
+import {
+  buildFlags,
+  choiceFlags,
+  jobsFlag,
+  MakeCommand,
+  packageArgument,
+} from '../../cli/make-command.js';
 import { openEnvironment } from '../../environment/registry.js';
 import { refreshShell } from '../../host/calling-shell.js';
 
@@ -29,11 +35,18 @@ export default class Build extends MakeCommand {
     const build = (await crossOf(native, flags))?.build ?? native;
     if (build.profile.compile === false) this.begin({ changing: false });
     else {
-      await this.runOrShow(build, buildCommands(build, choice), flags['dry-run'], 'the build failed');
+      await this.runOrShow(
+        build,
+        buildCommands(build, choice),
+        flags['dry-run'],
+        'the build failed',
+      );
       refreshShell(build.environment);
     }
     if (Object.keys(build.profile.reports ?? {}).length === 0) return;
-    const { reportOnBuild } = await import('../../build/report.js');
-    this.failWith(await reportOnBuild(build, 'reports', choice, flags['dry-run'], (line) => this.print([line])));
+    const { reportOnBuild } = await import('../../features/build/report.js');
+    this.failWith(
+      await reportOnBuild(build, 'reports', choice, flags['dry-run'], (line) => this.print([line])),
+    );
   }
 }

@@ -1,8 +1,8 @@
 import { Flags } from '@oclif/core';
 import { TueError } from '../../base/error.js';
-import { choosePackages } from '../../build/choice.js';
-import { clean } from '../../build/clean.js';
-import { allPlaces, DEFAULT_PROFILE } from '../../build/places.js';
+import { choosePackages } from '../../features/build/choice.js';
+import { clean } from '../../features/build/clean.js';
+import { allPlaces, DEFAULT_PROFILE } from '../../features/build/places.js';
 import { TueCommand } from '../../cli/command.js';
 import { wordsOf } from '../../cli/flags.js';
 import { buildFlags, choiceFlags, packageArgument } from '../../cli/make-command.js';
@@ -28,7 +28,10 @@ export default class Clean extends TueCommand {
       ({ name }) => flags['all-profiles'] || name === (flags.profile ?? DEFAULT_PROFILE),
     );
     if (chosen.length === 0)
-      throw new TueError('environment', `nothing has been built with the profile '${flags.profile}'`);
+      throw new TueError(
+        'environment',
+        `nothing has been built with the profile '${flags.profile}'`,
+      );
     const names = wordsOf(raw);
     const files = chosen.flatMap((places) => {
       // A package that has left the workspace can be cleaned too.

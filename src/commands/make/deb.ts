@@ -1,22 +1,32 @@
 import { Flags } from '@oclif/core';
-import { openBuild } from '../../build/build.js';
-import { describeDeb, identityFor, makeDeb } from '../../build/deb/deb.js';
+import { openBuild } from '../../features/build/build.js';
+import { describeDeb, identityFor, makeDeb } from '../../features/build/deb/deb.js';
 import { crossFlags, crossOf } from '../../cli/cross-flags.js';
 import { jsonFlag } from '../../cli/flags.js';
 import { buildFlags, jobsFlag, MakeCommand } from '../../cli/make-command.js';
 import { openEnvironment } from '../../environment/registry.js';
 
 export default class Deb extends MakeCommand {
-  static override summary = 'Build the workspace into one Debian package, which installs under /opt';
+  static override summary =
+    'Build the workspace into one Debian package, which installs under /opt';
   static override description =
     'Prints the path of the package. Other flags, and all after them, go to the build tool.';
-  static override examples = ['tue make deb --name robot --deb-version 1.4 --output dist', 'tue make deb --arch arm64'];
+  static override examples = [
+    'tue make deb --name robot --deb-version 1.4 --output dist',
+    'tue make deb --arch arm64',
+  ];
   static override flags = {
     ...buildFlags,
     ...jsonFlag,
     output: Flags.string({ summary: 'The folder for the package', default: '.', helpValue: 'DIR' }),
-    name: Flags.string({ summary: "The name before the version; otherwise the environment's", helpValue: 'NAME' }),
-    'deb-version': Flags.string({ summary: 'The version; otherwise the date and time', helpValue: 'VERSION' }),
+    name: Flags.string({
+      summary: "The name before the version; otherwise the environment's",
+      helpValue: 'NAME',
+    }),
+    'deb-version': Flags.string({
+      summary: 'The version; otherwise the date and time',
+      helpValue: 'VERSION',
+    }),
     ...jobsFlag,
     ...crossFlags,
   };

@@ -1,8 +1,8 @@
 import { Args } from '@oclif/core';
 import { TueError } from '../../base/error.js';
 import { plural } from '../../base/text.js';
-import { openBuild } from '../../build/build.js';
-import { EDITORS, mergedCommands, writeIdeFiles } from '../../build/ide.js';
+import { openBuild } from '../../features/build/build.js';
+import { EDITORS, mergedCommands, writeIdeFiles } from '../../features/build/ide.js';
 import { TueCommand } from '../../cli/command.js';
 import { jsonFlag, wordsOf } from '../../cli/flags.js';
 import { buildFlags } from '../../cli/make-command.js';
@@ -16,7 +16,10 @@ export default class Ide extends TueCommand {
     'A file of your own is never overwritten; ours then goes beside it, with .tue after its name.';
   static override strict = false;
   static override args = {
-    editor: Args.string({ description: `${EDITORS.join(', ')}; without any, all`, options: [...EDITORS] }),
+    editor: Args.string({
+      description: `${EDITORS.join(', ')}; without any, all`,
+      options: [...EDITORS],
+    }),
   };
   static override flags = { ...buildFlags, ...jsonFlag };
   static override words = EDITORS;
@@ -26,9 +29,13 @@ export default class Ide extends TueCommand {
     const named = wordsOf(raw);
     const build = await openBuild(openEnvironment(flags.env), flags, this.reporter);
     if (!exists(build.places.build))
-      throw new TueError('environment', 'nothing has been built yet, so there are no compile commands', {
-        hint: "Run 'tue-make' first.",
-      });
+      throw new TueError(
+        'environment',
+        'nothing has been built yet, so there are no compile commands',
+        {
+          hint: "Run 'tue-make' first.",
+        },
+      );
     refuseSudoOnUserFolders([build.environment.dir]);
     const commands = mergedCommands(build);
     const files = writeIdeFiles(

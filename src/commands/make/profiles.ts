@@ -1,7 +1,7 @@
-import { listProfiles } from '../../build/profiles.js';
+import { listProfiles } from '../../features/build/profiles.js';
 import { TueCommand } from '../../cli/command.js';
 import { envFlag, jsonFlag } from '../../cli/flags.js';
-import { layersOf } from '../../environment/layers.js';
+import { layersOf } from '../../environment/targets/layers.js';
 import { openEnvironment } from '../../environment/registry.js';
 import { errorJson } from '../../ui/errors.js';
 import { table } from '../../ui/table.js';

@@ -1,10 +1,11 @@
-import { openBuild } from '../../build/build.js';
+import { openBuild } from '../../features/build/build.js';
 import { buildFlags, MakeCommand } from '../../cli/make-command.js';
 import { openEnvironment } from '../../environment/registry.js';
 import { exists } from '../../host/files.js';
 
 export default class TestResult extends MakeCommand {
-  static override summary = 'Sum up the stored test results of all packages; the status is 1 if they hold a failure';
+  static override summary =
+    'Sum up the stored test results of all packages; the status is 1 if they hold a failure';
   static override flags = buildFlags;
 
   async run(): Promise<void> {

@@ -1,8 +1,14 @@
 import { Flags } from '@oclif/core';
 import { TueError } from '../../base/error.js';
-import { buildCommands, openBuild } from '../../build/build.js';
-import { unbuiltFor } from '../../build/packages.js';
-import { buildFlags, choiceFlags, jobsFlag, MakeCommand, packageArgument } from '../../cli/make-command.js';
+import { buildCommands, openBuild } from '../../features/build/build.js';
+import { unbuiltFor } from '../../features/build/packages.js';
+import {
+  buildFlags,
+  choiceFlags,
+  jobsFlag,
+  MakeCommand,
+  packageArgument,
+} from '../../cli/make-command.js';
 import { openEnvironment } from '../../environment/registry.js';
 
 export default class Test extends MakeCommand {
@@ -28,21 +34,31 @@ export default class Test extends MakeCommand {
     const choice = await this.choiceOf(build, raw, flags);
     const names = [build.profile['run-profile'] ?? [], flags['run-profile'] ?? []].flat();
     const run =
-      names.length > 0 ? new (await import('../../build/run-profile.js')).ProfiledRun(build, names) : undefined;
+      names.length > 0
+        ? new (await import('../../features/build/run-profile.js')).ProfiledRun(build, names)
+        : undefined;
     const unbuilt = unbuiltFor(build, choice);
-    if (unbuilt) await this.runOrShow(build, buildCommands(build, unbuilt), flags['dry-run'], 'the build failed');
+    if (unbuilt)
+      await this.runOrShow(
+        build,
+        buildCommands(build, unbuilt),
+        flags['dry-run'],
+        'the build failed',
+      );
     const failures: TueError[] = [];
     const say = (line: string): void => this.print([line]);
     const plain = build.tool.test(build, choice);
     const commands = (await run?.prepareTests(plain, flags['dry-run'])) ?? plain;
     // The reports matter most when a test has failed.
-    await this.runOrShow(build, commands, flags['dry-run'], 'a test failed').catch((error: unknown) => {
-      if (!(error instanceof TueError) || error.code !== 'command') throw error;
-      failures.push(error);
-    });
+    await this.runOrShow(build, commands, flags['dry-run'], 'a test failed').catch(
+      (error: unknown) => {
+        if (!(error instanceof TueError) || error.code !== 'command') throw error;
+        failures.push(error);
+      },
+    );
     if (run && !flags['dry-run']) failures.push(...(await run.finish(say)));
     if (Object.keys(build.profile['test-reports'] ?? {}).length > 0) {
-      const { reportOnBuild } = await import('../../build/report.js');
+      const { reportOnBuild } = await import('../../features/build/report.js');
       failures.push(...(await reportOnBuild(build, 'test-reports', choice, flags['dry-run'], say)));
     }
     this.failWith(failures);

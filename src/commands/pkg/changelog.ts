@@ -4,18 +4,23 @@ import { packageFlags, packagesArgument } from '../../cli/package-flags.js';
 import { dryRunFlag } from '../../cli/flags.js';
 import { shortPath } from '../../host/paths.js';
 import { Host } from '../../host/process.js';
-import { writeChangelogs } from '../../pkg/changelog.js';
-import { allPackages } from '../../pkg/packages.js';
+import { writeChangelogs } from '../../features/pkg/changelog.js';
+import { allPackages } from '../../features/pkg/packages.js';
 import { printable } from '../../ui/style.js';
 
 export default class Changelog extends TueCommand {
-  static override summary = "Add the git log to each package's CHANGELOG.rst, or stamp a release in it";
-  static override examples = ['tue pkg changelog && tue pkg version --bump patch && tue pkg changelog --release'];
+  static override summary =
+    "Add the git log to each package's CHANGELOG.rst, or stamp a release in it";
+  static override examples = [
+    'tue pkg changelog && tue pkg version --bump patch && tue pkg changelog --release',
+  ];
   static override args = packagesArgument;
   static override flags = {
     ...packageFlags,
     ...dryRunFlag,
-    release: Flags.boolean({ summary: "Give the section Forthcoming the package's version and today's date" }),
+    release: Flags.boolean({
+      summary: "Give the section Forthcoming the package's version and today's date",
+    }),
   };
 
   async run(): Promise<void> {
@@ -30,7 +35,11 @@ export default class Changelog extends TueCommand {
       changelogs.map(({ file, changed, text }) => {
         const shown = shortPath(file, process.cwd());
         return printable(
-          !changed ? `${shown} is up to date` : dryRun ? `would write ${shown}:\n${text}` : `wrote ${shown}`,
+          !changed
+            ? `${shown} is up to date`
+            : dryRun
+              ? `would write ${shown}:\n${text}`
+              : `wrote ${shown}`,
         );
       }),
     );

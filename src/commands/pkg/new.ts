@@ -3,8 +3,8 @@ import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag } from '../../cli/flags.js';
 import { packageFlags } from '../../cli/package-flags.js';
 import { Host } from '../../host/process.js';
-import { createPackage } from '../../pkg/create.js';
-import { BUILD_TYPES } from '../../pkg/templates.js';
+import { createPackage } from '../../features/pkg/create.js';
+import { BUILD_TYPES } from '../../features/pkg/templates.js';
 
 export default class New extends TueCommand {
   static override summary = 'Create a package';
@@ -19,7 +19,10 @@ export default class New extends TueCommand {
       summary: 'The build type; otherwise catkin for ROS 1, and else ament_cmake',
       options: BUILD_TYPES,
     })(),
-    dir: Flags.string({ summary: 'Create it in this folder instead of the current one', helpValue: 'DIR' }),
+    dir: Flags.string({
+      summary: 'Create it in this folder instead of the current one',
+      helpValue: 'DIR',
+    }),
     depend: Flags.string({
       summary: 'A dependency',
       helpValue: 'NAME',
@@ -29,8 +32,14 @@ export default class New extends TueCommand {
     }),
     description: Flags.string({ summary: 'What the package is for', helpValue: 'TEXT' }),
     license: Flags.string({ summary: 'Its license', helpValue: 'NAME', default: 'TODO' }),
-    maintainer: Flags.string({ summary: "Its maintainer; otherwise git's user.name", helpValue: 'NAME' }),
-    email: Flags.string({ summary: "The maintainer's address; otherwise git's user.email", helpValue: 'ADDRESS' }),
+    maintainer: Flags.string({
+      summary: "Its maintainer; otherwise git's user.name",
+      helpValue: 'NAME',
+    }),
+    email: Flags.string({
+      summary: "The maintainer's address; otherwise git's user.email",
+      helpValue: 'ADDRESS',
+    }),
   };
 
   async run(): Promise<void> {

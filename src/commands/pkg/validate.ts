@@ -4,14 +4,17 @@ import { plural } from '../../base/text.js';
 import { TueCommand } from '../../cli/command.js';
 import { packageFlags, packagesArgument } from '../../cli/package-flags.js';
 import { shortPath } from '../../host/paths.js';
-import { readPackages } from '../../pkg/packages.js';
-import { validate } from '../../pkg/validate.js';
+import { readPackages } from '../../features/pkg/packages.js';
+import { validate } from '../../features/pkg/validate.js';
 import { printable } from '../../ui/style.js';
 
 export default class Validate extends TueCommand {
   static override summary = 'Check package.xml files against REP 127, 140 and 149';
   static override args = packagesArgument;
-  static override flags = { ...packageFlags, strict: Flags.boolean({ summary: 'Give status 1 for warnings too' }) };
+  static override flags = {
+    ...packageFlags,
+    strict: Flags.boolean({ summary: 'Give status 1 for warnings too' }),
+  };
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Validate);

@@ -2,8 +2,8 @@ import { Flags } from '@oclif/core';
 import { TueCommand } from '../../cli/command.js';
 import { packageFlags, packagesArgument } from '../../cli/package-flags.js';
 import { dryRunFlag } from '../../cli/flags.js';
-import { allPackages } from '../../pkg/packages.js';
-import { bump, VERSION_PARTS, versionOf } from '../../pkg/version.js';
+import { allPackages } from '../../features/pkg/packages.js';
+import { bump, VERSION_PARTS, versionOf } from '../../features/pkg/version.js';
 import { printable } from '../../ui/style.js';
 import { table } from '../../ui/table.js';
 
@@ -14,7 +14,10 @@ export default class Version extends TueCommand {
   static override flags = {
     ...packageFlags,
     ...dryRunFlag,
-    bump: Flags.option({ summary: 'Raise this part of the version that the packages share', options: VERSION_PARTS })(),
+    bump: Flags.option({
+      summary: 'Raise this part of the version that the packages share',
+      options: VERSION_PARTS,
+    })(),
   };
 
   async run(): Promise<void> {
@@ -28,7 +31,10 @@ export default class Version extends TueCommand {
     }));
     this.render({ packages: rows }, () =>
       table(
-        rows.map(({ name, version, previous }) => [printable(name), previous ? `${previous} -> ${version}` : version]),
+        rows.map(({ name, version, previous }) => [
+          printable(name),
+          previous ? `${previous} -> ${version}` : version,
+        ]),
       ),
     );
     if (next && flags['dry-run']) this.reporter.info('this was a dry run; no file has changed');

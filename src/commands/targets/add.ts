@@ -2,26 +2,36 @@ import { Args, Flags } from '@oclif/core';
 import { maskSecrets } from '../../base/secrets.js';
 import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, envFlag } from '../../cli/flags.js';
-import { addLayer, newDataLayer, newLayer } from '../../environment/layer-changes.js';
+import { addLayer, newDataLayer, newLayer } from '../../environment/targets/layer-changes.js';
 import { openEnvironment } from '../../environment/registry.js';
-import { addDataLayer } from '../../environment/ros-data.js';
+import { addDataLayer } from '../../environment/targets/ros-data.js';
 import { Host } from '../../host/process.js';
-import { changeEnvironment } from '../../run/session.js';
+import { changeEnvironment } from '../../run/context.js';
 
 export default class Add extends TueCommand {
-  static override summary = 'Add a layer: a targets repository or folder, a rosdistro index, or rosdep rules';
-  static override examples = ['tue targets add git@example.org:team/private-targets.git --name team'];
+  static override summary =
+    'Add a layer: a targets repository or folder, a rosdistro index, or rosdep rules';
+  static override examples = [
+    'tue targets add git@example.org:team/private-targets.git --name team',
+  ];
   static override args = {
     location: Args.string({
-      description: 'A git URL, which is cloned, a plain folder, which is linked, or the URL or path of a YAML file',
+      description:
+        'A git URL, which is cloned, a plain folder, which is linked, or the URL or path of a YAML file',
       required: true,
     }),
   };
   static override flags = {
     ...envFlag,
     ...dryRunFlag,
-    name: Flags.string({ summary: "The layer's name; otherwise that of the repository", helpValue: 'NAME' }),
-    rosdistro: Flags.boolean({ summary: 'The location is a rosdistro index', exclusive: ['rosdep'] }),
+    name: Flags.string({
+      summary: "The layer's name; otherwise that of the repository",
+      helpValue: 'NAME',
+    }),
+    rosdistro: Flags.boolean({
+      summary: 'The location is a rosdistro index',
+      exclusive: ['rosdep'],
+    }),
     rosdep: Flags.boolean({ summary: 'The location is a file of rosdep rules' }),
   };
 
@@ -30,13 +40,18 @@ export default class Add extends TueCommand {
     const environment = openEnvironment(flags.env);
     this.begin({ changing: !flags['dry-run'] });
     const kind = (['rosdistro', 'rosdep'] as const).find((one) => flags[one]);
-    const data = await newDataLayer(environment, args.location, { name: flags.name, kind }, new Host(this.reporter));
+    const data = await newDataLayer(
+      environment,
+      args.location,
+      { name: flags.name, kind },
+      new Host(this.reporter),
+    );
     const layer = data ?? newLayer(environment, args.location, flags.name);
     if (!flags['dry-run'])
-      await changeEnvironment(environment, this.reporter, (system) =>
+      await changeEnvironment(environment, this.reporter, (context) =>
         'kind' in layer
-          ? addDataLayer(environment, layer, system.host)
-          : addLayer(environment, layer, args.location, system),
+          ? addDataLayer(environment, layer, context.host)
+          : addLayer(environment, layer, args.location, context),
       );
     this.print([
       `${flags['dry-run'] ? 'Would add' : 'Added'} the layer '${layer.name}' from ${maskSecrets(args.location)}; 'tue-get update' applies it`,

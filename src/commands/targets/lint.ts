@@ -3,14 +3,20 @@ import { Flags } from '@oclif/core';
 import { dryRunFlag } from '../../cli/flags.js';
 import { ReportCommand } from '../../cli/report-command.js';
 import { Host } from '../../host/process.js';
-import { applyFixes } from '../../lint/fix.js';
-import { checkRuleNames, chooseRules, lint, type Finding } from '../../lint/lint.js';
-import { holdsTargets, subjectOf } from '../../lint/subject.js';
-import { settingsOf, takeSurvey } from '../../lint/survey.js';
+import { applyFixes } from '../../features/targets/lint/fix.js';
+import {
+  checkRuleNames,
+  chooseRules,
+  lint,
+  type Finding,
+} from '../../features/targets/lint/lint.js';
+import { holdsTargets, subjectOf } from '../../features/targets/lint/subject.js';
+import { settingsOf, takeSurvey } from '../../features/targets/lint/survey.js';
 import { REPOSITORY_FILE } from '../../schema/repository.js';
 
 export default class Lint extends ReportCommand {
-  static override summary = 'Check every recipe and script of a targets repository, in every branch';
+  static override summary =
+    'Check every recipe and script of a targets repository, in every branch';
   static override description = 'An error is what would break an install, and gives status 1.';
   static override args = ReportCommand.args;
   static override flags = {
@@ -31,7 +37,10 @@ export default class Lint extends ReportCommand {
     const { flags, args } = await this.parse(Lint);
     const subject = subjectOf(args.dir, flags.over ?? [], flags.env);
     const { dir, target } = subject;
-    const settled = checkRuleNames(settingsOf(dir).lint?.disable ?? [], path.join(dir, REPOSITORY_FILE));
+    const settled = checkRuleNames(
+      settingsOf(dir).lint?.disable ?? [],
+      path.join(dir, REPOSITORY_FILE),
+    );
     const rules = chooseRules([...checkRuleNames(flags.disable ?? []), ...settled], flags.online);
     this.begin({ changing: false });
     if (!holdsTargets(dir)) this.reporter.warn(`${dir} holds no recipes or scripts`);
@@ -44,7 +53,9 @@ export default class Lint extends ReportCommand {
     while (flags.fix) {
       const mended = applyFixes(dir, findings, flags['dry-run']);
       for (const { file, line, rule } of mended)
-        this.reporter.info(`${flags['dry-run'] ? 'would mend' : 'mended'} ${file}:${line} [${rule}]`);
+        this.reporter.info(
+          `${flags['dry-run'] ? 'would mend' : 'mended'} ${file}:${line} [${rule}]`,
+        );
       if (mended.length === 0 || flags['dry-run']) break;
       findings = await look();
     }

@@ -2,10 +2,10 @@ import { withoutSecrets } from '../../base/secrets.js';
 import { plural } from '../../base/text.js';
 import { TueCommand } from '../../cli/command.js';
 import { envFlag, jsonFlag } from '../../cli/flags.js';
-import { layersOf } from '../../environment/layers.js';
+import { layersOf } from '../../environment/targets/layers.js';
 import { openEnvironment } from '../../environment/registry.js';
-import { cachedDigest, dataLayers } from '../../environment/ros-data.js';
-import { standingOf } from '../../environment/snapshot.js';
+import { cachedDigest, dataLayers } from '../../environment/targets/ros-data.js';
+import { standingOf } from '../../environment/records/snapshot.js';
 import { realPath } from '../../host/files.js';
 import { Host } from '../../host/process.js';
 import { Catalog } from '../../resolver/catalog.js';
@@ -27,7 +27,12 @@ export default class List extends TueCommand {
     );
     const data = dataLayers(environment).map(({ name, kind, location }) => {
       const { packages, rules } = cachedDigest(environment, name) ?? {};
-      return { name, kind, url: withoutSecrets(location), targets: Object.keys({ ...packages, ...rules }).length };
+      return {
+        name,
+        kind,
+        url: withoutSecrets(location),
+        targets: Object.keys({ ...packages, ...rules }).length,
+      };
     });
     this.render([...data, ...layers], () =>
       table([

@@ -1,10 +1,10 @@
 import { Args } from '@oclif/core';
 import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, envFlag } from '../../cli/flags.js';
-import { existingLayer, removeLayer } from '../../environment/layer-changes.js';
+import { existingLayer, removeLayer } from '../../environment/targets/layer-changes.js';
 import { openEnvironment } from '../../environment/registry.js';
-import { dataLayers, removeDataLayer } from '../../environment/ros-data.js';
-import { changeEnvironment } from '../../run/session.js';
+import { dataLayers, removeDataLayer } from '../../environment/targets/ros-data.js';
+import { changeEnvironment } from '../../run/context.js';
 
 export default class Remove extends TueCommand {
   static override summary = 'Take a layer out of the environment';
@@ -17,10 +17,13 @@ export default class Remove extends TueCommand {
     const { flags, args } = await this.parse(Remove);
     const environment = openEnvironment(flags.env);
     const layer =
-      dataLayers(environment).find(({ name }) => name === args.name) ?? existingLayer(environment, args.name);
+      dataLayers(environment).find(({ name }) => name === args.name) ??
+      existingLayer(environment, args.name);
     if (!flags['dry-run'])
       await changeEnvironment(environment, this.reporter, async ({ host }) =>
-        'kind' in layer ? removeDataLayer(environment, layer.name) : removeLayer(environment, layer, host),
+        'kind' in layer
+          ? removeDataLayer(environment, layer.name)
+          : removeLayer(environment, layer, host),
       );
     this.print([`${flags['dry-run'] ? 'Would remove' : 'Removed'} the layer '${layer.name}'`]);
   }

@@ -3,8 +3,8 @@ import { plural, someOf } from '../../base/text.js';
 import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, envFlag, jsonFlag } from '../../cli/flags.js';
 import { TueError } from '../../base/error.js';
-import { USUAL_PLATFORMS } from '../../site/platforms.js';
-import { buildSite } from '../../site/site.js';
+import { USUAL_PLATFORMS } from '../../features/targets/site/platforms.js';
+import { buildSite } from '../../features/targets/site/site.js';
 
 export default class Site extends TueCommand {
   static override summary = 'Write a static, searchable catalogue of targets';
@@ -14,7 +14,8 @@ export default class Site extends TueCommand {
   ];
   static override args = {
     dir: Args.string({
-      description: "The targets; otherwise this folder if it holds any, or the environment's layers",
+      description:
+        "The targets; otherwise this folder if it holds any, or the environment's layers",
     }),
   };
   static override flags = {
@@ -34,15 +35,21 @@ export default class Site extends TueCommand {
       multipleNonGreedy: true,
       default: USUAL_PLATFORMS,
     }),
-    title: Flags.string({ summary: 'The name at the top of each page', default: 'Targets', helpValue: 'TEXT' }),
+    title: Flags.string({
+      summary: 'The name at the top of each page',
+      default: 'Targets',
+      helpValue: 'TEXT',
+    }),
   };
 
   async run(): Promise<void> {
     const { flags, args } = await this.parse(Site);
     const { env, output, platform: platforms, title, 'dry-run': dryRun } = flags;
-    if (args.dir !== undefined && env !== undefined) throw new TueError('usage', 'give either a folder or --env');
+    if (args.dir !== undefined && env !== undefined)
+      throw new TueError('usage', 'give either a folder or --env');
     const site = buildSite({ dir: args.dir, env, output, platforms, title, dryRun }, this.reporter);
-    if (site.withProblems.length > 0) this.reporter.info(`these pages show a problem: ${someOf(site.withProblems)}`);
+    if (site.withProblems.length > 0)
+      this.reporter.info(`these pages show a problem: ${someOf(site.withProblems)}`);
     this.render(site, () => [
       `${dryRun ? 'Would write' : 'Wrote'} a catalogue of ${plural(site.targets, 'target')}: ${site.index}`,
     ]);

@@ -1,8 +1,8 @@
 import { Flags } from '@oclif/core';
 import { ChoreCommand, choreFlags } from '../../cli/workspace-command.js';
-import { checkoutsToDo } from '../../workspace/foreach.js';
-import { cleaningBranches } from '../../workspace/remotes.js';
-import { openWorkspace } from '../../workspace/workspace.js';
+import { checkoutsToDo } from '../../features/workspace/foreach.js';
+import { cleaningBranches } from '../../features/workspace/remotes.js';
+import { openWorkspace } from '../../features/workspace/workspace.js';
 
 export default class CleanBranches extends ChoreCommand {
   static override summary = 'Delete the merged local branches whose remote branch is gone';

@@ -5,8 +5,8 @@ import { repositoryArgument, workspaceFlags } from '../../cli/workspace-flags.js
 import { Host } from '../../host/process.js';
 import { spareUserFolders } from '../../host/user.js';
 import { usable } from '../../vcs/clients.js';
-import { inEach } from '../../workspace/each.js';
-import { checkoutsOf, openWorkspace, selectCheckouts } from '../../workspace/workspace.js';
+import { inEach } from '../../features/workspace/each.js';
+import { checkoutsOf, openWorkspace, selectCheckouts } from '../../features/workspace/workspace.js';
 
 export default class Diff extends TueCommand {
   static override summary = 'Print the uncommitted changes of all repositories as one patch';
@@ -31,11 +31,16 @@ export default class Diff extends TueCommand {
           path.relative(workspace.root, dir).replace(/.$/, '$&/'),
         );
         if (patch.length > 0 && path.isAbsolute(name))
-          this.reporter.warn(`${name} lies outside the workspace, so its part needs 'git apply --unsafe-paths'`);
+          this.reporter.warn(
+            `${name} lies outside the workspace, so its part needs 'git apply --unsafe-paths'`,
+          );
         return patch.length > 0 ? { path: name, patch } : undefined;
       },
     );
-    if (flags.json) this.printJson({ repositories: values.map((one) => ({ ...one, patch: one.patch.toString() })) });
+    if (flags.json)
+      this.printJson({
+        repositories: values.map((one) => ({ ...one, patch: one.patch.toString() })),
+      });
     else process.stdout.write(Buffer.concat(values.map(({ patch }) => patch)));
     this.failWith(errors);
   }

@@ -3,9 +3,9 @@ import { TueCommand } from '../../cli/command.js';
 import { jsonFlag } from '../../cli/flags.js';
 import { workspaceFlags } from '../../cli/workspace-flags.js';
 import { Host } from '../../host/process.js';
-import { exportEntries } from '../../workspace/file-export.js';
-import { FILE_FORMATS, formatEntries } from '../../workspace/file-text.js';
-import { openWorkspace } from '../../workspace/workspace.js';
+import { exportEntries } from '../../features/workspace/file-export.js';
+import { FILE_FORMATS, formatEntries } from '../../features/workspace/file-text.js';
+import { openWorkspace } from '../../features/workspace/workspace.js';
 
 export default class Export extends TueCommand {
   static override summary = 'Print the repositories on disk as a .repos or .rosinstall file';

@@ -8,16 +8,20 @@ import { workspaceFlags } from '../../cli/workspace-flags.js';
 import { Host } from '../../host/process.js';
 import { refuseSudoOnUserFolders } from '../../host/user.js';
 import { paint } from '../../ui/style.js';
-import { inEach, USUAL_JOBS } from '../../workspace/each.js';
-import { checkoutsToDo, runIn, type Ran } from '../../workspace/foreach.js';
-import { openWorkspace } from '../../workspace/workspace.js';
+import { inEach, USUAL_JOBS } from '../../features/workspace/each.js';
+import { checkoutsToDo, runIn, type Ran } from '../../features/workspace/foreach.js';
+import { openWorkspace } from '../../features/workspace/workspace.js';
 
 export default class Foreach extends TueCommand {
-  static override summary = 'Run a command in every repository, several at a time, with the output of each together';
+  static override summary =
+    'Run a command in every repository, several at a time, with the output of each together';
   static override description =
     'A single argument is a line of bash. TUE_ENV_REPOS_DO_DIRS narrows the repositories. The status is 1 if any run fails.';
   static override usage = 'ws foreach [--] COMMAND...';
-  static override examples = ['tue ws foreach git fetch --prune', "tue ws foreach 'git log -1 | grep Author'"];
+  static override examples = [
+    'tue ws foreach git fetch --prune',
+    "tue ws foreach 'git log -1 | grep Author'",
+  ];
   static override takesCommand = true;
   static override flags = {
     ...workspaceFlags,
@@ -46,7 +50,9 @@ export default class Foreach extends TueCommand {
 
     const isLive = flags.jobs === 1 && !flags.json;
     const heading = (name: string, status = 0): void =>
-      this.print([paint('bold', `[${name}]`) + (status === 0 ? '' : paint('red', ` status ${status}`))]);
+      this.print([
+        paint('bold', `[${name}]`) + (status === 0 ? '' : paint('red', ` status ${status}`)),
+      ]);
     const show = ({ path, status, stdout, stderr }: Ran): void => {
       heading(path, status);
       process.stdout.write((stdout + stderr).replace(/[^\n]$/, '$&\n'));
@@ -65,7 +71,9 @@ export default class Foreach extends TueCommand {
     const failed = values.filter(({ status }) => status !== 0).map(({ path }) => path);
     this.failWith([
       ...errors,
-      ...(failed.length > 0 ? [new TueError('command', `the command failed in ${someOf(failed)}`)] : []),
+      ...(failed.length > 0
+        ? [new TueError('command', `the command failed in ${someOf(failed)}`)]
+        : []),
     ]);
   }
 }

@@ -1,10 +1,12 @@
 import { Args, Flags } from '@oclif/core';
 import { fetchFlags, fileFlags, WorkspaceFileCommand } from '../../cli/workspace-file-command.js';
-import { entriesAt, mergeEntries } from '../../workspace/file-entries.js';
+import { entriesAt, mergeEntries } from '../../features/workspace/file-entries.js';
 
 export default class Import extends WorkspaceFileCommand {
-  static override summary = 'Merge a .repos or .rosinstall file into the workspace, and clone what is missing';
-  static override description = 'Where the workspace lists a name differently, choose with --keep or --replace.';
+  static override summary =
+    'Merge a .repos or .rosinstall file into the workspace, and clone what is missing';
+  static override description =
+    'Where the workspace lists a name differently, choose with --keep or --replace.';
   static override examples = ['tue ws import robot.repos --dir src'];
   static override args = {
     source: Args.string({ description: 'A path, a URL, or - for standard input', required: true }),
@@ -12,7 +14,10 @@ export default class Import extends WorkspaceFileCommand {
   static override flags = {
     ...fileFlags,
     ...fetchFlags,
-    keep: Flags.boolean({ summary: "Where entries differ, keep the workspace's", exclusive: ['replace'] }),
+    keep: Flags.boolean({
+      summary: "Where entries differ, keep the workspace's",
+      exclusive: ['replace'],
+    }),
     replace: Flags.boolean({ summary: 'Where entries differ, take the imported one' }),
     'no-clone': Flags.boolean({ summary: 'Change only the workspace file' }),
   };

@@ -9,9 +9,9 @@ import { paint, printable } from '../../ui/style.js';
 import { table } from '../../ui/table.js';
 import { shortRevision } from '../../vcs/client.js';
 import { usable } from '../../vcs/clients.js';
-import { inEach } from '../../workspace/each.js';
-import { parseTime } from '../../workspace/moves.js';
-import { checkoutsOf, openWorkspace, selectCheckouts } from '../../workspace/workspace.js';
+import { inEach } from '../../features/workspace/each.js';
+import { parseTime } from '../../features/workspace/moves.js';
+import { checkoutsOf, openWorkspace, selectCheckouts } from '../../features/workspace/workspace.js';
 
 const MOST_SINCE = 10_000;
 
@@ -28,19 +28,26 @@ export default class Log extends TueCommand {
       min: 1,
       helpValue: 'N',
     }),
-    since: Flags.string({ summary: "Only those after a time, such as '2 days ago'", helpValue: 'TIME' }),
+    since: Flags.string({
+      summary: "Only those after a time, such as '2 days ago'",
+      helpValue: 'TIME',
+    }),
   };
   static override words = ['@packages'];
 
   async run(): Promise<void> {
     const { flags, raw } = await this.parse(Log);
     const [workspace, host] = [openWorkspace(flags), new Host(this.reporter)];
-    const since = flags.since === undefined ? -Infinity : 1000 * (await parseTime(flags.since, host));
+    const since =
+      flags.since === undefined ? -Infinity : 1000 * (await parseTime(flags.since, host));
     const most = flags.limit ?? (flags.since === undefined ? 3 : MOST_SINCE);
     const { values, errors } = await inEach(
       selectCheckouts(workspace, await checkoutsOf(workspace), wordsOf(raw)),
       async ({ dir, name, client }) =>
-        (await usable(client, host).log(host, dir, most)).map((entry) => ({ path: name, ...entry })),
+        (await usable(client, host).log(host, dir, most)).map((entry) => ({
+          path: name,
+          ...entry,
+        })),
     );
     const commits = values
       .flat()

@@ -1,19 +1,25 @@
 import path from 'node:path';
 import { Flags, type Interfaces } from '@oclif/core';
 import { plural, someOf } from '../../base/text.js';
-import { buildCommands, openBuild, runCommands } from '../../build/build.js';
-import { readOverlay } from '../../build/overlay-file.js';
-import { packagesOf } from '../../build/packages.js';
+import { buildCommands, openBuild, runCommands } from '../../features/build/build.js';
+import { readOverlay } from '../../features/build/overlay-file.js';
+import { packagesOf } from '../../features/build/packages.js';
 import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, envFlag, jsonFlag } from '../../cli/flags.js';
 import { openEnvironment } from '../../environment/registry.js';
 import { refreshShell } from '../../host/calling-shell.js';
 import { OVERLAY_VERSION, type Overlay } from '../../schema/overlay.js';
 import { table } from '../../ui/table.js';
-import { chooseOverlay, setOverlay } from '../../workspace/overlay.js';
+import { chooseOverlay, setOverlay } from '../../features/workspace/overlay.js';
 
 function patterns(summary: string): Interfaces.OptionFlag<string[] | undefined> {
-  return Flags.string({ summary, helpValue: 'PATTERN', multiple: true, multipleNonGreedy: true, dependsOn: ['base'] });
+  return Flags.string({
+    summary,
+    helpValue: 'PATTERN',
+    multiple: true,
+    multipleNonGreedy: true,
+    dependsOn: ['base'],
+  });
 }
 
 function describe(overlay: Overlay | undefined): string[] {
@@ -25,7 +31,8 @@ function describe(overlay: Overlay | undefined): string[] {
 }
 
 export default class OverlayCommand extends TueCommand {
-  static override summary = 'Build only the packages that differ from a branch, on top of binaries or an underlay';
+  static override summary =
+    'Build only the packages that differ from a branch, on top of binaries or an underlay';
   static override description =
     'tue-make keeps to that set until --off. Without flags, this shows the set and why each package is in.';
   static override examples = ['tue ws overlay --base main --downstream'];
@@ -37,8 +44,14 @@ export default class OverlayCommand extends TueCommand {
       summary: 'The branch that the binaries or the underlay were built from',
       helpValue: 'BRANCH',
     }),
-    upstream: Flags.boolean({ summary: 'Also what the changed packages depend on', dependsOn: ['base'] }),
-    downstream: Flags.boolean({ summary: 'Also what depends on the changed packages', dependsOn: ['base'] }),
+    upstream: Flags.boolean({
+      summary: 'Also what the changed packages depend on',
+      dependsOn: ['base'],
+    }),
+    downstream: Flags.boolean({
+      summary: 'Also what depends on the changed packages',
+      dependsOn: ['base'],
+    }),
     include: patterns('Of those, only these'),
     exclude: patterns('Of those, not these'),
     add: patterns('These too'),
@@ -63,7 +76,13 @@ export default class OverlayCommand extends TueCommand {
     const chosen =
       base === undefined
         ? []
-        : [...(await chooseOverlay(packages, { ...flags, base, include, exclude, add }, build.host))];
+        : [
+            ...(await chooseOverlay(
+              packages,
+              { ...flags, base, include, exclude, add },
+              build.host,
+            )),
+          ];
     const members = chosen.map(([name, why]) => ({
       name,
       dir: path.relative(build.places.sources, packages.dirs.get(name) ?? ''),
@@ -74,14 +93,21 @@ export default class OverlayCommand extends TueCommand {
     const cleaned = setOverlay(build, packages, overlay, dryRun);
     this.render({ ...overlay, cleaned }, () => [
       ...describe(overlay),
-      ...(cleaned.length > 0 ? [`${dryRun ? 'Would clean' : 'Cleaned'}, as outdated: ${someOf(cleaned, 20)}`] : []),
+      ...(cleaned.length > 0
+        ? [`${dryRun ? 'Would clean' : 'Cleaned'}, as outdated: ${someOf(cleaned, 20)}`]
+        : []),
     ]);
     if (dryRun) return;
     refreshShell(environment);
     if (members.length === 0 || flags['no-build']) return;
     const narrowed = await openBuild(environment, {}, this.reporter);
-    await runCommands(narrowed, buildCommands(narrowed, { packages: [], upTo: false, args: [] }), 'the build failed', {
-      terminal: flags.json ? 'messages' : 'all',
-    });
+    await runCommands(
+      narrowed,
+      buildCommands(narrowed, { packages: [], upTo: false, args: [] }),
+      'the build failed',
+      {
+        terminal: flags.json ? 'messages' : 'all',
+      },
+    );
   }
 }

@@ -1,5 +1,5 @@
 import { fileFlags, WorkspaceFileCommand } from '../../cli/workspace-file-command.js';
-import { unlistedEntries } from '../../workspace/file-export.js';
+import { unlistedEntries } from '../../features/workspace/file-export.js';
 
 export default class Scrape extends WorkspaceFileCommand {
   static override summary = 'Add the repositories that lie in the workspace to its file';

@@ -1,11 +1,12 @@
 import { Args, Flags } from '@oclif/core';
 import { fileFlags, WorkspaceFileCommand } from '../../cli/workspace-file-command.js';
 import { VCS_TYPES } from '../../schema/workspace-file.js';
-import { entryWith } from '../../workspace/file-entries.js';
+import { entryWith } from '../../features/workspace/file-entries.js';
 
 export default class SetEntry extends WorkspaceFileCommand {
   static override summary = 'Add a repository to the workspace file, or change its entry';
-  static override description = "Details that are not given stay. 'tue ws update' then brings the folder there.";
+  static override description =
+    "Details that are not given stay. 'tue ws update' then brings the folder there.";
   static override examples = ['tue ws set driver https://example.org/driver.git --version 1.10'];
   static override args = {
     name: Args.string({ description: 'Its folder in the workspace', required: true }),
@@ -13,8 +14,15 @@ export default class SetEntry extends WorkspaceFileCommand {
   };
   static override flags = {
     ...fileFlags,
-    type: Flags.option({ summary: 'For a new entry, git unless the URL shows another', options: VCS_TYPES })(),
-    version: Flags.string({ char: 'v', summary: "A branch, tag or revision; '' for none", helpValue: 'VERSION' }),
+    type: Flags.option({
+      summary: 'For a new entry, git unless the URL shows another',
+      options: VCS_TYPES,
+    })(),
+    version: Flags.string({
+      char: 'v',
+      summary: "A branch, tag or revision; '' for none",
+      helpValue: 'VERSION',
+    }),
     sha256: Flags.string({ summary: "An archive's checksum; '' for none", helpValue: 'SUM' }),
   };
 

@@ -9,8 +9,8 @@ import { errorJson } from '../../ui/errors.js';
 import { paint, printable } from '../../ui/style.js';
 import { table } from '../../ui/table.js';
 import { shortRevision } from '../../vcs/client.js';
-import { statusOfAll, type RepositoryStatus } from '../../workspace/status.js';
-import { checkoutsOf, openWorkspace, selectCheckouts } from '../../workspace/workspace.js';
+import { statusOfAll, type RepositoryStatus } from '../../features/workspace/status.js';
+import { checkoutsOf, openWorkspace, selectCheckouts } from '../../features/workspace/workspace.js';
 
 /** Such as an archive that wstool or vcstool has unpacked: there is no record to compare it with. */
 const UNMANAGED = 'not a checkout that tue can read; move it away, then update';
@@ -54,7 +54,8 @@ function rowOf({
 }
 
 export default class Status extends TueCommand {
-  static override summary = 'Show the repositories that need attention: branch, ahead and behind, changes, version';
+  static override summary =
+    'Show the repositories that need attention: branch, ahead and behind, changes, version';
   static override description = 'It uses no network: ahead and behind are as of the last fetch.';
   static override strict = false;
   static override args = repositoryArgument;
@@ -78,19 +79,28 @@ export default class Status extends TueCommand {
       names,
     );
     const { values, errors } = await statusOfAll(checkouts, host);
-    const shown = values.filter(({ needsAttention }) => needsAttention || flags.all || names.length > 0);
+    const shown = values.filter(
+      ({ needsAttention }) => needsAttention || flags.all || names.length > 0,
+    );
     this.render({ repositories: values, missing, unmanaged, errors: errors.map(errorJson) }, () => {
       const rows = [
         ...shown.map(rowOf),
         ...missing.map((name) => [printable(name), '', '', '', '', paint('red', 'missing')]),
         ...unmanaged.map((name) => [printable(name), '', '', '', '', paint('red', UNMANAGED)]),
       ];
-      const [head = '', ...body] = table([['REPOSITORY', 'BRANCH', 'COMMIT', 'REMOTE', 'CHANGES', 'NOTE'], ...rows]);
+      const [head = '', ...body] = table([
+        ['REPOSITORY', 'BRANCH', 'COMMIT', 'REMOTE', 'CHANGES', 'NOTE'],
+        ...rows,
+      ]);
       const files = (index: number): string[] =>
-        (flags.files ? (shown[index]?.changes ?? []) : []).map(({ code, path }) => `    ${code} ${printable(path)}`);
+        (flags.files ? (shown[index]?.changes ?? []) : []).map(
+          ({ code, path }) => `    ${code} ${printable(path)}`,
+        );
       const quiet = values.length - shown.length;
       return [
-        ...(rows.length > 0 ? [paint('bold', head), ...body.flatMap((line, index) => [line, ...files(index)])] : []),
+        ...(rows.length > 0
+          ? [paint('bold', head), ...body.flatMap((line, index) => [line, ...files(index)])]
+          : []),
         ...(quiet > 0 || rows.length === 0
           ? [paint('dim', `${plural(quiet, 'repository needs', 'repositories need')} no attention`)]
           : []),

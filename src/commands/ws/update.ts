@@ -17,7 +17,10 @@ export default class Update extends WorkspaceFileCommand {
       options: ['abort', 'skip', 'backup'] as const,
       default: 'abort' as const,
     })(),
-    'backup-dir': Flags.string({ summary: 'Where backups go; otherwise .backup in the workspace', helpValue: 'DIR' }),
+    'backup-dir': Flags.string({
+      summary: 'Where backups go; otherwise .backup in the workspace',
+      helpValue: 'DIR',
+    }),
   };
 
   async run(): Promise<void> {
@@ -33,6 +36,11 @@ export default class Update extends WorkspaceFileCommand {
     const named = new Set(wordsOf(raw).map((word) => list.named(word)));
     const backupDir = flags['backup-dir'] && resolveUserPath(flags['backup-dir']);
     const options = { dryRun, jobs, shallow, changedUrl, backupDir };
-    this.report(list, dryRun, [], await this.fetch(list, named.size > 0 ? [...named] : list.entries, options));
+    this.report(
+      list,
+      dryRun,
+      [],
+      await this.fetch(list, named.size > 0 ? [...named] : list.entries, options),
+    );
   }
 }

@@ -20,10 +20,18 @@ interface Action {
   prepare: (value: string, options: NetOptions) => Change;
 }
 
-function checked<Value>(schema: z.ZodType<Value>, what: string, typed: string, value: unknown = typed): Value {
+function checked<Value>(
+  schema: z.ZodType<Value>,
+  what: string,
+  typed: string,
+  value: unknown = typed,
+): Value {
   const result = schema.safeParse(value);
   if (result.success) return result.data;
-  throw new TueError('usage', `${JSON.stringify(typed)} cannot be ${what}: ${result.error.issues[0]?.message}`);
+  throw new TueError(
+    'usage',
+    `${JSON.stringify(typed)} cannot be ${what}: ${result.error.issues[0]?.message}`,
+  );
 }
 
 function withPort(address: string, port: number): string {
@@ -49,14 +57,23 @@ function reachOut(part: NetSettings): Change {
 
 function chooseInterface(typed: string): Change {
   const name = checked(netValues.interface, 'the name of an interface', typed);
-  const present = listDirectory('/sys/class/net').filter((entry) => isDirectory(`/sys/class/net/${entry}`));
+  const present = listDirectory('/sys/class/net').filter((entry) =>
+    isDirectory(`/sys/class/net/${entry}`),
+  );
   const known = [...INTERFACE_KINDS.keys(), ...present];
   if (known.includes(name)) return reachOut({ interface: name });
-  throw new TueError('environment', `this machine has no interface '${name}'`, { hint: choices(name, known) });
+  throw new TueError('environment', `this machine has no interface '${name}'`, {
+    hint: choices(name, known),
+  });
 }
 
 function chooseDomain(typed: string): Change {
-  const domain = checked(netValues.domain, 'a domain id', typed, /^\d+$/.test(typed) ? Number(typed) : typed);
+  const domain = checked(
+    netValues.domain,
+    'a domain id',
+    typed,
+    /^\d+$/.test(typed) ? Number(typed) : typed,
+  );
   return adjust((settings) => ({ ...settings, domain }));
 }
 
@@ -68,18 +85,27 @@ function chooseServer(typed: string, options: NetOptions): Change {
 function chooseMaster(typed: string, { ip }: NetOptions): Change {
   const address = withPort(typed.replace(/^http:\/\/|\/$/g, ''), 11311);
   const uri = checked(netValues.master, 'a ROS master', typed, `http://${address}`);
-  return reachOut({ master: ip === undefined ? { uri } : { uri, ip: checked(netValues.ip, 'the ROS IP', ip) } });
+  return reachOut({
+    master: ip === undefined ? { uri } : { uri, ip: checked(netValues.ip, 'the ROS IP', ip) },
+  });
 }
 
 function presetOf({ presets }: NetFile, name: string): NetSettings {
   const settings = Object.hasOwn(presets, name) ? presets[name] : undefined;
   if (settings) return settings;
-  throw new TueError('environment', `there is no preset '${name}'`, { hint: choices(name, Object.keys(presets)) });
+  throw new TueError('environment', `there is no preset '${name}'`, {
+    hint: choices(name, Object.keys(presets)),
+  });
 }
 
 function save(net: NetFile, name: string, { force }: NetOptions): NetFile {
-  if (labelOf(net) === undefined) throw new TueError('environment', 'there are no network settings to save');
-  if (!force && Object.hasOwn(net.presets, name) && !isDeepStrictEqual(net.presets[name], net.settings)) {
+  if (labelOf(net) === undefined)
+    throw new TueError('environment', 'there are no network settings to save');
+  if (
+    !force &&
+    Object.hasOwn(net.presets, name) &&
+    !isDeepStrictEqual(net.presets[name], net.settings)
+  ) {
     throw new TueError('environment', `there is a preset '${name}' already, with other settings`, {
       hint: 'Add --force to replace it.',
     });
@@ -93,18 +119,24 @@ function use(net: NetFile, name: string): NetFile {
 
 function forget(net: NetFile, name: string): NetFile {
   presetOf(net, name);
-  const presets = Object.fromEntries(Object.entries(net.presets).filter(([other]) => other !== name));
+  const presets = Object.fromEntries(
+    Object.entries(net.presets).filter(([other]) => other !== name),
+  );
   return { ...net, preset: net.preset === name ? undefined : net.preset, presets };
 }
 
-function onPreset(change: (net: NetFile, name: string, options: NetOptions) => NetFile): Action['prepare'] {
+function onPreset(
+  change: (net: NetFile, name: string, options: NetOptions) => NetFile,
+): Action['prepare'] {
   return (typed, options) => {
     const name = checked(netValues.preset, 'the name of a preset', typed);
     return (net) => change(net, name, options);
   };
 }
 
-const keepLocal = adjust(({ domain }) => (domain === undefined ? { localhost: true } : { localhost: true, domain }));
+const keepLocal = adjust(({ domain }) =>
+  domain === undefined ? { localhost: true } : { localhost: true, domain },
+);
 
 export const NET_ACTIONS: ReadonlyMap<string, Action> = new Map<string, Action>([
   ['localhost', { prepare: () => keepLocal }],
@@ -119,7 +151,10 @@ export const NET_ACTIONS: ReadonlyMap<string, Action> = new Map<string, Action>(
 ]);
 
 /** The change that a command line asks for, or undefined where it asks for none. */
-export function changeFrom([word, ...values]: readonly string[], options: NetOptions): Change | undefined {
+export function changeFrom(
+  [word, ...values]: readonly string[],
+  options: NetOptions,
+): Change | undefined {
   if (word !== undefined && !NET_ACTIONS.has(word)) {
     throw new TueError('usage', `there is no network command ${JSON.stringify(word)}`, {
       hint: choices(word, [...NET_ACTIONS.keys()]),
@@ -131,6 +166,9 @@ export function changeFrom([word, ...values]: readonly string[], options: NetOpt
   }
   const action = NET_ACTIONS.get(word ?? '');
   if (action && values.length !== (action.argument ? 1 : 0))
-    throw new TueError('usage', `'${word}' takes ${action.argument ? `one ${action.argument}` : 'no arguments'}`);
+    throw new TueError(
+      'usage',
+      `'${word}' takes ${action.argument ? `one ${action.argument}` : 'no arguments'}`,
+    );
   return action?.prepare(values[0] ?? '', options);
 }

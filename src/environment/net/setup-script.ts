@@ -14,7 +14,10 @@ const BEFORE_IRON = [...BEFORE_HUMBLE, 'humble', ...MIXED];
 export const INTERFACE_KINDS: ReadonlyMap<string, string> = new Map([
   ['wifi', '-e $dir/wireless || -e $dir/phy80211'],
   // Bridges and tunnels have no device, and CAN buses and modems have another type.
-  ['ethernet', '-e $dir/device && ! -e $dir/wireless && ! -e $dir/phy80211 && $(<"$dir/type") == 1'],
+  [
+    'ethernet',
+    '-e $dir/device && ! -e $dir/wireless && ! -e $dir/phy80211 && $(<"$dir/type") == 1',
+  ],
 ]);
 
 function indent(lines: readonly string[]): string[] {
@@ -30,7 +33,9 @@ function filledIn(text: string, marker: string, variable: string): string {
   return text.split(marker).map(shellQuote).join(`"$${variable}"`);
 }
 
-function byDistro(...branches: [distros: readonly string[] | 'others', lines: readonly string[]][]): string[] {
+function byDistro(
+  ...branches: [distros: readonly string[] | 'others', lines: readonly string[]][]
+): string[] {
   const arms = branches.flatMap(([distros, lines]) => [
     `${distros === 'others' ? '*' : distros.map(shellQuote).join(' | ')})`,
     ...indent([...lines, ';;']),
@@ -83,7 +88,8 @@ function useProfile(settings: NetSettings, dir: string): string[] {
 }
 
 function ros1Lines({ localhost, interface: name, master }: NetSettings): string[] {
-  if (localhost) return ['export ROS_MASTER_URI=http://localhost:11311 ROS_IP=127.0.0.1', 'unset ROS_HOSTNAME'];
+  if (localhost)
+    return ['export ROS_MASTER_URI=http://localhost:11311 ROS_IP=127.0.0.1', 'unset ROS_HOSTNAME'];
   const ip = master?.ip ?? (name && '$address');
   // ROS_HOSTNAME would win over ROS_IP.
   return [
@@ -148,7 +154,9 @@ export function setupScript(net: NetFile, profilesDir: string): string | undefin
   const body = [
     ...(settings.interface ? findInterface(settings.interface) : []),
     // A master is asked for by name, so it also holds beside ROS 2, as a bridge needs.
-    ...(settings.master || ros1.length === 0 ? ros1 : byDistro([[...ROS_1_DISTROS, ...MIXED], ros1])),
+    ...(settings.master || ros1.length === 0
+      ? ros1
+      : byDistro([[...ROS_1_DISTROS, ...MIXED], ros1])),
     ...ros2Lines(settings, profilesDir),
     set('TUE_ENV_NET', label),
   ];

@@ -22,13 +22,19 @@ export function readNet(environment: Environment): NetFile {
 }
 
 /** The lock is on a folder of its own, so that a long install does not hold up a change of network. */
-export function changeNet(environment: Environment, host: Host, change: (net: NetFile) => NetFile): Promise<NetFile> {
+export function changeNet(
+  environment: Environment,
+  host: Host,
+  change: (net: NetFile) => NetFile,
+): Promise<NetFile> {
   const profilesDir = path.join(environment.metaDir, 'net');
   makeDirectory(profilesDir);
   return withLock(host, profilesDir, `the network of '${environment.name}'`, () => {
     const net = change(readNet(environment));
     const script = setupScript(net, profilesDir);
-    writeAtomically(fileOf(environment), `${JSON.stringify(net, undefined, 2)}\n`, { durable: true });
+    writeAtomically(fileOf(environment), `${JSON.stringify(net, undefined, 2)}\n`, {
+      durable: true,
+    });
     if (script === undefined) remove(environment.netSetupFile);
     else writeAtomically(environment.netSetupFile, script);
     return Promise.resolve(net);

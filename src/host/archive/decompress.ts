@@ -21,7 +21,13 @@ const COMPRESSIONS: readonly Compression[] = [
   { magic: /^894c5a4f/, program: 'lzop', package: 'lzop' },
 ];
 /** These would give the programs options of the user's. */
-const NO_OPTIONS = { GZIP: undefined, BZIP: undefined, BZIP2: undefined, XZ_OPT: undefined, LZOP: undefined };
+const NO_OPTIONS = {
+  GZIP: undefined,
+  BZIP: undefined,
+  BZIP2: undefined,
+  XZ_OPT: undefined,
+  LZOP: undefined,
+};
 
 function compressionOf(handle: number): Compression | undefined {
   const start = Buffer.alloc(6);
@@ -29,12 +35,20 @@ function compressionOf(handle: number): Compression | undefined {
   return COMPRESSIONS.find(({ magic }) => magic.test(start.toString('hex')));
 }
 
-async function* outputOf(host: Host, compression: Compression, handle: number): AsyncGenerator<Buffer> {
+async function* outputOf(
+  host: Host,
+  compression: Compression,
+  handle: number,
+): AsyncGenerator<Buffer> {
   const { program } = compression;
   if (!host.which(program)) {
-    throw new TueError('command', `${program} is not installed, and the archive is compressed with it`, {
-      hint: `Install it with: sudo apt-get install ${compression.package}`,
-    });
+    throw new TueError(
+      'command',
+      `${program} is not installed, and the archive is compressed with it`,
+      {
+        hint: `Install it with: sudo apt-get install ${compression.package}`,
+      },
+    );
   }
   const env = { ...host.variables, ...PLAIN_LOCALE, ...NO_OPTIONS };
   const child = spawn(program, ['-dc'], { env, stdio: [handle, 'pipe', 'pipe'], detached: true });
@@ -55,7 +69,9 @@ export async function* decompressed(host: Host, file: string): AsyncGenerator<Bu
   const handle = fs.openSync(file, 'r');
   try {
     const compression = compressionOf(handle);
-    const chunks: AsyncIterable<Buffer> = compression ? outputOf(host, compression, handle) : fs.createReadStream(file);
+    const chunks: AsyncIterable<Buffer> = compression
+      ? outputOf(host, compression, handle)
+      : fs.createReadStream(file);
     for await (const chunk of chunks) {
       throwIfInterrupted();
       yield chunk;

@@ -21,7 +21,11 @@ function memberOf({ type, path, linkpath = '', size, mode = 0o644 }: ReadEntry):
   return { kind: KINDS[type] ?? 'other', name: path, linkedTo: linkpath, size, mode };
 }
 
-export async function* readTar(host: Host, file: string, options: ReadOptions): AsyncGenerator<Member | Buffer> {
+export async function* readTar(
+  host: Host,
+  file: string,
+  options: ReadOptions,
+): AsyncGenerator<Member | Buffer> {
   const parser = new Parser({ strict: true, brotli: false, zstd: false });
   const parts: (Member | Buffer)[] = [];
   let fault: Error | undefined;
@@ -35,7 +39,8 @@ export async function* readTar(host: Host, file: string, options: ReadOptions): 
     const member = memberOf(entry);
     parts.push(isSparse ? { ...member, kind: 'sparse file' } : member);
     isSparse = false;
-    if (options.withContent && member.kind === 'file') entry.on('data', (chunk) => parts.push(chunk));
+    if (options.withContent && member.kind === 'file')
+      entry.on('data', (chunk) => parts.push(chunk));
     else entry.resume();
   });
   const parsed = (): (Member | Buffer)[] => {

@@ -32,14 +32,17 @@ async function* contentOf(zip: ZipFile, entry: Entry): AsyncGenerator<Buffer> {
     checksum = crc32(chunk, checksum);
     yield chunk;
   }
-  if (checksum !== entry.crc32) throw new UnreadableArchive(`${nameOf(entry)} has a wrong checksum`);
+  if (checksum !== entry.crc32)
+    throw new UnreadableArchive(`${nameOf(entry)} has a wrong checksum`);
 }
 
 async function memberOf(zip: ZipFile, entry: Entry): Promise<Member> {
   const name = nameOf(entry);
   if (name.includes('\0')) throw new UnreadableArchive('a name holds a NUL');
   if (entry.isEncrypted()) throw new UnreadableArchive(`${name} is encrypted`);
-  const mode = SYSTEMS_WITH_MODES.has(entry.versionMadeBy >> 8) ? entry.externalFileAttributes >>> 16 : 0;
+  const mode = SYSTEMS_WITH_MODES.has(entry.versionMadeBy >> 8)
+    ? entry.externalFileAttributes >>> 16
+    : 0;
   const size = entry.uncompressedSize;
   const kind = kindOf(name, mode, size);
   const linkedTo = kind === 'link' ? (await buffer(contentOf(zip, entry))).toString() : '';
@@ -47,10 +50,18 @@ async function memberOf(zip: ZipFile, entry: Entry): Promise<Member> {
   return { kind, name, linkedTo, size, mode: mode & 0o777 || 0o644 };
 }
 
-export async function* readZip(_: Host, file: string, options: ReadOptions): AsyncGenerator<Member | Buffer> {
+export async function* readZip(
+  _: Host,
+  file: string,
+  options: ReadOptions,
+): AsyncGenerator<Member | Buffer> {
   let zip: ZipFile | undefined;
   try {
-    zip = await yauzl.openPromise(file, { decodeStrings: false, validateEntrySizes: true, autoClose: false });
+    zip = await yauzl.openPromise(file, {
+      decodeStrings: false,
+      validateEntrySizes: true,
+      autoClose: false,
+    });
     for await (const entry of zip.eachEntry()) {
       throwIfInterrupted();
       const member = await memberOf(zip, entry);

@@ -9,7 +9,13 @@ import type { SystemFiles } from '../../host/system-files.js';
 import type { Rejection } from '../rejection.js';
 import { jointBound, type Requirements } from '../requirements.js';
 import { isInstalledOutside, requestWithin, takesBound } from './bounds.js';
-import { failedPackagesIn, halfConfiguredError, installFailure, rejectionsIn, unlessUnread } from './complaints.js';
+import {
+  failedPackagesIn,
+  halfConfiguredError,
+  installFailure,
+  rejectionsIn,
+  unlessUnread,
+} from './complaints.js';
 import { Guard } from './guard.js';
 import { halfInstalled, identityOf, installedPackages } from './installed.js';
 import { PackageLists, type ListsView } from './lists.js';
@@ -53,7 +59,10 @@ export class Apt {
   /** The requests that are not installed, or installed at a version outside a manifest's bound. */
   async missing(requests: readonly string[]): Promise<string[]> {
     if (!this.host.which('dpkg-query')) {
-      throw new TueError('package', 'system packages need apt and dpkg, and this machine does not have them');
+      throw new TueError(
+        'package',
+        'system packages need apt and dpkg, and this machine does not have them',
+      );
     }
     const missing = new Set(await missingPackages(this.programs, requests));
     for (const [name, bounds] of this.requirements.boundsOn('system')) {
@@ -77,7 +86,11 @@ export class Apt {
   /** Finishes what a killed dpkg has left half done. */
   async repair(): Promise<void> {
     await waitForLocks(this.host.reporter);
-    if (!(await installedPackages(this.host)).unfinished && listDirectory('/var/lib/dpkg/updates').length === 0) return;
+    if (
+      !(await installedPackages(this.host)).unfinished &&
+      listDirectory('/var/lib/dpkg/updates').length === 0
+    )
+      return;
     await this.host.reporter.activity('Repairing an interrupted dpkg run', async () => {
       await this.programs.dpkg(['--configure', '--pending']);
       await this.reinstallHalfInstalled();
@@ -88,7 +101,8 @@ export class Apt {
   /** Configuration files stay. */
   async remove(names: readonly string[]): Promise<void> {
     const outcome = await this.programs.aptGet('remove', ['--yes', '--', ...names]);
-    if (outcome.status !== 0) throw new TueError('package', 'apt-get remove failed', { output: lastWords(outcome) });
+    if (outcome.status !== 0)
+      throw new TueError('package', 'apt-get remove failed', { output: lastWords(outcome) });
   }
 
   /** A request is a package's name, or the absolute path of a `.deb` file. */
@@ -122,7 +136,14 @@ export class Apt {
     await waitForLocks(this.host.reporter);
     const names = await halfInstalled(this.host);
     if (names.length === 0) return;
-    await this.programs.aptGet('install', ['--yes', '--reinstall', '--fix-broken', '--no-remove', '--', ...names]);
+    await this.programs.aptGet('install', [
+      '--yes',
+      '--reinstall',
+      '--fix-broken',
+      '--no-remove',
+      '--',
+      ...names,
+    ]);
   }
 
   /** For each request in turn, what to ask of apt so that the manifests' bounds are met. */
@@ -137,15 +158,20 @@ export class Apt {
       const requirements = takesBound(name) ? bounds.get(name) : undefined;
       const mayDowngrade = this.requirements.mayBreak;
       const request =
-        requirements && (await requestWithin({ name, requirements, mayDowngrade }, this.programs, options));
-      if (request instanceof TueError) rejections.push({ name, error: unlessUnread(request, name, unread) });
+        requirements &&
+        (await requestWithin({ name, requirements, mayDowngrade }, this.programs, options));
+      if (request instanceof TueError)
+        rejections.push({ name, error: unlessUnread(request, name, unread) });
       wanted.push(typeof request === 'string' ? request : name);
     }
     return { wanted, rejections };
   }
 
   private async tryInstall(requests: readonly string[]): Promise<Attempt> {
-    const { wanted, rejections } = await this.withinBounds(requests, { options: [], unread: this.lists.unread });
+    const { wanted, rejections } = await this.withinBounds(requests, {
+      options: [],
+      unread: this.lists.unread,
+    });
     if (rejections.length > 0) return { rejections, mayBeStale: true };
     const { unconfigured } = await installedPackages(this.host);
     const result = await this.guardedInstall(wanted);
@@ -178,17 +204,24 @@ export class Apt {
     return simulation.removals.size > 0 ? install() : install('--no-remove');
   }
 
-  private async explain(outcome: Outcome, requests: readonly string[], unconfigured: string[]): Promise<Attempt> {
+  private async explain(
+    outcome: Outcome,
+    requests: readonly string[],
+    unconfigured: string[],
+  ): Promise<Attempt> {
     const rejections = rejectionsIn(outcome, requests, this.lists.unread);
     if (rejections.length > 0) return { rejections, mayBeStale: true };
     const failure = installFailure(outcome, this.lists.unread);
     const failed = failedPackagesIn(outcome);
     if (failed.length === 0) {
-      const mayBeStale = /Failed to fetch|Unable to fetch|unmet dependencies/.test(outcome.stdout + outcome.stderr);
+      const mayBeStale = /Failed to fetch|Unable to fetch|unmet dependencies/.test(
+        outcome.stdout + outcome.stderr,
+      );
       return { rejections: [], failure, mayBeStale };
     }
     const culprits = requests.filter((request) => failed.includes(identityOf(request)));
-    if (culprits.length > 0) return { rejections: culprits.map((name) => ({ name, error: failure })) };
+    if (culprits.length > 0)
+      return { rejections: culprits.map((name) => ({ name, error: failure })) };
     if (!failed.every((name) => unconfigured.includes(name))) return { rejections: [], failure };
 
     const error = halfConfiguredError(failed, failure.context.output);
@@ -204,5 +237,8 @@ function asRequested(
   wanted: readonly string[],
   requests: readonly string[],
 ): Rejection[] {
-  return rejections.map(({ name, error }) => ({ name: requests[wanted.indexOf(name)] ?? name, error }));
+  return rejections.map(({ name, error }) => ({
+    name: requests[wanted.indexOf(name)] ?? name,
+    error,
+  }));
 }

@@ -1,7 +1,12 @@
 import { TueError } from '../../base/error.js';
 import { isGlob } from '../../base/glob.js';
 import { isLowerBound, isWithin, type VersionBound } from '../../base/version-bound.js';
-import { ALLOW_BREAKING_FLAG, describeRequirements, jointBound, type TargetRequirement } from '../requirements.js';
+import {
+  ALLOW_BREAKING_FLAG,
+  describeRequirements,
+  jointBound,
+  type Requirement,
+} from '../requirements.js';
 import { identityOf, installedPackages, installedVersion } from './installed.js';
 import { policiesOf } from './policy.js';
 import type { AptPrograms } from './programs.js';
@@ -16,7 +21,9 @@ export function meetsBound(version: string, bound: VersionBound): boolean {
 /** An epoch can mean that upstream began to count anew. So where no version fits, apt's order decides a lower bound. */
 function fittingVersions(versions: readonly string[], bound: VersionBound): string[] {
   const fitting = versions.filter((version) => meetsBound(version, bound));
-  return fitting.length === 0 && isLowerBound(bound) ? versions.filter((version) => EPOCH.test(version)) : fitting;
+  return fitting.length === 0 && isLowerBound(bound)
+    ? versions.filter((version) => EPOCH.test(version))
+    : fitting;
 }
 
 /** A request that names its own version or release, or several packages, is taken as it stands. */
@@ -24,7 +31,11 @@ export function takesBound(request: string): boolean {
   return identityOf(request) === request && !isGlob(request);
 }
 
-export async function isInstalledOutside(bound: VersionBound, name: string, programs: AptPrograms): Promise<boolean> {
+export async function isInstalledOutside(
+  bound: VersionBound,
+  name: string,
+  programs: AptPrograms,
+): Promise<boolean> {
   const version = installedVersion(name, await installedPackages(programs.host));
   if (version === undefined || meetsBound(version, bound)) return false;
   const [policy] = await policiesOf(programs, [name]);
@@ -33,7 +44,7 @@ export async function isInstalledOutside(bound: VersionBound, name: string, prog
 
 export interface BoundedPackage {
   name: string;
-  requirements: readonly TargetRequirement[];
+  requirements: readonly Requirement[];
   mayDowngrade: boolean;
 }
 
@@ -57,12 +68,17 @@ export async function requestWithin(
       hint: 'Add an archive that has such a version, or change the bound.',
     });
   }
-  const isDowngrade = installed !== undefined && versions.indexOf(chosen) > versions.indexOf(installed);
+  const isDowngrade =
+    installed !== undefined && versions.indexOf(chosen) > versions.indexOf(installed);
   if (isDowngrade && !mayDowngrade) {
-    return new TueError('package', `${needs}, which would take it back from ${installed} to ${chosen}`, {
-      origin,
-      hint: `To allow the downgrade, add ${ALLOW_BREAKING_FLAG}.`,
-    });
+    return new TueError(
+      'package',
+      `${needs}, which would take it back from ${installed} to ${chosen}`,
+      {
+        origin,
+        hint: `To allow the downgrade, add ${ALLOW_BREAKING_FLAG}.`,
+      },
+    );
   }
   return chosen === candidate ? name : `${name}=${chosen}`;
 }

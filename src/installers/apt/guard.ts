@@ -6,10 +6,16 @@ import {
   ALLOW_BREAKING_FLAG,
   describeRequirements,
   type Requirements,
-  type TargetRequirement,
+  type Requirement,
 } from '../requirements.js';
 import { meetsBound } from './bounds.js';
-import { identityOf, installedPackages, installedVersion, matchesVersion, splitPackage } from './installed.js';
+import {
+  identityOf,
+  installedPackages,
+  installedVersion,
+  matchesVersion,
+  splitPackage,
+} from './installed.js';
 import type { AptPrograms } from './programs.js';
 import { simulate, type Simulation } from './simulation.js';
 import { successorsIn } from './successors.js';
@@ -23,11 +29,11 @@ interface Loss {
 
 const MOST_LOSSES_SHOWN = 12;
 
-function limitsVersion({ name, bound }: TargetRequirement): boolean {
+function limitsVersion({ name, bound }: Requirement): boolean {
   return splitPackage(name).version !== undefined || (bound !== undefined && !isLowerBound(bound));
 }
 
-function isMetBy(version: string, { name, bound }: TargetRequirement): boolean {
+function isMetBy(version: string, { name, bound }: Requirement): boolean {
   return matchesVersion(name, version) && (bound === undefined || meetsBound(version, bound));
 }
 
@@ -50,31 +56,47 @@ export class Guard {
   }
 
   /** Turns down the request that would do harm. Harm that the user allows becomes a warning. */
-  async judge(requests: readonly string[], simulation: Simulation, options: string[] = []): Promise<Rejection[]> {
+  async judge(
+    requests: readonly string[],
+    simulation: Simulation,
+    options: string[] = [],
+  ): Promise<Rejection[]> {
     const { reporter } = this.programs.host;
     const file = requests.find((request) => request.startsWith('/'));
     const successors = await this.harmlessSuccessors(simulation, file);
-    const losses = [...this.removals(simulation, successors), ...(await this.brokenVersions(simulation))];
+    const losses = [
+      ...this.removals(simulation, successors),
+      ...(await this.brokenVersions(simulation)),
+    ];
     if (losses.length > 0 && !this.requirements.mayBreak) {
       const name = await this.culprit(requests, losses, options);
-      const error = new TueError('package', `to install '${name}', apt would ${describeLosses(losses)}`, {
-        hint: `apt has not been run. Remove or change one side, or add ${ALLOW_BREAKING_FLAG} to let apt go ahead.`,
-      });
+      const error = new TueError(
+        'package',
+        `to install '${name}', apt would ${describeLosses(losses)}`,
+        {
+          hint: `apt has not been run. Remove or change one side, or add ${ALLOW_BREAKING_FLAG} to let apt go ahead.`,
+        },
+      );
       return [{ name, error }];
     }
-    if (losses.length > 0) reporter.warn(`as ${ALLOW_BREAKING_FLAG} allows, apt will ${describeLosses(losses)}`);
-    for (const [old, successor] of successors) reporter.info(`${successor} replaces ${old}, which apt removes`);
+    if (losses.length > 0)
+      reporter.warn(`as ${ALLOW_BREAKING_FLAG} allows, apt will ${describeLosses(losses)}`);
+    for (const [old, successor] of successors)
+      reporter.info(`${successor} replaces ${old}, which apt removes`);
     return [];
   }
 
-  private requirementsOn(name: string): TargetRequirement[] {
+  private requirementsOn(name: string): Requirement[] {
     return this.requirements
       .ofAllEnvironments('system')
       .filter((requirement) => matchNames(identityOf(requirement.name), [name]).length > 0);
   }
 
   /** A predecessor that a target names would come back with the next update, so it may not go. */
-  private async harmlessSuccessors(simulation: Simulation, file?: string): Promise<Map<string, string>> {
+  private async harmlessSuccessors(
+    simulation: Simulation,
+    file?: string,
+  ): Promise<Map<string, string>> {
     const successors = await successorsIn(this.programs, simulation, file);
     for (const old of successors.keys()) {
       if (this.requirementsOn(old).length > 0) successors.delete(old);
@@ -95,19 +117,29 @@ export class Guard {
     return [...installs].flatMap(([name, next]) => {
       const present = installedVersion(name, installed);
       if (present === undefined) return [];
-      const broken = this.requirementsOn(name).filter((one) => isMetBy(present, one) && !isMetBy(next, one));
+      const broken = this.requirementsOn(name).filter(
+        (one) => isMetBy(present, one) && !isMetBy(next, one),
+      );
       const description = `move ${name} from ${present} to ${next} (${describeRequirements(broken)})`;
       return broken.length > 0 ? [{ name, description }] : [];
     });
   }
 
   /** The last request of the shortest run of requests that touches a lost package. */
-  private async culprit(requests: readonly string[], losses: readonly Loss[], options: string[]): Promise<string> {
+  private async culprit(
+    requests: readonly string[],
+    losses: readonly Loss[],
+    options: string[],
+  ): Promise<string> {
     let harmless = 0;
     let harmful = requests.length;
     while (harmful - harmless > 1) {
       const middle = (harmless + harmful) >> 1;
-      const { installs, removals } = await simulate(this.programs, requests.slice(0, middle), options);
+      const { installs, removals } = await simulate(
+        this.programs,
+        requests.slice(0, middle),
+        options,
+      );
       if (losses.some(({ name }) => removals.has(name) || installs.has(name))) harmful = middle;
       else harmless = middle;
     }

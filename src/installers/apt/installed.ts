@@ -51,7 +51,14 @@ function parseListing(stdout: string): InstalledPackages {
     unfinished: /^(half-|unpacked|triggers-)/m.test(stdout),
     unconfigured: [],
   };
-  for (const [status = '', name = '', architecture, version = '', multiArch, provides = ''] of rows) {
+  for (const [
+    status = '',
+    name = '',
+    architecture,
+    version = '',
+    multiArch,
+    provides = '',
+  ] of rows) {
     const isNative = architecture === native || architecture === 'all';
     if (status === 'half-configured' || status === 'unpacked')
       installed.unconfigured.push(isNative ? name : `${name}:${architecture}`);
@@ -59,7 +66,8 @@ function parseListing(stdout: string): InstalledPackages {
     installed.versions.set(`${name}:${architecture}`, version);
     if (isNative || !installed.versions.has(name)) installed.versions.set(name, version);
     if (!isNative && multiArch !== 'foreign') continue;
-    for (const [provided] of provides.matchAll(/(?<=^|, )[^\s,]+/g)) installed.provided.add(provided);
+    for (const [provided] of provides.matchAll(/(?<=^|, )[^\s,]+/g))
+      installed.provided.add(provided);
   }
   return installed;
 }
@@ -84,7 +92,10 @@ export async function halfInstalled(host: Host): Promise<string[]> {
 }
 
 /** The installed version of the package that a request names. Without an architecture that is the native package. */
-export function installedVersion(request: string, { versions, native }: InstalledPackages): string | undefined {
+export function installedVersion(
+  request: string,
+  { versions, native }: InstalledPackages,
+): string | undefined {
   const { name, architecture = 'native' } = splitPackage(request);
   if (architecture === 'any') return versions.get(name);
   const wanted = architecture === 'native' ? native : architecture;

@@ -49,11 +49,14 @@ export class PackageLists {
     const { host } = this.programs;
     if (host.offline) return;
     this.unread = unreadArchivesIn(await this.programs.aptGet('update'));
-    if (await this.renewKeys()) this.unread = unreadArchivesIn(await this.programs.aptGet('update'));
-    if (await this.acceptNewLabels()) this.unread = unreadArchivesIn(await this.programs.aptGet('update'));
+    if (await this.renewKeys())
+      this.unread = unreadArchivesIn(await this.programs.aptGet('update'));
+    if (await this.acceptNewLabels())
+      this.unread = unreadArchivesIn(await this.programs.aptGet('update'));
     this.updatedIn = situation();
     if (this.unread.length === 0) markListsFresh();
-    for (const one of this.unread) host.reporter.warn(`${describeUnread(one)}. ${one.fix}\n${one.output}`);
+    for (const one of this.unread)
+      host.reporter.warn(`${describeUnread(one)}. ${one.fix}\n${one.output}`);
   }
 
   /** Reads the archives into a temporary folder, which needs no privileges and leaves the machine's lists alone. */
@@ -62,7 +65,11 @@ export class PackageLists {
       const settings = path.join(dir, 'apt.conf');
       writeAtomically(settings, WITHOUT_HOOKS);
       makeDirectory(path.join(dir, 'lists/partial'));
-      const places = [`Dir::State::Lists=${dir}/lists`, 'Dir::Cache::pkgcache=', 'Dir::Cache::srcpkgcache='];
+      const places = [
+        `Dir::State::Lists=${dir}/lists`,
+        'Dir::Cache::pkgcache=',
+        'Dir::Cache::srcpkgcache=',
+      ];
       const options = ['--config-file', settings, ...asOptions(places)];
       const network = [...this.programs.networkFlags(), ...asOptions(['Acquire::Languages=none'])];
       const update = ['update', '--quiet', ...options, ...network];
@@ -88,7 +95,10 @@ export class PackageLists {
       if (!archive || cause !== 'relabelled' || !this.ownSources.owns(archive)) continue;
       const onlyThisFile = [`Dir::Etc::sourcelist=${archive.file}`, 'Dir::Etc::sourceparts=-'];
       const options = asOptions([...onlyThisFile, 'APT::Get::List-Cleanup=false']);
-      const { status } = await this.programs.aptGet('update', ['--allow-releaseinfo-change', ...options]);
+      const { status } = await this.programs.aptGet('update', [
+        '--allow-releaseinfo-change',
+        ...options,
+      ]);
       if (status !== 0) continue;
       const message = `accepted the new label of ${archive.url} (${archive.file}), which the recipe's key has signed`;
       this.programs.host.reporter.warn(`${message}:\n${output.replace(/^E: /gm, '')}`);

@@ -12,9 +12,12 @@ export interface Policy {
 }
 
 function parsePolicy(block: string): Policy {
-  const field = (name: string): string | undefined => new RegExp(`^ {2}${name}: ([^(]\\S*)$`, 'm').exec(block)?.[1];
+  const field = (name: string): string | undefined =>
+    new RegExp(`^ {2}${name}: ([^(]\\S*)$`, 'm').exec(block)?.[1];
   // A negative priority forbids a version.
-  const versions = [...block.matchAll(/^(?: \*{3} | {5})(\S+) \d+/gm)].map(([, version = '']) => version);
+  const versions = [...block.matchAll(/^(?: \*{3} | {5})(\S+) \d+/gm)].map(
+    ([, version = '']) => version,
+  );
   const name = block.slice(0, block.indexOf(':\n'));
   return { name, installed: field('Installed'), candidate: field('Candidate'), versions };
 }

@@ -50,7 +50,9 @@ export class AptPrograms {
         command[0],
       );
       if (outcome.status === 0 || !LOCKED.test(outcome.stderr)) return outcome;
-      await reporter.activity('Waiting for another package manager to finish', () => pause(4 * LOCK_POLL_MS));
+      await reporter.activity('Waiting for another package manager to finish', () =>
+        pause(4 * LOCK_POLL_MS),
+      );
     }
   }
 
@@ -73,7 +75,9 @@ export class AptPrograms {
     if (offline) return ['--no-download'];
     if (!variables.TUE_ENV_STALL_TIMEOUT) return [];
     return asOptions(
-      ['http', 'https', 'ftp'].map((method) => `Acquire::${method}::Timeout=${stallTimeout(variables)}`),
+      ['http', 'https', 'ftp'].map(
+        (method) => `Acquire::${method}::Timeout=${stallTimeout(variables)}`,
+      ),
     );
   }
 

@@ -12,14 +12,20 @@ async function sideEffects(host: Host, names: readonly string[]): Promise<string
 }
 
 /** Those of the packages that cannot go without touching others, and those others. */
-export async function dependantsOf(host: Host, names: readonly string[]): Promise<Map<string, string[]>> {
+export async function dependantsOf(
+  host: Host,
+  names: readonly string[],
+): Promise<Map<string, string[]>> {
   const beyond = async (some: readonly string[]): Promise<string[]> =>
     (await sideEffects(host, some)).filter((name) => !names.includes(name));
   const blocked = new Map<string, string[]>();
   if ((await beyond(names)).length === 0) return blocked;
   // Together with those that may go, since two packages can each stand in for the other.
   for (const [index, name] of names.entries()) {
-    const others = await beyond([...names.slice(0, index).filter((one) => !blocked.has(one)), name]);
+    const others = await beyond([
+      ...names.slice(0, index).filter((one) => !blocked.has(one)),
+      name,
+    ]);
     if (others.length > 0) blocked.set(name, others);
   }
   return blocked;

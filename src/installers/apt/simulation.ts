@@ -16,9 +16,17 @@ export async function simulate(
   options: readonly string[] = [],
 ): Promise<Simulation> {
   const flags = ['--quiet', '--yes', '--allow-downgrades', ...options];
-  const outcome = await programs.query('apt-get', ['--simulate', ...flags, 'install', '--', ...requests]);
+  const outcome = await programs.query('apt-get', [
+    '--simulate',
+    ...flags,
+    'install',
+    '--',
+    ...requests,
+  ]);
   const versionsIn = (pattern: RegExp): Map<string, string> =>
-    new Map([...outcome.stdout.matchAll(pattern)].map(([, name = '', version = '']) => [name, version]));
+    new Map(
+      [...outcome.stdout.matchAll(pattern)].map(([, name = '', version = '']) => [name, version]),
+    );
   return {
     outcome,
     installs: versionsIn(/^Inst (\S+) (?:\[\S+\] )?\((\S+)/gm),

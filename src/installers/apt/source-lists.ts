@@ -16,7 +16,9 @@ const PARTS = '/etc/apt/sources.list.d';
 
 export function sourceListFiles(): string[] {
   // apt passes over a file whose name has other characters.
-  const parts = listDirectory(PARTS).filter((name) => /^[\w:-][\w.:-]*\.(list|sources)$/.test(name));
+  const parts = listDirectory(PARTS).filter((name) =>
+    /^[\w:-][\w.:-]*\.(list|sources)$/.test(name),
+  );
   return ['/etc/apt/sources.list', ...parts.map((name) => path.join(PARTS, name))].filter((file) =>
     isAccessible(file, constants.R_OK),
   );
@@ -27,10 +29,18 @@ function withoutSlash(url: string): string {
 }
 
 export function parseOneLineList(text: string, file: string): Archive[] {
-  return [...text.matchAll(/^[ \t]*deb[ \t]+(?:\[([^\]]*)\][ \t]*)?([^#\n]+)/gm)].map(([, options = '', rest = '']) => {
-    const [url = '', suite = '', ...components] = words(rest);
-    return { file, url: withoutSlash(url), suite, components, signedBy: /signed-by=(\S+)/.exec(options)?.[1] };
-  });
+  return [...text.matchAll(/^[ \t]*deb[ \t]+(?:\[([^\]]*)\][ \t]*)?([^#\n]+)/gm)].map(
+    ([, options = '', rest = '']) => {
+      const [url = '', suite = '', ...components] = words(rest);
+      return {
+        file,
+        url: withoutSlash(url),
+        suite,
+        components,
+        signedBy: /signed-by=(\S+)/.exec(options)?.[1],
+      };
+    },
+  );
 }
 
 export function parseStanzas(text: string, file: string): Archive[] {
@@ -38,9 +48,12 @@ export function parseStanzas(text: string, file: string): Archive[] {
   return withoutComments.split(/\n\s*\n/).flatMap((stanza) => {
     const field = (name: string): string[] =>
       words(new RegExp(`^${name}:(.*(\\n[ \\t].*)*)`, 'im').exec(stanza)?.[1] ?? '');
-    if (!field('Types').includes('deb') || /^(no|false)$/i.test(field('Enabled').join(''))) return [];
+    if (!field('Types').includes('deb') || /^(no|false)$/i.test(field('Enabled').join('')))
+      return [];
     const rest = { file, components: field('Components'), signedBy: field('Signed-By')[0] };
-    return field('URIs').flatMap((url) => field('Suites').map((suite) => ({ ...rest, url: withoutSlash(url), suite })));
+    return field('URIs').flatMap((url) =>
+      field('Suites').map((suite) => ({ ...rest, url: withoutSlash(url), suite })),
+    );
   });
 }
 

@@ -9,18 +9,28 @@ function fieldOf(stanza: string, name: string): string {
 
 /** Whether a field such as `old (<< 2), other` names that version of a package. */
 async function names(field: string, name: string, version: string, host: Host): Promise<boolean> {
-  for (const [, named, operator, edge = ''] of field.matchAll(/([^\s,(]+)\s*(?:\(([<=>]+)\s*([^)\s]+)\s*\))?/g)) {
+  for (const [, named, operator, edge = ''] of field.matchAll(
+    /([^\s,(]+)\s*(?:\(([<=>]+)\s*([^)\s]+)\s*\))?/g,
+  )) {
     if (named !== name) continue;
     if (operator === undefined) return true;
-    if ((await host.attempt(['dpkg', '--compare-versions', version, operator, edge])).status === 0) return true;
+    if ((await host.attempt(['dpkg', '--compare-versions', version, operator, edge])).status === 0)
+      return true;
   }
   return false;
 }
 
-async function controlStanzas(programs: AptPrograms, { installs }: Simulation, file?: string): Promise<string[]> {
+async function controlStanzas(
+  programs: AptPrograms,
+  { installs }: Simulation,
+  file?: string,
+): Promise<string[]> {
   const wanted = [...installs].map(([name, version]) => `${name}=${version}`);
   const fromArchives = await programs.query('apt-cache', ['show', '--', ...wanted]);
-  const fromFile = file === undefined ? undefined : await programs.host.attempt(['dpkg-deb', '--field', '--', file]);
+  const fromFile =
+    file === undefined
+      ? undefined
+      : await programs.host.attempt(['dpkg-deb', '--field', '--', file]);
   return `${fromArchives.stdout}\n\n${fromFile?.stdout ?? ''}`.split('\n\n');
 }
 
@@ -39,7 +49,8 @@ export async function successorsIn(
   const stanzas = await controlStanzas(programs, simulation, file);
   for (const [removed, version] of simulation.removals) {
     for (const stanza of stanzas) {
-      if (!(await names(fieldOf(stanza, 'Replaces'), splitPackage(removed).name, version, host))) continue;
+      if (!(await names(fieldOf(stanza, 'Replaces'), splitPackage(removed).name, version, host)))
+        continue;
       const successor = fieldOf(stanza, 'Package');
       const { stdout: replacedByOld } = await host.attempt(
         ['dpkg-query', '--show', '--showformat=${Replaces},', '--', removed],

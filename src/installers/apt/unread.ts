@@ -65,18 +65,31 @@ function mentions(line: string, { url, suite }: Archive): boolean {
 }
 
 export function unreadArchivesIn(outcome: Outcome): UnreadArchive[] {
-  const complaints = lines(outcome.stderr).filter((line) => CAUSES.some(({ complaint }) => complaint.test(line)));
+  const complaints = lines(outcome.stderr).filter((line) =>
+    CAUSES.some(({ complaint }) => complaint.test(line)),
+  );
   const archives = configuredArchives();
   const unread: UnreadArchive[] = [];
   for (const archive of archives) {
     const own = complaints.filter((line) => mentions(line, archive));
     const cause = CAUSES.find(({ complaint }) => own.some((line) => complaint.test(line)))?.cause;
-    if (!cause || unread.some((known) => known.archive && isSameSuite(known.archive, archive))) continue;
-    const files = sortedUnique(archives.filter((other) => isSameSuite(other, archive)).map(({ file }) => file));
-    unread.push({ archive, cause, files, fix: fixFor(cause, archive, files), output: own.slice(0, 2).join('\n') });
+    if (!cause || unread.some((known) => known.archive && isSameSuite(known.archive, archive)))
+      continue;
+    const files = sortedUnique(
+      archives.filter((other) => isSameSuite(other, archive)).map(({ file }) => file),
+    );
+    unread.push({
+      archive,
+      cause,
+      files,
+      fix: fixFor(cause, archive, files),
+      output: own.slice(0, 2).join('\n'),
+    });
   }
   if (unread.length > 0 || (outcome.status === 0 && complaints.length === 0)) return unread;
-  return [{ files: [], fix: "Mend what 'sudo apt-get update' reports.", output: lastWords(outcome, 6) }];
+  return [
+    { files: [], fix: "Mend what 'sudo apt-get update' reports.", output: lastWords(outcome, 6) },
+  ];
 }
 
 export function describeUnread({ archive, cause, files }: UnreadArchive): string {

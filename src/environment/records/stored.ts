@@ -1,0 +1,50 @@
+import * as z from 'zod';
+import { TueError } from '../../base/error.js';
+import { LIMITS } from '../../base/limits.js';
+import { hasSecrets } from '../../base/secrets.js';
+import { readText, writeAtomically } from '../../host/files.js';
+import { parseJson } from '../../schema/json.js';
+
+/** One of our own JSON formats. */
+export interface Format<Value> {
+  /** For messages, such as "the lock". */
+  what: string;
+  version: number;
+  schema: z.ZodType<Value>;
+  /** What to do about a damaged file. */
+  hint: string;
+}
+
+/** Undefined where there is no such file. */
+export function readStored<Value>(
+  file: string,
+  { what, version, schema, hint }: Format<Value>,
+): Value | undefined {
+  const text = readText(file, LIMITS.storedBytes);
+  if (text === undefined) return undefined;
+  const conflict = /^<{7} /m.exec(text);
+  if (conflict) {
+    throw new TueError('file', `${what} has an unresolved merge conflict`, {
+      origin: { file, line: text.slice(0, conflict.index).split('\n').length },
+      hint,
+    });
+  }
+  const read = <Part>(part: z.ZodType<Part>): Part =>
+    parseJson(text, part, what, 'file', { origin: { file }, hint });
+  const found = read(z.object({ version: z.number() })).version;
+  if (found <= version) return read(schema);
+  throw new TueError(
+    'file',
+    `${what} has format ${found}, from a newer release; this one reads up to ${version}`,
+    {
+      origin: { file },
+      hint: 'Upgrade tue-env-ts.',
+    },
+  );
+}
+
+/** A file that must hold a token, as the list of layers may, is for its owner alone. */
+export function writeStored(file: string, value: { version: number }): boolean {
+  const text = `${JSON.stringify(value, undefined, 2)}\n`;
+  return writeAtomically(file, text, { durable: true, secret: hasSecrets(text) });
+}

@@ -1,0 +1,150 @@
+import path from 'node:path';
+import { TueError } from '../../base/error.js';
+import { shellQuote } from '../../base/text.js';
+import type { Environment } from '../../environment/environment.js';
+import { exists, makeDirectory } from '../../host/files.js';
+import { Host } from '../../host/process.js';
+import type { Reporter } from '../../host/reporter.js';
+import { refuseSudoOnUserFolders } from '../../host/user.js';
+import type { BuildProfile } from '../../schema/profile.js';
+import { catkin } from './catkin.js';
+import { colcon } from './colcon.js';
+import { capacity } from './jobs.js';
+import { DEFAULT_PROFILE, placesOf } from './places.js';
+import type { Build, Command } from './tool.js';
+import { buildVariables } from './variables.js';
+
+export interface BuildOptions {
+  profile?: string;
+  /** At most this many compilers, whatever the machine could bear. */
+  jobs?: number;
+}
+
+/** The usual build reads no YAML and no JSON, so it does not load their parsers. */
+async function profileOf(environment: Environment, name: string): Promise<BuildProfile> {
+  const { metaDir, targetsDir } = environment;
+  const isUsual =
+    name === DEFAULT_PROFILE &&
+    !exists(path.join(targetsDir, '.profiles')) &&
+    !exists(path.join(metaDir, 'layers'));
+  return isUsual ? {} : (await import('./profiles.js')).loadProfile(environment, name);
+}
+
+async function overlayOf(environment: Environment): Promise<Build['overlay']> {
+  const overlay = exists(environment.overlayFile)
+    ? (await import('./overlay-file.js')).readOverlay(environment)
+    : undefined;
+  return overlay?.packages.map(({ name, dir }) => ({
+    name,
+    dir: path.join(environment.workspaceDir, 'src', dir),
+  }));
+}
+
+export async function openBuild(
+  environment: Environment,
+  { profile: name = DEFAULT_PROFILE, jobs }: BuildOptions,
+  reporter: Reporter,
+): Promise<Build> {
+  const host = new Host(reporter);
+  const [profile, variables] = await Promise.all([
+    profileOf(environment, name),
+    buildVariables(environment, host),
+  ]);
+  host.variables = variables;
+  const { TUE_ENV_ROS_VERSION: version, CI_INSTALL } = variables;
+  if (version !== '1' && version !== '2') {
+    throw new TueError(
+      'environment',
+      'the environment has no ROS distro, so its build tool is unknown',
+      {
+        hint: 'Set it, for example: tue-env config set TUE_ENV_ROS_DISTRO jazzy',
+      },
+    );
+  }
+  const cache = host.which('ccache')
+    ? { CMAKE_C_COMPILER_LAUNCHER: 'ccache', CMAKE_CXX_COMPILER_LAUNCHER: 'ccache' }
+    : {};
+  host.variables = {
+    CMAKE_EXPORT_COMPILE_COMMANDS: 'ON',
+    ...cache,
+    ...variables,
+    ...profile.variables,
+  };
+  // The command line wins over the variable.
+  if (jobs !== undefined)
+    host.variables.MAKEFLAGS &&= host.variables.MAKEFLAGS.replace(
+      /(^|\s)(-j|--jobs=?) *\d*(?!\S)/g,
+      '',
+    );
+  const isRelease = CI_INSTALL === 'true' && version === '2';
+  return {
+    ...{ environment, host, profile },
+    tool: version === '1' ? catkin : colcon,
+    places: placesOf(environment, name),
+    copies: isRelease,
+    merged: !isRelease,
+    capacity: jobs === undefined ? capacity() : { cores: jobs, byMemory: jobs },
+    overlay: await overlayOf(environment),
+  };
+}
+
+function requirePrograms({ host, tool, profile }: Build): void {
+  if (!host.which(tool.program))
+    throw new TueError('command', `${tool.program} is not installed`, {
+      hint: `Install it with 'tue-get install ${tool.target}'.`,
+    });
+  requireNeeds(host, profile);
+}
+
+export function requireNeeds(host: Host, profile: BuildProfile): void {
+  const missing = Object.entries(profile.needs ?? {}).filter(([program]) => !host.which(program));
+  if (missing.length === 0) return;
+  throw new TueError(
+    'command',
+    `this profile needs ${missing.map(([program]) => program).join(', ')}`,
+    {
+      hint: `Install it with: sudo apt-get install ${missing.map(([, from]) => from).join(' ')}`,
+    },
+  );
+}
+
+/** Runs the tool's commands on the terminal, and stops at the first that fails. `passed` are the user's arguments in them. */
+export async function runCommands(
+  build: Build,
+  commands: readonly Command[],
+  failure: string,
+  {
+    terminal = 'all',
+    passed = [],
+  }: { terminal?: 'all' | 'messages'; passed?: readonly string[] } = {},
+): Promise<void> {
+  const { environment, host, places, tool } = build;
+  requirePrograms(build);
+  refuseSudoOnUserFolders([environment.dir]);
+  for (const dir of [places.sources, places.root]) makeDirectory(dir);
+  for (const command of commands) {
+    const before = tool.lastRun?.(build);
+    const { status } = await host.attempt(command, { cwd: environment.workspaceDir, terminal });
+    if (status === 2 && passed.length > 0 && tool.lastRun?.(build) === before)
+      throw new TueError(
+        'usage',
+        `${tool.program} did not accept the arguments: ${passed.map(shellQuote).join(' ')}`,
+        {
+          hint: 'Flags that are not listed by --help go to the build tool, with all after them.',
+        },
+      );
+    if (status !== 0) throw new TueError('command', failure);
+  }
+}
+
+/** The commands of a build, under the profile's wrapper. */
+export function buildCommands(
+  build: Build,
+  choice: Parameters<Build['tool']['build']>[1],
+): Command[] {
+  return build.tool
+    .build(build, choice)
+    .map((command, index, all) =>
+      index === all.length - 1 ? [...(build.profile.wrapper ?? []), ...command] : command,
+    );
+}

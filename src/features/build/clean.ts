@@ -1,0 +1,93 @@
+import path from 'node:path';
+import { lines } from '../../base/text.js';
+import {
+  isFile,
+  linkDestination,
+  listDirectory,
+  listFilesUnder,
+  lstat,
+  readText,
+  remove,
+  stat,
+} from '../../host/files.js';
+import { isInside } from '../../host/paths.js';
+import type { Places } from './places.js';
+
+/** What CMake, ament's linking install and setuptools note of the files that they install. */
+const MANIFESTS = ['install_manifest.txt', 'symlink_install_manifest.txt', 'install.log'];
+
+const STUB_BYTES = 8192;
+
+function present(files: readonly string[]): string[] {
+  return [...new Set(files)].filter((file) => lstat(file));
+}
+
+/** `setup.py develop` keeps no list of the programs that it writes, but each names its package. */
+function pythonPrograms(prefix: string, name: string): string[] {
+  const plain = (text = ''): string => text.toLowerCase().replaceAll('_', '-');
+  return ['bin', 'local/bin']
+    .flatMap((dir) =>
+      listDirectory(path.join(prefix, dir)).map((file) => path.join(prefix, dir, file)),
+    )
+    .filter((file) => isFile(file) && (stat(file)?.size ?? 0) < STUB_BYTES)
+    .filter(
+      (file) =>
+        plain(/^# EASY-INSTALL-[A-Z-]+: '([\w.-]+)/m.exec(readText(file) ?? '')?.[1]) ===
+        plain(name),
+    );
+}
+
+function inPrefix(prefix: string, name: string): string[] {
+  const each = (dir: string, ...rest: string[]): string[] =>
+    listDirectory(path.join(prefix, dir)).map((inner) => path.join(prefix, dir, inner, ...rest));
+  const pythonDirs = ['lib', 'local/lib'].flatMap((lib) => [
+    ...each(lib, 'site-packages'),
+    ...each(lib, 'dist-packages'),
+  ]);
+  const eggLinks = present(
+    pythonDirs.map((dir) => path.join(dir, `${name.replaceAll('_', '-')}.egg-link`)),
+  );
+  return [
+    ...['share', 'lib', 'include', 'share/colcon-core/packages', '.private'].map((dir) =>
+      path.join(prefix, dir, name),
+    ),
+    ...each('share/ament_index/resource_index', name),
+    ...eggLinks,
+    ...(eggLinks.length > 0 ? pythonPrograms(prefix, name) : []),
+  ];
+}
+
+/** What one package has left in a profile's folders. catkin links each package's own devel space into the shared one. */
+function leftBy(name: string, { build, install, devel }: Places): string[] {
+  const own = path.join(build, name);
+  const noted = MANIFESTS.flatMap((file) => lines(readText(path.join(own, file)) ?? '')).map(
+    (file) => path.resolve(own, file),
+  );
+  const isolated = lstat(path.join(install, name, 'share')) ? [path.join(install, name)] : [];
+  const linked = listFilesUnder(path.join(devel, '.private', name))
+    .map((file) => path.join(devel, file))
+    .filter((file) => linkDestination(file)?.includes(`/.private/${name}/`));
+  // The setup files at the top of a prefix are everyone's.
+  return present([
+    own,
+    ...noted.filter((file) => isInside(file, install) && path.dirname(file) !== install),
+    ...isolated,
+    ...linked,
+    ...inPrefix(install, name),
+    ...inPrefix(devel, name),
+  ]);
+}
+
+/** Deletes what was built of these packages, or of all. Sources are never touched. Returns what went. */
+export function clean(
+  places: Places,
+  packages: readonly string[] | undefined,
+  dryRun: boolean,
+): string[] {
+  const { root, build, install, devel, log } = places;
+  const files =
+    packages?.flatMap((name) => leftBy(name, places)) ??
+    present([build, install, devel, log, path.join(root, 'logs')]);
+  if (!dryRun) files.forEach(remove);
+  return files;
+}

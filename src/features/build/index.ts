@@ -1,0 +1,6 @@
+// What other features may use of this one.
+export { clean } from './clean.js';
+export type { Packages } from './packages.js';
+export { allPlaces } from './places.js';
+export { listProfiles } from './profiles.js';
+export type { Build } from './tool.js';

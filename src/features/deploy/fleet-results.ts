@@ -1,0 +1,88 @@
+import { failureOrRethrow } from '../../base/error.js';
+import { lines, someOf } from '../../base/text.js';
+import {
+  remoteFailure,
+  type FleetEvent,
+  type RemoteFailure,
+  type TaskFailure,
+} from '../../schema/fleet.js';
+import { parseJson } from '../../schema/json.js';
+import type { HistoryEntry } from '../../schema/snapshot.js';
+
+export interface HostResult {
+  /** In a run that only looks, `changed` means that a real one would change the host. */
+  status: 'ok' | 'changed' | 'failed' | 'unreachable';
+  reason: string;
+  /** The run ended before it came to this host. */
+  skipped?: true;
+  /** The last words of the program that failed. */
+  output?: string;
+  changes?: HistoryEntry['changes'];
+  drift?: RemoteFailure['drift'];
+  warnings?: string[];
+}
+
+function messagesOf(items: readonly { message: string }[]): string[] {
+  return items.map(({ message }) => message);
+}
+
+function printedBy({ stdout }: TaskFailure): RemoteFailure | undefined {
+  try {
+    return parseJson(stdout, remoteFailure, 'the output', 'command');
+  } catch (error) {
+    failureOrRethrow(error);
+    return undefined;
+  }
+}
+
+function resultOf(failure: TaskFailure): HostResult {
+  const { event, task, msg, stdout, stderr } = failure;
+  if (event === 'unreachable')
+    return { status: event, reason: lines(msg).join(' ').replaceAll('\r', '') };
+  const printed = printedBy(failure);
+  const said = lines(stderr).filter((line) => !line.startsWith('The history has'));
+  const [causes = [msg]] = [
+    messagesOf([...(printed?.errors ?? []), ...(printed?.drift ?? [])]),
+    said.flatMap((line) => /^error: (.*)/.exec(line)?.[1] ?? []),
+    said.slice(-1),
+  ].filter((some) => some.length > 0);
+  const output = [...(printed ? [] : lines(stdout)), ...said].slice(-20).join('\n');
+  return {
+    status: event,
+    reason: `${task}: ${lines(someOf(causes, 3)).join(' ')}`,
+    output: printed?.drift.length ? undefined : output || undefined,
+    drift: printed?.drift,
+  };
+}
+
+/** Each host's result, in the inventory's order. */
+export function hostResults(
+  events: readonly FleetEvent[],
+  whyUntried: string,
+): Map<string, HostResult> {
+  const hosts = new Map<string, HostResult>();
+  for (const one of events) {
+    if (one.event === 'hosts') {
+      for (const name of one.hosts)
+        hosts.set(name, { status: 'unreachable', reason: whyUntried, skipped: true });
+    } else if (one.event === 'done') {
+      const { changed, summary, changes, drift, notes } = one;
+      hosts.set(one.host, {
+        status: changed ? 'changed' : 'ok',
+        reason: someOf([...summary, ...messagesOf(drift)], 4),
+        changes,
+        drift,
+        warnings: notes
+          .filter(({ level }) => level === 'warning')
+          .map(({ target, message }) => (target ? `[${target}] ${message}` : message)),
+      });
+    } else {
+      // The first failure is the cause. What follows it says how the rollback went.
+      const [first, next] = [hosts.get(one.host), resultOf(one)];
+      const sequel = one.task === 'Give up on the host' ? one.msg : next.reason;
+      if (first?.status !== 'failed') hosts.set(one.host, next);
+      else first.reason += `; ${sequel}`;
+    }
+  }
+  return hosts;
+}

@@ -1,0 +1,168 @@
+import path from 'node:path';
+import { TueError } from '../../base/error.js';
+import { checkEnvironmentName } from '../../environment/create.js';
+import { exists, readText, writeAtomically, writeLink } from '../../host/files.js';
+import { packageFile, resolveUserPath } from '../../host/paths.js';
+import { canPrompt, lastWords, PLAIN_LOCALE, type Host, type Outcome } from '../../host/process.js';
+import { withScratch } from '../../host/scratch.js';
+import { readLock } from '../lock/index.js';
+import { fleetEvent, type FleetEvent } from '../../schema/fleet.js';
+import { parseJson } from '../../schema/json.js';
+import { namedReleases, releasesToSend } from './fleet-releases.js';
+import { hostResults, type HostResult } from './fleet-results.js';
+
+export interface FleetRequest {
+  inventory: string;
+  lock: string;
+  env: string;
+  dir?: string;
+  releases: readonly string[];
+  limit?: string;
+  /** Sizes such as `1,10%`; the last one repeats. */
+  batches?: string;
+  onlyLook: boolean;
+  strict: boolean;
+  build: boolean;
+  rollback: boolean;
+  rollbackOnFailure: boolean;
+  ansibleArguments: readonly string[];
+}
+
+/** The statuses of ansible-playbook for a run that went through: with no failure, a failed host, an unreachable one. */
+const COMPLETE = [0, 2, 4];
+
+/** Also abbreviated, or among other short switches. */
+const CHECK_MODE = /^(--ch(e|ec|eck)?$|-[bDJkKv]*C)/;
+
+function checkRequest(
+  { inventory, lock, env, batches, onlyLook, ansibleArguments }: FleetRequest,
+  host: Host,
+): void {
+  const check = ansibleArguments.find((word) => CHECK_MODE.test(word));
+  if (check !== undefined && !onlyLook) {
+    throw new TueError(
+      'usage',
+      `with ${check} after --, a host that has drifted would be reported as deployed`,
+      {
+        hint: "Use this command's own --check, before the --.",
+      },
+    );
+  }
+  checkEnvironmentName(env);
+  if (batches?.split(',').some((size) => !/^([1-9]\d*|([1-9]\d?|100)%)$/.test(size)))
+    throw new TueError('usage', `--batch takes sizes such as 5, 10% or 1,10,25%, not '${batches}'`);
+  if (!exists(resolveUserPath(inventory)))
+    throw new TueError('file', `there is no inventory ${inventory}`);
+  readLock(resolveUserPath(lock));
+  if (!host.which('ansible-playbook')) {
+    throw new TueError('command', 'ansible-playbook is not installed', {
+      hint: 'Run: sudo apt-get install ansible-core openssh-client',
+    });
+  }
+}
+
+/** YAML for a text that Ansible must never read as a template. */
+function literal(text: string): string {
+  return `!unsafe ${JSON.stringify(text)}`;
+}
+
+/** Writes the role's variables. Files get plain names beside them, since Ansible expands `$NAME` in a path. */
+async function stage(request: FleetRequest, scratch: string, host: Host): Promise<string> {
+  const [lock, file] = [path.join(scratch, 'tue.lock'), path.join(scratch, 'variables.yml')];
+  const named = namedReleases(request.releases);
+  const releases = request.onlyLook || request.rollback ? [] : await releasesToSend(named, host);
+  const entries = releases.map(({ architecture, file: tarball, sha256 }) => {
+    const link = path.join(scratch, `${architecture}.tar.gz`);
+    writeLink(tarball, link);
+    return `${architecture}: { file: ${literal(link)}, sha256: ${literal(sha256)} }`;
+  });
+  // What is not asked for stays unset, so that the inventory can set it.
+  const variables = Object.entries({
+    tue_lock: literal(lock),
+    tue_env: literal(request.env),
+    tue_releases: `{ ${entries.join(', ')} }`,
+    tue_env_dir: request.dir && literal(request.dir),
+    tue_batches: request.batches && JSON.stringify(request.batches.split(',')),
+    tue_strict: request.strict,
+    tue_build: request.build,
+    tue_rollback: request.rollback,
+    tue_rollback_on_failure: request.rollbackOnFailure,
+  });
+  writeAtomically(lock, readText(resolveUserPath(request.lock)) ?? '');
+  writeAtomically(
+    file,
+    variables.flatMap(([name, value]) => (value ? `${name}: ${value}\n` : [])).join(''),
+  );
+  return file;
+}
+
+async function play(
+  request: FleetRequest,
+  scratch: string,
+  host: Host,
+): Promise<[Outcome, FleetEvent[]]> {
+  const { reporter } = host;
+  const command = [
+    'ansible-playbook',
+    packageFile('assets/ansible/fleet.yml'),
+    `--inventory=${resolveUserPath(request.inventory)}`,
+    `--extra-vars=@${await stage(request, scratch, host)}`,
+    ...(request.limit === undefined ? [] : [`--limit=${request.limit}`]),
+    ...(request.onlyLook ? ['--check'] : []),
+    ...request.ansibleArguments,
+  ];
+  const variables = {
+    ...PLAIN_LOCALE,
+    ANSIBLE_PIPELINING: host.variables.ANSIBLE_PIPELINING ?? 'true',
+    ANSIBLE_INVENTORY_ANY_UNPARSED_IS_FAILED: 'true',
+    // A __pycache__ beside the callback would become part of the next tarball.
+    PYTHONDONTWRITEBYTECODE: '1',
+    TUE_FLEET_EVENTS: '3',
+  };
+  const told: string[] = [];
+  const run = (show: 'progress' | 'lines'): Promise<Outcome> =>
+    host.attempt(command, {
+      variables,
+      show,
+      terminal: canPrompt() ? 'prompts' : 'none',
+      onMessage: (line) => told.push(line),
+    });
+  // ssh and Ansible may ask for a password or about a host key, so no progress display may cover the terminal.
+  const outcome = await (canPrompt()
+    ? reporter.lendTerminal(() => run('lines'))
+    : reporter.activity('Running Ansible', () => run('progress')));
+  return [outcome, told.map((line) => parseJson(line, fleetEvent, "Ansible's report", 'command'))];
+}
+
+/** `tue deploy fleet`: lets Ansible run our role on each host of an inventory. */
+export async function deployFleet(
+  request: FleetRequest,
+  host: Host,
+): Promise<Map<string, HostResult>> {
+  checkRequest(request, host);
+  const [outcome, events] = await withScratch((scratch) => play(request, scratch, host));
+  const batchFailed =
+    request.batches !== undefined &&
+    COMPLETE.includes(outcome.status) &&
+    events.some(({ event }) => event === 'failed' || event === 'unreachable');
+  const hosts = hostResults(
+    events,
+    batchFailed ? 'not tried: an earlier batch failed' : 'not finished: Ansible ended early',
+  );
+  if (hosts.size > 0 && (batchFailed || [...hosts.values()].every(({ skipped }) => !skipped)))
+    return hosts;
+  // After a wrong argument, the last words are those of its help.
+  const output = /^ansible-playbook: error: .*/m.exec(outcome.stderr)?.[0] ?? lastWords(outcome);
+  if (hosts.size === 0 && outcome.status === 0)
+    throw new TueError('file', `Ansible ran on no host of ${request.inventory}`, { output });
+  if (events.length <= 1)
+    throw new TueError(
+      'command',
+      `ansible-playbook ended with status ${outcome.status} before any host was done`,
+      {
+        output,
+      },
+    );
+  host.reporter.warn(`ansible-playbook ended early, with status ${outcome.status}: ${output}`);
+  return hosts;
+}

@@ -1,0 +1,57 @@
+import { failureOrRethrow, formatOrigin } from '../../base/error.js';
+import { openCatalog } from '../../environment/targets/catalogs.js';
+import { openEnvironment } from '../../environment/registry.js';
+import { variablesOf } from '../../environment/variables.js';
+import type { Host } from '../../host/process.js';
+import type { Shell } from '../shell/index.js';
+import { checkDistros, checkLinks, checkVenv } from './environment-checks.js';
+import { problem, type Finding } from './finding.js';
+import { checkHook, checkTools } from './machine-checks.js';
+
+export interface Check {
+  name: string;
+  findings: Finding[];
+}
+
+/** A check that cannot be made has found something too. */
+async function check(name: string, look: () => Promise<Finding[]> | Finding[]): Promise<Check> {
+  try {
+    return { name, findings: await look() };
+  } catch (error) {
+    const { message, context } = failureOrRethrow(error);
+    return {
+      name,
+      findings: [
+        problem(
+          context.origin ? `${formatOrigin(context.origin)}: ${message}` : message,
+          context.hint ?? 'Mend that file.',
+        ),
+      ],
+    };
+  }
+}
+
+export async function examine(
+  given: string | undefined,
+  shell: Shell,
+  hook: string,
+  host: Host,
+): Promise<Check[]> {
+  const checks = [
+    await check('tools', () => checkTools(host)),
+    await check('hook', () => checkHook(shell, hook)),
+  ];
+  const later: Check[] = [];
+  const own = await check('environment', async () => {
+    const environment = openEnvironment(given);
+    later.push(
+      await check('venv', () => checkVenv(environment, host)),
+      await check('links', () => checkLinks(environment)),
+    );
+    const variables = await variablesOf(environment, host);
+    later.push(await check('distros', () => checkDistros(environment, variables, shell)));
+    openCatalog(environment);
+    return [];
+  });
+  return [...checks, own, ...later];
+}

@@ -1,0 +1,65 @@
+import path from 'node:path';
+import { stringify } from 'yaml';
+import { TueError } from '../../../base/error.js';
+import { withoutSecrets } from '../../../base/secrets.js';
+import { isDirectory } from '../../../host/files.js';
+import { NAMES, type NamedType } from '../../../schema/entries.js';
+import { createFiles, type NewFiles } from './new-files.js';
+
+const EMPTY_RECIPE = `# Replace the last line with entries such as:
+#
+# - type: system
+#   name: cmake
+# - type: target
+#   name: another-target
+- type: empty
+`;
+
+export function recipeText(entries: readonly object[]): string {
+  // Quotes keep `1.10` and `no` text for the original too, which reads YAML 1.1.
+  return entries.length > 0 ? stringify(entries, { version: '1.1', lineWidth: 0 }) : EMPTY_RECIPE;
+}
+
+export function checkTargetsFolder(dir: string): void {
+  if (!isDirectory(dir))
+    throw new TueError('file', `there is no folder ${dir}`, {
+      hint: "Make one with 'tue targets new repository DIR'.",
+    });
+}
+
+/** A target that exists stays as it is, whatever files it has. */
+export function createTargets(
+  dir: string,
+  recipes: ReadonlyMap<string, string>,
+  dryRun: boolean,
+): NewFiles {
+  const files = new Map(
+    [...recipes].map(([name, text]) => [path.join(name, 'install.yaml'), text]),
+  );
+  return createFiles(dir, files, dryRun, (file) => path.dirname(file));
+}
+
+function checked(type: NamedType, name: string): string {
+  const result = NAMES[type].safeParse(name);
+  if (result.success) return result.data;
+  throw new TueError('usage', `${JSON.stringify(name)} ${result.error.issues[0]?.message}`);
+}
+
+export function newTarget(
+  dir: string,
+  name: string,
+  needs: readonly { type: NamedType; name: string }[],
+  dryRun: boolean,
+): NewFiles {
+  const target = checked('target', name);
+  const entries = needs.map(({ type, name }) => ({
+    type,
+    name: withoutSecrets(checked(type, name)),
+  }));
+  checkTargetsFolder(dir);
+  const result = createTargets(dir, new Map([[target, recipeText(entries)]]), dryRun);
+  if (result.kept.length === 0) return result;
+  throw new TueError('file', `${result.kept[0]} exists already`, {
+    hint: 'Edit that target, or choose another name.',
+  });
+}

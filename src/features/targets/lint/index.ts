@@ -1,0 +1,4 @@
+// What other features may use of this one.
+export { chooseRules, lint, type Finding } from './lint.js';
+export type { Subject } from './subject.js';
+export { takeSurvey, type Survey } from './survey.js';

@@ -1,0 +1,70 @@
+import path from 'node:path';
+import { failureOrRethrow, TueError } from '../../../../base/error.js';
+import { download } from '../../../../host/download.js';
+import type { Host } from '../../../../host/process.js';
+import { withScratch } from '../../../../host/scratch.js';
+import { extractKey } from '../../../../installers/apt/keys.js';
+import { urlOf } from '../../../../resolver/expand.js';
+import { checkoutOf } from '../../../../schema/entries.js';
+import { cloneLocation } from '../../../../vcs/url.js';
+import { Sources } from '../../../../vcs/sources.js';
+import type { Rule } from '../rule.js';
+import type { Survey } from '../survey.js';
+
+/** As an install would: a clone tells of commits, ranges and sub-dirs too, where a listing of refs cannot. */
+async function reach(
+  { entry, target }: Survey['branches'][number],
+  sources: Sources,
+  scratch: string,
+  host: Host,
+): Promise<void> {
+  if (entry.type === 'apt-key-source') {
+    const { 'key-url': url, 'key-fingerprint': fingerprint } = entry.source;
+    await extractKey(host, await download(host, url), fingerprint, false, url);
+  }
+  const wanted = checkoutOf(entry);
+  if (!wanted) return;
+  const { version, 'sub-dir': folder } = wanted;
+  const url = urlOf(wanted, target.dir, host.variables);
+  const place = path.join(
+    scratch,
+    'absent',
+    wanted.type,
+    'sha256' in wanted ? (wanted.sha256 ?? '') : '',
+    cloneLocation(url),
+  );
+  const preview = await sources.inParallel(
+    url,
+    place,
+    (source) => source.preview({ version, tryBranches: [] }, folder),
+    wanted,
+  );
+  if (!preview.hasFolder) throw new TueError('source', `${url} has no folder '${folder}'`);
+}
+
+export const ONLINE_RULES: readonly Rule[] = [
+  {
+    name: 'unreachable',
+    severity: 'error',
+    summary: 'With --online: a repository, version, sub-dir or key does not exist',
+    online: true,
+    check: ({ branches }, host) =>
+      withScratch(async (scratch) => {
+        const sources = new Sources(host, {
+          staging: scratch,
+          jobs: 16,
+          dryRun: true,
+          sparse: false,
+        });
+        const found = branches.map((branch) =>
+          reach(branch, sources, scratch, host).then(
+            () => [],
+            (error: unknown) => [
+              { origin: branch.entry.origin, message: failureOrRethrow(error).message },
+            ],
+          ),
+        );
+        return (await Promise.all(found)).flat();
+      }),
+  },
+];

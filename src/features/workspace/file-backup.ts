@@ -1,0 +1,70 @@
+import path from 'node:path';
+import { failureOrRethrow, TueError } from '../../base/error.js';
+import { isFile, listDirectory, moveDirectory } from '../../host/files.js';
+import { isInside } from '../../host/paths.js';
+import type { Host } from '../../host/process.js';
+import { withScratch } from '../../host/scratch.js';
+import type { Entry } from '../../schema/workspace-file.js';
+import type { Wanted } from '../../vcs/client.js';
+import { clientAt, clientFor } from '../../vcs/clients.js';
+import { refuseOccupied } from '../../vcs/common.js';
+import { followed, type WorkspaceFile } from './file-store.js';
+
+/** A submodule or a linked work tree, whose history lies elsewhere. */
+function isLinked(dir: string): boolean {
+  return isFile(path.join(dir, '.git'));
+}
+
+export function checkBackup(name: string, place: string, backup: string): void {
+  if (isInside(followed(backup) ?? backup, place)) {
+    throw new TueError('file', `the backup of '${name}' cannot lie in that folder itself`, {
+      hint: 'Give a --backup-dir outside it.',
+    });
+  }
+  if (isLinked(place) || listDirectory(path.join(place, '.git/worktrees')).length > 0) {
+    throw new TueError(
+      'source',
+      `'${name}' shares its repository with other work trees, which a move would break`,
+      {
+        hint: "See 'git worktree list' there. Remove or prune them, or move the folder and run 'git worktree repair' in it.",
+      },
+    );
+  }
+}
+
+/** The listed repositories in a folder are not part of it, so they return to their places. */
+function bringBackInner(host: Host, list: WorkspaceFile, outer: string, backup: string): void {
+  const inner = list.entries.filter(({ localName }) => localName.startsWith(`${outer}/`));
+  for (const entry of inner.sort((one, other) => one.localName.length - other.localName.length)) {
+    const kept = path.join(backup, path.relative(outer, entry.localName));
+    if (!clientAt(kept)) continue;
+    try {
+      if (isLinked(kept)) throw new TueError('source', 'its history may lie in the old repository');
+      const place = list.placeOf(entry);
+      refuseOccupied(place, entry.type);
+      moveDirectory(kept, place);
+    } catch (error) {
+      host.reporter.warn(
+        `'${entry.localName}' is now in ${kept}, with any work in it: ${failureOrRethrow(error).message}`,
+      );
+    }
+  }
+}
+
+/** The new one is fetched first, so that a wrong URL leaves the old one in its place. */
+export async function exchange(
+  host: Host,
+  list: WorkspaceFile,
+  entry: Entry,
+  wanted: Wanted,
+  backup: string,
+): Promise<void> {
+  const place = list.placeOf(entry);
+  await withScratch(async (scratch) => {
+    const fresh = path.join(scratch, 'new');
+    await clientFor(entry.type).checkout(host, fresh, wanted);
+    moveDirectory(place, backup);
+    moveDirectory(fresh, place);
+    bringBackInner(host, list, entry.localName, backup);
+  }, path.dirname(place));
+}

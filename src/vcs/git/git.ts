@@ -1,0 +1,122 @@
+import {
+  lastWords,
+  PLAIN_LOCALE,
+  type Host,
+  type Outcome,
+  type RunOptions,
+  type Variables,
+} from '../../host/process.js';
+import { TueError } from '../../base/error.js';
+import { shellQuote } from '../../base/text.js';
+import { withHttpStall, withHttpTimeout } from './watch.js';
+
+/** Set inside a git hook, these would point every command at the hook's repository. */
+const NO_OUTER_REPOSITORY: Variables = Object.fromEntries(
+  ['DIR', 'WORK_TREE', 'INDEX_FILE', 'OBJECT_DIRECTORY', 'COMMON_DIR', 'PREFIX', 'NAMESPACE'].map(
+    (name) => [`GIT_${name}`, undefined],
+  ),
+);
+
+/** Settings of the user's that would delete local tags, stash edits or enter submodules behind our back. */
+const FIXED_SETTINGS = [
+  'fetch.pruneTags=false',
+  'remote.origin.pruneTags=false',
+  'merge.autoStash=false',
+  'submodule.recurse=false',
+  'protocol.ext.allow=never',
+].flatMap((setting) => ['-c', setting]);
+
+/** No transport is allowed, which also holds for submodules and for the objects that a partial clone lacks. */
+const OFFLINE: Variables = { GIT_ALLOW_PROTOCOL: 'none', GIT_LFS_SKIP_SMUDGE: '1' };
+
+export const FETCH = [
+  '-c',
+  'gc.auto=0',
+  '-c',
+  'maintenance.auto=false',
+  'fetch',
+  '--quiet',
+  '--no-recurse-submodules',
+];
+
+function variablesFor(host: Host, { terminal }: RunOptions = {}): Variables {
+  return {
+    ...PLAIN_LOCALE,
+    ...NO_OUTER_REPOSITORY,
+    GIT_OPTIONAL_LOCKS: '0',
+    GIT_LITERAL_PATHSPECS: '1',
+    ...(terminal ? {} : { GIT_TERMINAL_PROMPT: '0', SSH_ASKPASS_REQUIRE: 'never' }),
+    ...(host.offline ? OFFLINE : {}),
+  };
+}
+
+/**
+ * What `list` gives in each folder, or undefined where git fails. One shell starts them all, in turn: for Node, to start
+ * a program costs as much as a quick git command itself.
+ */
+export async function listInEach(
+  host: Host,
+  dirs: readonly string[],
+  args: readonly string[],
+): Promise<(string[] | undefined)[]> {
+  const words = [...FIXED_SETTINGS, ...args].map(shellQuote).join(' ');
+  // No item is empty, so two NULs end a folder's output.
+  const script = `for dir do git -C "$dir" ${words}; printf '\\0\\0%s\\0' $?; done`;
+  const { stdout } = await host.attempt(['sh', '-c', script, 'sh', ...dirs], {
+    variables: variablesFor(host),
+  });
+  const parts = stdout.split(/\0\0(\d+)\0/);
+  return dirs.map((_, index) =>
+    parts[index * 2 + 1] === '0' ? parts[index * 2]?.split('\0').filter(Boolean) : undefined,
+  );
+}
+
+/** The git program, in one folder. */
+export class Git {
+  constructor(
+    readonly host: Host,
+    readonly dir: string,
+    /** A stand-in for the folder's `.git`, where the real one must stay as it is. */
+    readonly gitDir?: string,
+  ) {}
+
+  async attempt(args: readonly string[], given: RunOptions = {}): Promise<Outcome> {
+    const options = withHttpTimeout(given, this.host.variables);
+    const outcome = await this.host.attempt(['git', '-C', this.dir, ...FIXED_SETTINGS, ...args], {
+      ...options,
+      variables: {
+        ...variablesFor(this.host, options),
+        ...(this.gitDir ? { GIT_DIR: this.gitDir, GIT_WORK_TREE: this.dir } : {}),
+        ...options.variables,
+      },
+    });
+    return options.connection ? withHttpStall(outcome, this.host.variables) : outcome;
+  }
+
+  async run(args: readonly string[], options?: RunOptions): Promise<Outcome> {
+    const outcome = await this.attempt(args, options);
+    if (outcome.status === 0) return outcome;
+    throw new TueError('source', `git ${args[0]} failed in ${this.dir}`, {
+      output: lastWords(outcome),
+    });
+  }
+
+  async text(args: readonly string[]): Promise<string> {
+    return (await this.run(args)).stdout.trimEnd();
+  }
+
+  /** The output of a command that separates its items with NUL. */
+  async list(args: readonly string[]): Promise<string[]> {
+    return (await this.run(args)).stdout.split('\0').filter(Boolean);
+  }
+
+  async commitOf(revision: string): Promise<string | undefined> {
+    const { status, stdout } = await this.attempt([
+      'rev-parse',
+      '--quiet',
+      '--verify',
+      `${revision}^{commit}`,
+    ]);
+    return status === 0 ? stdout.trim() : undefined;
+  }
+}

@@ -1,0 +1,77 @@
+import path from 'node:path';
+import { LIMITS } from '../../base/limits.js';
+import { lines } from '../../base/text.js';
+import { isDirectory, isFile, listDirectory, lstat, readText } from '../../host/files.js';
+import type { Git } from './git.js';
+
+export interface Submodule {
+  path: string;
+  /** The commit that the outer repository records. */
+  commit: string;
+}
+
+/** One section of a `.gitmodules` file. */
+export interface Declaration {
+  name: string;
+  path: string;
+  url: string;
+  /** `update = none`: git fetches it only on request. */
+  isOptional: boolean;
+}
+
+/** Takes away the quotes, escapes and comment of a value in a git configuration. */
+function plainValue(text: string): string {
+  const [value = ''] = /^(?:"(?:\\.|[^"\\])*"|\\.|[^"#;\\])*/.exec(text) ?? [];
+  return value.trim().replace(/\\(.)|"/g, '$1');
+}
+
+export function parseGitmodules(text: string): Declaration[] {
+  const declared: Declaration[] = [];
+  let current: Declaration | undefined;
+  for (const line of lines(text)) {
+    if (line.trimStart().startsWith('[')) {
+      const [, name] = /^\s*\[submodule\s+(".*")\]/i.exec(line) ?? [];
+      current =
+        name === undefined
+          ? undefined
+          : { name: plainValue(name), path: '', url: '', isOptional: false };
+      if (current) declared.push(current);
+    }
+    const [, key = '', value = ''] = /^(?:\s*\[.*?\])?\s*(\w+)\s*=(.*)/.exec(line) ?? [];
+    if (!current) continue;
+    if (key.toLowerCase() === 'path') current.path = plainValue(value).replace(/\/+$/, '');
+    if (key.toLowerCase() === 'url') current.url = plainValue(value);
+    if (key.toLowerCase() === 'update') current.isOptional = plainValue(value) === 'none';
+  }
+  const staysInside = (name: string): boolean =>
+    name.split('/').every((part) => !['', '.', '..'].includes(part));
+  return declared.filter((one) => staysInside(one.path) && staysInside(one.name));
+}
+
+/** Starts no process, so it also serves a copy of a work tree and a machine without git. */
+export function declaredSubmodules(dir: string): Declaration[] {
+  const file = path.join(dir, '.gitmodules');
+  return isFile(file) ? parseGitmodules(readText(file, LIMITS.recipeBytes) ?? '') : [];
+}
+
+/** Those in the index. */
+export async function submodulesOf(git: Git): Promise<Submodule[]> {
+  return (await git.list(['ls-files', '--stage', '-z'])).flatMap((line) => {
+    const [, commit, file] = /^160000 (\w+) 0\t(.*)$/s.exec(line) ?? [];
+    return commit && file ? [{ commit, path: file }] : [];
+  });
+}
+
+/** The submodules whose folder is still empty, at any depth. Their paths start from `dir`. */
+export function unfetchedSubmodules(dir: string): Declaration[] {
+  return declaredSubmodules(dir).flatMap((submodule) => {
+    const folder = path.join(dir, submodule.path);
+    if (!isDirectory(folder)) return [];
+    if (listDirectory(folder).length === 0) return [submodule];
+    if (lstat(folder)?.isSymbolicLink()) return [];
+    return unfetchedSubmodules(folder).map((inner) => ({
+      ...inner,
+      path: `${submodule.path}/${inner.path}`,
+    }));
+  });
+}

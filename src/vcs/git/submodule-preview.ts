@@ -1,0 +1,94 @@
+import path from 'node:path';
+import { isFile, makeDirectory, remove } from '../../host/files.js';
+import { isInside } from '../../host/paths.js';
+import { gitDirOf, isClone } from './clone-state.js';
+import { Git } from './git.js';
+import { parseGitmodules, unfetchedSubmodules, type Submodule } from './gitmodules.js';
+import type { Move } from './move.js';
+import { neededSubmoduleError } from './news.js';
+import { fetchVersion } from './remote.js';
+import { bringSubmodules, submoduleUrl } from './submodules.js';
+import { overNetwork } from '../transport.js';
+
+/**
+ * Writes the files that a submodule will have once the clone is at `outerCommit` to a folder of our own. The clone
+ * stays as it is. Returns whether that worked.
+ */
+async function previewSubmodule(
+  git: Git,
+  outerCommit: string,
+  submodule: Submodule,
+  to: string,
+): Promise<boolean> {
+  const { host } = git;
+  const { stdout } = await git.attempt(['cat-file', 'blob', `${outerCommit}:.gitmodules`]);
+  const declared = parseGitmodules(stdout).find((one) => one.path === submodule.path);
+  if (!declared || declared.isOptional) return false;
+  const url = await submoduleUrl(git, declared);
+  const present = path.join(git.dir, submodule.path);
+  const borrowed = isFile(path.join(present, '.git'))
+    ? ['--reference-if-able', gitDirOf(present)]
+    : [];
+  makeDirectory(path.dirname(to));
+  // The URL is upstream's text, so git must limit its protocols as for any submodule.
+  const options = { variables: { GIT_PROTOCOL_FROM_USER: '0' } };
+  const cloned = await overNetwork(host, url, options, (all) => {
+    remove(to);
+    return new Git(host, path.dirname(to)).attempt(
+      ['clone', '--quiet', '--no-checkout', ...borrowed, '--', url, to],
+      all,
+    );
+  });
+  if (cloned.status !== 0) return false;
+  const inner = new Git(host, to);
+  if (!(await inner.commitOf(submodule.commit)))
+    await fetchVersion(inner, url, submodule.commit, options);
+  const checkout = ['checkout', '--quiet', '--force', '--detach', submodule.commit, '--'];
+  if ((await inner.attempt(checkout, { variables: { GIT_LFS_SKIP_SMUDGE: '1' } })).status !== 0)
+    return false;
+  await bringSubmodules(inner);
+  return true;
+}
+
+/** The files that the submodules of one clone will have after a move. Each is fetched once, into `scratch`. */
+export class SubmodulePreviews {
+  /** By path and commit; undefined for a submodule that cannot be read. */
+  private readonly folders = new Map<string, string | undefined>();
+
+  constructor(
+    /** The clone's place, for messages. */
+    private readonly place: string,
+    private readonly scratch: string,
+  ) {}
+
+  /** A submodule that cannot be read keeps the files that it has, if any. */
+  async filesOf(git: Git, outerCommit: string, submodule: Submodule): Promise<string | undefined> {
+    const key = `${submodule.path}\0${submodule.commit}`;
+    if (!this.folders.has(key)) {
+      const dir = path.join(this.scratch, `${this.folders.size}`);
+      const isThere = await previewSubmodule(git, outerCommit, submodule, dir);
+      this.folders.set(key, isThere ? dir : undefined);
+    }
+    const present = path.join(git.dir, submodule.path);
+    return this.folders.get(key) ?? (isClone(present) ? present : undefined);
+  }
+
+  /**
+   * Where to read a folder that lies in a submodule which the move changes. For a submodule without files this throws a
+   * fault of the network, so that the checkout tries again, as for any source that cannot be fetched early.
+   */
+  async folderAt(git: Git, move: Move, folder: string): Promise<string | undefined> {
+    const arriving = move.arriving?.find((submodule) => isInside(folder, submodule.path));
+    if (arriving && move.to) {
+      const files = await this.filesOf(git, move.to.commit, arriving);
+      if (files === undefined) throw neededSubmoduleError('network', this.place, arriving);
+      return path.join(files, path.relative(arriving.path, folder));
+    }
+    const unfetched = unfetchedSubmodules(git.dir).find((submodule) =>
+      isInside(folder, submodule.path),
+    );
+    if (unfetched && !move.changed.has(unfetched.path))
+      throw neededSubmoduleError('network', this.place, unfetched);
+    return undefined;
+  }
+}
