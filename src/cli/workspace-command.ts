@@ -25,7 +25,7 @@ export abstract class ChoreCommand extends TueCommand {
     dryRun: boolean,
   ): Promise<number> {
     this.begin({ changing: !dryRun });
-    const clones = checkouts.filter(({ client }) => client.type === 'git');
+    const clones = checkouts.filter(({ source }) => source.type === 'git');
     refuseSudoOnUserFolders(clones.map(({ dir }) => dir));
     const { values, errors } = await inEach(clones, async ({ dir, name }) => {
       const outcome = await chore(new Git(this.host, dir), dryRun);

@@ -16,7 +16,7 @@ import {
 import { withClonesLock } from '../host/lock.js';
 import { isInside, shortPath, stateDir } from '../host/paths.js';
 import type { Host } from '../host/process.js';
-import { checkoutsUnder, clientAt, localWorkAt } from '../vcs/clients.js';
+import { checkoutsUnder, sourceAt, localWorkAt } from '../vcs/source-types.js';
 import { linksInto } from '../installers/link.js';
 import { tueDir, venvOf, type Environment } from './environment.js';
 import { defaultName, otherEnvironments, setDefault, unregister } from './registry.js';
@@ -29,7 +29,7 @@ function holdsMore(environment: Environment): boolean {
   const { dir } = environment;
   const others = otherEnvironments(environment).map((other) => other.dir);
   return (
-    clientAt(dir) !== undefined ||
+    sourceAt(dir) !== undefined ||
     [homedir(), tueDir(), ...others].some((place) =>
       isInside(realPath(place) ?? place, realPath(dir) ?? dir),
     )

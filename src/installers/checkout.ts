@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { isDirectory, isFile, nearestExisting, remove, writeAtomically } from '../host/files.js';
 import { isInside, shortPath } from '../host/paths.js';
-import { clientAt } from '../vcs/clients.js';
+import { sourceAt } from '../vcs/source-types.js';
 import { isClone } from '../vcs/git/clone-state.js';
 import { Git } from '../vcs/git/git.js';
 import { unfetchedSubmodules } from '../vcs/git/gitmodules.js';
@@ -29,15 +29,15 @@ async function checkOut(
   const { reporter } = context.host;
   await context.provide(...programsFor(repository));
   if (/^(ssh:\/\/|[^/]*@[^/]*:)/.test(repository.url)) await context.provide('ssh');
-  const { source, wish } = environment.sourceOf(repository);
-  if (!clientAt(name)) context.onIntent?.([{ verb: 'cloned', kind: 'checkout', name }]);
+  const { fetcher, request } = environment.fetcherOf(repository);
+  if (!sourceAt(name)) context.onIntent?.([{ verb: 'cloned', kind: 'checkout', name }]);
   const {
     change,
     formerUrl,
     obstacles,
     notes,
     unread = [],
-  } = await source.checkout(wish, repository.subDir, {
+  } = await fetcher.checkout(request, repository.subDir, {
     afterScript: context.scripts.size > 0,
   });
   const shown = shortPath(name, environment.dir);
@@ -57,7 +57,7 @@ async function checkOut(
   if (work.length > 0)
     reporter.info(`${shown} has moved, and still has its ${work.join(', ')}`, visit.target);
 
-  cacheVersion(path.join(environment.versionCacheDir, name), (wish.held ?? wish).version);
+  cacheVersion(path.join(environment.versionCacheDir, name), (request.held ?? request).version);
 }
 
 export const checkout: Installer<'checkout'> = {

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { exists, remove } from '../host/files.js';
 import { shortPath } from '../host/paths.js';
-import { clientAt, localWorkAt } from '../vcs/clients.js';
+import { sourceAt, localWorkAt } from '../vcs/source-types.js';
 import type { Installer, StepFor } from './installer.js';
 import { linksInto, pointsInto } from './link.js';
 import type { RunContext } from './run-context.js';
@@ -41,7 +41,7 @@ async function removeSource(step: Step, context: RunContext): Promise<void> {
   const isUsed =
     environment.isRequired(clone) ||
     linksInto(clone, [environment.workspaceDir, ...environment.otherWorkspaces]).length > 0;
-  if (clientAt(clone) && !isUsed) {
+  if (sourceAt(clone) && !isUsed) {
     const work = await localWorkAt(host, clone);
     if (work.length > 0)
       host.reporter.warn(

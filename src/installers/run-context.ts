@@ -3,8 +3,8 @@ import { Privileges } from '../host/privileges.js';
 import type { Host } from '../host/process.js';
 import { SystemFiles } from '../host/system-files.js';
 import type { Repository, InstallKind } from '../resolver/step.js';
-import type { Wish } from '../vcs/git/move.js';
-import type { AnySource } from '../vcs/sources.js';
+import type { Fetcher } from '../vcs/source.js';
+import type { VersionRequest } from '../vcs/version-request.js';
 import { Apt } from './apt/apt.js';
 import { Requirements } from './requirements.js';
 
@@ -24,7 +24,7 @@ export interface RunEnvironment {
   otherWorkspaces: readonly string[];
   versionCacheDir: string;
   rosVersion?: string;
-  sourceOf(repository: Repository): { source: AnySource; wish: Wish };
+  fetcherOf(repository: Repository): { fetcher: Fetcher; request: VersionRequest };
   /** Whether a target, in this run or a recorded one, asks for the clone at that path. */
   isRequired(clone: string): boolean;
 }

@@ -7,7 +7,7 @@ import { ARCHIVE_DISTRO } from '../ros/distros.js';
 import type { Entry, RosSource } from '../schema/entries.js';
 import { missingRosSetting, rosDistroOf } from '../schema/recipe.js';
 import { cloneLocation, isLocalPath, preferredUrl } from '../vcs/url.js';
-import type { Method } from '../vcs/sources.js';
+import type { SourceSpec } from '../vcs/source.js';
 import type { ResolveContext } from './context.js';
 import type { RecipeStep, Repository } from './step.js';
 
@@ -26,7 +26,7 @@ export function dependOn(name: string, now: boolean, { catalog }: ResolveContext
 }
 
 export function urlOf(
-  { type, url }: Method & { url: string },
+  { type, url }: SourceSpec,
   dir: string,
   variables: ResolveContext['variables'],
 ): string {
@@ -38,7 +38,7 @@ export function urlOf(
 }
 
 function repositoryOf(
-  source: Method & { url: string; path?: string; version?: string },
+  source: SourceSpec & { path?: string; version?: string },
   { dir }: Asker,
   context: ResolveContext,
 ): Repository {

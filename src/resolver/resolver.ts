@@ -6,9 +6,9 @@ import { isDirectory, readBytes } from '../host/files.js';
 import { unlessFailing } from '../host/memo.js';
 import { parseManifest } from '../ros/manifest.js';
 import type { StoredRequirement } from '../schema/state.js';
-import { holdAt, type Wish } from '../vcs/git/move.js';
-import type { Preview } from '../vcs/git/source.js';
-import type { Sources } from '../vcs/sources.js';
+import { holdAt, type VersionRequest } from '../vcs/version-request.js';
+import type { Preview } from '../vcs/source.js';
+import type { Fetchers } from '../vcs/fetchers.js';
 import { boundedPackages, unmetBound, type BoundedGraph } from './bounds.js';
 import type { ResolveContext } from './context.js';
 import { manifestSteps } from './manifest-steps.js';
@@ -45,7 +45,7 @@ export class Resolver implements Graph {
   constructor(
     readonly context: ResolveContext,
     /** Absent on a machine without git, where every source stays unseen. */
-    private readonly sources: Sources | undefined,
+    private readonly sources: Fetchers | undefined,
     private readonly recorded: Readonly<Record<string, readonly StoredRequirement[]>> = {},
   ) {}
 
@@ -64,7 +64,7 @@ export class Resolver implements Graph {
   }
 
   /** The settled version for what was planned; its own for what a script asks later. */
-  wishOf(repository: Repository): Wish {
+  requestOf(repository: Repository): VersionRequest {
     const pin = this.pins.get(repository.path);
     const version = this.planned.has(repository)
       ? pin?.version
@@ -147,7 +147,7 @@ export class Resolver implements Graph {
   }
 
   private versionKey(repository: Repository): string {
-    const { version, formerVersion } = this.wishOf(repository);
+    const { version, formerVersion } = this.requestOf(repository);
     return version ?? `after ${formerVersion}`;
   }
 
@@ -156,10 +156,9 @@ export class Resolver implements Graph {
     file?: typeof MANIFEST,
   ): Promise<SourceSurvey | undefined> {
     if (!this.sources?.canSee(repository)) return undefined;
-    const { url, path: place, subDir } = repository;
-    const [wish, version] = [this.wishOf(repository), this.versionKey(repository)];
+    const [request, version] = [this.requestOf(repository), this.versionKey(repository)];
     const survey = await this.sources
-      .inParallel(url, place, (source) => source.preview(wish, subDir, file), repository)
+      .inParallel(repository, (fetcher) => fetcher.preview(request, repository.subDir, file))
       .then(
         (preview) => ({ preview }),
         (error: unknown) => ({ failure: failureOrRethrow(error) }),

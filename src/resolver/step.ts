@@ -1,11 +1,11 @@
 import type { Origin, TueError } from '../base/error.js';
 import type { VersionBound } from '../base/version-bound.js';
 import type { KeySource } from '../schema/entries.js';
-import type { Method } from '../vcs/sources.js';
+import type { SourceSpec } from '../vcs/source.js';
 
 export type PackageKind = 'system' | 'pip' | 'ppa' | 'snap' | 'gem';
 
-export interface Repository extends Method {
+export interface Repository extends SourceSpec {
   url: string;
   path: string;
   version?: string;

@@ -1,37 +1,34 @@
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { parseXml, XmlElement } from '@rgrove/parse-xml';
+import type { XmlElement } from '@rgrove/parse-xml';
 import { TueError } from '../base/error.js';
-import { readText, writeAtomically } from '../host/files.js';
+import { exists, readText, writeAtomically } from '../host/files.js';
 import type { Host, RunOptions } from '../host/process.js';
-import type { Status, Version } from './client.js';
-import {
-  asObstacles,
-  diffWith,
-  exportWith,
-  inOneStep,
-  isReachable,
-  noSuchVersion,
-  obstaclesIn,
-  Tool,
-  workIn,
-  type Extract,
-  type Operations,
-} from './common.js';
+import { SSH } from './program.js';
+import { diffWith, exportWith, noSuchVersion } from './shared/extract.js';
+import { mergeObstacles, networkObstacles } from './shared/obstacles.js';
+import { createInOneStep } from './shared/placement.js';
+import { Tool } from './shared/tool.js';
+import { isReachable } from './shared/transport.js';
+import { TrialFetcher } from './shared/trial-fetcher.js';
+import { workIn } from './shared/work.js';
+import type { FileChange, LogEntry, Source, Status, SourceSpec, Version } from './source.js';
 import { isLocalPath } from './url.js';
+import type { VersionRequest } from './version-request.js';
 
-const svn = new Tool(['svn', '--non-interactive']);
+const svn = new Tool(
+  { name: 'svn', packages: ['subversion'] },
+  { flags: ['--non-interactive'], pollsSockets: true },
+);
 
-/** A working copy has no history, so a log or an export asks the server. */
-function serverOf(dir: string): RunOptions {
-  return { connection: svn.connectionTo(`the server of ${dir}`) };
-}
-
-/** A working copy has no history, so the newest of it is kept here at each update. */
+/** A working copy has no history, so each update saves the newest log entries here. */
 const LOG_FILE = '.svn/tue-log.xml';
 const LOG_LENGTH = 200;
 
-const CODES: Record<string, string> = {
+/** Subversion's codes for a revision or a path that does not exist. */
+const NOT_FOUND = /\b(E160006|W170000)\b/;
+
+const GIT_CODES: Record<string, string> = {
   added: 'A',
   conflicted: 'U',
   deleted: 'D',
@@ -40,6 +37,7 @@ const CODES: Record<string, string> = {
   ignored: '!',
 };
 
+/** What `svn info` says of a working copy or a URL. */
 interface Info {
   url: string;
   root: string;
@@ -47,33 +45,36 @@ interface Info {
   revision: string;
 }
 
-function all(element: XmlElement | undefined, name: string): XmlElement[] {
-  return (element?.children ?? []).flatMap((child) =>
-    child instanceof XmlElement ? (child.name === name ? [child] : all(child, name)) : [],
+/** The outermost elements with a name, at any depth. */
+function descendants(element: XmlElement | undefined, name: string): XmlElement[] {
+  const children = (element?.children ?? []).filter(
+    (child): child is XmlElement => child.type === 'element',
   );
+  return children.flatMap((child) => (child.name === name ? [child] : descendants(child, name)));
 }
 
 function textOf(element: XmlElement | undefined, name: string): string {
-  return all(element, name)[0]?.text ?? '';
+  return descendants(element, name)[0]?.text ?? '';
 }
 
-function elements(xml: string, name: string): XmlElement[] {
-  return all(parseXml(xml).root ?? undefined, name);
+/** The parser is loaded only for a workspace that uses Subversion. */
+async function elementsIn(xml: string, name: string): Promise<XmlElement[]> {
+  const { parseXml } = await import('@rgrove/parse-xml');
+  return descendants(parseXml(xml).root ?? undefined, name);
 }
 
-function infoFrom(xml: string): Info {
-  const [entry] = elements(xml, 'entry');
-  const revision = entry?.attributes.revision ?? '';
+async function parseInfo(xml: string): Promise<Info> {
+  const [entry] = await elementsIn(xml, 'entry');
   return {
     url: textOf(entry, 'url'),
     root: textOf(entry, 'root'),
     uuid: textOf(entry, 'uuid'),
-    revision,
+    revision: entry?.attributes.revision ?? '',
   };
 }
 
-async function infoOf(host: Host, dir: string): Promise<Info> {
-  return infoFrom(await svn.text(host, dir, ['info', '--xml']));
+async function localInfo(host: Host, dir: string): Promise<Info> {
+  return parseInfo(await svn.text(host, dir, ['info', '--xml']));
 }
 
 /** wstool's files write a revision as `-r12`. */
@@ -81,7 +82,7 @@ function revisionOf(name = 'HEAD'): string {
   return name.replace(/^-?r(?=\d)/, '');
 }
 
-async function lookUp(host: Host, location: string, name?: string): Promise<Info> {
+async function remoteInfo(host: Host, location: string, name?: string): Promise<Info> {
   const url = isLocalPath(location) ? pathToFileURL(location).href : location;
   const revision = revisionOf(name);
   if (!/^(\d+|HEAD|\{[^{}@/]+\})$/i.test(revision)) {
@@ -90,161 +91,173 @@ async function lookUp(host: Host, location: string, name?: string): Promise<Info
     });
   }
   try {
-    return infoFrom(
-      await svn.contact(host, '/', url, ['info', '--xml', '--', `${url}@${revision}`]),
-    );
+    const xml = await svn.contact(host, '/', url, ['info', '--xml', '--', `${url}@${revision}`]);
+    return await parseInfo(xml);
   } catch (error) {
-    const isAbsent =
-      error instanceof TueError && /\b(E160006|W170000)\b/.test(error.context.output ?? '');
+    const isAbsent = error instanceof TueError && NOT_FOUND.test(error.context.output ?? '');
     throw isAbsent ? noSuchVersion(url, revision) : error;
   }
 }
 
-function pegged({ url, revision }: Info): string {
+function peggedUrl({ url, revision }: Info): string {
   return `${url}@${revision}`;
 }
 
+/** The options for a log or an export, which ask the server. */
+function askingServer(dir: string): RunOptions {
+  return { connection: svn.connectionTo(`the server of ${dir}`) };
+}
+
 /** Externals may lie on any server. */
-function externals({ offline }: Host): string[] {
+function externalsFlags({ offline }: Host): string[] {
   return offline ? ['--ignore-externals'] : [];
 }
 
-async function keepLog(host: Host, dir: string, at: Info): Promise<void> {
-  const log = await svn.attempt(
-    host,
-    dir,
-    ['log', '--xml', `--limit=${LOG_LENGTH}`, '--', pegged(at)],
-    serverOf(dir),
-  );
-  if (log.status === 0) writeAtomically(path.join(dir, LOG_FILE), log.bytes);
+async function saveLog(host: Host, dir: string, at: Info): Promise<void> {
+  const args = ['log', '--xml', `--limit=${LOG_LENGTH}`, '--', peggedUrl(at)];
+  const outcome = await svn.attempt(host, dir, args, askingServer(dir));
+  if (outcome.status === 0) writeAtomically(path.join(dir, LOG_FILE), outcome.bytes);
 }
 
-async function list(host: Host, dir: string, ...flags: string[]): Promise<Status['changes']> {
-  return elements(await svn.text(host, dir, ['status', '--xml', ...flags]), 'entry').flatMap(
-    (entry) => {
-      const {
-        item = '',
-        props,
-        'tree-conflicted': clash,
-      } = all(entry, 'wc-status')[0]?.attributes ?? {};
-      const isSame = ['normal', 'external', 'none'].includes(item) && props !== 'modified';
-      const code =
-        clash || props === 'conflicted' ? 'U' : isSame ? undefined : (CODES[item] ?? 'M');
-      return code === undefined ? [] : [{ code, path: entry.attributes.path ?? '' }];
-    },
-  );
+/** Undefined for an entry of `svn status` that has not changed. */
+function changeOf(entry: XmlElement): FileChange | undefined {
+  const attributes = descendants(entry, 'wc-status')[0]?.attributes ?? {};
+  const { item = '', props } = attributes;
+  const file = entry.attributes.path ?? '';
+  if (attributes['tree-conflicted'] || props === 'conflicted') return { code: 'U', path: file };
+  const isUnchanged = ['normal', 'external', 'none'].includes(item) && props !== 'modified';
+  return isUnchanged ? undefined : { code: GIT_CODES[item] ?? 'M', path: file };
+}
+
+async function changesIn(host: Host, dir: string, ...flags: string[]): Promise<FileChange[]> {
+  const xml = await svn.text(host, dir, ['status', '--xml', ...flags]);
+  const entries = await elementsIn(xml, 'entry');
+  return entries.map(changeOf).filter((change) => change !== undefined);
 }
 
 async function version(host: Host, dir: string): Promise<Version> {
-  const { url, revision } = await infoOf(host, dir);
+  const { url, revision } = await localInfo(host, dir);
   return { url, revision };
 }
 
+async function isAt(host: Host, dir: string, name: string): Promise<boolean> {
+  // Only the server knows where HEAD or a date is.
+  if (/^(HEAD|\{.*\})$/i.test(name)) return true;
+  const { revision } = await localInfo(host, dir);
+  return revisionOf(name) === revision;
+}
+
 async function status(host: Host, dir: string): Promise<Status> {
-  const [where, changes] = await Promise.all([version(host, dir), list(host, dir)]);
-  return { ...where, changes };
+  const [current, changes] = await Promise.all([version(host, dir), changesIn(host, dir)]);
+  return { ...current, changes };
 }
 
-async function exportTo(host: Host, dir: string, from: string, to: string): Promise<void> {
-  const base = from === '.' ? ['--revision=BASE'] : [];
-  await svn.text(
-    host,
-    dir,
-    ['export', '--quiet', '--ignore-externals', ...base, '--', from, `${to}@`],
-    serverOf(dir),
-  );
+/** Without `remote`, this writes the working copy's own revision, unedited. */
+async function exportTo(host: Host, dir: string, to: string, remote?: Info): Promise<void> {
+  const from = remote ? ['--', peggedUrl(remote)] : ['--revision=BASE', '--', '.'];
+  const args = ['export', '--quiet', '--ignore-externals', ...from, `${to}@`];
+  await svn.text(host, dir, args, askingServer(dir));
 }
 
-const extract: Extract = async (host, dir, to, name) => {
-  const { url, revision } = await infoOf(host, dir);
-  if (name === undefined || revisionOf(name) === revision) return exportTo(host, dir, '.', to);
-  if (url.startsWith('file:'))
-    return exportTo(host, dir, pegged(await lookUp(host, url, name)), to);
+async function extract(host: Host, dir: string, to: string, name?: string): Promise<void> {
+  const { url, revision } = await localInfo(host, dir);
+  if (name === undefined || revisionOf(name) === revision) return exportTo(host, dir, to);
+  if (url.startsWith('file:')) return exportTo(host, dir, to, await remoteInfo(host, url, name));
   throw new TueError('source', `${dir} holds only revision ${revision}`, {
     hint: `Update it to ${name} first.`,
   });
-};
-
-async function update(host: Host, dir: string, url: string, name?: string): Promise<string[]> {
-  const here = await infoOf(host, dir);
-  const isThere = here.url === url && (name === undefined || revisionOf(name) === here.revision);
-  if (isThere && !isReachable(host, url)) return [];
-  const there = await lookUp(host, url, name);
-  if (there.uuid !== here.uuid) return [`${url} is another repository than ${here.url}`];
-  if (pegged(there) === pegged(here)) return [];
-  if ((await list(host, dir, '--no-ignore')).length > 0) {
-    const obstacles = await obstaclesIn(dir, '.svn', {
-      current: (to) => exportTo(host, dir, '.', to),
-      next: (to) => exportTo(host, dir, pegged(there), to),
-    });
-    if (obstacles.length > 0) return obstacles;
-  }
-  if (there.root !== here.root)
-    await svn.contact(host, dir, url, [
-      'relocate',
-      '--ignore-externals',
-      '--',
-      here.root,
-      there.root,
-    ]);
-  const flags = ['--quiet', '--ignore-ancestry', '--accept=postpone', ...externals(host)];
-  await svn.contact(host, dir, url, ['switch', ...flags, '--', pegged(there), '.']);
-  await keepLog(host, dir, there);
-  return (await list(host, dir)).flatMap(({ code, path: file }) =>
-    code === 'U' ? [`${file} has a conflict`] : [],
-  );
 }
 
-export const operations: Operations = {
-  checkout: (host, dir, { url, version: name }) =>
-    inOneStep(dir, 'svn', async (fresh) => {
-      const there = await lookUp(host, url, name);
-      const args = [
-        'checkout',
-        '--quiet',
-        ...externals(host),
-        '--',
-        pegged(there),
-        path.basename(fresh),
-      ];
-      await svn.contact(host, path.dirname(fresh), url, args);
-      await keepLog(host, fresh, there);
-    }),
+function create(
+  host: Host,
+  dir: string,
+  { url }: SourceSpec,
+  request: VersionRequest = {},
+): Promise<void> {
+  return createInOneStep(dir, 'svn', async (fresh) => {
+    const there = await remoteInfo(host, url, request.version);
+    const flags = ['--quiet', ...externalsFlags(host)];
+    const args = ['checkout', ...flags, '--', peggedUrl(there), path.basename(fresh)];
+    await svn.contact(host, path.dirname(fresh), url, args);
+    await saveLog(host, fresh, there);
+  });
+}
 
-  update: (host, dir, wanted) => update(host, dir, wanted.url, wanted.version).catch(asObstacles),
+async function localChangesAgainst(host: Host, dir: string, there: Info): Promise<string[]> {
+  const changedOrIgnored = await changesIn(host, dir, '--no-ignore');
+  if (changedOrIgnored.length === 0) return [];
+  return mergeObstacles(dir, '.svn', {
+    current: (to) => exportTo(host, dir, to),
+    next: (to) => exportTo(host, dir, to, there),
+  });
+}
+
+async function switchTo(host: Host, dir: string, url: string, name?: string): Promise<string[]> {
+  const here = await localInfo(host, dir);
+  const isAtRevision = name === undefined || revisionOf(name) === here.revision;
+  if (here.url === url && isAtRevision && !isReachable(host, url)) return [];
+  const there = await remoteInfo(host, url, name);
+  if (there.uuid !== here.uuid) return [`${url} is another repository than ${here.url}`];
+  if (peggedUrl(there) === peggedUrl(here)) return [];
+  const obstacles = await localChangesAgainst(host, dir, there);
+  if (obstacles.length > 0) return obstacles;
+
+  if (there.root !== here.root) {
+    const relocate = ['relocate', '--ignore-externals', '--', here.root, there.root];
+    await svn.contact(host, dir, url, relocate);
+  }
+  const flags = ['--quiet', '--ignore-ancestry', '--accept=postpone', ...externalsFlags(host)];
+  await svn.contact(host, dir, url, ['switch', ...flags, '--', peggedUrl(there), '.']);
+  await saveLog(host, dir, there);
+  const conflicts = (await changesIn(host, dir)).filter(({ code }) => code === 'U');
+  return conflicts.map((conflict) => `${conflict.path} has a conflict`);
+}
+
+function revisionNumber(entry: XmlElement | undefined): number {
+  return Number(entry?.attributes.revision ?? 0);
+}
+
+async function log(host: Host, dir: string, most: number): Promise<LogEntry[]> {
+  const { url, revision } = await localInfo(host, dir);
+  const askLog = ['log', '--xml', `--limit=${Math.max(most, 1)}`];
+  const xml = url.startsWith('file:')
+    ? await svn.text(host, dir, askLog, askingServer(dir))
+    : (readText(path.join(dir, LOG_FILE)) ?? '<log/>');
+  const entries = await elementsIn(xml, 'logentry');
+  const known = entries.filter((entry) => revisionNumber(entry) <= Number(revision));
+  // After the user's own `svn update`, the last commit is newer than the saved log.
+  const last = await elementsIn(await svn.text(host, dir, ['info', '--xml']), 'commit');
+  const newer = last.filter((entry) => revisionNumber(entry) > revisionNumber(known[0]));
+  return [...newer, ...known].slice(0, most).map((entry) => ({
+    revision: entry.attributes.revision ?? '',
+    time: textOf(entry, 'date'),
+    author: textOf(entry, 'author'),
+    subject: textOf(entry, 'msg').split('\n')[0] ?? '',
+  }));
+}
+
+async function localWork(host: Host, dir: string): Promise<string[]> {
+  const found = await changesIn(host, dir, '--no-ignore');
+  const changes = found.filter(({ code }) => code !== '!');
+  const ignored = found.filter(({ code }) => code === '!').map((file) => file.path);
+  return workIn({ changes }, ignored);
+}
+
+export const svnSource: Source<'svn'> = {
+  type: 'svn',
+  program: svn.program,
+  helpersFor: (url) => (url.startsWith('svn+ssh:') ? [SSH] : []),
+  hasBranchInUrl: true,
+  detect: (dir) => exists(path.join(dir, '.svn/wc.db')),
+  create,
+  update: (host, dir, { url }, request) =>
+    switchTo(host, dir, url, request?.version).catch(networkObstacles),
+  fetcher: (host, options) => new TrialFetcher(svnSource, host, options),
   version,
-
-  // Only the server knows where HEAD or a date is.
-  isAt: async (host, dir, name) =>
-    /^(HEAD|\{.*\})$/i.test(name) || revisionOf(name) === (await infoOf(host, dir)).revision,
-
+  isAt,
   status,
   diff: diffWith(extract, status),
-
-  async log(host, dir, most) {
-    const { url, revision } = await infoOf(host, dir);
-    const xml = url.startsWith('file:')
-      ? await svn.text(host, dir, ['log', '--xml', `--limit=${Math.max(most, 1)}`], serverOf(dir))
-      : (readText(path.join(dir, LOG_FILE)) ?? '<log/>');
-    const kept = elements(xml, 'logentry').filter(
-      (entry) => Number(entry.attributes.revision) <= Number(revision),
-    );
-    const last = elements(await svn.text(host, dir, ['info', '--xml']), 'commit').filter(
-      (entry) => Number(entry.attributes.revision) > Number(kept[0]?.attributes.revision ?? 0),
-    );
-    return [...last, ...kept].slice(0, most).map((entry) => ({
-      revision: entry.attributes.revision ?? '',
-      time: textOf(entry, 'date'),
-      author: textOf(entry, 'author'),
-      subject: textOf(entry, 'msg').split('\n')[0] ?? '',
-    }));
-  },
-
+  log,
   export: exportWith(extract),
-
-  async localWork(host, dir) {
-    const found = await list(host, dir, '--no-ignore');
-    const ignored = found.filter(({ code }) => code === '!').map((one) => one.path);
-    return workIn({ changes: found.filter(({ code }) => code !== '!') }, ignored);
-  },
+  localWork,
 };

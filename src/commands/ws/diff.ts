@@ -4,7 +4,7 @@ import { jsonFlag, wordsOf } from '../../cli/flags.js';
 import { repositoryArgument, workspaceFlags } from '../../cli/workspace-flags.js';
 import { Host } from '../../host/process.js';
 import { spareUserFolders } from '../../host/user.js';
-import { usable } from '../../vcs/clients.js';
+import { usable } from '../../vcs/source-types.js';
 import { inEach } from '../../features/workspace/each.js';
 import { checkoutsOf, openWorkspace, selectCheckouts } from '../../features/workspace/workspace.js';
 
@@ -24,8 +24,8 @@ export default class Diff extends TueCommand {
     const host = new Host(this.reporter);
     const { values, errors } = await inEach(
       selectCheckouts(workspace, await checkoutsOf(workspace), wordsOf(raw)),
-      async ({ dir, name, client }) => {
-        const patch = await usable(client, host).diff(
+      async ({ dir, name, source }) => {
+        const patch = await usable(source, host).diff(
           host,
           dir,
           path.relative(workspace.root, dir).replace(/.$/, '$&/'),

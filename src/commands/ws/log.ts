@@ -7,8 +7,8 @@ import { repositoryArgument, workspaceFlags } from '../../cli/workspace-flags.js
 import { Host } from '../../host/process.js';
 import { paint, printable } from '../../ui/style.js';
 import { table } from '../../ui/table.js';
-import { shortRevision } from '../../vcs/client.js';
-import { usable } from '../../vcs/clients.js';
+import { shortRevision } from '../../vcs/source.js';
+import { usable } from '../../vcs/source-types.js';
 import { inEach } from '../../features/workspace/each.js';
 import { parseTime } from '../../features/workspace/moves.js';
 import { checkoutsOf, openWorkspace, selectCheckouts } from '../../features/workspace/workspace.js';
@@ -43,8 +43,8 @@ export default class Log extends TueCommand {
     const most = flags.limit ?? (flags.since === undefined ? 3 : MOST_SINCE);
     const { values, errors } = await inEach(
       selectCheckouts(workspace, await checkoutsOf(workspace), wordsOf(raw)),
-      async ({ dir, name, client }) =>
-        (await usable(client, host).log(host, dir, most)).map((entry) => ({
+      async ({ dir, name, source }) =>
+        (await usable(source, host).log(host, dir, most)).map((entry) => ({
           path: name,
           ...entry,
         })),

@@ -8,7 +8,7 @@ import { Host } from '../../host/process.js';
 import { errorJson } from '../../ui/errors.js';
 import { paint, printable } from '../../ui/style.js';
 import { table } from '../../ui/table.js';
-import { shortRevision } from '../../vcs/client.js';
+import { shortRevision } from '../../vcs/source.js';
 import { statusOfAll, type RepositoryStatus } from '../../features/workspace/status.js';
 import { checkoutsOf, openWorkspace, selectCheckouts } from '../../features/workspace/workspace.js';
 

@@ -5,7 +5,7 @@ import { linkDestination } from '../../host/files.js';
 import type { Host } from '../../host/process.js';
 import type { Snapshot, Standing } from '../../schema/snapshot.js';
 import type { State, StoredRequirement } from '../../schema/state.js';
-import { clientAt, isInstalled } from '../../vcs/clients.js';
+import { sourceAt, isInstalled } from '../../vcs/source-types.js';
 import { isClone, readClone } from '../../vcs/git/clone-state.js';
 import { preferredUrl } from '../../vcs/url.js';
 import { Git } from '../../vcs/git/git.js';
@@ -24,7 +24,7 @@ export async function standingOf(dir: string, host: Host): Promise<Snapshot['tar
 
 /** A run takes a snapshot before it installs a missing client, so that is no failure here. */
 async function sourceStanding(dir: string, host: Host): Promise<Snapshot['targets']> {
-  const client = clientAt(dir);
+  const client = sourceAt(dir);
   if (!client || client.type === 'git') return standingOf(dir, host);
   const { url, revision } = isInstalled(client, host) ? await client.version(host, dir) : {};
   return { url: url ? withoutSecrets(url) : null, commit: revision ?? null };

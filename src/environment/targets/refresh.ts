@@ -6,8 +6,9 @@ import { checkRequiredRelease } from '../../resolver/required-release.js';
 import type { Snapshot } from '../../schema/snapshot.js';
 import { isClone, readClone } from '../../vcs/git/clone-state.js';
 import { Git } from '../../vcs/git/git.js';
-import { holdAt } from '../../vcs/git/move.js';
-import { Source } from '../../vcs/git/source.js';
+import { holdAt } from '../../vcs/version-request.js';
+import { LASTING_STORE, SHADOW_STORE } from '../../vcs/git/fetch-store.js';
+import { GitFetcher } from '../../vcs/git/fetcher.js';
 import { tellNews } from '../../vcs/git/news.js';
 import { openCatalog } from './catalogs.js';
 import type { Environment } from '../environment.js';
@@ -41,31 +42,30 @@ async function refreshLayer(
   const commit = (
     name === BASE_LAYER ? held?.targets : held?.layers.find((one) => one.name === name)
   )?.commit;
-  const wish = commit
+  const request = commit
     ? holdAt(commit)
     : { tryBranches: host.variables.CI === 'true' ? tryBranches : [] };
-  const source = new Source(host, {
+  const source = new GitFetcher(host, {
     url: urlFor(origin, host),
     path: clone,
     staging: path.join(scratch, `git-${name}`),
-    dryRun,
-    sparse: false,
+    store: dryRun ? SHADOW_STORE : LASTING_STORE,
   });
   const what = name === BASE_LAYER ? 'the targets repository' : `the layer '${name}'`;
   const warn = (obstacles: string[]): void =>
     obstacles.forEach((why) => host.reporter.warn(`${what} is not up to date: ${why}`));
   return host.reporter.activity(`Updating ${what}`, async () => {
     if (dryRun) {
-      const { changes, obstacles } = await source.preview(wish);
+      const { changes, obstacles } = await source.preview(request);
       warn(obstacles);
       return changes
         ? {
             ...layer,
-            readFrom: await source.copyOfOutcome(wish, path.join(scratch, `copy-${name}`)),
+            readFrom: await source.copyOfOutcome(request, path.join(scratch, `copy-${name}`)),
           }
         : layer;
     }
-    const { change, obstacles, ...news } = await source.checkoutNow(wish);
+    const { change, obstacles, ...news } = await source.checkoutNow(request);
     warn(obstacles);
     tellNews(host.reporter, what, news);
     if (change) context.changes.push({ verb: change, kind: 'checkout', name: dir });

@@ -16,7 +16,8 @@ import type { RunContext } from '../../installers/run-context.js';
 import { gitUrl } from '../../schema/values.js';
 import { isClone } from '../../vcs/git/clone-state.js';
 import { isLocalPath, preferredUrl, wantsSsh } from '../../vcs/url.js';
-import { Source } from '../../vcs/git/source.js';
+import { LASTING_STORE } from '../../vcs/git/fetch-store.js';
+import { GitFetcher } from '../../vcs/git/fetcher.js';
 import { tellNews } from '../../vcs/git/news.js';
 import { BUILT_IN, builtInTargetsDir } from './catalogs.js';
 import type { Environment } from '../environment.js';
@@ -67,7 +68,7 @@ export async function placeTargets(
   const url = isLocalPath(location) ? resolveUserPath(location) : urlFor(location, host);
   return withScratch(async (scratch) => {
     const [staging, whole] = [path.join(scratch, 'staging'), path.join(scratch, 'whole')];
-    const source = new Source(host, { url, path: whole, staging, dryRun: false, sparse: false });
+    const source = new GitFetcher(host, { url, path: whole, staging, store: LASTING_STORE });
     const news = await host.reporter.activity('Cloning the targets repository', () =>
       source.checkoutNow({ tryBranches: [] }),
     );

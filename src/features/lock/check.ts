@@ -12,11 +12,11 @@ import { isInstallStep, keyOf, type Repository } from '../../resolver/step.js';
 import { distinct } from '../../run/apply/batch.js';
 import { planAndApply, type RunResult } from '../../run/plan-and-apply.js';
 import type { Lock } from '../../schema/snapshot.js';
-import { clientFor } from '../../vcs/clients.js';
+import { sourceFor } from '../../vcs/source-types.js';
 import { isClone, readClone } from '../../vcs/git/clone-state.js';
 import { isSameRepository } from '../../vcs/url.js';
 import { Git } from '../../vcs/git/git.js';
-import { isAt } from '../../vcs/git/move.js';
+import { isAt } from '../../vcs/git/versions.js';
 import { describeDifference, lockDifferences, shortVersion } from './differences.js';
 import { clonesOf, hasEdits, lockOf } from './lock-file.js';
 import { restoring } from './restore.js';
@@ -32,7 +32,7 @@ async function clientDrift(
   { type = 'git', url, path, version, sha256 }: Repository,
   host: Host,
 ): Promise<string | undefined> {
-  const client = clientFor(type);
+  const client = sourceFor(type);
   if (!client.detect(path)) return 'is missing';
   const { url: origin = 'nothing', revision = 'no revision' } = await client.version(host, path);
   if (!isSameRepository(withoutSecrets(origin), withoutSecrets(url)))

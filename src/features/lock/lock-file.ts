@@ -14,7 +14,7 @@ import { installerOf } from '../../installers/kinds.js';
 import type { RunContext } from '../../installers/run-context.js';
 import { allRequirements } from '../../run/record/recorded-requirements.js';
 import { lock, LOCK_VERSION, type Lock, type LockedKind } from '../../schema/snapshot.js';
-import { clientAt, usable } from '../../vcs/clients.js';
+import { sourceAt, usable } from '../../vcs/source-types.js';
 import { REMOTE_TAGS } from '../../vcs/git/clone-state.js';
 import { Git } from '../../vcs/git/git.js';
 import { shortVersion } from './differences.js';
@@ -50,7 +50,7 @@ export async function lockOf(environment: Environment, context: RunContext): Pro
   const { host } = context;
   const state = readState(environment);
   const wants = await allRequirements(environment, host.reporter, state);
-  for (const client of namesOf(wants, 'checkout').flatMap((dir) => clientAt(dir) ?? []))
+  for (const client of namesOf(wants, 'checkout').flatMap((dir) => sourceAt(dir) ?? []))
     if (client.type !== 'git') usable(client, host);
   const { requested, dependencies, targets, layers, rosData, fromSource, sources } =
     await takeSnapshot(environment, state, wants, host);
@@ -97,7 +97,7 @@ export function clonesOf(
 }
 
 export async function hasEdits(host: Host, dir: string): Promise<boolean> {
-  const client = clientAt(dir);
+  const client = sourceAt(dir);
   if (client && client.type !== 'git')
     return (await client.status(host, dir)).changes.some(({ code }) => code !== '?');
   return (await new Git(host, dir).text(['status', '--porcelain', '--untracked-files=no'])) !== '';
@@ -105,7 +105,7 @@ export async function hasEdits(host: Host, dir: string): Promise<boolean> {
 
 /** The current commit, where no remote has it. */
 async function unpushedAt(host: Host, dir: string): Promise<string | undefined> {
-  const client = clientAt(dir);
+  const client = sourceAt(dir);
   if (client && client.type !== 'git') {
     const { ahead, revision } = await client.status(host, dir);
     return ahead ? revision : undefined;

@@ -5,9 +5,9 @@ import { isInside } from '../../host/paths.js';
 import type { Host } from '../../host/process.js';
 import { withScratch } from '../../host/scratch.js';
 import type { Entry } from '../../schema/workspace-file.js';
-import type { Wanted } from '../../vcs/client.js';
-import { clientAt, clientFor } from '../../vcs/clients.js';
-import { refuseOccupied } from '../../vcs/common.js';
+import type { SourceSpec } from '../../vcs/source.js';
+import { sourceAt, sourceFor } from '../../vcs/source-types.js';
+import { refuseOccupied } from '../../vcs/shared/placement.js';
 import { followed, type WorkspaceFile } from './file-store.js';
 
 /** A submodule or a linked work tree, whose history lies elsewhere. */
@@ -37,7 +37,7 @@ function bringBackInner(host: Host, list: WorkspaceFile, outer: string, backup: 
   const inner = list.entries.filter(({ localName }) => localName.startsWith(`${outer}/`));
   for (const entry of inner.sort((one, other) => one.localName.length - other.localName.length)) {
     const kept = path.join(backup, path.relative(outer, entry.localName));
-    if (!clientAt(kept)) continue;
+    if (!sourceAt(kept)) continue;
     try {
       if (isLinked(kept)) throw new TueError('source', 'its history may lie in the old repository');
       const place = list.placeOf(entry);
@@ -56,13 +56,13 @@ export async function exchange(
   host: Host,
   list: WorkspaceFile,
   entry: Entry,
-  wanted: Wanted,
+  spec: SourceSpec,
   backup: string,
 ): Promise<void> {
   const place = list.placeOf(entry);
   await withScratch(async (scratch) => {
     const fresh = path.join(scratch, 'new');
-    await clientFor(entry.type).checkout(host, fresh, wanted);
+    await sourceFor(entry.type).create(host, fresh, spec, { version: entry.version });
     moveDirectory(place, backup);
     moveDirectory(fresh, place);
     bringBackInner(host, list, entry.localName, backup);

@@ -5,7 +5,7 @@ import { realPath } from '../../host/files.js';
 import { isInside } from '../../host/paths.js';
 import type { Host } from '../../host/process.js';
 import { checkEntry, isArchive, type Entry } from '../../schema/workspace-file.js';
-import { archiveFolder, usable } from '../../vcs/clients.js';
+import { usable } from '../../vcs/source-types.js';
 import { readClone } from '../../vcs/git/clone-state.js';
 import { publicationOf, type Publication } from '../../vcs/git/remotes.js';
 import { Git } from '../../vcs/git/git.js';
@@ -20,9 +20,9 @@ async function describe(
   localName: string,
   exact: boolean,
 ): Promise<Entry[]> {
-  const { dir, client, wanted } = checkout;
-  const { type } = usable(client, host);
-  const { revision, ...found } = await client.version(host, dir);
+  const { dir, source, wanted } = checkout;
+  const { type } = usable(source, host);
+  const { revision, ...found } = await source.version(host, dir);
   const git = new Git(host, dir);
   const { url, branch, lacking }: Publication =
     type === 'git' ? await publicationOf(git, await readClone(git), exact) : found;
@@ -39,13 +39,13 @@ async function describe(
       `${dir} has a secret in its URL; put yours in the place of *** to import it`,
     );
   const named = async (): Promise<string | undefined> => {
-    if (wanted && (await client.isAt(host, dir, wanted)) && !/^[\^~<>=]|[\s*|]/.test(wanted))
+    if (wanted && (await source.isAt(host, dir, wanted)) && !/^[\^~<>=]|[\s*|]/.test(wanted))
       return wanted;
     // Subversion and Bazaar have the branch in the URL.
     return type === 'svn' || type === 'bzr' ? undefined : revision;
   };
   const state = isArchive(type)
-    ? { version: await archiveFolder(host, client, dir), sha256: exact ? revision : undefined }
+    ? { version: await source.folderTaken?.(host, dir), sha256: exact ? revision : undefined }
     : { version: exact ? revision : (branch ?? (await named())) };
   return [checkEntry({ localName, type, url: shared, ...state }, dir)];
 }

@@ -7,7 +7,7 @@ import { withClonesLock } from '../../host/lock.js';
 import { isInside } from '../../host/paths.js';
 import type { Host } from '../../host/process.js';
 import type { Entry } from '../../schema/workspace-file.js';
-import { clientAt, clientFor, usable } from '../../vcs/clients.js';
+import { sourceAt, sourceFor, usable } from '../../vcs/source-types.js';
 import type { Remote } from '../../vcs/git/remotes.js';
 import { isSameRepository } from '../../vcs/url.js';
 import { Git } from '../../vcs/git/git.js';
@@ -54,16 +54,16 @@ interface Finding {
 
 async function inspect(host: Host, list: WorkspaceFile, { entry, place }: Job): Promise<Finding> {
   const url = urlOf(entry, list.workspace);
-  const client = clientAt(place);
-  if (!client) return { url, isThere: false };
-  if (client.type !== entry.type)
+  const source = sourceAt(place);
+  if (!source) return { url, isThere: false };
+  if (source.type !== entry.type)
     return {
       url,
       isThere: true,
-      difference: `is a ${client.type} repository, and is listed as ${entry.type}`,
+      difference: `is a ${source.type} repository, and is listed as ${entry.type}`,
     };
-  const { url: actual, revision } = await usable(client, host).version(host, place);
-  const fork = client.type === 'git' ? await forkWith(new Git(host, place), url) : undefined;
+  const { url: actual, revision } = await usable(source, host).version(host, place);
+  const fork = source.type === 'git' ? await forkWith(new Git(host, place), url) : undefined;
   if (fork) return { url, isThere: true, revision, fork };
   // A list holds no credentials, so those of the clone stay.
   if (actual !== undefined && withoutSecrets(actual) === url)
@@ -100,8 +100,8 @@ async function bring(
     return { name, action: 'skip' };
   }
   if (isThere && options.onlyMissing) return { name, action: 'none' };
-  const client = usable(clientFor(entry.type), host);
-  const wanted = { url, version, sha256, shallow: options.shallow };
+  const source = usable(sourceFor(entry.type), host);
+  const spec = { url, sha256, shallow: options.shallow };
   if (difference !== undefined) {
     if (options.changedUrl !== 'backup') throw changedUrlError(entry, difference);
     // Build tools do not look into a hidden folder, so its packages are not found twice.
@@ -109,20 +109,20 @@ async function bring(
       path.join(options.backupDir ?? path.join(list.workspace.root, '.backup'), name),
     );
     checkBackup(name, job.place, backup);
-    if (!options.dryRun) await exchange(host, list, entry, wanted, backup);
+    if (!options.dryRun) await exchange(host, list, entry, spec, backup);
     return { name, action: 'backup', backup };
   }
   if (options.dryRun) return { name, action: isThere ? 'update' : 'clone' };
   if (!isThere) {
-    await client.checkout(host, job.place, wanted);
+    await source.create(host, job.place, spec, { version });
     return { name, action: 'clone' };
   }
   const obstacles = await (fork
     ? updateFromFork(new Git(host, job.place), fork, version)
-    : client.update(host, job.place, wanted));
+    : source.update(host, job.place, spec, { version }));
   if (obstacles.length > 0)
     throw new TueError('source', `'${name}' is not up to date: ${obstacles.join('; ')}`);
-  const now = await client.version(host, job.place);
+  const now = await source.version(host, job.place);
   return { name, action: now.revision === revision ? 'none' : 'update' };
 }
 
@@ -133,7 +133,7 @@ function withMissingOuter(list: WorkspaceFile, entries: readonly Listed[]): List
     ({ localName }) =>
       !names.includes(localName) &&
       names.some((name) => isInside(name, localName)) &&
-      !clientAt(path.join(list.workspace.sourceDir, localName)),
+      !sourceAt(path.join(list.workspace.sourceDir, localName)),
   );
   return [...outer, ...entries];
 }
@@ -165,7 +165,7 @@ async function bringAll(
     const outer = [...started].filter(([other]) => isInside(place, other.place));
     await Promise.all(outer.map(([, result]) => result));
     try {
-      const [absent] = outer.find(([other]) => !options.dryRun && !clientAt(other.place)) ?? [];
+      const [absent] = outer.find(([other]) => !options.dryRun && !sourceAt(other.place)) ?? [];
       if (absent)
         throw new TueError(
           'source',

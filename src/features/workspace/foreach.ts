@@ -2,7 +2,7 @@ import { variablesOf } from '../../environment/variables.js';
 import { isDirectory } from '../../host/files.js';
 import { resolveUserPath } from '../../host/paths.js';
 import type { Host } from '../../host/process.js';
-import { checkoutsUnder } from '../../vcs/clients.js';
+import { checkoutsUnder } from '../../vcs/source-types.js';
 import { checkoutsIn, checkoutsOf, type Checkout, type Workspace } from './workspace.js';
 
 /** The targets, and the repositories under `TUE_ENV_REPOS_DO_DIRS` or else all. The host gets the environment's variables. */

@@ -3,7 +3,8 @@ import { readClone, REMOTE_TAGS, type CloneState } from '../../vcs/git/clone-sta
 import { remotesOf, type Remote } from '../../vcs/git/remotes.js';
 import { isSameRepository } from '../../vcs/url.js';
 import type { Git } from '../../vcs/git/git.js';
-import { decideMove, findVersion, makeMove, noteOn } from '../../vcs/git/move.js';
+import { decideMove, makeMove, noteOn } from '../../vcs/git/move.js';
+import { findVersion } from '../../vcs/git/versions.js';
 import { fetchRemote } from '../../vcs/git/remote.js';
 import { updateSubmodules } from '../../vcs/git/submodules.js';
 

@@ -5,7 +5,8 @@ import { readClone, type CloneState } from '../../vcs/git/clone-state.js';
 import { compare } from '../../vcs/git/difference.js';
 import { remotesWith } from '../../vcs/git/remotes.js';
 import type { Git } from '../../vcs/git/git.js';
-import { branchTip, makeMove, type Destination } from '../../vcs/git/move.js';
+import { makeMove, type Destination } from '../../vcs/git/move.js';
+import { branchTip } from '../../vcs/git/versions.js';
 import { unreferencedCommits } from '../../vcs/git/provenance.js';
 import { updateSubmodules } from '../../vcs/git/submodules.js';
 

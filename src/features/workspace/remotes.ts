@@ -8,7 +8,8 @@ import { readClone } from '../../vcs/git/clone-state.js';
 import { remotesOf } from '../../vcs/git/remotes.js';
 import { cloneLocation } from '../../vcs/url.js';
 import type { Git } from '../../vcs/git/git.js';
-import { fetchRemote, shadowOf } from '../../vcs/git/remote.js';
+import { fetchRemote } from '../../vcs/git/remote.js';
+import { shadowOf } from '../../vcs/git/shadow.js';
 import { checkingOut, goTo, type GitChore } from './moves.js';
 
 function checkName(what: string, name: string): void {

@@ -1,7 +1,8 @@
 import { withoutSecrets } from '../../base/secrets.js';
 import type { Host } from '../../host/process.js';
-import type { Status, VcsType } from '../../vcs/client.js';
-import { archiveFolder, usable } from '../../vcs/clients.js';
+import type { CheckoutType } from '../../schema/entries.js';
+import type { Status } from '../../vcs/source.js';
+import { usable } from '../../vcs/source-types.js';
 import { readClone } from '../../vcs/git/clone-state.js';
 import { countUnpushed, remotesOf } from '../../vcs/git/remotes.js';
 import { gitStatus, startStatuses, type StatusLines } from '../../vcs/git/status.js';
@@ -12,7 +13,7 @@ import type { Checkout } from './workspace.js';
 
 export interface RepositoryStatus extends Status {
   path: string;
-  type: VcsType;
+  type: CheckoutType;
   /** The version of its recipe or workspace file, or else its default branch. */
   wanted?: string;
   /** Whether it is at something else than that. */
@@ -29,7 +30,7 @@ export function statusOfAll(
   checkouts: readonly Checkout[],
   host: Host,
 ): Promise<Results<RepositoryStatus>> {
-  const clones = host.which('git') ? checkouts.filter(({ client }) => client.type === 'git') : [];
+  const clones = host.which('git') ? checkouts.filter(({ source }) => source.type === 'git') : [];
   const started = startStatuses(
     host,
     clones.map(({ dir }) => dir),
@@ -43,7 +44,7 @@ export function statusOfAll(
 }
 
 async function statusOf(
-  { dir, name, client, wanted: asked, listedUrl: listed }: Checkout,
+  { dir, name, source, wanted: asked, listedUrl: listed }: Checkout,
   host: Host,
   started?: StatusLines,
 ): Promise<RepositoryStatus> {
@@ -51,13 +52,13 @@ async function statusOf(
   const clone = started && (await readClone(git));
   const status = await (clone
     ? gitStatus(git, clone, started)
-    : usable(client, host).status(host, dir));
+    : usable(source, host).status(host, dir));
   const wanted = asked ?? clone?.defaultBranch;
   const differs =
     wanted !== undefined &&
     wanted !== status.branch &&
-    !(await client.isAt(host, dir, wanted)) &&
-    wanted !== (await archiveFolder(host, client, dir));
+    !(await source.isAt(host, dir, wanted)) &&
+    wanted !== (await source.folderTaken?.(host, dir));
   const unpushed =
     clone?.branch !== undefined && status.ahead === undefined
       ? await countUnpushed(git, clone)
@@ -84,7 +85,7 @@ async function statusOf(
   ].some(Boolean);
   return {
     path: name,
-    type: client.type,
+    type: source.type,
     ...status,
     url: urls[0],
     wanted,

@@ -5,8 +5,8 @@ import type { Environment } from '../../environment/environment.js';
 import { chosenName, openEnvironment } from '../../environment/registry.js';
 import { isDirectory, isFile, listDirectory, readText, realPath } from '../../host/files.js';
 import { isInside, resolveUserPath, shortPath } from '../../host/paths.js';
-import type { Client } from '../../vcs/client.js';
-import { checkoutsUnder, clientAt } from '../../vcs/clients.js';
+import type { Source } from '../../vcs/source.js';
+import { checkoutsUnder, sourceAt } from '../../vcs/source-types.js';
 import { isLocalPath } from '../../vcs/url.js';
 
 /** The file in which a workspace lists the repositories that no recipe brings. wstool reads it too. */
@@ -25,7 +25,7 @@ export interface Checkout {
   dir: string;
   /** Its path from the root. */
   name: string;
-  client: Client;
+  source: Source;
   /** Whether it holds targets, as opposed to packages. */
   isTargets: boolean;
   /** The version that its recipe or the workspace file asks for. */
@@ -79,7 +79,7 @@ async function listedEntries({
 function packageCheckouts({ root, sourceDir, environment }: Workspace): string[] {
   if (!environment)
     return [
-      ...(clientAt(root) ? [root] : []),
+      ...(sourceAt(root) ? [root] : []),
       ...listDirectory(root).flatMap((name) =>
         name.startsWith('.') ? [] : checkoutsUnder(path.join(root, name)),
       ),
@@ -88,7 +88,7 @@ function packageCheckouts({ root, sourceDir, environment }: Workspace): string[]
     .flatMap((name) => realPath(path.join(sourceDir, name)) ?? [])
     .flatMap(
       (dir) =>
-        upwards(dir).find((one) => !isInside(realPath(root) ?? root, one) && clientAt(one)) ?? [],
+        upwards(dir).find((one) => !isInside(realPath(root) ?? root, one) && sourceAt(one)) ?? [],
     );
   return [...checkoutsUnder(path.join(root, 'repos')), ...checkoutsUnder(sourceDir), ...linked];
 }
@@ -99,9 +99,9 @@ export function checkoutsIn(
   isTargets = false,
 ): Checkout[] {
   return dirs.flatMap((dir) =>
-    [clientAt(dir) ?? []]
+    [sourceAt(dir) ?? []]
       .flat()
-      .map((client) => ({ dir, name: shortPath(dir, workspace.root), client, isTargets })),
+      .map((source) => ({ dir, name: shortPath(dir, workspace.root), source, isTargets })),
   );
 }
 
@@ -143,7 +143,7 @@ export async function checkoutsOf(
     ]),
   ];
   for (const dir of new Set([...wanted, ...listed.keys()]))
-    if (!clientAt(dir)) onMissing?.(shortPath(dir, root), dir);
+    if (!sourceAt(dir)) onMissing?.(shortPath(dir, root), dir);
   const byPlace = new Map(all.toReversed().map((one) => [realPath(one.dir), one]));
   return [...byPlace.values()]
     .sort(

@@ -6,7 +6,7 @@ import type { Host } from '../../host/process.js';
 import { pipStatus, type PipStatus } from '../../schema/answers.js';
 import { parseJson } from '../../schema/json.js';
 import { Git } from '../../vcs/git/git.js';
-import { isCommitId } from '../../vcs/git/move.js';
+import { isCommitId } from '../../vcs/git/versions.js';
 
 type Installed = NonNullable<PipStatus['requirements'][string]['git']>;
 

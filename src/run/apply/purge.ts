@@ -11,7 +11,7 @@ import { linksInto } from '../../installers/link.js';
 import type { RunContext } from '../../installers/run-context.js';
 import { LOCKED_KINDS, type LockedKind } from '../../schema/snapshot.js';
 import type { State, StoredRequirement } from '../../schema/state.js';
-import { clientAt, localWorkAt } from '../../vcs/clients.js';
+import { sourceAt, localWorkAt } from '../../vcs/source-types.js';
 import { allRequirements } from '../record/recorded-requirements.js';
 
 /** Something that we put on the machine, and that this environment no longer wants. */
@@ -49,7 +49,7 @@ async function clonesLeft(
     namesOf(wants, 'checkout').some((other) => isInside(other, clone));
   const left: Leftover[] = [];
   for (const name of (state.added.checkout ?? []).filter(
-    (clone) => clientAt(clone) && !isNeeded(clone, claims.own),
+    (clone) => sourceAt(clone) && !isNeeded(clone, claims.own),
   )) {
     const link = linksInto(name, workspaces).find((one) => !going.includes(one));
     const work = (await localWorkAt(host, name)).join(', ');

@@ -12,7 +12,8 @@ import type { Repository } from '../../resolver/step.js';
 import { findPackageDirs, manifestIn } from '../../ros/find-packages.js';
 import { parseManifest } from '../../ros/manifest.js';
 import { isClone } from '../../vcs/git/clone-state.js';
-import { Source } from '../../vcs/git/source.js';
+import { SHADOW_STORE } from '../../vcs/git/fetch-store.js';
+import { GitFetcher } from '../../vcs/git/fetcher.js';
 import type { Planning } from './planning.js';
 
 const MANIFEST = { name: 'package.xml', limit: LIMITS.manifestBytes };
@@ -71,19 +72,22 @@ async function folderOf(
   { context }: Planning,
   scratch: string,
 ): Promise<string> {
-  const { source, wish } = context.environment.sourceOf(repository);
+  const { fetcher, request } = context.environment.fetcherOf(repository);
   const { subDir, url } = repository;
   if (subDir !== undefined) {
-    const { file } = await source.preview(wish, subDir, MANIFEST);
+    const { file } = await fetcher.preview(request, subDir, MANIFEST);
     // A fault in the package's own manifest is the plan's to report.
     if (file && (nameOf(() => parseManifest(file, MANIFEST.name)) ?? name) === name)
       return subDir || '.';
   }
-  const { changes, readFrom } = await source.preview(wish);
-  const options = { ...source.options, staging: path.join(scratch, 'git'), dryRun: true };
+  const { changes, readFrom } = await fetcher.preview(request);
+  const options = { ...fetcher.options, staging: path.join(scratch, 'git'), store: SHADOW_STORE };
   const root =
     changes && isClone(repository.path)
-      ? await new Source(context.host, options).copyOfOutcome(wish, path.join(scratch, 'copy'))
+      ? await new GitFetcher(context.host, options).copyOfOutcome(
+          request,
+          path.join(scratch, 'copy'),
+        )
       : readFrom;
   const dirs = findPackageDirs(root);
   const found = dirs.find((dir) => nameOf(() => manifestIn(dir)) === name);

@@ -11,7 +11,8 @@ import { stepsOf, type Plan } from '../../resolver/plan.js';
 import { Resolver } from '../../resolver/resolver.js';
 import type { State } from '../../schema/state.js';
 import { canCloneSparsely } from '../../vcs/git/remote.js';
-import { Sources } from '../../vcs/sources.js';
+import { LASTING_STORE, SHADOW_STORE } from '../../vcs/git/fetch-store.js';
+import { Fetchers } from '../../vcs/fetchers.js';
 import { preflight, type Preflight } from './preflight.js';
 
 export interface PlanningOptions {
@@ -50,7 +51,7 @@ async function fetchAhead(
   environment: Environment,
   state: State,
   resolver: Resolver,
-  sources: Sources,
+  sources: Fetchers,
 ): Promise<void> {
   const { catalog, heldCommit } = resolver.context;
   const reached = heldCommit ? new Set() : reachable(recordedEdges(environment), roots);
@@ -89,7 +90,8 @@ export async function planRun(
   const { host } = context;
   const hasGit = host.which('git') !== undefined;
 
-  const sources = new Sources(host, { ...options, sparse: await wantsSparse(context) });
+  const store = options.dryRun ? SHADOW_STORE : LASTING_STORE;
+  const sources = new Fetchers(host, { ...options, store, sparse: await wantsSparse(context) });
   const resolver = new Resolver(resolveContext, hasGit ? sources : undefined, state.wants);
   const plan = await host.reporter.activity(
     'Reading recipes and fetching sources',
@@ -146,9 +148,9 @@ export async function planRun(
     ...environment,
     otherWorkspaces: otherEnvironments(environment).map(({ workspaceDir }) => workspaceDir),
     rosVersion: resolveContext.platform.rosVersion,
-    sourceOf: (repository) => ({
-      source: sources.at(repository.url, repository.path, repository),
-      wish: resolver.wishOf(repository),
+    fetcherOf: (repository) => ({
+      fetcher: sources.at(repository),
+      request: resolver.requestOf(repository),
     }),
     isRequired: (clone) =>
       [...stepsOf(plan, 'checkout'), ...outside].some(

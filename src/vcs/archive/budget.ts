@@ -4,7 +4,7 @@ import { TueError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
 import type { Member } from '../../host/archive/member.js';
 import type { Variables } from '../../host/process.js';
-import { foldersAbove } from '../tree.js';
+import { foldersAbove } from '../shared/tree.js';
 
 const MEBIBYTE = 1024 * 1024;
 /** Room for the headers and the padding of one tar member. */

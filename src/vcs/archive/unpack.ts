@@ -7,18 +7,9 @@ import { writeMembers } from '../../host/archive/write-members.js';
 import { listDirectory, lstat, moveDirectory } from '../../host/files.js';
 import type { Host } from '../../host/process.js';
 import { withScratch } from '../../host/scratch.js';
+import type { Archive } from './archive.js';
 import { ArchiveBudget } from './budget.js';
-import { foldersAbove } from '../tree.js';
-
-export type ArchiveType = 'tar' | 'zip';
-
-export interface Archive {
-  type: ArchiveType;
-  file: string;
-  /** For messages. */
-  url: string;
-  folder?: string;
-}
+import { foldersAbove } from '../shared/tree.js';
 
 const MOST_HOPS = 40;
 const LONGEST_PATH = 4096;

@@ -37,7 +37,8 @@ export interface CloneState {
 
 type Setting = [key: string, value: string];
 
-const OPERATIONS = {
+/** The file or folder in the git folder that shows each operation in progress. */
+export const OPERATIONS = {
   'rebase-merge': 'rebase',
   'rebase-apply': 'rebase',
   MERGE_HEAD: 'merge',
@@ -45,7 +46,8 @@ const OPERATIONS = {
   REVERT_HEAD: 'revert',
   BISECT_LOG: 'bisect',
 };
-const ORIGIN = 'refs/remotes/origin/';
+
+export const ORIGIN = 'refs/remotes/origin/';
 
 /** The remote's tags as they are now. git never moves a tag that a clone has, and the clone's may be the user's own. */
 export const REMOTE_TAGS = 'refs/tue/tags/';

@@ -7,7 +7,7 @@ import {
   remove,
   removeEmptyUpTo,
 } from '../../host/files.js';
-import { isCache } from '../caches.js';
+import { isCache } from '../shared/work.js';
 import { isClone, readClone } from './clone-state.js';
 import { Git } from './git.js';
 import type { Submodule } from './gitmodules.js';

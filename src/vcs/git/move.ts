@@ -21,21 +21,8 @@ import {
   unreferencedCommits,
 } from './provenance.js';
 import { fetchAlso } from './refspecs.js';
-
-/** Where a clone should be. */
-export interface Wish {
-  version?: string;
-  /** The version of an earlier run; a clone that is still there leaves it when the recipe drops the pin. */
-  formerVersion?: string;
-  /** The first that exists wins over the version. */
-  tryBranches: readonly string[];
-  /** Set where `version` is the commit of a lock or of an earlier run; it has the recipe's own version. */
-  held?: { version?: string };
-}
-
-export function holdAt(commit: string, version?: string): Wish {
-  return { version: commit, tryBranches: [], held: { version } };
-}
+import { branchTip, findVersion, isAt, isCommitId } from './versions.js';
+import type { VersionRequest } from '../version-request.js';
 
 export interface Destination {
   commit: string;
@@ -67,69 +54,6 @@ const NOTHING: ReadonlySet<string> = new Set();
 const ASTRAY = 'its detached head has commits that are on no branch';
 /** Refs that `unreferencedCommits` counts. `HEAD` itself is not among them. */
 const NAMING_REFS = new RegExp(`^(refs/(heads|tags|remotes)/|${REMOTE_TAGS})`);
-
-export function isCommitId(version: string): boolean {
-  return /^[0-9a-f]{7,64}$/.test(version);
-}
-
-export function branchTip({ refs }: CloneState, branch: string): Destination | undefined {
-  const commit = refs.get(`refs/heads/${branch}`) ?? refs.get(`refs/remotes/origin/${branch}`);
-  return commit === undefined || branch === 'HEAD' ? undefined : { branch, commit };
-}
-
-/** The remote's highest tag in a semver range. */
-async function highestTag({ refs }: CloneState, range: string): Promise<string | undefined> {
-  const { default: semver } = await import('semver');
-  const tagsIn = (prefix: string): string[] =>
-    [...refs.keys()].flatMap((ref) =>
-      ref.startsWith(prefix) && !ref.endsWith('^{}') ? [ref.slice(prefix.length)] : [],
-    );
-  const tags = [tagsIn(REMOTE_TAGS), tagsIn('refs/tags/')].find((some) => some.length > 0) ?? [];
-  const byVersion = new Map(tags.map((tag) => [tag.replace(/^v?\d+\.\d+$/, '$&.0'), tag]));
-  return byVersion.get(semver.maxSatisfying([...byVersion.keys()], range) ?? '');
-}
-
-/** In the order of `git checkout`: a local branch, a tag, a remote branch, a commit; and then a range over the tags. */
-export async function findVersion(
-  git: Git,
-  clone: CloneState,
-  version: string,
-): Promise<Destination | undefined> {
-  if (version === 'HEAD' && clone.defaultBranch !== undefined)
-    return branchTip(clone, clone.defaultBranch);
-  const tag = clone.refs.has(REMOTE_TAGS + version)
-    ? REMOTE_TAGS + version
-    : `refs/tags/${version}`;
-  const tagged = clone.refs.get(`${tag}^{}`) ?? clone.refs.get(tag);
-  const tip = branchTip(clone, version);
-  const isLocalBranch = clone.refs.has(`refs/heads/${version}`) && !isGone(clone, version);
-  if (tip && (tagged === undefined || isLocalBranch)) return tip;
-  const isHere =
-    tagged === undefined
-      ? isCommitId(version) && clone.head?.startsWith(version)
-      : tagged === clone.head;
-  const isRange = /^[\^~<>=]|[\s*|]/.test(version);
-  const commit = isHere
-    ? clone.head
-    : isRange
-      ? undefined
-      : await git.commitOf(tagged === undefined ? version : tag);
-  if (commit !== undefined) return { commit };
-  const best =
-    tagged === undefined && !isCommitId(version) ? await highestTag(clone, version) : undefined;
-  return best === undefined ? undefined : findVersion(git, clone, best);
-}
-
-export async function isAt(
-  git: Git,
-  clone: CloneState,
-  version: string | undefined,
-): Promise<boolean> {
-  if (version === undefined) return false;
-  if (clone.branch !== undefined)
-    return clone.branch === (version === 'HEAD' ? (clone.defaultBranch ?? clone.branch) : version);
-  return (await findVersion(git, clone, version))?.commit === clone.head;
-}
 
 /** Brings a branch to its remote's commit, unless it has commits of the user's. */
 async function follow(git: Git, clone: CloneState, to: Destination): Promise<Course> {
@@ -192,7 +116,7 @@ async function followOrLeave(
 async function triedBranch(
   git: Git,
   clone: CloneState,
-  { tryBranches }: Wish,
+  { tryBranches = [] }: VersionRequest,
 ): Promise<Destination | undefined> {
   for (const branch of tryBranches) {
     const tip = branchTip(clone, branch);
@@ -205,20 +129,24 @@ async function triedBranch(
   return undefined;
 }
 
-async function courseOf(git: Git, clone: CloneState, wish: Wish): Promise<Course | undefined> {
-  const tried = await triedBranch(git, clone, wish);
+async function courseOf(
+  git: Git,
+  clone: CloneState,
+  request: VersionRequest,
+): Promise<Course | undefined> {
+  const tried = await triedBranch(git, clone, request);
   if (tried) return follow(git, clone, tried);
   const current = clone.branch ?? clone.heldFrom;
   const isOnFormerDefault =
-    wish.version === 'HEAD' && current !== undefined && current === clone.formerDefault;
-  if (wish.version !== undefined && !isOnFormerDefault) {
-    const wanted = await findVersion(git, clone, wish.version);
+    request.version === 'HEAD' && current !== undefined && current === clone.formerDefault;
+  if (request.version !== undefined && !isOnFormerDefault) {
+    const wanted = await findVersion(git, clone, request.version);
     return (
       wanted &&
-      (wish.held ? hold(git, clone, wanted, wish.held.version) : follow(git, clone, wanted))
+      (request.held ? hold(git, clone, wanted, request.held.version) : follow(git, clone, wanted))
     );
   }
-  const isReleased = !isOnFormerDefault && (await isAt(git, clone, wish.formerVersion));
+  const isReleased = !isOnFormerDefault && (await isAt(git, clone, request.formerVersion));
   const branch = isReleased ? clone.defaultBranch : current;
   return branch === undefined ? undefined : followOrLeave(git, clone, branch);
 }
@@ -260,10 +188,14 @@ async function hold(
 }
 
 /** Decides without changing anything. A move never touches the user's work, and loses no commit. */
-export async function decideMove(git: Git, clone: CloneState, wish: Wish): Promise<Move> {
+export async function decideMove(
+  git: Git,
+  clone: CloneState,
+  request: VersionRequest,
+): Promise<Move> {
   const stay = (obstacle?: string): Move => ({ changed: NOTHING, obstacle });
   if (clone.operation) return stay(`a ${clone.operation} is in progress`);
-  const course = await courseOf(git, clone, wish);
+  const course = await courseOf(git, clone, request);
   if (!course) {
     const isNamed =
       clone.branch !== undefined ||
@@ -276,9 +208,9 @@ export async function decideMove(git: Git, clone: CloneState, wish: Wish): Promi
   if (clone.head === undefined || clone.head === to.commit) return { ...course, changed: NOTHING };
   const left = clone.branch === undefined ? await unreferencedCommits(git, clone) : 'none';
   const isOurPin =
-    wish.formerVersion !== undefined &&
-    isCommitId(wish.formerVersion) &&
-    clone.head.startsWith(wish.formerVersion);
+    request.formerVersion !== undefined &&
+    isCommitId(request.formerVersion) &&
+    clone.head.startsWith(request.formerVersion);
   if (left === 'own' && !isOurPin) return stay(ASTRAY);
   const { changed, arriving, inTheWay, edited } = await compare(git, clone.head, to.commit);
   if (inTheWay.length > 0) return stay(`local changes are in the way: ${someOf(inTheWay)}`);

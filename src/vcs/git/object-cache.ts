@@ -80,9 +80,9 @@ function sweep(dir: string): void {
  * Copies a clone that was just made, and so holds nothing of the user's. The entry appears by a rename, whole or not at
  * all. Files are copied and not linked, so that no harm to the cache can reach a clone.
  */
-export async function storeClone(git: Git, state: CloneState, url: string): Promise<void> {
+export async function cacheClone(git: Git, state: CloneState, url: string): Promise<void> {
   const entry = entryOf(git.host, url);
-  if (!entry || !state.head || !state.branch || !isComplete(git, state)) return;
+  if (!entry || git.host.offline || !state.head || !state.branch || !isComplete(git, state)) return;
   const refs = [...state.refs].flatMap(([ref, id]) =>
     nameAtRemote(ref) ? [`${id} ${nameAtRemote(ref)}\n`] : [],
   );
@@ -106,7 +106,7 @@ export async function storeClone(git: Git, state: CloneState, url: string): Prom
 }
 
 /** Passes on what a fetch brought. git writes objects before refs, so this is safe beside other runs and under a kill. */
-export async function storeFetch(
+export async function cacheFetch(
   git: Git,
   before: CloneState,
   after: CloneState,

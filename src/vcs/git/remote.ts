@@ -1,21 +1,14 @@
 import path from 'node:path';
 import { TueError } from '../../base/error.js';
-import { copy, exists, makeDirectory, remove, writeAtomically } from '../../host/files.js';
+import { exists, makeDirectory, remove } from '../../host/files.js';
 import { lastWords, type Host, type Outcome, type RunOptions } from '../../host/process.js';
-import {
-  FETCHED_FILE,
-  HELD_FILE,
-  readClone,
-  REMOTE_HEAD,
-  REMOTE_TAGS,
-  type CloneState,
-} from './clone-state.js';
+import { readClone, REMOTE_HEAD, REMOTE_TAGS, type CloneState } from './clone-state.js';
 import { FETCH, Git } from './git.js';
-import { isCommitId } from './move.js';
+import { isCommitId } from './versions.js';
 import { cachedRepository, FROM_DISK } from './object-cache.js';
 import { noteFetch } from './provenance.js';
 import { ALL_BRANCHES, isNarrow, narrowRefspecs } from './refspecs.js';
-import { faultOf, offlineError, overNetwork } from '../transport.js';
+import { faultOf, offlineError, overNetwork } from '../shared/transport.js';
 
 function check(outcome: Outcome, what: string): void {
   if (outcome.status === 0) return;
@@ -206,41 +199,4 @@ export async function fetchVersion(
   const outcome = await contact(git, url, [...FETCH, '--', url, name], options);
   // Any other failure means that the remote does not have it.
   if (outcome.stalled) check(outcome, `fetch ${url}`);
-}
-
-/** A view of a clone that borrows its objects and its work tree, so that a fetch leaves the clone itself as it is. */
-export async function shadowOf(git: Git, dir: string): Promise<Git> {
-  const folders = await git.text(['rev-parse', '--git-common-dir', '--git-dir']);
-  const [common = '', own = ''] = folders
-    .split('\n')
-    .map((folder) => path.resolve(git.dir, folder));
-  const names = [
-    'HEAD',
-    'config',
-    'refs',
-    'packed-refs',
-    'reftable',
-    'shallow',
-    'index',
-    'info',
-    'config.worktree',
-    'logs',
-    HELD_FILE,
-    FETCHED_FILE,
-  ];
-  const inProgress = [
-    'rebase-merge',
-    'rebase-apply',
-    'MERGE_HEAD',
-    'CHERRY_PICK_HEAD',
-    'REVERT_HEAD',
-    'BISECT_LOG',
-  ];
-  writeAtomically(path.join(dir, 'objects/info/alternates'), `${path.join(common, 'objects')}\n`);
-  for (const name of [...names, ...inProgress]) {
-    for (const from of new Set([common, own])) {
-      if (exists(path.join(from, name))) copy(path.join(from, name), path.join(dir, name));
-    }
-  }
-  return new Git(git.host, git.dir, dir);
 }

@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { groupBy } from '../../base/graph.js';
 import type { Host } from '../../host/process.js';
-import type { Status } from '../client.js';
+import type { Status } from '../source.js';
 import type { CloneState } from './clone-state.js';
 import { listInEach, type Git } from './git.js';
 

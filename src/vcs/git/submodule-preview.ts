@@ -8,7 +8,7 @@ import type { Move } from './move.js';
 import { neededSubmoduleError } from './news.js';
 import { fetchVersion } from './remote.js';
 import { bringSubmodules, submoduleUrl } from './submodules.js';
-import { overNetwork } from '../transport.js';
+import { overNetwork } from '../shared/transport.js';
 
 /**
  * Writes the files that a submodule will have once the clone is at `outerCommit` to a folder of our own. The clone

@@ -16,7 +16,7 @@ import {
 } from './provenance.js';
 import { fetchRemote } from './remote.js';
 import { tellNews, type UnreadSubmodule } from './news.js';
-import { overNetwork } from '../transport.js';
+import { overNetwork } from '../shared/transport.js';
 
 /** What an update of the submodules has to tell. */
 export interface SubmoduleReport {

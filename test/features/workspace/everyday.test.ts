@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { expect, it } from 'vitest';
-import { shortRevision } from '../../../src/vcs/client.js';
+import { shortRevision } from '../../../src/vcs/source.js';
 import { world } from '../../support/world.js';
 
 /** A plain workspace with a clone `a`, and a fork of its remote that has a branch `feat`. */

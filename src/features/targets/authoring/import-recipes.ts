@@ -23,7 +23,7 @@ import { parseRecipe } from '../../../schema/recipe.js';
 import { targetName } from '../../../schema/values.js';
 import { FileChain } from '../../workspace/index.js';
 import { isLocalPath } from '../../../vcs/url.js';
-import { clientFor, usable } from '../../../vcs/clients.js';
+import { sourceFor, usable } from '../../../vcs/source-types.js';
 import { isCheckoutType } from '../../../schema/entries.js';
 import { packagesIn, type RepositoryPackages } from './repository-packages.js';
 
@@ -75,7 +75,7 @@ function packageFinder(host: Host): (upstream: Upstream) => Promise<RepositoryPa
   ): Promise<RepositoryPackages> => {
     const dir = path.join(scratch, 'clone');
     await host.reporter.activity(`Cloning ${withoutSecrets(wanted.url)}`, () =>
-      usable(clientFor(type), host).checkout(host, dir, wanted),
+      usable(sourceFor(type), host).create(host, dir, wanted, { version: wanted.version }),
     );
     return packagesIn(dir);
   };

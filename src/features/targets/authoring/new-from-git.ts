@@ -7,7 +7,8 @@ import type { Host } from '../../../host/process.js';
 import { withScratch } from '../../../host/scratch.js';
 import { CHECKOUTS } from '../../../schema/entries.js';
 import { isLocalPath } from '../../../vcs/url.js';
-import { Source } from '../../../vcs/git/source.js';
+import { LASTING_STORE } from '../../../vcs/git/fetch-store.js';
+import { GitFetcher } from '../../../vcs/git/fetcher.js';
 import type { NewFiles } from './new-files.js';
 import { checkTargetsFolder, createTargets, recipeText } from './new-target.js';
 import { packagesIn } from './repository-packages.js';
@@ -18,12 +19,11 @@ function findIn(
 ): Promise<Map<string, string>> {
   return withScratch(async (scratch) => {
     const clone = path.join(realPath(scratch) ?? scratch, 'clone');
-    const source = new Source(host, {
+    const source = new GitFetcher(host, {
       url,
       path: clone,
       staging: `${clone}.staging`,
-      dryRun: false,
-      sparse: false,
+      store: LASTING_STORE,
     });
     await host.reporter.activity('Cloning the repository', () =>
       source.checkoutNow({ version, tryBranches: [] }),

@@ -7,14 +7,15 @@ import { extractKey } from '../../../../installers/apt/keys.js';
 import { urlOf } from '../../../../resolver/expand.js';
 import { checkoutOf } from '../../../../schema/entries.js';
 import { cloneLocation } from '../../../../vcs/url.js';
-import { Sources } from '../../../../vcs/sources.js';
+import { SHADOW_STORE } from '../../../../vcs/git/fetch-store.js';
+import { Fetchers } from '../../../../vcs/fetchers.js';
 import type { Rule } from '../rule.js';
 import type { Survey } from '../survey.js';
 
 /** As an install would: a clone tells of commits, ranges and sub-dirs too, where a listing of refs cannot. */
 async function reach(
   { entry, target }: Survey['branches'][number],
-  sources: Sources,
+  sources: Fetchers,
   scratch: string,
   host: Host,
 ): Promise<void> {
@@ -33,11 +34,8 @@ async function reach(
     'sha256' in wanted ? (wanted.sha256 ?? '') : '',
     cloneLocation(url),
   );
-  const preview = await sources.inParallel(
-    url,
-    place,
-    (source) => source.preview({ version, tryBranches: [] }, folder),
-    wanted,
+  const preview = await sources.inParallel({ ...wanted, url, path: place }, (fetcher) =>
+    fetcher.preview({ version }, folder),
   );
   if (!preview.hasFolder) throw new TueError('source', `${url} has no folder '${folder}'`);
 }
@@ -50,10 +48,10 @@ export const ONLINE_RULES: readonly Rule[] = [
     online: true,
     check: ({ branches }, host) =>
       withScratch(async (scratch) => {
-        const sources = new Sources(host, {
+        const sources = new Fetchers(host, {
           staging: scratch,
           jobs: 16,
-          dryRun: true,
+          store: SHADOW_STORE,
           sparse: false,
         });
         const found = branches.map((branch) =>

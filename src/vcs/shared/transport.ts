@@ -1,8 +1,8 @@
 import pLimit, { type LimitFunction } from 'p-limit';
-import { TueError } from '../base/error.js';
-import { pause } from '../host/interrupt.js';
-import type { Host, Outcome, RunOptions, Variables } from '../host/process.js';
-import { cloneLocation, isLocalPath } from './url.js';
+import { TueError } from '../../base/error.js';
+import { pause } from '../../host/interrupt.js';
+import type { Host, Outcome, RunOptions, Variables } from '../../host/process.js';
+import { cloneLocation, isLocalPath } from '../url.js';
 import { sshSharing } from './ssh-sharing.js';
 
 /** By default sshd takes 10 sessions on a connection, and starts to drop logins when 10 are under way. */
@@ -24,6 +24,11 @@ export function faultOf({
   if (stalled) return 'stalled';
   if (REFUSED.test(stderr)) return 'refused';
   return PASSING.test(stderr) ? 'passing' : undefined;
+}
+
+/** An offline run can still reach what lies on this machine. */
+export function isReachable(host: Host, url: string): boolean {
+  return !host.offline || isLocalPath(url) || url.startsWith('file:');
 }
 
 export function offlineError(what: string, output?: string): TueError {

@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
 import path from 'node:path';
-import { failureOrRethrow } from '../base/error.js';
-import { isGlob, matchNames } from '../base/glob.js';
-import { isAccessible, isFile, listDirectory, readText, remove } from '../host/files.js';
-import { packageFile, resolveUserPath } from '../host/paths.js';
-import type { Host, Variables } from '../host/process.js';
+import { failureOrRethrow } from '../../base/error.js';
+import { isGlob, matchNames } from '../../base/glob.js';
+import { isAccessible, isFile, listDirectory, readText, remove } from '../../host/files.js';
+import { packageFile, resolveUserPath } from '../../host/paths.js';
+import type { Host, Variables } from '../../host/process.js';
 
 /** `Match exec` can choose another key for each repository, which a shared connection would not use. */
 const OWN_CHOICE = /^\s*(Control(Master|Path|Persist)\b|Match\b.*\bexec\b)/im;

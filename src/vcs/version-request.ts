@@ -1,0 +1,24 @@
+/** The version that a checkout should be at. An empty request follows the current branch. */
+export interface VersionRequest {
+  version?: string;
+  /** What an earlier run asked for. A checkout leaves it when the recipe drops the pin. */
+  formerVersion?: string;
+  /** For git: the first of these branches that exists wins over the version. */
+  tryBranches?: readonly string[];
+  /** Set when `version` comes from a lock or a rollback. It has the recipe's own version. */
+  held?: { version?: string };
+}
+
+export function holdAt(commit: string, recipeVersion?: string): VersionRequest {
+  return { version: commit, held: { version: recipeVersion } };
+}
+
+/** The version as the recipe names it, also while a lock holds the checkout at a revision. */
+export function recipeVersionOf(request: VersionRequest): string | undefined {
+  return request.held ? request.held.version : request.version;
+}
+
+/** Whether a version is a semver range, such as `^1.2`, and not a name. */
+export function isRange(version: string): boolean {
+  return /^[\^~<>=]|[\s*|]/.test(version);
+}
