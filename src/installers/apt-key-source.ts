@@ -9,6 +9,7 @@ import {
   type Archive,
 } from './apt/source-lists.js';
 import type { Installer, StepFor } from './installer.js';
+import type { Kind } from './kind.js';
 import type { RunContext } from './run-context.js';
 import { oneByOne } from './one-by-one.js';
 
@@ -121,8 +122,7 @@ async function add(step: Step, context: RunContext): Promise<void> {
   apt.sourcesChanged();
 }
 
-export const aptKeySource: Installer<'apt-key-source'> = {
-  noun: ['apt source', 'apt sources'],
+const installer: Installer<'apt-key-source'> = {
   isPackageManager: true,
   addsArchives: true,
 
@@ -141,4 +141,11 @@ export const aptKeySource: Installer<'apt-key-source'> = {
     await context.provide('curl', 'gpg');
     return oneByOne(steps, (step) => add(step, context));
   },
+};
+
+export const aptKeySource: Kind<'apt-key-source'> = {
+  name: 'apt-key-source',
+  label: { verb: 'Install', singular: 'apt source', plural: 'apt sources' },
+  order: { immediate: 'in-place', deferred: 10 },
+  installer,
 };

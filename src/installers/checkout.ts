@@ -8,6 +8,7 @@ import { unfetchedSubmodules } from '../vcs/git/gitmodules.js';
 import { visibleWork } from '../vcs/git/local-work.js';
 import { neededSubmoduleError, tellNews } from '../vcs/git/news.js';
 import type { Installer, StepFor } from './installer.js';
+import { IN_PLACE, type Kind } from './kind.js';
 import { programsFor, type RunContext } from './run-context.js';
 import { oneByOne } from './one-by-one.js';
 
@@ -60,10 +61,16 @@ async function checkOut(
   cacheVersion(path.join(environment.versionCacheDir, name), (request.held ?? request).version);
 }
 
-export const checkout: Installer<'checkout'> = {
-  noun: ['repository', 'repositories'],
+const installer: Installer<'checkout'> = {
   isPackageManager: false,
   // The source knows from its fetch whether there is anything to do.
   missing: (steps) => Promise.resolve(steps),
   install: (steps, context) => oneByOne(steps, (step) => checkOut(step, context)),
+};
+
+export const checkout: Kind<'checkout'> = {
+  name: 'checkout',
+  label: { verb: 'Clone or update', singular: 'repository', plural: 'repositories' },
+  order: IN_PLACE,
+  installer,
 };

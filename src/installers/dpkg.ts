@@ -1,12 +1,15 @@
 import path from 'node:path';
 import { TueError } from '../base/error.js';
 import { copy, isFile, realPath } from '../host/files.js';
+import { resolveUserPath } from '../host/paths.js';
 import { lastWords } from '../host/process.js';
 import { withScratch } from '../host/scratch.js';
+import { text } from '../schema/values.js';
 import { simulate } from './apt/simulation.js';
 import type { Installer } from './installer.js';
-import type { RunContext } from './run-context.js';
+import { IN_PLACE, type PackageKind } from './kind.js';
 import { oneByOne } from './one-by-one.js';
+import type { RunContext } from './run-context.js';
 
 async function isInstalled(file: string, { host, apt }: RunContext): Promise<boolean> {
   const format = '--showformat=${Package}:${Architecture}=${Version}';
@@ -14,21 +17,22 @@ async function isInstalled(file: string, { host, apt }: RunContext): Promise<boo
   return status === 0 && (await apt.missing([stdout])).length === 0;
 }
 
-/** dpkg installs a file that touches no other package. Any other goes through apt, which brings its dependencies. */
+/** dpkg installs a file that touches no other package. apt installs any other file. */
 async function installDeb(file: string, { apt }: RunContext): Promise<void> {
   const simulation = await simulate(apt.programs, [file]);
-  const standsAlone =
-    simulation.outcome.status === 0 &&
-    simulation.installs.size <= 1 &&
-    simulation.removals.size === 0;
-  const [rejection] = standsAlone
-    ? await apt.guard.judge([file], simulation)
-    : await apt.install([file]);
+  const { installs, removals } = simulation;
+  const standsAlone = simulation.outcome.status === 0 && installs.size <= 1 && removals.size === 0;
+  if (!standsAlone) {
+    const [rejection] = await apt.install([file]);
+    if (rejection) throw rejection.error;
+    return;
+  }
+  const [rejection] = await apt.guard.judge([file], simulation);
   if (rejection) throw rejection.error;
-  if (!standsAlone) return;
   const outcome = await apt.programs.dpkg(['--install', '--', file]);
-  if (outcome.status !== 0)
+  if (outcome.status !== 0) {
     throw new TueError('package', `cannot install ${file}`, { output: lastWords(outcome) });
+  }
   await apt.ownSources.yieldToRivals();
 }
 
@@ -43,15 +47,34 @@ async function installFile(file: string, context: RunContext): Promise<void> {
   });
 }
 
-export const dpkg: Installer<'dpkg'> = {
-  noun: ['package file', 'package files'],
+const installer: Installer<'dpkg'> = {
   isPackageManager: true,
   addsArchives: true,
 
   async missing(steps, context) {
-    const installed = await Promise.all(steps.map(({ name }) => isInstalled(name, context)));
-    return steps.filter((_, index) => !installed[index]);
+    const isDone = await Promise.all(steps.map(({ name }) => isInstalled(name, context)));
+    return steps.filter((_, index) => !isDone[index]);
   },
 
   install: (steps, context) => oneByOne(steps, ({ name }) => installFile(name, context)),
+};
+
+declare module '../schema/package-syntax.js' {
+  interface PackageKinds {
+    dpkg: 'dpkg';
+  }
+}
+
+export const dpkg: PackageKind<'dpkg'> = {
+  name: 'dpkg',
+  label: { verb: 'Install', singular: 'package file', plural: 'package files' },
+  entry: { types: ['dpkg'], name: text },
+  packagesIn: (name, dir) => [resolveUserPath(name, dir)],
+  namesInCall: (args) => args.slice(0, 1),
+  order: IN_PLACE,
+  takesBound: () => false,
+  rosdepInstaller: null,
+  worksInImage: true,
+  lock: null,
+  installer,
 };

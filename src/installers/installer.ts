@@ -1,43 +1,53 @@
 import type { InstallKind, InstallStep } from '../resolver/step.js';
-import type { RunContext } from './run-context.js';
 import type { Rejection } from './rejection.js';
+import type { RunContext } from './run-context.js';
 
 export type StepFor<Kind extends InstallKind> = InstallStep & { kind: Kind };
 
 export type { Rejection };
 
-/** What a lock and a purge need of a package manager. A name is as a recipe has it, an identity as the manager lists it. */
+/** Puts one kind of thing on the machine. Steps arrive without duplicates. */
+export interface Installer<Kind extends InstallKind = InstallKind> {
+  /**
+   * If true, the run shows the progress of each batch, checks its result, and notes its changes.
+   * If false, the installer does all that by itself.
+   */
+  readonly isPackageManager: boolean;
+  /** Whether a step can give apt another archive. */
+  readonly addsArchives?: boolean;
+  /** The steps that are not done yet. Changes nothing, and needs no privileges. */
+  missing(steps: StepFor<Kind>[], context: RunContext): Promise<StepFor<Kind>[]>;
+  /**
+   * Installs one batch. Returns the steps that are to blame for a failure; the other steps may
+   * then not be installed either. Throws a failure that no single step is to blame for.
+   */
+  install(steps: StepFor<Kind>[], context: RunContext): Promise<Rejection[]>;
+  /** The steps that are not done although `install` reported success. By default, `missing`. */
+  undone?(steps: StepFor<Kind>[], context: RunContext): Promise<StepFor<Kind>[]>;
+}
+
+/**
+ * What a lock and a purge need of a package manager.
+ * A name is what a recipe says, such as `numpy>=1.20`. An identity is what the package manager
+ * lists, such as `numpy`.
+ */
 export interface Inventory {
+  /** Whether environments with different venvs each have their own packages. */
+  readonly livesInVenv?: boolean;
+  /** Whether a lock also holds the packages that the named packages brought along. */
+  readonly locksDependencies?: boolean;
   identities(name: string): string[];
-  /** By identity, for those that are installed. */
+  /** Whether a name is a pattern that asks for this package. */
+  isInPattern?(name: string, identity: string): boolean;
+  /** The installed versions, by identity. */
   versions(
     names: readonly string[],
     context: RunContext,
     withDependencies?: boolean,
   ): Promise<Map<string, string>>;
-  /** The name that asks for exactly the given version. */
+  /** The name that asks for exactly the locked version. */
   pinned(name: string, versions: ReadonlyMap<string, string>): string;
-  /** Those that cannot go without harm to other packages, and those packages. */
+  /** For each package whose removal would break other packages: those other packages. */
   dependants?(identities: readonly string[], context: RunContext): Promise<Map<string, string[]>>;
   uninstall(identities: readonly string[], context: RunContext): Promise<void>;
-}
-
-/** Puts one kind of thing on the machine. Steps arrive without duplicates. */
-export interface Installer<Kind extends InstallKind = InstallKind> {
-  /** For counts: one, and many. */
-  readonly noun: readonly [one: string, many: string];
-  /** Whether its batches are worth a line of progress, and count as changes just by being installed. */
-  readonly isPackageManager: boolean;
-  /** Whether its work can give apt another archive. */
-  readonly addsArchives?: boolean;
-  readonly inventory?: Inventory;
-  /** The steps whose work is not there yet. Changes nothing, and needs no privileges. */
-  missing(steps: StepFor<Kind>[], context: RunContext): Promise<StepFor<Kind>[]>;
-  /**
-   * One transaction. Where single steps are to blame they are returned, and the rest may not have been installed;
-   * any other failure is thrown.
-   */
-  install(steps: StepFor<Kind>[], context: RunContext): Promise<Rejection[]>;
-  /** After an installation that reported success: the steps that are known not to be done. By default, `missing`. */
-  undone?(steps: StepFor<Kind>[], context: RunContext): Promise<StepFor<Kind>[]>;
 }

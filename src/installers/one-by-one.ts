@@ -1,10 +1,10 @@
 import { failureOrRethrow } from '../base/error.js';
 import type { Rejection } from './installer.js';
 
-/** For work that has no transaction: each step stands or falls alone. */
+/** For a program that takes one thing at a time: each step succeeds or fails alone. */
 export async function oneByOne<Step extends { name: string }>(
   steps: readonly Step[],
-  install: (step: Step) => Promise<void> | void,
+  install: (step: Step) => unknown,
 ): Promise<Rejection[]> {
   const rejections: Rejection[] = [];
   for (const step of steps) {

@@ -3,6 +3,7 @@ import { exists, remove } from '../host/files.js';
 import { shortPath } from '../host/paths.js';
 import { sourceAt, localWorkAt } from '../vcs/source-types.js';
 import type { Installer, StepFor } from './installer.js';
+import { IN_PLACE, type Kind } from './kind.js';
 import { linksInto, pointsInto } from './link.js';
 import type { RunContext } from './run-context.js';
 import { oneByOne } from './one-by-one.js';
@@ -61,9 +62,15 @@ async function removeSource(step: Step, context: RunContext): Promise<void> {
   }
 }
 
-export const rosRemoveSource: Installer<'ros-remove-source'> = {
-  noun: ['retired source', 'retired sources'],
+const installer: Installer<'ros-remove-source'> = {
   isPackageManager: false,
   missing: (steps) => Promise.resolve(steps),
   install: (steps, context) => oneByOne(steps, (step) => removeSource(step, context)),
+};
+
+export const rosRemoveSource: Kind<'ros-remove-source'> = {
+  name: 'ros-remove-source',
+  label: { verb: 'Remove', singular: 'retired source', plural: 'retired sources' },
+  order: IN_PLACE,
+  installer,
 };

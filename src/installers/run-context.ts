@@ -35,7 +35,6 @@ export const PREREQUISITES = {
   brz: ['brz'],
   bzip2: ['bzip2'],
   curl: ['curl', 'ca-certificates'],
-  gem: ['ruby', 'ruby-dev', 'rubygems-integration'],
   git: ['git', 'ca-certificates'],
   gpg: ['gnupg'],
   hg: ['mercurial'],

@@ -1,9 +1,18 @@
-import { dependantsOf } from './apt/removal.js';
+import { matchNames } from '../base/glob.js';
+import { words } from '../base/text.js';
+import { listOf } from '../schema/values.js';
 import { identityOf, installedPackages } from './apt/installed.js';
-import type { Installer } from './installer.js';
+import { dependantsOf } from './apt/removal.js';
+import type { Installer, Inventory } from './installer.js';
+import { asOneName, type PackageKind } from './kind.js';
 
-export const system: Installer<'system'> = {
-  noun: ['system package', 'system packages'],
+/**
+ * NAME, then perhaps :ARCHITECTURE, then perhaps =VERSION or /RELEASE.
+ * apt reads a leading dash as an option, and a trailing dash as a request to remove the package.
+ */
+const REQUEST = /^[a-z0-9][\w+.*-]*(?<!-)(:[a-z0-9]+(-[a-z0-9]+)*)?([=/][\w.+:~*-]*[\w+~*])?$/i;
+
+const installer: Installer<'system'> = {
   isPackageManager: true,
   // A vendor's package can hold a source file.
   addsArchives: true,
@@ -14,24 +23,47 @@ export const system: Installer<'system'> = {
   },
 
   install: (steps, { apt }) => apt.install(steps.map(({ name }) => name)),
+};
 
-  inventory: {
-    identities: (name) => [identityOf(name)],
-    async versions(names, { host }) {
-      const { versions } = await installedPackages(host);
-      return new Map(
-        names
-          .map(identityOf)
-          .flatMap((name) =>
-            [versions.get(name) ?? []].flat().map((version) => [name, version] as const),
-          ),
-      );
-    },
-    pinned: (name, versions) =>
-      versions.has(identityOf(name))
-        ? `${identityOf(name)}=${versions.get(identityOf(name))}`
-        : name,
-    dependants: (names, { host }) => dependantsOf(host, names),
-    uninstall: (names, { apt }) => apt.remove(names),
+const inventory: Inventory = {
+  identities: (name) => [identityOf(name)],
+  isInPattern: (name, identity) => matchNames(name, [identity]).length > 0,
+
+  async versions(names, { host }) {
+    const installed = await installedPackages(host);
+    const versions = new Map<string, string>();
+    for (const identity of names.map(identityOf)) {
+      const version = installed.versions.get(identity);
+      if (version !== undefined) versions.set(identity, version);
+    }
+    return versions;
   },
+
+  pinned(name, versions) {
+    const version = versions.get(identityOf(name));
+    return version === undefined ? name : `${identityOf(name)}=${version}`;
+  },
+
+  dependants: (names, { host }) => dependantsOf(host, names),
+  uninstall: (names, { apt }) => apt.remove(names),
+};
+
+declare module '../schema/package-syntax.js' {
+  interface PackageKinds {
+    system: 'system';
+  }
+}
+
+export const system: PackageKind<'system'> = {
+  name: 'system',
+  label: { verb: 'Install', singular: 'system package', plural: 'system packages' },
+  entry: { types: ['system'], name: listOf(REQUEST, 'the name of a system package') },
+  packagesIn: words,
+  namesInCall: asOneName,
+  order: { immediate: 10, deferred: 30 },
+  takesBound: () => true,
+  rosdepInstaller: 'apt',
+  worksInImage: true,
+  lock: { key: 'system', inventory },
+  installer,
 };

@@ -1,39 +1,43 @@
+import { groupBy } from '../base/graph.js';
+import type { KindRules } from './kind-rules.js';
 import type { InstallKind, InstallStep } from './step.js';
 
-/** Steps of one kind that one installer does in one transaction. */
+/** Steps of one kind that an installer does in one call. */
 export interface Batch {
   kind: InstallKind;
   steps: InstallStep[];
 }
 
-/** Each kind may need those before it: a package its archive, a gem its compiler. */
-const ORDER: readonly InstallKind[] = ['apt-key-source', 'ppa', 'system', 'pip', 'snap', 'gem'];
+/** Lower than the rank of every kind that can be deferred. */
+const NEVER_DEFERRED = -Infinity;
+
+function batchOf(step: InstallStep): Batch {
+  return { kind: step.kind, steps: [step] };
+}
+
+/** A checkout may need what was asked for before it, such as git or a login helper. */
+function needsEarlierSteps({ kind }: InstallStep): boolean {
+  return kind === 'checkout' || kind === 'ros-remove-source';
+}
 
 /**
- * Gathers steps into as few transactions as their order allows. Only a script or a checkout can observe that an
- * immediate step has happened, so immediate steps wait here until one of those comes.
+ * Gathers steps into as few batches as their order allows. Only a script or a checkout can tell
+ * whether an immediate step has happened. So immediate steps wait here until either comes.
  */
 export class Batches {
-  private immediate: Batch[] = [];
-  private deferred: InstallStep[] = [];
+  private readonly immediate: Batch[] = [];
+  private readonly deferred: InstallStep[] = [];
   private readonly checkedOut = new Set<string>();
+
+  constructor(private readonly kinds: KindRules) {}
 
   /** Returns the batches that must run before the walk goes on. */
   add(step: InstallStep): Batch[] {
-    const own: Batch = { kind: step.kind, steps: [step] };
-    if (!step.now) this.deferred.push(step);
-    else if (step.kind === 'link' || (step.kind === 'checkout' && this.checkedOut.has(step.name)))
-      return [own];
-    else if (step.kind === 'checkout' || step.kind === 'ros-remove-source') {
-      this.checkedOut.add(step.name);
-      return [...this.takeImmediate(), own];
-    } else {
-      const rank = ORDER.indexOf(step.kind);
-      const last = this.immediate.findLast(({ kind }) => ORDER.indexOf(kind) <= rank);
-      if (last?.kind === step.kind && rank >= 0) last.steps.push(step);
-      else this.immediate.push(own);
-    }
-    return [];
+    if (!step.now) return this.defer(step);
+    if (this.isIndependent(step)) return [batchOf(step)];
+    if (!needsEarlierSteps(step)) return this.addToImmediate(step);
+    this.checkedOut.add(step.name);
+    return [...this.takeImmediate(), batchOf(step)];
   }
 
   takeImmediate(): Batch[] {
@@ -41,11 +45,32 @@ export class Batches {
   }
 
   takeAll(): Batch[] {
-    const deferred = this.deferred.splice(0);
-    const batches = ORDER.map((kind) => ({
-      kind,
-      steps: deferred.filter((step) => step.kind === kind),
-    }));
-    return [...this.takeImmediate(), ...batches.filter(({ steps }) => steps.length > 0)];
+    const byKind = groupBy(this.deferred.splice(0), ({ kind }) => kind);
+    const batches = [...byKind].map(([kind, steps]) => ({ kind, steps }));
+    batches.sort((one, other) => this.rankOf(one) - this.rankOf(other));
+    return [...this.takeImmediate(), ...batches];
+  }
+
+  private defer(step: InstallStep): Batch[] {
+    this.deferred.push(step);
+    return [];
+  }
+
+  private isIndependent({ kind, name }: InstallStep): boolean {
+    return kind === 'link' || (kind === 'checkout' && this.checkedOut.has(name));
+  }
+
+  /** A step joins the last batch of its kind, unless a batch that it may need comes after that. */
+  private addToImmediate(step: InstallStep): Batch[] {
+    const rank = this.rankOf(step);
+    const last = this.immediate.findLast((batch) => this.rankOf(batch) <= rank);
+    if (last?.kind === step.kind && rank !== NEVER_DEFERRED) last.steps.push(step);
+    else this.immediate.push(batchOf(step));
+    return [];
+  }
+
+  private rankOf({ kind }: { kind: InstallKind }): number {
+    const { deferred } = this.kinds.orderOf(kind);
+    return deferred === 'never' ? NEVER_DEFERRED : deferred;
   }
 }

@@ -1,81 +1,71 @@
 import path from 'node:path';
-import { isWithin, type VersionBound } from '../base/version-bound.js';
-import { parsePipRequest } from '../schema/pip-request.js';
-import type { Dependency, RecipeStep, ManifestStep } from './step.js';
+import { isWithin } from '../base/version-bound.js';
+import type { PackageKindName } from '../schema/package-syntax.js';
+import type { KindRules } from './kind-rules.js';
+import type { Dependency, ManifestStep, RecipeStep } from './step.js';
 
-type PackageItem = Extract<RecipeStep, { now: boolean; bound?: VersionBound }> & {
-  kind: 'system' | 'pip' | 'gem';
-};
-
-/** What a bound needs to know of the graph. */
+/** What a version bound needs to know of the graph. */
 export interface BoundedGraph {
-  itemsOf(target: string): readonly RecipeStep[];
+  readonly kinds: KindRules;
+  target(name: string): { steps: readonly RecipeStep[] };
   /** The version in a source package's manifest, where that has been read. */
   versionOf(manifest: ManifestStep): string | undefined;
 }
 
+type PackageStep = RecipeStep & { kind: PackageKindName };
+
+/** Ends the search in targets that forward to each other in a cycle. */
 const MOST_FORWARDS = 10;
 
-function isPackage(item: RecipeStep): item is PackageItem {
-  if (item.kind !== 'pip') return item.kind === 'system' || item.kind === 'gem';
-  const request = parsePipRequest(item.name);
-  return typeof request !== 'string' && request.requirements.length === 1;
+function boundablePackages(steps: readonly RecipeStep[], { packages }: KindRules): PackageStep[] {
+  return steps.filter((step): step is PackageStep =>
+    packages.some((kind) => step.kind === kind.name && kind.takesBound(step.name)),
+  );
 }
 
-function letters(name: string): string {
+function lettersOf(name: string): string {
   return name.toLowerCase().replace(/[^a-z0-9]/g, '');
 }
 
-/** A target's own items; for a target that only names one other target, that target's. */
-function providingItems(target: string, graph: BoundedGraph): readonly RecipeStep[] {
-  let items = graph.itemsOf(target);
+/** A target's own steps. A target that only names one other target forwards to that target. */
+function providingSteps(target: string, graph: BoundedGraph): readonly RecipeStep[] {
+  let { steps } = graph.target(target);
   for (let forwards = 0; forwards < MOST_FORWARDS; forwards++) {
-    const [only] = items;
-    if (items.length !== 1 || only?.kind !== 'depend') break;
-    items = graph.itemsOf(only.name);
+    const [only] = steps;
+    if (steps.length !== 1 || only?.kind !== 'depend') break;
+    steps = graph.target(only.name).steps;
   }
-  return items;
+  return steps;
 }
 
-/** Of several packages, only those that are named after the dependency share its version. */
-function packagesFor(dependency: string, items: readonly RecipeStep[]): PackageItem[] {
-  const packages = items.filter(isPackage);
+/** Among several packages, only those that are named after the dependency share its version. */
+function packagesFor(dependency: string, packages: PackageStep[]): PackageStep[] {
   if (packages.length === 1) return packages;
-  return packages.filter(({ name }) => letters(name).includes(letters(dependency)));
+  return packages.filter(({ name }) => lettersOf(name).includes(lettersOf(dependency)));
 }
 
-/** The packages that a manifest's dependency stands for, each asked for once more with the manifest's bound. */
-export function boundedPackages(
-  { name, bound, origin }: Dependency & RecipeStep,
-  graph: BoundedGraph,
-): RecipeStep[] {
+/** Asks once more for each package that a manifest's dependency stands for, now with the bound. */
+export function boundedPackages(dependency: Dependency, graph: BoundedGraph): RecipeStep[] {
+  const { bound, origin } = dependency;
   if (bound === undefined) return [];
-  const items = providingItems(name, graph);
-  if (items.some(({ kind }) => kind === 'manifest')) return [];
-  return packagesFor(name.replace(/^ros-/, ''), items).map((item) => ({
-    kind: item.kind,
-    name: item.name,
-    now: false,
-    neverNow: true,
-    bound,
-    origin,
-  }));
+  const steps = providingSteps(dependency.name, graph);
+  if (steps.some(({ kind }) => kind === 'manifest')) return [];
+  const rosName = dependency.name.replace(/^ros-/, '');
+  const packages = packagesFor(rosName, boundablePackages(steps, graph.kinds));
+  return packages.map(({ kind, name }) => {
+    return { kind, name, now: false, neverNow: true, bound, origin };
+  });
 }
 
-/** Why a bound that no package manager enforces is not met, or not known to be. */
-export function unmetBound(
-  dependency: Dependency & RecipeStep,
-  graph: BoundedGraph,
-): string | undefined {
+/** A warning for a bound that no package manager enforces, and that is not known to hold. */
+export function unmetBound(dependency: Dependency, graph: BoundedGraph): string | undefined {
   const { name, bound } = dependency;
   if (bound === undefined || boundedPackages(dependency, graph).length > 0) return undefined;
-  const items = providingItems(name, graph);
-  const manifest = items.find((item) => item.kind === 'manifest');
+  const steps = providingSteps(name, graph);
+  const manifest = steps.find((step) => step.kind === 'manifest');
   if (!manifest) {
-    const isAmbiguous = items.filter(isPackage).length > 1;
-    return isAmbiguous
-      ? `the bound ${bound} on ${name} is not checked: no package has that name`
-      : undefined;
+    if (boundablePackages(steps, graph.kinds).length <= 1) return undefined;
+    return `the bound ${bound} on ${name} is not checked: no package has that name`;
   }
   const version = graph.versionOf(manifest);
   if (version === undefined || isWithin(version, bound)) return undefined;

@@ -1,10 +1,12 @@
 import type { DependencyKind } from '../schema/manifest.js';
 import type { Platform } from '../schema/recipe.js';
 import type { Catalog } from './catalog.js';
+import type { KindRules } from './kind-rules.js';
 import type { RecipeMemo } from './recipe-memo.js';
 
 /** All that decides what a recipe means. */
 export interface ResolveContext {
+  kinds: KindRules;
   catalog: Catalog;
   memo?: RecipeMemo;
   platform: Platform;

@@ -1,10 +1,10 @@
 import path from 'node:path';
 import { TueError } from '../base/error.js';
 import { withoutSecrets } from '../base/secrets.js';
-import { words } from '../base/text.js';
 import { resolveUserPath } from '../host/paths.js';
 import { ARCHIVE_DISTRO } from '../ros/distros.js';
-import type { Entry, RosSource } from '../schema/entries.js';
+import { isCheckoutEntry, type Entry, type NamedType, type RosSource } from '../schema/entries.js';
+import { kindOfEntryType } from '../schema/package-syntax.js';
 import { missingRosSetting, rosDistroOf } from '../schema/recipe.js';
 import { cloneLocation, isLocalPath, preferredUrl } from '../vcs/url.js';
 import type { SourceSpec } from '../vcs/source.js';
@@ -110,55 +110,44 @@ function rosSource(source: RosSource, asker: Asker, context: ResolveContext): Re
   ];
 }
 
-function itemsOf(entry: Entry, asker: Asker, context: ResolveContext): RecipeStep[] {
+function packageSteps(
+  { type, name, now }: Entry & { type: NamedType },
+  { dir }: Asker,
+  { kinds }: ResolveContext,
+): RecipeStep[] {
+  const kind = kindOfEntryType(type, kinds);
+  if (!kind) throw new Error(`the table of kinds lacks the entry type '${type}'`);
+  const isImmediate = now || kind.order.deferred === 'never';
+  return kind
+    .packagesIn(name, dir)
+    .map((one) => ({ kind: kind.name, name: one, now: isImmediate }));
+}
+
+function stepsFor(entry: Entry, asker: Asker, context: ResolveContext): RecipeStep[] {
+  if (isCheckoutEntry(entry)) return checkout(repositoryOf(entry.source, asker, context), context);
   switch (entry.type) {
     case 'target':
       return [dependOn(entry.name, entry.now, context)];
-    case 'system':
-    case 'snap':
-    case 'gem': {
-      const { type: kind, now } = entry;
-      return words(entry.name).map((name) => ({ kind, name, now }));
-    }
-    case 'pip':
-    case 'pip3':
-      return [{ kind: 'pip', name: entry.name, now: entry.now }];
-    case 'ppa':
-      return [{ kind: 'ppa', name: entry.name, now: entry.now }];
-    case 'dpkg':
-      return [{ kind: 'dpkg', name: resolveUserPath(entry.name, asker.dir), now: true }];
     case 'apt-key-source': {
       const name = path.resolve('/etc/apt/sources.list.d', entry.source['source-file']);
       return [{ kind: 'apt-key-source', name, source: entry.source, now: entry.now }];
     }
-    case 'git':
-    case 'hg':
-    case 'svn':
-    case 'bzr':
-    case 'tar':
-    case 'zip':
-      return checkout(repositoryOf(entry.source, asker, context), context);
     case 'ros':
-      return rosSource(entry.source, asker, context).map((item) => ({ ...item, neverNow: true }));
+      return rosSource(entry.source, asker, context).map((step) => ({ ...step, neverNow: true }));
     case 'ros-remove-source': {
       const name = repositoryOf(entry.source, asker, context).path;
-      return [
-        {
-          kind: 'ros-remove-source',
-          name,
-          now: true,
-          link: linkOf(asker, context),
-          eol: entry.source.eol,
-        },
-      ];
+      const link = linkOf(asker, context);
+      return [{ kind: 'ros-remove-source', name, now: true, link, eol: entry.source.eol }];
     }
+    default:
+      return packageSteps(entry, asker, context);
   }
 }
 
 /** What an entry asks for, whether it stands in a recipe or comes from a script. */
 export function expandEntry(entry: Entry, asker: Asker, context: ResolveContext): RecipeStep[] {
   try {
-    return itemsOf(entry, asker, context).map((item) => ({ ...item, origin: entry.origin }));
+    return stepsFor(entry, asker, context).map((step) => ({ ...step, origin: entry.origin }));
   } catch (error) {
     throw error instanceof TueError ? error.at(entry.origin) : error;
   }

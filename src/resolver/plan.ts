@@ -17,7 +17,7 @@ export interface Plan {
 export function makePlan(graph: Graph, roots: readonly string[]): Plan {
   const walk = new Walk(graph);
   const steps = [...walk.fromRoots(roots)];
-  const batches = new Batches();
+  const batches = new Batches(graph.kinds);
   const stages = steps.flatMap((step): Stage[] => {
     if (step.kind === 'script')
       return [...batches.takeImmediate(), { kind: 'script', steps: [step] }];

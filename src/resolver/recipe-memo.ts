@@ -6,7 +6,7 @@ import { unlessFailing } from '../host/memo.js';
 import { cacheDir, packageFile } from '../host/paths.js';
 import { parseJson } from '../schema/json.js';
 import { keptRecipes } from '../schema/memo.js';
-import { parseRecipe, type Platform, type Recipe } from '../schema/recipe.js';
+import { parseRecipe, type Reading, type Recipe } from '../schema/recipe.js';
 
 function digest(...parts: unknown[]): string {
   return createHash('sha256').update(JSON.stringify(parts)).digest('base64url').slice(0, 24);
@@ -28,9 +28,9 @@ export class RecipeMemo {
     this.known = new Map(Object.entries(kept?.recipes ?? {}));
   }
 
-  parse(text: string, file: string, platform: Platform): Recipe {
-    const key = digest(this.build, text, file, platform);
-    const recipe = this.known.get(key) ?? parseRecipe(text, file, platform);
+  parse(text: string, file: string, reading: Reading): Recipe {
+    const key = digest(this.build, text, file, reading.platform);
+    const recipe = this.known.get(key) ?? parseRecipe(text, file, reading);
     if (this.known.has(key) || maskSecrets(text) === text) this.used.set(key, recipe);
     return recipe;
   }

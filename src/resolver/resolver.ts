@@ -11,6 +11,7 @@ import type { Preview } from '../vcs/source.js';
 import type { Fetchers } from '../vcs/fetchers.js';
 import { boundedPackages, unmetBound, type BoundedGraph } from './bounds.js';
 import type { ResolveContext } from './context.js';
+import type { KindRules } from './kind-rules.js';
 import { manifestSteps } from './manifest-steps.js';
 import { conflictsIn, settlePins, type Pin } from './pins.js';
 import { makePlan, stepsOf, type Plan } from './plan.js';
@@ -26,7 +27,7 @@ const MANIFEST = { name: 'package.xml', limit: LIMITS.manifestBytes };
 const MOST_ROUNDS = 5;
 
 /** Reads the recipes that are reached, and fetches each source as soon as it is known, to read its manifest. */
-export class Resolver implements Graph {
+export class Resolver implements Graph, BoundedGraph {
   private readonly targets = new Map<string, Target>();
   private readonly manifests = new Map<string, readonly RecipeStep[]>();
   private readonly manifestBytes = new Map<string, Buffer | undefined>();
@@ -34,13 +35,6 @@ export class Resolver implements Graph {
   private readonly explored = new Set<string>();
   private pins = new Map<string, Pin>();
   private planned = new Set<Repository>();
-  private readonly bounded: BoundedGraph = {
-    itemsOf: (name) => this.target(name).steps,
-    versionOf: (manifest) => {
-      const bytes = this.manifestBytes.get(keyOf(manifest));
-      return bytes && unlessFailing(() => parseManifest(bytes, MANIFEST.name).version);
-    },
-  };
 
   constructor(
     readonly context: ResolveContext,
@@ -48,6 +42,15 @@ export class Resolver implements Graph {
     private readonly sources: Fetchers | undefined,
     private readonly recorded: Readonly<Record<string, readonly StoredRequirement[]>> = {},
   ) {}
+
+  get kinds(): KindRules {
+    return this.context.kinds;
+  }
+
+  versionOf(manifest: ManifestStep): string | undefined {
+    const bytes = this.manifestBytes.get(keyOf(manifest));
+    return bytes && unlessFailing(() => parseManifest(bytes, MANIFEST.name).version);
+  }
 
   target(name: string): Target {
     const target = this.targets.get(name) ?? readTarget(name, this.context);
@@ -131,14 +134,14 @@ export class Resolver implements Graph {
   /** The items, and after each dependency with a version bound the packages that the bound applies to. */
   withBounds(items: readonly RecipeStep[]): RecipeStep[] {
     return items.flatMap((item) =>
-      item.kind === 'depend' ? [item, ...boundedPackages(item, this.bounded)] : [item],
+      item.kind === 'depend' ? [item, ...boundedPackages(item, this)] : [item],
     );
   }
 
   private unmetBounds(plan: Plan): Step[] {
     return stepsOf(plan, 'manifest').flatMap((step) =>
       this.dependenciesOf(step).flatMap((item): Step[] => {
-        const message = item.kind === 'depend' ? unmetBound(item, this.bounded) : undefined;
+        const message = item.kind === 'depend' ? unmetBound(item, this) : undefined;
         return message === undefined
           ? []
           : [{ kind: 'warning', message, visit: step.visit, origin: item.origin }];

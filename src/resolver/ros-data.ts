@@ -1,15 +1,16 @@
 import { TueError } from '../base/error.js';
 import {
-  portableEntries,
   releasedEntry,
   ruleEntries,
   sourceEntry,
+  usableInstallers,
   type Written,
 } from '../ros/recipes.js';
 import { resolveRule, speaksOf } from '../ros/rosdep.js';
 import type { DataLayer, Digest } from '../schema/ros-data.js';
 import type { RosPackage } from '../schema/rosdistro.js';
 import { targetName } from '../schema/values.js';
+import type { KindRules } from './kind-rules.js';
 
 export type LoadedLayer = DataLayer & { digest: Digest };
 
@@ -65,16 +66,16 @@ export class RosData {
     return (isReady ? [own] : [dependency, own]).find((target) => this.layerOf(target));
   }
 
-  /** The recipe that a target stands for, for one OS release or, if `portable`, for all. */
-  entriesOf(target: string, os: string, portable = false): Written[] {
+  /** The recipe that a target stands for on one OS release. */
+  entriesOf(target: string, os: string, kinds: KindRules): Written[] {
     const found = this.packageOf(target);
     if (found) return [this.packageEntry(found.name, found)];
     const rule = this.layerOf(target, os)?.digest.rules[target] ?? {};
-    const entries = portable ? portableEntries(target, rule, os) : ruleEntries(target, rule, os);
+    const entries = ruleEntries(target, rule, os, kinds);
     if (entries) return entries;
     const installer = resolveRule(target, rule, os)?.installer;
     const why = installer
-      ? `needs the installer '${installer}', and only apt, pip and gem work`
+      ? `needs the installer '${installer}', and only ${usableInstallers(kinds, 'and')} work`
       : `has no rule for ${os}`;
     throw new TueError('unknown-target', `the rosdep key '${target}' ${why}`, {
       hint: `Give it a recipe: a target named '${target}'.`,

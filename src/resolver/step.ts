@@ -1,9 +1,8 @@
 import type { Origin, TueError } from '../base/error.js';
 import type { VersionBound } from '../base/version-bound.js';
 import type { KeySource } from '../schema/entries.js';
+import type { PackageKindName } from '../schema/package-syntax.js';
 import type { SourceSpec } from '../vcs/source.js';
-
-export type PackageKind = 'system' | 'pip' | 'ppa' | 'snap' | 'gem';
 
 export interface Repository extends SourceSpec {
   url: string;
@@ -13,15 +12,16 @@ export interface Repository extends SourceSpec {
   subDir?: string;
 }
 
-/** Work for an installer. `name` says what it is about: a package, or the path of what it makes. */
+/** A step for an installer, apart from its place in a run. */
 export type Installation = {
+  /** A package, or the path of what the step makes. */
   name: string;
+  /** Whether the step runs at its place. Otherwise it is deferred to the end of the run. */
   now: boolean;
   /** For a package: the versions that a `package.xml` accepts. */
   bound?: VersionBound;
 } & (
-  | { kind: PackageKind }
-  | { kind: 'dpkg' }
+  | { kind: PackageKindName }
   | { kind: 'apt-key-source'; source: KeySource }
   | { kind: 'checkout'; repository: Repository }
   | { kind: 'link'; destination: string }
@@ -29,14 +29,16 @@ export type Installation = {
 );
 export type InstallKind = Installation['kind'];
 
+/** A step that visits another target. */
 export interface Dependency {
   kind: 'depend';
   name: string;
   now: boolean;
   bound?: VersionBound;
+  origin?: Origin;
 }
 
-/** The place of a package's dependencies, which are known once its `package.xml` has been read. */
+/** Stands for a package's dependencies, which are known once its `package.xml` has been read. */
 export interface ManifestStep {
   kind: 'manifest';
   /** The package's folder. */
@@ -44,17 +46,22 @@ export interface ManifestStep {
   /** The link in the workspace. */
   link: string;
   repository?: Repository;
+  origin?: Origin;
 }
 
-type Plain =
+type Action =
   | Installation
   | ManifestStep
   | { kind: 'script'; name: string }
   | { kind: 'warning'; message: string }
   | { kind: 'fault'; error: TueError };
 
-/** What a recipe asks for. `neverNow` marks what a `ros` entry brings, which `target-now` leaves deferred. */
-export type RecipeStep = (Plain | Dependency) & { origin?: Origin; neverNow?: boolean };
+/** A step as a recipe asks for it, before the walk has given it a place. */
+export type RecipeStep = (Action | Dependency) & {
+  origin?: Origin;
+  /** Set on what a `ros` entry brings: `target-now` leaves those steps deferred. */
+  neverNow?: boolean;
+};
 
 /** A target, and the way by which the run came to it. */
 export interface Visit {
@@ -62,13 +69,15 @@ export interface Visit {
   parent?: Visit;
 }
 
-/** An item at its place in a run. */
-export type Step = Plain & { visit: Visit; origin?: Origin };
+/** One thing to do, at its place in a run. */
+export type Step = Action & { visit: Visit; origin?: Origin };
 export type InstallStep = Extract<Step, { now: boolean }>;
 export type StepOf<Kind extends Step['kind']> = Step & { kind: Kind };
 
-export function isInstallStep(step: Step): step is InstallStep {
-  return 'now' in step;
+export function isInstallStep<Any extends Step | RecipeStep>(
+  step: Any,
+): step is Any & Installation {
+  return 'now' in step && step.kind !== 'depend';
 }
 
 /** Equal for steps that do the same. */
@@ -76,6 +85,7 @@ export function keyOf({ kind, name }: { kind: string; name: string }): string {
   return `${kind} ${name}`;
 }
 
+/** The targets that lead to a visit, the requested target first. */
 export function chainOf(visit: Visit): string[] {
   const chain: string[] = [];
   for (let link: Visit | undefined = visit; link; link = link.parent) chain.push(link.target);

@@ -22,7 +22,7 @@ function recipeSteps(name: string, file: string, context: ResolveContext): Recip
   if (text === undefined)
     throw new TueError('recipe', 'this is a link to nothing', { origin: { file } });
   const { entries, warnings } =
-    context.memo?.parse(text, file, context.platform) ?? parseRecipe(text, file, context.platform);
+    context.memo?.parse(text, file, context) ?? parseRecipe(text, file, context);
   return [
     ...warnings.map((warning): RecipeStep => ({ kind: 'warning', ...warning })),
     ...entries.flatMap((entry) =>
@@ -36,8 +36,8 @@ function generatedSteps(name: string, context: ResolveContext): RecipeStep[] {
   const origin = { file: withoutSecrets(catalog.ros.layerOf(name, platform.os)?.location ?? name) };
   try {
     const { entries } = readEntries(
-      { data: catalog.ros.entriesOf(name, platform.os), locate: () => origin },
-      platform,
+      { data: catalog.ros.entriesOf(name, platform.os, context.kinds), locate: () => origin },
+      context,
     );
     const asker = { target: name, dir: path.dirname(origin.file), generated: true };
     return entries.flatMap((entry) => expandEntry(entry, asker, context));

@@ -1,45 +1,61 @@
 import { TueError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { formatChain } from '../base/text.js';
-import { chainOf, type RecipeStep, type ManifestStep, type Step, type Visit } from './step.js';
+import type { KindRules } from './kind-rules.js';
+import {
+  chainOf,
+  isInstallStep,
+  type Dependency,
+  type ManifestStep,
+  type RecipeStep,
+  type Step,
+  type Visit,
+} from './step.js';
 import type { Target } from './target.js';
 
 /** The resolved graph, as a walk reads it. */
 export interface Graph {
+  readonly kinds: KindRules;
   target(name: string): Target;
   /** Empty while the manifest is unknown. */
   dependenciesOf(manifest: ManifestStep): readonly RecipeStep[];
 }
 
+/** A list of steps that the walk has begun. */
 interface Frame {
   visit: Visit;
-  items: Iterator<RecipeStep>;
-  /** Whether this frame is the target's own, as opposed to one for a manifest or a script's call. */
-  entered: boolean;
+  steps: Iterator<RecipeStep>;
+  /** False for the steps of a manifest or of a script's call. */
+  isRecipe: boolean;
 }
 
-const AFTER_OTHER_ENTRIES: readonly string[] = ['system', 'pip', 'ppa', 'snap', 'gem'];
+const FIRST = Number.MIN_SAFE_INTEGER;
+const LAST = Number.MAX_SAFE_INTEGER;
 
-/** A file's immediate packages run after its other entries, by kind, and its script last. */
-function inRunningOrder(items: readonly RecipeStep[], now: boolean): RecipeStep[] {
-  const rank = (item: RecipeStep): number =>
-    item.kind === 'script'
-      ? AFTER_OTHER_ENTRIES.length
-      : 'now' in item && item.now
-        ? AFTER_OTHER_ENTRIES.indexOf(item.kind)
-        : -1;
-  return items
-    .map((item) => (now && 'now' in item && !item.neverNow ? { ...item, now } : item))
-    .sort((one, other) => rank(one) - rank(other));
+/** A recipe's immediate packages run after its other entries, by kind. Its script runs last. */
+function rankInRecipe(step: RecipeStep, kinds: KindRules): number {
+  if (step.kind === 'script') return LAST;
+  if (!isInstallStep(step) || !step.now) return FIRST;
+  const { immediate } = kinds.orderOf(step.kind);
+  return immediate === 'in-place' ? FIRST : immediate;
 }
 
-/** Depth first and in file order, without recursion. A plan and a run walk alike, so they cannot disagree. */
+/** The step as it runs under `target-now`. */
+function madeImmediate(step: RecipeStep): RecipeStep {
+  return 'now' in step && !step.neverNow ? { ...step, now: true } : step;
+}
+
+/**
+ * Visits targets depth first and in file order, without recursion.
+ * A plan and a run both use this class, so they cannot disagree on the order.
+ */
 export class Walk {
   /** Each reached target's direct dependencies. */
   readonly edges = new Map<string, Set<string>>();
   private readonly ranNow = new Set<string>();
+  /** The targets between a root and the current step. */
   private readonly active = new Set<string>();
-  private readonly cycles = new Set<string>();
+  private readonly reportedCycles = new Set<string>();
 
   constructor(private readonly graph: Graph) {}
 
@@ -50,73 +66,80 @@ export class Walk {
     }
   }
 
-  /** The steps for items that a target's script asks for while it runs. */
-  fromSteps(items: readonly RecipeStep[], visit: Visit): Generator<Step> {
-    return this.from({ visit, items: items.values(), entered: false });
+  /** Walks the steps that a target's script asks for while it runs. */
+  fromSteps(steps: readonly RecipeStep[], visit: Visit): Generator<Step> {
+    return this.from({ visit, steps: steps.values(), isRecipe: false });
   }
 
+  private *from(first: Frame): Generator<Step> {
+    const stack = [first];
+    try {
+      for (let top = stack.at(-1); top; top = stack.at(-1)) {
+        const next = top.steps.next();
+        if (next.done) {
+          this.leave(top);
+          stack.pop();
+          continue;
+        }
+        const inner = yield* this.take(next.value, top.visit);
+        if (inner) stack.push(inner);
+      }
+    } finally {
+      for (const frame of stack) this.leave(frame);
+    }
+  }
+
+  /** Yields the step at its place. Returns the frame of the steps that it leads to, if any. */
+  private *take(step: RecipeStep, visit: Visit): Generator<Step, Frame | undefined> {
+    if (step.kind === 'depend') return yield* this.follow(step, visit);
+    yield { ...step, visit };
+    if (step.kind !== 'manifest') return undefined;
+    return { visit, steps: this.graph.dependenciesOf(step).values(), isRecipe: false };
+  }
+
+  private *follow(dependency: Dependency, visit: Visit): Generator<Step, Frame | undefined> {
+    const { name, now, origin } = dependency;
+    this.edges.get(visit.target)?.add(name);
+    if (this.active.has(name)) {
+      yield* this.cycleWarning(dependency, visit);
+      return undefined;
+    }
+    if (this.active.size >= LIMITS.graphDepth) {
+      const message = `the targets nest deeper than the limit of ${LIMITS.graphDepth}`;
+      yield { kind: 'fault', error: new TueError('recipe', message), visit, origin };
+      return undefined;
+    }
+    return this.enter({ target: name, parent: visit }, now);
+  }
+
+  /** A target is visited once, and once more if `target-now` asks for it later. */
   private enter(visit: Visit, now: boolean): Frame | undefined {
     const name = visit.target;
-    if (now ? this.ranNow.has(name) : this.edges.has(name)) return undefined;
+    const hasRun = now ? this.ranNow.has(name) : this.edges.has(name);
+    if (hasRun) return undefined;
     const target = this.graph.target(name);
     if (target.ignored) return undefined;
     if (now) this.ranNow.add(name);
     if (!this.edges.has(name)) this.edges.set(name, new Set());
     this.active.add(name);
-    return { visit, items: inRunningOrder(target.steps, now).values(), entered: true };
+
+    const { kinds } = this.graph;
+    const steps = now ? target.steps.map(madeImmediate) : [...target.steps];
+    steps.sort((one, other) => rankInRecipe(one, kinds) - rankInRecipe(other, kinds));
+    return { visit, steps: steps.values(), isRecipe: true };
   }
 
-  private *cycleWarning(
-    visit: Visit,
-    { name, origin }: RecipeStep & { name: string },
-  ): Generator<Step> {
-    const key = `${visit.target}/${name}`;
-    if (name === visit.target || this.cycles.has(key)) return;
-    this.cycles.add(key);
+  private leave({ visit, isRecipe }: Frame): void {
+    if (isRecipe) this.active.delete(visit.target);
+  }
+
+  private *cycleWarning({ name, origin }: Dependency, visit: Visit): Generator<Step> {
+    const edge = `${visit.target}/${name}`;
+    if (name === visit.target || this.reportedCycles.has(edge)) return;
+    this.reportedCycles.add(edge);
     const chain = chainOf(visit);
     const cycle = formatChain([...chain.slice(chain.lastIndexOf(name)), name]);
-    yield {
-      kind: 'warning',
-      message: `these targets depend on each other: ${cycle}`,
-      visit,
-      origin,
-    };
-  }
-
-  private *from(first: Frame): Generator<Step> {
-    const stack = [first];
-    const leave = (frame: Frame | undefined): unknown =>
-      frame?.entered && this.active.delete(frame.visit.target);
-    try {
-      for (let top = stack.at(-1); top; top = stack.at(-1)) {
-        const { visit } = top;
-        const next = top.items.next();
-        if (next.done) {
-          leave(stack.pop());
-          continue;
-        }
-        const item = next.value;
-        if (item.kind !== 'depend') {
-          yield { ...item, visit };
-          if (item.kind === 'manifest')
-            stack.push({ visit, items: this.graph.dependenciesOf(item).values(), entered: false });
-          continue;
-        }
-        this.edges.get(visit.target)?.add(item.name);
-        if (this.active.has(item.name)) yield* this.cycleWarning(visit, item);
-        else if (this.active.size >= LIMITS.graphDepth) {
-          const error = new TueError(
-            'recipe',
-            `the targets nest deeper than the limit of ${LIMITS.graphDepth}`,
-          );
-          yield { kind: 'fault', error, visit, origin: item.origin };
-        } else {
-          const frame = this.enter({ target: item.name, parent: visit }, item.now);
-          if (frame) stack.push(frame);
-        }
-      }
-    } finally {
-      stack.forEach(leave);
-    }
+    const message = `these targets depend on each other: ${cycle}`;
+    yield { kind: 'warning', message, visit, origin };
   }
 }

@@ -2,6 +2,7 @@ import { stringify } from 'yaml';
 import type { CheckoutType } from '../schema/entries.js';
 import { TueError } from '../base/error.js';
 import { sortedUnique } from '../base/text.js';
+import type { PackageSyntax, RecipeKinds } from '../schema/package-syntax.js';
 import type { RosdepRule } from '../schema/rosdep.js';
 import { resolveRule } from './rosdep.js';
 
@@ -16,11 +17,14 @@ export interface Upstream {
   version?: string;
 }
 
-const ENTRY_TYPES = new Map([
-  ['apt', 'system'],
-  ['pip', 'pip'],
-  ['gem', 'gem'],
-]);
+/** What rosdep's rules need to know of a package kind. */
+export interface RosdepKind extends PackageSyntax {
+  /** The installer in rosdep's rules whose packages are of this kind. */
+  readonly rosdepInstaller: string | null;
+}
+
+type RosdepKinds = RecipeKinds<RosdepKind>;
+
 const RELEASES = ['focal', 'jammy', 'noble', 'resolute', 'bullseye', 'bookworm', 'trixie'];
 
 export function recipeText(entries: readonly Written[]): string {
@@ -47,15 +51,24 @@ export function sourceEntry(
   };
 }
 
+/** The rosdep installers that a recipe can stand for, as words in a sentence. */
+export function usableInstallers({ packages }: RosdepKinds, conjunction: 'and' | 'or'): string {
+  const names = packages.flatMap(({ rosdepInstaller }) => rosdepInstaller ?? []);
+  return `${names.slice(0, -1).join(', ')} ${conjunction} ${names.at(-1)}`;
+}
+
 /** A rosdep key's entries for one OS release; undefined where it has nothing that a recipe can say. */
 export function ruleEntries(
   key: string,
   rule: RosdepRule,
   os: string,
+  { packages }: RosdepKinds,
 ): { type: string; name: string }[] | undefined {
   const found = resolveRule(key, rule, os);
-  const type = found && ENTRY_TYPES.get(found.installer);
-  if (!found || type === undefined) return undefined;
+  if (!found) return undefined;
+  const kind = packages.find(({ rosdepInstaller }) => rosdepInstaller === found.installer);
+  const type = kind?.entry.types[0];
+  if (type === undefined) return undefined;
   return [
     ...found.depends.map((name) => ({ type: 'target', name })),
     ...found.packages.map((name) => ({ type, name })),
@@ -63,16 +76,21 @@ export function ruleEntries(
 }
 
 /** A rosdep key's entries for this and all current OS releases, with selectors where those differ. */
-export function portableEntries(key: string, rule: RosdepRule, os: string): Written[] {
+export function portableEntries(
+  key: string,
+  rule: RosdepRule,
+  os: string,
+  kinds: RosdepKinds,
+): Written[] {
   const releases = sortedUnique([...RELEASES, os]);
   const known = releases.flatMap((release) => {
-    const entries = ruleEntries(key, rule, release);
+    const entries = ruleEntries(key, rule, release, kinds);
     return entries ? [{ release, entries }] : [];
   });
   if (!known[0])
     throw new TueError(
       'recipe',
-      `the rosdep key '${key}' has no apt, pip or gem rule for a current OS`,
+      `the rosdep key '${key}' has no ${usableInstallers(kinds, 'or')} rule for a current OS`,
     );
   if (
     known.length === releases.length &&

@@ -9,6 +9,7 @@ import { thisOperatingSystem } from '../host/os.js';
 import { Host, type Variables } from '../host/process.js';
 import type { Reporter } from '../host/reporter.js';
 import { stallTimeout } from '../host/stall.js';
+import { KINDS } from '../installers/kinds.js';
 import { RunContext } from '../installers/run-context.js';
 import type { Catalog } from '../resolver/catalog.js';
 import type { ResolveContext } from '../resolver/context.js';
@@ -107,6 +108,7 @@ export function resolveContextOf(
 ): ResolveContext {
   const { host } = context;
   return {
+    kinds: KINDS,
     catalog,
     platform: platformOf(context, options),
     reposDir: reposDirOf(environment, host),

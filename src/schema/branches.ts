@@ -1,6 +1,7 @@
 import { TueError, type Origin } from '../base/error.js';
 import { Checker, type Warning } from './checker.js';
-import { NAMES, type Entry } from './entries.js';
+import { isNamedType, type Entry } from './entries.js';
+import type { RecipeKinds } from './package-syntax.js';
 import { indexesOf, readEntry, typeAt } from './recipe.js';
 import type { Located } from './yaml-file.js';
 
@@ -27,12 +28,12 @@ export interface AllBranches {
   warnings: Warning[];
 }
 
-function selectorAt(checker: Checker, index: number, type: string): Selector | undefined {
-  const by = Object.hasOwn(NAMES, type.replace(/-now$/, ''))
-    ? 'os'
-    : /^(ros|catkin)/.test(type)
-      ? 'ros'
-      : undefined;
+function selectedBy(type: string, kinds: RecipeKinds): Selector['by'] | undefined {
+  if (isNamedType(type.replace(/-now$/, ''), kinds)) return 'os';
+  return /^(ros|catkin)/.test(type) ? 'ros' : undefined;
+}
+
+function selectorAt(checker: Checker, index: number, by?: Selector['by']): Selector | undefined {
   const entry = checker.mapping([index]);
   const names = Object.keys(entry).filter(
     (name) => name !== 'type' && (typeof entry[name] === 'object' || name === 'default'),
@@ -53,7 +54,7 @@ function selectorAt(checker: Checker, index: number, type: string): Selector | u
 }
 
 /** Reads every branch of every entry, where an install reads only its own, and goes on after a fault. */
-export function readAllBranches(file: Located): AllBranches {
+export function readAllBranches(file: Located, kinds: RecipeKinds): AllBranches {
   const checker = new Checker(file, 'recipe');
   const all: AllBranches = { branches: [], selectors: [], faults: [], warnings: checker.warnings };
   const attempt = <Result>(read: () => Result): Result | undefined => {
@@ -66,19 +67,19 @@ export function readAllBranches(file: Located): AllBranches {
     }
   };
   for (const index of attempt(() => indexesOf(checker)) ?? []) {
-    const type = attempt(() => typeAt(checker, index));
+    const type = attempt(() => typeAt(checker, index, kinds));
     if (type === 'empty') break;
     if (type === undefined) continue;
-    const selector = selectorAt(checker, index, type);
+    const by = selectedBy(type, kinds);
+    const selector = selectorAt(checker, index, by);
     if (selector) all.selectors.push(selector);
     for (const name of selector?.branches.map((branch) => branch.name) ?? [undefined]) {
-      const entry = attempt(() =>
-        readEntry(checker, [index], type, { os: name ?? 'default', rosDistro: name ?? 'default' }),
-      );
+      const platform = { os: name ?? 'default', rosDistro: name ?? 'default' };
+      const entry = attempt(() => readEntry(checker, [index], type, { platform, kinds }));
       const inner = [
         index,
         ...(name === undefined ? [] : [name]),
-        ...(/^(ros|catkin)/.test(type) ? ['source'] : []),
+        ...(by === 'ros' ? ['source'] : []),
       ];
       if (entry)
         all.branches.push({ entry, selector, name, locate: (key) => file.locate([...inner, key]) });

@@ -1,20 +1,22 @@
 import * as z from 'zod';
 import type { Origin } from '../base/error.js';
-import { pipName } from './pip-request.js';
+import { kindOfEntryType, type PackageEntryType, type RecipeKinds } from './package-syntax.js';
 import * as value from './values.js';
 
 /** The entry types whose whole content is a `name`, which may be selected by OS. */
-export const NAMES = {
-  target: value.targetName,
-  system: value.systemNames,
-  pip: pipName,
-  pip3: pipName,
-  ppa: value.ppaName,
-  snap: value.snapNames,
-  gem: value.gemNames,
-  dpkg: value.text,
-};
-export type NamedType = keyof typeof NAMES;
+export type NamedType = 'target' | PackageEntryType;
+
+export function namedTypesOf({ packages }: RecipeKinds): NamedType[] {
+  return ['target', ...packages.flatMap(({ entry }) => entry.types)];
+}
+
+export function isNamedType(type: string, kinds: RecipeKinds): type is NamedType {
+  return type === 'target' || kindOfEntryType(type, kinds) !== undefined;
+}
+
+export function nameSchemaOf(type: NamedType, kinds: RecipeKinds): z.ZodType<string> {
+  return kindOfEntryType(type, kinds)?.entry.name ?? value.targetName;
+}
 
 const clone = { type: z.literal('git'), url: value.gitUrl, path: value.optional(value.text) };
 
@@ -91,6 +93,12 @@ export type Entry = { origin: Origin } & (
   | { type: 'ros-remove-source'; source: RemovedSource }
 );
 
+export type CheckoutEntry = Entry & { type: CheckoutType };
+
+export function isCheckoutEntry(entry: Entry): entry is CheckoutEntry {
+  return isCheckoutType(entry.type);
+}
+
 /** The repository or archive that an entry brings, if any. */
 export function checkoutOf(entry: Entry): (CheckoutSource & { 'sub-dir'?: string }) | undefined {
   if (!('source' in entry) || entry.type === 'apt-key-source' || entry.type === 'ros-remove-source')
@@ -98,7 +106,9 @@ export function checkoutOf(entry: Entry): (CheckoutSource & { 'sub-dir'?: string
   return 'url' in entry.source ? entry.source : undefined;
 }
 
-export const ENTRY_TYPES: readonly string[] = [
-  ...['ros', 'catkin', 'ros-remove-source', ...CHECKOUT_TYPES, 'empty'],
-  ...[...Object.keys(NAMES), 'apt-key-source'].flatMap((type) => [type, `${type}-now`]),
-];
+/** Every value that an entry's `type` may have. */
+export function entryTypesOf(kinds: RecipeKinds): string[] {
+  const alwaysInPlace = ['ros', 'catkin', 'ros-remove-source', ...CHECKOUT_TYPES, 'empty'];
+  const withNowForm = [...namedTypesOf(kinds), 'apt-key-source'];
+  return [...alwaysInPlace, ...withNowForm.flatMap((type) => [type, `${type}-now`])];
+}

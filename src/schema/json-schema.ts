@@ -2,12 +2,14 @@ import * as z from 'zod';
 import {
   CHECKOUT_TYPES,
   CHECKOUTS,
-  ENTRY_TYPES,
+  entryTypesOf,
   keySource,
-  NAMES,
+  namedTypesOf,
+  nameSchemaOf,
   removedSource,
   ROS_SOURCES,
 } from './entries.js';
+import type { RecipeKinds } from './package-syntax.js';
 import { gitVersion, optional } from './values.js';
 
 type Json = Record<string, unknown>;
@@ -101,7 +103,7 @@ function selectable(key: string, value: Json, selector: string): Json {
 }
 
 /** A JSON Schema for `install.yaml`. What zod checks with a function has no counterpart in it, and is left to lint. */
-export function recipeJsonSchema(): Json {
+export function recipeJsonSchema(kinds: RecipeKinds): Json {
   const ref = (name: string): Json => ({ $ref: `#/definitions/${name}` });
   const sourced = (name: string): Json => selectable('source', ref(name), 'ROS distro');
   const each = (make: (type: (typeof CHECKOUT_TYPES)[number]) => Json): Record<string, Json> =>
@@ -109,9 +111,9 @@ export function recipeJsonSchema(): Json {
   const sources = { ...each((type) => object(ROS_SOURCES[type])), path: object(ROS_SOURCES.path) };
   const definitions = {
     ...Object.fromEntries(
-      Object.entries(NAMES).map(([type, name]) => [
+      namedTypesOf(kinds).map((type) => [
         type,
-        selectable('name', field(name), 'OS release'),
+        selectable('name', field(nameSchemaOf(type, kinds)), 'OS release'),
       ]),
     ),
     'apt-key-source': object(keySource),
@@ -132,7 +134,7 @@ export function recipeJsonSchema(): Json {
     description: 'The recipe of a tue-env target',
     type: ['array', 'null'],
     items: byType(
-      Object.fromEntries(ENTRY_TYPES.map((type) => [type, ref(type.replace(/-now$/, ''))])),
+      Object.fromEntries(entryTypesOf(kinds).map((type) => [type, ref(type.replace(/-now$/, ''))])),
     ),
     definitions,
   };

@@ -1,20 +1,20 @@
 import { TueError } from '../base/error.js';
-import { closest } from '../base/suggest.js';
 import { Checker, type Warning } from './checker.js';
 import {
   CHECKOUT_TYPES,
   CHECKOUTS,
-  ENTRY_TYPES,
+  entryTypesOf,
   isCheckoutType,
+  isNamedType,
   keySource,
-  NAMES,
+  nameSchemaOf,
   removedSource,
   ROS_SOURCES,
   type Entry,
-  type NamedType,
 } from './entries.js';
-import { isMapping } from './record.js';
+import type { RecipeKinds } from './package-syntax.js';
 import { lostValues } from './repeated-keys.js';
+import { select } from './selectors.js';
 import { parseYaml, type DataPath, type Located } from './yaml-file.js';
 
 /** The machine that a plan is for. */
@@ -24,10 +24,19 @@ export interface Platform {
   rosVersion?: string;
 }
 
+/** All that decides how a recipe reads. */
+export interface Reading {
+  platform: Platform;
+  kinds: RecipeKinds;
+}
+
 export interface Recipe {
   entries: Entry[];
   warnings: Warning[];
 }
+
+const ROS_SOURCE_TYPES = [...CHECKOUT_TYPES, 'system', 'path'] as const;
+const CATKIN_SOURCE_TYPES = [...CHECKOUT_TYPES, 'path'] as const;
 
 export function missingRosSetting(name: string, example: string): TueError {
   return new TueError('environment', `${name} is not set, and this recipe needs it`, {
@@ -40,162 +49,83 @@ export function rosDistroOf(platform: Platform): string {
   return platform.rosDistro;
 }
 
-/** A branch that seems meant for this platform, such as `Focal`, `focl` or `ubuntu-focal` for `focal`. */
-function nearMiss(branches: readonly string[], wanted: string): string | undefined {
-  if (branches.includes(wanted)) return undefined;
-  return branches.find(
-    (name) =>
-      name
-        .toLowerCase()
-        .split(/[^a-z\d]+/)
-        .includes(wanted) || closest(name, [wanted]),
-  );
-}
-
-/** Every unknown key of an entry with selectors passes for a branch, so this names those that cannot be one. */
-function warnOfStrayKeys(checker: Checker, at: DataPath, key: string, taken: string): void {
-  for (const [name, value] of Object.entries(checker.mapping(at))) {
-    const isBranch = value === null || (isMapping(value) && Object.hasOwn(value, key));
-    if (isBranch || name === 'type' || name === taken) continue;
-    checker.warnOfKey(
-      [...at, name],
-      `the key '${name}' has no effect here, since it is no branch with a '${key}'`,
-    );
-  }
-}
-
-/** The path of an entry's `name` or `source` for this platform; undefined where there is nothing to do. */
-function select(
-  checker: Checker,
-  at: DataPath,
-  key: string,
-  selector: () => string,
-): DataPath | undefined {
-  const entry = checker.mapping(at);
-  if (Object.hasOwn(entry, key)) {
-    checker.keys(at, ['type', key], 'warn');
-    return [...at, key];
-  }
-  checker.keys(at, ['type', key, 'default'], 'pass');
-  const branches = Object.keys(entry).filter(
-    (name) => name !== 'type' && typeof entry[name] === 'object',
-  );
-  if (branches.length === 0 && !Object.hasOwn(entry, 'default'))
-    throw checker.fault(at, `'${key}' is missing`);
-  const wanted = selector();
-  const branch = [wanted, 'default'].find((name) => Object.hasOwn(entry, name));
-  const missed = nearMiss(branches, wanted);
-  if (missed !== undefined) {
-    const message = `the branch '${missed}' is not taken, since it is not spelt '${wanted}'`;
-    if (branch === undefined)
-      throw checker.fault([...at, missed], message, `Rename it to '${wanted}'.`, 'key');
-    checker.warnOfKey([...at, missed], `${message}; 'default' is taken instead`);
-  }
-  if (branch === undefined) {
-    throw checker.fault(
-      at,
-      `this entry has no '${key}', and no branch for '${wanted}' or 'default'`,
-      `Add 'default: {${key}: null}' if other platforms need nothing.`,
-    );
-  }
-  warnOfStrayKeys(checker, at, key, branch);
-  if (entry[branch] === null) return undefined;
-  checker.keys([...at, branch], [key], 'warn');
-  return checker.mapping([...at, branch])[key] === null ? undefined : [...at, branch, key];
-}
-
 function sourceType<Type extends string>(
   checker: Checker,
   at: DataPath,
   types: readonly Type[],
 ): Type {
   if (checker.mapping(at).type === null) {
-    throw checker.fault(
-      [...at, 'type'],
-      'the source type is null',
-      "To install nothing here, write 'source: null'.",
-    );
+    const hint = "To install nothing here, write 'source: null'.";
+    throw checker.fault([...at, 'type'], 'the source type is null', hint);
   }
   checker.keys(at, ['type'], 'pass');
   return checker.choice([...at, 'type'], types, 'source type');
 }
 
+/** Reads the `source` of a `ros`, `catkin` or `ros-remove-source` entry. */
+function readSource(checker: Checker, at: DataPath, entryType: string): Entry {
+  const origin = checker.file.locate(at);
+  if (entryType === 'ros-remove-source') {
+    sourceType(checker, at, CHECKOUT_TYPES);
+    const source = checker.object(at, removedSource, 'fault', ['version']);
+    return { type: entryType, source, origin };
+  }
+  const types = entryType === 'catkin' ? CATKIN_SOURCE_TYPES : ROS_SOURCE_TYPES;
+  const type = sourceType(checker, at, types);
+  if (type === 'system') {
+    const source = checker.object(at, ROS_SOURCES.system, 'warn');
+    return { type: 'ros', source, origin: checker.file.locate([...at, 'name']) };
+  }
+  return { type: 'ros', source: checker.object(at, ROS_SOURCES[type], 'fault'), origin };
+}
+
+/** Undefined where the entry has nothing for this platform. `writtenType` may end in `-now`. */
 export function readEntry(
   checker: Checker,
   at: DataPath,
-  fullType: string,
-  platform: Platform,
+  writtenType: string,
+  { platform, kinds }: Reading,
 ): Entry | undefined {
-  const type = fullType.replace(/-now$/, '');
-  const now = type !== fullType;
+  const type = writtenType.replace(/-now$/, '');
+  const now = type !== writtenType;
   const origin = checker.file.locate(at);
-  if (isCheckoutType(type))
+  if (isCheckoutType(type)) {
     return { type, source: checker.object(at, CHECKOUTS[type], 'fault'), origin };
-  if (type === 'apt-key-source')
+  }
+  if (type === 'apt-key-source') {
     return { type, source: checker.object(at, keySource, 'warn', ['type']), now, origin };
-
-  if (Object.hasOwn(NAMES, type)) {
-    const named = type as NamedType;
-    const path = select(checker, at, 'name', () => platform.os);
-    return (
-      path && {
-        type: named,
-        name: checker.value(path, NAMES[named]),
-        now,
-        origin: checker.file.locate(path),
-      }
-    );
   }
-
-  const path = select(checker, at, 'source', () => rosDistroOf(platform));
-  if (!path) return undefined;
-  if (type === 'ros-remove-source') {
-    sourceType(checker, path, CHECKOUT_TYPES);
-    return {
-      type,
-      source: checker.object(path, removedSource, 'fault', ['version']),
-      origin: checker.file.locate(path),
-    };
+  if (isNamedType(type, kinds)) {
+    const nameAt = select(checker, at, 'name', () => platform.os);
+    if (!nameAt) return undefined;
+    const name = checker.value(nameAt, nameSchemaOf(type, kinds));
+    return { type, name, now, origin: checker.file.locate(nameAt) };
   }
-  const kind = sourceType(
-    checker,
-    path,
-    type === 'catkin'
-      ? ([...CHECKOUT_TYPES, 'path'] as const)
-      : ([...CHECKOUT_TYPES, 'system', 'path'] as const),
-  );
-  const source = checker.object(path, ROS_SOURCES[kind], kind === 'system' ? 'warn' : 'fault');
-  return {
-    type: 'ros',
-    source,
-    origin: checker.file.locate(kind === 'system' ? [...path, 'name'] : path),
-  };
+  const sourceAt = select(checker, at, 'source', () => rosDistroOf(platform));
+  return sourceAt && readSource(checker, sourceAt, type);
 }
 
 export function indexesOf(checker: Checker): number[] {
   const list = checker.file.data ?? [];
   if (Array.isArray(list)) return [...list.keys()];
-  throw checker.fault(
-    [],
-    'a recipe must be a list of entries',
-    "Start each entry with '- type: ...'.",
-  );
+  const hint = "Start each entry with '- type: ...'.";
+  throw checker.fault([], 'a recipe must be a list of entries', hint);
 }
 
-export function typeAt(checker: Checker, index: number): string {
+export function typeAt(checker: Checker, index: number, kinds: RecipeKinds): string {
   if (!Object.hasOwn(checker.mapping([index]), 'type')) checker.keys([index], ['type'], 'pass');
-  return checker.choice([index, 'type'], ENTRY_TYPES, 'entry type');
+  return checker.choice([index, 'type'], entryTypesOf(kinds), 'entry type');
 }
 
-/** Checks only what applies to the platform: a fault in another branch, or after `empty`, goes unseen. */
-export function readEntries(file: Located, platform: Platform): Recipe {
+/** Checks only what applies to the platform. A fault in another branch goes unseen. */
+export function readEntries(file: Located, reading: Reading): Recipe {
   const checker = new Checker(file, 'recipe');
   const entries: Entry[] = [];
   for (const index of indexesOf(checker)) {
-    const type = typeAt(checker, index);
+    const type = typeAt(checker, index, reading.kinds);
     if (type === 'empty') break;
     try {
-      const entry = readEntry(checker, [index], type, platform);
+      const entry = readEntry(checker, [index], type, reading);
       if (entry) entries.push(entry);
     } catch (error) {
       throw error instanceof TueError ? error.at(file.locate([index])) : error;
@@ -204,9 +134,9 @@ export function readEntries(file: Located, platform: Platform): Recipe {
   return { entries, warnings: checker.warnings };
 }
 
-export function parseRecipe(text: string, file: string, platform: Platform): Recipe {
+export function parseRecipe(text: string, file: string, reading: Reading): Recipe {
   const yaml = parseYaml(text, file, 'recipe');
-  const { entries, warnings } = readEntries(yaml, platform);
+  const { entries, warnings } = readEntries(yaml, reading);
   const repeats = lostValues(yaml).map(({ message, origin }) => ({ message, origin }));
   return { entries, warnings: [...repeats, ...warnings] };
 }

@@ -44,6 +44,11 @@ const versions = record(
   z.string().regex(/^\w\S*$/, 'is not a version'),
 );
 
+/** Every lock of version 1 has these four keys. A kind that was added later may be absent. */
+const packages: z.ZodType<Record<string, z.infer<typeof versions>>> = z
+  .object({ system: versions, pip: versions, snap: versions, gem: versions })
+  .catchall(versions);
+
 export const lock = z.object({
   version: z.literal(LOCK_VERSION),
   platform: z.object({
@@ -53,7 +58,7 @@ export const lock = z.object({
     rosVersion: text.nullable(),
   }),
   ...snapshot.shape,
-  packages: z.object({ system: versions, pip: versions, snap: versions, gem: versions }),
+  packages,
 });
 
 /** A user may give a clone a remote that we would not pass to git. That must not cost the history. */
@@ -84,7 +89,4 @@ export const historyEntry = z.object({
 export type Snapshot = z.infer<typeof snapshot>;
 export type Standing = z.infer<typeof standing>;
 export type Lock = z.infer<typeof lock>;
-export type LockedKind = keyof Lock['packages'];
 export type HistoryEntry = z.infer<typeof historyEntry>;
-
-export const LOCKED_KINDS: readonly LockedKind[] = ['system', 'pip', 'snap', 'gem'];

@@ -3,12 +3,10 @@ import * as z from 'zod';
 import { words } from '../base/text.js';
 
 /** The replacement character marks bytes that were not UTF-8, whose meaning would be a guess. */
-export const anyText = z
-  .string()
-  .refine((value) => !value.includes('\uFFFD'), {
-    error: 'is not UTF-8; save the file as UTF-8',
-    abort: true,
-  });
+export const anyText = z.string().refine((value) => !value.includes('\uFFFD'), {
+  error: 'is not UTF-8; save the file as UTF-8',
+  abort: true,
+});
 
 /** One line of text. */
 export const text = anyText
@@ -20,11 +18,12 @@ export const text = anyText
     abort: true,
   });
 
-function matching(pattern: RegExp, what: string): z.ZodString {
+export function matching(pattern: RegExp, what: string): z.ZodString {
   return text.regex(pattern, `is not ${what}`);
 }
 
-function listOf(pattern: RegExp, what: string): z.ZodString {
+/** Names with spaces between them. */
+export function listOf(pattern: RegExp, what: string): z.ZodString {
   return text.refine((value) => words(value).every((word) => pattern.test(word)), `is not ${what}`);
 }
 
@@ -34,19 +33,7 @@ export const targetName = matching(
   "a target's name: that is one folder's name, without spaces",
 );
 
-/** apt reads a leading dash as an option, and a trailing one as a request to remove the package. */
-export const systemNames = listOf(
-  /^[a-z0-9][\w+.*-]*(?<!-)(:[a-z0-9]+(-[a-z0-9]+)*)?([=/][\w.+:~*-]*[\w+~*])?$/i,
-  'the name of a system package',
-);
-
 export const rosName = matching(/^[a-z0-9][\w+.-]*(?<!-)$/i, 'the name of a ROS package');
-export const snapNames = listOf(/^[a-z0-9][a-z0-9_-]*$/i, 'the name of a snap');
-export const gemNames = listOf(/^\w[\w.-]*(:[\w.<>=~]+)?$/, 'the name of a gem');
-export const ppaName = matching(
-  /^(ppa:\w[\w.+-]*(\/\w[\w.+-]*){0,2}|deb\s+(\[[^\]]*\]\s+)?[a-z][a-z+]*:\S+\s+\S.*)$/i,
-  "'ppa:OWNER/NAME' or a 'deb URL SUITE ...' line",
-);
 
 /** `ext::` and other remote helpers that run a command are no URLs. */
 export const gitUrl = matching(

@@ -1,10 +1,10 @@
 import { reversed } from '../base/graph.js';
 import { sortedUnique } from '../base/text.js';
+import { KINDS } from '../installers/kinds.js';
 import { stepsOf, type Plan } from '../resolver/plan.js';
-import { keyOf, type PackageKind, type Step } from '../resolver/step.js';
+import { keyOf, type Step } from '../resolver/step.js';
 import type { RunResult } from '../run/plan-and-apply.js';
-
-const PACKAGE_KINDS: readonly PackageKind[] = ['system', 'pip', 'ppa', 'snap', 'gem'];
+import type { PackageKindName } from '../schema/package-syntax.js';
 
 interface PlannedRepository {
   type: string;
@@ -25,6 +25,14 @@ export function repositoriesOf(plan: Plan): PlannedRepository[] {
     byPath.set(path, { type, url, path, version: version ?? byPath.get(path)?.version ?? null });
   }
   return [...byPath.values()];
+}
+
+/** The packages of each kind that is installed in batches. Package files show only as steps. */
+function packagesOf(plan: Plan): Record<string, string[]> {
+  const batched = KINDS.packages.filter(({ order }) => order.deferred !== 'never');
+  const namesOf = (kind: PackageKindName): string[] =>
+    sortedUnique(stepsOf(plan, kind).map(({ name }) => name));
+  return Object.fromEntries(batched.map(({ name }) => [name, namesOf(name)]));
 }
 
 /** The documented shape of `--json`. Keys may be added; none may go. */
@@ -51,12 +59,7 @@ export function planJson({ environment, platform, plan, pending }: RunResult): o
         stepsOf(plan, 'link').map(({ name, destination }) => [name, { path: name, destination }]),
       ).values(),
     ],
-    packages: Object.fromEntries(
-      PACKAGE_KINDS.map((kind) => [
-        kind,
-        sortedUnique(stepsOf(plan, kind).map(({ name }) => name)),
-      ]),
-    ),
+    packages: packagesOf(plan),
     scripts: sortedUnique(stepsOf(plan, 'script').map(({ name }) => name)),
     steps: plan.stages.flatMap(({ steps }, batch) =>
       steps.map((step) => ({

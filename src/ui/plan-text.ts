@@ -1,7 +1,7 @@
 import { maskSecrets } from '../base/secrets.js';
 import { plural, sortedUnique } from '../base/text.js';
 import { shortPath } from '../host/paths.js';
-import { installerOf } from '../installers/kinds.js';
+import { kindNamed } from '../installers/kinds.js';
 import { stepsOf, type Stage } from '../resolver/plan.js';
 import { keyOf, type InstallStep } from '../resolver/step.js';
 import { distinct } from '../run/apply/batch.js';
@@ -44,19 +44,15 @@ function stageLines(stage: Stage, seen: Set<string>, result: RunResult): string[
   for (const step of steps) seen.add(keyOf(step));
   const todo = steps.filter((step) => result.pending?.has(keyOf(step)) ?? true);
   if (todo.length === 0) return [];
-  const { noun, isPackageManager } = installerOf(stage.kind);
-  const verb =
-    { checkout: 'Clone or update', link: 'Make', 'ros-remove-source': 'Remove' }[
-      stage.kind as string
-    ] ?? 'Install';
+  const { label, installer } = kindNamed(stage.kind);
   const there =
     steps.length > todo.length
       ? paint('dim', ` (${steps.length - todo.length} more already there)`)
       : '';
   const names = todo.map((step) => printable(maskSecrets(describe(step, result))));
-  const asWords = isPackageManager && names.every((name) => !name.includes(' '));
+  const asWords = installer.isPackageManager && names.every((name) => !name.includes(' '));
   return [
-    `  ${verb} ${paint('bold', plural(todo.length, ...noun))}${there}`,
+    `  ${label.verb} ${paint('bold', plural(todo.length, label.singular, label.plural))}${there}`,
     ...(asWords ? wrap(names.sort(), MARGIN) : names.map((name) => ' '.repeat(MARGIN) + name)),
   ];
 }

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { groupBy } from '../base/graph.js';
 import { maskSecrets } from '../base/secrets.js';
 import { plural, someOf, sortedUnique } from '../base/text.js';
-import { installerOf } from '../installers/kinds.js';
+import { kindNamed } from '../installers/kinds.js';
 import type { Change } from '../installers/run-context.js';
 import type { RunResult } from '../run/plan-and-apply.js';
 import { shortPath } from '../host/paths.js';
@@ -10,12 +10,12 @@ import type { Leftover } from '../run/apply/purge.js';
 import { paint, printable } from './style.js';
 import { wrap } from './table.js';
 
-function nounOf(kind: Change['kind']): readonly [string, string] {
-  return kind === 'file'
-    ? ['file', 'files']
-    : kind === 'patch'
-      ? ['patch', 'patches']
-      : installerOf(kind).noun;
+/** For example: 2 system packages */
+function countOf(count: number, kind: Change['kind']): string {
+  if (kind === 'file') return plural(count, 'file');
+  if (kind === 'patch') return plural(count, 'patch', 'patches');
+  const { label } = kindNamed(kind);
+  return plural(count, label.singular, label.plural);
 }
 
 /** One line for each verb and kind. */
@@ -26,7 +26,7 @@ export function changeLines(changes: readonly Change[]): string[] {
       const shown = names.map((name) =>
         kind === 'checkout' || kind === 'link' ? path.basename(name) : name,
       );
-      return `  ${verb} ${plural(names.length, ...nounOf(kind))}: ${printable(maskSecrets(someOf(shown)))}`;
+      return `  ${verb} ${countOf(names.length, kind)}: ${printable(maskSecrets(someOf(shown)))}`;
     }),
   );
 }
@@ -43,7 +43,7 @@ export function leftoverLines(leftovers: readonly Leftover[], dir: string): stri
   return [
     going.size > 0 ? 'To remove:' : 'There is nothing to purge.',
     ...[...going].flatMap(([kind, same]) => [
-      `  ${plural(same.length, ...nounOf(kind))}`,
+      `  ${countOf(same.length, kind)}`,
       ...wrap(
         same.map(({ name }) => shortPath(name, dir)),
         4,

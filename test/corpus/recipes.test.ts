@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { expect, it } from 'vitest';
+import { KINDS } from '../../src/installers/kinds.js';
 import { wordsFromEntry } from '../../src/run/scripts/entry-words.js';
 import { parseRecipe } from '../../src/schema/recipe.js';
 import { CORPUS, expected, needCorpus } from '../support/shared.js';
@@ -32,9 +33,10 @@ it('reads every real recipe as the original does, on each platform', (context) =
       const file = `${CORPUS}/targets/${target}/install.yaml`;
       const [os, rosDistro] = platform.split('-');
       const read = () =>
-        parseRecipe(fs.readFileSync(file, 'utf8'), file, { os, rosDistro }).entries.map(
-          wordsFromEntry,
-        );
+        parseRecipe(fs.readFileSync(file, 'utf8'), file, {
+          platform: { os, rosDistro },
+          kinds: KINDS,
+        }).entries.map(wordsFromEntry);
       if (calls !== 'error')
         expect.soft(normal(read()), `${target} on ${platform}`).toEqual(normal(calls));
       else {

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { reachable } from '../../src/base/graph.js';
+import { KINDS } from '../../src/installers/kinds.js';
 import { makePlan, stepsOf } from '../../src/resolver/plan.js';
 
 /** Targets as lists of items such as `system-now a`, `target b` and `script s`. */
@@ -13,6 +14,7 @@ function plan(targets: Record<string, string[]>, roots = ['top']) {
   };
   return makePlan(
     {
+      kinds: KINDS,
       target: (name) => ({ ignored: false, steps: targets[name].map(itemOf) }),
       dependenciesOf: () => [],
     },
@@ -87,14 +89,12 @@ it('walks a very long chain, and refuses one past the limit', () => {
   );
 });
 
-const graphs = fc
-  .integer({ min: 1, max: 12 })
-  .chain((size) =>
-    fc.array(fc.uniqueArray(fc.nat(size - 1), { maxLength: 4 }), {
-      minLength: size,
-      maxLength: size,
-    }),
-  );
+const graphs = fc.integer({ min: 1, max: 12 }).chain((size) =>
+  fc.array(fc.uniqueArray(fc.nat(size - 1), { maxLength: 4 }), {
+    minLength: size,
+    maxLength: size,
+  }),
+);
 
 it('reaches exactly what the roots lead to, in any graph, and installs each package once', () => {
   fc.assert(

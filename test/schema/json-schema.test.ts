@@ -2,13 +2,18 @@ import fs from 'node:fs';
 import Ajv from 'ajv';
 import { expect, it } from 'vitest';
 import { parse } from 'yaml';
+import { KINDS } from '../../src/installers/kinds.js';
 import { recipeJsonSchema } from '../../src/schema/json-schema.js';
 import { parseRecipe } from '../../src/schema/recipe.js';
 import { CORPUS, needCorpus } from '../support/shared.js';
 import { PROJECT, world } from '../support/world.js';
 
-const validate = new Ajv({ strictTypes: false }).compile(recipeJsonSchema());
-const read = (text) => parseRecipe(text, 'install.yaml', { os: 'noble', rosDistro: 'jazzy' });
+const validate = new Ajv({ strictTypes: false }).compile(recipeJsonSchema(KINDS));
+const read = (text) =>
+  parseRecipe(text, 'install.yaml', {
+    platform: { os: 'noble', rosDistro: 'jazzy' },
+    kinds: KINDS,
+  });
 const KEY =
   'type: apt-key-source-now, key-file: /k.gpg, repo-url: "https://h/r", source-file: r.list';
 
@@ -72,8 +77,10 @@ it('refuses only those recipes of the corpus that the installer has a complaint 
     ['noetic', 'jazzy'].some((rosDistro) => {
       try {
         return (
-          parseRecipe(fs.readFileSync(file, 'utf8'), file, { os: 'noble', rosDistro }).warnings
-            .length > 0
+          parseRecipe(fs.readFileSync(file, 'utf8'), file, {
+            platform: { os: 'noble', rosDistro },
+            kinds: KINDS,
+          }).warnings.length > 0
         );
       } catch {
         return true;
@@ -86,5 +93,5 @@ it('refuses only those recipes of the corpus that the installer has a complaint 
 
 it('is printed whole', async () => {
   const w = await world({ empty: true });
-  expect(await w.json('tue targets schema')).toEqual(recipeJsonSchema());
+  expect(await w.json('tue targets schema')).toEqual(recipeJsonSchema(KINDS));
 });

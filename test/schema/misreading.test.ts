@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { decodeText } from '../../src/base/text.js';
+import { KINDS } from '../../src/installers/kinds.js';
 import { Checker, formatWarning, type Warning } from '../../src/schema/checker.js';
 import { inventoryWarnings } from '../../src/schema/inventory.js';
 import { parseJson } from '../../src/schema/json.js';
@@ -15,7 +16,7 @@ import { parseYaml } from '../../src/schema/yaml-file.js';
 import { PROJECT, world } from '../support/world.js';
 
 const NOBLE = { os: 'noble', rosDistro: 'jazzy' };
-const readRecipe = (text: string) => parseRecipe(text, 'f', NOBLE);
+const readRecipe = (text: string) => parseRecipe(text, 'f', { platform: NOBLE, kinds: KINDS });
 const warningsOf = (text: string) => readRecipe(text).warnings.map(formatWarning);
 const faultAt = (line: number, message: RegExp) =>
   expect.objectContaining({

@@ -2,12 +2,14 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { TueError } from '../../src/base/error.js';
 import { decodeText } from '../../src/base/text.js';
+import { KINDS } from '../../src/installers/kinds.js';
 import { parsePipRequest } from '../../src/schema/pip-request.js';
 import { parseRecipe } from '../../src/schema/recipe.js';
 import { named, recipe } from '../support/recipes.js';
 
 const NOBLE = { os: 'noble', rosDistro: 'jazzy', rosVersion: '2' };
-const read = (text, platform = NOBLE) => parseRecipe(text, 'install.yaml', platform).entries;
+const read = (text, platform = NOBLE) =>
+  parseRecipe(text, 'install.yaml', { platform, kinds: KINDS }).entries;
 const names = (text, platform = NOBLE) => read(text, platform).map(({ name }) => name);
 
 function faultOf(text: string) {

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { recipeText as newRecipeText } from '../../src/features/targets/authoring/new-target.js';
+import { KINDS } from '../../src/installers/kinds.js';
 import { recipeText, sourceEntry } from '../../src/ros/recipes.js';
 import { parseRecipe } from '../../src/schema/recipe.js';
 import { historyEntry, lock } from '../../src/schema/snapshot.js';
@@ -107,7 +108,7 @@ it('reads back a generated recipe with any folder', () => {
     fc.property(written, fc.constantFrom(recipeText, newRecipeText), (name, write) => {
       const text = write([sourceEntry({ url: `/${name}` }, name)]);
       const source = { url: `/${name}`, 'sub-dir': name };
-      expect(parseRecipe(text, 'f', { os: 'noble' })).toMatchObject({
+      expect(parseRecipe(text, 'f', { platform: { os: 'noble' }, kinds: KINDS })).toMatchObject({
         entries: [{ source }],
         warnings: [],
       });

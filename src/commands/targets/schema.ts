@@ -1,5 +1,6 @@
 import { TueCommand } from '../../cli/command.js';
 import { jsonFlag } from '../../cli/flags.js';
+import { KINDS } from '../../installers/kinds.js';
 import { recipeJsonSchema } from '../../schema/json-schema.js';
 
 export default class Schema extends TueCommand {
@@ -10,6 +11,6 @@ export default class Schema extends TueCommand {
   async run(): Promise<void> {
     await this.parse(Schema);
     // Not printJson: masking would take the patterns for URLs with credentials.
-    this.print([JSON.stringify(recipeJsonSchema(), null, 2)]);
+    this.print([JSON.stringify(recipeJsonSchema(KINDS), null, 2)]);
   }
 }

@@ -15,7 +15,7 @@ import { resolveUserPath } from '../../host/paths.js';
 import type { Variables } from '../../host/process.js';
 import type { Reporter } from '../../host/reporter.js';
 import type { RunContext } from '../../installers/run-context.js';
-import { readLock, restoring } from '../lock/index.js';
+import { noPackages, readLock, restoring } from '../lock/index.js';
 import type { Catalog } from '../../resolver/catalog.js';
 import type { Plan } from '../../resolver/plan.js';
 import { isUrl } from '../../ros/data-files.js';
@@ -91,7 +91,7 @@ async function lockOfTargets(
     ...(await takeSnapshot(environment, readState(environment), [], context.host)),
     requested: rootsToInstall(patterns, catalog).targets,
     dependencies: [...dependencyKinds],
-    packages: { system: {}, pip: {}, snap: {}, gem: {} },
+    packages: noPackages(),
   };
 }
 

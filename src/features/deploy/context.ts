@@ -19,11 +19,13 @@ import { isInside, packageFile, resolveUserPath } from '../../host/paths.js';
 import { Host } from '../../host/process.js';
 import type { Reporter } from '../../host/reporter.js';
 import { withScratch } from '../../host/scratch.js';
+import { KINDS } from '../../installers/kinds.js';
 import { BASE_LAYER } from '../../resolver/catalog.js';
 import { stepsOf } from '../../resolver/plan.js';
 import { isUrl } from '../../ros/data-files.js';
 import type { Lock } from '../../schema/snapshot.js';
 import { isLocalPath } from '../../vcs/url.js';
+import { noPackages } from '../lock/index.js';
 import { copyCleanFile, copyRecipes } from './context-files.js';
 import { planImage, type Contents, type ImagePlan } from './context-plan.js';
 import { toolFor } from './context-tool.js';
@@ -82,8 +84,10 @@ function warnOfLocalThings({ plan, catalog }: ImagePlan, reporter: Reporter): vo
     .filter((folder) => !known.some((dir) => isInside(folder, dir)));
   for (const place of sortedUnique([...urls, ...folders]))
     reporter.warn(`${place} is on this machine; the build fails unless the base image has it too`);
-  if (stepsOf(plan, 'snap').length > 0)
-    reporter.warn('these targets have snaps, which cannot be installed in an image');
+  for (const { name, label, worksInImage } of KINDS.packages) {
+    if (worksInImage || stepsOf(plan, name).length === 0) continue;
+    reporter.warn(`these targets have ${label.plural}, which cannot be installed in an image`);
+  }
 }
 
 function writeJson(file: string, value: unknown): void {
@@ -105,7 +109,7 @@ function writePackages(dir: string, { plan, lock }: ImagePlan, packages: readonl
   writeJson(path.join(dir, 'tue.lock'), {
     ...{ version: lock.version, platform: lock.platform, requested: ['apt'], dependencies: [] },
     ...{ targets: NO_CLONE, layers: [], sources: {} },
-    packages: { system: lock.packages.system, pip: {}, snap: {}, gem: {} },
+    packages: { ...noPackages(), system: lock.packages.system ?? {} },
   } satisfies Lock);
 }
 

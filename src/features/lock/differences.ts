@@ -1,6 +1,7 @@
 import { withoutSecrets } from '../../base/secrets.js';
 import { sortedUnique } from '../../base/text.js';
-import { LOCKED_KINDS, type Lock, type Snapshot } from '../../schema/snapshot.js';
+import { LOCKED_KINDS } from '../../installers/kinds.js';
+import type { Lock, Snapshot } from '../../schema/snapshot.js';
 
 /** One thing that is not as it should be. A side is absent where it does not have the thing. */
 export interface Difference {
@@ -47,11 +48,17 @@ export function snapshotDifferences(wanted: Snapshot, found: Snapshot): Differen
   ];
 }
 
+export function packageDifferences(wanted: Lock, found: Lock): Difference[] {
+  return LOCKED_KINDS.flatMap(({ lock: { key } }) =>
+    compare(key, wanted.packages[key] ?? {}, found.packages[key] ?? {}),
+  );
+}
+
 export function lockDifferences(wanted: Lock, found: Lock): Difference[] {
   return [
     ...compare('platform', wanted.platform, found.platform),
     ...snapshotDifferences(wanted, found),
-    ...LOCKED_KINDS.flatMap((kind) => compare(kind, wanted.packages[kind], found.packages[kind])),
+    ...packageDifferences(wanted, found),
   ];
 }
 

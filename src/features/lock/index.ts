@@ -1,3 +1,3 @@
 // What other features may use of this one.
-export { readLock } from './lock-file.js';
+export { noPackages, readLock } from './lock-file.js';
 export { restoring } from './restore.js';

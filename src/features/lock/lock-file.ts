@@ -10,10 +10,11 @@ import { readStored, writeStored, type Format } from '../../environment/records/
 import { exists, readText } from '../../host/files.js';
 import { resolveUserPath } from '../../host/paths.js';
 import type { Host } from '../../host/process.js';
-import { installerOf } from '../../installers/kinds.js';
+import { LOCKED_KINDS } from '../../installers/kinds.js';
 import type { RunContext } from '../../installers/run-context.js';
 import { allRequirements } from '../../run/record/recorded-requirements.js';
-import { lock, LOCK_VERSION, type Lock, type LockedKind } from '../../schema/snapshot.js';
+import { lock, LOCK_VERSION, type Lock } from '../../schema/snapshot.js';
+import type { StoredRequirement } from '../../schema/state.js';
 import { sourceAt, usable } from '../../vcs/source-types.js';
 import { REMOTE_TAGS } from '../../vcs/git/clone-state.js';
 import { Git } from '../../vcs/git/git.js';
@@ -45,6 +46,25 @@ export function writeLock(file: string, content: Lock): void {
   writeStored(file, content);
 }
 
+/** A lock's `packages` with nothing in it. */
+export function noPackages(): Lock['packages'] {
+  return Object.fromEntries(LOCKED_KINDS.map(({ lock: { key } }) => [key, {}]));
+}
+
+async function installedPackages(
+  requirements: readonly StoredRequirement[],
+  context: RunContext,
+): Promise<Lock['packages']> {
+  const packages = noPackages();
+  for (const kind of LOCKED_KINDS) {
+    const { key, inventory } = kind.lock;
+    const names = namesOf(requirements, kind.name);
+    if (names.length === 0) continue;
+    packages[key] = sortedRecord(await inventory.versions(names, context, true));
+  }
+  return packages;
+}
+
 /** The environment as it is. It holds no time and no path of this machine, so equal environments give equal files. */
 export async function lockOf(environment: Environment, context: RunContext): Promise<Lock> {
   const { host } = context;
@@ -54,12 +74,6 @@ export async function lockOf(environment: Environment, context: RunContext): Pro
     if (client.type !== 'git') usable(client, host);
   const { requested, dependencies, targets, layers, rosData, fromSource, sources } =
     await takeSnapshot(environment, state, wants, host);
-  const versions = async (kind: LockedKind): Promise<Record<string, string>> => {
-    const names = namesOf(wants, kind);
-    const found =
-      names.length > 0 && (await installerOf(kind).inventory?.versions(names, context, true));
-    return sortedRecord(found || []);
-  };
   return {
     version: LOCK_VERSION,
     platform: {
@@ -69,12 +83,7 @@ export async function lockOf(environment: Environment, context: RunContext): Pro
       rosVersion: host.variables.TUE_ENV_ROS_VERSION || null,
     },
     ...{ requested, dependencies, targets, layers, rosData, fromSource, sources },
-    packages: {
-      system: await versions('system'),
-      pip: await versions('pip'),
-      snap: await versions('snap'),
-      gem: await versions('gem'),
-    },
+    packages: await installedPackages(wants, context),
   };
 }
 

@@ -14,9 +14,9 @@ import { LockedPackages } from '../../run/apply/locked-packages.js';
 import { planAndApply, type RunResult } from '../../run/plan-and-apply.js';
 import { runContextIn, newRunContext } from '../../run/context.js';
 import { withRecordedRun } from '../../run/record/recorded-run.js';
-import { LOCKED_KINDS, type Lock } from '../../schema/snapshot.js';
+import { type Lock } from '../../schema/snapshot.js';
 import { isClone } from '../../vcs/git/clone-state.js';
-import { describeDifference, lockDifferences } from './differences.js';
+import { describeDifference, packageDifferences } from './differences.js';
 import { lockOf, lockPath, readLock } from './lock-file.js';
 import { restoring, shortfall, type RestoreOptions } from './restore.js';
 
@@ -103,9 +103,7 @@ async function syncIn(
   if (request.dryRun || result.errors.length > 0) return result;
 
   const found = await lockOf(environment, context);
-  const unmet = lockDifferences(lock, found).filter(
-    ({ kind, wanted }) => wanted && LOCKED_KINDS.some((one) => one === kind),
-  );
+  const unmet = packageDifferences(lock, found).filter(({ wanted }) => wanted);
   const messages = unmet.map(
     (one) =>
       `${describeDifference(one)}: the locked version is no longer served, or cannot be installed`,

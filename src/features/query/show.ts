@@ -4,6 +4,7 @@ import { LIMITS } from '../../base/limits.js';
 import { maskSecrets } from '../../base/secrets.js';
 import { listFilesUnder, readText, stat } from '../../host/files.js';
 import { thisOperatingSystem } from '../../host/os.js';
+import { KINDS } from '../../installers/kinds.js';
 import type { Catalog } from '../../resolver/catalog.js';
 import { recipeText } from '../../ros/recipes.js';
 
@@ -44,7 +45,7 @@ function generatedRecipe({ ros }: Catalog, name: string): string {
     : `the rosdep key ${name}`;
   try {
     return maskSecrets(
-      `# Generated for ${what}\n${recipeText(ros.entriesOf(name, thisOperatingSystem().codename))}`,
+      `# Generated for ${what}\n${recipeText(ros.entriesOf(name, thisOperatingSystem().codename, KINDS))}`,
     );
   } catch (error) {
     return `# ${failureOrRethrow(error).message}\n`;

@@ -9,12 +9,13 @@ import { resolveUserPath } from '../../host/paths.js';
 import { lastWords, PLAIN_LOCALE, type Outcome } from '../../host/process.js';
 import { withScratch } from '../../host/scratch.js';
 import { stallTimeout } from '../../host/stall.js';
-import { parsePipRequest, type PipRequest } from '../../schema/pip-request.js';
+import { parsePipRequest, pipName, type PipRequest } from '../../schema/pip-request.js';
 import type { Installer, Rejection, StepFor } from '../installer.js';
+import { asOneName, type PackageKind } from '../kind.js';
 import type { RunContext } from '../run-context.js';
 import { isConflict, rejectionsIn } from './complaints.js';
 import { constraintsFor, NO_CONSTRAINTS, type Constraints } from './constraints.js';
-import { pipInventory, projectOf } from './inventory.js';
+import { pipInventory, projectOf, requirementsIn } from './inventory.js';
 import { systemPython, unsatisfied } from './status.js';
 import { ALLOW_BREAKING_FLAG, jointBound } from '../requirements.js';
 import { installWithUv } from './uv.js';
@@ -213,10 +214,8 @@ async function stepsLacking(
   );
 }
 
-export const pip: Installer<'pip'> = {
-  noun: ['pip package', 'pip packages'],
+const installer: Installer<'pip'> = {
   isPackageManager: true,
-  inventory: pipInventory,
 
   async missing(steps, context) {
     if (!context.python && !systemPython(context.host)) return steps;
@@ -239,4 +238,25 @@ export const pip: Installer<'pip'> = {
     }
     return [];
   },
+};
+
+declare module '../../schema/package-syntax.js' {
+  interface PackageKinds {
+    pip: 'pip' | 'pip3';
+  }
+}
+
+export const pip: PackageKind<'pip'> = {
+  name: 'pip',
+  label: { verb: 'Install', singular: 'pip package', plural: 'pip packages' },
+  entry: { types: ['pip', 'pip3'], name: pipName },
+  // A name may hold options, which belong to all of its requirements.
+  packagesIn: (name) => [name],
+  namesInCall: asOneName,
+  order: { immediate: 20, deferred: 40 },
+  takesBound: (name) => requirementsIn(name).length === 1,
+  rosdepInstaller: 'pip',
+  worksInImage: true,
+  lock: { key: 'pip', inventory: { ...pipInventory, livesInVenv: true, locksDependencies: true } },
+  installer,
 };

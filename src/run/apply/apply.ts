@@ -29,7 +29,7 @@ export class Run implements ScriptHost {
   private readonly stages: Stage[] = [];
   readonly packageDirs = new Map<string, string>();
   onProgress?: (targets: number) => void;
-  private readonly batches = new Batches();
+  private readonly batches: Batches;
   private readonly failed = new Set<string>();
   private readonly reported = new Set<string>();
 
@@ -39,13 +39,14 @@ export class Run implements ScriptHost {
     private readonly options: { keepGoing: boolean; locked?: LockedPackages },
   ) {
     this.walk = new Walk(resolver);
+    this.batches = new Batches(resolver.kinds);
   }
 
   /** Without `keepGoing`, throws at the first batch or script that fails. */
   async apply(roots: readonly string[]): Promise<void> {
     await this.follow(this.walk.fromRoots(roots));
     await this.runAll(this.batches.takeAll());
-    await this.options.locked?.settlePip(this.context);
+    await this.options.locked?.installDependencies(this.context);
     // A script, or the user since the last run, may have added a source file that apt refuses beside ours.
     await this.context.apt.ownSources.yieldToRivals();
   }

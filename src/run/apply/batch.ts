@@ -1,18 +1,42 @@
 import { failureOrRethrow, TueError } from '../../base/error.js';
-import { groupBy } from '../../base/graph.js';
 import { plural, someOf } from '../../base/text.js';
-import { installerOf } from '../../installers/kinds.js';
 import type { Installer, Rejection } from '../../installers/installer.js';
+import type { Kind } from '../../installers/kind.js';
+import { inventoryOf, kindNamed } from '../../installers/kinds.js';
 import type { Change, RunContext } from '../../installers/run-context.js';
 import type { Batch } from '../../resolver/batches.js';
 import type { InstallStep } from '../../resolver/step.js';
 
 /** The first step for each name. */
 export function distinct(steps: readonly InstallStep[]): InstallStep[] {
-  return [...groupBy(steps, ({ name }) => name).values()].flatMap((same) => same.slice(0, 1));
+  const byName = new Map<string, InstallStep>();
+  for (const step of steps) {
+    if (!byName.has(step.name)) byName.set(step.name, step);
+  }
+  return [...byName.values()];
 }
 
-/** With `keepGoing`, installs all that can be: without the rejected steps, and by halves where nobody is named. */
+function namesOf(steps: readonly InstallStep[]): string[] {
+  return steps.map(({ name }) => name);
+}
+
+function withoutRejected(steps: InstallStep[], rejections: readonly Rejection[]): InstallStep[] {
+  const rejected = new Set(rejections.map(({ name }) => name));
+  return steps.filter(({ name }) => !rejected.has(name));
+}
+
+function failureOfBatch(error: TueError, steps: readonly InstallStep[]): TueError {
+  const hint =
+    error.context.hint ??
+    'With --keep-going, the package that is to blame is searched for, and the rest installed.';
+  const message = `${error.message}, for ${someOf(namesOf(steps))}`;
+  return new TueError(error.code, message, { ...error.context, hint });
+}
+
+/**
+ * With `keepGoing`, installs all that can be installed. It tries again without the rejected steps.
+ * Where the installer blames no step, it tries each half of the batch.
+ */
 async function install(
   installer: Installer,
   steps: InstallStep[],
@@ -30,92 +54,82 @@ async function install(
     const error = failureOrRethrow(cause);
     if (error.code === 'privileges') throw error;
     if (steps.length === 1) return steps.map(({ name }) => ({ name, error }));
-    if (!keepGoing) {
-      const hint =
-        error.context.hint ??
-        'With --keep-going, the package that is to blame is searched for, and the rest installed.';
-      throw new TueError(
-        error.code,
-        `${error.message}, for ${someOf(steps.map(({ name }) => name))}`,
-        {
-          ...error.context,
-          hint,
-        },
-      );
-    }
-    const half = steps.length >> 1;
+    if (!keepGoing) throw failureOfBatch(error, steps);
+    const half = Math.floor(steps.length / 2);
     return [...(await retry(steps.slice(0, half))), ...(await retry(steps.slice(half)))];
   }
-  const rejected = new Set(rejections.map(({ name }) => name));
-  return keepGoing && rejected.size > 0
-    ? [...rejections, ...(await retry(steps.filter(({ name }) => !rejected.has(name))))]
-    : rejections;
+  if (!keepGoing || rejections.length === 0) return rejections;
+  return [...rejections, ...(await retry(withoutRejected(steps, rejections)))];
 }
 
-/** A package manager's status does not prove that a package is there. */
-async function confirm(
-  installer: Installer,
+/** A package manager's status does not prove that a package is there, so this asks again. */
+async function installAndConfirm(
+  { installer, label }: Kind,
   steps: InstallStep[],
   context: RunContext,
+  keepGoing: boolean,
 ): Promise<Rejection[]> {
-  if (steps.length === 0) return [];
-  const undone = await (installer.undone?.(steps, context) ?? installer.missing(steps, context));
-  return undone.map(({ name }) => {
-    const message = `the ${installer.noun[0]} '${name}' is not there, although its installation reported success`;
-    const hint =
-      'Check whether another entry asks for a different version of it. The log has the whole output.';
-    return { name, error: new TueError('package', message, { hint }) };
+  const rejections = await install(installer, steps, context, keepGoing);
+  const wasCutShort = rejections.length > 0 && !keepGoing;
+  const reported = withoutRejected(steps, rejections);
+  if (wasCutShort || reported.length === 0) return rejections;
+
+  const undone = await (installer.undone?.(reported, context) ??
+    installer.missing(reported, context));
+  const hint =
+    'Check whether another entry asks for a different version of it. The log has the whole output.';
+  for (const { name } of undone) {
+    const message = `the ${label.singular} '${name}' is not there, although its installation reported success`;
+    rejections.push({ name, error: new TueError('package', message, { hint }) });
+  }
+  return rejections;
+}
+
+/** A package that is there in another version counts as updated, so that no purge removes it. */
+async function changesFor({ kind, steps }: Batch, context: RunContext): Promise<Change[]> {
+  const inventory = inventoryOf(kind);
+  const identitiesOf = (name: string): string[] => inventory?.identities(name) ?? [name];
+  const bounded = context.requirements.boundsOn(kind);
+  const withVersion = namesOf(steps).filter(
+    (name) => bounded.has(name) || identitiesOf(name).join() !== name,
+  );
+  const installed = withVersion.length > 0 ? await inventory?.versions(withVersion, context) : null;
+  return namesOf(steps).map((name) => {
+    const isThere = identitiesOf(name).some((identity) => installed?.has(identity));
+    return { verb: isThere ? 'updated' : 'installed', kind, name };
   });
 }
 
 /** Asks what is there, installs the rest, and notes what has changed. */
 export async function runBatch(
-  { kind, steps }: Batch,
+  batch: Batch,
   context: RunContext,
   keepGoing: boolean,
 ): Promise<Rejection[]> {
-  const installer = installerOf(kind);
-  const { host, changes } = context;
-  const missing = await installer.missing(distinct(steps), context);
+  const kind = kindNamed(batch.kind);
+  const { installer, label } = kind;
+  const missing = await installer.missing(distinct(batch.steps), context);
   if (missing.length === 0) return [];
   if (!installer.isPackageManager) return install(installer, missing, context, keepGoing);
 
-  const title = `Installing ${plural(missing.length, ...installer.noun)}: ${someOf(
-    missing.map(({ name }) => name),
-    3,
-  )}`;
-  // Another version of what was there already is no addition of ours.
-  const { inventory } = installer;
-  const bounded = context.requirements.boundsOn(kind);
-  const mayBeThere = missing
-    .map(({ name }) => name)
-    .filter((name) => bounded.has(name) || inventory?.identities(name).join() !== name);
-  const there = mayBeThere.length > 0 ? await inventory?.versions(mayBeThere, context) : undefined;
-  const changeOf = ({ name }: InstallStep): Change => ({
-    verb: inventory?.identities(name).some((one) => there?.has(one)) ? 'updated' : 'installed',
-    kind,
-    name,
-  });
-  context.onIntent?.(missing.map(changeOf));
-  let rejections: Rejection[] | undefined;
+  const count = plural(missing.length, label.singular, label.plural);
+  const title = `Installing ${count}: ${someOf(namesOf(missing), 3)}`;
+  const changes = await changesFor({ ...batch, steps: missing }, context);
+  context.onIntent?.(changes);
+  let hasSucceeded = false;
   try {
-    return await host.reporter.activity(title, async (activity) => {
-      const refused = await install(installer, missing, context, keepGoing);
-      const wasCutShort = refused.length > 0 && !keepGoing;
-      const reported = missing.filter((step) => !refused.some(({ name }) => name === step.name));
-      rejections = wasCutShort
-        ? refused
-        : [...refused, ...(await confirm(installer, reported, context))];
-      if (rejections.length > 0) activity.fail();
+    return await context.host.reporter.activity(title, async (activity) => {
+      const rejections = await installAndConfirm(kind, missing, context, keepGoing);
+      hasSucceeded = rejections.length === 0;
+      if (!hasSucceeded) activity.fail();
       return rejections;
     });
   } finally {
     // After a failure, only the machine knows how far the package manager got.
-    const still = new Set(
-      rejections?.length === 0
-        ? []
-        : await installer.missing(missing, context).catch(() => missing),
-    );
-    for (const step of missing) if (!still.has(step)) changes.push(changeOf(step));
+    const undone = hasSucceeded
+      ? []
+      : await installer.missing(missing, context).catch(() => missing);
+    const undoneNames = new Set(namesOf(undone));
+    context.changes.push(...changes.filter(({ name }) => !undoneNames.has(name)));
   }
 }

@@ -1,55 +1,58 @@
-import { installerOf } from '../../installers/kinds.js';
 import type { Rejection } from '../../installers/installer.js';
+import { LOCKED_KINDS } from '../../installers/kinds.js';
 import type { RunContext } from '../../installers/run-context.js';
 import type { Batch } from '../../resolver/batches.js';
 import type { InstallStep } from '../../resolver/step.js';
-import { LOCKED_KINDS, type Lock } from '../../schema/snapshot.js';
+import type { Lock } from '../../schema/snapshot.js';
 import { runBatch } from './batch.js';
 
 /** Installs packages at the versions of a lock. */
 export class LockedPackages {
   constructor(
     private readonly packages: Lock['packages'],
+    /** Whether a locked version that cannot be had is a failure. */
     private readonly strict: boolean,
   ) {}
 
   /** The step as it asks for the locked version. */
   pin(step: InstallStep): InstallStep {
-    const kind = LOCKED_KINDS.find((one) => one === step.kind);
-    const name =
-      kind &&
-      installerOf(kind).inventory?.pinned(step.name, new Map(Object.entries(this.packages[kind])));
-    return name === undefined ? step : { ...step, name };
+    const lock = LOCKED_KINDS.find(({ name }) => name === step.kind)?.lock;
+    if (!lock) return step;
+    return { ...step, name: lock.inventory.pinned(step.name, this.versionsAt(lock.key)) };
   }
 
-  /** Where a version cannot be had, any will do, unless that is refused. The caller compares the outcome with the lock. */
-  async runBatch(
-    { kind, steps }: Batch,
-    context: RunContext,
-    keepGoing: boolean,
-  ): Promise<Rejection[]> {
+  /**
+   * Where a locked version cannot be had and the sync is not strict, installs any version.
+   * The caller compares the outcome with the lock.
+   */
+  async runBatch(batch: Batch, context: RunContext, keepGoing: boolean): Promise<Rejection[]> {
+    const { kind, steps } = batch;
     const pairs = steps.map((step) => ({ step, pinned: this.pin(step) }));
-    if (pairs.every(({ step, pinned }) => step.name === pinned.name))
-      return runBatch({ kind, steps }, context, keepGoing);
-    const rejections = await runBatch(
-      { kind, steps: pairs.map(({ pinned }) => pinned) },
-      context,
-      true,
-    );
+    const isPinned = pairs.some(({ step, pinned }) => step.name !== pinned.name);
+    if (!isPinned) return runBatch(batch, context, keepGoing);
+
+    const pinnedSteps = pairs.map(({ pinned }) => pinned);
+    const rejections = await runBatch({ kind, steps: pinnedSteps }, context, true);
     const failed = rejections.flatMap(({ name, error }) =>
-      pairs.flatMap(({ step, pinned }) => (pinned.name === name ? [{ step, error }] : [])),
+      pairs.filter(({ pinned }) => pinned.name === name).map(({ step }) => ({ step, error })),
     );
-    if (this.strict || failed.length === 0)
-      return failed.map(({ step, error }) => ({ name: step.name, error }));
+    if (failed.length === 0) return [];
+    if (this.strict) return failed.map(({ step, error }) => ({ name: step.name, error }));
     return runBatch({ kind, steps: failed.map(({ step }) => step) }, context, keepGoing);
   }
 
-  /** What pip brought along is locked too, though no recipe names it. */
-  async settlePip(context: RunContext): Promise<void> {
+  /** Installs the locked packages that no recipe names, such as those that pip brought along. */
+  async installDependencies(context: RunContext): Promise<void> {
     const visit = { target: 'the lock' };
-    const steps = Object.keys(this.packages.pip).map((name) =>
-      this.pin({ kind: 'pip', name, now: true, visit }),
-    );
-    if (steps.length > 0) await runBatch({ kind: 'pip', steps }, context, true);
+    for (const { name: kind, lock } of LOCKED_KINDS) {
+      if (!lock.inventory.locksDependencies) continue;
+      const names = [...this.versionsAt(lock.key).keys()];
+      const steps = names.map((name) => this.pin({ kind, name, now: true, visit }));
+      if (steps.length > 0) await runBatch({ kind, steps }, context, true);
+    }
+  }
+
+  private versionsAt(key: string): Map<string, string> {
+    return new Map(Object.entries(this.packages[key] ?? {}));
   }
 }

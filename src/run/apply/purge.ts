@@ -1,22 +1,21 @@
 import path from 'node:path';
 import { failureOrRethrow, type TueError } from '../../base/error.js';
-import { matchNames } from '../../base/glob.js';
 import { pythonOf, type Environment } from '../../environment/environment.js';
 import { otherEnvironments } from '../../environment/registry.js';
 import { namesOf } from '../../environment/records/snapshot.js';
 import { linkDestination, remove, removeEmptyUpTo } from '../../host/files.js';
 import { isInside } from '../../host/paths.js';
-import { installerOf } from '../../installers/kinds.js';
+import { inventoryOf, LOCKED_KINDS, type LockedKind } from '../../installers/kinds.js';
 import { linksInto } from '../../installers/link.js';
 import type { RunContext } from '../../installers/run-context.js';
-import { LOCKED_KINDS, type LockedKind } from '../../schema/snapshot.js';
+import type { PackageKindName } from '../../schema/package-syntax.js';
 import type { State, StoredRequirement } from '../../schema/state.js';
 import { sourceAt, localWorkAt } from '../../vcs/source-types.js';
 import { allRequirements } from '../record/recorded-requirements.js';
 
 /** Something that we put on the machine, and that this environment no longer wants. */
 export interface Leftover {
-  kind: LockedKind | 'link' | 'checkout';
+  kind: PackageKindName | 'link' | 'checkout';
   name: string;
   /** Why it stays all the same. */
   kept?: string;
@@ -62,42 +61,46 @@ async function clonesLeft(
   return left;
 }
 
+/** The packages among `candidates` that these requirements ask for. */
+async function requiredAmong(
+  candidates: readonly string[],
+  requirements: readonly StoredRequirement[],
+  { name: kind, lock: { inventory } }: LockedKind,
+  context: RunContext,
+): Promise<string[]> {
+  const names = namesOf(requirements, kind);
+  const named = await inventory.versions(names, context);
+  const isInPattern = (identity: string): boolean =>
+    names.some((name) => inventory.isInPattern?.(name, identity));
+  return candidates.filter((identity) => named.has(identity) || isInPattern(identity));
+}
+
 async function packagesLeft(
   kind: LockedKind,
-  environment: Environment,
   state: State,
   claims: Claims,
   context: RunContext,
 ): Promise<Leftover[]> {
-  const { inventory } = installerOf(kind);
-  const added = state.added[kind] ?? [];
-  if (!inventory || added.length === 0) return [];
-  const python = pythonOf(environment);
-  const present = async (names: readonly string[]): Promise<Set<string>> =>
-    new Set((await inventory.versions(names, context)).keys());
-  const own = await present(namesOf(claims.own, kind));
-  const isInPattern = (name: string, wants: readonly StoredRequirement[]): boolean =>
-    kind === 'system' &&
-    namesOf(wants, kind).some((pattern) => matchNames(pattern, [name]).length > 0);
-  const candidates = [...(await present(added))].filter(
-    (name) => !own.has(name) && !isInPattern(name, claims.own),
-  );
+  const { inventory } = kind.lock;
+  const added = state.added[kind.name] ?? [];
+  if (added.length === 0) return [];
+  const installed = [...(await inventory.versions(added, context)).keys()];
+  const required = await requiredAmong(installed, claims.own, kind, context);
+  const candidates = installed.filter((name) => !required.includes(name));
+
   const reasons = new Map<string, string>();
-  // A venv is the environment's own; all else is shared.
-  for (const other of claims.others.filter(
-    (one) => kind !== 'pip' || pythonOf(one.environment) === python,
-  )) {
-    const matched = candidates.filter((name) => isInPattern(name, other.wants));
-    for (const name of [...(await present(namesOf(other.wants, kind))), ...matched])
+  for (const other of claims.others) {
+    if (inventory.livesInVenv && pythonOf(other.environment) !== context.python) continue;
+    for (const name of await requiredAmong(candidates, other.wants, kind, context)) {
       reasons.set(name, `the environment '${other.environment.name}' wants it`);
+    }
   }
   const free = candidates.filter((name) => !reasons.has(name));
-  for (const [name, others] of free.length > 0
-    ? ((await inventory.dependants?.(free, context)) ?? [])
-    : []) {
+  const dependants = free.length > 0 ? await inventory.dependants?.(free, context) : undefined;
+  for (const [name, others] of dependants ?? []) {
     reasons.set(name, `its removal would take along or break ${others.join(', ')}`);
   }
-  return candidates.map((name) => ({ kind, name, kept: reasons.get(name) }));
+  return candidates.map((name) => ({ kind: kind.name, name, kept: reasons.get(name) }));
 }
 
 /** `own` is what the environment wants once the removal is done. This changes nothing. */
@@ -125,9 +128,9 @@ export async function findLeftovers(
     ...links.map((name): Leftover => ({ kind: 'link', name })),
     ...(await clonesLeft(environment, state, claims, links, context)),
   ];
-  // Gems and pip packages go before the system packages that run them.
+  // A language's packages go before the system packages that run them.
   for (const kind of LOCKED_KINDS.toReversed())
-    left.push(...(await packagesLeft(kind, environment, state, claims, context)));
+    left.push(...(await packagesLeft(kind, state, claims, context)));
   return left;
 }
 
@@ -152,7 +155,7 @@ export async function purge(
         }
       } else if (names.length > 0) {
         await context.host.reporter.activity(`Removing ${names.join(', ')}`, async () =>
-          installerOf(kind).inventory?.uninstall(names, context),
+          inventoryOf(kind)?.uninstall(names, context),
         );
         context.changes.push(...names.map((name) => ({ verb: 'removed' as const, kind, name })));
       }

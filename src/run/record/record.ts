@@ -13,9 +13,8 @@ import { writeState } from '../../environment/records/state.js';
 import { linkDestination, lstat, readBytes, remove } from '../../host/files.js';
 import { shortPath } from '../../host/paths.js';
 import type { Reporter } from '../../host/reporter.js';
-import { installerOf } from '../../installers/kinds.js';
+import { inventoryOf } from '../../installers/kinds.js';
 import type { RunContext } from '../../installers/run-context.js';
-import { LOCKED_KINDS } from '../../schema/snapshot.js';
 import { keyOf, type InstallStep } from '../../resolver/step.js';
 import type { State, StoredRequirement } from '../../schema/state.js';
 
@@ -66,10 +65,8 @@ export function requirementsOf(
 }
 
 function identitiesOf({ kind, name }: StoredRequirement): string[] {
-  const inventory = LOCKED_KINDS.flatMap((one) =>
-    one === kind ? (installerOf(one).inventory ?? []) : [],
-  )[0];
-  return (inventory?.identities(name) ?? [name]).map((identity) => keyOf({ kind, name: identity }));
+  const identities = inventoryOf(kind)?.identities(name) ?? [name];
+  return identities.map((identity) => keyOf({ kind, name: identity }));
 }
 
 /**
@@ -113,9 +110,7 @@ export function withChanges(
 ): State {
   const added = new Map(Object.entries(state.added).map(([kind, names]) => [kind, new Set(names)]));
   for (const { verb, kind, name, prerequisite } of changes) {
-    const identities = LOCKED_KINDS.flatMap((one) =>
-      one === kind ? (installerOf(one).inventory?.identities(name) ?? []) : [],
-    );
+    const identities = inventoryOf(kind)?.identities(name) ?? [];
     for (const identity of identities.length > 0 ? identities : [name]) {
       if (verb === 'removed') added.get(kind)?.delete(identity);
       else if (verb !== 'updated' && verb !== 'wrote' && !prerequisite)

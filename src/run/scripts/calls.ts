@@ -3,8 +3,9 @@ import { TueError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
 import { readText } from '../../host/files.js';
 import { waitForLocks } from '../../installers/apt/locks.js';
+import { KINDS } from '../../installers/kinds.js';
 import { expandEntry } from '../../resolver/expand.js';
-import { ENTRY_TYPES } from '../../schema/entries.js';
+import { entryTypesOf } from '../../schema/entries.js';
 import { parseRecipe, readEntries } from '../../schema/recipe.js';
 import { cloneLocation, preferredUrl } from '../../vcs/url.js';
 import { entriesFromWords, wordsFromEntry } from './entry-words.js';
@@ -20,7 +21,7 @@ const installEntry: Handler = async (call, run) => {
     return { status: 1 };
   const { entries } = readEntries(
     { data: entriesFromWords(call.name, call.args), locate: () => call.origin },
-    resolveContext.platform,
+    resolveContext,
   );
   const asker = { target: call.currentTarget, dir: call.cwd };
   await run.serve(
@@ -32,25 +33,18 @@ const installEntry: Handler = async (call, run) => {
 /** The original's parser, which one real script calls: each entry as a call, with `^` between its words. */
 const parseInstallYaml: Handler = ({ args: [name = ''], cwd }, { resolver }) => {
   const file = path.resolve(cwd, name);
-  const { entries } = parseRecipe(
-    readText(file, LIMITS.recipeBytes) ?? '',
-    file,
-    resolver.context.platform,
-  );
+  const { entries } = parseRecipe(readText(file, LIMITS.recipeBytes) ?? '', file, resolver.context);
   return {
     print: entries.map((entry) => `tue-install-${wordsFromEntry(entry).join('^')}`).join(' '),
   };
 };
 
+const CALLABLE_TYPES = entryTypesOf(KINDS).filter((type) => type !== 'catkin' && type !== 'empty');
+
 /** By name, without `tue-install-`. The bash side defines one function for each. */
 export const HANDLERS: ReadonlyMap<string, Handler> = new Map(
   Object.entries<Handler>({
-    ...Object.fromEntries(
-      ENTRY_TYPES.filter((type) => !/^(catkin|empty)$/.test(type)).map((type) => [
-        type,
-        installEntry,
-      ]),
-    ),
+    ...Object.fromEntries(CALLABLE_TYPES.map((type) => [type, installEntry])),
     cp: copyFiles,
     ln: linkFile,
     'add-text': addText,

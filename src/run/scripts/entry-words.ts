@@ -1,7 +1,9 @@
 import { TueError } from '../../base/error.js';
 import { didYouMean } from '../../base/suggest.js';
 import { words } from '../../base/text.js';
-import { isCheckoutType, type Entry } from '../../schema/entries.js';
+import { KINDS } from '../../installers/kinds.js';
+import { isCheckoutEntry, isCheckoutType, type Entry } from '../../schema/entries.js';
+import { kindOfEntryType } from '../../schema/package-syntax.js';
 
 /** A call's options, and the recipe keys that they stand for. */
 const GIT_OPTIONS = {
@@ -42,7 +44,10 @@ function keysFrom(args: readonly string[], options: Options): Record<string, str
 export function entriesFromWords(type: string, args: readonly string[]): object[] {
   const [first, second] = args;
   if (isCheckoutType(type)) return [{ type, url: first, ...keysFrom(args.slice(1), GIT_OPTIONS) }];
-  switch (type.replace(/-now$/, '')) {
+  const plainType = type.replace(/-now$/, '');
+  const kind = kindOfEntryType(plainType, KINDS);
+  if (kind) return kind.namesInCall(args).map((name) => ({ type, name }));
+  switch (plainType) {
     case 'ros':
       return [
         {
@@ -58,15 +63,8 @@ export function entriesFromWords(type: string, args: readonly string[]): object[
       ];
     case 'apt-key-source':
       return [{ type, ...keysFrom(args, KEY_SOURCE_OPTIONS) }];
-    case 'ppa':
-      return args
-        .flatMap((arg) => (arg.startsWith('deb ') ? [arg] : words(arg)))
-        .map((name) => ({ type, name: name.replaceAll('^', ' ') }));
-    case 'target':
-    case 'dpkg':
-      return [{ type, name: first }];
     default:
-      return [{ type, name: args.join(' ') }];
+      return [{ type, name: first }];
   }
 }
 
@@ -83,14 +81,10 @@ function optionsFrom(source: Record<string, unknown>, options: Options): string[
 /** The other way: the call that does what an entry does, without `tue-install-`. */
 export function wordsFromEntry(entry: Entry): string[] {
   const type = 'now' in entry && entry.now ? `${entry.type}-now` : entry.type;
+  if (isCheckoutEntry(entry)) {
+    return [type, entry.source.url, ...optionsFrom(entry.source, GIT_OPTIONS)];
+  }
   switch (entry.type) {
-    case 'git':
-    case 'hg':
-    case 'svn':
-    case 'bzr':
-    case 'tar':
-    case 'zip':
-      return [type, entry.source.url, ...optionsFrom(entry.source, GIT_OPTIONS)];
     case 'ros-remove-source':
       return [type, entry.source.url, ...optionsFrom(entry.source, REMOVE_OPTIONS)];
     case 'apt-key-source':

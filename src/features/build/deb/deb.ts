@@ -17,6 +17,7 @@ import { withLock } from '../../../host/lock.js';
 import type { Host } from '../../../host/process.js';
 import { withScratch } from '../../../host/scratch.js';
 import { refuseSudoOnUserFolders } from '../../../host/user.js';
+import { KINDS } from '../../../installers/kinds.js';
 import { allRequirements } from '../../../run/record/recorded-requirements.js';
 import type { StoredRequirement } from '../../../schema/state.js';
 import { buildCommands, runCommands } from '../build.js';
@@ -63,7 +64,9 @@ function warnOfGaps(
   { environment, host: { reporter } }: Build,
   wants: readonly StoredRequirement[],
 ): void {
-  for (const kind of ['pip', 'snap', 'gem', 'dpkg']) {
+  for (const { name: kind } of KINDS.packages) {
+    // System packages become the deb's dependencies, and PPAs have a warning of their own.
+    if (kind === 'system' || kind === 'ppa') continue;
     const names = sortedUnique(namesOf(wants, kind));
     if (names.length > 0)
       reporter.warn(

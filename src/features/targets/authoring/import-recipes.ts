@@ -6,6 +6,7 @@ import { didYouMean } from '../../../base/suggest.js';
 import { lstat, writeAtomically } from '../../../host/files.js';
 import type { Host } from '../../../host/process.js';
 import { withScratch } from '../../../host/scratch.js';
+import { KINDS } from '../../../installers/kinds.js';
 import { fetchDigest, isUrl, kindOf, reportWarnings, yamlAt } from '../../../ros/data-files.js';
 
 import {
@@ -150,7 +151,7 @@ async function offersOf(
   return [
     ...Object.entries(rules).map(([name, rule]): Offer => ({
       name,
-      recipes: () => [[name, portableEntries(name, rule, os)]],
+      recipes: () => [[name, portableEntries(name, rule, os, KINDS)]],
     })),
     ...Object.entries(packages).map(([name, { version, source }]): Offer => ({
       name,
@@ -204,7 +205,7 @@ export async function importRecipes(request: ImportRequest, host: Host): Promise
         }
         // An entry with selectors need not have one for this machine.
         const os = Object.keys(entries[0] ?? {}).find((key) => key !== 'type') ?? request.os;
-        parseRecipe(text, path.join(dir, 'install.yaml'), { os });
+        parseRecipe(text, path.join(dir, 'install.yaml'), { platform: { os }, kinds: KINDS });
         if (!request.dryRun) writeAtomically(path.join(dir, 'install.yaml'), text);
         result.written.push(target);
       }

@@ -3,7 +3,8 @@ import { stringify } from 'yaml';
 import { TueError } from '../../../base/error.js';
 import { withoutSecrets } from '../../../base/secrets.js';
 import { isDirectory } from '../../../host/files.js';
-import { NAMES, type NamedType } from '../../../schema/entries.js';
+import { KINDS } from '../../../installers/kinds.js';
+import { nameSchemaOf, type NamedType } from '../../../schema/entries.js';
 import { createFiles, type NewFiles } from './new-files.js';
 
 const EMPTY_RECIPE = `# Replace the last line with entries such as:
@@ -40,7 +41,7 @@ export function createTargets(
 }
 
 function checked(type: NamedType, name: string): string {
-  const result = NAMES[type].safeParse(name);
+  const result = nameSchemaOf(type, KINDS).safeParse(name);
   if (result.success) return result.data;
   throw new TueError('usage', `${JSON.stringify(name)} ${result.error.issues[0]?.message}`);
 }

@@ -2,6 +2,7 @@ import path from 'node:path';
 import { failureOrRethrow, TueError } from '../../../base/error.js';
 import { LIMITS } from '../../../base/limits.js';
 import { listDirectory, readText } from '../../../host/files.js';
+import { KINDS } from '../../../installers/kinds.js';
 import { Catalog } from '../../../resolver/catalog.js';
 import { readAllBranches, type AllBranches, type Branch } from '../../../schema/branches.js';
 import type { Warning } from '../../../schema/checker.js';
@@ -53,7 +54,7 @@ function surveyTarget(name: string, dir: string): SurveyedTarget {
     const text = readText(file, LIMITS.recipeBytes);
     if (text === undefined) throw new TueError('recipe', 'this is a link to nothing');
     const yaml = parseYaml(text, file, 'recipe');
-    return { ...target, yaml, ...readAllBranches(yaml) };
+    return { ...target, yaml, ...readAllBranches(yaml, KINDS) };
   } catch (error) {
     return { ...target, faults: [failureOrRethrow(error).at({ file })] };
   }

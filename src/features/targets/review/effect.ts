@@ -3,6 +3,7 @@ import { groupBy, reachable, reversed } from '../../../base/graph.js';
 import { maskSecrets } from '../../../base/secrets.js';
 import { sortedUnique } from '../../../base/text.js';
 import type { Survey } from '../lint/index.js';
+import { KINDS } from '../../../installers/kinds.js';
 import type { ResolveContext } from '../../../resolver/context.js';
 import type { RecipeStep } from '../../../resolver/step.js';
 import { readTarget } from '../../../resolver/target.js';
@@ -35,6 +36,7 @@ function labelsOf(step: RecipeStep): string[] {
 /** The recipes of one side as an install reads them, each when it is first needed. */
 function readerOf({ catalog }: Survey, platform: Platform): (root: string) => Set<string> {
   const context: ResolveContext = {
+    kinds: KINDS,
     catalog,
     platform,
     reposDir: '/',

@@ -7,6 +7,7 @@ import { sortedUnique } from '../../../base/text.js';
 import { LIMITS } from '../../../base/limits.js';
 import { isFile, listDirectory, readText, realPath, stat } from '../../../host/files.js';
 import { isInside } from '../../../host/paths.js';
+import { isPackageKind, KINDS } from '../../../installers/kinds.js';
 import type { Catalog } from '../../../resolver/catalog.js';
 import type { CheckoutType } from '../../../schema/entries.js';
 import type { RecipeStep } from '../../../resolver/step.js';
@@ -54,8 +55,6 @@ export interface Catalogue {
   targets: Listing[];
 }
 
-const PACKAGE_KINDS = new Set(['system', 'pip', 'ppa', 'snap', 'gem', 'dpkg']);
-
 /** Text that can be published: without credentials, and without the folders of the machine that built the site. */
 function publishable(text: string, catalog: Catalog): string {
   const short = catalog.shortPath(text);
@@ -79,6 +78,7 @@ function sourcesOf(step: RecipeStep): Source[] {
 
 function variantOf(name: string, catalog: Catalog, platform: Platform): Omit<Variant, 'platforms'> {
   const { steps } = readTarget(name, {
+    kinds: KINDS,
     catalog,
     platform,
     reposDir: '/repos',
@@ -100,7 +100,7 @@ function variantOf(name: string, catalog: Catalog, platform: Platform): Omit<Var
       steps.flatMap((step) => (step.kind === 'depend' && step.name !== name ? [step.name] : [])),
     ),
     packages: steps.flatMap((step) =>
-      PACKAGE_KINDS.has(step.kind) && 'name' in step
+      isPackageKind(step.kind) && 'name' in step
         ? [{ kind: step.kind, name: publishable(step.name, catalog) }]
         : [],
     ),

@@ -1,4 +1,5 @@
 import { append, groupBy } from '../../../../base/graph.js';
+import { KINDS } from '../../../../installers/kinds.js';
 import { makePlan, stepsOf } from '../../../../resolver/plan.js';
 import { chainOf, type RecipeStep } from '../../../../resolver/step.js';
 import { isTaken, type Branch } from '../../../../schema/branches.js';
@@ -29,6 +30,7 @@ function cyclesIn({ branches, otherBranches, targets }: Survey): Hit[] {
     }
     const plan = makePlan(
       {
+        kinds: KINDS,
         target: (name) => ({ ignored: false, steps: steps.get(name) ?? [] }),
         dependenciesOf: () => [],
       },
