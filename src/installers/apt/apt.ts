@@ -10,14 +10,16 @@ import type { Rejection } from '../rejection.js';
 import { jointBound, type Requirements } from '../requirements.js';
 import { isInstalledOutside, requestWithin, takesBound } from './bounds.js';
 import {
+  unlessUnread,
   failedPackagesIn,
   halfConfiguredError,
   installFailure,
+  refusedToRemove,
   rejectionsIn,
-  unlessUnread,
+  suggestsStaleLists,
 } from './complaints.js';
 import { Guard } from './guard.js';
-import { halfInstalled, identityOf, installedPackages } from './installed.js';
+import { halfInstalled, identityOf, installedPackages, isPackageFile } from './installed.js';
 import { PackageLists, type ListsView } from './lists.js';
 import { waitForLocks } from './locks.js';
 import { missingPackages } from './missing.js';
@@ -25,15 +27,23 @@ import { OwnSources } from './own-sources.js';
 import { AptPrograms } from './programs.js';
 import { simulate } from './simulation.js';
 
-const REMOVAL_REFUSED = 'Packages need to be removed but remove is disabled';
+const DPKG_JOURNAL = '/var/lib/dpkg/updates';
 
 /** How one try at an installation ended. */
 interface Attempt {
   rejections: Rejection[];
   /** A failure that no single request is to blame for. */
   failure?: TueError;
-  /** Whether newer package lists could mend it. */
+  /** Whether the try might succeed with newer package lists. */
   mayBeStale?: boolean;
+}
+
+/** Requests, after the manifests' version bounds have been applied to them. */
+interface BoundedRequests {
+  /** What to ask of apt, in the order of the requests. A bound may turn `NAME` into `NAME=VERSION`. */
+  aptRequests: string[];
+  /** The requests whose bounds cannot be met. */
+  rejections: Rejection[];
 }
 
 /** The machine's system packages. */
@@ -42,7 +52,7 @@ export class Apt {
   readonly ownSources: OwnSources;
   readonly lists: PackageLists;
   readonly guard: Guard;
-  private native?: Promise<string>;
+  private nativeArchitecture?: Promise<string>;
 
   constructor(
     private readonly host: Host,
@@ -59,10 +69,8 @@ export class Apt {
   /** The requests that are not installed, or installed at a version outside a manifest's bound. */
   async missing(requests: readonly string[]): Promise<string[]> {
     if (!this.host.which('dpkg-query')) {
-      throw new TueError(
-        'package',
-        'system packages need apt and dpkg, and this machine does not have them',
-      );
+      const message = 'system packages need apt and dpkg, and this machine does not have them';
+      throw new TueError('package', message);
     }
     const missing = new Set(await missingPackages(this.programs, requests));
     for (const [name, bounds] of this.requirements.boundsOn('system')) {
@@ -73,10 +81,11 @@ export class Apt {
   }
 
   architecture(): Promise<string> {
-    return (this.native ??= ask(this.host, ['dpkg', '--print-architecture'], {
+    this.nativeArchitecture ??= ask(this.host, ['dpkg', '--print-architecture'], {
       reads: /^$/,
       restsOn: () => ['/var/lib/dpkg/arch'],
-    }).then((stdout) => stdout.trim()));
+    }).then((stdout) => stdout.trim());
+    return this.nativeArchitecture;
   }
 
   sourcesChanged(): void {
@@ -86,11 +95,9 @@ export class Apt {
   /** Finishes what a killed dpkg has left half done. */
   async repair(): Promise<void> {
     await waitForLocks(this.host.reporter);
-    if (
-      !(await installedPackages(this.host)).unfinished &&
-      listDirectory('/var/lib/dpkg/updates').length === 0
-    )
-      return;
+    const { unfinished } = await installedPackages(this.host);
+    const wasInterrupted = unfinished || listDirectory(DPKG_JOURNAL).length > 0;
+    if (!wasInterrupted) return;
     await this.host.reporter.activity('Repairing an interrupted dpkg run', async () => {
       await this.programs.dpkg(['--configure', '--pending']);
       await this.reinstallHalfInstalled();
@@ -98,11 +105,12 @@ export class Apt {
     });
   }
 
-  /** Configuration files stay. */
+  /** Removes packages, and keeps their configuration files. */
   async remove(names: readonly string[]): Promise<void> {
     const outcome = await this.programs.aptGet('remove', ['--yes', '--', ...names]);
-    if (outcome.status !== 0)
+    if (outcome.status !== 0) {
       throw new TueError('package', 'apt-get remove failed', { output: lastWords(outcome) });
+    }
   }
 
   /** A request is a package's name, or the absolute path of a `.deb` file. */
@@ -121,124 +129,131 @@ export class Apt {
     return attempt.rejections;
   }
 
-  /** The requests that an installation would turn down, going by these lists. Changes nothing. */
+  /** The requests that an installation from these lists would reject. Changes nothing. */
   async foresee(requests: readonly string[], view: ListsView): Promise<Rejection[]> {
-    const { wanted, rejections } = await this.withinBounds(requests, view);
-    const simulation = await simulate(this.programs, wanted, view.options);
-    const found =
+    const { aptRequests, rejections } = await this.withinBounds(requests, view);
+    const simulation = await simulate(this.programs, aptRequests, view.options);
+    const foreseen =
       simulation.outcome.status === 0
-        ? await this.guard.judge(wanted, simulation, view.options)
-        : rejectionsIn(simulation.outcome, wanted, view.unread);
-    return [...rejections, ...asRequested(found, wanted, requests)];
+        ? await this.guard.judge(aptRequests, simulation, view.options)
+        : rejectionsIn(simulation.outcome, aptRequests, view.unread);
+    return [...rejections, ...withCallersNames(foreseen, aptRequests, requests)];
   }
 
   private async reinstallHalfInstalled(): Promise<void> {
     await waitForLocks(this.host.reporter);
     const names = await halfInstalled(this.host);
     if (names.length === 0) return;
-    await this.programs.aptGet('install', [
-      '--yes',
-      '--reinstall',
-      '--fix-broken',
-      '--no-remove',
-      '--',
-      ...names,
-    ]);
+    const flags = ['--yes', '--reinstall', '--fix-broken', '--no-remove'];
+    await this.programs.aptGet('install', [...flags, '--', ...names]);
   }
 
-  /** For each request in turn, what to ask of apt so that the manifests' bounds are met. */
   private async withinBounds(
     requests: readonly string[],
     { options, unread }: ListsView,
-  ): Promise<{ wanted: string[]; rejections: Rejection[] }> {
+  ): Promise<BoundedRequests> {
     const bounds = this.requirements.boundsOn('system');
-    const wanted: string[] = [];
+    const mayDowngrade = this.requirements.mayBreak;
+    const aptRequests: string[] = [];
     const rejections: Rejection[] = [];
     for (const name of requests) {
       const requirements = takesBound(name) ? bounds.get(name) : undefined;
-      const mayDowngrade = this.requirements.mayBreak;
-      const request =
-        requirements &&
-        (await requestWithin({ name, requirements, mayDowngrade }, this.programs, options));
-      if (request instanceof TueError)
+      const request = requirements
+        ? await requestWithin({ name, requirements, mayDowngrade }, this.programs, options)
+        : name;
+      if (request instanceof TueError) {
         rejections.push({ name, error: unlessUnread(request, name, unread) });
-      wanted.push(typeof request === 'string' ? request : name);
+        aptRequests.push(name);
+      } else {
+        aptRequests.push(request);
+      }
     }
-    return { wanted, rejections };
+    return { aptRequests, rejections };
   }
 
   private async tryInstall(requests: readonly string[]): Promise<Attempt> {
-    const { wanted, rejections } = await this.withinBounds(requests, {
-      options: [],
-      unread: this.lists.unread,
-    });
+    const machineLists = { options: [], unread: this.lists.unread };
+    const { aptRequests, rejections } = await this.withinBounds(requests, machineLists);
     if (rejections.length > 0) return { rejections, mayBeStale: true };
-    const { unconfigured } = await installedPackages(this.host);
-    const result = await this.guardedInstall(wanted);
-    if (Array.isArray(result)) return { rejections: asRequested(result, wanted, requests) };
-    if (result.status === 0) return { rejections: [] };
-    const attempt = await this.explain(result, wanted, unconfigured);
-    return { ...attempt, rejections: asRequested(attempt.rejections, wanted, requests) };
+    const attempt = await this.guardedInstall(aptRequests);
+    return { ...attempt, rejections: withCallersNames(attempt.rejections, aptRequests, requests) };
   }
 
   /** apt first runs with removals forbidden, so the usual batch needs no simulation. */
-  private async guardedInstall(requests: readonly string[]): Promise<Outcome | Rejection[]> {
-    // A named version or release, or a package file, may be older than what is installed.
-    const mayGoBack = requests.some((request) => /[=/]/.test(request));
-    const install = (...flags: string[]): Promise<Outcome> =>
-      this.programs.aptGet('install', [
-        '--yes',
-        ...(mayGoBack ? ['--allow-downgrades'] : []),
-        ...flags,
-        '--',
-        ...requests,
-      ]);
-    if (!mayGoBack && !this.guard.protectsVersions()) {
-      const outcome = await install('--no-remove');
-      if (!outcome.stderr.includes(REMOVAL_REFUSED)) return outcome;
+  private async guardedInstall(requests: readonly string[]): Promise<Attempt> {
+    const { unconfigured } = await installedPackages(this.host);
+    const conclude = (outcome: Outcome): Promise<Attempt> =>
+      this.attemptOf(outcome, requests, unconfigured);
+
+    const canOnlyHarmByRemoval = !requests.some(couldDowngrade) && !this.guard.protectsVersions();
+    if (canOnlyHarmByRemoval) {
+      const outcome = await this.aptInstall(requests, { mayRemove: false });
+      if (!refusedToRemove(outcome)) return conclude(outcome);
     }
     const simulation = await simulate(this.programs, requests);
-    if (simulation.outcome.status !== 0) return install('--no-remove');
+    if (simulation.outcome.status !== 0) {
+      return conclude(await this.aptInstall(requests, { mayRemove: false }));
+    }
     const rejections = await this.guard.judge(requests, simulation);
-    if (rejections.length > 0) return rejections;
-    return simulation.removals.size > 0 ? install() : install('--no-remove');
+    if (rejections.length > 0) return { rejections };
+    return conclude(await this.aptInstall(requests, { mayRemove: simulation.removals.size > 0 }));
   }
 
-  private async explain(
+  private aptInstall(
+    requests: readonly string[],
+    { mayRemove }: { mayRemove: boolean },
+  ): Promise<Outcome> {
+    const flags = ['--yes'];
+    if (requests.some(couldDowngrade)) flags.push('--allow-downgrades');
+    if (!mayRemove) flags.push('--no-remove');
+    return this.programs.aptGet('install', [...flags, '--', ...requests]);
+  }
+
+  /** Reads from the outcome of `apt-get install` what, if anything, is to blame. */
+  private async attemptOf(
     outcome: Outcome,
     requests: readonly string[],
-    unconfigured: string[],
+    unconfiguredBefore: readonly string[],
   ): Promise<Attempt> {
+    if (outcome.status === 0) return { rejections: [] };
     const rejections = rejectionsIn(outcome, requests, this.lists.unread);
     if (rejections.length > 0) return { rejections, mayBeStale: true };
+
     const failure = installFailure(outcome, this.lists.unread);
     const failed = failedPackagesIn(outcome);
     if (failed.length === 0) {
-      const mayBeStale = /Failed to fetch|Unable to fetch|unmet dependencies/.test(
-        outcome.stdout + outcome.stderr,
-      );
-      return { rejections: [], failure, mayBeStale };
+      return { rejections: [], failure, mayBeStale: suggestsStaleLists(outcome) };
     }
     const culprits = requests.filter((request) => failed.includes(identityOf(request)));
-    if (culprits.length > 0)
+    if (culprits.length > 0) {
       return { rejections: culprits.map((name) => ({ name, error: failure })) };
-    if (!failed.every((name) => unconfigured.includes(name))) return { rejections: [], failure };
+    }
+    const wereBrokenBefore = failed.every((name) => unconfiguredBefore.includes(name));
+    if (!wereBrokenBefore) return { rejections: [], failure };
+    return this.rejectIfMissing(requests, halfConfiguredError(failed, failure.context.output));
+  }
 
-    const error = halfConfiguredError(failed, failure.context.output);
-    const lacking = await this.missing(requests.filter((request) => !request.startsWith('/')));
-    if (lacking.length === 0) this.host.reporter.warn(`${error.message}. ${error.context.hint}`);
-    return { rejections: lacking.map((name) => ({ name, error })) };
+  /** apt may have installed every request despite the error. Then the error is only a warning. */
+  private async rejectIfMissing(requests: readonly string[], error: TueError): Promise<Attempt> {
+    const missing = await this.missing(requests.filter((request) => !isPackageFile(request)));
+    if (missing.length === 0) this.host.reporter.warn(`${error.message}. ${error.context.hint}`);
+    return { rejections: missing.map((name) => ({ name, error })) };
   }
 }
 
-/** Rejections of what was asked of apt, under the names that the caller used. */
-function asRequested(
+/** A named version or release, or a package file, may be older than what is installed. */
+function couldDowngrade(request: string): boolean {
+  return /[=/]/.test(request);
+}
+
+/** Renames each rejection from what apt was asked to what the caller asked. */
+function withCallersNames(
   rejections: readonly Rejection[],
-  wanted: readonly string[],
+  aptRequests: readonly string[],
   requests: readonly string[],
 ): Rejection[] {
   return rejections.map(({ name, error }) => ({
-    name: requests[wanted.indexOf(name)] ?? name,
+    name: requests[aptRequests.indexOf(name)] ?? name,
     error,
   }));
 }

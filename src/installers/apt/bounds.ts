@@ -13,20 +13,22 @@ import type { AptPrograms } from './programs.js';
 
 const EPOCH = /^\d+:/;
 
-/** A manifest's bound speaks of the upstream version, which follows the epoch. */
+/** A manifest's bound applies to the upstream version, which follows the epoch. */
 export function meetsBound(version: string, bound: VersionBound): boolean {
   return isWithin(version.replace(EPOCH, ''), bound);
 }
 
-/** An epoch can mean that upstream began to count anew. So where no version fits, apt's order decides a lower bound. */
+/**
+ * An epoch can mean that upstream restarted its numbering, and apt ranks such a version above all without an epoch.
+ * So if no version meets a lower bound, the versions with an epoch count as meeting it.
+ */
 function fittingVersions(versions: readonly string[], bound: VersionBound): string[] {
   const fitting = versions.filter((version) => meetsBound(version, bound));
-  return fitting.length === 0 && isLowerBound(bound)
-    ? versions.filter((version) => EPOCH.test(version))
-    : fitting;
+  if (fitting.length > 0 || !isLowerBound(bound)) return fitting;
+  return versions.filter((version) => EPOCH.test(version));
 }
 
-/** A request that names its own version or release, or several packages, is taken as it stands. */
+/** Bounds do not apply to a pattern, nor to a request that names its own version or release. */
 export function takesBound(request: string): boolean {
   return identityOf(request) === request && !isGlob(request);
 }
@@ -48,14 +50,14 @@ export interface BoundedPackage {
   mayDowngrade: boolean;
 }
 
-/** The request that gets a package within its bounds, or the reason why there is none. */
+/** The request that gets a package within its bounds, or the error that says why no request can. */
 export async function requestWithin(
   { name, requirements, mayDowngrade }: BoundedPackage,
   programs: AptPrograms,
   options: readonly string[] = [],
 ): Promise<string | TueError> {
   const [policy] = await policiesOf(programs, [name], options);
-  // apt's own complaint says more about a name that it cannot install at all.
+  // Leave a name without a candidate to apt, whose complaint says more.
   if (policy?.candidate === undefined) return name;
   const { candidate, installed, versions } = policy;
   const fitting = fittingVersions(versions, jointBound(requirements));
@@ -63,22 +65,16 @@ export async function requestWithin(
   const needs = describeRequirements(requirements);
   const origin = requirements[0]?.origin;
   if (chosen === undefined) {
-    return new TueError('package', `${needs}, and apt has only ${versions.join(', ')}`, {
-      origin,
-      hint: 'Add an archive that has such a version, or change the bound.',
-    });
+    const message = `${needs}, and apt has only ${versions.join(', ')}`;
+    const hint = 'Add an archive that has such a version, or change the bound.';
+    return new TueError('package', message, { origin, hint });
   }
   const isDowngrade =
     installed !== undefined && versions.indexOf(chosen) > versions.indexOf(installed);
   if (isDowngrade && !mayDowngrade) {
-    return new TueError(
-      'package',
-      `${needs}, which would take it back from ${installed} to ${chosen}`,
-      {
-        origin,
-        hint: `To allow the downgrade, add ${ALLOW_BREAKING_FLAG}.`,
-      },
-    );
+    const message = `${needs}, which would take it back from ${installed} to ${chosen}`;
+    const hint = `To allow the downgrade, add ${ALLOW_BREAKING_FLAG}.`;
+    return new TueError('package', message, { origin, hint });
   }
   return chosen === candidate ? name : `${name}=${chosen}`;
 }

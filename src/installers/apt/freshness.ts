@@ -12,12 +12,15 @@ export function hasLists(): boolean {
   return listDirectory('/var/lib/apt/lists').some((name) => name.includes('_Packages'));
 }
 
-/** Changes with each boot, with the sources, and when the lists are wiped, as image builds do. */
+/**
+ * A hash that changes whenever the package lists need an update: at each boot, when the sources change, and when the
+ * lists are deleted, as image builds do.
+ */
 export function situation(): string {
   const files = ['/proc/sys/kernel/random/boot_id', '/var/lib/dpkg/arch', ...sourceListFiles()];
-  return createHash('sha256')
-    .update(JSON.stringify([hasLists(), files.map((file) => [file, readText(file)])]))
-    .digest('hex');
+  const contents = files.map((file) => [file, readText(file)]);
+  const hashed = JSON.stringify([hasLists(), contents]);
+  return createHash('sha256').update(hashed).digest('hex');
 }
 
 export function listsAreFresh(): boolean {

@@ -13,6 +13,7 @@ import {
   identityOf,
   installedPackages,
   installedVersion,
+  isPackageFile,
   matchesVersion,
   splitPackage,
 } from './installed.js';
@@ -30,7 +31,9 @@ interface Loss {
 const MOST_LOSSES_SHOWN = 12;
 
 function limitsVersion({ name, bound }: Requirement): boolean {
-  return splitPackage(name).version !== undefined || (bound !== undefined && !isLowerBound(bound));
+  const namesVersion = splitPackage(name).version !== undefined;
+  const hasUpperBound = bound !== undefined && !isLowerBound(bound);
+  return namesVersion || hasUpperBound;
 }
 
 function isMetBy(version: string, { name, bound }: Requirement): boolean {
@@ -39,30 +42,31 @@ function isMetBy(version: string, { name, bound }: Requirement): boolean {
 
 function describeLosses(losses: readonly Loss[]): string {
   const shown = losses.slice(0, MOST_LOSSES_SHOWN).map(({ description }) => description);
-  const rest = losses.length - shown.length;
-  return [...shown, ...(rest > 0 ? [`change ${rest} more`] : [])].join(', and ');
+  const hidden = losses.length - shown.length;
+  if (hidden > 0) shown.push(`change ${hidden} more`);
+  return shown.join(', and ');
 }
 
-/** Judges what apt says that it would do, before it does it. */
+/** Checks a simulated installation for harm to installed packages, before apt really runs. */
 export class Guard {
   constructor(
     private readonly programs: AptPrograms,
     private readonly requirements: Requirements,
   ) {}
 
-  /** Whether an installation can do harm without removing a package: some target needs a certain version. */
+  /** Whether a target limits a package's version. If so, an installation can do harm without a removal. */
   protectsVersions(): boolean {
     return this.requirements.ofAllEnvironments('system').some(limitsVersion);
   }
 
-  /** Turns down the request that would do harm. Harm that the user allows becomes a warning. */
+  /** Rejects the request that would do harm. Harm that the user allows becomes a warning. */
   async judge(
     requests: readonly string[],
     simulation: Simulation,
     options: string[] = [],
   ): Promise<Rejection[]> {
     const { reporter } = this.programs.host;
-    const file = requests.find((request) => request.startsWith('/'));
+    const file = requests.find(isPackageFile);
     const successors = await this.harmlessSuccessors(simulation, file);
     const losses = [
       ...this.removals(simulation, successors),
@@ -70,19 +74,16 @@ export class Guard {
     ];
     if (losses.length > 0 && !this.requirements.mayBreak) {
       const name = await this.culprit(requests, losses, options);
-      const error = new TueError(
-        'package',
-        `to install '${name}', apt would ${describeLosses(losses)}`,
-        {
-          hint: `apt has not been run. Remove or change one side, or add ${ALLOW_BREAKING_FLAG} to let apt go ahead.`,
-        },
-      );
-      return [{ name, error }];
+      const message = `to install '${name}', apt would ${describeLosses(losses)}`;
+      const hint = `apt has not been run. Remove or change one side, or add ${ALLOW_BREAKING_FLAG} to let apt go ahead.`;
+      return [{ name, error: new TueError('package', message, { hint }) }];
     }
-    if (losses.length > 0)
+    if (losses.length > 0) {
       reporter.warn(`as ${ALLOW_BREAKING_FLAG} allows, apt will ${describeLosses(losses)}`);
-    for (const [old, successor] of successors)
+    }
+    for (const [old, successor] of successors) {
       reporter.info(`${successor} replaces ${old}, which apt removes`);
+    }
     return [];
   }
 
@@ -92,7 +93,7 @@ export class Guard {
       .filter((requirement) => matchNames(identityOf(requirement.name), [name]).length > 0);
   }
 
-  /** A predecessor that a target names would come back with the next update, so it may not go. */
+  /** A successor may not replace a package that a target names: the next update would install that package again. */
   private async harmlessSuccessors(
     simulation: Simulation,
     file?: string,
@@ -105,8 +106,8 @@ export class Guard {
   }
 
   private removals({ removals }: Simulation, successors: ReadonlyMap<string, string>): Loss[] {
-    const going = [...removals.keys()].filter((name) => !successors.has(name));
-    return going.map((name) => {
+    const unreplaced = [...removals.keys()].filter((name) => !successors.has(name));
+    return unreplaced.map((name) => {
       const needs = describeRequirements(this.requirementsOn(name)) || 'no target names it';
       return { name, description: `remove ${name} (${needs})` };
     });
@@ -114,35 +115,36 @@ export class Guard {
 
   private async brokenVersions({ installs }: Simulation): Promise<Loss[]> {
     const installed = await installedPackages(this.programs.host);
-    return [...installs].flatMap(([name, next]) => {
+    const losses: Loss[] = [];
+    for (const [name, next] of installs) {
       const present = installedVersion(name, installed);
-      if (present === undefined) return [];
+      if (present === undefined) continue;
       const broken = this.requirementsOn(name).filter(
-        (one) => isMetBy(present, one) && !isMetBy(next, one),
+        (requirement) => isMetBy(present, requirement) && !isMetBy(next, requirement),
       );
-      const description = `move ${name} from ${present} to ${next} (${describeRequirements(broken)})`;
-      return broken.length > 0 ? [{ name, description }] : [];
-    });
+      if (broken.length === 0) continue;
+      const needs = describeRequirements(broken);
+      losses.push({ name, description: `move ${name} from ${present} to ${next} (${needs})` });
+    }
+    return losses;
   }
 
-  /** The last request of the shortest run of requests that touches a lost package. */
+  /** Finds by bisection the first request that, with the requests before it, causes one of the losses. */
   private async culprit(
     requests: readonly string[],
     losses: readonly Loss[],
     options: string[],
   ): Promise<string> {
-    let harmless = 0;
-    let harmful = requests.length;
-    while (harmful - harmless > 1) {
-      const middle = (harmless + harmful) >> 1;
-      const { installs, removals } = await simulate(
-        this.programs,
-        requests.slice(0, middle),
-        options,
-      );
-      if (losses.some(({ name }) => removals.has(name) || installs.has(name))) harmful = middle;
-      else harmless = middle;
+    let harmlessCount = 0;
+    let harmfulCount = requests.length;
+    while (harmfulCount - harmlessCount > 1) {
+      const count = Math.floor((harmlessCount + harmfulCount) / 2);
+      const firstRequests = requests.slice(0, count);
+      const { installs, removals } = await simulate(this.programs, firstRequests, options);
+      const causesLoss = losses.some(({ name }) => removals.has(name) || installs.has(name));
+      if (causesLoss) harmfulCount = count;
+      else harmlessCount = count;
     }
-    return requests[harmful - 1] ?? '';
+    return requests[harmfulCount - 1] ?? '';
   }
 }

@@ -17,6 +17,10 @@ export function splitPackage(request: string): PackageRequest {
   return { name, architecture, version, release };
 }
 
+export function isPackageFile(request: string): boolean {
+  return request.startsWith('/');
+}
+
 /** The request without its version or release. */
 export function identityOf(request: string): string {
   const { name, architecture } = splitPackage(request);
@@ -26,11 +30,11 @@ export function identityOf(request: string): string {
 export interface InstalledPackages {
   /** The machine's own architecture. */
   native: string;
-  /** By `NAME:ARCHITECTURE`, and by `NAME` for the native package or else any. */
+  /** By `NAME:ARCHITECTURE` and by `NAME`. A bare name means the native package, or a foreign one if none is native. */
   versions: Map<string, string>;
   /** The virtual packages that native packages provide. */
   provided: Set<string>;
-  /** Whether dpkg was cut off in the middle of a package. */
+  /** Whether dpkg was interrupted in the middle of a package. */
   unfinished: boolean;
   /** The packages whose files are in place, and whose configuration failed or never ran. */
   unconfigured: string[];
@@ -38,52 +42,69 @@ export interface InstalledPackages {
 
 const DATABASE = ['/var/lib/dpkg/status', '/var/lib/dpkg/updates'];
 const FIELDS = ['db:Status-Status', 'Package', 'Architecture', 'Version', 'Multi-Arch', 'Provides'];
-let parsed: { stdout: string; installed: InstalledPackages } | undefined;
+const LISTING_FORMAT = FIELDS.map((field) => '${' + field + '}').join('\t') + '\n';
+
+/** One line of dpkg-query's listing. */
+interface Row {
+  status: string;
+  name: string;
+  architecture?: string;
+  version: string;
+  multiArch?: string;
+  provides: string;
+}
+
+function parseRow(line: string): Row {
+  const fields = line.split('\t');
+  const [status = '', name = '', architecture, version = '', multiArch, provides = ''] = fields;
+  return { status, name, architecture, version, multiArch, provides };
+}
+
+/** The names in a field such as `editor, libgrid (= 2.0)`. */
+function namesIn(field: string): string[] {
+  return field.match(/(?<=^|, )[^\s,]+/g) ?? [];
+}
 
 function parseListing(stdout: string): InstalledPackages {
-  const rows = lines(stdout).map((line) => line.split('\t'));
-  // dpkg's own package is what defines the native architecture.
-  const native = rows.find(([, name]) => name === 'dpkg')?.[2] ?? '';
-  const installed: InstalledPackages = {
-    native,
-    versions: new Map(),
-    provided: new Set(),
-    unfinished: /^(half-|unpacked|triggers-)/m.test(stdout),
-    unconfigured: [],
-  };
-  for (const [
-    status = '',
-    name = '',
-    architecture,
-    version = '',
-    multiArch,
-    provides = '',
-  ] of rows) {
+  const rows = lines(stdout).map(parseRow);
+  // The native architecture is that of dpkg's own package.
+  const native = rows.find(({ name }) => name === 'dpkg')?.architecture ?? '';
+  const versions = new Map<string, string>();
+  const provided = new Set<string>();
+  const unconfigured: string[] = [];
+  for (const { status, name, architecture, version, multiArch, provides } of rows) {
     const isNative = architecture === native || architecture === 'all';
-    if (status === 'half-configured' || status === 'unpacked')
-      installed.unconfigured.push(isNative ? name : `${name}:${architecture}`);
-    if (!/^(installed|triggers-)/.test(status)) continue;
-    installed.versions.set(`${name}:${architecture}`, version);
-    if (isNative || !installed.versions.has(name)) installed.versions.set(name, version);
-    if (!isNative && multiArch !== 'foreign') continue;
-    for (const [provided] of provides.matchAll(/(?<=^|, )[^\s,]+/g))
-      installed.provided.add(provided);
+    const fullName = `${name}:${architecture}`;
+    if (status === 'half-configured' || status === 'unpacked') {
+      unconfigured.push(isNative ? name : fullName);
+    }
+    const isInstalled = /^(installed|triggers-)/.test(status);
+    if (!isInstalled) continue;
+    versions.set(fullName, version);
+    if (isNative || !versions.has(name)) versions.set(name, version);
+    const servesNativePackages = isNative || multiArch === 'foreign';
+    if (!servesNativePackages) continue;
+    for (const virtual of namesIn(provides)) provided.add(virtual);
   }
-  return installed;
+  const unfinished = /^(half-|unpacked|triggers-)/m.test(stdout);
+  return { native, versions, provided, unfinished, unconfigured };
 }
+
+/** A run asks for the listing many times, and mostly gets the same text. */
+let lastParsed: { stdout: string; installed: InstalledPackages } | undefined;
 
 export async function installedPackages(host: Host): Promise<InstalledPackages> {
-  const format = `${FIELDS.map((field) => `\${${field}}`).join('\t')}\n`;
-  const stdout = await ask(host, ['dpkg-query', '--show', `--showformat=${format}`], {
+  const usesOtherDatabase = Boolean(host.variables.DPKG_ROOT || host.variables.DPKG_ADMINDIR);
+  const stdout = await ask(host, ['dpkg-query', '--show', `--showformat=${LISTING_FORMAT}`], {
     variables: PLAIN_LOCALE,
     reads: /^DPKG_(ROOT|ADMINDIR)$/,
-    restsOn: () => (host.variables.DPKG_ROOT || host.variables.DPKG_ADMINDIR ? [] : DATABASE),
+    restsOn: () => (usesOtherDatabase ? [] : DATABASE),
   });
-  if (parsed?.stdout !== stdout) parsed = { stdout, installed: parseListing(stdout) };
-  return parsed.installed;
+  if (lastParsed?.stdout !== stdout) lastParsed = { stdout, installed: parseListing(stdout) };
+  return lastParsed.installed;
 }
 
-/** The packages that dpkg was cut off in the middle of unpacking. apt takes them for installed. */
+/** The packages whose unpacking was interrupted. apt counts them as installed. */
 export async function halfInstalled(host: Host): Promise<string[]> {
   if (!(await installedPackages(host)).unfinished) return [];
   const format = '--showformat=${db:Status-Want} ${db:Status-Status} ${binary:Package}\n';
@@ -98,12 +119,12 @@ export function installedVersion(
 ): string | undefined {
   const { name, architecture = 'native' } = splitPackage(request);
   if (architecture === 'any') return versions.get(name);
-  const wanted = architecture === 'native' ? native : architecture;
-  return versions.get(`${name}:${wanted}`) ?? versions.get(`${name}:all`);
+  const actual = architecture === 'native' ? native : architecture;
+  return versions.get(`${name}:${actual}`) ?? versions.get(`${name}:all`);
 }
 
-/** Whether a version is the one that a request asks for. `NAME=1.*` asks for any that matches. */
+/** Whether a request accepts a version. The request's version may be a pattern, as in `NAME=1.*`. */
 export function matchesVersion(request: string, version: string): boolean {
-  const { version: wanted } = splitPackage(request);
-  return wanted === undefined || matchNames(wanted, [version]).length > 0;
+  const { version: pattern } = splitPackage(request);
+  return pattern === undefined || matchNames(pattern, [version]).length > 0;
 }

@@ -1,52 +1,58 @@
+import { capturesOf } from '../../base/captures.js';
 import { TueError } from '../../base/error.js';
 import { PLAIN_LOCALE, type Host, type Outcome } from '../../host/process.js';
 import { withScratch } from '../../host/scratch.js';
 
 interface Key {
+  /** The fingerprint of the primary key. */
   primary: string;
-  /** With those of its subkeys. */
+  /** The fingerprints of the primary key and of its subkeys. */
   fingerprints: string[];
   expired: boolean;
 }
 
 type Gpg = (args: readonly string[], input?: Buffer) => Promise<Outcome>;
 
-/** In a home of its own: the user's keyring has no part in this. */
+/** Runs gpg in a temporary home, so that the user's keyring is neither read nor changed. */
 function withGpg<Result>(host: Host, work: (gpg: Gpg) => Promise<Result>): Promise<Result> {
-  return withScratch((home) =>
-    work((args, input) =>
-      host.attempt(
-        ['gpg', '--homedir', home, '--batch', '--no-autostart', '--no-options', ...args],
-        {
-          input,
-          variables: PLAIN_LOCALE,
-        },
-      ),
-    ),
-  );
-}
-
-async function keysIn(gpg: Gpg, bytes: Buffer): Promise<Key[]> {
-  const { stdout } = await gpg(
-    ['--with-colons', '--with-subkey-fingerprint', '--show-keys'],
-    bytes,
-  );
-  return stdout.split(/^(?=pub:)/m).flatMap((block) => {
-    const fingerprints = [...block.matchAll(/^fpr:+(\w+)/gm)].map(
-      ([, fingerprint = '']) => fingerprint,
-    );
-    const [primary] = fingerprints;
-    return primary ? [{ primary, fingerprints, expired: block.startsWith('pub:e:') }] : [];
+  return withScratch((home) => {
+    const command = ['gpg', '--homedir', home, '--batch', '--no-autostart', '--no-options'];
+    const gpg: Gpg = (args, input) =>
+      host.attempt([...command, ...args], { input, variables: PLAIN_LOCALE });
+    return work(gpg);
   });
 }
 
-function matching(keys: readonly Key[], fingerprint: string): Key[] {
+async function keysIn(gpg: Gpg, bytes: Buffer): Promise<Key[]> {
+  const listing = await gpg(['--with-colons', '--with-subkey-fingerprint', '--show-keys'], bytes);
+  const keys: Key[] = [];
+  for (const block of listing.stdout.split(/^(?=pub:)/m)) {
+    const fingerprints = capturesOf(/^fpr:+(\w+)/gm, block);
+    const [primary] = fingerprints;
+    if (primary) keys.push({ primary, fingerprints, expired: block.startsWith('pub:e:') });
+  }
+  return keys;
+}
+
+function withFingerprint(keys: readonly Key[], fingerprint: string): Key[] {
   return keys.filter(({ fingerprints }) =>
     fingerprints.some((candidate) => candidate.endsWith(fingerprint)),
   );
 }
 
-/** apt reads a `.asc` file as armored, and any other as binary. */
+function exportFlags(armor: boolean): string[] {
+  return armor ? ['--armor', '--export'] : ['--export'];
+}
+
+function noSuchKey(url: string, fingerprint: string, offered: readonly Key[]): TueError {
+  const held = offered.map(({ primary }) => primary).join(', ') || 'no key at all';
+  const message = `${url} has no key with the fingerprint ${fingerprint}; it holds ${held}`;
+  const hint =
+    "Nothing was stored. Compare the fingerprint with the one that the archive's owner publishes.";
+  return new TueError('package', message, { hint });
+}
+
+/** apt reads a `.asc` file as armored, and any other key file as binary. */
 export function wantsArmor(keyFile: string): boolean {
   return keyFile.endsWith('.asc');
 }
@@ -56,12 +62,11 @@ export async function holdsValidKey(
   bytes: Buffer,
   fingerprint: string,
 ): Promise<boolean> {
-  return withGpg(host, async (gpg) =>
-    matching(await keysIn(gpg, bytes), fingerprint).some(({ expired }) => !expired),
-  );
+  const keys = await withGpg(host, (gpg) => keysIn(gpg, bytes));
+  return withFingerprint(keys, fingerprint).some(({ expired }) => !expired);
 }
 
-/** Only the keys with that fingerprint: any other in the download would be trusted unchecked. */
+/** Takes only the keys with that fingerprint from a download. apt would trust any other key unchecked. */
 export function extractKey(
   host: Host,
   bytes: Buffer,
@@ -71,28 +76,16 @@ export function extractKey(
 ): Promise<Buffer> {
   return withGpg(host, async (gpg) => {
     const offered = await keysIn(gpg, bytes);
-    const wanted = matching(offered, fingerprint).map(({ primary }) => primary);
+    const matches = withFingerprint(offered, fingerprint).map(({ primary }) => primary);
+    if (matches.length === 0) throw noSuchKey(url, fingerprint, offered);
     await gpg(['--import'], bytes);
-    const exported =
-      wanted.length > 0
-        ? await gpg([...(armor ? ['--armor'] : []), '--export', '--', ...wanted])
-        : undefined;
-    if (exported?.bytes.length) return exported.bytes;
-    const found =
-      offered.length > 0
-        ? `it holds ${offered.map(({ primary }) => primary).join(', ')}`
-        : 'it holds no key at all';
-    throw new TueError(
-      'package',
-      `${url} has no key with the fingerprint ${fingerprint}; ${found}`,
-      {
-        hint: "Nothing was stored. Compare the fingerprint with the one that the archive's owner publishes.",
-      },
-    );
+    const exported = await gpg([...exportFlags(armor), '--', ...matches]);
+    if (exported.bytes.length === 0) throw noSuchKey(url, fingerprint, offered);
+    return exported.bytes;
   });
 }
 
-/** A keyring with the new copy of a key merged in. Other keys that the keyring held stay. */
+/** Merges the new copy of a key into a keyring. The keyring's other keys stay. */
 export function mergeKey(
   host: Host,
   keyring: Buffer,
@@ -102,7 +95,7 @@ export function mergeKey(
   return withGpg(host, async (gpg) => {
     await gpg(['--import'], keyring);
     await gpg(['--import'], key);
-    const { bytes } = await gpg([...(armor ? ['--armor'] : []), '--export']);
+    const { bytes } = await gpg(exportFlags(armor));
     return bytes.length > 0 ? bytes : key;
   });
 }

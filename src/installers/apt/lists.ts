@@ -11,18 +11,19 @@ const WITHOUT_HOOKS = ['Pre-Invoke', 'Post-Invoke', 'Post-Invoke-Success']
   .map((hook) => `#clear APT::Update::${hook};\n`)
   .join('');
 
-/** A set of package lists, and what is lacking from it. */
+/** A set of package lists, and the archives that are missing from it. */
 export interface ListsView {
-  /** What makes apt read these lists instead of the machine's. */
+  /** The options that make apt read these lists instead of the machine's. */
   options: string[];
   unread: readonly UnreadArchive[];
 }
 
-/** apt's package lists: reads them when they may be old, and repairs the own sources that stand in the way. */
+/** Updates apt's package lists when they may be old. Repairs a recipe's source if it makes the update fail. */
 export class PackageLists {
   /** The archives that the last update of this run could not read. */
   unread: readonly UnreadArchive[] = [];
-  private updatedIn?: string;
+  /** The situation at the last update of this run. */
+  private situationAtUpdate?: string;
 
   constructor(
     private readonly programs: AptPrograms,
@@ -31,11 +32,11 @@ export class PackageLists {
 
   /** Whether this run has read the lists since the sources last changed. */
   areNew(): boolean {
-    return this.updatedIn === situation();
+    return this.situationAtUpdate === situation();
   }
 
   sourcesChanged(): void {
-    this.updatedIn = undefined;
+    this.situationAtUpdate = undefined;
     markListsStale();
   }
 
@@ -44,19 +45,18 @@ export class PackageLists {
     if (!listsAreFresh() && !this.areNew()) await this.update();
   }
 
-  /** An archive that stays unread is a warning, since the wanted packages may come from the others. */
+  /** An archive that stays unread is only a warning, since other archives may have the requested packages. */
   async update(): Promise<void> {
     const { host } = this.programs;
     if (host.offline) return;
-    this.unread = unreadArchivesIn(await this.programs.aptGet('update'));
-    if (await this.renewKeys())
-      this.unread = unreadArchivesIn(await this.programs.aptGet('update'));
-    if (await this.acceptNewLabels())
-      this.unread = unreadArchivesIn(await this.programs.aptGet('update'));
-    this.updatedIn = situation();
+    await this.readArchives();
+    if (await this.renewKeys()) await this.readArchives();
+    if (await this.acceptNewLabels()) await this.readArchives();
+    this.situationAtUpdate = situation();
     if (this.unread.length === 0) markListsFresh();
-    for (const one of this.unread)
-      host.reporter.warn(`${describeUnread(one)}. ${one.fix}\n${one.output}`);
+    for (const unread of this.unread) {
+      host.reporter.warn(`${describeUnread(unread)}. ${unread.fix}\n${unread.output}`);
+    }
   }
 
   /** Reads the archives into a temporary folder, which needs no privileges and leaves the machine's lists alone. */
@@ -80,25 +80,29 @@ export class PackageLists {
     });
   }
 
+  private async readArchives(): Promise<void> {
+    this.unread = unreadArchivesIn(await this.programs.aptGet('update'));
+  }
+
+  /** Returns whether any key has changed. */
   private async renewKeys(): Promise<boolean> {
     let isRenewed = false;
     for (const { archive, cause } of this.unread) {
-      if (archive && cause === 'key' && (await this.ownSources.renewKey(archive))) isRenewed = true;
+      if (!archive || cause !== 'key') continue;
+      if (await this.ownSources.renewKey(archive)) isRenewed = true;
     }
     return isRenewed;
   }
 
-  /** A recipe trusts an archive by its key, and that key has signed the new label. */
+  /** Returns whether any label was accepted. That is safe, because the recipe's own key has signed the new label. */
   private async acceptNewLabels(): Promise<boolean> {
     let isAccepted = false;
     for (const { archive, cause, output } of this.unread) {
       if (!archive || cause !== 'relabelled' || !this.ownSources.owns(archive)) continue;
       const onlyThisFile = [`Dir::Etc::sourcelist=${archive.file}`, 'Dir::Etc::sourceparts=-'];
       const options = asOptions([...onlyThisFile, 'APT::Get::List-Cleanup=false']);
-      const { status } = await this.programs.aptGet('update', [
-        '--allow-releaseinfo-change',
-        ...options,
-      ]);
+      const flags = ['--allow-releaseinfo-change', ...options];
+      const { status } = await this.programs.aptGet('update', flags);
       if (status !== 0) continue;
       const message = `accepted the new label of ${archive.url} (${archive.file}), which the recipe's key has signed`;
       this.programs.host.reporter.warn(`${message}:\n${output.replace(/^E: /gm, '')}`);

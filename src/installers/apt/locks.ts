@@ -1,6 +1,7 @@
-import { constants } from 'node:fs';
-import { isAccessible, readText, stat } from '../../host/files.js';
+import { capturesOf } from '../../base/captures.js';
+import { readText, stat } from '../../host/files.js';
 import { pause } from '../../host/interrupt.js';
+import { isReachable } from '../../host/readable.js';
 import type { Reporter } from '../../host/reporter.js';
 
 const LOCK_FILES = [
@@ -11,19 +12,24 @@ const LOCK_FILES = [
 ];
 export const LOCK_POLL_MS = 500;
 
-/** From the kernel's table, which needs no privileges. */
-function isLocked(): boolean {
-  const table = readText('/proc/locks') ?? '';
-  return LOCK_FILES.some((file) =>
-    [...table.matchAll(new RegExp(`POSIX .* (\\d+) \\w+:\\w+:${stat(file)?.ino} `, 'g'))].some(
-      ([, pid]) => !isElsewhere(file, `/proc/${pid}/root`),
-    ),
-  );
+/** A container from the same image has lock files of its own, with the same inode numbers as ours. */
+function seesAnotherFile(pid: string, file: string): boolean {
+  const itsFile = `/proc/${pid}/root${file}`;
+  return isReachable(itsFile) && stat(itsFile)?.dev !== stat(file)?.dev;
 }
 
-/** A container has locks of its own, with the same inode numbers where it comes from the same image. */
-function isElsewhere(file: string, root: string): boolean {
-  return isAccessible(root + file, constants.F_OK) && stat(root + file)?.dev !== stat(file)?.dev;
+/** The ids of the processes that lock a file with this file's inode number. */
+function holdersOf(file: string, lockTable: string): string[] {
+  const inode = stat(file)?.ino;
+  return capturesOf(new RegExp(String.raw`POSIX .* (\d+) \w+:\w+:${inode} `, 'g'), lockTable);
+}
+
+/** Reads the kernel's table of locks, which needs no privileges. */
+function isLocked(): boolean {
+  const lockTable = readText('/proc/locks') ?? '';
+  return LOCK_FILES.some((file) =>
+    holdersOf(file, lockTable).some((pid) => !seesAnotherFile(pid, file)),
+  );
 }
 
 export async function waitForLocks(reporter: Reporter): Promise<void> {

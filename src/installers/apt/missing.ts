@@ -12,21 +12,18 @@ import { policiesOf, type Policy } from './policy.js';
 import type { AptPrograms } from './programs.js';
 import { simulate } from './simulation.js';
 
-/** Without package lists apt knows only what is installed. An offline run has to go by that. */
+/** Without package lists apt knows only what is installed. For an offline run, that has to be enough. */
 function needsLists({ host }: AptPrograms): boolean {
   return !hasLists() && !host.offline;
 }
 
-/** A pattern is installed when every package that it matches is. */
+/** A pattern is installed when every package that it matches is installed. */
 async function hasAllMatches(request: string, programs: AptPrograms): Promise<boolean> {
   if (needsLists(programs)) return false;
-  const matches = (await policiesOf(programs, [identityOf(request)])).filter(
-    ({ candidate }) => candidate,
-  );
-  return (
-    matches.length > 0 &&
-    matches.every(({ installed }) => installed && matchesVersion(request, installed))
-  );
+  const policies = await policiesOf(programs, [identityOf(request)]);
+  const matches = policies.filter(({ candidate }) => candidate);
+  if (matches.length === 0) return false;
+  return matches.every(({ installed }) => installed && matchesVersion(request, installed));
 }
 
 /** `NAME/RELEASE` is installed when apt would not change the package to get that release's version. */
@@ -36,7 +33,7 @@ async function hasRelease(request: string, programs: AptPrograms): Promise<boole
   return outcome.status === 0 && installs.size === 0;
 }
 
-/** For a name without a native package installed: a provider or a foreign package may be what apt means by it. */
+/** Whether apt takes an installed provider or foreign package for a name whose native package is not installed. */
 function hasStandIn(
   request: string,
   policies: readonly Policy[],
@@ -50,6 +47,28 @@ function hasStandIn(
   return real.installed !== undefined && matchesVersion(request, real.installed);
 }
 
+/** `doubtful` means that a provider or a foreign package is installed, and may stand in. */
+type Presence = 'installed' | 'missing' | 'doubtful';
+
+async function presenceOf(
+  request: string,
+  installed: InstalledPackages,
+  programs: AptPrograms,
+): Promise<Presence> {
+  const { name, architecture, release } = splitPackage(request);
+  if (isGlob(name)) return (await hasAllMatches(request, programs)) ? 'installed' : 'missing';
+
+  const version = installedVersion(request, installed);
+  if (version === undefined) {
+    if (installed.provided.has(request)) return 'doubtful';
+    const hasForeignPackage = architecture === undefined && installed.versions.has(name);
+    return hasForeignPackage && !needsLists(programs) ? 'doubtful' : 'missing';
+  }
+  if (!matchesVersion(request, version)) return 'missing';
+  if (release === undefined) return 'installed';
+  return (await hasRelease(request, programs)) ? 'installed' : 'missing';
+}
+
 /** The requests for which apt would have something to do, apart from an upgrade. */
 export async function missingPackages(
   programs: AptPrograms,
@@ -59,20 +78,13 @@ export async function missingPackages(
   const missing = new Set<string>();
   const doubtful: string[] = [];
   for (const request of requests) {
-    const { name, architecture, release } = splitPackage(request);
-    const version = installedVersion(request, installed);
-    if (isGlob(name)) {
-      if (!(await hasAllMatches(request, programs))) missing.add(request);
-    } else if (version === undefined) {
-      const isForeign = architecture === undefined && installed.versions.has(name);
-      if (installed.provided.has(request) || (isForeign && !needsLists(programs)))
-        doubtful.push(request);
-      else missing.add(request);
-    } else if (!matchesVersion(request, version)) missing.add(request);
-    else if (release !== undefined && !(await hasRelease(request, programs))) missing.add(request);
+    const presence = await presenceOf(request, installed, programs);
+    if (presence === 'missing') missing.add(request);
+    if (presence === 'doubtful') doubtful.push(request);
   }
   const policies = await policiesOf(programs, doubtful.map(identityOf));
-  for (const request of doubtful)
+  for (const request of doubtful) {
     if (!hasStandIn(request, policies, installed)) missing.add(request);
+  }
   return requests.filter((request) => missing.has(request));
 }

@@ -1,3 +1,4 @@
+import { capturesOf } from '../../base/captures.js';
 import type { AptPrograms } from './programs.js';
 
 /** What `apt-cache policy` says of one package. */
@@ -7,22 +8,22 @@ export interface Policy {
   installed?: string;
   /** The version that apt would install. A virtual package has none. */
   candidate?: string;
-  /** The versions that apt may install, and the installed one; the highest first. */
+  /** The installed version and the versions that apt may install, the highest first. */
   versions: string[];
 }
+
+/** A version and its priority. The pattern leaves out a negative priority, which forbids the version. */
+const ALLOWED_VERSION = /^(?: \*{3} | {5})(\S+) \d+/gm;
 
 function parsePolicy(block: string): Policy {
   const field = (name: string): string | undefined =>
     new RegExp(`^ {2}${name}: ([^(]\\S*)$`, 'm').exec(block)?.[1];
-  // A negative priority forbids a version.
-  const versions = [...block.matchAll(/^(?: \*{3} | {5})(\S+) \d+/gm)].map(
-    ([, version = '']) => version,
-  );
+  const versions = capturesOf(ALLOWED_VERSION, block);
   const name = block.slice(0, block.indexOf(':\n'));
   return { name, installed: field('Installed'), candidate: field('Candidate'), versions };
 }
 
-/** One answer for each package that the names and patterns match. A name that apt does not know has none. */
+/** One policy for each package that the names and patterns match. Names that apt does not know are left out. */
 export async function policiesOf(
   programs: AptPrograms,
   names: readonly string[],

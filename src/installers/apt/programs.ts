@@ -38,18 +38,16 @@ export class AptPrograms {
     private readonly privileges: Privileges,
   ) {}
 
-  /** Runs a program that takes apt's locks, as root, when they are free. */
+  /** Waits until apt's locks are free, then runs as root a program that takes them. */
   async locked(command: readonly string[]): Promise<Outcome> {
     const { reporter } = this.host;
     const shielded = ['sh', packageFile('shell/shield.sh'), ...command];
+    const options = { variables: UNATTENDED, show: 'progress', onInterrupt: 'ask' } as const;
     for (;;) {
       await waitForLocks(reporter);
-      const outcome = await this.privileges.attempt(
-        shielded,
-        { variables: UNATTENDED, show: 'progress', onInterrupt: 'ask' },
-        command[0],
-      );
-      if (outcome.status === 0 || !LOCKED.test(outcome.stderr)) return outcome;
+      const outcome = await this.privileges.attempt(shielded, options, command[0]);
+      const lostRaceForLock = outcome.status !== 0 && LOCKED.test(outcome.stderr);
+      if (!lostRaceForLock) return outcome;
       await reporter.activity('Waiting for another package manager to finish', () =>
         pause(4 * LOCK_POLL_MS),
       );
@@ -69,22 +67,19 @@ export class AptPrograms {
     return this.locked(command);
   }
 
-  /** apt has a limit of its own for a stalled connection, which only the user's setting replaces. */
+  /** apt keeps its own timeout for a stalled connection, unless the user has set TUE_ENV_STALL_TIMEOUT. */
   networkFlags(): string[] {
     const { offline, variables } = this.host;
     if (offline) return ['--no-download'];
     if (!variables.TUE_ENV_STALL_TIMEOUT) return [];
-    return asOptions(
-      ['http', 'https', 'ftp'].map(
-        (method) => `Acquire::${method}::Timeout=${stallTimeout(variables)}`,
-      ),
-    );
+    const seconds = stallTimeout(variables);
+    const methods = ['http', 'https', 'ftp'];
+    return asOptions(methods.map((method) => `Acquire::${method}::Timeout=${seconds}`));
   }
 
   /** A call that changes nothing on the machine, and so needs no privileges. */
   query(program: 'apt-get' | 'apt-cache', args: readonly string[]): Promise<Outcome> {
-    return this.host.attempt([program, ...args.slice(0, 1), ...OPTIONS, ...args.slice(1)], {
-      variables: PLAIN_LOCALE,
-    });
+    const command = [program, ...args.slice(0, 1), ...OPTIONS, ...args.slice(1)];
+    return this.host.attempt(command, { variables: PLAIN_LOCALE });
   }
 }

@@ -1,32 +1,40 @@
+import { capturesOf } from '../../base/captures.js';
 import { PLAIN_LOCALE, type Host } from '../../host/process.js';
 
-/** What else apt would remove or install, were it to remove these. */
-async function sideEffects(host: Host, names: readonly string[]): Promise<string[]> {
-  const { status, stdout } = await host.attempt(
-    ['apt-get', '--simulate', '-o', 'APT::Get::AutomaticRemove=false', 'remove', '--', ...names],
-    { variables: PLAIN_LOCALE },
-  );
-  return status === 0
-    ? [...stdout.matchAll(/^(?:Remv|Purg|Inst) (\S+)/gm)].map(([, name = '']) => name)
-    : ['packages that apt protects'];
+const SIMULATE_REMOVAL = [
+  'apt-get',
+  '--simulate',
+  '-o',
+  'APT::Get::AutomaticRemove=false',
+  'remove',
+];
+
+/** Every package that apt would remove or install in order to remove the named packages. */
+async function touchedByRemoval(host: Host, names: readonly string[]): Promise<string[]> {
+  const command = [...SIMULATE_REMOVAL, '--', ...names];
+  const { status, stdout } = await host.attempt(command, { variables: PLAIN_LOCALE });
+  if (status !== 0) return ['packages that apt protects'];
+  return capturesOf(/^(?:Remv|Purg|Inst) (\S+)/gm, stdout);
 }
 
-/** Those of the packages that cannot go without touching others, and those others. */
+/** Maps each named package whose removal would touch packages outside `names` to those packages. */
 export async function dependantsOf(
   host: Host,
   names: readonly string[],
 ): Promise<Map<string, string[]>> {
-  const beyond = async (some: readonly string[]): Promise<string[]> =>
-    (await sideEffects(host, some)).filter((name) => !names.includes(name));
+  const sideEffectsOf = async (removed: readonly string[]): Promise<string[]> => {
+    const touched = await touchedByRemoval(host, removed);
+    return touched.filter((name) => !names.includes(name));
+  };
   const blocked = new Map<string, string[]>();
-  if ((await beyond(names)).length === 0) return blocked;
-  // Together with those that may go, since two packages can each stand in for the other.
-  for (const [index, name] of names.entries()) {
-    const others = await beyond([
-      ...names.slice(0, index).filter((one) => !blocked.has(one)),
-      name,
-    ]);
+  if ((await sideEffectsOf(names)).length === 0) return blocked;
+
+  // Two packages may be alternatives of one dependency. So try each package together with the removable ones before it.
+  const removable: string[] = [];
+  for (const name of names) {
+    const others = await sideEffectsOf([...removable, name]);
     if (others.length > 0) blocked.set(name, others);
+    else removable.push(name);
   }
   return blocked;
 }

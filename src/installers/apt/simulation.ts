@@ -6,8 +6,15 @@ export interface Simulation {
   outcome: Outcome;
   /** The new version of each package that is installed, upgraded or downgraded. */
   installs: Map<string, string>;
-  /** The present version of each package that goes. */
+  /** The present version of each package that is removed. */
   removals: Map<string, string>;
+}
+
+/** The pattern's groups are a package's name and its version. */
+function versionsIn(output: string, pattern: RegExp): Map<string, string> {
+  const versions = new Map<string, string>();
+  for (const [, name = '', version = ''] of output.matchAll(pattern)) versions.set(name, version);
+  return versions;
 }
 
 export async function simulate(
@@ -15,21 +22,11 @@ export async function simulate(
   requests: readonly string[],
   options: readonly string[] = [],
 ): Promise<Simulation> {
-  const flags = ['--quiet', '--yes', '--allow-downgrades', ...options];
-  const outcome = await programs.query('apt-get', [
-    '--simulate',
-    ...flags,
-    'install',
-    '--',
-    ...requests,
-  ]);
-  const versionsIn = (pattern: RegExp): Map<string, string> =>
-    new Map(
-      [...outcome.stdout.matchAll(pattern)].map(([, name = '', version = '']) => [name, version]),
-    );
+  const flags = ['--simulate', '--quiet', '--yes', '--allow-downgrades', ...options];
+  const outcome = await programs.query('apt-get', [...flags, 'install', '--', ...requests]);
   return {
     outcome,
-    installs: versionsIn(/^Inst (\S+) (?:\[\S+\] )?\((\S+)/gm),
-    removals: versionsIn(/^(?:Remv|Purg) (\S+)(?: \[(\S+)\])?/gm),
+    installs: versionsIn(outcome.stdout, /^Inst (\S+) (?:\[\S+\] )?\((\S+)/gm),
+    removals: versionsIn(outcome.stdout, /^(?:Remv|Purg) (\S+)(?: \[(\S+)\])?/gm),
   };
 }

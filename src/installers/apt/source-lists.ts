@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { words } from '../../base/text.js';
-import { isAccessible, listDirectory, readText } from '../../host/files.js';
-import { constants } from 'node:fs';
+import { listDirectory, readText } from '../../host/files.js';
+import { isReadable } from '../../host/readable.js';
 
 /** One suite of one archive that apt reads packages from. */
 export interface Archive {
@@ -12,55 +12,63 @@ export interface Archive {
   signedBy?: string;
 }
 
-const PARTS = '/etc/apt/sources.list.d';
+const MAIN_FILE = '/etc/apt/sources.list';
+const PARTS_DIR = '/etc/apt/sources.list.d';
+
+/** apt ignores a file whose name has other characters. */
+const PART_NAME = /^[\w:-][\w.:-]*\.(list|sources)$/;
+
+/** `deb [OPTIONS] URL SUITE COMPONENT...` */
+const DEB_LINE = /^[ \t]*deb[ \t]+(?:\[([^\]]*)\][ \t]*)?([^#\n]+)/gm;
 
 export function sourceListFiles(): string[] {
-  // apt passes over a file whose name has other characters.
-  const parts = listDirectory(PARTS).filter((name) =>
-    /^[\w:-][\w.:-]*\.(list|sources)$/.test(name),
-  );
-  return ['/etc/apt/sources.list', ...parts.map((name) => path.join(PARTS, name))].filter((file) =>
-    isAccessible(file, constants.R_OK),
-  );
+  const parts = listDirectory(PARTS_DIR)
+    .filter((name) => PART_NAME.test(name))
+    .map((name) => path.join(PARTS_DIR, name));
+  return [MAIN_FILE, ...parts].filter(isReadable);
 }
 
 function withoutSlash(url: string): string {
   return url.replace(/\/+$/, '');
 }
 
+/** Reads a `.list` file. */
 export function parseOneLineList(text: string, file: string): Archive[] {
-  return [...text.matchAll(/^[ \t]*deb[ \t]+(?:\[([^\]]*)\][ \t]*)?([^#\n]+)/gm)].map(
-    ([, options = '', rest = '']) => {
-      const [url = '', suite = '', ...components] = words(rest);
-      return {
-        file,
-        url: withoutSlash(url),
-        suite,
-        components,
-        signedBy: /signed-by=(\S+)/.exec(options)?.[1],
-      };
-    },
-  );
-}
-
-export function parseStanzas(text: string, file: string): Archive[] {
-  const withoutComments = text.replace(/^#.*\n?/gm, '');
-  return withoutComments.split(/\n\s*\n/).flatMap((stanza) => {
-    const field = (name: string): string[] =>
-      words(new RegExp(`^${name}:(.*(\\n[ \\t].*)*)`, 'im').exec(stanza)?.[1] ?? '');
-    if (!field('Types').includes('deb') || /^(no|false)$/i.test(field('Enabled').join('')))
-      return [];
-    const rest = { file, components: field('Components'), signedBy: field('Signed-By')[0] };
-    return field('URIs').flatMap((url) =>
-      field('Suites').map((suite) => ({ ...rest, url: withoutSlash(url), suite })),
-    );
+  return [...text.matchAll(DEB_LINE)].map(([, options = '', rest = '']) => {
+    const [url = '', suite = '', ...components] = words(rest);
+    const signedBy = /signed-by=(\S+)/.exec(options)?.[1];
+    return { file, url: withoutSlash(url), suite, components, signedBy };
   });
 }
 
+/** The words of a field, which may continue on indented lines. */
+function fieldOf(stanza: string, name: string): string[] {
+  const field = new RegExp(String.raw`^${name}:(.*(\n[ \t].*)*)`, 'im');
+  return words(field.exec(stanza)?.[1] ?? '');
+}
+
+function parseStanza(stanza: string, file: string): Archive[] {
+  const hasBinaries = fieldOf(stanza, 'Types').includes('deb');
+  const isDisabled = /^(no|false)$/i.test(fieldOf(stanza, 'Enabled').join(''));
+  if (!hasBinaries || isDisabled) return [];
+  const components = fieldOf(stanza, 'Components');
+  const [signedBy] = fieldOf(stanza, 'Signed-By');
+  const suites = fieldOf(stanza, 'Suites');
+  const urls = fieldOf(stanza, 'URIs').map(withoutSlash);
+  return urls.flatMap((url) => suites.map((suite) => ({ file, url, suite, components, signedBy })));
+}
+
+/** Reads a `.sources` file. */
+export function parseStanzas(text: string, file: string): Archive[] {
+  const withoutComments = text.replace(/^#.*\n?/gm, '');
+  return withoutComments.split(/\n\s*\n/).flatMap((stanza) => parseStanza(stanza, file));
+}
+
 export function configuredArchives(): Archive[] {
-  return sourceListFiles().flatMap((file) =>
-    (file.endsWith('.sources') ? parseStanzas : parseOneLineList)(readText(file) ?? '', file),
-  );
+  return sourceListFiles().flatMap((file) => {
+    const text = readText(file) ?? '';
+    return file.endsWith('.sources') ? parseStanzas(text, file) : parseOneLineList(text, file);
+  });
 }
 
 /** A URL as apt compares and prints it: without its scheme, its login and the slashes at its ends. */

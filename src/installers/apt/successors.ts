@@ -7,36 +7,43 @@ function fieldOf(stanza: string, name: string): string {
   return new RegExp(`^${name}: (.*)$`, 'm').exec(stanza)?.[1] ?? '';
 }
 
-/** Whether a field such as `old (<< 2), other` names that version of a package. */
-async function names(field: string, name: string, version: string, host: Host): Promise<boolean> {
-  for (const [, named, operator, edge = ''] of field.matchAll(
-    /([^\s,(]+)\s*(?:\(([<=>]+)\s*([^)\s]+)\s*\))?/g,
-  )) {
-    if (named !== name) continue;
+/** `NAME` or `NAME (OPERATOR VERSION)` */
+const RELATION = /([^\s,(]+)\s*(?:\(([<=>]+)\s*([^)\s]+)\s*\))?/g;
+
+/** Whether a field such as `old (<< 2), other` covers that version of a package. */
+async function covers(field: string, name: string, version: string, host: Host): Promise<boolean> {
+  for (const [, related, operator, limit = ''] of field.matchAll(RELATION)) {
+    if (related !== name) continue;
     if (operator === undefined) return true;
-    if ((await host.attempt(['dpkg', '--compare-versions', version, operator, edge])).status === 0)
-      return true;
+    const { status } = await host.attempt(['dpkg', '--compare-versions', version, operator, limit]);
+    if (status === 0) return true;
   }
   return false;
 }
 
+/** The control data of each package that apt would install, from an archive or from the package file. */
 async function controlStanzas(
   programs: AptPrograms,
   { installs }: Simulation,
   file?: string,
 ): Promise<string[]> {
-  const wanted = [...installs].map(([name, version]) => `${name}=${version}`);
-  const fromArchives = await programs.query('apt-cache', ['show', '--', ...wanted]);
-  const fromFile =
-    file === undefined
-      ? undefined
-      : await programs.host.attempt(['dpkg-deb', '--field', '--', file]);
-  return `${fromArchives.stdout}\n\n${fromFile?.stdout ?? ''}`.split('\n\n');
+  const packages = [...installs].map(([name, version]) => `${name}=${version}`);
+  const outcomes = [await programs.query('apt-cache', ['show', '--', ...packages])];
+  if (file !== undefined) {
+    outcomes.push(await programs.host.attempt(['dpkg-deb', '--field', '--', file]));
+  }
+  return outcomes.flatMap(({ stdout }) => stdout.split('\n\n'));
+}
+
+async function replacesFieldOfInstalled(name: string, host: Host): Promise<string> {
+  const command = ['dpkg-query', '--show', '--showformat=${Replaces},', '--', name];
+  const { stdout } = await host.attempt(command, { variables: PLAIN_LOCALE });
+  return stdout;
 }
 
 /**
- * For each package that would go, the new package that says it replaces it. Two packages that each say so of the
- * other are rivals, and neither is a successor.
+ * Maps each package that apt would remove to the new package whose `Replaces` field covers it.
+ * Two packages that replace each other are alternatives, and neither is a successor.
  */
 export async function successorsIn(
   programs: AptPrograms,
@@ -48,16 +55,14 @@ export async function successorsIn(
   if (simulation.removals.size === 0) return successors;
   const stanzas = await controlStanzas(programs, simulation, file);
   for (const [removed, version] of simulation.removals) {
+    const { name } = splitPackage(removed);
     for (const stanza of stanzas) {
-      if (!(await names(fieldOf(stanza, 'Replaces'), splitPackage(removed).name, version, host)))
-        continue;
+      const replacesRemoved = await covers(fieldOf(stanza, 'Replaces'), name, version, host);
+      if (!replacesRemoved) continue;
       const successor = fieldOf(stanza, 'Package');
-      const { stdout: replacedByOld } = await host.attempt(
-        ['dpkg-query', '--show', '--showformat=${Replaces},', '--', removed],
-        { variables: PLAIN_LOCALE },
-      );
-      if (!(await names(replacedByOld, successor, fieldOf(stanza, 'Version'), host)))
-        successors.set(removed, successor);
+      const replacedByRemoved = await replacesFieldOfInstalled(removed, host);
+      const isMutual = await covers(replacedByRemoved, successor, fieldOf(stanza, 'Version'), host);
+      if (!isMutual) successors.set(removed, successor);
     }
   }
   return successors;

@@ -4,13 +4,14 @@ import { addressOf, configuredArchives, isSameSuite, type Archive } from './sour
 
 type Cause = 'conflict' | 'relabelled' | 'key' | 'gone' | 'clock' | 'unreachable';
 
-/** An archive whose package list `apt-get update` did not take. */
+/** An archive whose package list `apt-get update` could not fetch, or refused. */
 export interface UnreadArchive {
-  /** Absent where apt names no archive, as for a source file that it cannot parse. */
+  /** Absent if apt names no archive, for example when it cannot parse a source file. */
   archive?: Archive;
   cause?: Cause;
   /** Every file that configures the archive. */
   files: string[];
+  /** What the user can do about it. */
   fix: string;
   /** apt's own words. */
   output: string;
@@ -64,32 +65,31 @@ function mentions(line: string, { url, suite }: Archive): boolean {
   return spellings.some((spelling) => line.includes(spelling));
 }
 
+function causeOf(outputLines: readonly string[]): Cause | undefined {
+  return CAUSES.find(({ complaint }) => outputLines.some((line) => complaint.test(line)))?.cause;
+}
+
+/** Reads the outcome of `apt-get update`. */
 export function unreadArchivesIn(outcome: Outcome): UnreadArchive[] {
-  const complaints = lines(outcome.stderr).filter((line) =>
-    CAUSES.some(({ complaint }) => complaint.test(line)),
-  );
+  const complaints = lines(outcome.stderr).filter((line) => causeOf([line]) !== undefined);
   const archives = configuredArchives();
   const unread: UnreadArchive[] = [];
   for (const archive of archives) {
-    const own = complaints.filter((line) => mentions(line, archive));
-    const cause = CAUSES.find(({ complaint }) => own.some((line) => complaint.test(line)))?.cause;
-    if (!cause || unread.some((known) => known.archive && isSameSuite(known.archive, archive)))
-      continue;
-    const files = sortedUnique(
-      archives.filter((other) => isSameSuite(other, archive)).map(({ file }) => file),
-    );
-    unread.push({
-      archive,
-      cause,
-      files,
-      fix: fixFor(cause, archive, files),
-      output: own.slice(0, 2).join('\n'),
-    });
+    const aboutArchive = complaints.filter((line) => mentions(line, archive));
+    const cause = causeOf(aboutArchive);
+    const isListed = unread.some((known) => known.archive && isSameSuite(known.archive, archive));
+    if (!cause || isListed) continue;
+    const sameSuite = archives.filter((other) => isSameSuite(other, archive));
+    const files = sortedUnique(sameSuite.map(({ file }) => file));
+    const output = aboutArchive.slice(0, 2).join('\n');
+    unread.push({ archive, cause, files, fix: fixFor(cause, archive, files), output });
   }
-  if (unread.length > 0 || (outcome.status === 0 && complaints.length === 0)) return unread;
-  return [
-    { files: [], fix: "Mend what 'sudo apt-get update' reports.", output: lastWords(outcome, 6) },
-  ];
+  const hasFailed = outcome.status !== 0 || complaints.length > 0;
+  if (hasFailed && unread.length === 0) {
+    const fix = "Mend what 'sudo apt-get update' reports.";
+    return [{ files: [], fix, output: lastWords(outcome, 6) }];
+  }
+  return unread;
 }
 
 export function describeUnread({ archive, cause, files }: UnreadArchive): string {

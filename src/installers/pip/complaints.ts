@@ -1,10 +1,11 @@
+// Reads the output of a failed pip command.
 import { TueError } from '../../base/error.js';
 import { lines } from '../../base/text.js';
 import { lastWords, type Outcome } from '../../host/process.js';
-import type { Constraints } from './constraints.js';
-import { projectOf, requirementsIn } from './inventory.js';
 import type { Rejection } from '../rejection.js';
 import { ALLOW_BREAKING_FLAG, describeRequirements } from '../requirements.js';
+import type { Constraints } from './constraints.js';
+import { projectOf, requirementsIn } from './inventory.js';
 
 export function isConflict({ stderr }: Outcome): boolean {
   return stderr.includes('ResolutionImpossible');
@@ -20,77 +21,76 @@ function causesIn({ stdout }: Outcome): string[] {
   return lines(causes).map((line) => line.trim());
 }
 
+/** The projects that pip names in a conflict. The set may hold a few other words too. */
+function projectsInConflict(outcome: Outcome): Set<string> {
+  const heading = /^ERROR: Cannot install (.*) because/m.exec(outcome.stderr)?.[1] ?? '';
+  const text = [heading, ...causesIn(outcome)].join(' ');
+  const withoutPhrases = text.replace(/The user requested|\(constraint\)|depends on/g, '');
+  const names = withoutPhrases.match(/[a-z][\w.-]*/gi) ?? [];
+  return new Set(names.map(projectOf));
+}
+
 function conflictRejections(
   outcome: Outcome,
   names: readonly string[],
-  { holders }: Constraints,
+  { requirementsByProject }: Constraints,
 ): Rejection[] {
-  const causes = causesIn(outcome);
-  const heading = /^ERROR: Cannot install (.*) because/m.exec(outcome.stderr)?.[1] ?? '';
-  const words = [heading, ...causes]
-    .join(' ')
-    .replace(/The user requested|\(constraint\)|depends on/g, '');
-  const involved = new Set((words.match(/[a-z][\w.-]*/gi) ?? []).map(projectOf));
-  const sides = [...holders].flatMap(([project, held]) => (involved.has(project) ? held : []));
+  const involved = projectsInConflict(outcome);
+  const atStake = [...involved].flatMap((project) => requirementsByProject.get(project) ?? []);
   const why =
-    describeRequirements(sides) || 'an installed package needs another version of something';
-  const culprits = names.filter(
-    (name) => names.length === 1 || projectsOf(name).some((one) => involved.has(one)),
-  );
-  return culprits.map((name) => ({
-    name,
-    error: new TueError(
-      'package',
-      `pip cannot install '${name}' without breaking a requirement: ${why}`,
-      {
-        output: causes.join('\n') || lastWords(outcome, 4),
-        hint: `pip has changed nothing. Make the ranges agree, or add ${ALLOW_BREAKING_FLAG} to let pip go ahead.`,
-      },
-    ),
-  }));
+    describeRequirements(atStake) || 'an installed package needs another version of something';
+  const output = causesIn(outcome).join('\n') || lastWords(outcome, 4);
+  const hint = `pip has changed nothing. Make the ranges agree, or add ${ALLOW_BREAKING_FLAG} to let pip go ahead.`;
+
+  const isInvolved = (name: string): boolean =>
+    projectsOf(name).some((project) => involved.has(project));
+  const culprits = names.length === 1 ? names : names.filter(isInvolved);
+  return culprits.map((name) => {
+    const message = `pip cannot install '${name}' without breaking a requirement: ${why}`;
+    return { name, error: new TueError('package', message, { output, hint }) };
+  });
 }
 
-function unknownRejections(outcome: Outcome, names: readonly string[]): Rejection[] {
-  const unknown = /No matching distribution found for (\S+)/.exec(outcome.stderr)?.[1];
-  const named = names.filter((name) => projectsOf(name).includes(projectOf(unknown ?? '')));
-  // Of several ranges for one project, only trying them tells which cannot be met.
-  if (named.length !== 1) return [];
+function notFoundError(outcome: Outcome, name: string): TueError {
+  const output = lastWords(outcome, 4);
   const isUnreachable = /Retrying \(Retry|Could not fetch URL/.test(
     outcome.stdout + outcome.stderr,
   );
-  return named.map((name) => ({
-    name,
-    error: isUnreachable
-      ? new TueError(
-          'package',
-          `pip cannot reach a package index, so it cannot look for '${name}'`,
-          {
-            output: lastWords(outcome, 4),
-            hint: 'Check the network, the proxy and the address of the index.',
-          },
-        )
-      : new TueError('package', `pip finds no '${name}'`, {
-          output: lastWords(outcome, 4),
-          hint: 'Check the name and the version range, and that the package index can be reached.',
-        }),
-  }));
+  if (isUnreachable) {
+    const message = `pip cannot reach a package index, so it cannot look for '${name}'`;
+    const hint = 'Check the network, the proxy and the address of the index.';
+    return new TueError('package', message, { output, hint });
+  }
+  const hint = 'Check the name and the version range, and that the package index can be reached.';
+  return new TueError('package', `pip finds no '${name}'`, { output, hint });
 }
 
-/** The entries that a failed pip command turns down. Empty where pip's output names none. */
+function notFoundRejections(outcome: Outcome, names: readonly string[]): Rejection[] {
+  const notFound = /No matching distribution found for (\S+)/.exec(outcome.stderr)?.[1] ?? '';
+  const suspects = names.filter((name) => projectsOf(name).includes(projectOf(notFound)));
+  // If several entries name the project, the output does not tell whose range cannot be met.
+  if (suspects.length !== 1) return [];
+  return suspects.map((name) => ({ name, error: notFoundError(outcome, name) }));
+}
+
+function externallyManagedRejections(names: readonly string[]): Rejection[] {
+  const message =
+    "pip refuses to install beside the system's Python packages (externally-managed-environment)";
+  const hint =
+    "Give the environment a virtual environment with 'tue-env init-venv', then run the command again.";
+  const error = new TueError('package', message, { hint });
+  return names.map((name) => ({ name, error }));
+}
+
+/** The entries that a failed pip command rejects. Empty if pip's output names no entry. */
 export function rejectionsIn(
   outcome: Outcome,
   names: readonly string[],
   constraints: Constraints,
 ): Rejection[] {
   if (isConflict(outcome)) return conflictRejections(outcome, names, constraints);
-  if (!outcome.stderr.includes('externally-managed-environment'))
-    return unknownRejections(outcome, names);
-  const error = new TueError(
-    'package',
-    "pip refuses to install beside the system's Python packages (externally-managed-environment)",
-    {
-      hint: "Give the environment a virtual environment with 'tue-env init-venv', then run the command again.",
-    },
-  );
-  return names.map((name) => ({ name, error }));
+  if (outcome.stderr.includes('externally-managed-environment')) {
+    return externallyManagedRejections(names);
+  }
+  return notFoundRejections(outcome, names);
 }

@@ -1,95 +1,118 @@
-import { reachable } from '../../base/graph.js';
+import { append, reachable } from '../../base/graph.js';
 import { sortedUnique } from '../../base/text.js';
 import type { Host } from '../../host/process.js';
 import type { PipStatus } from '../../schema/answers.js';
+import type { Requirements, Requirement } from '../requirements.js';
 import { projectOf, requirementsIn } from './inventory.js';
 import { pipStatusOf } from './status.js';
-import type { Requirements, Requirement } from '../requirements.js';
 
-/** What a pip command must leave working. Each line is one of a constraints file. */
+/** What a pip command must leave working. `ofTargets` and `ofPackages` are lines of a constraints file. */
 export interface Constraints {
   /** What the targets' recipes and manifests ask for. */
   ofTargets: string[];
   /** What the installed packages need of each other. */
   ofPackages: string[];
-  /** The installed packages that `ofPackages` speaks for. */
+  /** The installed packages whose needs are in `ofPackages`. */
   packages: string[];
-  /** The targets' requirements, by project. */
-  holders: Map<string, Requirement[]>;
+  /** The targets' requirements. */
+  requirementsByProject: Map<string, Requirement[]>;
 }
 
 export const NO_CONSTRAINTS: Constraints = {
   ofTargets: [],
   ofPackages: [],
   packages: [],
-  holders: new Map(),
+  requirementsByProject: new Map(),
 };
 
-/** A name, its extras, a version range and a marker. A constraint may not have the extras. */
-const RANGED = /^([\w.-]+)(?:\[.*?\])?(\(?[<>=!~].*)$/;
+/** `NAME[EXTRAS]RANGE ; MARKER`. The groups leave out the extras, which a constraint may not have. */
+const WITH_RANGE = /^([\w.-]+)(?:\[.*?\])?(\(?[<>=!~].*)$/;
 
-function projectIn(status: PipStatus, requirement: string): string {
-  return status.requirements[requirement]?.project ?? projectOf(requirement);
+/** What is installed, and what the pip command at hand is about to install. */
+interface Situation {
+  status: PipStatus;
+  installing: readonly string[];
+  /** The projects of `installing`. */
+  changing: ReadonlySet<string>;
 }
 
-function targetConstraints(
-  held: Requirement,
-  status: PipStatus,
-  installing: readonly string[],
+function projectIn(status: PipStatus, pipRequirement: string): string {
+  return status.requirements[pipRequirement]?.project ?? projectOf(pipRequirement);
+}
+
+/**
+ * The constraints that keep a target's requirement met. What the command itself asks for is left out: pip would report
+ * a package that does not exist as being in conflict with its own constraint.
+ */
+function constraintsOf(
+  { name: entry, bound }: Requirement,
+  { status, installing, changing }: Situation,
 ): string[] {
-  const changing = new Set(installing.map((requirement) => projectIn(status, requirement)));
-  return requirementsIn(held.name).flatMap((requirement) => {
-    const project = projectIn(status, requirement);
-    const [, name, range] = RANGED.exec(requirement) ?? [];
-    // pip would report a package that does not exist as in conflict with its own constraint.
-    const constraints =
-      name === undefined || installing.includes(requirement) ? [] : [`${name}${range}`];
-    const isBounded = held.bound !== undefined && /^[\w-]+$/.test(project);
-    if (isBounded && !installing.includes(project + held.bound))
-      constraints.push(project + held.bound);
-    // A package from a URL or a folder must not give way to one from an index.
-    const isLocated = status.requirements[requirement]?.project !== undefined;
+  const constraints: string[] = [];
+  for (const pipRequirement of requirementsIn(entry)) {
+    const project = projectIn(status, pipRequirement);
+    const [, name, range] = WITH_RANGE.exec(pipRequirement) ?? [];
+    if (name !== undefined && !installing.includes(pipRequirement)) {
+      constraints.push(`${name}${range}`);
+    }
+    const isBounded = bound !== undefined && /^[\w-]+$/.test(project);
+    if (isBounded && !installing.includes(project + bound)) constraints.push(project + bound);
+
+    // A package from an index must not replace a package from a URL or a folder.
+    const isFromUrlOrFolder = status.requirements[pipRequirement]?.project !== undefined;
     const release = status.distributions[project]?.release;
-    if (isLocated && release !== undefined && !changing.has(project))
+    if (isFromUrlOrFolder && release !== undefined && !changing.has(project)) {
       constraints.push(`${project}==${release}`);
-    return constraints;
-  });
+    }
+  }
+  return constraints;
 }
 
-/** The packages of the environment, and the system's packages that targets rely on. */
+/** The packages of the environment, and the system's packages that targets rely on, if they limit other packages. */
 function packagesToKeep({ distributions }: PipStatus, required: Iterable<string>): string[] {
-  const all = Object.entries(distributions);
-  const local = all.flatMap(([name, distribution]) => (distribution.local ? [name] : []));
-  const edges = new Map(all.map(([name, { requires }]) => [name, requires]));
-  return [...reachable(edges, [...local, ...required])].filter(
-    (name) => distributions[name]?.limits.length,
-  );
+  const local = Object.keys(distributions).filter((name) => distributions[name]?.local);
+  const edges = new Map<string, string[]>();
+  for (const [name, { requires }] of Object.entries(distributions)) edges.set(name, requires);
+  const inUse = reachable(edges, [...local, ...required]);
+  return [...inUse].filter((name) => distributions[name]?.limits.length);
 }
 
-/** `installing` are the requirements of the command itself. */
+function groupByProject(
+  requirements: readonly Requirement[],
+  status: PipStatus,
+): Map<string, Requirement[]> {
+  const byProject = new Map<string, Requirement[]>();
+  for (const requirement of requirements) {
+    for (const pipRequirement of requirementsIn(requirement.name)) {
+      append(byProject, projectIn(status, pipRequirement), requirement);
+    }
+  }
+  return byProject;
+}
+
+/** The constraints for a pip command that installs the pip requirements in `installing`. */
 export async function constraintsFor(
   installing: readonly string[],
   python: string,
   requirements: Requirements,
   host: Host,
 ): Promise<Constraints> {
-  const held = requirements.ofAllEnvironments('pip');
-  const asked = sortedUnique([...installing, ...held.flatMap(({ name }) => requirementsIn(name))]);
-  const status = await pipStatusOf(host, python, asked, true);
-  const changing = new Set(installing.map((requirement) => projectIn(status, requirement)));
-  const holders = new Map<string, Requirement[]>();
-  for (const one of held) {
-    for (const project of requirementsIn(one.name).map((requirement) =>
-      projectIn(status, requirement),
-    ))
-      holders.set(project, [...(holders.get(project) ?? []), one]);
-  }
-  const packages = packagesToKeep(status, holders.keys()).filter((name) => !changing.has(name));
+  const ofAllTargets = requirements.ofAllEnvironments('pip');
+  const required = ofAllTargets.flatMap(({ name }) => requirementsIn(name));
+  const status = await pipStatusOf(host, python, sortedUnique([...installing, ...required]));
+  const changing = new Set(installing.map((pipRequirement) => projectIn(status, pipRequirement)));
+  const situation = { status, installing, changing };
+
+  const requirementsByProject = groupByProject(ofAllTargets, status);
+  const toKeep = packagesToKeep(status, requirementsByProject.keys());
+  const packages = toKeep.filter((name) => !changing.has(name));
+  const ofTargets = ofAllTargets.flatMap((requirement) => constraintsOf(requirement, situation));
+  const ofPackages = packages.flatMap((name) => status.distributions[name]?.limits ?? []);
   return {
-    ofTargets: sortedUnique(held.flatMap((one) => targetConstraints(one, status, installing))),
-    ofPackages: sortedUnique(packages.flatMap((name) => status.distributions[name]?.limits ?? [])),
-    // pip would install what such a package lacks, which nobody asked for.
+    ofTargets: sortedUnique(ofTargets),
+    ofPackages: sortedUnique(ofPackages),
+    // pip would install the missing dependencies of an incomplete package, which nobody asked for.
     packages: packages.filter((name) => status.distributions[name]?.isComplete),
-    holders,
+    requirementsByProject,
   };
 }

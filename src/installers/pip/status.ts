@@ -8,36 +8,33 @@ import { parseJson } from '../../schema/json.js';
 import { Git } from '../../vcs/git/git.js';
 import { isCommitId } from '../../vcs/git/versions.js';
 
-type Installed = NonNullable<PipStatus['requirements'][string]['git']>;
+/** A git requirement's URL and revision, with the revision and commit that are installed. */
+type GitPackage = NonNullable<PipStatus['requirements'][string]['git']>;
 
-/** The system's own interpreter, which ROS's Python packages are built for, before any on PATH. */
+/** Prefers the system's interpreter to the one on PATH, because ROS's Python packages are built for it. */
 export function systemPython(host: Host): string | undefined {
   return exists('/usr/bin/python3') ? '/usr/bin/python3' : host.which('python3');
 }
 
 const FULL_COMMIT = /^[0-9a-f]{40,64}$/;
 
-/** Without the remote, only a short commit id that replaced another revision is known to differ. */
-function differsOffline({ revision, installedRevision }: Installed): boolean {
-  const wasAskedAlike = installedRevision === revision || FULL_COMMIT.test(installedRevision ?? '');
-  return revision !== null && isCommitId(revision) && !wasAskedAlike;
+/** Without the remote, only one change is certain: a short commit id has replaced another revision. */
+function differsOffline({ revision, installedRevision }: GitPackage): boolean {
+  if (revision === null || !isCommitId(revision)) return false;
+  return installedRevision !== revision && !FULL_COMMIT.test(installedRevision ?? '');
 }
 
-/** Whether a requirement's revision now means another commit than the installed one. */
-async function hasMoved(host: Host, installed: Installed): Promise<boolean> {
-  const { url, revision, commit } = installed;
-  if (revision !== null && isCommitId(revision) && commit.startsWith(revision)) return false;
-  if (revision !== null && FULL_COMMIT.test(revision)) return true;
-  if (host.offline) return differsOffline(installed);
-  // A name such as 20240115 may be a tag, although it looks like a commit.
+/** Whether a requirement's revision now means another commit than the installed commit. */
+async function hasMoved(host: Host, gitPackage: GitPackage): Promise<boolean> {
+  const { url, revision, commit } = gitPackage;
   const name = revision ?? 'HEAD';
-  const refs = [
-    name,
-    `${name}^{}`,
-    `refs/heads/${name}`,
-    `refs/tags/${name}`,
-    `refs/tags/${name}^{}`,
-  ];
+  if (isCommitId(name) && commit.startsWith(name)) return false;
+  if (FULL_COMMIT.test(name)) return true;
+  if (host.offline) return differsOffline(gitPackage);
+
+  // A name such as 20240115 may be a tag, although it looks like a commit.
+  const tag = `refs/tags/${name}`;
+  const refs = [name, `${name}^{}`, `refs/heads/${name}`, tag, `${tag}^{}`];
   const { status, stdout } = await new Git(host, '/').attempt(['ls-remote', '--', url, ...refs], {
     connection: { name: url },
   });
@@ -46,36 +43,42 @@ async function hasMoved(host: Host, installed: Installed): Promise<boolean> {
   return false;
 }
 
-/** Asks the interpreter which requirements it meets, and on request for all that it has. */
-export async function pipStatusOf(
+/** The answer is the last line: Python's start-up files may print lines of their own. */
+function parseAnswer(stdout: string): PipStatus {
+  return parseJson(lines(stdout).at(-1) ?? '', pipStatus, "Python's answer", 'package');
+}
+
+/** Asks the interpreter which of the requirements it meets. */
+async function askPython(
   host: Host,
   python: string,
   requirements: readonly string[],
-  everything = false,
+  flags: readonly string[] = [],
 ): Promise<PipStatus> {
-  const command = [
-    python,
-    '-B',
-    packageFile('shell/pip-status.py'),
-    ...(everything ? ['--all'] : []),
-  ];
-  const read = (stdout: string): PipStatus =>
-    parseJson(lines(stdout).at(-1) ?? '', pipStatus, "Python's answer", 'package');
-  return read(
-    await ask(host, command, {
-      input: JSON.stringify(requirements),
-      reads: /^(PYTHON|HOME$)/,
-      restsOn: (stdout) => read(stdout).restsOn,
-    }),
-  );
+  const command = [python, '-B', packageFile('shell/pip-status.py'), ...flags];
+  const answer = await ask(host, command, {
+    input: JSON.stringify(requirements),
+    reads: /^(PYTHON|HOME$)/,
+    restsOn: (stdout) => parseAnswer(stdout).restsOn,
+  });
+  return parseAnswer(answer);
+}
+
+/** Every package that the interpreter has, and which of the requirements it meets. */
+export function pipStatusOf(
+  host: Host,
+  python: string,
+  requirements: readonly string[] = [],
+): Promise<PipStatus> {
+  return askPython(host, python, requirements, ['--all']);
 }
 
 export interface Shortfall {
-  /** pip's version; null where the interpreter has no pip. */
+  /** pip's version, or null if the interpreter has no pip. */
   pip: string | null;
   /** The requirements that are not known to be met. */
   lacking: Set<string>;
-  /** Of these, the ones that are known not to be met. An old pip leaves no record of where a package came from. */
+  /** The part of `lacking` that is known not to be met. For the rest, an old pip has not recorded the package's origin. */
   refuted: Set<string>;
 }
 
@@ -84,17 +87,17 @@ export async function unsatisfied(
   python: string,
   requirements: readonly string[],
 ): Promise<Shortfall> {
-  const status = await pipStatusOf(host, python, requirements);
+  const status = await askPython(host, python, requirements);
   const lacking = new Set<string>();
-  await Promise.all(
-    requirements.map(async (requirement) => {
-      const { satisfied, git } = status.requirements[requirement] ?? {};
-      if (!satisfied || (git && host.which('git') && (await hasMoved(host, git))))
-        lacking.add(requirement);
-    }),
-  );
-  const refuted = new Set(
-    [...lacking].filter((requirement) => !status.requirements[requirement]?.isGuess),
-  );
+  const refuted = new Set<string>();
+  const check = async (requirement: string): Promise<void> => {
+    const { satisfied, git, isGuess } = status.requirements[requirement] ?? {};
+    const mayHaveMoved = git && host.which('git');
+    const isLacking = !satisfied || (mayHaveMoved && (await hasMoved(host, git)));
+    if (!isLacking) return;
+    lacking.add(requirement);
+    if (!isGuess) refuted.add(requirement);
+  };
+  await Promise.all(requirements.map(check));
   return { pip: status.pip, lacking, refuted };
 }

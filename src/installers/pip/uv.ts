@@ -7,70 +7,77 @@ import { withScratch } from '../../host/scratch.js';
 import { projectOf } from './inventory.js';
 import { pipStatusOf } from './status.js';
 
-/** uv reads none of pip's settings. Those in variables can be handed on; with any other, packages might come from the wrong index. */
-function flagsForPipSettings({ variables }: Host, venv: string): string[] | undefined {
-  const {
-    PIP_INDEX_URL: index,
-    PIP_EXTRA_INDEX_URL: extra,
-    PIP_FIND_LINKS: links = '',
-    PIP_NO_INDEX: none = '',
-    PIP_CONFIG_FILE: file,
-    PIP_CONSTRAINT: constraint,
-  } = variables;
-  const folders = [
+function hasPipConfig({ variables }: Host, venv: string): boolean {
+  const home = homedir();
+  const configHome = variables.XDG_CONFIG_HOME || path.join(home, '.config');
+  const dirs = [
     '/etc',
     '/etc/xdg/pip',
-    path.join(homedir(), '.pip'),
-    path.join(variables.XDG_CONFIG_HOME || path.join(homedir(), '.config'), 'pip'),
+    path.join(home, '.pip'),
+    path.join(configHome, 'pip'),
     venv,
   ];
-  if (
-    extra ||
-    file ||
-    constraint ||
-    index?.includes('@') ||
-    folders.some((dir) => exists(path.join(dir, 'pip.conf')))
-  )
-    return undefined;
-  return [
-    ...(index ? [`--index-url=${index}`] : []),
-    ...words(links).map((link) => `--find-links=${link}`),
-    ...(/^(1|true|yes|on)$/i.test(none) ? ['--no-index'] : []),
-  ];
+  return dirs.some((dir) => exists(path.join(dir, 'pip.conf')));
 }
 
-/** Installs into a venv with uv, where that is there and means the same as pip. Returns false where pip has to do it. */
+/**
+ * uv reads none of pip's settings, and `flagsForPipSettings` translates only a few.
+ * With any other setting, uv might take packages from the wrong index.
+ */
+function hasUntranslatableSettings(host: Host, venv: string): boolean {
+  const { PIP_INDEX_URL, PIP_EXTRA_INDEX_URL, PIP_CONFIG_FILE, PIP_CONSTRAINT } = host.variables;
+  if (PIP_EXTRA_INDEX_URL || PIP_CONFIG_FILE || PIP_CONSTRAINT) return true;
+  const indexHasLogin = PIP_INDEX_URL?.includes('@') ?? false;
+  return indexHasLogin || hasPipConfig(host, venv);
+}
+
+function flagsForPipSettings({ variables }: Host): string[] {
+  const { PIP_INDEX_URL, PIP_FIND_LINKS = '', PIP_NO_INDEX = '' } = variables;
+  const flags: string[] = [];
+  if (PIP_INDEX_URL) flags.push(`--index-url=${PIP_INDEX_URL}`);
+  for (const link of words(PIP_FIND_LINKS)) flags.push(`--find-links=${link}`);
+  if (/^(1|true|yes|on)$/i.test(PIP_NO_INDEX)) flags.push('--no-index');
+  return flags;
+}
+
+function canUseUv(host: Host, python: string): boolean {
+  if (!host.which('uv') || host.variables.TUE_ENV_USE_UV === 'false') return false;
+  const venv = path.resolve(python, '../..');
+  return !hasUntranslatableSettings(host, venv);
+}
+
+/** uv does not see the system's packages. These pins stop it from hiding a system package behind another version. */
+async function systemPackagePins(
+  host: Host,
+  python: string,
+  requirements: readonly string[],
+): Promise<string[]> {
+  const requested = new Set(requirements.map(projectOf));
+  const { distributions } = await pipStatusOf(host, python);
+  const pins: string[] = [];
+  for (const [name, { local, version }] of Object.entries(distributions)) {
+    const isPlainVersion = /^\d+(\.\d+)*$/.test(version);
+    if (!local && !requested.has(name) && isPlainVersion) pins.push(`${name}==${version}`);
+  }
+  return pins;
+}
+
+/** Installs into a venv with uv, if uv is there and would do the same as pip. Returns false if pip has to do the work. */
 export async function installWithUv(
   host: Host,
   python: string,
   requirements: readonly string[],
-  kept: readonly string[],
+  constraints: readonly string[],
 ): Promise<boolean> {
-  const flags =
-    host.which('uv') &&
-    host.variables.TUE_ENV_USE_UV !== 'false' &&
-    flagsForPipSettings(host, path.resolve(python, '../..'));
-  if (!flags) return false;
-  // uv does not see the system's packages. Where it needs one, it must not hide it behind another version.
-  const named = new Set(requirements.map(projectOf));
-  const visible = Object.entries((await pipStatusOf(host, python, [], true)).distributions);
-  const constraints = visible.flatMap(([name, { local, version }]) =>
-    local || named.has(name) || !/^\d+(\.\d+)*$/.test(version) ? [] : [`${name}==${version}`],
-  );
+  if (!canUseUv(host, python)) return false;
+  const pins = await systemPackagePins(host, python, requirements);
   return withScratch(async (dir) => {
     const file = path.join(dir, 'constraints.txt');
-    writeAtomically(file, [...constraints, ...kept].map((line) => `${line}\n`).join(''));
-    const command = [
-      'uv',
-      'pip',
-      'install',
-      `--python=${python}`,
-      `--constraint=${file}`,
-      ...flags,
-      ...(host.offline ? ['--offline'] : []),
-      '--',
-      ...requirements,
-    ];
-    return (await host.attempt(command, { cwd: '/', show: 'progress' })).status === 0;
+    writeAtomically(file, [...pins, ...constraints].map((line) => `${line}\n`).join(''));
+    const flags = [`--python=${python}`, `--constraint=${file}`, ...flagsForPipSettings(host)];
+    if (host.offline) flags.push('--offline');
+    const command = ['uv', 'pip', 'install', ...flags, '--', ...requirements];
+    const { status } = await host.attempt(command, { cwd: '/', show: 'progress' });
+    return status === 0;
   });
 }

@@ -5,7 +5,7 @@ import type { Host } from '../../host/process.js';
 import { githubRelease, type Asset } from '../../schema/github-release.js';
 import { parseJson } from '../../schema/json.js';
 
-/** GitHub's release API, with the user's token where there is one. */
+/** GitHub's release API, with the user's token if GITHUB_TOKEN is set. */
 export class GitHub {
   private readonly api: string;
   private readonly token?: string;
@@ -16,7 +16,7 @@ export class GitHub {
     this.token = GITHUB_TOKEN?.trim() || undefined;
   }
 
-  /** Without a tag, those of the latest release. */
+  /** The assets of the release with that tag, or else of the latest release. */
   async assetsOf(repository: string, tag?: string): Promise<Asset[]> {
     const release = tag ? `tags/${encodeURIComponent(tag)}` : 'latest';
     const url = `${this.api}/repos/${repository}/releases/${release}`;
@@ -24,25 +24,23 @@ export class GitHub {
     return parseJson(answer.toString(), githubRelease, `the answer of ${url}`, 'network').assets;
   }
 
-  /** The public address does not count towards the API's rate limit, so it serves whoever has no token. */
+  /** Without a token, uses the asset's public address, which does not count towards the API's rate limit. */
   async save({ url, browser_download_url: publicUrl }: Asset, file: string): Promise<void> {
-    if (this.token && url && this.isOwn(url))
-      await this.request(url, 'application/octet-stream', file);
+    const usesApi = this.token && url && this.isOnApiServer(url);
+    if (usesApi) await this.request(url, 'application/octet-stream', file);
     else await download(this.host, publicUrl, { file });
   }
 
-  private isOwn(url: string): boolean {
+  private isOnApiServer(url: string): boolean {
     return URL.canParse(this.api) && new URL(url).origin === new URL(this.api).origin;
   }
 
-  /** An asset redirects to another host. curl does not send an Authorization header along there. */
+  /** The API redirects an asset to another host. curl does not send the Authorization header to that host. */
   private async request(url: string, accept: string, file?: string): Promise<Buffer> {
-    const authorization = this.token ? [`Authorization: Bearer ${this.token}`] : [];
+    const headers = [`Accept: ${accept}`];
+    if (this.token) headers.push(`Authorization: Bearer ${this.token}`);
     try {
-      return await download(this.host, url, {
-        headers: [`Accept: ${accept}`, ...authorization],
-        file,
-      });
+      return await download(this.host, url, { headers, file });
     } catch (error) {
       if (!(error instanceof HttpError)) throw error;
       throw new TueError('network', error.message, {
@@ -52,8 +50,9 @@ export class GitHub {
   }
 
   private hintFor(answer: HttpAnswer, usual?: string): string | undefined {
-    if (isRateLimited(answer))
+    if (isRateLimited(answer)) {
       return this.token ? usual : `${usual} With GITHUB_TOKEN set, the limit is higher.`;
+    }
     if (answer.status === 401) return 'GITHUB_TOKEN is missing, wrong or expired; set a valid one.';
     if (answer.status !== 403 && answer.status !== 404) return usual;
     const access = this.token ? 'GITHUB_TOKEN must have access to it' : 'set GITHUB_TOKEN';

@@ -24,33 +24,40 @@ const TAKEN_FOR_GRANTED: readonly Prerequisite[] = [
   'gpg',
 ];
 
-/** Those that the script, or another script in its target's folder, names outside a comment. */
+function isShellScript(file: string): boolean {
+  return /\.(ba)?sh$/.test(file) && (stat(file)?.size ?? 0) <= LIMITS.scriptBytes;
+}
+
+function codeWithoutComments(file: string): string {
+  const code = cleanScript(readBytes(file) ?? Buffer.of()).toString();
+  return code.replace(/^\s*#.*/gm, '');
+}
+
+function mentions(code: string, program: string): boolean {
+  return new RegExp(String.raw`(?<![\w./-])${program}(?![\w./-])`).test(code);
+}
+
+/** The programs of `TAKEN_FOR_GRANTED` that any script in this script's folder names outside a comment. */
 export function prerequisitesOf(script: string): Prerequisite[] {
   const dir = path.dirname(script);
-  const text = listFilesUnder(dir)
-    .filter(
-      (name) =>
-        /\.(ba)?sh$/.test(name) && (stat(path.join(dir, name))?.size ?? 0) <= LIMITS.scriptBytes,
-    )
-    .map((name) => cleanScript(readBytes(path.join(dir, name)) ?? Buffer.of()).toString())
-    .join('\n')
-    .replace(/^\s*#.*/gm, '');
-  return TAKEN_FOR_GRANTED.filter((program) =>
-    new RegExp(String.raw`(?<![\w./-])${program}(?![\w./-])`).test(text),
-  );
+  const files = listFilesUnder(dir).map((name) => path.join(dir, name));
+  const code = files.filter(isShellScript).map(codeWithoutComments).join('\n');
+  return TAKEN_FOR_GRANTED.filter((program) => mentions(code, program));
 }
 
 /**
- * The file for bash to source. A script that bash could not read as it was saved is cleaned into a mirror of its
- * folder, so that it still finds its neighbours through BASH_SOURCE.
+ * The file for bash to source. If bash cannot read the script as it was saved, a cleaned copy goes into `mirror`.
+ * The mirror links to the script's neighbours, so that the copy still finds them through BASH_SOURCE.
  */
 export function readableScript(script: string, mirror: string): string {
   const bytes = readBytes(script, LIMITS.scriptBytes) ?? Buffer.of();
   const clean = cleanScript(bytes);
   if (clean === bytes) return script;
-  const [dir, name] = [path.dirname(script), path.basename(script)];
-  for (const other of listDirectory(dir))
-    if (other !== name) writeLink(path.join(dir, other), path.join(mirror, other));
-  writeAtomically(path.join(mirror, name), clean);
-  return path.join(mirror, name);
+  const dir = path.dirname(script);
+  const name = path.basename(script);
+  const neighbours = listDirectory(dir).filter((other) => other !== name);
+  for (const other of neighbours) writeLink(path.join(dir, other), path.join(mirror, other));
+  const copy = path.join(mirror, name);
+  writeAtomically(copy, clean);
+  return copy;
 }

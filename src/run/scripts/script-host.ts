@@ -9,7 +9,7 @@ export interface ScriptHost {
   readonly context: RunContext;
   /** Each target's package in the workspace, once its ROS source entry has run. */
   readonly packageDirs: ReadonlyMap<string, string>;
-  /** Does what the items ask, and returns when all that is immediate has happened. */
+  /** Adds the steps to the run, and returns when the immediate steps are done. */
   serve(steps: readonly RecipeStep[], caller: Visit): Promise<void>;
 }
 
@@ -22,12 +22,12 @@ export interface Call {
   cwd: string;
   origin: Origin;
   visit: Visit;
-  /** As the script has it now; some change it to speak for another target. */
+  /** The script's TUE_INSTALL_CURRENT_TARGET. Some scripts change it to act for another target. */
   currentTarget: string;
   targetDir: string;
   packageDir?: string;
 }
 
-/** Nothing means success. */
+/** The call's exit status and a line for its stdout. No answer means success. */
 export type Answer = { status?: number; print?: string } | void;
 export type Handler = (call: Call, run: ScriptHost) => Promise<Answer> | Answer;
