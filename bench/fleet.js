@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { writeFiles } from './files.js';
 import { run } from './measure.js';
 
-/** In an overlay of the sandbox, where the hosts' users can read. */
+/** In an overlay of the box, where the hosts' users can read. */
 const DIR = '/opt/fleet';
 const GROUPS = { alone: ['r0'], several: ['r1', 'r2', 'r3', 'r4', 'r5'] };
 
@@ -22,8 +22,9 @@ print(wall, os.times().children_user + os.times().children_system)`;
 function repository(name, files) {
   const dir = `${DIR}/${name}`;
   writeFiles(dir, files);
-  for (const words of ['init --quiet', 'add .', 'commit --quiet -m First'])
+  for (const words of ['init --quiet', 'add .', 'commit --quiet -m First']) {
     run(['git', '-C', dir, ...words.split(' ')]);
+  }
   return `file://${dir}`;
 }
 
@@ -44,10 +45,12 @@ function writeLock() {
 }
 
 function startHosts() {
-  for (const key of ['key', 'host_key'])
+  for (const key of ['key', 'host_key']) {
     run(['ssh-keygen', '-q', '-t', 'ed25519', '-N', '', '-f', `${DIR}/${key}`]);
-  for (const user of Object.values(GROUPS).flat())
+  }
+  for (const user of Object.values(GROUPS).flat()) {
     run(['useradd', '--create-home', '--home-dir', `${DIR}/${user}`, '--password', '*', user]);
+  }
   const groups = Object.entries(GROUPS).map(
     ([group, users]) => `[${group}]\n${users.join('\n')}\n`,
   );
@@ -65,7 +68,7 @@ ansible_ssh_args=-F none -o ControlMaster=auto -o ControlPersist=10 -o UserKnown
 tue_virtualenv=false
 `,
   });
-  // The sandbox has mounts and a loopback of its own, so the machine's /run and port 22 stay as they are.
+  // The box has mounts and a loopback of its own, so the machine's /run and port 22 stay as they are.
   run(['mount', '-t', 'tmpfs', 'tmpfs', '/run']);
   fs.mkdirSync('/run/sshd', 0o755);
   run(['/usr/sbin/sshd', '-f', `${DIR}/sshd_config`]);
@@ -94,6 +97,7 @@ function costOf(command) {
   };
 }
 
+/** A first deployment cannot be repeated. So this function measures, and its comparisons return the stored figures. */
 export function fleet() {
   writeLock();
   startHosts();
@@ -113,10 +117,11 @@ export function fleet() {
     return Object.entries(runs).flatMap(([name, command]) =>
       Object.entries(costOf(command)).map(([figure, value]) => ({
         work: `${name}: ${figure}`,
-        against: 'ansible -m ping',
+        ours: () => value,
+        baselineName: 'ansible -m ping',
+        baseline: () => floor[figure],
+        rounds: 1,
         unit: figure.startsWith('traffic') ? 'MB' : 's',
-        ours: [value],
-        theirs: [floor[figure]],
       })),
     );
   } finally {

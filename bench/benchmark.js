@@ -1,0 +1,110 @@
+import path from 'node:path';
+import { Box } from './box.js';
+import { buildIn, thisBuild } from './builds.js';
+import { SELF_CONTAINED_ROWS } from './rows.js';
+import { printHeader, printRow } from './table.js';
+
+const FIRST_INSTALL = { work: 'first install of tue-dev', baselineName: 'the floor', limit: 1.5 };
+
+/**
+ * Takes one sample from each side in every round, so that other load on the machine falls on all sides alike.
+ * The two builds take turns at going first.
+ */
+async function inTurns(rounds, sides) {
+  const samples = { ours: [], other: [], baseline: [] };
+  for (let round = 0; round < rounds; round++) {
+    const builds = round % 2 === 0 ? ['ours', 'other'] : ['other', 'ours'];
+    for (const name of [...builds, 'baseline']) {
+      if (sides[name]) samples[name].push(await sides[name]());
+    }
+  }
+  return samples;
+}
+
+/** Measures rows and prints them. Each build works in a box of its own. */
+export class Benchmark {
+  /** Whether every row so far was within its limits. */
+  hasPassed = true;
+  #boxes = [];
+  #ourBox;
+  #otherBox;
+
+  constructor(request, workload, scratch) {
+    this.request = request;
+    this.workload = workload;
+    this.scratch = scratch;
+  }
+
+  async run() {
+    const { rows, against } = this.request;
+    printHeader({ hasOtherBuild: against !== undefined });
+    if (rows.includes('install')) await this.#measureFirstInstall();
+    else await this.#prepareBoxes();
+    for (const row of rows) {
+      if (row !== 'install') await this.#measureRow(row);
+    }
+  }
+
+  async close() {
+    for (const box of this.#boxes) await box.close();
+  }
+
+  async #newBox(programs) {
+    const dir = path.join(this.scratch, `box${this.#boxes.length}`);
+    const box = new Box(this.workload, dir, programs);
+    this.#boxes.push(box);
+    await box.ask('createEnvironment', { targetsUrl: this.workload.targetsUrl });
+    return box;
+  }
+
+  #report(comparison, samples) {
+    if (!printRow(comparison, samples)) this.hasPassed = false;
+  }
+
+  /** Every sample needs a new box. The other rows use the boxes of the last round. */
+  async #measureFirstInstall() {
+    const { rounds, against } = this.request;
+    let installed;
+    const ours = async () => {
+      this.#ourBox = await this.#newBox(thisBuild());
+      const result = await this.#ourBox.ask('firstInstall');
+      installed = result.installed;
+      return result.seconds;
+    };
+    const other = async () => {
+      this.#otherBox = await this.#newBox(buildIn(against));
+      const result = await this.#otherBox.ask('firstInstall');
+      return result.seconds;
+    };
+    const baseline = async () => {
+      const box = await this.#newBox(thisBuild());
+      return box.ask('installFloor', installed);
+    };
+    this.#report(FIRST_INSTALL, await inTurns(rounds, { ours, other: against && other, baseline }));
+  }
+
+  async #prepareBoxes() {
+    const { rows, against } = this.request;
+    this.#ourBox = await this.#newBox(thisBuild());
+    if (against) this.#otherBox = await this.#newBox(buildIn(against));
+    if (rows.every((row) => SELF_CONTAINED_ROWS.includes(row))) return;
+    for (const box of this.#boxes) await box.ask('firstInstall');
+  }
+
+  async #measureRow(row) {
+    const { compare } = this.request;
+    const comparisons = await this.#ourBox.ask('prepareRow', { row, compare });
+    await this.#otherBox?.ask('prepareRow', { row, compare });
+    for (const [index, comparison] of comparisons.entries()) {
+      const sampler = (box, side) => () => box.ask('sample', { index, side });
+      const sides = {
+        ours: sampler(this.#ourBox, 'ours'),
+        other: this.#otherBox && sampler(this.#otherBox, 'ours'),
+        baseline: sampler(this.#ourBox, 'baseline'),
+      };
+      const needsWarmUp = comparison.rounds > 1;
+      if (needsWarmUp) await inTurns(1, sides);
+      this.#report(comparison, await inTurns(comparison.rounds, sides));
+    }
+  }
+}
