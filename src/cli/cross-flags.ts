@@ -1,5 +1,5 @@
 import { Flags } from '@oclif/core';
-import type { CrossBuild, CrossOptions } from '../features/build/cross/cross.js';
+import type { CrossOptions, CrossPlan } from '../features/build/cross/cross.js';
 import type { Build } from '../features/build/tool.js';
 
 export const crossFlags = {
@@ -29,13 +29,13 @@ export const crossFlags = {
   }),
 };
 
-/** Undefined for a build for this machine, which loads none of that code. */
-export async function crossOf(
+/** Undefined for a build for this machine, which then loads no code for cross builds. */
+export async function crossPlanOf(
   build: Build,
   flags: Partial<CrossOptions>,
-): Promise<CrossBuild | undefined> {
+): Promise<CrossPlan | undefined> {
   const { arch } = flags;
-  return (
-    arch && (await import('../features/build/cross/cross.js')).openCross(build, { ...flags, arch })
-  );
+  if (arch === undefined) return undefined;
+  const { planCross } = await import('../features/build/cross/cross.js');
+  return planCross(build, { ...flags, arch });
 }

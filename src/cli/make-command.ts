@@ -1,9 +1,12 @@
 import { Args, Flags } from '@oclif/core';
 import { TueError } from '../base/error.js';
 import { closest } from '../base/suggest.js';
-import { shellQuote } from '../base/text.js';
+import { shellQuote, someOf } from '../base/text.js';
 import { runCommands } from '../features/build/build.js';
+import type { CrossBuild } from '../features/build/cross/cross.js';
+import type { ReportKey, ReportPlan } from '../features/build/report.js';
 import type { Build, Choice, Command } from '../features/build/tool.js';
+import { exists } from '../host/files.js';
 import { TueCommand } from './command.js';
 import { wordsOf } from './flags.js';
 import { splitArguments } from './pass-through.js';
@@ -36,6 +39,8 @@ export const jobsFlag = {
 };
 
 export const packageArgument = { package: Args.string({ description: 'Without any, all' }) };
+
+const EMPTY_OVERLAY = "the overlay holds no package; 'tue ws overlay --off' ends it";
 
 /** From `--` or a flag such as `--cmake-args` on, a word that only looks like one of ours is another program's. */
 function endOfOwn(argv: readonly string[]): number {
@@ -81,33 +86,54 @@ export abstract class MakeCommand extends TueCommand {
     flags: { this: boolean; 'up-to': boolean },
   ): Promise<Choice> {
     const names = wordsOf(raw);
-    const packages =
-      names.length > 0 || flags.this
-        ? (await import('../features/build/choice.js')).choosePackages(
-            places.sources,
-            names,
-            flags.this,
-          )
-        : [];
-    const outside =
-      overlay && packages.find((name) => !overlay.some((member) => member.name === name));
-    if (outside !== undefined)
+    let packages: string[] = [];
+    if (names.length > 0 || flags.this) {
+      const { choosePackages } = await import('../features/build/choice.js');
+      packages = choosePackages(places.sources, names, flags.this);
+    }
+    const members = overlay?.map(({ name }) => name);
+    const outside = members && packages.find((name) => !members.includes(name));
+    if (outside !== undefined) {
       throw new TueError('unknown-target', `the package '${outside}' is not in the overlay`, {
         hint: `Repeat your 'tue ws overlay' with '--add ${outside}', or end the overlay with 'tue ws overlay --off'.`,
       });
+    }
     return { packages, upTo: flags['up-to'], args: this.split.others };
   }
 
-  protected async runOrShow(
+  /** Undefined where there is nothing to report. Without reports in the profile, their code is not loaded. */
+  protected async reportPlanOf(
+    build: Build,
+    key: ReportKey,
+    choice: Choice,
+  ): Promise<ReportPlan | undefined> {
+    if (Object.keys(build.profile[key] ?? {}).length === 0) return undefined;
+    const { planReports } = await import('../features/build/report.js');
+    return planReports(build, key, choice, (line) => this.print([line]));
+  }
+
+  protected async runTool(
     build: Build,
     commands: readonly Command[],
-    dryRun: boolean,
     failure: string,
   ): Promise<void> {
-    if (build.overlay?.length === 0)
-      return this.reporter.info("the overlay holds no package; 'tue ws overlay --off' ends it");
-    if (dryRun) return this.print(commands.map((command) => command.map(shellQuote).join(' ')));
+    if (build.overlay?.length === 0) return this.reporter.info(EMPTY_OVERLAY);
     this.begin({ changing: false });
     await runCommands(build, commands, failure, { passed: this.split.others });
+  }
+
+  protected showCommands(build: Build, commands: readonly Command[]): void {
+    if (build.overlay?.length === 0) return this.reporter.info(EMPTY_OVERLAY);
+    this.print(commands.map((command) => command.map(shellQuote).join(' ')));
+  }
+
+  protected showReports(plan: ReportPlan | undefined): void {
+    const reports = plan?.outcome ?? [];
+    this.print(reports.map(({ name, file }) => `# Would write the ${name} report: ${file}`));
+  }
+
+  protected showMissingSysroot({ sysroot, packages }: CrossBuild): void {
+    if (exists(sysroot)) return;
+    this.reporter.info(`would make ${sysroot}, with: ${someOf(packages, 30) || 'libc'}`);
   }
 }

@@ -1,4 +1,5 @@
 import { Args, Flags } from '@oclif/core';
+import { isError } from '../base/finding.js';
 import { REPORT_FORMATS, type Report } from '../ui/findings.js';
 import { TueCommand } from './command.js';
 import { jsonFlag } from './flags.js';
@@ -34,10 +35,7 @@ export abstract class ReportCommand extends TueCommand {
 
   protected report(report: Report, format: keyof typeof REPORT_FORMATS): void {
     this.render(report, () => REPORT_FORMATS[format](report, this.config.version));
-    if (
-      report.recommendation === 'disapprove' ||
-      report.findings.some(({ severity }) => severity === 'error')
-    )
-      process.exitCode = 1;
+    const hasFailed = report.recommendation === 'disapprove' || report.findings.some(isError);
+    if (hasFailed) process.exitCode = 1;
   }
 }

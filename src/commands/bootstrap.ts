@@ -1,8 +1,8 @@
-import { Flags } from '@oclif/core';
+import { Flags, type Interfaces } from '@oclif/core';
 import { TueCommand } from '../cli/command.js';
 import { dryRunFlag, switchFlag, yesFlag } from '../cli/flags.js';
 import { newRunContext } from '../run/context.js';
-import { bootstrap, undoBootstrap } from '../features/shell/bootstrap.js';
+import { planBootstrap, planUndo, type BootstrapPlan } from '../features/shell/bootstrap.js';
 import { hookText, SHELLS } from '../features/shell/hook-text.js';
 import { usualShell } from '../features/shell/startup-file.js';
 import { confirm } from '../ui/confirm.js';
@@ -44,32 +44,36 @@ export default class Bootstrap extends TueCommand {
 
   async run(): Promise<void> {
     const { flags } = await this.parse(Bootstrap);
-    const { 'dry-run': dryRun, shell = usualShell() } = flags;
+    this.begin({ changing: !flags['dry-run'] });
+    // A dry run asks nothing, and shows what a yes would do.
+    const plan = await this.plan({ ...flags, yes: flags.yes || flags['dry-run'] });
+    const actions = plan.outcome.map((what) => `  ${what}`);
+    if (actions.length === 0) return this.print(['Nothing to do.']);
+    if (flags['dry-run']) return this.print(['To do:', ...actions]);
+
+    await plan.apply();
+    this.print(['Done:', ...actions, 'Open a new terminal to see it.']);
+  }
+
+  private async plan(
+    flags: Interfaces.InferredFlags<typeof Bootstrap.flags>,
+  ): Promise<BootstrapPlan> {
+    if (flags.undo) return planUndo(flags.shell ? [flags.shell] : SHELLS);
+    const shell = flags.shell ?? usualShell();
     const venv = {
       systemSitePackages: flags['virtualenv-include-system-site-packages'] === 'true',
       setuptools: false,
     };
-    this.begin({ changing: !dryRun });
-    const done = flags.undo
-      ? await undoBootstrap(flags.shell ? [flags.shell] : SHELLS, dryRun)
-      : await bootstrap(
-          {
-            rosVersion: flags['ros-version'],
-            rosDistro: flags['ros-distro'] || undefined,
-            targets: flags['targets-repo'] || undefined,
-            venv: flags['create-virtualenv'] === 'true' ? venv : undefined,
-            hook: hookText(shell, this.config.commands),
-            prompt: flags.prompt,
-            confirm: async (question) => flags.yes || confirm(question),
-            ...{ shell, dryRun },
-          },
-          newRunContext(this.reporter),
-        );
-    if (done.length === 0) return this.print(['Nothing to do.']);
-    this.print([
-      dryRun ? 'To do:' : 'Done:',
-      ...done.map((what) => `  ${what}`),
-      ...(dryRun ? [] : ['Open a new terminal to see it.']),
-    ]);
+    const request = {
+      rosVersion: flags['ros-version'],
+      rosDistro: flags['ros-distro'] || undefined,
+      targets: flags['targets-repo'] || undefined,
+      venv: flags['create-virtualenv'] === 'true' ? venv : undefined,
+      shell,
+      hook: hookText(shell, this.config.commands),
+      prompt: flags.prompt,
+      confirm: async (question: string) => flags.yes || confirm(question),
+    };
+    return planBootstrap(request, newRunContext(this.reporter));
   }
 }

@@ -1,3 +1,4 @@
+import { isError } from '../base/finding.js';
 import { TueCommand } from '../cli/command.js';
 import { envFlag, jsonFlag } from '../cli/flags.js';
 import { examine, type Check } from '../features/doctor/doctor.js';
@@ -24,14 +25,9 @@ export default class Doctor extends TueCommand {
   async run(): Promise<void> {
     const { flags } = await this.parse(Doctor);
     const shell = usualShell();
-    const checks = await examine(
-      flags.env,
-      shell,
-      hookText(shell, this.config.commands),
-      new Host(this.reporter),
-    );
+    const hook = hookText(shell, this.config.commands);
+    const checks = await examine(flags.env, shell, hook, new Host(this.reporter));
     this.render({ checks }, () => checks.flatMap(describe));
-    if (checks.some(({ findings }) => findings.some(({ severity }) => severity === 'error')))
-      process.exitCode = 1;
+    if (checks.some(({ findings }) => findings.some(isError))) process.exitCode = 1;
   }
 }

@@ -30,7 +30,7 @@ export interface NewEnvironment {
 
 export const USUAL_VENV: VenvOptions = { systemSitePackages: true, setuptools: false };
 
-/** Named and placed as the original's bootstrap does it. */
+/** The first environment has the name and the folder that the original tue-env gives it. */
 export function firstEnvironment(
   distro: string,
   rosVersion = rosVersionOf(distro),
@@ -52,37 +52,43 @@ export function distroFor(os: string, rosVersion?: string): string {
 
 export function checkEnvironmentName(name: string): void {
   if (/^[\p{L}\p{N}_][\p{L}\p{N}\p{M}_.+@-]{0,99}$/u.test(name)) return;
-  throw new TueError(
-    'environment',
-    `${JSON.stringify(name)} cannot be the name of an environment`,
-    {
-      hint: "Use letters, digits, '_', '.', '+', '@' and '-'.",
-    },
-  );
+  const message = `${JSON.stringify(name)} cannot be the name of an environment`;
+  throw new TueError('environment', message, {
+    hint: "Use letters, digits, '_', '.', '+', '@' and '-'.",
+  });
 }
 
-export function checkNewEnvironment({
-  environment: { name, dir, metaDir },
-  targets,
-}: NewEnvironment): void {
-  const refuse = (message: string, hint?: string): never => {
-    throw new TueError('environment', message, { hint });
-  };
+/** A colon would split PATH. The activate script of a venv would run the other characters as code. */
+const UNFIT_IN_PATH = /[:$`"\\\p{Cc}]/u;
+
+/** The name of the environment that has this folder, if any. */
+function environmentIn(dir: string): string | undefined {
+  const real = realPath(dir);
+  if (real === undefined) return undefined;
+  return environmentNames().find((name) => realPath(folderOf(name) ?? '/') === real);
+}
+
+export function checkNewEnvironment({ environment, targets }: NewEnvironment): void {
+  const { name, dir, metaDir } = environment;
+  const refusal = (message: string): TueError => new TueError('environment', message);
   checkEnvironmentName(name);
-  // A colon would split PATH. The others are run as code by the activate script that Python's venv writes.
-  const unfit = /[:$`"\\\p{Cc}]/u.exec(dir)?.[0];
-  if (unfit)
-    refuse(
+  const unfit = UNFIT_IN_PATH.exec(dir)?.[0];
+  if (unfit) {
+    throw refusal(
       `an environment's folder cannot have ${JSON.stringify(unfit)} in its path: ${JSON.stringify(dir)}`,
     );
-  if (environmentNames().includes(name))
-    refuse(`there is an environment '${name}' already, in ${folderOf(name)}`);
-  for (const folder of [dir, metaDir])
-    if (lstat(folder) && !isDirectory(folder)) refuse(`${folder} exists and is not a folder`);
-  const holder = environmentNames().find(
-    (other) => (realPath(folderOf(other) ?? '/') ?? '') === realPath(dir),
-  );
-  if (holder !== undefined) refuse(`${dir} is the folder of the environment '${holder}' already`);
+  }
+  if (environmentNames().includes(name)) {
+    throw refusal(`there is an environment '${name}' already, in ${folderOf(name)}`);
+  }
+  for (const folder of [dir, metaDir]) {
+    if (lstat(folder) && !isDirectory(folder))
+      throw refusal(`${folder} exists and is not a folder`);
+  }
+  const holder = environmentIn(dir);
+  if (holder !== undefined) {
+    throw refusal(`${dir} is the folder of the environment '${holder}' already`);
+  }
   if (targets !== undefined) checkTargetsLocation(targets);
   refuseSudoOnUserFolders([dir, tueDir()]);
 }
@@ -95,19 +101,20 @@ export async function createEnvironment(
   checkNewEnvironment(request);
   const { environment, targets, venv, settings = {} } = request;
   const { metaDir } = environment;
-  const found = nearestExisting(metaDir);
+  const existing = nearestExisting(metaDir);
   makeDirectory(path.dirname(environment.userSetupFile));
   try {
     if (targets !== undefined) {
       const kept = await initTargets(environment, targets, context);
       if (kept) context.host.reporter.info(`the folder's old targets are kept in ${kept}`);
     }
-    if (venv && (!venvOf(environment) || isUnfinished(environment)))
-      await createVenv(environment, venv, context);
+    const hasVenv = venvOf(environment) !== undefined && !isUnfinished(environment);
+    if (venv && !hasVenv) await createVenv(environment, venv, context);
   } catch (error) {
-    if (found !== metaDir) {
+    const isNew = existing !== metaDir;
+    if (isNew) {
       remove(metaDir);
-      removeEmptyUpTo(environment.dir, found);
+      removeEmptyUpTo(environment.dir, existing);
     }
     throw error;
   }

@@ -2,7 +2,7 @@ import { homedir } from 'node:os';
 import path from 'node:path';
 import { exists, isDirectory } from '../host/files.js';
 
-/** An environment, and the places of its files. They are the original's, so that both tools can use it. */
+/** An environment and the paths of its files. The original tue-env has the same paths, so both tools can use it. */
 export interface Environment {
   name: string;
   dir: string;
@@ -55,10 +55,7 @@ export function venvOf({ venvDir, dir, name }: Environment): string | undefined 
 
 export function pythonOf(environment: Environment): string | undefined {
   const venv = venvOf(environment);
-  return (
-    venv &&
-    [path.join(venv, 'bin/python3'), path.join(venv, 'bin/python')].find(
-      (file, index) => index > 0 || exists(file),
-    )
-  );
+  if (venv === undefined) return undefined;
+  const python3 = path.join(venv, 'bin/python3');
+  return exists(python3) ? python3 : path.join(venv, 'bin/python');
 }

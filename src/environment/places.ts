@@ -4,28 +4,37 @@ import { isInside } from '../host/paths.js';
 import type { Host } from '../host/process.js';
 import type { Environment } from './environment.js';
 
-/** Paths as they read on any machine. */
+interface Root {
+  /** What stands for the folder in a portable path. */
+  prefix: string;
+  dir: string;
+}
+
+const FILE_SYSTEM: Root = { prefix: '/', dir: '/' };
+
+/**
+ * Converts between this machine's paths and the portable paths of locks and the history.
+ * A portable path starts with `ENV/`, `~/` or `/`. Any other is relative to the folder of the clones.
+ */
 export class Places {
-  private readonly roots: readonly (readonly [prefix: string, dir: string])[];
+  private readonly clones: Root;
+  private readonly roots: readonly Root[];
 
   constructor({ dir }: Environment, { variables }: Host) {
-    this.roots = [
-      ['ENV/', dir],
-      ['~/', homedir()],
-      ['/', '/'],
-      ['', variables.TUE_ENV_REPOS_DIR ?? path.join(dir, 'repos')],
-    ];
+    this.clones = { prefix: '', dir: variables.TUE_ENV_REPOS_DIR ?? path.join(dir, 'repos') };
+    this.roots = [{ prefix: 'ENV/', dir }, { prefix: '~/', dir: homedir() }, FILE_SYSTEM];
   }
 
+  /** The portable path of a file. */
   of(file: string): string {
-    // The repositories folder comes first here, since it usually lies inside the environment.
-    const roots = [...this.roots.slice(-1), ...this.roots];
-    const [prefix = '', dir = '/'] = roots.find(([, root]) => isInside(file, root)) ?? [];
-    return prefix + path.relative(dir, file);
+    // The clones come first, since their folder usually lies inside the environment.
+    const root = [this.clones, ...this.roots].find(({ dir }) => isInside(file, dir)) ?? FILE_SYSTEM;
+    return root.prefix + path.relative(root.dir, file);
   }
 
+  /** Where a portable path lies on this machine. */
   at(place: string): string {
-    const [prefix = '', dir = '/'] = this.roots.find(([start]) => place.startsWith(start)) ?? [];
-    return path.join(dir, place.slice(prefix.length));
+    const root = this.roots.find(({ prefix }) => place.startsWith(prefix)) ?? this.clones;
+    return path.join(root.dir, place.slice(root.prefix.length));
   }
 }

@@ -6,6 +6,7 @@ import { resolveUserPath } from '../host/paths.js';
 import { refuseSudoOnUserFolders } from '../host/user.js';
 import { environmentAt, tueDir, type Environment } from './environment.js';
 
+/** The file that registers an environment. It holds the path of the environment's folder. */
 function entryOf(name: string): string {
   return path.join(tueDir(), 'user/envs', name);
 }
@@ -47,33 +48,32 @@ export function folderOf(name: string): string | undefined {
   return dir && resolveUserPath(isDirectory(dir) ? dir : dir.trim());
 }
 
+function hintForUnknown(name: string, names: readonly string[]): string {
+  if (names.length === 0) return "Create it with 'tue-env init'.";
+  return didYouMean(name, names) ?? `There are: ${names.join(', ')}.`;
+}
+
 /** A registered environment, whether or not its folder is still there. */
 export function registered(name: string): Environment {
   const names = environmentNames();
   if (!names.includes(name)) {
-    const hint =
-      didYouMean(name, names) ??
-      (names.length > 0 ? `There are: ${names.join(', ')}.` : "Create it with 'tue-env init'.");
-    throw new TueError('environment', `there is no environment '${name}'`, { hint });
+    throw new TueError('environment', `there is no environment '${name}'`, {
+      hint: hintForUnknown(name, names),
+    });
   }
   const dir = folderOf(name);
-  if (dir === undefined) {
-    throw new TueError(
-      'environment',
-      `the file that names the folder of the environment '${name}' is empty`,
-      {
-        origin: { file: entryOf(name) },
-        hint: "Write the folder's path into it.",
-      },
-    );
-  }
-  return environmentAt(name, dir);
+  if (dir !== undefined) return environmentAt(name, dir);
+  const message = `the file that names the folder of the environment '${name}' is empty`;
+  throw new TueError('environment', message, {
+    origin: { file: entryOf(name) },
+    hint: "Write the folder's path into it.",
+  });
 }
 
 export function otherEnvironments({ name }: Environment): Environment[] {
-  return environmentNames().flatMap((other) =>
-    other === name || folderOf(other) === undefined ? [] : [registered(other)],
-  );
+  return environmentNames()
+    .filter((other) => other !== name && folderOf(other) !== undefined)
+    .map(registered);
 }
 
 export function isFirstUse(given?: string): boolean {
@@ -85,29 +85,26 @@ export function chosenName(given?: string): string | undefined {
   return given ?? (process.env.TUE_ENV || defaultName());
 }
 
+function noneChosen(): TueError {
+  const names = environmentNames();
+  if (names.length === 0) {
+    return new TueError('environment', 'there is no environment yet', {
+      hint: "Create one with 'tue-env init NAME DIR', or let 'tue-get install tue-dev' do it.",
+    });
+  }
+  return new TueError('environment', 'no environment is chosen', {
+    hint: `Pass --env, set TUE_ENV, or run 'tue-env set-default NAME'. There are: ${names.join(', ')}.`,
+  });
+}
+
 export function openEnvironment(given?: string): Environment {
   const name = chosenName(given);
-  if (name === undefined) {
-    const names = environmentNames();
-    throw new TueError(
-      'environment',
-      names.length > 0 ? 'no environment is chosen' : 'there is no environment yet',
-      {
-        hint:
-          names.length > 0
-            ? `Pass --env, set TUE_ENV, or run 'tue-env set-default NAME'. There are: ${names.join(', ')}.`
-            : "Create one with 'tue-env init NAME DIR', or let 'tue-get install tue-dev' do it.",
-      },
-    );
-  }
+  if (name === undefined) throw noneChosen();
   const environment = registered(name);
   if (isDirectory(environment.dir)) return environment;
-  throw new TueError(
-    'environment',
-    `the folder of the environment '${name}' is gone: ${environment.dir}`,
-    {
-      origin: { file: entryOf(name) },
-      hint: 'If it has moved, write its new path into that file.',
-    },
-  );
+  const message = `the folder of the environment '${name}' is gone: ${environment.dir}`;
+  throw new TueError('environment', message, {
+    origin: { file: entryOf(name) },
+    hint: 'If it has moved, write its new path into that file.',
+  });
 }

@@ -13,7 +13,7 @@ import {
   removeEmptyUpTo,
   setAside,
 } from '../host/files.js';
-import { withClonesLock } from '../host/lock.js';
+import { withClonesLock, withLock } from '../host/lock.js';
 import { isInside, shortPath, stateDir } from '../host/paths.js';
 import type { Host } from '../host/process.js';
 import { checkoutsUnder, sourceAt, localWorkAt } from '../vcs/source-types.js';
@@ -21,22 +21,35 @@ import { linksInto } from '../installers/link.js';
 import { tueDir, venvOf, type Environment } from './environment.js';
 import { defaultName, otherEnvironments, setDefault, unregister } from './registry.js';
 
+export interface RemovalOptions {
+  /** Delete what can be made again, instead of keeping the folder under a timestamp. */
+  purge: boolean;
+}
+
 /** What build tools make in a workspace. */
 const BUILT = ['build', 'devel', 'install', 'log', 'logs', '.catkin_tools', 'profiles'];
 
-/** An environment can be made in any folder, also in one that is much more than that. */
+/** Whether the folder is also a clone, or holds the home folder or another environment. */
 function holdsMore(environment: Environment): boolean {
-  const { dir } = environment;
+  if (sourceAt(environment.dir) !== undefined) return true;
+  const dir = realPath(environment.dir) ?? environment.dir;
   const others = otherEnvironments(environment).map((other) => other.dir);
-  return (
-    sourceAt(dir) !== undefined ||
-    [homedir(), tueDir(), ...others].some((place) =>
-      isInside(realPath(place) ?? place, realPath(dir) ?? dir),
-    )
-  );
+  return [homedir(), tueDir(), ...others].some((place) => isInside(realPath(place) ?? place, dir));
 }
 
-/** A folder that is a link is not the environment's own. */
+function reposDirOf({ dir }: Environment): string {
+  return path.join(dir, 'repos');
+}
+
+function sourcesDirOf({ workspaceDir }: Environment): string {
+  return path.join(workspaceDir, 'src');
+}
+
+function pathsIn(dir: string): string[] {
+  return listDirectory(dir).map((name) => path.join(dir, name));
+}
+
+/** Clones behind a link are not the environment's own, so a link has none. */
 function clonesUnder(dir: string): string[] {
   return lstat(dir)?.isDirectory() ? checkoutsUnder(dir) : [];
 }
@@ -65,31 +78,31 @@ export async function purgeVenv(environment: Environment, venv: string, host: Ho
   remove(venv);
 }
 
-/** Deletes what can be made again. The rest of `.env` is small, and may be the user's own writing. */
-async function purge(environment: Environment, dryRun: boolean, host: Host): Promise<void> {
-  const { name, dir, metaDir, workspaceDir } = environment;
-  const [repos, sources] = [path.join(dir, 'repos'), path.join(workspaceDir, 'src')];
-  const within = (folder: string): string[] =>
-    listDirectory(folder).map((entry) => path.join(folder, entry));
-  const venvs = [
-    ...within(metaDir).filter((file) => /^venv(\.\d|$)/.test(path.basename(file))),
-    ...[venvOf(environment) ?? []].flat(),
-  ];
-  const clones = [...new Set([repos, metaDir, ...venvs].flatMap(clonesUnder))];
-  await refuseLocalWork(
-    [...clones, ...clonesUnder(sources)],
-    `the environment '${name}'`,
-    environment,
-    host,
-  );
-  if (dryRun) return;
-  const links = within(sources).filter((file) => lstat(file)?.isSymbolicLink());
-  for (const file of [
-    ...clones,
-    ...links,
-    ...BUILT.map((folder) => path.join(workspaceDir, folder)),
-    ...venvs,
-  ]) {
+/** The venv in use, and older venvs that were kept under a timestamp. */
+function allVenvs(environment: Environment): string[] {
+  const isVenv = (file: string): boolean => /^venv(\.\d|$)/.test(path.basename(file));
+  const venvs = pathsIn(environment.metaDir).filter(isVenv);
+  const inUse = venvOf(environment);
+  return inUse === undefined ? venvs : [...venvs, inUse];
+}
+
+/** The files and folders that a purge deletes. Throws if a clone holds local work. */
+async function planPurge(environment: Environment, host: Host): Promise<string[]> {
+  const { name, metaDir, workspaceDir } = environment;
+  const sources = sourcesDirOf(environment);
+  const venvs = allVenvs(environment);
+  const clones = [...new Set([reposDirOf(environment), metaDir, ...venvs].flatMap(clonesUnder))];
+  const allClones = [...clones, ...clonesUnder(sources)];
+  await refuseLocalWork(allClones, `the environment '${name}'`, environment, host);
+  const links = pathsIn(sources).filter((file) => lstat(file)?.isSymbolicLink());
+  const built = BUILT.map((folder) => path.join(workspaceDir, folder));
+  return [...clones, ...links, ...built, ...venvs];
+}
+
+/** The rest of `.env` becomes a backup: it is small, and may be the user's own writing. */
+async function purge(environment: Environment, host: Host): Promise<void> {
+  const { dir, metaDir } = environment;
+  for (const file of await planPurge(environment, host)) {
     remove(file);
     removeEmptyUpTo(path.dirname(file), dir);
   }
@@ -98,38 +111,62 @@ async function purge(environment: Environment, dryRun: boolean, host: Host): Pro
     moveDirectory(metaDir, backup);
     host.reporter.info(`its settings and history are kept in ${backup}`);
   }
-  for (const folder of [repos, sources, dir]) removeEmptyUpTo(folder, path.dirname(dir));
-  if (isDirectory(dir))
+  for (const folder of [reposDirOf(environment), sourcesDirOf(environment), dir]) {
+    removeEmptyUpTo(folder, path.dirname(dir));
+  }
+  if (isDirectory(dir)) {
     host.reporter.info(`${dir} stays, since it also holds ${someOf(listDirectory(dir))}`);
+  }
 }
 
-export async function removeEnvironment(
+/** A run of another environment may be at work in the same clones. */
+function purgeUnderClonesLock(environment: Environment, host: Host): Promise<void> {
+  const repos = reposDirOf(environment);
+  if (!isDirectory(repos)) return purge(environment, host);
+  return withClonesLock(host, repos, () => purge(environment, host));
+}
+
+function keepUnderTimestamp(environment: Environment, { reporter }: Host): void {
+  const folder = holdsMore(environment) ? environment.metaDir : environment.dir;
+  if (lstat(folder)) reporter.info(`${folder} is kept as ${setAside(folder)}`);
+}
+
+function refuseSharedClones(environment: Environment): void {
+  for (const other of otherEnvironments(environment)) {
+    const [link] = linksInto(reposDirOf(environment), [other.workspaceDir]);
+    if (link === undefined) continue;
+    const message = `the environment '${other.name}' uses clones of '${environment.name}', as through ${link}`;
+    throw new TueError('environment', message, {
+      hint: `Give it clones of its own, with TUE_ENV_REPOS_DIR and 'tue-get update', or remove it first.`,
+    });
+  }
+}
+
+/** Throws where `removeEnvironment` would refuse. Changes nothing, and takes no lock. */
+export async function checkRemoval(
   environment: Environment,
-  options: { purge: boolean; dryRun: boolean },
+  options: RemovalOptions,
   host: Host,
 ): Promise<void> {
-  const { name, dir, metaDir } = environment;
-  for (const other of otherEnvironments(environment)) {
-    const [link] = linksInto(path.join(dir, 'repos'), [other.workspaceDir]);
-    if (link === undefined) continue;
-    throw new TueError(
-      'environment',
-      `the environment '${other.name}' uses clones of '${name}', as through ${link}`,
-      {
-        hint: `Give it clones of its own, with TUE_ENV_REPOS_DIR and 'tue-get update', or remove it first.`,
-      },
-    );
-  }
-  const repos = path.join(dir, 'repos');
-  const purging = (): Promise<void> => purge(environment, options.dryRun, host);
-  // A run of another environment may be at work in these clones.
-  if (options.purge) await (isDirectory(repos) ? withClonesLock(host, repos, purging) : purging());
-  if (options.dryRun) return;
-  const kept = holdsMore(environment) ? metaDir : dir;
-  if (!options.purge && lstat(kept)) host.reporter.info(`${kept} is kept as ${setAside(kept)}`);
-  if (defaultName() === name) {
-    setDefault(undefined);
-    host.reporter.info('it was the default environment; now there is none');
-  }
-  unregister(name);
+  refuseSharedClones(environment);
+  if (options.purge) await planPurge(environment, host);
+}
+
+export function removeEnvironment(
+  environment: Environment,
+  options: RemovalOptions,
+  host: Host,
+): Promise<void> {
+  const { name, metaDir } = environment;
+  const work = async (): Promise<void> => {
+    refuseSharedClones(environment);
+    if (options.purge) await purgeUnderClonesLock(environment, host);
+    else keepUnderTimestamp(environment, host);
+    if (defaultName() === name) {
+      setDefault(undefined);
+      host.reporter.info('it was the default environment; now there is none');
+    }
+    unregister(name);
+  };
+  return isDirectory(metaDir) ? withLock(host, metaDir, `the environment '${name}'`, work) : work();
 }

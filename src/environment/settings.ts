@@ -4,27 +4,30 @@ import { canPrompt, type Host } from '../host/process.js';
 import { readBytes, writeAtomically } from '../host/files.js';
 import type { Environment } from './environment.js';
 
-function pair(on: string, off: string, name: string): [string, readonly [string, string]][] {
-  return [
-    [on, [name, 'true']],
-    [off, [name, 'false']],
-  ];
+export interface Setting {
+  name: string;
+  value: string;
+}
+
+function shorthands(): Map<string, Setting> {
+  const words = new Map<string, Setting>();
+  const addSwitch = (name: string, on: string, off: string): void => {
+    words.set(on, { name, value: 'true' });
+    words.set(off, { name, value: 'false' });
+  };
+  for (const forge of ['git', 'github', 'gitlab']) {
+    addSwitch(`TUE_ENV_${forge.toUpperCase()}_USE_SSH`, `${forge}-use-ssh`, `${forge}-use-https`);
+  }
+  for (const kind of ['test', 'doc']) {
+    const word = `install-${kind}-depend`;
+    addSwitch(`TUE_ENV_INSTALL_${kind.toUpperCase()}_DEPEND`, word, `not-${word}`);
+  }
+  addSwitch('TUE_ENV_SPARSE_CHECKOUT', 'set-sparse-checkout', 'unset-sparse-checkout');
+  return words;
 }
 
 /** Words that stand for a setting and its value. */
-export const SHORTHANDS: ReadonlyMap<string, readonly [name: string, value: string]> = new Map([
-  ...['git', 'github', 'gitlab'].flatMap((site) =>
-    pair(`${site}-use-ssh`, `${site}-use-https`, `TUE_ENV_${site.toUpperCase()}_USE_SSH`),
-  ),
-  ...['test', 'doc'].flatMap((kind) =>
-    pair(
-      `install-${kind}-depend`,
-      `not-install-${kind}-depend`,
-      `TUE_ENV_INSTALL_${kind.toUpperCase()}_DEPEND`,
-    ),
-  ),
-  ...pair('set-sparse-checkout', 'unset-sparse-checkout', 'TUE_ENV_SPARSE_CHECKOUT'),
-]);
+export const SHORTHANDS: ReadonlyMap<string, Setting> = shorthands();
 
 /** One shell word, on one line, with nothing in it that runs. */
 const PLAIN_VALUE = String.raw`(?:[^\s"'\\;&|<>()\x60]|\\.|'[^'\n]*'|"(?:[^"\\\n]|\\.)*")*`;
@@ -49,23 +52,19 @@ export function settingLine(name: string, value: string): string {
   return `export ${name}=${quoteValue(value)}`;
 }
 
-/** Bytes pass through as Latin-1, so whatever else the file holds stays exactly as it is. */
-function edit({ userSetupFile }: Environment, change: (text: string) => string): void {
-  const text = cleanScript(
-    readBytes(userSetupFile) ?? Buffer.from('#! /usr/bin/env bash\n'),
-  ).toString('latin1');
-  writeAtomically(userSetupFile, Buffer.from(change(text), 'latin1'));
+function editorOf(host: Host): string | undefined {
+  const chosen = host.variables.VISUAL || host.variables.EDITOR;
+  if (chosen) return chosen;
+  if (!canPrompt()) return undefined;
+  return ['editor', 'nano', 'vi'].find((program) => host.which(program));
 }
 
-/** The editor is a command line of the user's own, as it is for git. */
+/** A shell runs the editor, because `$EDITOR` may hold arguments. git does the same. */
 export async function editSettings(
   { userSetupFile: file }: Environment,
   host: Host,
 ): Promise<void> {
-  const chosen = host.variables.VISUAL || host.variables.EDITOR;
-  const editor =
-    chosen ||
-    (canPrompt() ? ['editor', 'nano', 'vi'].find((program) => host.which(program)) : undefined);
+  const editor = editorOf(host);
   if (!editor) {
     throw new TueError('environment', 'there is no editor to open the settings in', {
       hint: `Set EDITOR, or edit ${file} yourself.`,
@@ -75,22 +74,24 @@ export async function editSettings(
   await checkSyntax(host, cleanScript(readBytes(file) ?? Buffer.of()), file, 'environment');
 }
 
-/** Changes the setting's own line. Where the last word on it is had by other bash, a line is added after that. */
-export function setSetting(environment: Environment, name: string, value: string): void {
+/** Replaces the last plain `export NAME=`. If later bash changes the variable again, appends the line. */
+function withLine(text: string, name: string, line: string): string {
+  const plainExport = String.raw`^export[ \t]+${name}=${PLAIN_VALUE}(?=[ \t]*$|[ \t]+#)`;
+  const anyChange = String.raw`^[^#\n]*\b(${name}\+?=|unset\b.*\b${name}\b)`;
+  const last = [...text.matchAll(new RegExp(plainExport, 'gm'))].at(-1);
+  if (last) {
+    const rest = text.slice(last.index + last[0].length);
+    const isOverridden = new RegExp(anyChange, 'm').test(rest);
+    if (!isOverridden) return text.slice(0, last.index) + line + rest;
+  }
+  const lineBreak = text === '' || text.endsWith('\n') ? '' : '\n';
+  return `${text}${lineBreak}${line}\n`;
+}
+
+/** The file is handled as Latin-1, which keeps every other byte as it is. */
+export function setSetting({ userSetupFile }: Environment, name: string, value: string): void {
   const line = Buffer.from(settingLine(name, value)).toString('latin1');
-  edit(environment, (text) => {
-    const own = [
-      ...text.matchAll(
-        new RegExp(String.raw`^export[ \t]+${name}=${PLAIN_VALUE}(?=[ \t]*$|[ \t]+#)`, 'gm'),
-      ),
-    ].at(-1);
-    const rest = own && text.slice(own.index + own[0].length);
-    if (
-      own &&
-      !new RegExp(String.raw`^[^#\n]*\b(${name}\+?=|unset\b.*\b${name}\b)`, 'm').test(rest ?? '')
-    ) {
-      return text.slice(0, own.index) + line + rest;
-    }
-    return `${text}${text === '' || text.endsWith('\n') ? '' : '\n'}${line}\n`;
-  });
+  const bytes = readBytes(userSetupFile) ?? Buffer.from('#! /usr/bin/env bash\n');
+  const text = cleanScript(bytes).toString('latin1');
+  writeAtomically(userSetupFile, Buffer.from(withLine(text, name, line), 'latin1'));
 }

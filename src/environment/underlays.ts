@@ -30,8 +30,8 @@ function hasPackage(prefix: string, name: string): boolean {
 }
 
 export function isInUnderlay(environment: Environment, name: string): boolean {
-  const prefixes = underlaysOf(environment).flatMap((underlay) => prefixOf(underlay) ?? []);
-  return prefixes.some((prefix) => hasPackage(prefix, name));
+  const prefixes = underlaysOf(environment).map(prefixOf);
+  return prefixes.some((prefix) => prefix !== undefined && hasPackage(prefix, name));
 }
 
 function checked(dir: string, { workspaceDir }: Environment): string {
@@ -39,13 +39,12 @@ function checked(dir: string, { workspaceDir }: Environment): string {
     new TueError('environment', `${JSON.stringify(dir)} cannot be an underlay: ${why}`, { hint });
   if (/[:\p{Cc}]/u.test(dir)) throw refuse('its path has a colon or a control character');
   const prefix = prefixOf(dir);
-  if (prefix === undefined)
-    throw refuse(
-      'it has no setup.bash, install/setup.bash or devel/setup.bash',
-      'Build that workspace first.',
-    );
-  if (isInside(realPath(prefix) ?? prefix, realPath(workspaceDir) ?? workspaceDir))
-    throw refuse("it is this environment's own workspace");
+  if (prefix === undefined) {
+    const why = 'it has no setup.bash, install/setup.bash or devel/setup.bash';
+    throw refuse(why, 'Build that workspace first.');
+  }
+  const isOwn = isInside(realPath(prefix) ?? prefix, realPath(workspaceDir) ?? workspaceDir);
+  if (isOwn) throw refuse("it is this environment's own workspace");
   return dir;
 }
 

@@ -10,7 +10,7 @@ import { venvOf, type Environment } from './environment.js';
 
 const LOAD_SETTINGS = `{ source "$1"; [[ $4 ]] || _tue_deactivate; _tue_load_settings "$2" "$3"; } >&2 </dev/null; exec /usr/bin/env -0`;
 
-/** The file is bash, and users write any bash in it, so only bash can say what it sets. */
+/** Users write any bash in the settings file, so only bash can say which variables it sets. */
 async function withSettings(
   host: Host,
   { name, dir, userSetupFile: file }: Environment,
@@ -18,22 +18,10 @@ async function withSettings(
 ): Promise<Variables> {
   const bytes = readBytes(file);
   if (bytes?.length) await checkSyntax(host, cleanScript(bytes), file, 'environment');
-  const outcome = await host.attempt(
-    [
-      'bash',
-      '--norc',
-      '-c',
-      LOAD_SETTINGS,
-      'tue',
-      packageFile('shell/activate.bash'),
-      name,
-      dir,
-      isActive ? 'active' : '',
-    ],
-    {
-      variables: withOwnVariables(host.variables),
-    },
-  );
+  const args = [packageFile('shell/activate.bash'), name, dir, isActive ? 'active' : ''];
+  const outcome = await host.attempt(['bash', '--norc', '-c', LOAD_SETTINGS, 'tue', ...args], {
+    variables: withOwnVariables(host.variables),
+  });
   if (outcome.stdout !== '') return parseVariables(outcome.stdout);
   throw new TueError('environment', 'the settings end the shell that loads them', {
     origin: { file },
@@ -41,9 +29,16 @@ async function withSettings(
   });
 }
 
+function withVenv(variables: Variables, venv: string): Variables {
+  const bin = path.join(venv, 'bin');
+  const isOnPath = variables.PATH?.split(':').includes(bin);
+  const PATH = isOnPath ? variables.PATH : `${bin}:${variables.PATH}`;
+  return { ...variables, VIRTUAL_ENV: venv, PATH };
+}
+
 /**
- * The variables that programs get in an environment. Its settings win over the caller's variables, except in a shell
- * where it is active: there the settings are loaded already, and what differs was changed on purpose.
+ * The variables that programs get in an environment. The settings file wins over the caller's variables.
+ * In a shell where the environment is active, the caller's variables win: the user has changed them on purpose.
  */
 export async function variablesOf(
   environment: Environment,
@@ -69,11 +64,5 @@ export async function variablesOf(
   for (const name of ['http_proxy', 'https_proxy', 'ftp_proxy', 'no_proxy'])
     variables[name] ??= variables[name.toUpperCase()];
   const venv = venvOf(environment);
-  if (!venv) return variables;
-  const bin = path.join(venv, 'bin');
-  return {
-    ...variables,
-    VIRTUAL_ENV: venv,
-    PATH: variables.PATH?.split(':').includes(bin) ? variables.PATH : `${bin}:${variables.PATH}`,
-  };
+  return venv ? withVenv(variables, venv) : variables;
 }

@@ -34,18 +34,13 @@ async function build(
 ): Promise<void> {
   const { host } = context;
   const python = systemPython(host);
-  if (!python || (await host.attempt([python, '-c', 'import ensurepip'])).status !== 0)
-    await context.providePackages(['python3-venv']);
-  const flags = [
-    `--prompt=${name}`,
-    ...(options.systemSitePackages ? ['--system-site-packages'] : []),
-  ];
-  const outcome = await host.attempt(
-    [systemPython(host) ?? 'python3', '-m', 'venv', ...flags, '--', venvDir],
-    {
-      cwd: '/',
-    },
-  );
+  const hasVenvModule =
+    python && (await host.attempt([python, '-c', 'import ensurepip'])).status === 0;
+  if (!hasVenvModule) await context.providePackages(['python3-venv']);
+  const flags = [`--prompt=${name}`];
+  if (options.systemSitePackages) flags.push('--system-site-packages');
+  const command = [systemPython(host) ?? 'python3', '-m', 'venv', ...flags, '--', venvDir];
+  const outcome = await host.attempt(command, { cwd: '/' });
   if (outcome.status !== 0)
     throw new TueError('environment', 'cannot create the virtual environment', {
       output: lastWords(outcome),
@@ -58,12 +53,12 @@ async function build(
   });
 }
 
-/** A venv cannot be moved, so it is made in place, beside a mark that goes when it is whole. */
+/** A venv cannot be moved, so it is made in place. A marker file lies beside the venv until it is whole. */
 export function isUnfinished({ venvDir }: Environment): boolean {
   return exists(`${venvDir}.unfinished`);
 }
 
-/** An older one is kept under a timestamp, and comes back if the new one cannot be made. Returns where it is kept. */
+/** Returns where the older venv is kept, if there was one. The older venv comes back after a failure. */
 export async function createVenv(
   environment: Environment,
   options: VenvOptions,

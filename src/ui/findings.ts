@@ -1,12 +1,13 @@
+import { formatOrigin } from '../base/error.js';
+import { isError, type FileFinding } from '../base/finding.js';
 import { groupBy } from '../base/graph.js';
 import { plural, someOf } from '../base/text.js';
-import type { Finding } from '../features/targets/lint/lint.js';
 import { RULES } from '../features/targets/lint/rules/index.js';
 import type { Effect } from '../features/targets/review/effect.js';
 import type { Review } from '../features/targets/review/review.js';
 import { paint, printable } from './style.js';
 
-/** A lint's is a review's with only the findings. */
+/** The report of a review. That of a lint has only the findings. */
 export type Report = Pick<Review, 'findings'> & Partial<Review>;
 
 const COLOURS = {
@@ -18,87 +19,91 @@ const COLOURS = {
 } as const;
 
 function tally({ findings }: Report): string {
-  const errors = findings.filter(({ severity }) => severity === 'error').length;
+  const errors = findings.filter(isError).length;
   return `${plural(errors, 'error')}, ${plural(findings.length - errors, 'warning')}`;
 }
 
-/** Targets that change alike stand together. */
+/** Merges the targets that change alike into one effect, which names them all. */
 function grouped(effects: readonly Effect[] = []): Effect[] {
   const alike = groupBy(effects, ({ platforms, gained, lost }) =>
     JSON.stringify([platforms, gained, lost]),
   );
-  return [...alike.values()].flatMap((same) =>
-    same.slice(0, 1).map((first) => ({
-      ...first,
-      target: someOf(
-        same.map(({ target }) => target),
-        20,
-      ),
-    })),
-  );
+  const merged: Effect[] = [];
+  for (const group of alike.values()) {
+    const [first] = group;
+    const names = group.map(({ target }) => target);
+    if (first) merged.push({ ...first, target: someOf(names, 20) });
+  }
+  return merged;
 }
 
-function placeOf({ file, line, column }: Finding): string {
-  return [file, line, ...(column === undefined ? [] : [column])].join(':');
+function findingLine(finding: FileFinding): string {
+  const { severity, message, rule } = finding;
+  const place = printable(formatOrigin(finding));
+  const label = paint(COLOURS[severity], severity);
+  return `${place}: ${label}: ${printable(message)} ${paint('dim', `[${rule}]`)}`;
+}
+
+function effectLines({ target, platforms, gained, lost }: Effect): string[] {
+  return [
+    `${paint('bold', printable(target))} on ${platforms.join(', ')}`,
+    ...gained.map((step) => paint('green', `  + ${printable(step)}`)),
+    ...lost.map((step) => paint('red', `  - ${printable(step)}`)),
+  ];
+}
+
+/** What a review has beyond its findings. */
+function reviewLines({ effects, criteria = [] }: Report): string[] {
+  const verdicts = criteria.map(({ recommendation, analyzer, rationale }) => {
+    const label = paint(COLOURS[recommendation], recommendation.padEnd(10));
+    return `${label} ${analyzer}: ${printable(rationale)}`;
+  });
+  return [...grouped(effects).flatMap(effectLines), ...verdicts];
 }
 
 function text(report: Report): string[] {
-  const { findings, criteria = [], recommendation } = report;
+  const { findings, recommendation } = report;
   const fixable = findings.filter(({ fix }) => fix).length;
-  return [
-    ...findings.map(
-      (one) =>
-        `${printable(placeOf(one))}: ${paint(COLOURS[one.severity], one.severity)}: ${printable(one.message)} ${paint('dim', `[${one.rule}]`)}`,
-    ),
-    ...grouped(report.effects).flatMap(({ target, platforms, gained, lost }) => [
-      `${paint('bold', printable(target))} on ${platforms.join(', ')}`,
-      ...gained.map((one) => paint('green', `  + ${printable(one)}`)),
-      ...lost.map((one) => paint('red', `  - ${printable(one)}`)),
-    ]),
-    ...criteria.map(
-      (one) =>
-        `${paint(COLOURS[one.recommendation], one.recommendation.padEnd(10))} ${one.analyzer}: ${printable(one.rationale)}`,
-    ),
-    paint(
-      'bold',
-      `${recommendation ? `Review: ${recommendation}; ` : ''}${tally(report)}${fixable > 0 ? `; --fix mends ${fixable}` : ''}`,
-    ),
-  ];
+  const summary = [tally(report)];
+  if (recommendation) summary.unshift(`Review: ${recommendation}`);
+  if (fixable > 0) summary.push(`--fix mends ${fixable}`);
+  return [...findings.map(findingLine), ...reviewLines(report), paint('bold', summary.join('; '))];
+}
+
+function markdownCell(content: string): string {
+  return content
+    .replace(/[\\`*_[\]|~#]/g, '\\$&')
+    .replace(/[&<>@]/g, (character) => `&#${character.charCodeAt(0)};`)
+    .replace(/\s+/g, ' ');
+}
+
+function markdownTable(head: string[], rows: string[][]): string[] {
+  if (rows.length === 0) return [];
+  const all = [head, head.map(() => '---'), ...rows.map((row) => row.map(markdownCell))];
+  return ['', ...all.map((row) => `| ${row.join(' | ')} |`)];
 }
 
 function markdown(report: Report): string[] {
   const { findings, criteria = [], recommendation } = report;
-  const plain = (some: string): string =>
-    some
-      .replace(/[\\`*_[\]|~#]/g, '\\$&')
-      .replace(/[&<>@]/g, (one) => `&#${one.charCodeAt(0)};`)
-      .replace(/\s+/g, ' ');
-  const table = (head: string[], rows: string[][]): string[] =>
-    rows.length > 0
-      ? [
-          '',
-          ...[head, head.map(() => '---'), ...rows.map((row) => row.map(plain))].map(
-            (row) => `| ${row.join(' | ')} |`,
-          ),
-        ]
-      : [];
+  const title = recommendation ? `Review: ${recommendation}` : 'Lint';
+  const criteriaRows = criteria.map((one) => [one.recommendation, one.analyzer, one.rationale]);
+  const findingRows = findings.map((one) => [
+    formatOrigin(one),
+    one.severity,
+    one.rule,
+    one.message,
+  ]);
+  const effectRows = grouped(report.effects).map(({ target, platforms, gained, lost }) => [
+    target,
+    platforms.join(', '),
+    gained.join(', '),
+    lost.join(', '),
+  ]);
   return [
-    `## ${recommendation ? `Review: ${recommendation}` : 'Lint'} (${tally(report)})`,
-    ...table(
-      ['Recommendation', 'Analyzer', 'Why'],
-      criteria.map((one) => [one.recommendation, one.analyzer, one.rationale]),
-    ),
-    ...table(
-      ['Place', 'Severity', 'Rule', 'Finding'],
-      findings.map((one) => [placeOf(one), one.severity, one.rule, one.message]),
-    ),
-    ...table(
-      ['Target', 'Platforms', 'Gains', 'Loses'],
-      grouped(report.effects).map((one) => [
-        one.target,
-        ...[one.platforms, one.gained, one.lost].map((list) => list.join(', ')),
-      ]),
-    ),
+    `## ${title} (${tally(report)})`,
+    ...markdownTable(['Recommendation', 'Analyzer', 'Why'], criteriaRows),
+    ...markdownTable(['Place', 'Severity', 'Rule', 'Finding'], findingRows),
+    ...markdownTable(['Target', 'Platforms', 'Gains', 'Loses'], effectRows),
   ];
 }
 
@@ -106,19 +111,16 @@ function markdown(report: Report): string[] {
 function github(report: Report): string[] {
   const data = (some: string): string => some.replace(/[%\r\n]/g, encodeURIComponent);
   const property = (some: string): string => data(some).replace(/[:,]/g, encodeURIComponent);
-  const rest = text({ ...report, findings: [] }).slice(0, -1);
-  return [
-    ...report.findings.map(
-      ({ severity, file, line, rule, message }) =>
-        `::${severity} file=${property(file)},line=${line},title=${property(rule)}::${data(message)}`,
-    ),
-    ...(rest.length > 0
-      ? [
-          `::${report.recommendation === 'disapprove' ? 'error' : 'notice'} title=Review::${data(rest.join('\n'))}`,
-        ]
-      : []),
-    tally(report),
-  ];
+  const commands = report.findings.map(
+    ({ severity, file, line, rule, message }) =>
+      `::${severity} file=${property(file)},line=${line},title=${property(rule)}::${data(message)}`,
+  );
+  const review = reviewLines(report);
+  if (review.length > 0) {
+    const level = report.recommendation === 'disapprove' ? 'error' : 'notice';
+    commands.push(`::${level} title=Review::${data(review.join('\n'))}`);
+  }
+  return [...commands, tally(report)];
 }
 
 function sarif({ findings }: Report, version: string): string[] {

@@ -11,24 +11,31 @@ import { table } from '../../ui/table.js';
 
 const COLOURS = { ok: 'green', changed: 'yellow', failed: 'red', unreachable: 'red' } as const;
 
+function shown(text: string): string {
+  return printable(maskSecrets(text));
+}
+
+function statusWord({ status, skipped }: HostResult, onlyLook: boolean): string {
+  if (skipped) return 'skipped';
+  return onlyLook && status === 'changed' ? 'differs' : status;
+}
+
+function detailsOf(name: string, { output, warnings = [] }: HostResult): string[] {
+  const details = warnings.map((warning) => `warning: ${warning}`);
+  if (output) details.push(output);
+  if (details.length === 0) return [];
+  return ['', paint('bold', shown(name)), indent(shown(details.join('\n')))];
+}
+
 function hostLines(hosts: ReadonlyMap<string, HostResult>, onlyLook: boolean): string[] {
-  const shown = (text: string): string => printable(maskSecrets(text));
-  const rows = [...hosts].map(([name, { status, reason, skipped }]) => [
+  const head = ['HOST', 'STATUS', 'REASON'].map((title) => paint('bold', title));
+  const rows = [...hosts].map(([name, result]) => [
     shown(name),
-    paint(
-      COLOURS[status],
-      skipped ? 'skipped' : onlyLook && status === 'changed' ? 'differs' : status,
-    ),
-    shown(reason),
+    paint(COLOURS[result.status], statusWord(result, onlyLook)),
+    shown(result.reason),
   ]);
-  const details = [...hosts].flatMap(([name, { output, warnings = [] }]) => {
-    const all = [...warnings.map((warning) => `warning: ${warning}`), ...(output ? [output] : [])];
-    return all.length > 0 ? ['', paint('bold', shown(name)), indent(shown(all.join('\n')))] : [];
-  });
-  return [
-    ...table([['HOST', 'STATUS', 'REASON'].map((title) => paint('bold', title)), ...rows]),
-    ...details,
-  ];
+  const details = [...hosts].flatMap(([name, result]) => detailsOf(name, result));
+  return [...table([head, ...rows]), ...details];
 }
 
 export default class Fleet extends TueCommand {
@@ -110,9 +117,8 @@ export default class Fleet extends TueCommand {
       new Host(this.reporter),
     );
     this.render({ hosts: Object.fromEntries(hosts) }, () => hostLines(hosts, onlyLook));
-    if (
-      [...hosts.values()].some(({ status }) => status !== 'ok' && (check || status !== 'changed'))
-    )
-      process.exitCode = 1;
+    const acceptable = check ? ['ok'] : ['ok', 'changed'];
+    const hasFailed = [...hosts.values()].some(({ status }) => !acceptable.includes(status));
+    if (hasFailed) process.exitCode = 1;
   }
 }

@@ -3,30 +3,48 @@ import { didYouMean } from '../../base/suggest.js';
 import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, envFlag, wordsOf } from '../../cli/flags.js';
 import { environmentNames, openEnvironment } from '../../environment/registry.js';
-import { editSettings, setSetting, settingLine, SHORTHANDS } from '../../environment/settings.js';
+import {
+  editSettings,
+  setSetting,
+  settingLine,
+  SHORTHANDS,
+  type Setting,
+} from '../../environment/settings.js';
 import { refreshShell } from '../../host/calling-shell.js';
 import { Host } from '../../host/process.js';
 import { refuseSudoOnUserFolders } from '../../host/user.js';
 
 const ACTIONS = ['set', ...SHORTHANDS.keys()];
 
-function settingFrom([action = '', ...rest]: readonly string[]): readonly [
-  name: string,
-  value: string,
-] {
-  const shorthand = SHORTHANDS.get(action);
-  const [name, value] = rest;
-  if (shorthand && rest.length === 0) return shorthand;
-  if (action === 'set' && name !== undefined && value !== undefined && rest.length === 2)
-    return [name, value];
-  if (action === 'set')
+function settingFrom([action = '', ...rest]: readonly string[]): Setting {
+  if (action === 'set') {
+    const [name, value] = rest;
+    if (name !== undefined && value !== undefined && rest.length === 2) return { name, value };
     throw new TueError('usage', "'set' takes a name and a value", {
       hint: 'Put quotes around a value with spaces.',
     });
-  if (shorthand) throw new TueError('usage', `'${action}' takes no arguments`);
-  throw new TueError('usage', `there is no setting command '${action}'`, {
-    hint: didYouMean(action, ACTIONS) ?? `There are: ${ACTIONS.join(', ')}.`,
-  });
+  }
+  const shorthand = SHORTHANDS.get(action);
+  if (!shorthand) {
+    throw new TueError('usage', `there is no setting command '${action}'`, {
+      hint: didYouMean(action, ACTIONS) ?? `There are: ${ACTIONS.join(', ')}.`,
+    });
+  }
+  if (rest.length > 0) throw new TueError('usage', `'${action}' takes no arguments`);
+  return shorthand;
+}
+
+/** A value may start with a dash, as compiler flags do. Behind `--`, oclif reads no flag in it. */
+function withValueProtected(argv: string[]): string[] {
+  if (!argv.includes('set') || argv.includes('--')) return argv;
+  const at = argv.indexOf('set') + 2;
+  const value = argv[at];
+  return value?.startsWith('-') ? [...argv.toSpliced(at, 1), '--', value] : argv;
+}
+
+function startsWithEnvironment([first = 'set', second = '']: readonly string[]): boolean {
+  if (ACTIONS.includes(second)) return true;
+  return !ACTIONS.includes(first) && environmentNames().includes(first);
 }
 
 export default class Config extends TueCommand {
@@ -43,28 +61,19 @@ export default class Config extends TueCommand {
   static override words = ['@envs', ...ACTIONS];
 
   async run(): Promise<void> {
-    // A value may start with a dash, as compiler flags do.
-    const at = this.argv.indexOf('set') + 2;
-    const isDashed = at >= 2 && this.argv[at]?.startsWith('-') && !this.argv.includes('--');
-    const { flags, raw } = await this.parse(
-      Config,
-      isDashed ? [...this.argv.toSpliced(at, 1), '--', this.argv[at] ?? ''] : this.argv,
-    );
+    const { flags, raw } = await this.parse(Config, withValueProtected(this.argv));
     const words = wordsOf(raw);
-    const [first = 'set', second] = words;
-    const namesEnvironment = ACTIONS.includes(first)
-      ? ACTIONS.includes(second ?? '')
-      : environmentNames().includes(first) || ACTIONS.includes(second ?? '');
-    const change = words.slice(namesEnvironment ? 1 : 0);
-    const setting = change.length > 0 ? settingFrom(change) : undefined;
-    const environment = openEnvironment(namesEnvironment ? first : flags.env);
+    const name = startsWithEnvironment(words) ? words.shift() : flags.env;
+    const setting = words.length > 0 ? settingFrom(words) : undefined;
+    const environment = openEnvironment(name);
     refuseSudoOnUserFolders([environment.dir]);
     refreshShell(environment);
     if (!setting) return editSettings(environment, new Host(this.reporter));
-    const line = settingLine(...setting);
-    if (!flags['dry-run']) setSetting(environment, ...setting);
-    this.print([
-      `The environment '${environment.name}' ${flags['dry-run'] ? 'would have' : 'now has'}: ${line}`,
-    ]);
+    const line = settingLine(setting.name, setting.value);
+    const subject = `The environment '${environment.name}'`;
+    if (flags['dry-run']) return this.print([`${subject} would have: ${line}`]);
+
+    setSetting(environment, setting.name, setting.value);
+    this.print([`${subject} now has: ${line}`]);
   }
 }

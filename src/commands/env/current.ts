@@ -11,10 +11,10 @@ export default class Current extends TueCommand {
     const { env } = (await this.parse(Current)).flags;
     // A shell with the hook has loaded the default, unless it was deactivated.
     const name = isHooked() ? (env ?? (process.env.TUE_ENV || undefined)) : chosenName(env);
-    if (name === undefined) this.reporter.info('no environment is active');
-    this.render(
-      { name: name ?? null, dir: name === undefined ? null : registered(name).dir },
-      () => (name === undefined ? [] : [name]),
-    );
+    if (name === undefined) {
+      this.reporter.info('no environment is active');
+      return this.render({ name: null, dir: null }, () => []);
+    }
+    this.render({ name, dir: registered(name).dir }, () => [name]);
   }
 }

@@ -21,18 +21,19 @@ export default class InitTargets extends TueCommand {
 
   async run(): Promise<void> {
     const { flags, args } = await this.parse(InitTargets);
-    const [name, url] = args.url === undefined ? [flags.env, args.env] : [args.env, args.url];
-    const environment = openEnvironment(name);
+    // A single argument is the URL, although oclif has put it in the first place.
+    const url = args.url ?? args.env;
+    const environment = openEnvironment(args.url === undefined ? flags.env : args.env);
     checkTargetsLocation(url);
-    this.begin({ changing: !flags['dry-run'] });
-    const kept = flags['dry-run']
-      ? undefined
-      : await changeEnvironment(environment, this.reporter, (context) =>
-          initTargets(environment, url, context),
-        );
+    const subject = `The environment '${environment.name}'`;
+    const targets = `the targets of ${maskSecrets(url)}`;
+    if (flags['dry-run']) return this.print([`${subject} would have ${targets}`]);
+
+    this.begin({ changing: true });
+    const kept = await changeEnvironment(environment, this.reporter, (context) =>
+      initTargets(environment, url, context),
+    );
     if (kept) this.reporter.info(`the old targets are kept in ${kept}`);
-    this.print([
-      `The environment '${environment.name}' ${flags['dry-run'] ? 'would have' : 'now has'} the targets of ${maskSecrets(url)}`,
-    ]);
+    this.print([`${subject} now has ${targets}`]);
   }
 }

@@ -24,15 +24,14 @@ export default class InitVenv extends TueCommand {
       systemSitePackages: flags['include-system-site-packages'] === 'true',
       setuptools: flags['install-setuptools'] === 'true',
     };
-    this.begin({ changing: !flags['dry-run'] });
-    const kept = flags['dry-run']
-      ? undefined
-      : await changeEnvironment(environment, this.reporter, (context) =>
-          createVenv(environment, options, context),
-        );
+    const what = `the virtual environment ${environment.venvDir}`;
+    if (flags['dry-run']) return this.print([`Would create ${what}`]);
+
+    this.begin({ changing: true });
+    const kept = await changeEnvironment(environment, this.reporter, (context) =>
+      createVenv(environment, options, context),
+    );
     if (kept) this.reporter.info(`the old virtual environment is kept in ${kept}`);
-    this.print([
-      `${flags['dry-run'] ? 'Would create' : 'Created'} the virtual environment ${environment.venvDir}`,
-    ]);
+    this.print([`Created ${what}`]);
   }
 }

@@ -42,11 +42,14 @@ export default class Init extends TueCommand {
       targets: flags['targets-url'] || undefined,
       venv: flags['create-virtualenv'] === 'true' ? venv : undefined,
     };
-    this.begin({ changing: !flags['dry-run'] });
-    if (flags['dry-run']) checkNewEnvironment(request);
-    else await createEnvironment(request, newRunContext(this.reporter));
-    this.print([
-      `${flags['dry-run'] ? 'Would create' : 'Created'} the environment '${environment.name}' in ${environment.dir}`,
-    ]);
+    const what = `the environment '${environment.name}' in ${environment.dir}`;
+    if (flags['dry-run']) {
+      checkNewEnvironment(request);
+      return this.print([`Would create ${what}`]);
+    }
+
+    this.begin({ changing: true });
+    await createEnvironment(request, newRunContext(this.reporter));
+    this.print([`Created ${what}`]);
   }
 }

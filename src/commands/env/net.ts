@@ -1,6 +1,7 @@
 import { Flags } from '@oclif/core';
 import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, envFlag, jsonFlag, wordsOf } from '../../cli/flags.js';
+import type { Environment } from '../../environment/environment.js';
 import { changeFrom, NET_ACTIONS } from '../../environment/net/actions.js';
 import { labelOf } from '../../environment/net/setup-script.js';
 import { changeNet, readNet } from '../../environment/net/store.js';
@@ -8,7 +9,7 @@ import { openEnvironment } from '../../environment/registry.js';
 import { refreshShell } from '../../host/calling-shell.js';
 import { Host } from '../../host/process.js';
 import { refuseSudoOnUserFolders } from '../../host/user.js';
-import type { NetSettings } from '../../schema/net.js';
+import type { NetFile, NetSettings } from '../../schema/net.js';
 
 const FORMS = [...NET_ACTIONS].map(([word, { argument }]) =>
   argument ? `${word} ${argument}` : word,
@@ -53,23 +54,25 @@ export default class Net extends TueCommand {
     const { flags, raw } = await this.parse(Net);
     const change = changeFrom(wordsOf(raw), flags);
     const environment = openEnvironment(flags.env);
-    const writes = change && !flags['dry-run'];
-    if (writes) refuseSudoOnUserFolders([environment.dir]);
-    const net = writes
-      ? await changeNet(environment, new Host(this.reporter), change)
-      : (change?.(readNet(environment)) ?? readNet(environment));
-    if (writes) refreshShell(environment);
+    if (!change) return this.show(environment, 'has', readNet(environment));
+    if (flags['dry-run']) return this.show(environment, 'would have', change(readNet(environment)));
+
+    refuseSudoOnUserFolders([environment.dir]);
+    const net = await changeNet(environment, new Host(this.reporter), change);
+    refreshShell(environment);
+    this.show(environment, 'now has', net);
+  }
+
+  private show(environment: Environment, verb: string, net: NetFile): void {
     const { settings, preset = null, presets } = net;
-    const verb = writes ? 'now has' : change ? 'would have' : 'has';
-    this.render(
-      { environment: environment.name, label: labelOf(net) ?? null, settings, preset, presets },
-      () => [
-        `The environment '${environment.name}' ${verb}: ${describe(settings)}`,
-        ...Object.entries(presets).map(
-          ([name, saved]) =>
-            `Preset ${name}${name === preset ? ' (in use)' : ''}: ${describe(saved)}`,
-        ),
-      ],
-    );
+    const label = labelOf(net) ?? null;
+    const presetLines = Object.entries(presets).map(([name, saved]) => {
+      const mark = name === preset ? ' (in use)' : '';
+      return `Preset ${name}${mark}: ${describe(saved)}`;
+    });
+    this.render({ environment: environment.name, label, settings, preset, presets }, () => [
+      `The environment '${environment.name}' ${verb}: ${describe(settings)}`,
+      ...presetLines,
+    ]);
   }
 }

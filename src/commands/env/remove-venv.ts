@@ -23,9 +23,11 @@ export default class RemoveVenv extends TueCommand {
     const { flags, args } = await this.parse(RemoveVenv);
     const environment = openEnvironment(args.env ?? flags.env);
     const venv = venvOf(environment);
-    if (venv === undefined)
+    if (venv === undefined) {
       return this.print([`The environment '${environment.name}' has no virtual environment`]);
+    }
     if (flags['dry-run']) return this.print([`Would remove ${venv}`]);
+
     const kept = await changeEnvironment(environment, this.reporter, async ({ host }) =>
       flags.purge ? purgeVenv(environment, venv, host) : setAside(venv),
     );

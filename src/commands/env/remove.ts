@@ -3,10 +3,8 @@ import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag } from '../../cli/flags.js';
 import { tueDir } from '../../environment/environment.js';
 import { registered } from '../../environment/registry.js';
-import { removeEnvironment } from '../../environment/removal.js';
+import { checkRemoval, removeEnvironment } from '../../environment/removal.js';
 import { askShell } from '../../host/calling-shell.js';
-import { isDirectory } from '../../host/files.js';
-import { withLock } from '../../host/lock.js';
 import { Host } from '../../host/process.js';
 import { refuseSudoOnUserFolders } from '../../host/user.js';
 
@@ -24,17 +22,18 @@ export default class Remove extends TueCommand {
 
   async run(): Promise<void> {
     const { flags, args } = await this.parse(Remove);
-    const { purge, 'dry-run': dryRun } = flags;
     const environment = registered(args.env);
-    const { name, metaDir } = environment;
+    const { name } = environment;
     const host = new Host(this.reporter);
-    this.begin({ changing: !dryRun });
+    this.begin({ changing: !flags['dry-run'] });
     refuseSudoOnUserFolders([tueDir()]);
-    const remove = (): Promise<void> => removeEnvironment(environment, { purge, dryRun }, host);
-    await (isDirectory(metaDir)
-      ? withLock(host, metaDir, `the environment '${name}'`, remove)
-      : remove());
-    if (!dryRun && process.env.TUE_ENV === name) askShell('switch', '');
-    this.print([`${dryRun ? 'Would remove' : 'Removed'} the environment '${name}'`]);
+    if (flags['dry-run']) {
+      await checkRemoval(environment, flags, host);
+      return this.print([`Would remove the environment '${name}'`]);
+    }
+
+    await removeEnvironment(environment, flags, host);
+    if (process.env.TUE_ENV === name) askShell('switch', '');
+    this.print([`Removed the environment '${name}'`]);
   }
 }

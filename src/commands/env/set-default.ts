@@ -12,7 +12,9 @@ export default class SetDefault extends TueCommand {
   async run(): Promise<void> {
     const { flags, args } = await this.parse(SetDefault);
     const { name } = openEnvironment(args.env);
-    if (!flags['dry-run']) setDefault(name);
-    this.print([`The default environment ${flags['dry-run'] ? 'would be' : 'is now'} '${name}'`]);
+    if (flags['dry-run']) return this.print([`The default environment would be '${name}'`]);
+
+    setDefault(name);
+    this.print([`The default environment is now '${name}'`]);
   }
 }

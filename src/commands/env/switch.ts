@@ -16,10 +16,11 @@ export default class Switch extends TueCommand {
     const { name } = openEnvironment(args.env);
     if (flags.persistent) {
       setDefault(name);
-      this.reporter.info(
-        `the default environment is now '${name}'${isHooked() ? '' : '; this shell has no hook, and stays as it is'}`,
-      );
-    } else requireHook('switch environments');
+      const remark = isHooked() ? '' : '; this shell has no hook, and stays as it is';
+      this.reporter.info(`the default environment is now '${name}'${remark}`);
+    } else {
+      requireHook('switch environments');
+    }
     askShell('switch', name);
   }
 }

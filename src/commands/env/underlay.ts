@@ -22,21 +22,25 @@ export default class Underlay extends TueCommand {
   async run(): Promise<void> {
     const { flags, args, raw } = await this.parse(Underlay);
     const environment = openEnvironment(flags.env);
-    const [change, folders] = [CHANGES.find((one) => one === args.action), wordsOf(raw).slice(1)];
-    if (change !== 'set' && (change !== undefined) !== folders.length > 0) {
-      throw new TueError(
-        'usage',
-        `'${args.action}' takes ${change ? 'at least one folder' : 'no folder'}`,
-      );
+    const change = CHANGES.find((known) => known === args.action);
+    const folders = wordsOf(raw).slice(1);
+    if (!change) {
+      if (folders.length > 0) throw new TueError('usage', `'${args.action}' takes no folder`);
+      return this.show(underlaysOf(environment));
     }
-    const underlays = change
-      ? changedUnderlays(environment, change, folders)
-      : underlaysOf(environment);
-    if (change && !flags['dry-run']) {
-      refuseSudoOnUserFolders([environment.dir]);
-      writeUnderlays(environment, underlays);
-      refreshShell(environment);
+    if (change !== 'set' && folders.length === 0) {
+      throw new TueError('usage', `'${change}' takes at least one folder`);
     }
+    const underlays = changedUnderlays(environment, change, folders);
+    if (flags['dry-run']) return this.show(underlays);
+
+    refuseSudoOnUserFolders([environment.dir]);
+    writeUnderlays(environment, underlays);
+    refreshShell(environment);
+    this.show(underlays);
+  }
+
+  private show(underlays: readonly string[]): void {
     this.render(underlays, () => underlays);
   }
 }

@@ -11,9 +11,11 @@ export default class UnsetDefault extends TueCommand {
     const { flags } = await this.parse(UnsetDefault);
     const name = defaultName();
     if (name === undefined) throw new TueError('environment', 'there is no default environment');
-    if (!flags['dry-run']) setDefault(undefined);
-    this.print([
-      `'${name}' ${flags['dry-run'] ? 'would no longer be' : 'is no longer'} the default environment`,
-    ]);
+    if (flags['dry-run']) {
+      return this.print([`'${name}' would no longer be the default environment`]);
+    }
+
+    setDefault(undefined);
+    this.print([`'${name}' is no longer the default environment`]);
   }
 }

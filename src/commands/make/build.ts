@@ -1,5 +1,5 @@
 import { buildCommands, openBuild } from '../../features/build/build.js';
-import { crossFlags, crossOf } from '../../cli/cross-flags.js';
+import { crossFlags, crossPlanOf } from '../../cli/cross-flags.js';
 import {
   buildFlags,
   choiceFlags,
@@ -32,21 +32,23 @@ export default class Build extends MakeCommand {
     const native = await openBuild(openEnvironment(flags.env), flags, this.reporter);
     const choice = await this.choiceOf(native, raw, flags);
     if (flags.arch) this.begin({ changing: false });
-    const build = (await crossOf(native, flags))?.build ?? native;
-    if (build.profile.compile === false) this.begin({ changing: false });
-    else {
-      await this.runOrShow(
-        build,
-        buildCommands(build, choice),
-        flags['dry-run'],
-        'the build failed',
-      );
-      refreshShell(build.environment);
+    const cross = await crossPlanOf(native, flags);
+    const build = cross?.outcome.build ?? native;
+    const compiles = build.profile.compile !== false;
+    if (flags['dry-run']) {
+      if (cross) this.showMissingSysroot(cross.outcome);
+      if (compiles) this.showCommands(build, buildCommands(build, choice));
+      return this.showReports(await this.reportPlanOf(build, 'reports', choice));
     }
-    if (Object.keys(build.profile.reports ?? {}).length === 0) return;
-    const { reportOnBuild } = await import('../../features/build/report.js');
-    this.failWith(
-      await reportOnBuild(build, 'reports', choice, flags['dry-run'], (line) => this.print([line])),
-    );
+
+    await cross?.apply();
+    if (compiles) {
+      await this.runTool(build, buildCommands(build, choice), 'the build failed');
+      refreshShell(build.environment);
+    } else {
+      this.begin({ changing: false });
+    }
+    const reports = await this.reportPlanOf(build, 'reports', choice);
+    if (reports) this.failWith(await reports.apply());
   }
 }

@@ -1,14 +1,26 @@
 import { Flags } from '@oclif/core';
 import { TueError } from '../../base/error.js';
 import { choosePackages } from '../../features/build/choice.js';
-import { clean } from '../../features/build/clean.js';
-import { allPlaces, DEFAULT_PROFILE } from '../../features/build/places.js';
+import { planClean } from '../../features/build/clean.js';
+import { allPlaces, DEFAULT_PROFILE, type Places } from '../../features/build/places.js';
 import { TueCommand } from '../../cli/command.js';
 import { wordsOf } from '../../cli/flags.js';
 import { buildFlags, choiceFlags, packageArgument } from '../../cli/make-command.js';
 import { openEnvironment } from '../../environment/registry.js';
 import { refreshShell } from '../../host/calling-shell.js';
 import { listDirectory } from '../../host/files.js';
+
+/** Undefined stands for all packages. A package that has left the workspace can be cleaned too. */
+function packagesToClean(
+  places: Places,
+  names: readonly string[],
+  withCurrent: boolean,
+): string[] | undefined {
+  const built = names.filter((name) => listDirectory(places.build).includes(name));
+  const others = names.filter((name) => !built.includes(name));
+  const packages = [...built, ...choosePackages(places.sources, others, withCurrent)];
+  return packages.length > 0 ? packages : undefined;
+}
 
 export default class Clean extends TueCommand {
   static override summary = 'Delete what was built of some packages, or of all; sources stay';
@@ -27,30 +39,24 @@ export default class Clean extends TueCommand {
     const chosen = allPlaces(environment).filter(
       ({ name }) => flags['all-profiles'] || name === (flags.profile ?? DEFAULT_PROFILE),
     );
-    if (chosen.length === 0)
-      throw new TueError(
-        'environment',
-        `nothing has been built with the profile '${flags.profile}'`,
-      );
+    if (chosen.length === 0) {
+      const message = `nothing has been built with the profile '${flags.profile}'`;
+      throw new TueError('environment', message);
+    }
     const names = wordsOf(raw);
-    const files = chosen.flatMap((places) => {
-      // A package that has left the workspace can be cleaned too.
-      const built = names.filter((name) => listDirectory(places.build).includes(name));
-      const packages = [
-        ...built,
-        ...choosePackages(
-          places.sources,
-          names.filter((name) => !built.includes(name)),
-          flags.this,
-        ),
-      ];
-      return clean(places, packages.length > 0 ? packages : undefined, flags['dry-run']);
-    });
-    refreshShell(environment);
-    this.print(
-      files.length > 0
-        ? files.map((file) => `${flags['dry-run'] ? 'Would delete' : 'Deleted'} ${file}`)
-        : ['There is nothing to clean.'],
+    const plans = chosen.map((places) =>
+      planClean(places, packagesToClean(places, names, flags.this)),
     );
+    const files = plans.flatMap(({ outcome }) => outcome);
+    if (flags['dry-run']) return this.show('Would delete', files);
+
+    for (const plan of plans) plan.apply();
+    refreshShell(environment);
+    this.show('Deleted', files);
+  }
+
+  private show(verb: string, files: readonly string[]): void {
+    if (files.length === 0) return this.print(['There is nothing to clean.']);
+    this.print(files.map((file) => `${verb} ${file}`));
   }
 }

@@ -1,7 +1,7 @@
 import { Flags } from '@oclif/core';
 import { openBuild } from '../../features/build/build.js';
 import { describeDeb, identityFor, makeDeb } from '../../features/build/deb/deb.js';
-import { crossFlags, crossOf } from '../../cli/cross-flags.js';
+import { crossFlags, crossPlanOf } from '../../cli/cross-flags.js';
 import { jsonFlag } from '../../cli/flags.js';
 import { buildFlags, jobsFlag, MakeCommand } from '../../cli/make-command.js';
 import { openEnvironment } from '../../environment/registry.js';
@@ -35,16 +35,24 @@ export default class Deb extends MakeCommand {
     const { flags } = await this.parse(Deb, this.split.own);
     this.begin({ changing: false });
     const build = await openBuild(openEnvironment(flags.env), flags, this.reporter);
-    // Before a sysroot takes its minutes.
+    // Refuse a bad name or version now, before a sysroot takes minutes to make.
     identityFor(build, flags);
-    const cross = await crossOf(build, flags);
+    const crossPlan = await crossPlanOf(build, flags);
+    const cross = crossPlan?.outcome;
+    if (flags['dry-run']) {
+      if (cross) this.showMissingSysroot(cross);
+      const deb = await describeDeb(build, flags, cross);
+      return this.render(deb, () => [
+        `Would write ${deb.file}`,
+        `Prefix: ${deb.prefix}`,
+        `Depends: ${deb.depends.join(', ')}`,
+      ]);
+    }
+
+    await crossPlan?.apply();
     const deb = await describeDeb(build, flags, cross);
     const choice = { packages: [], upTo: false, args: this.split.others };
-    if (!flags['dry-run']) await makeDeb(cross?.build ?? build, deb, choice, cross);
-    this.render(deb, () =>
-      flags['dry-run']
-        ? [`Would write ${deb.file}`, `Prefix: ${deb.prefix}`, `Depends: ${deb.depends.join(', ')}`]
-        : [deb.file],
-    );
+    await makeDeb(cross?.build ?? build, deb, choice, cross);
+    this.render(deb, () => [deb.file]);
   }
 }

@@ -11,13 +11,13 @@ export default class TestResult extends MakeCommand {
   async run(): Promise<void> {
     const { flags } = await this.parse(TestResult, this.split.own);
     const build = await openBuild(openEnvironment(flags.env), flags, this.reporter);
-    if (!flags['dry-run'] && !exists(build.places.build))
+    const commands = build.tool.testResult(build, this.split.others);
+    if (flags['dry-run']) return this.showCommands(build, commands);
+
+    if (!exists(build.places.build)) {
       return this.reporter.info('nothing is built, so there are no test results');
-    await this.runOrShow(
-      build,
-      build.tool.testResult(build, this.split.others),
-      flags['dry-run'],
-      'the stored test results hold failures, which may be from earlier runs',
-    );
+    }
+    const failure = 'the stored test results hold failures, which may be from earlier runs';
+    await this.runTool(build, commands, failure);
   }
 }

@@ -2,6 +2,8 @@ import { Flags } from '@oclif/core';
 import { TueError } from '../../base/error.js';
 import { buildCommands, openBuild } from '../../features/build/build.js';
 import { unbuiltFor } from '../../features/build/packages.js';
+import type { ProfiledRun } from '../../features/build/run-profile.js';
+import type { Build, Choice } from '../../features/build/tool.js';
 import {
   buildFlags,
   choiceFlags,
@@ -10,6 +12,14 @@ import {
   packageArgument,
 } from '../../cli/make-command.js';
 import { openEnvironment } from '../../environment/registry.js';
+
+/** Undefined without a run profile. The code for run profiles is then not loaded. */
+async function profiledRunOf(build: Build, given?: string): Promise<ProfiledRun | undefined> {
+  const names = [build.profile['run-profile'], given].filter((name) => name !== undefined);
+  if (names.length === 0) return undefined;
+  const { ProfiledRun } = await import('../../features/build/run-profile.js');
+  return new ProfiledRun(build, names);
+}
 
 export default class Test extends MakeCommand {
   static override summary = "Run the workspace's tests";
@@ -32,35 +42,34 @@ export default class Test extends MakeCommand {
     const { flags, raw } = await this.parse(Test, this.split.own);
     const build = await openBuild(openEnvironment(flags.env), flags, this.reporter);
     const choice = await this.choiceOf(build, raw, flags);
-    const names = [build.profile['run-profile'] ?? [], flags['run-profile'] ?? []].flat();
-    const run =
-      names.length > 0
-        ? new (await import('../../features/build/run-profile.js')).ProfiledRun(build, names)
-        : undefined;
+    const run = await profiledRunOf(build, flags['run-profile']);
     const unbuilt = unbuiltFor(build, choice);
-    if (unbuilt)
-      await this.runOrShow(
-        build,
-        buildCommands(build, unbuilt),
-        flags['dry-run'],
-        'the build failed',
-      );
-    const failures: TueError[] = [];
-    const say = (line: string): void => this.print([line]);
-    const plain = build.tool.test(build, choice);
-    const commands = (await run?.prepareTests(plain, flags['dry-run'])) ?? plain;
-    // The reports matter most when a test has failed.
-    await this.runOrShow(build, commands, flags['dry-run'], 'a test failed').catch(
-      (error: unknown) => {
-        if (!(error instanceof TueError) || error.code !== 'command') throw error;
-        failures.push(error);
-      },
-    );
-    if (run && !flags['dry-run']) failures.push(...(await run.finish(say)));
-    if (Object.keys(build.profile['test-reports'] ?? {}).length > 0) {
-      const { reportOnBuild } = await import('../../features/build/report.js');
-      failures.push(...(await reportOnBuild(build, 'test-reports', choice, flags['dry-run'], say)));
+    if (flags['dry-run']) {
+      if (unbuilt) this.showCommands(build, buildCommands(build, unbuilt));
+      const commands = build.tool.test(build, choice);
+      this.showCommands(build, run?.planTests(commands).outcome ?? commands);
+      return this.showReports(await this.reportPlanOf(build, 'test-reports', choice));
     }
+
+    if (unbuilt) await this.runTool(build, buildCommands(build, unbuilt), 'the build failed');
+    const failures = await this.runTests(build, choice, run);
+    if (run) failures.push(...(await run.finish((line) => this.print([line]))));
+    const reports = await this.reportPlanOf(build, 'test-reports', choice);
+    if (reports) failures.push(...(await reports.apply()));
     this.failWith(failures);
+  }
+
+  /** Returns a failed test instead of throwing, because the reports matter most after a failure. */
+  private async runTests(build: Build, choice: Choice, run?: ProfiledRun): Promise<TueError[]> {
+    const commands = build.tool.test(build, choice);
+    const profiled = run?.planTests(commands);
+    await profiled?.apply();
+    try {
+      await this.runTool(build, profiled?.outcome ?? commands, 'a test failed');
+      return [];
+    } catch (error) {
+      if (error instanceof TueError && error.code === 'command') return [error];
+      throw error;
+    }
   }
 }

@@ -4,7 +4,7 @@ import { packageFlags, packagesArgument } from '../../cli/package-flags.js';
 import { dryRunFlag } from '../../cli/flags.js';
 import { shortPath } from '../../host/paths.js';
 import { Host } from '../../host/process.js';
-import { writeChangelogs } from '../../features/pkg/changelog.js';
+import { planChangelogs, type ChangelogEdit } from '../../features/pkg/changelog.js';
 import { allPackages } from '../../features/pkg/packages.js';
 import { printable } from '../../ui/style.js';
 
@@ -25,22 +25,24 @@ export default class Changelog extends TueCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Changelog);
-    const { release, 'dry-run': dryRun } = flags;
-    const changelogs = await writeChangelogs(
-      allPackages(args.dir, flags.env),
-      { release, dryRun },
-      new Host(this.reporter),
-    );
+    const packages = allPackages(args.dir, flags.env);
+    const plan = await planChangelogs(packages, flags, new Host(this.reporter));
+    if (flags['dry-run']) {
+      return this.show(plan.outcome, (file, text) => `would write ${file}:\n${text}`);
+    }
+
+    plan.apply();
+    this.show(plan.outcome, (file) => `wrote ${file}`);
+  }
+
+  private show(
+    changelogs: readonly ChangelogEdit[],
+    describeChange: (file: string, text: string) => string,
+  ): void {
     this.render({ changelogs }, () =>
       changelogs.map(({ file, changed, text }) => {
         const shown = shortPath(file, process.cwd());
-        return printable(
-          !changed
-            ? `${shown} is up to date`
-            : dryRun
-              ? `would write ${shown}:\n${text}`
-              : `wrote ${shown}`,
-        );
+        return printable(changed ? describeChange(shown, text) : `${shown} is up to date`);
       }),
     );
   }

@@ -3,7 +3,7 @@ import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag } from '../../cli/flags.js';
 import { packageFlags } from '../../cli/package-flags.js';
 import { Host } from '../../host/process.js';
-import { createPackage } from '../../features/pkg/create.js';
+import { planPackage, type CreatedPackage } from '../../features/pkg/create.js';
 import { BUILD_TYPES } from '../../features/pkg/templates.js';
 
 export default class New extends TueCommand {
@@ -44,14 +44,18 @@ export default class New extends TueCommand {
 
   async run(): Promise<void> {
     const { args, flags } = await this.parse(New);
-    const dryRun = flags['dry-run'];
-    const made = await createPackage(
-      { ...flags, name: args.name, parent: flags.dir, dependencies: flags.depend, dryRun },
-      new Host(this.reporter),
-    );
-    this.render(made, () => [
-      `${dryRun ? 'would create' : 'created'} the ${made.type} package ${made.dir}`,
-      ...made.files.map((file) => `  ${file}`),
+    const request = { ...flags, name: args.name, parent: flags.dir, dependencies: flags.depend };
+    const plan = await planPackage(request, new Host(this.reporter));
+    if (flags['dry-run']) return this.show('would create', plan.outcome);
+
+    plan.apply();
+    this.show('created', plan.outcome);
+  }
+
+  private show(verb: string, created: CreatedPackage): void {
+    this.render(created, () => [
+      `${verb} the ${created.type} package ${created.dir}`,
+      ...created.files.map((file) => `  ${file}`),
     ]);
   }
 }

@@ -2,8 +2,8 @@ import { Flags } from '@oclif/core';
 import { TueCommand } from '../../cli/command.js';
 import { packageFlags, packagesArgument } from '../../cli/package-flags.js';
 import { dryRunFlag } from '../../cli/flags.js';
-import { allPackages } from '../../features/pkg/packages.js';
-import { bump, VERSION_PARTS, versionOf } from '../../features/pkg/version.js';
+import { allPackages, type Package } from '../../features/pkg/packages.js';
+import { planBump, VERSION_PARTS, versionOf } from '../../features/pkg/version.js';
 import { printable } from '../../ui/style.js';
 import { table } from '../../ui/table.js';
 
@@ -23,7 +23,18 @@ export default class Version extends TueCommand {
   async run(): Promise<void> {
     const { args, flags } = await this.parse(Version);
     const packages = allPackages(args.dir, flags.env);
-    const next = flags.bump && bump(packages, flags.bump, flags['dry-run']);
+    if (!flags.bump) return this.show(packages);
+    const plan = planBump(packages, flags.bump);
+    if (flags['dry-run']) {
+      this.show(packages, plan.outcome);
+      return this.reporter.info('this was a dry run; no file has changed');
+    }
+
+    plan.apply();
+    this.show(packages, plan.outcome);
+  }
+
+  private show(packages: readonly Package[], next?: string): void {
     const rows = packages.map((one) => ({
       name: one.name,
       version: next ?? versionOf(one),
@@ -37,6 +48,5 @@ export default class Version extends TueCommand {
         ]),
       ),
     );
-    if (next && flags['dry-run']) this.reporter.info('this was a dry run; no file has changed');
   }
 }

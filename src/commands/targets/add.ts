@@ -40,21 +40,18 @@ export default class Add extends TueCommand {
     const environment = openEnvironment(flags.env);
     this.begin({ changing: !flags['dry-run'] });
     const kind = (['rosdistro', 'rosdep'] as const).find((one) => flags[one]);
-    const data = await newDataLayer(
-      environment,
-      args.location,
-      { name: flags.name, kind },
-      new Host(this.reporter),
+    const { location } = args;
+    const options = { name: flags.name, kind };
+    const data = await newDataLayer(environment, location, options, new Host(this.reporter));
+    const layer = data ?? newLayer(environment, location, flags.name);
+    const what = `the layer '${layer.name}' from ${maskSecrets(location)}; 'tue-get update' applies it`;
+    if (flags['dry-run']) return this.print([`Would add ${what}`]);
+
+    await changeEnvironment(environment, this.reporter, (context) =>
+      'kind' in layer
+        ? addDataLayer(environment, layer, context.host)
+        : addLayer(environment, layer, location, context),
     );
-    const layer = data ?? newLayer(environment, args.location, flags.name);
-    if (!flags['dry-run'])
-      await changeEnvironment(environment, this.reporter, (context) =>
-        'kind' in layer
-          ? addDataLayer(environment, layer, context.host)
-          : addLayer(environment, layer, args.location, context),
-      );
-    this.print([
-      `${flags['dry-run'] ? 'Would add' : 'Added'} the layer '${layer.name}' from ${maskSecrets(args.location)}; 'tue-get update' applies it`,
-    ]);
+    this.print([`Added ${what}`]);
   }
 }

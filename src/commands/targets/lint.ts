@@ -1,15 +1,11 @@
 import path from 'node:path';
 import { Flags } from '@oclif/core';
+import type { FileFinding } from '../../base/finding.js';
 import { dryRunFlag } from '../../cli/flags.js';
 import { ReportCommand } from '../../cli/report-command.js';
 import { Host } from '../../host/process.js';
-import { applyFixes } from '../../features/targets/lint/fix.js';
-import {
-  checkRuleNames,
-  chooseRules,
-  lint,
-  type Finding,
-} from '../../features/targets/lint/lint.js';
+import { planFixes } from '../../features/targets/lint/fix.js';
+import { checkRuleNames, chooseRules, lint } from '../../features/targets/lint/lint.js';
 import { holdsTargets, subjectOf } from '../../features/targets/lint/subject.js';
 import { settingsOf, takeSurvey } from '../../features/targets/lint/survey.js';
 import { REPOSITORY_FILE } from '../../schema/repository.js';
@@ -44,22 +40,31 @@ export default class Lint extends ReportCommand {
     const rules = chooseRules([...checkRuleNames(flags.disable ?? []), ...settled], flags.online);
     this.begin({ changing: false });
     if (!holdsTargets(dir)) this.reporter.warn(`${dir} holds no recipes or scripts`);
-    const look = async (): Promise<Finding[]> =>
-      (await lint(takeSurvey(dir, subject), rules, new Host(this.reporter))).filter(
-        ({ file }) => target === undefined || file.startsWith(`${target}/`),
-      );
+    const look = async (): Promise<FileFinding[]> => {
+      const results = await lint(takeSurvey(dir, subject), rules, new Host(this.reporter));
+      const all = results.map(({ finding }) => finding);
+      return target === undefined ? all : all.filter(({ file }) => file.startsWith(`${target}/`));
+    };
     let findings = await look();
-    // One fault can hide the next.
+    // One fault can hide the next, so look again after each round of fixes.
     while (flags.fix) {
-      const mended = applyFixes(dir, findings, flags['dry-run']);
-      for (const { file, line, rule } of mended)
-        this.reporter.info(
-          `${flags['dry-run'] ? 'would mend' : 'mended'} ${file}:${line} [${rule}]`,
-        );
-      if (mended.length === 0 || flags['dry-run']) break;
+      const fixes = planFixes(dir, findings);
+      if (flags['dry-run']) {
+        this.listFixes('would mend', fixes.outcome);
+        break;
+      }
+      fixes.apply();
+      this.listFixes('mended', fixes.outcome);
+      if (fixes.outcome.length === 0) break;
       findings = await look();
     }
     this.report({ findings }, flags.format);
     if (flags.strict && findings.length > 0) process.exitCode = 1;
+  }
+
+  private listFixes(verb: string, mended: readonly FileFinding[]): void {
+    for (const { file, line, rule } of mended) {
+      this.reporter.info(`${verb} ${file}:${line} [${rule}]`);
+    }
   }
 }

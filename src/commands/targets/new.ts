@@ -1,9 +1,10 @@
 import { Args, Flags, type Interfaces } from '@oclif/core';
 import type { NewFiles } from '../../features/targets/authoring/new-files.js';
-import { newFromGit } from '../../features/targets/authoring/new-from-git.js';
-import { newRepository } from '../../features/targets/authoring/new-repository.js';
-import { newTarget } from '../../features/targets/authoring/new-target.js';
+import { planFromGit } from '../../features/targets/authoring/new-from-git.js';
+import { planRepository } from '../../features/targets/authoring/new-repository.js';
+import { planTarget } from '../../features/targets/authoring/new-target.js';
 import { TueError } from '../../base/error.js';
+import type { Planned } from '../../base/planned.js';
 import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, jsonFlag } from '../../cli/flags.js';
 import { resolveUserPath, shortPath } from '../../host/paths.js';
@@ -59,29 +60,37 @@ export default class New extends TueCommand {
 
   async run(): Promise<void> {
     const { flags, args } = await this.parse(New);
-    const stray = Object.entries(APPLIES).find(
-      ([flag, kinds]) => flag in flags && !kinds.includes(args.kind),
-    );
-    if (stray) throw new TueError('usage', `--${stray[0]} does not go with 'new ${args.kind}'`);
-    const [dir, dryRun, host] = [
-      resolveUserPath(flags.dir ?? '.'),
-      flags['dry-run'],
-      new Host(this.reporter),
-    ];
+    for (const [flag, kinds] of Object.entries(APPLIES)) {
+      if (flag in flags && !kinds.includes(args.kind)) {
+        throw new TueError('usage', `--${flag} does not go with 'new ${args.kind}'`);
+      }
+    }
+    this.begin({ changing: false });
+    const plan = await this.plan(args, flags);
+    if (flags['dry-run']) return this.show('Would create', plan.outcome);
+
+    await plan.apply();
+    this.show('Created', plan.outcome);
+  }
+
+  private async plan(
+    { kind, what }: Interfaces.InferredArgs<typeof New.args>,
+    flags: Interfaces.InferredFlags<typeof New.flags>,
+  ): Promise<Planned<NewFiles, void | Promise<void>>> {
+    const dir = resolveUserPath(flags.dir ?? '.');
+    const host = new Host(this.reporter);
+    if (kind === 'repository') return planRepository(resolveUserPath(what), host);
+    if (kind === 'from') return planFromGit(dir, { url: what, version: flags.ref }, host);
     const needs = ENTRY_FLAGS.flatMap((type) =>
       (flags[type] ?? []).map((name) => ({ type, name })),
     );
-    this.begin({ changing: false });
-    let result: NewFiles;
-    if (args.kind === 'repository')
-      result = await newRepository(resolveUserPath(args.what), host, dryRun);
-    else if (args.kind === 'target') result = newTarget(dir, args.what, needs, dryRun);
-    else result = await newFromGit(dir, { url: args.what, version: flags.ref }, host, dryRun);
-    this.render(result, () => [
-      ...result.created.map(
-        (file) => `${dryRun ? 'Would create' : 'Created'} ${shortPath(file, process.cwd())}`,
-      ),
-      ...result.kept.map((file) => `Kept ${shortPath(file, process.cwd())}, which exists`),
+    return planTarget(dir, what, needs);
+  }
+
+  private show(verb: string, files: NewFiles): void {
+    this.render(files, () => [
+      ...files.created.map((file) => `${verb} ${shortPath(file, process.cwd())}`),
+      ...files.kept.map((file) => `Kept ${shortPath(file, process.cwd())}, which exists`),
     ]);
   }
 }

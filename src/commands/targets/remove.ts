@@ -19,12 +19,13 @@ export default class Remove extends TueCommand {
     const layer =
       dataLayers(environment).find(({ name }) => name === args.name) ??
       existingLayer(environment, args.name);
-    if (!flags['dry-run'])
-      await changeEnvironment(environment, this.reporter, async ({ host }) =>
-        'kind' in layer
-          ? removeDataLayer(environment, layer.name)
-          : removeLayer(environment, layer, host),
-      );
-    this.print([`${flags['dry-run'] ? 'Would remove' : 'Removed'} the layer '${layer.name}'`]);
+    if (flags['dry-run']) return this.print([`Would remove the layer '${layer.name}'`]);
+
+    await changeEnvironment(environment, this.reporter, async ({ host }) =>
+      'kind' in layer
+        ? removeDataLayer(environment, layer.name)
+        : removeLayer(environment, layer, host),
+    );
+    this.print([`Removed the layer '${layer.name}'`]);
   }
 }

@@ -4,7 +4,7 @@ import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, envFlag, jsonFlag } from '../../cli/flags.js';
 import { TueError } from '../../base/error.js';
 import { USUAL_PLATFORMS } from '../../features/targets/site/platforms.js';
-import { buildSite } from '../../features/targets/site/site.js';
+import { planSite, type SiteSummary } from '../../features/targets/site/site.js';
 
 export default class Site extends TueCommand {
   static override summary = 'Write a static, searchable catalogue of targets';
@@ -44,14 +44,23 @@ export default class Site extends TueCommand {
 
   async run(): Promise<void> {
     const { flags, args } = await this.parse(Site);
-    const { env, output, platform: platforms, title, 'dry-run': dryRun } = flags;
-    if (args.dir !== undefined && env !== undefined)
+    const { env, output, platform: platforms, title } = flags;
+    if (args.dir !== undefined && env !== undefined) {
       throw new TueError('usage', 'give either a folder or --env');
-    const site = buildSite({ dir: args.dir, env, output, platforms, title, dryRun }, this.reporter);
-    if (site.withProblems.length > 0)
+    }
+    const plan = planSite({ dir: args.dir, env, output, platforms, title }, this.reporter);
+    if (flags['dry-run']) return this.show('Would write', plan.outcome);
+
+    plan.apply();
+    this.show('Wrote', plan.outcome);
+  }
+
+  private show(verb: string, site: SiteSummary): void {
+    if (site.withProblems.length > 0) {
       this.reporter.info(`these pages show a problem: ${someOf(site.withProblems)}`);
+    }
     this.render(site, () => [
-      `${dryRun ? 'Would write' : 'Wrote'} a catalogue of ${plural(site.targets, 'target')}: ${site.index}`,
+      `${verb} a catalogue of ${plural(site.targets, 'target')}: ${site.index}`,
     ]);
   }
 }

@@ -28,10 +28,8 @@ function checked<Value>(
 ): Value {
   const result = schema.safeParse(value);
   if (result.success) return result.data;
-  throw new TueError(
-    'usage',
-    `${JSON.stringify(typed)} cannot be ${what}: ${result.error.issues[0]?.message}`,
-  );
+  const [issue] = result.error.issues;
+  throw new TueError('usage', `${JSON.stringify(typed)} cannot be ${what}: ${issue?.message}`);
 }
 
 function withPort(address: string, port: number): string {
@@ -46,7 +44,7 @@ function adjust(change: (settings: NetSettings) => NetSettings): Change {
   return (net) => ({ ...net, preset: undefined, settings: change(net.settings) });
 }
 
-/** Whatever reaches other machines ends localhost only. */
+/** A setting that reaches other machines switches `localhost` off. */
 function reachOut(part: NetSettings): Change {
   return adjust((settings) => {
     const changed = { ...settings, ...part };
@@ -68,12 +66,8 @@ function chooseInterface(typed: string): Change {
 }
 
 function chooseDomain(typed: string): Change {
-  const domain = checked(
-    netValues.domain,
-    'a domain id',
-    typed,
-    /^\d+$/.test(typed) ? Number(typed) : typed,
-  );
+  const value = /^\d+$/.test(typed) ? Number(typed) : typed;
+  const domain = checked(netValues.domain, 'a domain id', typed, value);
   return adjust((settings) => ({ ...settings, domain }));
 }
 
@@ -101,11 +95,9 @@ function presetOf({ presets }: NetFile, name: string): NetSettings {
 function save(net: NetFile, name: string, { force }: NetOptions): NetFile {
   if (labelOf(net) === undefined)
     throw new TueError('environment', 'there are no network settings to save');
-  if (
-    !force &&
-    Object.hasOwn(net.presets, name) &&
-    !isDeepStrictEqual(net.presets[name], net.settings)
-  ) {
+  const differs =
+    Object.hasOwn(net.presets, name) && !isDeepStrictEqual(net.presets[name], net.settings);
+  if (differs && !force) {
     throw new TueError('environment', `there is a preset '${name}' already, with other settings`, {
       hint: 'Add --force to replace it.',
     });
@@ -165,10 +157,10 @@ export function changeFrom(
       throw new TueError('usage', `--${option} goes only with '${owner}'`);
   }
   const action = NET_ACTIONS.get(word ?? '');
-  if (action && values.length !== (action.argument ? 1 : 0))
-    throw new TueError(
-      'usage',
-      `'${word}' takes ${action.argument ? `one ${action.argument}` : 'no arguments'}`,
-    );
-  return action?.prepare(values[0] ?? '', options);
+  if (!action) return undefined;
+  if (values.length !== (action.argument ? 1 : 0)) {
+    const expected = action.argument ? `one ${action.argument}` : 'no arguments';
+    throw new TueError('usage', `'${word}' takes ${expected}`);
+  }
+  return action.prepare(values[0] ?? '', options);
 }

@@ -119,8 +119,8 @@ function ros2Lines(settings: NetSettings, dir: string): string[] {
     lines.push(...byDistro([BEFORE_HUMBLE, cyclone(true)], ['others', cyclone(false)]));
   }
   if (server) lines.push(set('ROS_DISCOVERY_SERVER', server.address));
-  if (!server?.superClient)
-    return [...lines, ...(server ? ['unset ROS_SUPER_CLIENT'] : []), ...useProfile(settings, dir)];
+  if (server && !server.superClient) lines.push('unset ROS_SUPER_CLIENT');
+  if (!server?.superClient) return [...lines, ...useProfile(settings, dir)];
   // Older releases of Fast DDS do not know the variable, and version 3 no longer reads this list of servers.
   return [
     ...lines,
@@ -145,18 +145,17 @@ export function labelOf({ preset, settings }: NetFile): string | undefined {
   return parts.length === 0 ? undefined : (preset ?? parts.join('+'));
 }
 
-/** The bash that applies the settings. The distro and the address can change later, so it looks them up itself. */
+/** The bash that applies the settings. The distro and the address can change later, so the script looks them up. */
 export function setupScript(net: NetFile, profilesDir: string): string | undefined {
   const { settings } = net;
   const label = labelOf(net);
   if (label === undefined) return undefined;
   const ros1 = ros1Lines(settings);
+  // A master that the user has named applies on ROS 2 distros too, because a bridge needs it.
+  const isForRos1Only = !settings.master && ros1.length > 0;
   const body = [
     ...(settings.interface ? findInterface(settings.interface) : []),
-    // A master is asked for by name, so it also holds beside ROS 2, as a bridge needs.
-    ...(settings.master || ros1.length === 0
-      ? ros1
-      : byDistro([[...ROS_1_DISTROS, ...MIXED], ros1])),
+    ...(isForRos1Only ? byDistro([[...ROS_1_DISTROS, ...MIXED], ros1]) : ros1),
     ...ros2Lines(settings, profilesDir),
     set('TUE_ENV_NET', label),
   ];

@@ -20,14 +20,16 @@ function fileOf({ metaDir }: Environment, number: number): string {
 function numbersIn(environment: Environment): number[] {
   const names = listDirectory(path.dirname(fileOf(environment, 0)));
   return names
-    .flatMap((name) => (/^\d+\.json$/.test(name) ? [parseInt(name)] : []))
+    .filter((name) => /^\d+\.json$/.test(name))
+    .map((name) => parseInt(name))
     .sort((one, other) => one - other);
 }
 
 /** Oldest first. */
 export function readHistory(environment: Environment): HistoryEntry[] {
   return numbersIn(environment)
-    .flatMap((number) => readStored(fileOf(environment, number), FORMAT) ?? [])
+    .map((number) => readStored(fileOf(environment, number), FORMAT))
+    .filter((run) => run !== undefined)
     .map((run) => ({
       ...run,
       before: withCleanPlaces(run.before),

@@ -20,7 +20,7 @@ export function installedTargets({ installedDir }: Environment): string[] {
   return namesIn(installedDir);
 }
 
-/** Those, and all that they brought. */
+/** The targets that the user asked for, and all their dependencies. */
 export function recordedTargets({ dependenciesDir }: Environment): string[] {
   return namesIn(dependenciesDir);
 }
@@ -31,19 +31,23 @@ export function recordedEdges(environment: Environment): Map<string, string[]> {
   return new Map(recordedTargets(environment).map((name) => [name, read(name)]));
 }
 
+/** Makes a folder hold one file for each target, with one name to a line. */
 function mirror(dir: string, edges: Edges, present?: Edges): void {
   const textOf = (names: Iterable<string>): string =>
     [...names].map((other) => `${other}\n`).join('');
   makeDirectory(dir);
   for (const [name, others] of edges) {
     if (name.includes('/') || name.startsWith('.')) continue;
-    const [text, old] = [textOf(sortedUnique(others)), present?.get(name)];
+    const text = textOf(sortedUnique(others));
+    const old = present?.get(name);
     if (old === undefined || textOf(old) !== text) writeAtomically(path.join(dir, name), text);
   }
-  for (const name of namesIn(dir)) if (!edges.has(name)) remove(path.join(dir, name));
+  for (const name of namesIn(dir)) {
+    if (!edges.has(name)) remove(path.join(dir, name));
+  }
 }
 
-/** Files that are right already stay untouched. `recorded`, where it has just been read, saves reading them again. */
+/** Files that are right already stay untouched. Pass `recorded` to save reading the files again. */
 export function writeEdges(environment: Environment, edges: Edges, recorded?: Edges): void {
   mirror(environment.dependenciesDir, edges, recorded);
   mirror(environment.dependantsDir, reversed(edges));

@@ -7,7 +7,19 @@ import { storedName } from './stored-name.js';
 
 type Noted = ReturnType<typeof change.parse>;
 
-/** What a run is about to add to the machine. If the run is killed, the next one knows from this what is ours. */
+/** A line ends in a dot, so that a line that was cut short is recognised. */
+const LINE = /^(\S+) (\S+) ((?:[^%\s]|%[\dA-F]{2})+) \.$/;
+
+function lineOf({ verb, kind, name }: Noted): string {
+  return `\n${verb} ${kind} ${encodeURIComponent(storedName(kind, name))} .`;
+}
+
+function parseLine(line: string): Noted | undefined {
+  const [, verb, kind, name = ''] = LINE.exec(line) ?? [];
+  return change.safeParse({ verb, kind, name: decodeURIComponent(name) }).data;
+}
+
+/** What a run is about to add to the machine. After a killed run, the journal tells the next run what we added. */
 export class Journal {
   private readonly file: string;
 
@@ -16,25 +28,14 @@ export class Journal {
   }
 
   note(changes: readonly Noted[]): void {
-    if (changes.length > 0)
-      append(
-        this.file,
-        changes
-          .map(
-            ({ verb, kind, name }) =>
-              `\n${verb} ${kind} ${encodeURIComponent(storedName(kind, name))} .`,
-          )
-          .join(''),
-      );
+    if (changes.length > 0) append(this.file, changes.map(lineOf).join(''));
   }
 
-  /** A line that was cut short has no closing dot. */
+  /** What an earlier run noted, and did not get to record. */
   leftOver(): Noted[] {
-    return lines(readText(this.file) ?? '').flatMap((line) => {
-      const [, verb, kind, name = ''] =
-        /^(\S+) (\S+) ((?:[^%\s]|%[\dA-F]{2})+) \.$/.exec(line) ?? [];
-      return change.safeParse({ verb, kind, name: decodeURIComponent(name) }).data ?? [];
-    });
+    return lines(readText(this.file) ?? '')
+      .map(parseLine)
+      .filter((noted) => noted !== undefined);
   }
 
   close(): void {

@@ -11,14 +11,13 @@ const FORMAT: Format<State> = {
   hint: 'Move the file away to go on without it; the record of what was installed by whom then starts anew.',
 };
 
-/** An environment of the original's has no such file, which reads as knowing nothing yet. */
+/** An environment that the original tue-env made has no state file. Its state is empty. */
 export function readState({ stateFile }: Environment): State {
-  return (
-    readStored(stateFile, FORMAT) ?? { version: STATE_VERSION, wants: {}, added: {}, followed: {} }
-  );
+  const empty: State = { version: STATE_VERSION, wants: {}, added: {}, followed: {} };
+  return readStored(stateFile, FORMAT) ?? empty;
 }
 
-function storedWant(requirement: StoredRequirement): StoredRequirement {
+function storedRequirement(requirement: StoredRequirement): StoredRequirement {
   return { ...requirement, name: storedName(requirement.kind, requirement.name) };
 }
 
@@ -26,7 +25,7 @@ function storedNames(kind: string, names: readonly string[]): string[] {
   return sortedUnique(names.map((name) => storedName(kind, name)));
 }
 
-/** Names lose their secrets here, also those that an earlier release kept. */
+/** Takes the secrets out of all names, including names that an earlier release stored with secrets. */
 export function writeState(
   { stateFile }: Environment,
   { version, wants, added, followed }: State,
@@ -34,7 +33,7 @@ export function writeState(
   const sorted: State = {
     version,
     wants: sortedRecord(
-      Object.entries(wants).map(([target, some]) => [target, some.map(storedWant)]),
+      Object.entries(wants).map(([target, own]) => [target, own.map(storedRequirement)]),
     ),
     added: sortedRecord(
       Object.entries(added).map(([kind, names]) => [kind, storedNames(kind, names)]),

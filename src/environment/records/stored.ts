@@ -33,17 +33,11 @@ export function readStored<Value>(
     parseJson(text, part, what, 'file', { origin: { file }, hint });
   const found = read(z.object({ version: z.number() })).version;
   if (found <= version) return read(schema);
-  throw new TueError(
-    'file',
-    `${what} has format ${found}, from a newer release; this one reads up to ${version}`,
-    {
-      origin: { file },
-      hint: 'Upgrade tue-env-ts.',
-    },
-  );
+  const message = `${what} has format ${found}, from a newer release; this one reads up to ${version}`;
+  throw new TueError('file', message, { origin: { file }, hint: 'Upgrade tue-env-ts.' });
 }
 
-/** A file that must hold a token, as the list of layers may, is for its owner alone. */
+/** Only the owner may read a file that holds a secret, such as the token in a layer's URL. */
 export function writeStored(file: string, value: { version: number }): boolean {
   const text = `${JSON.stringify(value, undefined, 2)}\n`;
   return writeAtomically(file, text, { durable: true, secret: hasSecrets(text) });

@@ -19,13 +19,11 @@ export function writeTargetSetup(
   const sorted = new Map(
     [...edges].map(([name, dependencies]) => [name, sortedUnique(dependencies)]),
   );
-  const files = dependenciesFirst(sorted, installedTargets(environment)).flatMap((name) =>
-    edges.has(name) ? [path.join(catalog.dirOf(name), 'setup')] : [],
-  );
-  const sources = files
+  const sources = dependenciesFirst(sorted, installedTargets(environment))
+    .filter((name) => edges.has(name))
+    .map((name) => path.join(catalog.dirOf(name), 'setup'))
     .filter(isFile)
-    .map(
-      (file) => `source "\${TUE_ENV_DIR}"/${shellQuote(path.relative(environment.dir, file))}\n`,
-    );
+    .map((file) => path.relative(environment.dir, file))
+    .map((file) => `source "\${TUE_ENV_DIR}"/${shellQuote(file)}\n`);
   writeAtomically(environment.targetSetupFile, HEADER + sources.join(''));
 }

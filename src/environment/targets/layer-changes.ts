@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { TueError } from '../../base/error.js';
 import { didYouMean } from '../../base/suggest.js';
 import { isFile, keepsakeName, lstat, moveDirectory, remove } from '../../host/files.js';
@@ -16,25 +17,25 @@ import { cloneLocation, isLocalPath } from '../../vcs/url.js';
 import { Git } from '../../vcs/git/git.js';
 import { localWork } from '../../vcs/git/local-work.js';
 import type { Environment } from '../environment.js';
-import { addedLayers, layerAt, layersOf, writeLayers } from './layers.js';
+import { addedLayers, layerAt, layersFileOf, layersOf, writeLayers } from './layers.js';
 import { dataLayers } from './ros-data.js';
 import { writeTargetSetup } from '../records/target-setup.js';
 import { checkTargetsLocation, placeTargets } from './repository.js';
 
-/** The layer that a location would become. */
+function nameFromLocation(location: string): string {
+  const absolute = isLocalPath(location) ? resolveUserPath(location) : location;
+  return path.basename(cloneLocation(absolute)).replace(/[^\w.-]|^\W/g, '_');
+}
+
+/** The layer that a repository or a folder would become. */
 export function newLayer(environment: Environment, location: string, given?: string): Layer {
   checkTargetsLocation(location);
-  const name =
-    given ??
-    path
-      .basename(cloneLocation(isLocalPath(location) ? resolveUserPath(location) : location))
-      .replace(/[^\w.-]|^\W/g, '_');
+  const name = given ?? nameFromLocation(location);
   const { error } = layerName.safeParse(name);
-  if (error)
-    throw new TueError(
-      given === undefined ? 'environment' : 'usage',
-      `${JSON.stringify(name)} ${error.issues[0]?.message}`,
-    );
+  if (error) {
+    const code = given === undefined ? 'environment' : 'usage';
+    throw new TueError(code, `${JSON.stringify(name)} ${error.issues[0]?.message}`);
+  }
   if ([...layersOf(environment), ...dataLayers(environment)].some((layer) => layer.name === name)) {
     throw new TueError('environment', `there is a layer '${name}' already`, {
       hint: 'Give this one another with --name.',
@@ -47,7 +48,7 @@ export function newLayer(environment: Environment, location: string, given?: str
 export async function newDataLayer(
   environment: Environment,
   given: string,
-  wish: Partial<Pick<DataLayer, 'name' | 'kind'>>,
+  options: Partial<Pick<DataLayer, 'name' | 'kind'>>,
   host: Host,
 ): Promise<DataLayer | undefined> {
   const location = absoluteLocation(given);
@@ -55,32 +56,35 @@ export async function newDataLayer(
   const isYaml = /\.ya?ml$/i.test(file)
     ? isUrl(location) || isLocalPath(given)
     : isFile(location) && !file.endsWith('.bundle');
-  if (!wish.kind && !isYaml) return undefined;
-  const kind = wish.kind ?? kindOf(await yamlAt(location, host));
+  if (!options.kind && !isYaml) return undefined;
+  const kind = options.kind ?? kindOf(await yamlAt(location, host));
   if (kind !== 'rosdistro' && kind !== 'rosdep') {
     throw new TueError('file', `${location} is neither a rosdistro index nor rosdep rules`, {
       hint: "'tue targets import' writes recipes from .repos, .rosinstall and .rosdistro files.",
     });
   }
-  const usual =
-    kind === 'rosdistro' ? kind : `rosdep-${path.parse(file).name.replace(/[^\w.-]/g, '_')}`;
-  return { name: newLayer(environment, location, wish.name ?? usual).name, kind, location };
+  const stem = path.parse(file).name.replace(/[^\w.-]/g, '_');
+  const usualName = kind === 'rosdistro' ? kind : `rosdep-${stem}`;
+  const { name } = newLayer(environment, location, options.name ?? usualName);
+  return { name, kind, location };
+}
+
+function namesOf(layers: readonly { name: string }[]): string[] {
+  return layers.map(({ name }) => name);
 }
 
 export function existingLayer(environment: Environment, name: string): Layer {
   const added = addedLayers(environment);
   const layer = added.find((one) => one.name === name);
   if (layer) return layer;
-  if (name === BASE_LAYER)
+  if (name === BASE_LAYER) {
     throw new TueError('environment', 'the base cannot be removed', {
       hint: "'tue-env init-targets' replaces it.",
     });
+  }
+  const known = namesOf([...added, ...dataLayers(environment)]);
   throw new TueError('environment', `there is no layer '${name}'`, {
-    hint:
-      didYouMean(
-        name,
-        [...added, ...dataLayers(environment)].map((one) => one.name),
-      ) ?? "See 'tue targets list'.",
+    hint: didYouMean(name, known) ?? "See 'tue targets list'.",
   });
 }
 
@@ -100,21 +104,21 @@ export async function addLayer(
   writeLayers(environment, [...addedLayers(environment), layer]);
 }
 
-/** A folder is only unlinked, and a clone with local work is kept. */
+/** What would be lost by deleting a layer's folder. Deleting a link loses nothing. */
+async function localWorkIn(dir: string, host: Host): Promise<string[]> {
+  if (!lstat(dir)?.isDirectory()) return [];
+  return isClone(dir) ? localWork(new Git(host, dir)) : ['files that are in no repository'];
+}
+
+/** A linked folder is only unlinked, and a clone with local work is kept under a timestamp. */
 export async function removeLayer(
   environment: Environment,
   { name, dir }: Layer,
   host: Host,
 ): Promise<void> {
-  const work = !lstat(dir)?.isDirectory()
-    ? []
-    : isClone(dir)
-      ? await localWork(new Git(host, dir))
-      : ['files that are in no repository'];
-  writeLayers(
-    environment,
-    addedLayers(environment).filter((layer) => layer.name !== name),
-  );
+  const work = await localWorkIn(dir, host);
+  const others = addedLayers(environment).filter((layer) => layer.name !== name);
+  writeLayers(environment, others);
   writeTargetSetup(environment);
   if (work.length === 0) return remove(dir);
   const kept = keepsakeName(path.join(environment.metaDir, `layer-${name}`));
@@ -122,54 +126,75 @@ export async function removeLayer(
   host.reporter.warn(`the layer '${name}' has ${work.join(', ')}, and is kept as ${kept}`);
 }
 
-/** Gives the environment the layers of a snapshot, in their order. A dry run clones into `scratch`, and only returns them. */
-export async function restoreLayers(
+/** The URL to clone a snapshot's layer from. */
+function urlOf({ name, url }: Snapshot['layers'][number]): string {
+  if (url !== null) return url;
+  const message = `the layer '${name}' was a plain folder, and this environment does not have it`;
+  throw new TueError('environment', message, {
+    hint: `Add it with: tue targets add DIR --name ${name}`,
+  });
+}
+
+/** Undefined where the names and their order are the same. */
+function describeChange(before: readonly Layer[], after: readonly Layer[]): string | undefined {
+  if (isDeepStrictEqual(namesOf(before), namesOf(after))) return undefined;
+  const list = (layers: readonly Layer[]): string => namesOf(layers).join(', ') || 'none';
+  return `${list(after)} (before: ${list(before)})`;
+}
+
+/** The layers of a snapshot, in their order. A layer that the environment lacks is cloned into `scratch`. */
+export async function previewLayers(
   environment: Environment,
-  { layers }: Snapshot,
-  scratch: string | undefined,
+  snapshot: Snapshot,
+  scratch: string,
   context: RunContext,
 ): Promise<Layer[]> {
   const present = addedLayers(environment);
-  const wanted: Layer[] = [];
-  for (const { name, url } of layers) {
-    const layer = present.find((one) => one.name === name) ?? layerAt(environment, name);
-    const isNew = !present.includes(layer);
-    if (isNew && url === null) {
-      throw new TueError(
-        'environment',
-        `the layer '${name}' was a plain folder, and this environment does not have it`,
-        { hint: `Add it with: tue targets add DIR --name ${name}` },
-      );
+  const layers: Layer[] = [];
+  for (const held of snapshot.layers) {
+    const layer = layerAt(environment, held.name);
+    if (!namesOf(present).includes(held.name)) {
+      layer.readFrom = path.join(scratch, `new-${held.name}`);
+      await placeTargets(layer.readFrom, urlOf(held), { metaDir: scratch }, context);
     }
-    const readFrom = isNew && scratch !== undefined ? path.join(scratch, `new-${name}`) : undefined;
-    if (isNew)
-      await placeTargets(
-        readFrom ?? layer.dir,
-        url ?? '',
-        { metaDir: scratch ?? environment.metaDir },
-        context,
-      );
-    wanted.push({ ...layer, readFrom });
+    layers.push(layer);
   }
-  const [before, after] = [present, wanted].map(
-    (some) => some.map(({ name }) => name).join(', ') || 'none',
-  );
-  if (
-    JSON.stringify(present.map(({ name }) => name)) ===
-    JSON.stringify(layers.map(({ name }) => name))
-  )
-    return wanted;
-  context.host.reporter.info(
-    `the layers ${scratch === undefined ? 'are now' : 'would be'}: ${after} (before: ${before})`,
-  );
-  if (scratch !== undefined) return wanted;
-  for (const layer of present.filter(({ name }) => !wanted.some((one) => one.name === name)))
-    await removeLayer(environment, layer, context.host);
-  writeLayers(environment, wanted);
-  context.changes.push({
-    verb: 'wrote',
-    kind: 'file',
-    name: path.join(environment.metaDir, 'layers.json'),
-  });
-  return wanted;
+  const change = describeChange(present, layers);
+  if (change) context.host.reporter.info(`the layers would be: ${change}`);
+  return layers;
+}
+
+/** Gives the environment the layers of a snapshot, in their order. */
+export async function adoptLayers(
+  environment: Environment,
+  snapshot: Snapshot,
+  context: RunContext,
+): Promise<Layer[]> {
+  const present = addedLayers(environment);
+  const layers: Layer[] = [];
+  for (const held of snapshot.layers) {
+    const layer = layerAt(environment, held.name);
+    if (!namesOf(present).includes(held.name)) {
+      await placeTargets(layer.dir, urlOf(held), environment, context);
+    }
+    layers.push(layer);
+  }
+  const change = describeChange(present, layers);
+  if (!change) return layers;
+  context.host.reporter.info(`the layers are now: ${change}`);
+  const dropped = present.filter(({ name }) => !namesOf(layers).includes(name));
+  for (const layer of dropped) await removeLayer(environment, layer, context.host);
+  writeLayers(environment, layers);
+  context.changes.push({ verb: 'wrote', kind: 'file', name: layersFileOf(environment) });
+  return layers;
+}
+
+export function restoreLayers(
+  environment: Environment,
+  snapshot: Snapshot,
+  scratch: string | undefined,
+  context: RunContext,
+): Promise<Layer[]> {
+  if (scratch === undefined) return adoptLayers(environment, snapshot, context);
+  return previewLayers(environment, snapshot, scratch, context);
 }

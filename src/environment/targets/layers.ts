@@ -11,22 +11,25 @@ const FORMAT: Format<Layers> = {
   hint: "Mend the file, or move it away and use 'tue targets add' again.",
 };
 
+export function layersFileOf({ metaDir }: Environment): string {
+  return path.join(metaDir, 'layers.json');
+}
+
 export function layerAt({ metaDir }: Environment, name: string): Layer {
   return { name, dir: path.join(metaDir, 'layers', name) };
 }
 
-/** Those over the base, the lowest first. */
+/** The layers over the base, the lowest first. */
 export function addedLayers(environment: Environment): Layer[] {
-  return (readStored(path.join(environment.metaDir, 'layers.json'), FORMAT)?.layers ?? []).map(
-    ({ name }) => layerAt(environment, name),
-  );
+  const stored = readStored(layersFileOf(environment), FORMAT)?.layers ?? [];
+  return stored.map(({ name }) => layerAt(environment, name));
 }
 
 export function layersOf(environment: Environment): Layer[] {
   return [{ name: BASE_LAYER, dir: environment.targetsDir }, ...addedLayers(environment)];
 }
 
-export function writeLayers({ metaDir }: Environment, added: readonly Layer[]): void {
+export function writeLayers(environment: Environment, added: readonly Layer[]): void {
   const content: Layers = { version: LAYERS_VERSION, layers: added.map(({ name }) => ({ name })) };
-  writeStored(path.join(metaDir, 'layers.json'), content);
+  writeStored(layersFileOf(environment), content);
 }

@@ -31,24 +31,19 @@ export function urlFor(url: string, { variables }: Host): string {
 function plainFolder(location: string): string | undefined {
   if (location === BUILT_IN) return builtInTargetsDir();
   const dir = resolveUserPath(location);
-  return isLocalPath(location) &&
-    isDirectory(dir) &&
-    !isClone(dir) &&
-    !exists(path.join(dir, 'HEAD'))
-    ? dir
-    : undefined;
+  if (!isLocalPath(location) || !isDirectory(dir)) return undefined;
+  const isBareRepository = exists(path.join(dir, 'HEAD'));
+  return isClone(dir) || isBareRepository ? undefined : dir;
 }
 
 export function checkTargetsLocation(location: string): void {
   const { error } = gitUrl.safeParse(location);
-  if (error)
-    throw new TueError(
-      'environment',
-      `the targets URL ${JSON.stringify(location)} ${error.issues[0]?.message}`,
-    );
+  if (!error) return;
+  const message = `the targets URL ${JSON.stringify(location)} ${error.issues[0]?.message}`;
+  throw new TueError('environment', message);
 }
 
-/** The old targets stay in place until the new ones are whole. Returns the name that they are then kept under. */
+/** Clones or links targets. Old targets stay until the new ones are whole. Returns where the old ones are kept. */
 export async function placeTargets(
   targetsDir: string,
   location: string,

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { failureOrRethrow, TueError } from '../../base/error.js';
+import type { Planned } from '../../base/planned.js';
 import { withoutSecrets } from '../../base/secrets.js';
 import { shellQuote, sortedRecord } from '../../base/text.js';
 import { remove } from '../../host/files.js';
@@ -49,7 +50,7 @@ function cacheFile({ metaDir }: Environment, name: string): string {
   return path.join(metaDir, 'ros-data', `${name}.json`);
 }
 
-/** A damaged cache is as none: the next run writes it again. */
+/** A damaged cache counts as missing. The next run writes the cache again. */
 export function cachedDigest(environment: Environment, name: string): Digest | undefined {
   try {
     return readStored(cacheFile(environment, name), DIGEST);
@@ -71,13 +72,14 @@ export function sourceChoices(environment: Environment): SourceChoices {
 }
 
 export function writeSourceChoices(environment: Environment, choices: SourceChoices): void {
-  const found = [...choices].flatMap(([name, folder]) =>
-    folder === undefined ? [] : [[name, folder] as const],
-  );
+  const found = new Map<string, string>();
+  for (const [name, folder] of choices) {
+    if (folder !== undefined) found.set(name, folder);
+  }
   changeSettings(environment, { fromSource: sortedRecord(found) });
 }
 
-/** As the last run left it. */
+/** The ROS data as the last run cached it. */
 export function cachedRosData(environment: Environment): RosData {
   const load = (): LoadedLayer[] =>
     dataLayers(environment).flatMap((layer) => {
@@ -104,7 +106,7 @@ export function removeDataLayer(environment: Environment, name: string): void {
   remove(cacheFile(environment, name));
 }
 
-/** The layers as they read on any machine. */
+/** The data layers for a lock: with portable paths, and without credentials. */
 export function sharedDataLayers(environment: Environment, places: Places): DataLayer[] {
   return dataLayers(environment).map((layer) => ({
     ...layer,
@@ -112,24 +114,25 @@ export function sharedDataLayers(environment: Environment, places: Places): Data
   }));
 }
 
-/** The environment's own entry stays where it is the same, since it may have credentials. */
+function isSameLayer(one: DataLayer, other: DataLayer): boolean {
+  return one.name === other.name && one.location === other.location;
+}
+
+/** The data layers of a snapshot. Where the environment has the same layer, its entry stays: that may hold credentials. */
 function heldLayers(environment: Environment, held: Snapshot, places: Places): DataLayer[] {
-  const [present, shared] = [dataLayers(environment), sharedDataLayers(environment, places)];
+  const present = dataLayers(environment);
+  const shared = sharedDataLayers(environment, places);
   return (held.rosData ?? []).map((layer) => {
-    const own =
-      present[
-        shared.findIndex(({ name, location }) => name === layer.name && location === layer.location)
-      ];
+    const { name, location } = layer;
+    const own = present[shared.findIndex((other) => isSameLayer(other, layer))];
     if (own) return own;
-    if (!isUrl(layer.location)) return { ...layer, location: places.at(layer.location) };
-    if (!layer.location.includes('=***')) return layer;
-    throw new TueError(
-      'environment',
-      `the layer '${layer.name}' needs a token, which a lock does not hold`,
-      {
-        hint: `Add it first, with your own: tue targets add --name ${layer.name} ${shellQuote(layer.location)}`,
-      },
-    );
+    if (!isUrl(location)) return { ...layer, location: places.at(location) };
+    const hasMaskedToken = location.includes('=***');
+    if (!hasMaskedToken) return layer;
+    const message = `the layer '${name}' needs a token, which a lock does not hold`;
+    throw new TueError('environment', message, {
+      hint: `Add it first, with your own: tue targets add --name ${name} ${shellQuote(location)}`,
+    });
   });
 }
 
@@ -153,22 +156,20 @@ async function freshDigest(
   }
 }
 
-/** Reads every layer anew, or those of a snapshot. A dry run leaves the cache as it is. */
-export async function refreshRosData(
+/** Fetches the environment's data layers, or those of a snapshot. Applying the plan stores them. */
+export async function planRosData(
   environment: Environment,
-  { dryRun, held, rosDistro }: { dryRun: boolean; held?: Snapshot; rosDistro?: string },
+  { held, rosDistro }: { held?: Snapshot; rosDistro?: string },
   places: Places,
   host: Host,
-): Promise<RosData> {
+): Promise<Planned<RosData>> {
   const present = dataLayers(environment);
   const layers = held ? heldLayers(environment, held, places) : present;
   const distro = rosDistro ?? (host.variables.TUE_ENV_ROS_DISTRO || undefined);
   const loaded: LoadedLayer[] = [];
   const changed: LoadedLayer[] = [];
   for (const layer of layers) {
-    const isKnown = present.some(
-      ({ name, location }) => name === layer.name && location === layer.location,
-    );
+    const isKnown = present.some((other) => isSameLayer(other, layer));
     const cached = isKnown ? cachedDigest(environment, layer.name) : undefined;
     const fresh = await host.reporter.activity(`Updating the layer '${layer.name}'`, () =>
       freshDigest(layer, cached, host, distro),
@@ -176,15 +177,26 @@ export async function refreshRosData(
     loaded.push({ ...layer, digest: fresh });
     if (fresh !== cached) changed.push({ ...layer, digest: fresh });
   }
-  if (!dryRun) {
-    for (const layer of changed) writeStored(cacheFile(environment, layer.name), layer.digest);
-    for (const { name } of present)
-      if (!layers.some((one) => one.name === name)) removeDataLayer(environment, name);
-    changeSettings(environment, { layers });
-  }
+  const dropped = present.filter(({ name }) => !layers.some((layer) => layer.name === name));
   const own = sourceChoices(environment);
-  return new RosData(
-    () => loaded,
-    held ? new Map(held.fromSource?.map((name) => [name, own.get(name)])) : own,
-  );
+  const choices = held ? new Map(held.fromSource?.map((name) => [name, own.get(name)])) : own;
+  return {
+    outcome: new RosData(() => loaded, choices),
+    apply() {
+      for (const layer of changed) writeStored(cacheFile(environment, layer.name), layer.digest);
+      for (const { name } of dropped) removeDataLayer(environment, name);
+      changeSettings(environment, { layers });
+    },
+  };
+}
+
+export async function refreshRosData(
+  environment: Environment,
+  options: { dryRun: boolean; held?: Snapshot; rosDistro?: string },
+  places: Places,
+  host: Host,
+): Promise<RosData> {
+  const plan = await planRosData(environment, options, places, host);
+  if (!options.dryRun) plan.apply();
+  return plan.outcome;
 }

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import type { Planned } from '../../base/planned.js';
 import { lines } from '../../base/text.js';
 import {
   isFile,
@@ -78,16 +79,21 @@ function leftBy(name: string, { build, install, devel }: Places): string[] {
   ]);
 }
 
-/** Deletes what was built of these packages, or of all. Sources are never touched. Returns what went. */
+/** Deletes what was built of these packages, or of all. Sources stay. The outcome is the paths that go. */
+export function planClean(places: Places, packages?: readonly string[]): Planned<string[]> {
+  const { root, build, install, devel, log } = places;
+  const files = packages
+    ? packages.flatMap((name) => leftBy(name, places))
+    : present([build, install, devel, log, path.join(root, 'logs')]);
+  return { outcome: files, apply: () => files.forEach(remove) };
+}
+
 export function clean(
   places: Places,
   packages: readonly string[] | undefined,
   dryRun: boolean,
 ): string[] {
-  const { root, build, install, devel, log } = places;
-  const files =
-    packages?.flatMap((name) => leftBy(name, places)) ??
-    present([build, install, devel, log, path.join(root, 'logs')]);
-  if (!dryRun) files.forEach(remove);
-  return files;
+  const plan = planClean(places, packages);
+  if (!dryRun) plan.apply();
+  return plan.outcome;
 }

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import type { Planned } from '../../base/planned.js';
 import { sortedUnique } from '../../base/text.js';
 import { pythonOf } from '../../environment/environment.js';
 import { listDirectory, lstat, readText, writeAtomically } from '../../host/files.js';
@@ -96,9 +97,9 @@ function settingsFor(
           ([, quoted, bare = '']) => quoted ?? bare,
         ),
       );
-      const list = (items: string[]): string =>
-        sortedUnique(items)
-          .map((item) => `${item}\n`)
+      const list = (paths: string[]): string =>
+        sortedUnique(paths)
+          .map((file) => `${file}\n`)
           .join('');
       const { name } = environment;
       return {
@@ -111,31 +112,36 @@ function settingsFor(
   }
 }
 
-/** A file is ours to replace only while it is as we last wrote it, which a copy in the environment's own folder tells. */
-export function writeIdeFiles(
+/** `copy` holds what we last wrote to `file`. If the two differ, the file is the user's, and is kept. */
+function outcomeFor(file: string, copy: string, text: string): IdeFile['outcome'] {
+  const present = readText(file);
+  if (present === text) return 'unchanged';
+  return lstat(file) && present !== readText(copy) ? 'kept' : 'written';
+}
+
+export function planIdeFiles(
   build: Build,
   editors: readonly Editor[],
   commands: CompileCommands,
-  dryRun: boolean,
-): IdeFile[] {
+): Planned<IdeFile[]> {
   const { dir, metaDir } = build.environment;
   const database = path.join(build.places.build, DATABASE);
-  if (!dryRun) writeAtomically(database, json(commands));
-  const settings = editors
-    .flatMap((editor) => Object.entries(settingsFor(editor, build, commands)))
-    .map(([name, text]): IdeFile => {
-      const [file, copy] = [path.join(dir, name), path.join(metaDir, 'ide', name)];
-      const present = readText(file);
-      const outcome =
-        present === text
-          ? 'unchanged'
-          : lstat(file) && present !== readText(copy)
-            ? 'kept'
-            : 'written';
-      if (!dryRun && outcome === 'written')
-        for (const each of [file, copy]) writeAtomically(each, text);
-      if (!dryRun && outcome === 'kept') writeAtomically(`${file}.tue`, text);
-      return { file, outcome };
-    });
-  return [{ file: database, outcome: 'written' }, ...settings];
+  const files: IdeFile[] = [{ file: database, outcome: 'written' }];
+  const contents = new Map([[database, json(commands)]]);
+  for (const editor of editors) {
+    for (const [name, text] of Object.entries(settingsFor(editor, build, commands))) {
+      const file = path.join(dir, name);
+      const copy = path.join(metaDir, 'ide', name);
+      const outcome = outcomeFor(file, copy, text);
+      files.push({ file, outcome });
+      if (outcome === 'written') contents.set(file, text).set(copy, text);
+      if (outcome === 'kept') contents.set(`${file}.tue`, text);
+    }
+  }
+  return {
+    outcome: files,
+    apply() {
+      for (const [file, text] of contents) writeAtomically(file, text);
+    },
+  };
 }

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { TueError } from '../../base/error.js';
+import type { Planned } from '../../base/planned.js';
 import { exists, makeDirectory, realPath, remove } from '../../host/files.js';
 import type { Host, Variables } from '../../host/process.js';
 import { refuseSudoOnUserFolders } from '../../host/user.js';
@@ -10,6 +11,11 @@ import type { Places } from './places.js';
 import type { Build, Choice } from './tool.js';
 
 export type Say = (line: string) => void;
+
+/** The keys of a build profile that hold reports: for after a build, and for after the tests. */
+export type ReportKey = 'reports' | 'test-reports';
+
+export type ReportPlan = Planned<{ name: string; file: string }[], Promise<TueError[]>>;
 
 export function reportVariables(places: Places, dir: string): Variables {
   return { TUE_REPORT_DIR: dir, TUE_BUILD_DIR: places.build };
@@ -27,12 +33,8 @@ export async function runReport(
     { cwd, variables, terminal: 'messages' },
   );
   if (status === 0) return [];
-  return [
-    new TueError(
-      'command',
-      status === 1 ? `${name} has findings` : `${name} failed with status ${status}`,
-    ),
-  ];
+  const message = status === 1 ? `${name} has findings` : `${name} failed with status ${status}`;
+  return [new TueError('command', message)];
 }
 
 /** With real paths: the workspace holds links, which not every checker follows. */
@@ -56,46 +58,42 @@ function packagesOf(
   }));
 }
 
-/** Makes each report afresh, whatever the others find. They lie among the logs, so cleaning takes them along. */
-export async function reportOnBuild(
+/**
+ * Applying the plan makes every report afresh, and returns the failures.
+ * Reports lie among the logs, so `tue make clean` deletes them.
+ */
+export function planReports(
   build: Build,
-  key: 'reports' | 'test-reports',
+  key: ReportKey,
   choice: Choice,
-  dryRun: boolean,
   say: Say,
-): Promise<TueError[]> {
+): ReportPlan | undefined {
   const { environment, host, places, profile } = build;
   const packages = packagesOf(build, choice);
   if (packages.length === 0) {
     host.reporter.info('there is no package to report on');
-    return [];
+    return undefined;
   }
-  if (!dryRun) {
-    requireNeeds(host, profile);
-    refuseSudoOnUserFolders([environment.dir]);
-  }
-  const failures: TueError[] = [];
-  for (const [name, report] of Object.entries(profile[key] ?? {})) {
+  const names = packages.map(({ name }) => name).join(' ');
+  const args = packages.map(({ dir }) => dir);
+  const reports = Object.entries(profile[key] ?? {}).map(([name, report]) => {
     const dir = path.join(places.log, 'reports', name);
-    const file = path.join(dir, report.file ?? '');
-    if (dryRun) {
-      say(`# Would write the ${name} report: ${file}`);
-      continue;
-    }
-    remove(dir);
-    makeDirectory(dir);
-    const variables = {
-      ...reportVariables(places, dir),
-      TUE_PACKAGES: packages.map((one) => one.name).join(' '),
-    };
-    failures.push(
-      ...(await runReport(host, name, report, {
-        cwd: dir,
-        variables,
-        args: packages.map((one) => one.dir),
-      })),
-    );
-    say(`The ${name} report: ${exists(file) ? file : dir}`);
-  }
-  return failures;
+    return { name, report, dir, file: path.join(dir, report.file ?? '') };
+  });
+  return {
+    outcome: reports,
+    async apply() {
+      requireNeeds(host, profile);
+      refuseSudoOnUserFolders([environment.dir]);
+      const failures: TueError[] = [];
+      for (const { name, report, dir, file } of reports) {
+        remove(dir);
+        makeDirectory(dir);
+        const variables = { ...reportVariables(places, dir), TUE_PACKAGES: names };
+        failures.push(...(await runReport(host, name, report, { cwd: dir, variables, args })));
+        say(`The ${name} report: ${exists(file) ? file : dir}`);
+      }
+      return failures;
+    },
+  };
 }

@@ -43,7 +43,8 @@ export async function runWithProfiles(
   const needed =
     buildName === undefined ? undefined : loadProfile(environment, buildName)['run-profile'];
   const places = placesOf(environment, buildName ?? DEFAULT_PROFILE);
-  const run = new ProfiledRun({ environment, host, places }, [needed ?? [], runName ?? []].flat());
+  const names = [needed, runName].filter((name) => name !== undefined);
+  const run = new ProfiledRun({ environment, host, places }, names);
   host.variables =
     buildName === undefined
       ? parseVariables((await host.run(activated(environment, ['/usr/bin/env', '-0']))).stdout)

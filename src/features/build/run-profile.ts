@@ -1,5 +1,6 @@
 import path from 'node:path';
 import type { TueError } from '../../base/error.js';
+import type { Planned } from '../../base/planned.js';
 import { shellQuote, timestamp } from '../../base/text.js';
 import {
   listDirectory,
@@ -72,28 +73,38 @@ export class ProfiledRun {
     ];
   }
 
-  /** The last command runs the tests. colcon can be given a ctest, which spares colcon itself a slow wrapper. */
-  async prepareTests(commands: readonly Command[], dryRun: boolean): Promise<Command[]> {
-    if (!dryRun) this.prepare();
-    const [before, last = []] = [commands.slice(0, -1), commands.at(-1)];
-    if (last[0] === 'catkin') return [...before, this.around(last)];
-    if (this.wrapper.length === 0) return [...before, ['env', ...this.settings, ...last]];
-    if (!dryRun) {
-      const ctest = [...this.wrapper, this.build.host.variables.CTEST_COMMAND ?? 'ctest'];
-      writeAtomically(this.ctest, `#!/bin/sh\nexec ${ctest.map(shellQuote).join(' ')} "$@"\n`);
-      await this.build.host.run(['chmod', '+x', '--', this.ctest]);
-    }
-    return [...before, ['env', ...this.settings, `CTEST_COMMAND=${this.ctest}`, ...last]];
+  /** Gives colcon a ctest that runs under the wrapper, which spares colcon itself a slow wrapper. */
+  private async writeCtest(): Promise<void> {
+    const { host } = this.build;
+    const ctest = [...this.wrapper, host.variables.CTEST_COMMAND ?? 'ctest'];
+    writeAtomically(this.ctest, `#!/bin/sh\nexec ${ctest.map(shellQuote).join(' ')} "$@"\n`);
+    await host.run(['chmod', '+x', '--', this.ctest]);
+  }
+
+  /** The outcome is the commands, with the last of them, which runs the tests, under the profile. */
+  planTests(commands: readonly Command[]): Planned<Command[], Promise<void>> {
+    const last = commands.at(-1) ?? [];
+    const isCatkin = last[0] === 'catkin';
+    const needsCtest = !isCatkin && this.wrapper.length > 0;
+    const settings = needsCtest ? [...this.settings, `CTEST_COMMAND=${this.ctest}`] : this.settings;
+    const profiled = isCatkin ? this.around(last) : ['env', ...settings, ...last];
+    return {
+      outcome: [...commands.slice(0, -1), profiled],
+      apply: async () => {
+        this.prepare();
+        if (needsCtest) await this.writeCtest();
+      },
+    };
   }
 
   /** Runs the reports. A run that leaves no file leaves no folder. */
   async finish(say: Say): Promise<TueError[]> {
     remove(this.ctest);
+    const { host } = this.build;
     const failures: TueError[] = [];
-    for (const [name, report] of Object.entries(this.profile.reports ?? {}))
-      failures.push(
-        ...(await runReport(this.build.host, name, report, { variables: this.variables })),
-      );
+    for (const [name, report] of Object.entries(this.profile.reports ?? {})) {
+      failures.push(...(await runReport(host, name, report, { variables: this.variables })));
+    }
     if (listDirectory(this.dir).length > 0) say(`The report of this run: ${this.dir}`);
     else removeEmptyUpTo(this.dir, path.dirname(this.dir));
     return failures;

@@ -5,7 +5,7 @@ import { parseVariables } from '../../host/bash.js';
 import { isInside, packageFile } from '../../host/paths.js';
 import { lastWords, type Host, type Variables } from '../../host/process.js';
 
-// An activation that passes over the workspace's own setup files. During a first install no target's setup has
+// An activation that skips the workspace's own setup files. During a first install no target's setup has
 // sourced ROS yet, and for ROS 1 only the workspace's would have.
 const ACTIVATE = `_tue_argv=("$@"); set --; source "\${_tue_argv[0]}"; _tue_deactivate
 source() { local _tue_path=$1; shift; [[ $_tue_path == "$TUE_ENV_WS_DIR"/@(install|devel|profiles)/* ]] || builtin source "$_tue_path" "$@"; }

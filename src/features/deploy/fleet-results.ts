@@ -22,8 +22,14 @@ export interface HostResult {
   warnings?: string[];
 }
 
-function messagesOf(items: readonly { message: string }[]): string[] {
-  return items.map(({ message }) => message);
+// Two markers of assets/ansible/roles/tue_env/tasks/deploy.yml. Change them in both files or in neither.
+/** The role prints this line for itself, to learn that the sync has changed the host. */
+const CHANGED_MARKER = 'The history has a new run';
+/** The task that ends a failed deployment. Its message says whether the sync was rolled back. */
+const GIVE_UP_TASK = 'Give up on the host';
+
+function messagesOf(reported: readonly { message: string }[]): string[] {
+  return reported.map(({ message }) => message);
 }
 
 function printedBy({ stdout }: TaskFailure): RemoteFailure | undefined {
@@ -35,17 +41,23 @@ function printedBy({ stdout }: TaskFailure): RemoteFailure | undefined {
   }
 }
 
+/** The best account of a failure: our JSON, else the error lines of any program, else its last line. */
+function causesOf(
+  printed: RemoteFailure | undefined,
+  said: readonly string[],
+): string[] | undefined {
+  const reported = printed ? messagesOf([...printed.errors, ...printed.drift]) : [];
+  const errorLines = said.flatMap((line) => /^error: (.*)/.exec(line)?.[1] ?? []);
+  return [reported, errorLines, said.slice(-1)].find((causes) => causes.length > 0);
+}
+
 function resultOf(failure: TaskFailure): HostResult {
   const { event, task, msg, stdout, stderr } = failure;
   if (event === 'unreachable')
     return { status: event, reason: lines(msg).join(' ').replaceAll('\r', '') };
   const printed = printedBy(failure);
-  const said = lines(stderr).filter((line) => !line.startsWith('The history has'));
-  const [causes = [msg]] = [
-    messagesOf([...(printed?.errors ?? []), ...(printed?.drift ?? [])]),
-    said.flatMap((line) => /^error: (.*)/.exec(line)?.[1] ?? []),
-    said.slice(-1),
-  ].filter((some) => some.length > 0);
+  const said = lines(stderr).filter((line) => !line.startsWith(CHANGED_MARKER));
+  const causes = causesOf(printed, said) ?? [msg];
   const output = [...(printed ? [] : lines(stdout)), ...said].slice(-20).join('\n');
   return {
     status: event,
@@ -78,8 +90,9 @@ export function hostResults(
       });
     } else {
       // The first failure is the cause. What follows it says how the rollback went.
-      const [first, next] = [hosts.get(one.host), resultOf(one)];
-      const sequel = one.task === 'Give up on the host' ? one.msg : next.reason;
+      const first = hosts.get(one.host);
+      const next = resultOf(one);
+      const sequel = one.task === GIVE_UP_TASK ? one.msg : next.reason;
       if (first?.status !== 'failed') hosts.set(one.host, next);
       else first.reason += `; ${sequel}`;
     }

@@ -7,7 +7,7 @@ import { formatWarning } from '../../schema/checker.js';
 import { inventoryWarnings } from '../../schema/inventory.js';
 import { parseYaml } from '../../schema/yaml-file.js';
 
-/** Ansible's own warnings scroll by behind the progress display, and a host that it passes over is in no result. */
+/** Ansible's own warnings scroll by behind the progress display, and a host that it skips is in no result. */
 export function warnOfInventory(given: string, reporter: Reporter): void {
   const file = resolveUserPath(given);
   if (!/\.ya?ml$/i.test(file) || !isFile(file)) return;

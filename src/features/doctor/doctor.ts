@@ -1,33 +1,30 @@
 import { failureOrRethrow, formatOrigin } from '../../base/error.js';
+import type { SetupFinding } from '../../base/finding.js';
 import { openCatalog } from '../../environment/targets/catalogs.js';
 import { openEnvironment } from '../../environment/registry.js';
 import { variablesOf } from '../../environment/variables.js';
 import type { Host } from '../../host/process.js';
 import type { Shell } from '../shell/index.js';
 import { checkDistros, checkLinks, checkVenv } from './environment-checks.js';
-import { problem, type Finding } from './finding.js';
+import { problem } from './finding.js';
 import { checkHook, checkTools } from './machine-checks.js';
 
 export interface Check {
   name: string;
-  findings: Finding[];
+  findings: SetupFinding[];
 }
 
-/** A check that cannot be made has found something too. */
-async function check(name: string, look: () => Promise<Finding[]> | Finding[]): Promise<Check> {
+/** An error that stops a check becomes the finding of that check. */
+async function check(
+  name: string,
+  look: () => Promise<SetupFinding[]> | SetupFinding[],
+): Promise<Check> {
   try {
     return { name, findings: await look() };
   } catch (error) {
     const { message, context } = failureOrRethrow(error);
-    return {
-      name,
-      findings: [
-        problem(
-          context.origin ? `${formatOrigin(context.origin)}: ${message}` : message,
-          context.hint ?? 'Mend that file.',
-        ),
-      ],
-    };
+    const located = context.origin ? `${formatOrigin(context.origin)}: ${message}` : message;
+    return { name, findings: [problem(located, context.hint ?? 'Mend that file.')] };
   }
 }
 

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import type { SetupFinding } from '../../base/finding.js';
 import { shellQuote, sortedUnique } from '../../base/text.js';
 import { pythonOf, venvOf, type Environment } from '../../environment/environment.js';
 import { readState } from '../../environment/records/state.js';
@@ -13,7 +14,7 @@ import {
 } from '../../host/files.js';
 import type { Host, Variables } from '../../host/process.js';
 import { StartupFile, type Shell } from '../shell/index.js';
-import { advice, problem, type Finding } from './finding.js';
+import { advice, problem } from './finding.js';
 
 const SEARCH_PATHS = [
   'PATH',
@@ -25,16 +26,15 @@ const SEARCH_PATHS = [
   'ROS_PACKAGE_PATH',
 ];
 
-export async function checkVenv(environment: Environment, host: Host): Promise<Finding[]> {
-  const [venv, python] = [venvOf(environment), pythonOf(environment)];
+export async function checkVenv(environment: Environment, host: Host): Promise<SetupFinding[]> {
+  const venv = venvOf(environment);
+  const python = pythonOf(environment);
   const fix = `Run 'tue-env init-venv ${environment.name}', then 'tue-get update'.`;
-  if (!venv || !python)
-    return [
-      advice(
-        'there is no virtual environment, so pip packages go to your home folder, where all environments share them',
-        fix,
-      ),
-    ];
+  if (!venv || !python) {
+    const message =
+      'there is no virtual environment, so pip packages go to your home folder, where all environments share them';
+    return [advice(message, fix)];
+  }
   const version = exists(python)
     ? await host.attempt([python, '-c', 'import sys; print("python%d.%d" % sys.version_info[:2])'])
     : undefined;
@@ -50,106 +50,90 @@ export async function checkVenv(environment: Environment, host: Host): Promise<F
     : [problem(`${venv} was made in another folder, or has lost its activate script`, fix)];
 }
 
-export function checkLinks(environment: Environment): Finding[] {
+export function checkLinks(environment: Environment): SetupFinding[] {
   const sources = path.join(environment.workspaceDir, 'src');
-  const wanted = Object.values(readState(environment).wants).flatMap((wants) =>
-    wants.flatMap(({ kind, name }) => (kind === 'link' ? [name] : [])),
-  );
+  const required = Object.values(readState(environment).wants)
+    .flat()
+    .filter(({ kind }) => kind === 'link')
+    .map(({ name }) => name);
   const present = listDirectory(sources).map((name) => path.join(sources, name));
   const update = "Run 'tue-get update'";
-  return [
-    ...present
-      .filter((link) => !exists(link))
-      .map((link) =>
-        problem(
-          `${link} points to ${linkDestination(link)}, which does not exist`,
-          wanted.includes(link)
-            ? `${update}.`
-            : `${update}; if no target wants it: rm ${shellQuote(link)}`,
-        ),
-      ),
-    ...wanted
-      .filter((link) => !lstat(link))
-      .map((link) => problem(`the link ${link} is missing`, `${update}.`)),
-  ];
+  const findings: SetupFinding[] = [];
+  for (const link of present.filter((file) => !exists(file))) {
+    const fix = required.includes(link)
+      ? `${update}.`
+      : `${update}; if no target wants it: rm ${shellQuote(link)}`;
+    findings.push(problem(`${link} points to ${linkDestination(link)}, which does not exist`, fix));
+  }
+  for (const link of required.filter((file) => !lstat(file))) {
+    findings.push(problem(`the link ${link} is missing`, `${update}.`));
+  }
+  return findings;
 }
 
-function distrosIn(text: string | undefined): string[] {
-  return sortedUnique(
-    [...(text ?? '').matchAll(/\/opt\/ros\/([a-z]+)/g)].map(([, distro = '']) => distro),
-  );
+/** The distros other than `own` whose folders the text names, joined for a message. Empty if none. */
+function otherDistrosIn(text: string, own: string): string {
+  const named = [...text.matchAll(/\/opt\/ros\/([a-z]+)/g)].map(([, distro = '']) => distro);
+  return sortedUnique(named.filter((distro) => distro !== own)).join(' and ');
 }
 
-/** A built workspace names the ones under it in its setup files. */
-function builtOn(prefix: string): string[] {
-  return distrosIn(
-    [
-      prefix,
-      ...['setup.sh', '_setup_util.py'].map((name) => readText(path.join(prefix, name))),
-    ].join('\n'),
-  );
+/** The setup files of a built workspace name the workspaces that it was built on. */
+function otherDistrosUnder(prefix: string, own: string): string {
+  const texts = ['setup.sh', '_setup_util.py'].map((name) => readText(path.join(prefix, name)));
+  return otherDistrosIn([prefix, ...texts].join('\n'), own);
 }
 
-/** `variables` are those of a shell in this environment. */
+function checkStartupFile(shell: Shell, own: string): SetupFinding[] {
+  const startup = new StartupFile(shell);
+  const otherDistro = new RegExp(`/opt/ros/(?!${own.replace(/\W/g, '')}/)[a-z]`);
+  const fix = 'Take that line out; the environment sources its own.';
+  return startup
+    .linesThatSource(otherDistro)
+    .map((line) => problem(`${startup.file}:${line} sources another ROS distro than ${own}`, fix));
+}
+
+function checkVariables(variables: Variables, own: string): SetupFinding[] {
+  const faults: string[] = [];
+  const sourced = variables.ROS_DISTRO;
+  if (sourced && sourced.toLowerCase() !== own) faults.push(`ROS_DISTRO is ${sourced}`);
+  for (const name of SEARCH_PATHS) {
+    const others = otherDistrosIn(variables[name] ?? '', own);
+    if (others) faults.push(`${name} has folders of ${others}`);
+  }
+  const fix = 'Find where it is sourced or exported, take that out, and open a new terminal.';
+  return faults.map((fault) => problem(`${fault}, and the environment is for ${own}`, fix));
+}
+
+function checkUnderlay(underlay: string, own: string): SetupFinding[] {
+  const fix = `Build it on ${own}, or run: tue env underlay remove ${shellQuote(underlay)}`;
+  const prefix = prefixOf(underlay);
+  if (prefix === undefined) return [problem(`the underlay ${underlay} has no setup.bash`, fix)];
+  const others = otherDistrosUnder(prefix, own);
+  return others ? [problem(`the underlay ${underlay} was built on ${others}`, fix)] : [];
+}
+
+function checkWorkspace({ workspaceDir }: Environment, own: string): SetupFinding[] {
+  const prefix = prefixOf(workspaceDir);
+  const others = prefix && otherDistrosUnder(prefix, own);
+  const fix = `Delete build, devel and install in ${workspaceDir}, then run 'tue-make'.`;
+  return others ? [problem(`the workspace was built on ${others}`, fix)] : [];
+}
+
+/** `variables` are the variables of a shell in this environment. */
 export function checkDistros(
   environment: Environment,
   variables: Variables,
   shell: Shell,
-): Finding[] {
-  const { TUE_ENV_ROS_DISTRO: own, ROS_DISTRO: sourced } = variables;
-  if (!own)
-    return [
-      advice(
-        'no ROS distro is set',
-        `Run 'tue-env config ${environment.name} set TUE_ENV_ROS_DISTRO NAME'.`,
-      ),
-    ];
-  const foreign = (distros: readonly string[]): string =>
-    distros.filter((distro) => distro !== own).join(' and ');
-  const findings: Finding[] = [];
-  const startup = new StartupFile(shell);
-  for (const line of startup.linesThatSource(
-    new RegExp(`/opt/ros/(?!${own.replace(/\W/g, '')}/)[a-z]`),
-  )) {
-    findings.push(
-      problem(
-        `${startup.file}:${line} sources another ROS distro than ${own}`,
-        'Take that line out; the environment sources its own.',
-      ),
-    );
+): SetupFinding[] {
+  const own = variables.TUE_ENV_ROS_DISTRO;
+  if (!own) {
+    const fix = `Run 'tue-env config ${environment.name} set TUE_ENV_ROS_DISTRO NAME'.`;
+    return [advice('no ROS distro is set', fix)];
   }
-  const fix = 'Find where it is sourced or exported, take that out, and open a new terminal.';
-  if (sourced && sourced.toLowerCase() !== own)
-    findings.push(problem(`ROS_DISTRO is ${sourced}, and the environment is for ${own}`, fix));
-  for (const name of SEARCH_PATHS) {
-    const others = foreign(distrosIn(variables[name]));
-    if (others)
-      findings.push(
-        problem(`${name} has folders of ${others}, and the environment is for ${own}`, fix),
-      );
-  }
-  for (const underlay of underlaysOf(environment)) {
-    const prefix = prefixOf(underlay);
-    const fault =
-      prefix === undefined
-        ? 'has no setup.bash'
-        : foreign(builtOn(prefix)).replace(/.+/, 'was built on $&');
-    if (fault)
-      findings.push(
-        problem(
-          `the underlay ${underlay} ${fault}`,
-          `Build it on ${own}, or run: tue env underlay remove ${shellQuote(underlay)}`,
-        ),
-      );
-  }
-  const built = prefixOf(environment.workspaceDir);
-  const others = built && foreign(builtOn(built));
-  if (others)
-    findings.push(
-      problem(
-        `the workspace was built on ${others}`,
-        `Delete build, devel and install in ${environment.workspaceDir}, then run 'tue-make'.`,
-      ),
-    );
-  return findings;
+  return [
+    ...checkStartupFile(shell, own),
+    ...checkVariables(variables, own),
+    ...underlaysOf(environment).flatMap((underlay) => checkUnderlay(underlay, own)),
+    ...checkWorkspace(environment, own),
+  ];
 }

@@ -1,14 +1,10 @@
-export interface Finding {
-  /** A warning is about something that many setups do without. */
-  severity: 'error' | 'warning';
-  message: string;
-  fix: string;
-}
+import type { SetupFinding } from '../../base/finding.js';
 
-export function problem(message: string, fix: string): Finding {
+export function problem(message: string, fix: string): SetupFinding {
   return { severity: 'error', message, fix };
 }
 
-export function advice(message: string, fix: string): Finding {
+/** For something that many setups do without. */
+export function advice(message: string, fix: string): SetupFinding {
   return { severity: 'warning', message, fix };
 }

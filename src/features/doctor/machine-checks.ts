@@ -1,48 +1,39 @@
+import type { SetupFinding } from '../../base/finding.js';
 import { readText } from '../../host/files.js';
 import type { Host } from '../../host/process.js';
 import { isRoot } from '../../host/user.js';
 import { StartupFile, hookFileOf, type Shell } from '../shell/index.js';
-import { advice, problem, type Finding } from './finding.js';
+import { advice, problem } from './finding.js';
 
-export function checkTools(host: Host): Finding[] {
+export function checkTools(host: Host): SetupFinding[] {
   const needed = { flock: 'util-linux', 'apt-get': 'apt', ...(isRoot() ? {} : { sudo: 'sudo' }) };
   const usual = { git: 'git', python3: 'python3' };
-  const missing = (programs: Record<string, string>, make: typeof problem): Finding[] =>
-    Object.entries(programs).flatMap(([program, from]) =>
-      host.which(program)
-        ? []
-        : [make(`${program} is not on PATH`, `Install the package ${from}.`)],
-    );
+  const missing = (packages: Record<string, string>, make: typeof problem): SetupFinding[] =>
+    Object.entries(packages)
+      .filter(([program]) => !host.which(program))
+      .map(([program, name]) => make(`${program} is not on PATH`, `Install the package ${name}.`));
   return [...missing(needed, problem), ...missing(usual, advice)];
 }
 
-export function checkHook(shell: Shell, current: string): Finding[] {
+/** `current` is the text of the hook as this release writes it. */
+export function checkHook(shell: Shell, current: string): SetupFinding[] {
   const startup = new StartupFile(shell);
-  const [original] = startup.linesThatLoadOriginal();
-  const saved = readText(hookFileOf(shell));
-  if (original !== undefined) {
-    return [
-      (startup.loadsHook ? problem : advice)(
-        `${startup.file}:${original} loads the original tue-env`,
-        "Run 'tue bootstrap', and let it take that place.",
-      ),
-    ];
+  const [originalLine] = startup.linesThatLoadOriginal();
+  const hookFile = hookFileOf(shell);
+  const saved = readText(hookFile);
+  const fix = "Run 'tue bootstrap'.";
+  if (originalLine !== undefined) {
+    const make = startup.loadsHook ? problem : advice;
+    const message = `${startup.file}:${originalLine} loads the original tue-env`;
+    return [make(message, "Run 'tue bootstrap', and let it take that place.")];
   }
-  if (!startup.loadsHook)
-    return [
-      advice(
-        `${startup.file} does not load the hook, so new terminals have no environment`,
-        "Run 'tue bootstrap'.",
-      ),
-    ];
-  if (saved === undefined && startup.bytes.includes(hookFileOf(shell)))
-    return [problem(`${hookFileOf(shell)} is missing`, "Run 'tue bootstrap'.")];
-  return saved === undefined || saved === current
-    ? []
-    : [
-        advice(
-          `${hookFileOf(shell)} is from another release or installation`,
-          "Run 'tue bootstrap'.",
-        ),
-      ];
+  if (!startup.loadsHook) {
+    const message = `${startup.file} does not load the hook, so new terminals have no environment`;
+    return [advice(message, fix)];
+  }
+  if (saved === undefined) {
+    return startup.bytes.includes(hookFile) ? [problem(`${hookFile} is missing`, fix)] : [];
+  }
+  if (saved === current) return [];
+  return [advice(`${hookFile} is from another release or installation`, fix)];
 }

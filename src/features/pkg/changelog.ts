@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { TueError } from '../../base/error.js';
+import type { Planned } from '../../base/planned.js';
 import { decodeText, lines, localTime, rewriteText } from '../../base/text.js';
 import { readBytes, writeAtomically } from '../../host/files.js';
 import type { Host } from '../../host/process.js';
@@ -149,20 +150,26 @@ function stamped(one: Package, file: string, old: Buffer | undefined): Buffer {
   });
 }
 
-/** Brings each changelog up to date with the log, or stamps it. No file is written unless all can be made. */
-export async function writeChangelogs(
+/** Brings each changelog up to date with the log, or stamps a release in it. */
+export async function planChangelogs(
   packages: readonly Package[],
-  { release, dryRun }: { release: boolean; dryRun: boolean },
+  { release }: { release: boolean },
   host: Host,
-): Promise<ChangelogEdit[]> {
-  const edits = [];
+): Promise<Planned<ChangelogEdit[]>> {
+  const edits: ChangelogEdit[] = [];
+  const contents = new Map<string, Buffer>();
   for (const one of packages) {
     const file = path.join(one.dir, NAME);
     const old = readBytes(file);
     if (old) checkOpenSection(file, decodeText(old));
     const bytes = release ? stamped(one, file, old) : await generated(one, file, old, host);
-    edits.push({ name: one.name, file, changed: !old?.equals(bytes), bytes });
+    edits.push({ name: one.name, file, changed: !old?.equals(bytes), text: decodeText(bytes) });
+    contents.set(file, bytes);
   }
-  if (!dryRun) for (const { file, bytes } of edits) writeAtomically(file, bytes);
-  return edits.map(({ bytes, ...edit }) => ({ ...edit, text: decodeText(bytes) }));
+  return {
+    outcome: edits,
+    apply() {
+      for (const [file, bytes] of contents) writeAtomically(file, bytes);
+    },
+  };
 }

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { TueError } from '../../base/error.js';
+import type { Planned } from '../../base/planned.js';
 import { lstat, writeAtomically } from '../../host/files.js';
 import { resolveUserPath } from '../../host/paths.js';
 import type { Host } from '../../host/process.js';
@@ -15,15 +16,24 @@ export interface NewPackage extends Partial<Blueprint> {
   license: string;
   parent?: string;
   env?: string;
-  dryRun: boolean;
+}
+
+export interface CreatedPackage {
+  dir: string;
+  type: string;
+  /** Relative to `dir`. */
+  files: string[];
 }
 
 async function gitUser(host: Host, key: string): Promise<string | undefined> {
   if (!host.which('git')) return undefined;
-  return (
-    (await new Git(host, process.cwd()).attempt(['config', `user.${key}`])).stdout.trim() ||
-    undefined
-  );
+  const { stdout } = await new Git(host, process.cwd()).attempt(['config', `user.${key}`]);
+  return stdout.trim() || undefined;
+}
+
+async function usualBuildType(host: Host, env: string | undefined): Promise<Blueprint['type']> {
+  const { ROS_VERSION } = await variablesForConditions(host, env);
+  return ROS_VERSION === '1' ? 'catkin' : 'ament_cmake';
 }
 
 async function blueprintOf(request: NewPackage, host: Host): Promise<Blueprint> {
@@ -43,22 +53,18 @@ async function blueprintOf(request: NewPackage, host: Host): Promise<Blueprint> 
     throw new TueError('usage', 'a package needs a maintainer with an email address', { hint });
   if (!EMAIL_ADDRESS.test(email))
     throw new TueError('usage', `'${email}' is not an email address`, { hint });
-  const type =
-    request.type ??
-    ((await variablesForConditions(host, request.env)).ROS_VERSION === '1'
-      ? 'catkin'
-      : 'ament_cmake');
+  const type = request.type ?? (await usualBuildType(host, request.env));
   const dependencies = [...new Set(request.dependencies)].filter(
     (dependency) => dependency !== type,
   );
   return { name, type, description, license, maintainer, email, dependencies };
 }
 
-/** Makes a package in a new folder of its name. */
-export async function createPackage(
+/** Plans a package in a new folder of its name. */
+export async function planPackage(
   request: NewPackage,
   host: Host,
-): Promise<{ dir: string; type: string; files: string[] }> {
+): Promise<Planned<CreatedPackage>> {
   const blueprint = await blueprintOf(request, host);
   const dir = path.join(resolveUserPath(request.parent ?? '.'), blueprint.name);
   if (lstat(dir))
@@ -75,7 +81,10 @@ export async function createPackage(
   };
   const [problem] = validate({ root: dir, packages: [made], errors: [] });
   if (problem) throw new TueError('usage', `the package would not be valid: ${problem.message}`);
-  if (!request.dryRun)
-    for (const [name, text] of Object.entries(files)) writeAtomically(path.join(dir, name), text);
-  return { dir, type: blueprint.type, files: Object.keys(files) };
+  return {
+    outcome: { dir, type: blueprint.type, files: Object.keys(files) },
+    apply() {
+      for (const [name, text] of Object.entries(files)) writeAtomically(path.join(dir, name), text);
+    },
+  };
 }

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import type { XmlElement } from '@rgrove/parse-xml';
 import type { Origin } from '../../base/error.js';
+import type { Finding } from '../../base/finding.js';
 import { readText } from '../../host/files.js';
 import { evaluateCondition } from '../../ros/condition.js';
 import { childrenOf, exportsOf } from '../../ros/elements.js';
@@ -12,10 +13,7 @@ import {
 } from '../../schema/manifest.js';
 import type { Package, Packages } from './packages.js';
 
-export interface Problem extends Origin {
-  severity: 'error' | 'warning';
-  message: string;
-}
+export type Problem = Finding & Origin;
 
 interface Subject extends Package {
   root: XmlElement;

@@ -1,4 +1,5 @@
 import { TueError } from '../../base/error.js';
+import type { Planned } from '../../base/planned.js';
 import { rewriteText, someOf, sortedUnique } from '../../base/text.js';
 import { readBytes, writeAtomically } from '../../host/files.js';
 import { parseManifest } from '../../ros/manifest.js';
@@ -6,19 +7,15 @@ import { PACKAGE_VERSION } from '../../schema/manifest.js';
 import type { Package } from './packages.js';
 
 export const VERSION_PARTS = ['major', 'minor', 'patch'] as const;
+type VersionPart = (typeof VERSION_PARTS)[number];
 
 export function versionOf({ name, file, manifest: { version = '' } }: Package): string {
   if (PACKAGE_VERSION.test(version)) return version;
-  throw new TueError(
-    'manifest',
-    `the version of ${name} is '${version}', and not MAJOR.MINOR.PATCH`,
-    {
-      origin: { file },
-    },
-  );
+  const message = `the version of ${name} is '${version}', and not MAJOR.MINOR.PATCH`;
+  throw new TueError('manifest', message, { origin: { file } });
 }
 
-/** The number may also stand in comments and bounds. The reader says which occurrence is the package's own. */
+/** The number may also stand in comments and bounds. So try each occurrence, until the parser sees the new version. */
 function withVersion(file: string, old: string, version: string): Buffer {
   const bytes = readBytes(file) ?? Buffer.alloc(0);
   for (let index = 0; ; index++) {
@@ -35,30 +32,30 @@ function withVersion(file: string, old: string, version: string): Buffer {
   }
 }
 
-/** Raises the version that the packages share, and returns the new one. No file is written unless all can be changed. */
-export function bump(
-  packages: readonly Package[],
-  part: (typeof VERSION_PARTS)[number],
-  dryRun: boolean,
-): string {
+function raised(version: string, part: VersionPart): string {
+  const [major = 0n, minor = 0n, patch = 0n] = version.split('.').map((number) => BigInt(number));
+  if (part === 'major') return `${major + 1n}.0.0`;
+  if (part === 'minor') return `${major}.${minor + 1n}.0`;
+  return `${major}.${minor}.${patch + 1n}`;
+}
+
+/** Raises the version that the packages share. The outcome is the new version. */
+export function planBump(packages: readonly Package[], part: VersionPart): Planned<string> {
   const versions = sortedUnique(packages.map(versionOf));
   const [old] = versions;
   if (old === undefined) throw new TueError('manifest', 'there is no package to bump');
   if (versions.length > 1) {
-    throw new TueError(
-      'manifest',
-      `packages that are released together need one version, and these have ${someOf(versions)}`,
-      {
-        hint: 'Name the folder of one package or repository.',
-      },
-    );
+    const message = `packages that are released together need one version, and these have ${someOf(versions)}`;
+    throw new TueError('manifest', message, {
+      hint: 'Name the folder of one package or repository.',
+    });
   }
-  const raised = VERSION_PARTS.indexOf(part);
-  const version = old
-    .split('.')
-    .map((number, index) => (index > raised ? 0n : BigInt(number) + BigInt(index === raised)))
-    .join('.');
+  const version = raised(old, part);
   const edits = packages.map(({ file }) => ({ file, bytes: withVersion(file, old, version) }));
-  if (!dryRun) for (const { file, bytes } of edits) writeAtomically(file, bytes);
-  return version;
+  return {
+    outcome: version,
+    apply() {
+      for (const { file, bytes } of edits) writeAtomically(file, bytes);
+    },
+  };
 }

@@ -47,9 +47,17 @@ function chainsTo(target: string, dependants: Edges, installed: ReadonlySet<stri
 /** What a user would call it: without a version range, or the folders above it. */
 function shortName({ kind, name }: StoredRequirement): string {
   if (name.startsWith('/')) return path.basename(name);
-  return kind === 'ppa' || name.includes('://')
-    ? name
-    : (/[\w.+-]+/.exec(name.replace(/(^|\s)-\S+/g, ''))?.[0] ?? name);
+  if (kind === 'ppa' || name.includes('://')) return name;
+  const withoutOptions = name.replace(/(^|\s)-\S+/g, '');
+  return /[\w.+-]+/.exec(withoutOptions)?.[0] ?? name;
+}
+
+function isCalled(requirement: StoredRequirement, name: string): boolean {
+  return requirement.name === name || shortName(requirement).toLowerCase() === name.toLowerCase();
+}
+
+function originOf({ file, line }: StoredRequirement, { dir }: Environment): Origin {
+  return { file: isUrl(file) ? file : path.resolve(dir, file), line };
 }
 
 export async function why(
@@ -71,33 +79,17 @@ export async function why(
     chains: chainsTo(target, dependants, installed),
   });
 
-  const wants = [...(await requirementsByTarget(environment, reporter))].flatMap(([target, some]) =>
-    some.map((requirement) => ({ target, want: requirement })),
-  );
-  const reasons: Reason[] = [
-    ...(edges.has(name) ? [{ kind: 'target', name, ...about(name) }] : []),
-    ...wants
-      .filter(
-        ({ want: requirement }) =>
-          requirement.name === name || shortName(requirement).toLowerCase() === name.toLowerCase(),
-      )
-      .map(({ target, want: requirement }) => ({
-        kind: requirement.kind,
-        name: requirement.name,
-        origin: {
-          file: isUrl(requirement.file)
-            ? requirement.file
-            : path.resolve(environment.dir, requirement.file),
-          line: requirement.line,
-        },
-        ...about(target),
-      })),
-  ];
+  const reasons: Reason[] = edges.has(name) ? [{ kind: 'target', name, ...about(name) }] : [];
+  const knownNames = [...edges.keys()];
+  for (const [target, requirements] of await requirementsByTarget(environment, reporter)) {
+    knownNames.push(...requirements.map(shortName));
+    for (const requirement of requirements.filter((one) => isCalled(one, name))) {
+      const origin = originOf(requirement, environment);
+      reasons.push({ kind: requirement.kind, name: requirement.name, origin, ...about(target) });
+    }
+  }
   if (reasons.length > 0) return reasons;
   throw new TueError('unknown-target', `no installed target is, or asks for, '${name}'`, {
-    hint: didYouMean(name, [
-      ...edges.keys(),
-      ...wants.map(({ want: requirement }) => shortName(requirement)),
-    ]),
+    hint: didYouMean(name, knownNames),
   });
 }

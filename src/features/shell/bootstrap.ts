@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { failureOrRethrow, TueError } from '../../base/error.js';
+import type { Planned } from '../../base/planned.js';
 import {
   checkNewEnvironment,
   createEnvironment,
@@ -37,35 +38,43 @@ export interface BootstrapRequest {
   shell: Shell;
   hook: string;
   prompt?: boolean;
-  dryRun: boolean;
+  /** Asks before the hook takes the place of the original tue-env. */
   confirm(question: string): Promise<boolean>;
 }
 
-/** One thing to do, in words and in deed. */
+/** The outcome says in words what each action does. */
+export type BootstrapPlan = Planned<string[], Promise<void>>;
+
 interface Action {
   what: string;
   run(): unknown;
 }
 
-async function carryOut(actions: readonly Action[], dryRun: boolean): Promise<string[]> {
+function planOf(actions: readonly Action[]): BootstrapPlan {
   refuseSudoOnUserFolders([tueDir()]);
-  if (!dryRun) for (const action of actions) await action.run();
-  return actions.map(({ what }) => what);
+  return {
+    outcome: actions.map(({ what }) => what),
+    async apply() {
+      for (const action of actions) await action.run();
+    },
+  };
+}
+
+function checkRosVersion(distro: string, rosVersion: string | undefined): void {
+  const actual = rosVersionOf(distro);
+  if (distro === ARCHIVE_DISTRO || rosVersion === undefined || rosVersion === actual) return;
+  const message = `${distro} is a release of ROS ${actual}, not of ROS ${rosVersion}`;
+  throw new TueError('environment', message);
 }
 
 function environmentActions(
   { rosVersion, rosDistro, targets, venv }: BootstrapRequest,
   context: RunContext,
 ): Action[] {
-  if (environmentNames().length > 0 && (rosVersion ?? rosDistro ?? targets) === undefined)
-    return [];
+  const asksForEnvironment = (rosVersion ?? rosDistro ?? targets) !== undefined;
+  if (environmentNames().length > 0 && !asksForEnvironment) return [];
   const distro = checkDistroName(rosDistro ?? distroFor(context.os.codename, rosVersion));
-  if (distro !== ARCHIVE_DISTRO && (rosVersion ?? rosVersionOf(distro)) !== rosVersionOf(distro)) {
-    throw new TueError(
-      'environment',
-      `${distro} is a release of ROS ${rosVersionOf(distro)}, not of ROS ${rosVersion}`,
-    );
-  }
+  checkRosVersion(distro, rosVersion);
   const usual = firstEnvironment(distro, rosVersion);
   const first = { ...usual, targets: targets ?? usual.targets, venv };
   const { name, dir } = first.environment;
@@ -74,15 +83,18 @@ function environmentActions(
     return [];
   }
   checkNewEnvironment(first);
-  return [
-    {
-      what: `create the environment '${name}' in ${dir}`,
-      run: () => createEnvironment(first, context),
-    },
-    ...(defaultName() === undefined
-      ? [{ what: `make '${name}' the default`, run: () => setDefault(name) }]
-      : []),
-  ];
+  const create = {
+    what: `create the environment '${name}' in ${dir}`,
+    run: () => createEnvironment(first, context),
+  };
+  if (defaultName() !== undefined) return [create];
+  return [create, { what: `make '${name}' the default`, run: () => setDefault(name) }];
+}
+
+function hookActions({ shell, hook }: BootstrapRequest): Action[] {
+  const file = hookFileOf(shell);
+  if (readText(file) === hook) return [];
+  return [{ what: `save the hook as ${file}`, run: () => writeAtomically(file, hook) }];
 }
 
 function programLinks(): { link: string; program: string }[] {
@@ -92,93 +104,93 @@ function programLinks(): { link: string; program: string }[] {
   }));
 }
 
-async function isValidBash(host: Host, script: Buffer): Promise<boolean> {
-  return checkSyntax(host, script, '', 'file').then(
-    () => true,
-    (error: unknown) => !failureOrRethrow(error),
+/** In a checkout of this package, the programs are not on PATH yet. */
+function linkActions(host: Host): Action[] {
+  const missing = programLinks().filter(
+    ({ link }) => !host.which(path.basename(link)) && !lstat(link),
   );
+  if (missing.length === 0) return [];
+  const run = (): void => {
+    for (const { program, link } of missing) writeLink(program, link);
+  };
+  return [{ what: `link the programs into ${path.join(tueDir(), 'bin')}`, run }];
+}
+
+async function isValidBash(host: Host, script: Buffer): Promise<boolean> {
+  try {
+    await checkSyntax(host, script, '', 'file');
+    return true;
+  } catch (error) {
+    failureOrRethrow(error);
+    return false;
+  }
+}
+
+/** False where the line has other commands too, or where disabling it breaks the file's syntax. */
+async function disableOriginalSafely(startup: StartupFile, host: Host): Promise<boolean> {
+  const before = startup.bytes;
+  if (!startup.disableOriginal()) return false;
+  return (await isValidBash(host, startup.bytes)) || !(await isValidBash(host, before));
 }
 
 async function startupActions(request: BootstrapRequest, host: Host): Promise<Action[]> {
   const startup = new StartupFile(request.shell);
   const { file, bytes: before } = startup;
   const [line] = startup.linesThatLoadOriginal();
+  let what = `load the hook from ${file}`;
   if (line !== undefined) {
     const found = `${file}:${line} loads the original tue-env`;
-    if (
-      !request.dryRun &&
-      !(await request.confirm(`${found}. Take its place? 'tue bootstrap --undo' brings it back.`))
-    ) {
+    const question = `${found}. Take its place? 'tue bootstrap --undo' brings it back.`;
+    if (!(await request.confirm(question))) {
       host.reporter.warn(
         `${found}, so that file is left as it is; 'tue bootstrap --yes' takes its place`,
       );
       return [];
     }
-    if (
-      !startup.disableOriginal() ||
-      (!(await isValidBash(host, startup.bytes)) && (await isValidBash(host, before)))
-    ) {
+    if (!(await disableOriginalSafely(startup, host))) {
       throw new TueError('file', 'this line loads the original tue-env, and does more than that', {
         origin: { file, line },
         hint: 'Take it out yourself, then run the command again.',
       });
     }
+    what += `, in place of the original tue-env on line ${line}`;
   }
   startup.addBlock(request.prompt);
-  const what = `load the hook from ${file}${line === undefined ? '' : `, in place of the original tue-env on line ${line}`}`;
-  return startup.bytes.equals(before)
-    ? []
-    : [{ what, run: () => writeAtomically(file, startup.bytes) }];
+  if (startup.bytes.equals(before)) return [];
+  return [{ what, run: () => writeAtomically(file, startup.bytes) }];
 }
 
-/** Returns what it did, or would do. */
-export async function bootstrap(request: BootstrapRequest, context: RunContext): Promise<string[]> {
-  const { host } = context;
-  const hookFile = hookFileOf(request.shell);
-  // From a checkout, the programs are not on PATH yet.
-  const links = programLinks().filter(
-    ({ link }) => !host.which(path.basename(link)) && !lstat(link),
-  );
-  const link = {
-    what: `link the programs into ${path.join(tueDir(), 'bin')}`,
-    run: () => links.forEach((one) => writeLink(one.program, one.link)),
-  };
-  const save = {
-    what: `save the hook as ${hookFile}`,
-    run: () => writeAtomically(hookFile, request.hook),
-  };
-  const actions = [
+export async function planBootstrap(
+  request: BootstrapRequest,
+  context: RunContext,
+): Promise<BootstrapPlan> {
+  return planOf([
     ...environmentActions(request, context),
-    ...(readText(hookFile) === request.hook ? [] : [save]),
-    ...(links.length > 0 ? [link] : []),
-    ...(await startupActions(request, host)),
-  ];
-  return carryOut(actions, request.dryRun);
+    ...hookActions(request),
+    ...linkActions(context.host),
+    ...(await startupActions(request, context.host)),
+  ]);
 }
 
-/** Environments stay. */
-export function undoBootstrap(shells: readonly Shell[], dryRun: boolean): Promise<string[]> {
-  const restored = shells.flatMap((shell): Action[] => {
-    const startup = new StartupFile(shell);
-    startup.undo();
-    const { file, bytes } = startup;
-    if (bytes.equals(readBytes(file) ?? bytes)) return [];
-    return [
-      {
-        what: `take the hook out of ${file}`,
-        run: () =>
-          bytes.length === 0 && !linkDestination(file)
-            ? remove(file)
-            : writeAtomically(file, bytes),
-      },
-    ];
-  });
-  const links = programLinks().flatMap(({ link, program }) =>
-    linkDestination(link) === program ? [link] : [],
-  );
-  const files = [...shells.map(hookFileOf).filter((file) => lstat(file)), ...links];
-  return carryOut(
-    [...restored, ...files.map((file) => ({ what: `delete ${file}`, run: () => remove(file) }))],
-    dryRun,
-  );
+function unhookActions(shell: Shell): Action[] {
+  const startup = new StartupFile(shell);
+  startup.undo();
+  const { file, bytes } = startup;
+  if (bytes.equals(readBytes(file) ?? bytes)) return [];
+  const heldOnlyHook = bytes.length === 0 && !linkDestination(file);
+  const run = (): unknown => (heldOnlyHook ? remove(file) : writeAtomically(file, bytes));
+  return [{ what: `take the hook out of ${file}`, run }];
+}
+
+/** Takes out the hook and the links to the programs. Environments stay. */
+export function planUndo(shells: readonly Shell[]): BootstrapPlan {
+  const hookFiles = shells.map(hookFileOf).filter((file) => lstat(file));
+  const links = programLinks()
+    .filter(({ link, program }) => linkDestination(link) === program)
+    .map(({ link }) => link);
+  const deletions = [...hookFiles, ...links].map((file) => ({
+    what: `delete ${file}`,
+    run: () => remove(file),
+  }));
+  return planOf([...shells.flatMap(unhookActions), ...deletions]);
 }

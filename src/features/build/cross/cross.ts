@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { TueError } from '../../../base/error.js';
+import type { Planned } from '../../../base/planned.js';
 import { didYouMean } from '../../../base/suggest.js';
 import { someOf, sortedUnique } from '../../../base/text.js';
 import { namesOf } from '../../../environment/records/snapshot.js';
@@ -31,12 +32,16 @@ export interface CrossOptions {
   sysroot?: string;
   'setup-script'?: string;
   'setup-data'?: string;
-  'dry-run'?: boolean;
 }
 
 export interface CrossBuild extends OtherMachine {
   build: Build;
+  /** The apt packages in the sysroot. */
+  packages: readonly string[];
 }
+
+/** Applying the plan makes the sysroot, unless the cache has it, and writes the toolchain file. */
+export type CrossPlan = Planned<CrossBuild, Promise<void>>;
 
 function given(text: string | undefined, kind: 'file' | 'folder'): string | undefined {
   if (text === undefined) return undefined;
@@ -67,69 +72,55 @@ function requireTools(
     ...(isCached || !script ? {} : { proot: 'proot', [qemu]: 'qemu-user-static' }),
   }).filter(([program]) => !host.which(program));
   if (missing.length === 0) return;
-  throw new TueError(
-    'command',
-    `a build for ${arch} needs ${someOf(missing.map(([program]) => program))}`,
-    {
-      hint: `Install with: sudo apt-get install ${missing.map(([, from]) => from).join(' ')}`,
-    },
-  );
+  const programs = missing.map(([program]) => program);
+  const packages = missing.map(([, name]) => name);
+  throw new TueError('command', `a build for ${arch} needs ${someOf(programs)}`, {
+    hint: `Install with: sudo apt-get install ${packages.join(' ')}`,
+  });
 }
 
-/** The same build for another machine, in folders of its own. Unless it is a dry run, its sysroot is then there. */
-export async function openCross(build: Build, options: CrossOptions): Promise<CrossBuild> {
+/** The same build for another machine, in folders of its own. */
+export async function planCross(build: Build, options: CrossOptions): Promise<CrossPlan> {
   const { environment, host } = build;
   const { reporter } = host;
   const { arch } = options;
   const image = given(options.sysroot, 'folder');
-  const [script, data] = [
-    given(options['setup-script'], 'file'),
-    given(options['setup-data'], 'folder'),
-  ];
+  const script = given(options['setup-script'], 'file');
+  const data = given(options['setup-data'], 'folder');
   if (image) checkImage(image, arch);
   const os = osOf(options.os, image);
   if (os !== thisOperatingSystem().codename)
     reporter.warn(
       `the compiler and its standard headers are this machine's, and may not suit ${os}`,
     );
-  const { wants, sources } = await needsOn(environment, os, reporter);
-  const request = {
-    arch,
-    os,
-    image,
-    script,
-    data,
-    sources,
-    packages: sortedUnique(namesOf(wants, 'system')),
-  };
+  const { requirements, sources } = await needsOn(environment, os, reporter);
+  const packages = sortedUnique(namesOf(requirements, 'system'));
+  const request = { arch, os, image, script, data, sources, packages };
   const sysroot = await sysrootPath(host, request);
 
   const suffix = build.places.name === DEFAULT_PROFILE ? '' : `-${build.places.name}`;
   const places = placesOf(environment, `${arch}-${image ? 'image' : os}${suffix}`);
   const toolchain = path.join(places.root, 'toolchain.cmake');
   const distro = host.variables.TUE_ENV_ROS_DISTRO ?? '';
-  if (!options['dry-run']) {
-    refuseSudoOnUserFolders([environment.dir]);
-    requireTools(host, request, exists(sysroot));
-    if (!exists(sysroot)) await makeSysroot(host, request, sysroot);
-    // CMake reads a toolchain once, and keeps what it has found in the old sysroot.
-    if (
-      writeAtomically(
-        toolchain,
-        toolchainText(arch, sysroot, distro, host.which(ARCHITECTURES[arch].qemu)),
-      )
-    )
-      remove(places.build);
-  } else if (!exists(sysroot))
-    reporter.info(`would make ${sysroot}, with: ${someOf(request.packages, 30) || 'libc'}`);
-
   const own = crossProfile(arch, sysroot, distro, toolchain);
+  const crossBuild = {
+    ...build,
+    places,
+    copies: true,
+    merged: true,
+    host: new Host(reporter, { ...host.variables, ...own.variables }),
+    profile: mergeProfiles(own, build.profile),
+  };
   return {
-    ...{ arch, wants, sysroot },
-    build: {
-      ...{ ...build, places, copies: true, merged: true },
-      host: new Host(reporter, { ...host.variables, ...own.variables }),
-      profile: mergeProfiles(own, build.profile),
+    outcome: { arch, wants: requirements, sysroot, packages, build: crossBuild },
+    async apply() {
+      refuseSudoOnUserFolders([environment.dir]);
+      requireTools(host, request, exists(sysroot));
+      if (!exists(sysroot)) await makeSysroot(host, request, sysroot);
+      const qemu = host.which(ARCHITECTURES[arch].qemu);
+      const hasChanged = writeAtomically(toolchain, toolchainText(arch, sysroot, distro, qemu));
+      // CMake reads a toolchain once, and keeps what it has found in the old sysroot.
+      if (hasChanged) remove(places.build);
     },
   };
 }

@@ -19,6 +19,14 @@ import { networkSettings } from './archives.js';
 import { keepLinksInside } from './links.js';
 import { ARCHITECTURES, type Architecture } from './toolchain.js';
 
+/** A sysroot while it is being made. */
+export interface Staging {
+  root: string;
+  scratch: string;
+  /** The apt archives that the recipes add, as lines of a sources.list. */
+  added: readonly string[];
+}
+
 /** What a build can need of a board's root. Its homes, logs and devices stay behind. */
 const PARTS = ['bin', 'etc', 'lib', 'opt', 'sbin', 'usr', 'var/lib/dpkg'];
 
@@ -56,7 +64,7 @@ export async function stampOf(host: Host, image: string): Promise<Buffer> {
 const PIPE =
   'set -o pipefail; from=$1 to=$2; shift 2; tar -C "$from" -c --mode=u+rwX --ignore-failed-read -- "$@" | tar -C "$to" -x --no-same-owner --keep-directory-symlink';
 
-/** Unlike cp, tar passes over what only the board's root may read, and keeps /lib a link where it is one. */
+/** Unlike cp, tar skips what only the board's root may read, and keeps /lib a link where it is one. */
 async function pour(host: Host, from: string, to: string, parts: readonly string[]): Promise<void> {
   await host.run(['bash', '--norc', '-c', PIPE, 'tue', from, to, ...parts]);
 }
@@ -91,7 +99,7 @@ function writeSources(root: string, etc: string, added: readonly string[]): void
 export async function addPackages(
   host: Host,
   { arch, packages }: { arch: Architecture; packages: readonly string[] },
-  { root, scratch, added }: { root: string; scratch: string; added: readonly string[] },
+  { root, scratch, added }: Staging,
 ): Promise<void> {
   const at = (name: string): string => path.join(scratch, name);
   const cache = at('var/cache/apt/archives');

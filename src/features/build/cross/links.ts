@@ -1,17 +1,14 @@
-import fs from 'node:fs';
 import path from 'node:path';
-import { entriesUnder } from '../deb/tree.js';
+import { linksUnder, linkText, setLinkText } from '../../../host/install-tree.js';
 
-/** Outside a chroot, an absolute link leads to this machine's files. Makes each lead to its place in the root. */
+/** Outside a chroot, an absolute link leads to this machine's files. This points every link into the root. */
 export function keepLinksInside(root: string): void {
-  for (const { file } of entriesUnder(root).filter(({ stats }) => stats.isSymbolicLink())) {
-    const [written, dir] = [
-      fs.readlinkSync(file),
-      path.join('/', path.relative(root, path.dirname(file))),
-    ];
-    const leaves = path.relative(root, path.resolve(path.dirname(file), written)).startsWith('..');
-    if (!path.isAbsolute(written) && !leaves) continue;
-    fs.unlinkSync(file);
-    fs.symlinkSync(path.relative(dir, path.resolve(dir, written)) || '.', file);
+  for (const link of linksUnder(root)) {
+    const text = linkText(link);
+    const dir = path.dirname(link);
+    const leavesRoot = path.relative(root, path.resolve(dir, text)).startsWith('..');
+    if (!path.isAbsolute(text) && !leavesRoot) continue;
+    const dirInRoot = path.join('/', path.relative(root, dir));
+    setLinkText(link, path.relative(dirInRoot, path.resolve(dirInRoot, text)) || '.');
   }
 }

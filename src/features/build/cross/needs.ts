@@ -19,14 +19,15 @@ export async function needsOn(
   environment: Environment,
   os: string,
   reporter: Reporter,
-): Promise<{ wants: StoredRequirement[]; sources: KeySource[] }> {
+): Promise<{ requirements: StoredRequirement[]; sources: KeySource[] }> {
   const recorded = await allRequirements(environment, reporter);
   const isHere = os === thisOperatingSystem().codename;
   const ppas = sortedUnique(namesOf(recorded, 'ppa'));
   if (ppas.length > 0) reporter.warn(`a sysroot gets no packages from PPAs: ${someOf(ppas)}`);
   // The records name an added archive, but only its recipe has the address and the key.
-  if (isHere && namesOf(recorded, 'apt-key-source').length === 0)
-    return { wants: recorded, sources: [] };
+  if (isHere && namesOf(recorded, 'apt-key-source').length === 0) {
+    return { requirements: recorded, sources: [] };
+  }
   const { plan, errors } = await planAndApply(
     environment,
     await runContextIn(environment, reporter),
@@ -40,7 +41,7 @@ export async function needsOn(
     stepsOf(plan, 'apt-key-source').map(({ name, source }) => [name, source]),
   );
   return {
-    wants: isHere ? recorded : requirementsOf(plan.steps.filter(isInstallStep), environment),
+    requirements: isHere ? recorded : requirementsOf(plan.steps.filter(isInstallStep), environment),
     sources: [...sources.values()],
   };
 }

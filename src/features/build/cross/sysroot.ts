@@ -1,5 +1,4 @@
 import { createHash } from 'node:crypto';
-import fs from 'node:fs';
 import path from 'node:path';
 import { TueError } from '../../../base/error.js';
 import {
@@ -12,15 +11,15 @@ import {
   remove,
   writeAtomically,
 } from '../../../host/files.js';
+import { entriesUnder, linkText } from '../../../host/install-tree.js';
 import { withLock } from '../../../host/lock.js';
 import { cacheDir } from '../../../host/paths.js';
 import { lastWords, type Host } from '../../../host/process.js';
 import { withScratch } from '../../../host/scratch.js';
 import { isRoot } from '../../../host/user.js';
 import type { KeySource } from '../../../schema/entries.js';
-import { entriesUnder } from '../deb/tree.js';
 import { addedArchives, networkSettings, osArchives } from './archives.js';
-import { addPackages, copyImage, stampOf } from './image.js';
+import { addPackages, copyImage, stampOf, type Staging } from './image.js';
 import { keepLinksInside } from './links.js';
 import { ARCHITECTURES, type Architecture } from './toolchain.js';
 
@@ -35,7 +34,7 @@ export interface SysrootRequest {
   data?: string;
 }
 
-/** A change to the way in which sysroots are made gets a new number, so that none is taken from an old cache. */
+/** Raise this number when sysroots are made differently, so that no old sysroot is taken from the cache. */
 const FORMAT = 1;
 
 export async function sysrootPath(host: Host, request: SysrootRequest): Promise<string> {
@@ -45,8 +44,8 @@ export async function sysrootPath(host: Host, request: SysrootRequest): Promise<
   if (script) hash.update(readBytes(script) ?? '');
   for (const { file, stats } of data ? entriesUnder(data) : []) {
     hash.update(`\0${path.relative(data ?? '', file)}\0${stats.mode}\0`);
-    if (stats.isFile() || stats.isSymbolicLink())
-      hash.update(stats.isFile() ? fs.readFileSync(file) : fs.readlinkSync(file));
+    if (stats.isFile()) hash.update(readBytes(file) ?? '');
+    if (stats.isSymbolicLink()) hash.update(linkText(file));
   }
   return path.join(cacheDir(), 'sysroots', `${os}-${arch}-${hash.digest('hex').slice(0, 12)}`);
 }
@@ -55,7 +54,7 @@ export async function sysrootPath(host: Host, request: SysrootRequest): Promise<
 async function bootstrap(
   host: Host,
   { arch, os, packages, script }: SysrootRequest,
-  { root, scratch, added }: { root: string; scratch: string; added: readonly string[] },
+  { root, scratch, added }: Staging,
 ): Promise<void> {
   const settings = path.join(scratch, 'apt.conf');
   writeAtomically(settings, await networkSettings(host));
@@ -66,20 +65,21 @@ async function bootstrap(
     ...(script ? ['?essential'] : []),
     ...packages,
   ];
-  await host.run(
-    [
-      ...[
-        'mmdebstrap',
-        '--variant=extract',
-        `--mode=${isRoot() ? 'root' : 'chrootless'}`,
-        `--architectures=${arch}`,
-      ],
-      ...[`--aptopt=${settings}`, ...include.map((name) => `--include=${name}`)],
-      ...['--', os, root, ...osArchives(os), ...added],
-    ],
-    { show: 'progress' },
-  );
-  // It may hold a proxy's password.
+  const command = [
+    'mmdebstrap',
+    '--variant=extract',
+    `--mode=${isRoot() ? 'root' : 'chrootless'}`,
+    `--architectures=${arch}`,
+    `--aptopt=${settings}`,
+    ...include.map((name) => `--include=${name}`),
+    '--',
+    os,
+    root,
+    ...osArchives(os),
+    ...added,
+  ];
+  await host.run(command, { show: 'progress' });
+  // This file may hold a proxy's password.
   remove(path.join(root, 'etc/apt/apt.conf.d/99mmdebstrap'));
   keepLinksInside(root);
 }
@@ -115,7 +115,7 @@ async function runScript(
   keepLinksInside(root);
 }
 
-/** It appears in the cache whole or not at all. */
+/** The sysroot appears in the cache whole or not at all. */
 export async function makeSysroot(
   host: Host,
   request: SysrootRequest,
@@ -125,19 +125,18 @@ export async function makeSysroot(
   const make = async (scratch: string): Promise<void> => {
     const root = path.join(scratch, 'root');
     makeDirectory(root);
-    const site = { root, scratch, added: await addedArchives(host, request, scratch) };
+    const staging = { root, scratch, added: await addedArchives(host, request, scratch) };
     if (image) await copyImage(host, image, root);
-    else await bootstrap(host, request, site);
-    if (image && packages.length > 0) await addPackages(host, request, site);
+    else await bootstrap(host, request, staging);
+    if (image && packages.length > 0) await addPackages(host, request, staging);
     await runScript(host, request, root);
     moveDirectory(root, sysroot);
   };
   const parent = path.dirname(sysroot);
   makeDirectory(parent);
   await withLock(host, parent, 'the cache of sysroots', async () => {
-    if (!exists(sysroot))
-      await host.reporter.activity(`Making a sysroot of ${os} for ${arch}`, () =>
-        withScratch(make, parent),
-      );
+    if (exists(sysroot)) return;
+    const title = `Making a sysroot of ${os} for ${arch}`;
+    await host.reporter.activity(title, () => withScratch(make, parent));
   });
 }

@@ -1,7 +1,11 @@
-import fs from 'node:fs';
 import path from 'node:path';
-import { entriesUnder } from './tree.js';
-import { linkDestination, realPath, remove } from '../../../host/files.js';
+import { linkDestination, readBytes, realPath, remove, setMode } from '../../../host/files.js';
+import {
+  copyFollowingLinks,
+  entriesUnder,
+  linksUnder,
+  overwrite,
+} from '../../../host/install-tree.js';
 import { isInside } from '../../../host/paths.js';
 
 /** A path of this machine, and what stands for it where the package is installed. */
@@ -33,17 +37,17 @@ function moved(text: string, moves: readonly Move[]): string {
 /** Returns whether the link leads nowhere once it is installed. */
 function mendLink(link: string, { lost }: Relocation, tree: string): boolean {
   const destination = linkDestination(link) ?? link;
-  if (isInside(destination, tree) || !lost.some(([dir]) => isInside(destination, dir)))
-    return false;
+  const isLost = lost.some(([dir]) => isInside(destination, dir));
+  if (!isLost || isInside(destination, tree)) return false;
   const real = realPath(link);
   remove(link);
-  if (real !== undefined) fs.cpSync(real, link, { recursive: true, dereference: true });
+  if (real !== undefined) copyFollowingLinks(real, link);
   return real === undefined;
 }
 
 /** Returns whether the file asks for something that the package does not have. */
 function mendFile(file: string, { moves, lost }: Relocation): boolean {
-  const bytes = fs.readFileSync(file);
+  const bytes = readBytes(file) ?? Buffer.of();
   if (![...moves, ...lost].some(([dir]) => bytes.includes(dir))) return false;
   if (bytes.includes(0)) {
     // Python compiles it again.
@@ -52,17 +56,16 @@ function mendFile(file: string, { moves, lost }: Relocation): boolean {
   }
   const known = moved(bytes.toString('latin1'), moves);
   const text = moved(known, lost);
-  fs.writeFileSync(file, text, 'latin1');
+  overwrite(file, Buffer.from(text, 'latin1'));
   return text !== known && !HARMLESS.test(file);
 }
 
 /** Takes this machine's paths out of a tree, and makes it readable for all. Returns the files that may miss something. */
 export function relocate(tree: string, relocation: Relocation): string[] {
-  const links = entriesUnder(tree).filter(({ stats }) => stats.isSymbolicLink());
-  const broken = links.map(({ file }) => file).filter((link) => mendLink(link, relocation, tree));
+  const broken = linksUnder(tree).filter((link) => mendLink(link, relocation, tree));
   for (const { file, stats } of entriesUnder(tree)) {
     if (stats.isSymbolicLink()) continue;
-    fs.chmodSync(file, stats.isDirectory() || stats.mode & 0o100 ? 0o755 : 0o644);
+    setMode(file, stats.isDirectory() || stats.mode & 0o100 ? 0o755 : 0o644);
     if (stats.isFile() && mendFile(file, relocation)) broken.push(file);
   }
   return broken.map((file) => path.relative(tree, file));

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import type { Planned } from '../../../base/planned.js';
 import { lstat, writeAtomically } from '../../../host/files.js';
 
 export interface NewFiles {
@@ -7,22 +8,23 @@ export interface NewFiles {
   kept: string[];
 }
 
-/** Writes each file unless something has its name, or the name that `claims` gives for it. */
-export function createFiles(
+/** Plans each file whose place is free. `placeOf` may name a wider place, such as the file's folder. */
+export function planFiles(
   dir: string,
   files: ReadonlyMap<string, string>,
-  dryRun: boolean,
-  claims = (file: string): string => file,
-): NewFiles {
-  const result: NewFiles = { created: [], kept: [] };
+  placeOf = (file: string): string => file,
+): Planned<NewFiles> {
+  const contents = new Map<string, string>();
+  const kept: string[] = [];
   for (const [name, content] of files) {
     const file = path.join(dir, name);
-    if (lstat(claims(file))) {
-      result.kept.push(claims(file));
-      continue;
-    }
-    if (!dryRun) writeAtomically(file, content);
-    result.created.push(file);
+    if (lstat(placeOf(file))) kept.push(placeOf(file));
+    else contents.set(file, content);
   }
-  return result;
+  return {
+    outcome: { created: [...contents.keys()], kept },
+    apply() {
+      for (const [file, content] of contents) writeAtomically(file, content);
+    },
+  };
 }

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { TueError, TueErrors } from '../../../base/error.js';
+import type { Planned } from '../../../base/planned.js';
 import { withoutSecrets } from '../../../base/secrets.js';
 import { realPath } from '../../../host/files.js';
 import { resolveUserPath } from '../../../host/paths.js';
@@ -10,7 +11,7 @@ import { isLocalPath } from '../../../vcs/url.js';
 import { LASTING_STORE } from '../../../vcs/git/fetch-store.js';
 import { GitFetcher } from '../../../vcs/git/fetcher.js';
 import type { NewFiles } from './new-files.js';
-import { checkTargetsFolder, createTargets, recipeText } from './new-target.js';
+import { checkTargetsFolder, planTargets, recipeText } from './new-target.js';
 import { packagesIn } from './repository-packages.js';
 
 function findIn(
@@ -35,18 +36,16 @@ function findIn(
 }
 
 /** A target `ros-NAME` for each ROS package in a git repository. Credentials in the URL stay out of the recipes. */
-export async function newFromGit(
+export async function planFromGit(
   dir: string,
   given: Pick<ReturnType<typeof CHECKOUTS.git.parse>, 'url' | 'version'>,
   host: Host,
-  dryRun: boolean,
-): Promise<NewFiles> {
+): Promise<Planned<NewFiles>> {
   const { data, error } = CHECKOUTS.git.safeParse({ type: 'git', ...given });
-  if (!data)
-    throw new TueError(
-      'usage',
-      `the ${error.issues[0]?.path.join('.')} ${error.issues[0]?.message}`,
-    );
+  if (!data) {
+    const [issue] = error.issues;
+    throw new TueError('usage', `the ${issue?.path.join('.')} ${issue?.message}`);
+  }
   checkTargetsFolder(dir);
   const url = isLocalPath(data.url) ? resolveUserPath(data.url) : data.url;
   const packages = await findIn({ ...data, url }, host);
@@ -64,5 +63,5 @@ export async function newFromGit(
     };
     return [`ros-${name}`, recipeText([{ type: 'ros', source }])];
   });
-  return createTargets(dir, new Map(recipes), dryRun);
+  return planTargets(dir, new Map(recipes));
 }

@@ -1,11 +1,12 @@
 import path from 'node:path';
 import { stringify } from 'yaml';
 import { TueError } from '../../../base/error.js';
+import type { Planned } from '../../../base/planned.js';
 import { withoutSecrets } from '../../../base/secrets.js';
 import { isDirectory } from '../../../host/files.js';
 import { KINDS } from '../../../installers/kinds.js';
 import { nameSchemaOf, type NamedType } from '../../../schema/entries.js';
-import { createFiles, type NewFiles } from './new-files.js';
+import { planFiles, type NewFiles } from './new-files.js';
 
 const EMPTY_RECIPE = `# Replace the last line with entries such as:
 #
@@ -29,15 +30,11 @@ export function checkTargetsFolder(dir: string): void {
 }
 
 /** A target that exists stays as it is, whatever files it has. */
-export function createTargets(
-  dir: string,
-  recipes: ReadonlyMap<string, string>,
-  dryRun: boolean,
-): NewFiles {
+export function planTargets(dir: string, recipes: ReadonlyMap<string, string>): Planned<NewFiles> {
   const files = new Map(
     [...recipes].map(([name, text]) => [path.join(name, 'install.yaml'), text]),
   );
-  return createFiles(dir, files, dryRun, (file) => path.dirname(file));
+  return planFiles(dir, files, (file) => path.dirname(file));
 }
 
 function checked(type: NamedType, name: string): string {
@@ -46,21 +43,21 @@ function checked(type: NamedType, name: string): string {
   throw new TueError('usage', `${JSON.stringify(name)} ${result.error.issues[0]?.message}`);
 }
 
-export function newTarget(
+export function planTarget(
   dir: string,
   name: string,
   needs: readonly { type: NamedType; name: string }[],
-  dryRun: boolean,
-): NewFiles {
+): Planned<NewFiles> {
   const target = checked('target', name);
   const entries = needs.map(({ type, name }) => ({
     type,
     name: withoutSecrets(checked(type, name)),
   }));
   checkTargetsFolder(dir);
-  const result = createTargets(dir, new Map([[target, recipeText(entries)]]), dryRun);
-  if (result.kept.length === 0) return result;
-  throw new TueError('file', `${result.kept[0]} exists already`, {
+  const plan = planTargets(dir, new Map([[target, recipeText(entries)]]));
+  const [existing] = plan.outcome.kept;
+  if (existing === undefined) return plan;
+  throw new TueError('file', `${existing} exists already`, {
     hint: 'Edit that target, or choose another name.',
   });
 }

@@ -1,27 +1,16 @@
 import path from 'node:path';
 import { failureOrRethrow, TueError } from '../../../base/error.js';
+import type { FileFinding } from '../../../base/finding.js';
 import { LIMITS } from '../../../base/limits.js';
 import { maskSecrets } from '../../../base/secrets.js';
 import { didYouMean } from '../../../base/suggest.js';
 import { lines } from '../../../base/text.js';
 import { readText } from '../../../host/files.js';
 import type { Host } from '../../../host/process.js';
-import type { Fix, Hit, Rule } from './rule.js';
+import type { Hit, Rule } from './rule.js';
 import { RULES } from './rules/index.js';
 import type { Survey } from './survey.js';
 
-export interface Finding {
-  rule: string;
-  severity: 'error' | 'warning';
-  /** Relative to the repository. */
-  file: string;
-  line: number;
-  column?: number;
-  message: string;
-  fix?: Fix;
-}
-
-/** `switchedOff` is what a repository's settings or the user say, and has been checked. */
 export function chooseRules(switchedOff: readonly string[], online: boolean): Rule[] {
   return RULES.filter((rule) => !switchedOff.includes(rule.name) && (online || !rule.online));
 }
@@ -31,15 +20,18 @@ export function checkRuleNames(disabled: readonly string[], file?: string): read
   const names = RULES.map(({ name }) => name);
   const unknown = disabled.find((name) => !names.includes(name));
   if (unknown === undefined) return disabled;
-  const line =
-    lines((file && readText(file)) ?? '').findIndex((text) => text.includes(unknown)) + 1;
-  throw new TueError(file ? 'recipe' : 'usage', `there is no lint rule '${unknown}'`, {
-    origin: file ? { file, line: line || undefined } : undefined,
-    hint: didYouMean(unknown, names) ?? `There are: ${names.join(', ')}.`,
-  });
+  const message = `there is no lint rule '${unknown}'`;
+  const hint = didYouMean(unknown, names) ?? `There are: ${names.join(', ')}.`;
+  if (!file) throw new TueError('usage', message, { hint });
+  const line = lines(readText(file) ?? '').findIndex((text) => text.includes(unknown)) + 1;
+  throw new TueError('recipe', message, { origin: { file, line: line || undefined }, hint });
 }
 
-/** By a comment on its line, or on a line of its own just above. */
+function rulesDisabledBy(line: string): string[] {
+  return /#\s*tue-lint:?\s+disable[= ]([\w, -]+)/.exec(line)?.[1]?.split(/[, ]+/) ?? [];
+}
+
+/** A comment switches a rule off for its own line. A comment that stands alone also covers the next line. */
 function isSwitchedOff(
   rule: string,
   { origin: { file, line = 1 } }: Hit,
@@ -50,32 +42,51 @@ function isSwitchedOff(
   } catch (error) {
     failureOrRethrow(error);
   }
-  const [own = '', above = ''] = [texts.get(file)?.[line - 1], texts.get(file)?.[line - 2]];
-  return [own, /^\s*#/.test(above) ? above : ''].some((text) =>
-    /#\s*tue-lint:?\s+disable[= ]([\w, -]+)/.exec(text)?.[1]?.split(/[, ]+/).includes(rule),
-  );
+  const own = texts.get(file)?.[line - 1] ?? '';
+  const above = texts.get(file)?.[line - 2] ?? '';
+  if (rulesDisabledBy(own).includes(rule)) return true;
+  return /^\s*#/.test(above) && rulesDisabledBy(above).includes(rule);
 }
 
-export async function lint(survey: Survey, rules: readonly Rule[], host: Host): Promise<Finding[]> {
+export interface LintResult {
+  finding: FileFinding;
+  /** The message without its suggestion. A suggestion changes when other targets come and go. */
+  fault: string;
+}
+
+function resultOf(rule: Rule, hit: Hit, dir: string): LintResult {
+  const { file, line = 1, column } = hit.origin;
+  const message = hit.suggestion ? `${hit.message}. ${hit.suggestion}` : hit.message;
+  const finding = {
+    rule: rule.name,
+    severity: rule.severity,
+    file: path.relative(dir, file),
+    line,
+    column,
+    message: maskSecrets(message),
+    fix: hit.fix,
+  };
+  return { finding, fault: maskSecrets(hit.message) };
+}
+
+function byPlace({ finding: one }: LintResult, { finding: other }: LintResult): number {
+  if (one.file === other.file) return one.line - other.line;
+  return one.file < other.file ? -1 : 1;
+}
+
+export async function lint(
+  survey: Survey,
+  rules: readonly Rule[],
+  host: Host,
+): Promise<LintResult[]> {
   const texts = new Map<string, string[]>();
-  const findings = new Map<string, Finding>();
+  const results = new Map<string, LintResult>();
   for (const rule of rules) {
     for (const hit of await rule.check(survey, host)) {
       if (isSwitchedOff(rule.name, hit, texts)) continue;
-      const { file, line = 1, column } = hit.origin;
-      const finding = {
-        rule: rule.name,
-        severity: rule.severity,
-        file: path.relative(survey.dir, file),
-        line,
-        column,
-        message: maskSecrets(hit.message),
-        fix: hit.fix,
-      };
-      findings.set(JSON.stringify(finding), finding);
+      const result = resultOf(rule, hit, survey.dir);
+      results.set(JSON.stringify(result.finding), result);
     }
   }
-  return [...findings.values()].sort((one, other) =>
-    one.file === other.file ? one.line - other.line : one.file < other.file ? -1 : 1,
-  );
+  return [...results.values()].sort(byPlace);
 }

@@ -1,23 +1,21 @@
 import type { Origin } from '../../../base/error.js';
+import type { Severity, TextFix } from '../../../base/finding.js';
 import type { Host } from '../../../host/process.js';
 import type { Survey } from './survey.js';
 
-/** Replaces text that starts at the finding's place; without `text`, its whole line goes. */
-export interface Fix {
-  old: string;
-  text?: string;
-}
-
+/** What a rule has seen. `lint` makes a finding of it, unless a comment switches the rule off there. */
 export interface Hit {
   origin: Origin;
   message: string;
-  fix?: Fix;
+  /** A guess at what was meant, shown after the message. */
+  suggestion?: string;
+  fix?: TextFix;
 }
 
 export interface Rule {
   name: string;
   /** An error is what would break an install. */
-  severity: 'error' | 'warning';
+  severity: Severity;
   summary: string;
   /** Runs only on request, since it needs the network. */
   online?: boolean;

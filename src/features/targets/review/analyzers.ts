@@ -1,7 +1,8 @@
+import { isError, type FileFinding } from '../../../base/finding.js';
 import { plural, someOf } from '../../../base/text.js';
 import type { Host } from '../../../host/process.js';
-import { chooseRules, lint, type Finding, type Survey } from '../lint/index.js';
-import type { Analysis, Analyzer, Change, ChangedFile } from './api.js';
+import { chooseRules, lint, type LintResult, type Rule, type Survey } from '../lint/index.js';
+import type { Analysis, Analyzer, Change, ChangedFile, Criterion } from './api.js';
 
 export interface Sides {
   base: Survey;
@@ -20,73 +21,64 @@ function narrowed(survey: Survey, { files }: Change): Survey {
   };
 }
 
-/** The findings that the change answers for: those on its lines, and those that it causes elsewhere. */
+/** Whether a rule starts a program or opens a connection. */
+function isCostly({ name, online }: Rule): boolean {
+  return Boolean(online) || name === 'shellcheck' || name === 'script-syntax';
+}
+
+async function lintSide(
+  survey: Survey,
+  rules: readonly Rule[],
+  change: Change,
+  host: Host,
+): Promise<LintResult[]> {
+  const cheapRules = rules.filter((rule) => !isCostly(rule));
+  const everywhere = await lint(survey, cheapRules, host);
+  const whereTouched = await lint(narrowed(survey, change), rules.filter(isCostly), host);
+  return [...everywhere, ...whereTouched];
+}
+
+function isOnChangedLine({ file, line }: FileFinding, { files }: Change): boolean {
+  return files.some(
+    ({ path, lines }) => path === file && lines.some(({ number }) => number === line),
+  );
+}
+
+function verdictOn(findings: readonly FileFinding[], online: boolean): Criterion {
+  const errors = findings.filter(isError).length;
+  if (errors > 0) {
+    const rationale = `${plural(errors, 'error')} would break an install`;
+    return { recommendation: 'disapprove', rationale };
+  }
+  if (findings.length > 0) {
+    const rationale = `the change has ${plural(findings.length, 'warning')}`;
+    return { recommendation: 'neutral', rationale };
+  }
+  const rationale = `the change breaks no rule${online ? ', and its URLs and refs exist' : ''}`;
+  return { recommendation: 'approve', rationale };
+}
+
+/** A change answers for the findings on its lines, and for the findings that it causes elsewhere. */
 async function lintChange(
   { base, head }: Sides,
   change: Change,
   online: boolean,
   host: Host,
 ): Promise<Analysis> {
-  // The base's settings, so that a change cannot switch off the rule that it breaks.
+  // The base's settings count, so that a change cannot switch off the rule that it breaks.
   const rules = chooseRules(base.settings.lint?.disable ?? [], online);
-  const isCostly = ({ name, online: remote }: (typeof rules)[number]): boolean =>
-    Boolean(remote) || name === 'shellcheck' || name === 'script-syntax';
-  const findingsIn = async (survey: Survey, remote: boolean): Promise<Finding[]> => [
-    ...(await lint(
-      survey,
-      rules.filter((rule) => !isCostly(rule)),
-      host,
-    )),
-    ...(await lint(
-      narrowed(survey, change),
-      rules.filter((rule) => isCostly(rule) && (remote || !rule.online)),
-      host,
-    )),
-  ];
-  const renamed = new Map(change.files.map(({ path, oldPath }) => [oldPath, path]));
-  const keyOf = ({ rule, message }: Finding, file: string): string =>
-    [rule, file, message.replace(/\. Did you mean.*/, '')].join('\0');
-  const old = new Set(
-    (await findingsIn(base, false)).map((finding) =>
-      keyOf(finding, renamed.get(finding.file) ?? finding.file),
-    ),
-  );
-  const isChanged = ({ file, line }: Finding): boolean =>
-    change.files.some(
-      ({ path, lines }) => path === file && lines.some(({ number }) => number === line),
-    );
-  const annotations = (await findingsIn(head, true)).filter(
-    (finding) => isChanged(finding) || !old.has(keyOf(finding, finding.file)),
-  );
-  const errors = annotations.filter(({ severity }) => severity === 'error').length;
-  if (errors > 0)
-    return {
-      annotations,
-      criteria: [
-        {
-          recommendation: 'disapprove',
-          rationale: `${plural(errors, 'error')} would break an install`,
-        },
-      ],
-    };
-  if (annotations.length > 0)
-    return {
-      annotations,
-      criteria: [
-        {
-          recommendation: 'neutral',
-          rationale: `the change has ${plural(annotations.length, 'warning')}`,
-        },
-      ],
-    };
-  return {
-    criteria: [
-      {
-        recommendation: 'approve',
-        rationale: `the change breaks no rule${online ? ', and its URLs and refs exist' : ''}`,
-      },
-    ],
-  };
+  const offlineRules = rules.filter((rule) => !rule.online);
+  const before = await lintSide(base, offlineRules, change, host);
+  const after = await lintSide(head, rules, change, host);
+
+  const newPaths = new Map(change.files.map(({ path, oldPath }) => [oldPath, path]));
+  const keyOf = ({ finding, fault }: LintResult, file = finding.file): string =>
+    [finding.rule, file, fault].join('\0');
+  const oldKeys = new Set(before.map((result) => keyOf(result, newPaths.get(result.finding.file))));
+  const annotations = after
+    .filter((result) => isOnChangedLine(result.finding, change) || !oldKeys.has(keyOf(result)))
+    .map(({ finding }) => finding);
+  return { annotations, criteria: [verdictOn(annotations, online)] };
 }
 
 /** For what is not wrong, and that a person should see all the same. */
@@ -124,7 +116,8 @@ export function builtInAnalyzers(sides: Sides, online: boolean, host: Host): Ana
     { name: 'lint', analyze: (change) => lintChange(sides, change, online, host) },
     attention(
       'removals',
-      () => sides.base.targets.flatMap(({ name }) => (sides.head.catalog.has(name) ? [] : [name])),
+      () =>
+        sides.base.targets.map(({ name }) => name).filter((name) => !sides.head.catalog.has(name)),
       (names) =>
         `removes ${names}; machines and package.xml files that name these need a change too`,
     ),

@@ -1,11 +1,12 @@
 import path from 'node:path';
+import { isError, type FileFinding } from '../../../base/finding.js';
 import { maskSecrets } from '../../../base/secrets.js';
 import type { Host } from '../../../host/process.js';
 import { withScratch } from '../../../host/scratch.js';
-import { takeSurvey, type Finding, type Subject } from '../lint/index.js';
+import { takeSurvey, type Subject } from '../lint/index.js';
 import { Git } from '../../../vcs/git/git.js';
 import { builtInAnalyzers } from './analyzers.js';
-import type { Criterion, Recommendation } from './api.js';
+import type { Annotation, Criterion, Recommendation } from './api.js';
 import { readChange } from './change.js';
 import { effectsOf, type Effect } from './effect.js';
 import { loadPlugin } from './plugins.js';
@@ -20,8 +21,21 @@ export interface ReviewRequest extends Subject {
 export interface Review {
   recommendation: Recommendation;
   criteria: (Criterion & { analyzer: string })[];
-  findings: Finding[];
+  findings: FileFinding[];
   effects: Effect[];
+}
+
+function findingOf(annotation: Annotation, analyzer: string): FileFinding {
+  const { rule = analyzer, severity = 'warning', file, line, message } = annotation;
+  return { rule, severity, file, line, message: maskSecrets(message) };
+}
+
+/** The worst recommendation counts. An error disapproves, and a warning is neutral. */
+function overall(criteria: readonly Criterion[], findings: readonly FileFinding[]): Recommendation {
+  const given = criteria.map(({ recommendation }) => recommendation);
+  if (given.includes('disapprove') || findings.some(isError)) return 'disapprove';
+  if (given.includes('neutral') || findings.length > 0) return 'neutral';
+  return 'approve';
 }
 
 export function review(request: ReviewRequest, host: Host): Promise<Review> {
@@ -41,33 +55,19 @@ export function review(request: ReviewRequest, host: Host): Promise<Review> {
       ...builtInAnalyzers(sides, online, host),
       ...(await Promise.all(plugins.map((name) => loadPlugin(name, trust)))),
     ];
-    const [criteria, findings]: [Review['criteria'], Finding[]] = [[], []];
+    const criteria: Review['criteria'] = [];
+    const findings: FileFinding[] = [];
     for (const analyzer of analyzers) {
       const analysis = await analyzer.analyze(change);
-      criteria.push(
-        ...(analysis.criteria ?? []).map((criterion) => ({
-          analyzer: analyzer.name,
-          ...criterion,
-        })),
-      );
-      for (const {
-        rule = analyzer.name,
-        severity = 'warning',
-        file,
-        line,
-        message,
-      } of analysis.annotations ?? []) {
-        findings.push({ rule, severity, file, line, message: maskSecrets(message) });
+      for (const criterion of analysis.criteria ?? []) {
+        criteria.push({ analyzer: analyzer.name, ...criterion });
+      }
+      for (const annotation of analysis.annotations ?? []) {
+        findings.push(findingOf(annotation, analyzer.name));
       }
     }
-    const given = [
-      ...criteria.map(({ recommendation }) => recommendation),
-      ...findings.map(({ severity }) => (severity === 'error' ? 'disapprove' : 'neutral')),
-    ];
-    const recommendation =
-      (['disapprove', 'neutral'] as const).find((one) => given.includes(one)) ?? 'approve';
     return {
-      recommendation,
+      recommendation: overall(criteria, findings),
       criteria,
       findings,
       effects: effectsOf(sides.base, sides.head, change),

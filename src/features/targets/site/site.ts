@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { TueError } from '../../../base/error.js';
 import { LIMITS } from '../../../base/limits.js';
+import type { Planned } from '../../../base/planned.js';
 import { catalogToRead } from '../../../environment/targets/catalogs.js';
 import {
   exists,
@@ -28,7 +29,14 @@ export interface SiteRequest {
   output: string;
   platforms: readonly string[];
   title: string;
-  dryRun: boolean;
+}
+
+export interface SiteSummary {
+  /** The path of the front page. */
+  index: string;
+  targets: number;
+  /** The targets whose page shows a problem. */
+  withProblems: string[];
 }
 
 function holdsTargets(dir: string): boolean {
@@ -55,11 +63,8 @@ function catalogOf({ dir, env }: SiteRequest): Catalog {
 
 /** The targets that have a page in the folder. Throws unless the folder is new, empty or an earlier site. */
 function earlierTargets(output: string): string[] {
-  if (
-    !lstat(output) ||
-    (isDirectory(output) && listDirectory(output).every((name) => name === '.git'))
-  )
-    return [];
+  if (!lstat(output)) return [];
+  if (isDirectory(output) && listDirectory(output).every((name) => name === '.git')) return [];
   const hint = 'Name a new or an empty folder with --output.';
   const file = path.join(output, 'index.json');
   const index = readText(file, LIMITS.storedBytes);
@@ -88,10 +93,7 @@ function write(catalogue: Catalogue, output: string, earlier: readonly string[])
     writeAtomically(pageFile(target.name), targetPage(target, catalogue, edges));
 }
 
-export function buildSite(
-  request: SiteRequest,
-  reporter: Reporter,
-): { index: string; targets: number; withProblems: string[] } {
+export function planSite(request: SiteRequest, reporter: Reporter): Planned<SiteSummary> {
   const platforms = platformsOf(request.platforms);
   const catalog = catalogOf(request);
   catalog.layers.forEach(checkRequiredRelease);
@@ -108,13 +110,15 @@ export function buildSite(
     .names()
     .filter((name) => realPath(catalog.dirOf(name)) !== realPath(output));
   const catalogue = readCatalogue(catalog, names, platforms, request.title);
-  if (!request.dryRun) write(catalogue, output, earlier);
   const faulty = catalogue.targets.filter(({ variants }) =>
     variants.some(({ problems }) => problems.length > 0),
   );
   return {
-    index: path.join(output, 'index.html'),
-    targets: names.length,
-    withProblems: faulty.map(({ name }) => name),
+    outcome: {
+      index: path.join(output, 'index.html'),
+      targets: names.length,
+      withProblems: faulty.map(({ name }) => name),
+    },
+    apply: () => write(catalogue, output, earlier),
   };
 }
