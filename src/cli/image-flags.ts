@@ -52,6 +52,5 @@ export function contextRequest(
     targets,
     rosDistro: flags['ros-distro'],
     runtimePackages: flags['runtime-package'] ?? [],
-    dryRun: flags['dry-run'],
   };
 }

@@ -3,7 +3,8 @@ import { someOf } from '../../base/text.js';
 import { TueCommand } from '../../cli/command.js';
 import { wordsOf } from '../../cli/flags.js';
 import { contextFlags, contextRequest, targetsArgument } from '../../cli/image-flags.js';
-import { writeContext } from '../../features/deploy/context.js';
+import { planContext, type BuildContext } from '../../features/deploy/context.js';
+import { withScratch } from '../../host/scratch.js';
 
 export default class Dockerfile extends TueCommand {
   static override summary =
@@ -28,14 +29,20 @@ export default class Dockerfile extends TueCommand {
   async run(): Promise<void> {
     const { flags, raw } = await this.parse(Dockerfile);
     this.begin({ changing: false });
-    const context = await writeContext(
-      flags.output,
-      contextRequest(flags, wordsOf(raw)),
-      this.reporter,
-    );
+    const request = contextRequest(flags, wordsOf(raw));
+    await withScratch(async (scratch) => {
+      const plan = await planContext(flags.output, request, scratch, this.reporter);
+      if (flags['dry-run']) return this.show('Would write', plan.outcome);
+
+      await plan.apply();
+      this.show('Wrote', plan.outcome);
+    });
+  }
+
+  private show(verb: string, context: BuildContext): void {
     const { dir, targets, base, architecture } = context;
     this.render(context, () => [
-      `${flags['dry-run'] ? 'Would write' : 'Wrote'} the context for ${someOf(targets)} on ${base} (${architecture}) in ${dir}`,
+      `${verb} the context for ${someOf(targets)} on ${base} (${architecture}) in ${dir}`,
     ]);
   }
 }

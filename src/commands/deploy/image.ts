@@ -4,7 +4,9 @@ import { TueCommand } from '../../cli/command.js';
 import { wordsOf } from '../../cli/flags.js';
 import { contextFlags, contextRequest, targetsArgument } from '../../cli/image-flags.js';
 import { STAGES } from '../../features/deploy/dockerfile.js';
-import { buildImage, ENGINES } from '../../features/deploy/image.js';
+import { ENGINES, planImageBuild } from '../../features/deploy/image.js';
+import { withScratch } from '../../host/scratch.js';
+import { refuseSudoOnUserFolders } from '../../host/user.js';
 
 export default class Image extends TueCommand {
   static override summary = 'Build an image from targets or a lock, with docker, podman or buildah';
@@ -47,11 +49,17 @@ export default class Image extends TueCommand {
     const { stage, tag = `tue:${stage}`, engine, netrc, output } = flags;
     this.begin({ changing: false });
     const request = { ...contextRequest(flags, wordsOf(raw)), tag, stage, engine, netrc, output };
-    const image = await buildImage(request, this.reporter);
-    this.render(image, () => [
-      flags['dry-run']
-        ? `Would run: ${image.command.map(shellQuote).join(' ')}`
-        : `Built ${tag} (${image.architecture})`,
-    ]);
+    // Refuse before the plan, which may fetch for minutes.
+    if (!flags['dry-run']) refuseSudoOnUserFolders([]);
+    await withScratch(async (scratch) => {
+      const plan = await planImageBuild(request, scratch, this.reporter);
+      const image = plan.outcome;
+      if (flags['dry-run']) {
+        return this.render(image, () => [`Would run: ${image.command.map(shellQuote).join(' ')}`]);
+      }
+
+      await plan.apply();
+      this.render(image, () => [`Built ${tag} (${image.architecture})`]);
+    });
   }
 }

@@ -1,5 +1,5 @@
 import { Args, Flags } from '@oclif/core';
-import { importRecipes } from '../../features/targets/authoring/import-recipes.js';
+import { planImport, type Imported } from '../../features/targets/authoring/import-recipes.js';
 import { TueError } from '../../base/error.js';
 import { plural, someOf } from '../../base/text.js';
 import { TueCommand } from '../../cli/command.js';
@@ -47,27 +47,29 @@ export default class Import extends TueCommand {
       ? await runContextIn(environment, this.reporter)
       : newRunContext(this.reporter);
     const layer = environment && dataLayers(environment).find(({ name }) => name === args.file);
-    const { written, kept, failed } = await importRecipes(
-      {
-        location: layer?.location ?? absoluteLocation(args.file),
-        patterns: wordsOf(raw).slice(1),
-        into: resolveUserPath(flags.into),
-        os: os.codename,
-        rosDistro: flags['ros-distro'] ?? (host.variables.TUE_ENV_ROS_DISTRO || undefined),
-        fromSource: flags['from-source'] === true,
-        dryRun: flags['dry-run'],
-      },
-      host,
-    );
+    const request = {
+      location: layer?.location ?? absoluteLocation(args.file),
+      patterns: wordsOf(raw).slice(1),
+      into: resolveUserPath(flags.into),
+      os: os.codename,
+      rosDistro: flags['ros-distro'] ?? (host.variables.TUE_ENV_ROS_DISTRO || undefined),
+      fromSource: flags['from-source'] === true,
+    };
+    const plan = await planImport(request, host);
+    if (flags['dry-run']) return this.show('Would write', plan.outcome);
+
+    this.show('Wrote', plan.apply());
+  }
+
+  private show(verb: string, { written, kept, failed }: Imported): void {
     for (const { name, error } of failed) {
       const { origin } = error.context;
-      this.reporter.warn(
-        `no recipe for '${name}': ${origin ? `${origin.file}: ` : ''}${error.message}`,
-      );
+      const place = origin ? `${origin.file}: ` : '';
+      this.reporter.warn(`no recipe for '${name}': ${place}${error.message}`);
     }
     const listed = written.length > 0 ? `: ${someOf(written, 20)}` : '';
     this.print([
-      `${flags['dry-run'] ? 'Would write' : 'Wrote'} ${plural(written.length, 'recipe')}${listed}`,
+      `${verb} ${plural(written.length, 'recipe')}${listed}`,
       ...(kept.length > 0 ? [`Kept the existing ${someOf(kept, 20)}`] : []),
     ]);
     if (failed.length > 0)

@@ -28,10 +28,12 @@ export function copyCleanFile(from: string, to: string): string | undefined {
   const bytes = readBytes(from) ?? Buffer.of();
   const isWide =
     bytes.length % 2 === 0 && /^(fffe|feff|..00..00|00..00..)/.test(bytes.toString('hex', 0, 4));
-  let [isKey, hasCredentials] = [false, false];
+  let isKey = false;
+  let hasCredentials = false;
   const clean = (text: string): string => {
     const result = scriptWithoutSecrets(text);
-    [isKey, hasCredentials] = [PRIVATE_KEY.test(text), result !== text];
+    isKey = PRIVATE_KEY.test(text);
+    hasCredentials = result !== text;
     return result;
   };
   const cleaned = bytes.includes(0) && !isWide ? bytes : rewriteText(bytes, clean);
@@ -59,7 +61,8 @@ export async function copyRecipes(
   const root = realPath(source) ?? source;
   const ignored = await ignoredIn(root, host);
   const visit = (name: string): void => {
-    const [from, to] = [path.join(root, name), path.join(destination, name)];
+    const from = path.join(root, name);
+    const to = path.join(destination, name);
     if (PRIVATE_NAMES.test(path.basename(name)) || ignored.has(name)) return;
     let remark: string | undefined;
     if (linkDestination(from) !== undefined) {

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import * as z from 'zod';
 import { TueError } from '../../base/error.js';
+import type { Planned } from '../../base/planned.js';
 import { scriptWithoutSecrets } from '../../base/secrets.js';
 import { sortedUnique } from '../../base/text.js';
 import { readStored, writeStored, type Format } from '../../environment/records/stored.js';
@@ -18,7 +19,6 @@ import {
 import { isInside, packageFile, resolveUserPath } from '../../host/paths.js';
 import { Host } from '../../host/process.js';
 import type { Reporter } from '../../host/reporter.js';
-import { withScratch } from '../../host/scratch.js';
 import { KINDS } from '../../installers/kinds.js';
 import { BASE_LAYER } from '../../resolver/catalog.js';
 import { stepsOf } from '../../resolver/plan.js';
@@ -37,7 +37,6 @@ export interface ContextRequest extends Contents {
   release?: string;
   ssh: boolean;
   runtimePackages: readonly string[];
-  dryRun: boolean;
 }
 
 export interface BuildContext {
@@ -147,85 +146,92 @@ async function writeRecipes(
 /** Of the user's settings, which may hold secrets, only the switches for SSH go along. */
 function sshSettings({ variables }: ImagePlan, ssh: boolean): Record<string, string> {
   const all = { ...variables, ...(ssh && { TUE_ENV_GIT_USE_SSH: 'true' }) };
-  const names = ['GIT', 'GITHUB', 'GITLAB'].map((site) => `TUE_ENV_${site}_USE_SSH`);
-  return Object.fromEntries(
-    Object.entries(all).flatMap(([name, value]) =>
-      names.includes(name) ? [[name, `${value === 'true'}`]] : [],
-    ),
-  );
+  const names = ['GIT', 'GITHUB', 'GITLAB'].map((forge) => `TUE_ENV_${forge}_USE_SSH`);
+  const switches = Object.entries(all).filter(([name]) => names.includes(name));
+  return Object.fromEntries(switches.map(([name, value]) => [name, `${value === 'true'}`]));
 }
 
-/** `tue deploy dockerfile`. In an earlier context only our own entries are replaced, and only once the new ones are whole. */
-export async function writeContext(
+function checkRequest({ runtimePackages, lock, targets }: ContextRequest): void {
+  const unfit = runtimePackages.find((name) => !/^[a-z0-9][\w.+:=~-]*$/.test(name));
+  if (unfit !== undefined) {
+    throw new TueError('usage', `${JSON.stringify(unfit)} is not the name of a package`);
+  }
+  if (lock !== undefined && targets.length > 0) {
+    throw new TueError('usage', 'a lock names its targets, so name either targets or a lock');
+  }
+}
+
+function refuseLocalIndex({ rosData = [] }: Lock): void {
+  const index = rosData.find(({ kind, location }) => kind === 'rosdistro' && !isUrl(location));
+  if (!index) return;
+  const message = `the index '${index.name}' is a file that an image cannot reach`;
+  throw new TueError('environment', message, {
+    hint: "Add it by its URL, with 'tue targets add'.",
+  });
+}
+
+/** In an earlier context, only our own entries are replaced. */
+function moveIntoPlace(fresh: string, dir: string): void {
+  makeDirectory(dir);
+  writeStored(path.join(dir, MARK), { version: FORMAT.version });
+  for (const name of ENTRIES) {
+    remove(path.join(dir, name));
+    moveDirectory(path.join(fresh, name), path.join(dir, name));
+  }
+}
+
+/** `tue deploy dockerfile`. The plan keeps files in `scratch`, so apply it before that folder goes. */
+export async function planContext(
   output: string,
   request: ContextRequest,
+  scratch: string,
   reporter: Reporter,
-): Promise<BuildContext> {
+): Promise<Planned<BuildContext, Promise<void>>> {
   const dir = resolveUserPath(output);
   checkFolder(dir);
-  const { runtimePackages } = request;
-  const unfit = runtimePackages.find((name) => !/^[a-z0-9][\w.+:=~-]*$/.test(name));
-  if (unfit !== undefined)
-    throw new TueError('usage', `${JSON.stringify(unfit)} is not the name of a package`);
-  if (request.lock !== undefined && request.targets.length > 0)
-    throw new TueError('usage', 'a lock names its targets, so name either targets or a lock');
+  checkRequest(request);
   const host = new Host(reporter);
   const tool = await toolFor(request, host);
-
-  return withScratch(async (scratch) => {
-    const image = await planImage(request, scratch, reporter);
-    const { plan, lock } = image;
-    const index = lock.rosData?.find(
-      ({ kind, location }) => kind === 'rosdistro' && !isUrl(location),
+  const image = await planImage(request, scratch, reporter);
+  const { plan, lock } = image;
+  refuseLocalIndex(lock);
+  warnOfLocalThings(image, reporter);
+  if (request.lock !== undefined && lock.platform.architecture !== tool.architecture) {
+    reporter.warn(
+      `the lock was made on ${lock.platform.architecture}, and the image is for ${tool.architecture}`,
     );
-    if (index) {
-      const hint = "Add it by its URL, with 'tue targets add'.";
-      throw new TueError(
-        'environment',
-        `the index '${index.name}' is a file that an image cannot reach`,
-        { hint },
-      );
-    }
-    warnOfLocalThings(image, reporter);
-    if (request.lock !== undefined && lock.platform.architecture !== tool.architecture)
-      reporter.warn(
-        `the lock was made on ${lock.platform.architecture}, and the image is for ${tool.architecture}`,
-      );
-    lock.platform.architecture = tool.architecture;
-    const settings = sshSettings(image, request.ssh);
-    const context: BuildContext = {
-      dir,
-      base: baseImage(request.base, lock.platform.os),
-      architecture: tool.architecture,
-      targets: lock.requested,
-      packages: sortedUnique([
-        ...PREREQUISITES,
-        ...stepsOf(plan, 'system').map(({ name }) => name),
-      ]),
-      ssh: Object.values(settings).includes('true'),
-      followsBranches: request.lock === undefined && stepsOf(plan, 'checkout').length > 0,
-    };
-    if (request.dryRun) return context;
-
-    const fresh = path.join(scratch, 'context');
-    writePackages(path.join(fresh, 'packages'), image, context.packages);
-    await writeRecipes(fresh, image, realPath(dir) ?? dir, host);
-    for (const name of SCRIPTS) copy(packageFile('assets/image', name), path.join(fresh, name));
-    const layout = {
-      ...{ base: context.base, settings, runtimePackages },
-      layers: lock.layers.map(({ name }) => name),
-      hasScripts: stepsOf(plan, 'script').length > 0,
-      hasWorkspace: stepsOf(plan, 'link').length > 0,
-    };
-    writeAtomically(path.join(fresh, 'Dockerfile'), dockerfile(layout));
-    await reporter.activity('Packing the tool', () => tool.write(path.join(fresh, TOOL_FILE)));
-
-    makeDirectory(dir);
-    writeStored(path.join(dir, MARK), { version: FORMAT.version });
-    for (const name of ENTRIES) {
-      remove(path.join(dir, name));
-      moveDirectory(path.join(fresh, name), path.join(dir, name));
-    }
-    return context;
-  });
+  }
+  lock.platform.architecture = tool.architecture;
+  const settings = sshSettings(image, request.ssh);
+  const systemPackages = stepsOf(plan, 'system').map(({ name }) => name);
+  const context: BuildContext = {
+    dir,
+    base: baseImage(request.base, lock.platform.os),
+    architecture: tool.architecture,
+    targets: lock.requested,
+    packages: sortedUnique([...PREREQUISITES, ...systemPackages]),
+    ssh: Object.values(settings).includes('true'),
+    followsBranches: request.lock === undefined && stepsOf(plan, 'checkout').length > 0,
+  };
+  const layout = {
+    base: context.base,
+    settings,
+    runtimePackages: request.runtimePackages,
+    layers: lock.layers.map(({ name }) => name),
+    hasScripts: stepsOf(plan, 'script').length > 0,
+    hasWorkspace: stepsOf(plan, 'link').length > 0,
+  };
+  return {
+    outcome: context,
+    async apply() {
+      // An earlier context stays as it is until the new context is whole.
+      const fresh = path.join(scratch, 'fresh');
+      writePackages(path.join(fresh, 'packages'), image, context.packages);
+      await writeRecipes(fresh, image, realPath(dir) ?? dir, host);
+      for (const name of SCRIPTS) copy(packageFile('assets/image', name), path.join(fresh, name));
+      writeAtomically(path.join(fresh, 'Dockerfile'), dockerfile(layout));
+      await reporter.activity('Packing the tool', () => tool.write(path.join(fresh, TOOL_FILE)));
+      moveIntoPlace(fresh, dir);
+    },
+  };
 }

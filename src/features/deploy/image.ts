@@ -1,13 +1,12 @@
 import path from 'node:path';
 import { TueError } from '../../base/error.js';
+import type { Planned } from '../../base/planned.js';
 import { isFile } from '../../host/files.js';
 import { resolveUserPath } from '../../host/paths.js';
 import { Host } from '../../host/process.js';
 import type { Reporter } from '../../host/reporter.js';
-import { withScratch } from '../../host/scratch.js';
-import { refuseSudoOnUserFolders } from '../../host/user.js';
 import { ownArchitecture } from './context-tool.js';
-import { writeContext, type BuildContext, type ContextRequest } from './context.js';
+import { planContext, type BuildContext, type ContextRequest } from './context.js';
 
 /** Each with the words that build from a Dockerfile and keep its layers for the next time. */
 const BUILD = { docker: ['build'], podman: ['build', '--layers'], buildah: ['bud', '--layers'] };
@@ -29,72 +28,81 @@ export interface Image extends Omit<BuildContext, 'dir'> {
   command: string[];
 }
 
-async function findEngine(wanted: Engine | undefined, host: Host): Promise<Engine> {
-  const [first, second] = (wanted ? [wanted] : ENGINES).filter((one) => host.which(one));
-  // From version 23 on, Docker without its buildx plugin cannot mount credentials.
-  const yields =
-    first === 'docker' &&
-    second &&
-    (await host.attempt(['docker', 'buildx', 'version'])).status !== 0;
-  const engine = yields ? second : first;
-  if (engine) return engine;
-  throw new TueError(
-    'command',
-    wanted ? `${wanted} is not installed` : 'none of docker, podman and buildah is installed',
-    {
+async function findEngine(chosen: Engine | undefined, host: Host): Promise<Engine> {
+  const [first, second] = (chosen ? [chosen] : ENGINES).filter((engine) => host.which(engine));
+  if (!first) {
+    const message = chosen
+      ? `${chosen} is not installed`
+      : 'none of docker, podman and buildah is installed';
+    throw new TueError('command', message, {
       hint: "Install it, or write the context with 'tue deploy dockerfile' and build it elsewhere.",
-    },
-  );
+    });
+  }
+  if (first !== 'docker' || !second) return first;
+  // From version 23 on, Docker without its buildx plugin cannot mount credentials.
+  const hasBuildx = (await host.attempt(['docker', 'buildx', 'version'])).status === 0;
+  return hasBuildx ? first : second;
 }
 
 function secretArgs(id: string, file: string): string[] {
   return isFile(file) ? ['--secret', `id=${id},src=${file}`] : [];
 }
 
-function sshArgs({ variables }: Host, dryRun: boolean): string[] {
-  if (!variables.SSH_AUTH_SOCK && !dryRun) {
+function sshArgs(): string[] {
+  return ['--ssh', 'default', ...secretArgs('known_hosts', resolveUserPath('~/.ssh/known_hosts'))];
+}
+
+function isForeign({ architecture }: Pick<BuildContext, 'architecture'>): boolean {
+  return architecture !== ownArchitecture();
+}
+
+async function runEngine(engine: Engine, image: Image, host: Host): Promise<void> {
+  if (image.ssh && !host.variables.SSH_AUTH_SOCK) {
     throw new TueError('command', 'the sources are cloned over SSH, and no SSH agent runs', {
       hint: 'Start one, and give it your key: eval "$(ssh-agent)"; ssh-add',
     });
   }
-  return ['--ssh', 'default', ...secretArgs('known_hosts', resolveUserPath('~/.ssh/known_hosts'))];
+  // Older Docker knows no mounts without BuildKit.
+  const variables = { DOCKER_BUILDKIT: '1' };
+  const { status } = await host.attempt(image.command, { terminal: 'messages', variables });
+  if (status === 0) return;
+  const hint = isForeign(image)
+    ? 'Another architecture needs an emulator: install qemu-user-static.'
+    : undefined;
+  const message = `${engine} could not build ${image.tag}; its messages are above`;
+  throw new TueError('command', message, { hint });
 }
 
-/** `tue deploy image`. */
-export async function buildImage(request: ImageRequest, reporter: Reporter): Promise<Image> {
-  const { tag, stage, dryRun } = request;
-  if (!dryRun) refuseSudoOnUserFolders([]);
+/** `tue deploy image`. The plan keeps files in `scratch`, so apply it before that folder goes. */
+export async function planImageBuild(
+  request: ImageRequest,
+  scratch: string,
+  reporter: Reporter,
+): Promise<Planned<Image, Promise<void>>> {
+  const { tag, stage } = request;
   const host = new Host(reporter);
   const engine = await findEngine(request.engine, host);
   const netrc = request.netrc === undefined ? undefined : resolveUserPath(request.netrc);
-  if (netrc !== undefined && !isFile(netrc))
+  if (netrc !== undefined && !isFile(netrc)) {
     throw new TueError('file', `there is no file ${netrc}`);
+  }
+  const output = request.output ?? path.join(scratch, 'context');
+  const contextPlan = await planContext(output, request, scratch, reporter);
+  const { dir, ...context } = contextPlan.outcome;
 
-  return withScratch(async (scratch) => {
-    const { dir, ...context } = await writeContext(
-      request.output ?? path.join(scratch, 'context'),
-      request,
-      reporter,
-    );
-    const isForeign = context.architecture !== ownArchitecture();
-    const command = [
-      ...[engine, ...BUILD[engine], `--tag=${tag}`, `--target=${stage}`],
-      ...(isForeign ? [`--platform=linux/${context.architecture}`] : []),
-      ...(context.followsBranches ? [`--build-arg=REFRESH=${Date.now()}`] : []),
-      ...(context.ssh ? sshArgs(host, dryRun) : []),
-      ...(netrc === undefined ? [] : secretArgs('netrc', netrc)),
-      dir,
-    ];
-    // Older Docker knows no mounts without BuildKit.
-    const options = { terminal: 'messages', variables: { DOCKER_BUILDKIT: '1' } } as const;
-    if (!dryRun && (await host.attempt(command, options)).status !== 0) {
-      const hint = isForeign
-        ? 'Another architecture needs an emulator: install qemu-user-static.'
-        : undefined;
-      throw new TueError('command', `${engine} could not build ${tag}; its messages are above`, {
-        hint,
-      });
-    }
-    return { ...context, tag, stage, command };
-  });
+  const command = [engine, ...BUILD[engine], `--tag=${tag}`, `--target=${stage}`];
+  if (isForeign(context)) command.push(`--platform=linux/${context.architecture}`);
+  if (context.followsBranches) command.push(`--build-arg=REFRESH=${Date.now()}`);
+  if (context.ssh) command.push(...sshArgs());
+  if (netrc !== undefined) command.push(...secretArgs('netrc', netrc));
+  command.push(dir);
+
+  const image = { ...context, tag, stage, command };
+  return {
+    outcome: image,
+    async apply() {
+      await contextPlan.apply();
+      await runEngine(engine, image, host);
+    },
+  };
 }

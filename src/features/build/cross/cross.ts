@@ -112,7 +112,7 @@ export async function planCross(build: Build, options: CrossOptions): Promise<Cr
     profile: mergeProfiles(own, build.profile),
   };
   return {
-    outcome: { arch, wants: requirements, sysroot, packages, build: crossBuild },
+    outcome: { arch, requirements, sysroot, packages, build: crossBuild },
     async apply() {
       refuseSudoOnUserFolders([environment.dir]);
       requireTools(host, request, exists(sysroot));

@@ -1,4 +1,3 @@
-import fs from 'node:fs';
 import path from 'node:path';
 import { TueError } from '../../../base/error.js';
 import { shellQuote, someOf, sortedUnique, timestamp } from '../../../base/text.js';
@@ -11,8 +10,10 @@ import {
   moveDirectory,
   realPath,
   remove,
+  setMode,
   writeAtomically,
 } from '../../../host/files.js';
+import { entriesUnder, renameFile } from '../../../host/install-tree.js';
 import { withLock } from '../../../host/lock.js';
 import type { Host } from '../../../host/process.js';
 import { withScratch } from '../../../host/scratch.js';
@@ -21,7 +22,7 @@ import { KINDS } from '../../../installers/kinds.js';
 import { allRequirements } from '../../../run/record/recorded-requirements.js';
 import type { StoredRequirement } from '../../../schema/state.js';
 import { buildCommands, runCommands } from '../build.js';
-import { clean } from '../clean.js';
+import { planClean } from '../clean.js';
 import { DEFAULT_PROFILE, placesOf } from '../places.js';
 import { mergeProfiles } from '../profiles.js';
 import type { Build, Choice, Command } from '../tool.js';
@@ -29,7 +30,6 @@ import { controlText, dependsOf, identityOf, type Identity } from './control.js'
 import { privatePrefix } from './private-prefix.js';
 import { relocate, type Move, type Relocation } from './relocate.js';
 import { writeSetupFiles } from './setup-file.js';
-import { entriesUnder } from './tree.js';
 
 export interface DebOptions {
   name?: string;
@@ -40,7 +40,7 @@ export interface DebOptions {
 /** What differs where the package is for another machine. */
 export interface OtherMachine {
   arch: string;
-  wants: readonly StoredRequirement[];
+  requirements: readonly StoredRequirement[];
   sysroot: string;
 }
 
@@ -62,18 +62,21 @@ export function identityFor(
 
 function warnOfGaps(
   { environment, host: { reporter } }: Build,
-  wants: readonly StoredRequirement[],
+  requirements: readonly StoredRequirement[],
 ): void {
   for (const { name: kind } of KINDS.packages) {
     // System packages become the deb's dependencies, and PPAs have a warning of their own.
     if (kind === 'system' || kind === 'ppa') continue;
-    const names = sortedUnique(namesOf(wants, kind));
+    const names = sortedUnique(namesOf(requirements, kind));
     if (names.length > 0)
       reporter.warn(
         `a deb cannot carry these ${kind} packages; install them beside it: ${someOf(names, 30)}`,
       );
   }
-  const archives = sortedUnique([...namesOf(wants, 'ppa'), ...namesOf(wants, 'apt-key-source')]);
+  const archives = sortedUnique([
+    ...namesOf(requirements, 'ppa'),
+    ...namesOf(requirements, 'apt-key-source'),
+  ]);
   if (archives.length > 0)
     reporter.warn(`its dependencies may need these apt sources: ${someOf(archives, 30)}`);
   const underlays = underlaysOf(environment);
@@ -90,15 +93,15 @@ export async function describeDeb(
   const identity = identityFor(build, options);
   if (listDirectory(places.sources).length === 0)
     throw new TueError('environment', `there is nothing to package: ${places.sources} is empty`);
-  const wants = other?.wants ?? (await allRequirements(environment, host.reporter));
-  warnOfGaps(build, wants);
+  const requirements = other?.requirements ?? (await allRequirements(environment, host.reporter));
+  warnOfGaps(build, requirements);
   const architecture =
     other?.arch ?? (await host.run(['dpkg', '--print-architecture'])).stdout.trim();
   const file = path.resolve(
     options.output,
     `${identity.name}_${identity.version}_${architecture}.deb`,
   );
-  return { ...identity, file, architecture, depends: dependsOf(namesOf(wants, 'system')) };
+  return { ...identity, file, architecture, depends: dependsOf(namesOf(requirements, 'system')) };
 }
 
 function relocationOf(
@@ -147,10 +150,8 @@ async function maintainerOf(host: Host): Promise<string> {
   const fromGit = async (key: string): Promise<string> =>
     host.which('git') ? (await host.attempt(['git', 'config', `user.${key}`])).stdout.trim() : '';
   const { DEBFULLNAME, DEBEMAIL } = host.variables;
-  const [name, email] = [
-    DEBFULLNAME || (await fromGit('name')),
-    DEBEMAIL || (await fromGit('email')),
-  ];
+  const name = DEBFULLNAME || (await fromGit('name'));
+  const email = DEBEMAIL || (await fromGit('email'));
   return `${name || 'unknown'} <${email || 'unknown@localhost'}>`;
 }
 
@@ -172,13 +173,13 @@ async function pack({ environment, host, places }: Build, deb: Deb, root: string
     Description: `The ROS workspace of the environment ${environment.name}`,
   });
   writeAtomically(path.join(root, 'DEBIAN/control'), control);
-  // Whatever the user's umask is.
-  for (const dir of ['.', 'DEBIAN', 'opt', deb.prefix]) fs.chmodSync(path.join(root, dir), 0o755);
+  // These folders must be readable for all, whatever the user's umask is.
+  for (const dir of ['.', 'DEBIAN', 'opt', deb.prefix]) setMode(path.join(root, dir), 0o755);
   await withScratch(async (dir) => {
     const file = path.join(dir, 'new.deb');
     // Ubuntu's default, zstd, is unknown to the dpkg of older boards.
     await host.run(['dpkg-deb', '--root-owner-group', '-Zgzip', '--build', root, file]);
-    fs.renameSync(file, deb.file);
+    renameFile(file, deb.file);
   }, path.dirname(deb.file));
 }
 
@@ -195,8 +196,9 @@ export async function makeDeb(
   refuseSudoOnUserFolders([environment.dir]);
   for (const dir of [places.root, path.dirname(deb.file)]) makeDirectory(dir);
   await withLock(host, places.root, "the package's build folder", async () => {
-    const [view, root] = [path.join(places.root, 'view'), path.join(places.root, 'package')];
-    clean(places, undefined, false);
+    const view = path.join(places.root, 'view');
+    const root = path.join(places.root, 'package');
+    planClean(places).apply();
     remove(root);
     for (const dir of [places.install, view]) makeDirectory(dir);
     const inside = await privatePrefix(host, places.install, deb.prefix, view);

@@ -1,6 +1,8 @@
 import path from 'node:path';
 import { failureOrRethrow, TueError } from '../../../base/error.js';
 import { matchNames } from '../../../base/glob.js';
+import { groupBy } from '../../../base/graph.js';
+import type { Planned } from '../../../base/planned.js';
 import { withoutSecrets } from '../../../base/secrets.js';
 import { didYouMean } from '../../../base/suggest.js';
 import { lstat, writeAtomically } from '../../../host/files.js';
@@ -37,7 +39,6 @@ export interface ImportRequest {
   os: string;
   rosDistro?: string;
   fromSource: boolean;
-  dryRun: boolean;
 }
 
 export interface Imported {
@@ -47,10 +48,10 @@ export interface Imported {
   failed: { name: string; error: TueError }[];
 }
 
-/** An error stands for a package that gets none. */
+/** An error stands for a package that gets no recipe. */
 type Recipes = ([target: string, entries: Written[]] | TueError)[];
 
-/** One thing that a file names. Making its recipes may take a clone, so that waits until it is chosen. */
+/** One thing that a file names. Its recipes may need a clone, so they are made only for a chosen offer. */
 interface Offer {
   name: string;
   recipes(): Recipes | Promise<Recipes>;
@@ -71,12 +72,12 @@ function upstreamOf(source: (Omit<Upstream, 'type'> & { type: string }) | undefi
 function packageFinder(host: Host): (upstream: Upstream) => Promise<RepositoryPackages> {
   const seen = new Map<string, Promise<RepositoryPackages>>();
   const look = async (
-    { type = 'git', ...wanted }: Upstream,
+    { type = 'git', ...repository }: Upstream,
     scratch: string,
   ): Promise<RepositoryPackages> => {
     const dir = path.join(scratch, 'clone');
-    await host.reporter.activity(`Cloning ${withoutSecrets(wanted.url)}`, () =>
-      usable(sourceFor(type), host).create(host, dir, wanted, { version: wanted.version }),
+    await host.reporter.activity(`Cloning ${withoutSecrets(repository.url)}`, () =>
+      usable(sourceFor(type), host).create(host, dir, repository, { version: repository.version }),
     );
     return packagesIn(dir);
   };
@@ -185,33 +186,66 @@ function chosen(offers: readonly Offer[], { patterns, location }: ImportRequest)
   return offers.filter(({ name }) => names.has(name) || needed.has(name));
 }
 
-/** `tue targets import`. What cannot become a recipe is reported, and does not hold up the rest. */
-export async function importRecipes(request: ImportRequest, host: Host): Promise<Imported> {
-  const result: Imported = { written: [], kept: [], failed: [] };
+interface NewRecipe {
+  offer: string;
+  target: string;
+  file: string;
+  text: string;
+}
+
+/** A recipe that cannot be written fails its offer. The other offers go on. */
+function writeRecipes(recipes: readonly NewRecipe[], planned: Imported): Imported {
+  const written: string[] = [];
+  const failed = [...planned.failed];
+  for (const [name, ofOffer] of groupBy(recipes, ({ offer }) => offer)) {
+    try {
+      for (const { target, file, text } of ofOffer) {
+        writeAtomically(file, text);
+        written.push(target);
+      }
+    } catch (error) {
+      failed.push({ name, error: failureOrRethrow(error) });
+    }
+  }
+  return { written, kept: planned.kept, failed };
+}
+
+/**
+ * `tue targets import`. What cannot become a recipe is listed as failed, and does not hold up the rest.
+ * Applying the plan returns what was really written.
+ */
+export async function planImport(
+  request: ImportRequest,
+  host: Host,
+): Promise<Planned<Imported, Imported>> {
+  const outcome: Imported = { written: [], kept: [], failed: [] };
+  const recipes: NewRecipe[] = [];
+  const add = (offer: string, target: string, entries: Written[]): void => {
+    if (targetName.safeParse(target).data !== target) {
+      throw new TueError('recipe', `${JSON.stringify(target)} cannot be a target's name`);
+    }
+    const dir = path.join(request.into, target);
+    if (lstat(dir) || outcome.written.includes(target)) {
+      outcome.kept.push(target);
+      return;
+    }
+    const file = path.join(dir, 'install.yaml');
+    const text = recipeText(entries);
+    // An entry with selectors may have no branch for this machine, so check its first branch.
+    const os = Object.keys(entries[0] ?? {}).find((key) => key !== 'type') ?? request.os;
+    parseRecipe(text, file, { platform: { os }, kinds: KINDS });
+    recipes.push({ offer, target, file, text });
+    outcome.written.push(target);
+  };
   for (const offer of chosen(await offersOf(request, host), request)) {
     try {
       for (const made of await offer.recipes()) {
-        if (made instanceof TueError) {
-          result.failed.push({ name: offer.name, error: made });
-          continue;
-        }
-        const [target, entries] = made;
-        if (targetName.safeParse(target).data !== target)
-          throw new TueError('recipe', `${JSON.stringify(target)} cannot be a target's name`);
-        const [dir, text] = [path.join(request.into, target), recipeText(entries)];
-        if (lstat(dir) || result.written.includes(target)) {
-          result.kept.push(target);
-          continue;
-        }
-        // An entry with selectors need not have one for this machine.
-        const os = Object.keys(entries[0] ?? {}).find((key) => key !== 'type') ?? request.os;
-        parseRecipe(text, path.join(dir, 'install.yaml'), { platform: { os }, kinds: KINDS });
-        if (!request.dryRun) writeAtomically(path.join(dir, 'install.yaml'), text);
-        result.written.push(target);
+        if (made instanceof TueError) outcome.failed.push({ name: offer.name, error: made });
+        else add(offer.name, ...made);
       }
     } catch (error) {
-      result.failed.push({ name: offer.name, error: failureOrRethrow(error) });
+      outcome.failed.push({ name: offer.name, error: failureOrRethrow(error) });
     }
   }
-  return result;
+  return { outcome, apply: () => writeRecipes(recipes, outcome) };
 }

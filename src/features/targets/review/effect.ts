@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { groupBy, reachable, reversed } from '../../../base/graph.js';
+import { reachable, reversed } from '../../../base/graph.js';
 import { maskSecrets } from '../../../base/secrets.js';
 import { sortedUnique } from '../../../base/text.js';
 import type { Survey } from '../lint/index.js';
@@ -11,7 +11,7 @@ import { usualPlatforms } from '../../../ros/distros.js';
 import type { Platform } from '../../../schema/recipe.js';
 import type { Change } from './api.js';
 
-/** What one top-level target installs differently. Each item is a kind and a name, such as `system cmake`. */
+/** What one top-level target installs differently. A step is shown as its kind and name, such as `system cmake`. */
 export interface Effect {
   target: string;
   platforms: string[];
@@ -20,13 +20,13 @@ export interface Effect {
 }
 
 function labelsOf(step: RecipeStep): string[] {
-  if (step.kind === 'checkout')
-    return [
-      `source ${step.repository.url}${step.repository.version ? ` at ${step.repository.version}` : ''}`,
-    ];
+  if (step.kind === 'checkout') {
+    const { url, version } = step.repository;
+    return [version ? `source ${url} at ${version}` : `source ${url}`];
+  }
   if (step.kind === 'apt-key-source') return [`archive ${step.source['repo-url']}`];
-  if (step.kind === 'link' || step.kind === 'dpkg')
-    return [`${step.kind === 'link' ? 'package' : step.kind} ${path.basename(step.name)}`];
+  if (step.kind === 'link') return [`package ${path.basename(step.name)}`];
+  if (step.kind === 'dpkg') return [`dpkg ${path.basename(step.name)}`];
   if (step.kind === 'script') return [`script ${path.basename(path.dirname(step.name))}`];
   return step.kind !== 'depend' && step.kind !== 'ros-remove-source' && 'now' in step
     ? [`${step.kind} ${step.name}`]
@@ -47,7 +47,8 @@ function readerOf({ catalog }: Survey, platform: Platform): (root: string) => Se
   };
   const known = new Map<string, RecipeStep[]>();
   return (root) => {
-    const [names, labels] = [new Set(catalog.has(root) ? [root] : []), new Set<string>()];
+    const names = new Set(catalog.has(root) ? [root] : []);
+    const labels = new Set<string>();
     for (const name of names) {
       if (!known.has(name)) known.set(name, readTarget(name, context).steps);
       for (const step of known.get(name) ?? []) {
@@ -59,18 +60,21 @@ function readerOf({ catalog }: Survey, platform: Platform): (root: string) => Se
   };
 }
 
-/** Those that lead to a changed target, and that no recipe names. */
+/** The targets that an entry depends on, by name or by its type. */
+function dependenciesOf({ entry }: Survey['branches'][number]): string[] {
+  if (entry.type === 'target') return [entry.name];
+  if (entry.type === 'ros') return ['ros1', 'ros2', 'git'];
+  return entry.type === 'git' ? ['git'] : [];
+}
+
+/** The targets that lead to a changed target, and that no recipe names. */
 function topLevelTargets(sides: readonly Survey[], { files }: Change): string[] {
   const edges = new Map<string, Set<string>>();
-  for (const { entry, target } of sides.flatMap(({ branches, otherBranches }) => [
-    ...branches,
-    ...otherBranches,
-  ])) {
-    const implied =
-      entry.type === 'ros' ? ['ros1', 'ros2', 'git'] : entry.type === 'git' ? ['git'] : [];
-    for (const name of entry.type === 'target' ? [entry.name] : implied)
-      if (name !== target.name)
-        edges.set(target.name, (edges.get(target.name) ?? new Set()).add(name));
+  for (const branch of sides.flatMap((side) => [...side.branches, ...side.otherBranches])) {
+    const target = branch.target.name;
+    for (const name of dependenciesOf(branch).filter((other) => other !== target)) {
+      edges.set(target, (edges.get(target) ?? new Set<string>()).add(name));
+    }
   }
   const dependants = reversed(edges);
   const changed = files
@@ -79,31 +83,29 @@ function topLevelTargets(sides: readonly Survey[], { files }: Change): string[] 
   return [...reachable(dependants, changed)].filter((name) => !dependants.has(name)).sort();
 }
 
+function onlyIn(labels: ReadonlySet<string>, others: ReadonlySet<string>): string[] {
+  return sortedUnique(labels).filter((label) => !others.has(label));
+}
+
+/** Platforms on which a target changes alike share one effect. */
 export function effectsOf(base: Survey, head: Survey, change: Change): Effect[] {
   const targets = topLevelTargets([base, head], change);
-  const each = usualPlatforms().flatMap((platform) => {
-    const [readBase, readHead] = [readerOf(base, platform), readerOf(head, platform)];
-    return targets.map((target) => {
-      const [before, after] = [readBase(target), readHead(target)];
-      const only = (one: Set<string>, other: Set<string>): string[] =>
-        sortedUnique(one).filter((label) => !other.has(label));
-      return {
-        target,
-        platforms: [`${platform.os}-${platform.rosDistro}`],
-        gained: only(after, before),
-        lost: only(before, after),
-      };
-    });
-  });
-  const alike = groupBy(
-    each.filter(({ gained, lost }) => gained.length + lost.length > 0),
-    ({ target, gained, lost }) => JSON.stringify([target, gained, lost]),
-  );
-  return [...alike.values()]
-    .flatMap((same) =>
-      same
-        .slice(0, 1)
-        .map((first) => ({ ...first, platforms: same.flatMap(({ platforms }) => platforms) })),
-    )
-    .sort((one, other) => one.target.localeCompare(other.target));
+  const effects = new Map<string, Effect>();
+  for (const platform of usualPlatforms()) {
+    const id = `${platform.os}-${platform.rosDistro}`;
+    const readBase = readerOf(base, platform);
+    const readHead = readerOf(head, platform);
+    for (const target of targets) {
+      const before = readBase(target);
+      const after = readHead(target);
+      const gained = onlyIn(after, before);
+      const lost = onlyIn(before, after);
+      if (gained.length + lost.length === 0) continue;
+      const key = JSON.stringify([target, gained, lost]);
+      const same = effects.get(key);
+      if (same) same.platforms.push(id);
+      else effects.set(key, { target, platforms: [id], gained, lost });
+    }
+  }
+  return [...effects.values()].sort((one, other) => one.target.localeCompare(other.target));
 }

@@ -1,7 +1,7 @@
 import { homedir } from 'node:os';
 import path from 'node:path';
 import type { Origin } from '../../../base/error.js';
-import { groupBy, reversed } from '../../../base/graph.js';
+import { reversed } from '../../../base/graph.js';
 import { maskSecrets } from '../../../base/secrets.js';
 import { sortedUnique } from '../../../base/text.js';
 import { LIMITS } from '../../../base/limits.js';
@@ -14,7 +14,8 @@ import type { RecipeStep } from '../../../resolver/step.js';
 import { readTarget } from '../../../resolver/target.js';
 import type { Platform } from '../../../schema/recipe.js';
 
-export interface Source {
+/** Where a target takes files or packages from, as its page shows it. */
+export interface ListedSource {
   kind: CheckoutType | 'folder' | 'apt';
   location: string;
   version?: string;
@@ -26,7 +27,7 @@ export interface Variant {
   platforms: string[];
   dependsOn: string[];
   packages: { kind: string; name: string }[];
-  sources: Source[];
+  sources: ListedSource[];
   /** Whether a `package.xml` adds dependencies at install time. */
   hasManifest: boolean;
   hasScript: boolean;
@@ -63,7 +64,7 @@ function publishable(text: string, catalog: Catalog): string {
   );
 }
 
-function sourcesOf(step: RecipeStep): Source[] {
+function sourcesOf(step: RecipeStep): ListedSource[] {
   if (step.kind === 'checkout') {
     const { url, version, subDir } = step.repository;
     return [
@@ -117,6 +118,23 @@ function variantOf(name: string, catalog: Catalog, platform: Platform): Omit<Var
   };
 }
 
+/** Platforms on which a target asks for the same share one variant. */
+function variantsOf(
+  name: string,
+  catalog: Catalog,
+  platforms: ReadonlyMap<string, Platform>,
+): Variant[] {
+  const variants = new Map<string, Variant>();
+  for (const [id, platform] of platforms) {
+    const variant = variantOf(name, catalog, platform);
+    const key = JSON.stringify(variant);
+    const same = variants.get(key);
+    if (same) same.platforms.push(id);
+    else variants.set(key, { platforms: [id], ...variant });
+  }
+  return [...variants.values()];
+}
+
 /** A link that leaves the repository is not quoted: it could publish any file of this machine. */
 function recipeText(dir: string): string | undefined {
   const file = realPath(path.join(dir, 'install.yaml'));
@@ -133,17 +151,7 @@ export function readCatalogue(
   title: string,
 ): Catalogue {
   const targets = names.map((name) => {
-    const readings = [...platforms].map(([id, platform]) => ({
-      id,
-      variant: variantOf(name, catalog, platform),
-    }));
-    const variants = [
-      ...groupBy(readings, ({ variant }) => JSON.stringify(variant)).values(),
-    ].flatMap((alike) =>
-      alike
-        .slice(0, 1)
-        .map(({ variant }) => ({ platforms: alike.map(({ id }) => id), ...variant })),
-    );
+    const variants = variantsOf(name, catalog, platforms);
     return {
       name,
       layer: catalog.layersOf(name)[0]?.name ?? '',

@@ -1,5 +1,5 @@
 import { plural, shellQuote, sortedUnique } from '../../../base/text.js';
-import type { Catalogue, Listing, Source, Variant } from './catalogue.js';
+import type { Catalogue, Listing, ListedSource, Variant } from './catalogue.js';
 import { markup, pageUrl, type Content, type Markup } from './markup.js';
 import { picture } from './picture.js';
 
@@ -72,7 +72,7 @@ function links(names: readonly string[]): Markup {
   return markup`<ul class="names">${names.map((name) => markup`<li><a href="${pageUrl(name)}">${name}</a></li>`)}</ul>`;
 }
 
-function sourceLine({ location, version, subDir }: Source): Markup {
+function sourceLine({ location, version, subDir }: ListedSource): Markup {
   const isLink = /^https?:\/\//i.test(location) && !location.includes('***');
   return markup`${isLink ? markup`<a href="${location}" rel="noreferrer">${location}</a>` : location}
     ${version && markup`<span class="note">at</span> ${version}`} ${subDir && markup`<span class="note">in</span> ${subDir}`}`;

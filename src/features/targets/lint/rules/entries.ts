@@ -13,24 +13,29 @@ function eachBranch(look: (branch: Looked) => Hit | false | undefined): Rule['ch
 }
 
 function namingFault({ name, branches, faults, selectors }: SurveyedTarget): string | undefined {
-  const isRos =
-    branches.some(({ entry }) => entry.type.startsWith('ros')) ||
-    selectors.some(({ by }) => by === 'ros');
-  if (!targetName.safeParse(name).success)
+  if (!targetName.safeParse(name).success) {
     return 'no recipe can name this target: its name has a space, or starts with a dash';
-  if (
-    branches.some(({ entry }) => entry.type === 'ros' && entry.source.type !== 'system') &&
-    !name.startsWith('ros-')
-  )
-    return `the target of a ROS package is named ros-${name}`;
-  const isOther =
-    branches.length > 0 &&
-    faults.length === 0 &&
-    !isRos &&
-    branches.every(({ entry }) => entry.type !== 'target');
-  return name.startsWith('ros-') && isOther
-    ? "a name with 'ros-' is for a ROS package, and this recipe has no ros entry"
-    : undefined;
+  }
+  const entries = branches.map(({ entry }) => entry);
+  if (!name.startsWith('ros-')) {
+    const hasRosSource = entries.some(
+      (entry) => entry.type === 'ros' && entry.source.type !== 'system',
+    );
+    return hasRosSource ? `the target of a ROS package is named ros-${name}` : undefined;
+  }
+  const mayBeRos =
+    entries.length === 0 ||
+    faults.length > 0 ||
+    entries.some(({ type }) => type.startsWith('ros') || type === 'target') ||
+    selectors.some(({ by }) => by === 'ros');
+  if (mayBeRos) return undefined;
+  return "a name with 'ros-' is for a ROS package, and this recipe has no ros entry";
+}
+
+/** The package file or the folder that an entry installs from, if it names a path. */
+function pathIn(entry: Looked['entry']): string | undefined {
+  if (entry.type === 'dpkg') return entry.name;
+  return entry.type === 'ros' && entry.source.type === 'path' ? entry.source.path : undefined;
 }
 
 export const ENTRY_RULES: readonly Rule[] = [
@@ -53,24 +58,21 @@ export const ENTRY_RULES: readonly Rule[] = [
     severity: 'warning',
     summary: "A target's name does not fit what it installs",
     check: ({ targets }) =>
-      targets.flatMap((target) =>
-        [namingFault(target) ?? []]
-          .flat()
-          .map((message) => ({ origin: { file: path.join(target.dir, 'install.yaml') }, message })),
-      ),
+      targets.flatMap((target) => {
+        const message = namingFault(target);
+        const origin = { file: path.join(target.dir, 'install.yaml') };
+        return message === undefined ? [] : [{ origin, message }];
+      }),
   },
   {
     name: 'underscore',
     severity: 'warning',
     summary: 'The name of a ROS system package has underscores',
     check: eachBranch(({ entry }) => {
-      if (
-        entry.type !== 'ros' ||
-        entry.source.type !== 'system' ||
-        !entry.source.name.includes('_')
-      )
-        return undefined;
-      const [old, text] = [entry.source.name, entry.source.name.replaceAll('_', '-')];
+      if (entry.type !== 'ros' || entry.source.type !== 'system') return undefined;
+      const old = entry.source.name;
+      if (!old.includes('_')) return undefined;
+      const text = old.replaceAll('_', '-');
       return {
         origin: entry.origin,
         message: `Debian packages have dashes: write '${text}'`,
@@ -84,12 +86,7 @@ export const ENTRY_RULES: readonly Rule[] = [
     summary: 'A package file or a path source in the repository does not exist',
     check: ({ branches, dir }) =>
       branches.flatMap(({ entry, target }) => {
-        const named =
-          entry.type === 'dpkg'
-            ? entry.name
-            : entry.type === 'ros' && entry.source.type === 'path'
-              ? entry.source.path
-              : undefined;
+        const named = pathIn(entry);
         const file = named && resolveUserPath(named, target.dir);
         return file?.startsWith(`${dir}/`) && !exists(file)
           ? [{ origin: entry.origin, message: `there is no ${named}` }]

@@ -61,14 +61,9 @@ function conflictsIn({ branches, otherBranches, targets }: Survey): Hit[] {
       const taken = same.filter((pin) => isTaken(pin, distro));
       return taken.flatMap((pin) => {
         const other = taken.find(({ version }) => version !== pin.version);
-        return other && own.has(pin.target)
-          ? [
-              {
-                origin: pin.locate('version'),
-                message: `wants ${pin.clone} at ${pin.version}, and ${other.target.name} wants it at ${other.version}`,
-              },
-            ]
-          : [];
+        if (!other || !own.has(pin.target)) return [];
+        const message = `wants ${pin.clone} at ${pin.version}, and ${other.target.name} wants it at ${other.version}`;
+        return [{ origin: pin.locate('version'), message }];
       });
     }),
   );
@@ -83,12 +78,8 @@ export const GRAPH_RULES: readonly Rule[] = [
       branches.flatMap(({ entry }) => {
         if (entry.type !== 'target' || catalog.has(entry.name)) return [];
         const { message, context } = catalog.unknown(entry.name);
-        return [
-          {
-            origin: entry.origin,
-            message: context.hint?.startsWith('Did') ? `${message}. ${context.hint}` : message,
-          },
-        ];
+        const suggestion = context.hint?.startsWith('Did') ? context.hint : undefined;
+        return [{ origin: entry.origin, message, suggestion }];
       }),
   },
   { name: 'cycle', severity: 'warning', summary: 'Targets depend on each other', check: cyclesIn },

@@ -23,18 +23,18 @@ async function reach(
     const { 'key-url': url, 'key-fingerprint': fingerprint } = entry.source;
     await extractKey(host, await download(host, url), fingerprint, false, url);
   }
-  const wanted = checkoutOf(entry);
-  if (!wanted) return;
-  const { version, 'sub-dir': folder } = wanted;
-  const url = urlOf(wanted, target.dir, host.variables);
+  const checkout = checkoutOf(entry);
+  if (!checkout) return;
+  const { version, 'sub-dir': folder } = checkout;
+  const url = urlOf(checkout, target.dir, host.variables);
   const place = path.join(
     scratch,
     'absent',
-    wanted.type,
-    'sha256' in wanted ? (wanted.sha256 ?? '') : '',
+    checkout.type,
+    'sha256' in checkout ? (checkout.sha256 ?? '') : '',
     cloneLocation(url),
   );
-  const preview = await sources.inParallel({ ...wanted, url, path: place }, (fetcher) =>
+  const preview = await sources.inParallel({ ...checkout, url, path: place }, (fetcher) =>
     fetcher.preview({ version }, folder),
   );
   if (!preview.hasFolder) throw new TueError('source', `${url} has no folder '${folder}'`);

@@ -8,6 +8,7 @@ import { OS_CODENAMES, ROS_DISTROS } from '../../../../ros/distros.js';
 import { repeatedKeys } from '../../../../schema/repeated-keys.js';
 import type { YamlFile } from '../../../../schema/yaml-file.js';
 import type { Hit, Rule } from '../rule.js';
+import type { SurveyedTarget } from '../survey.js';
 
 /** Only a slip of case or of dashes is mended: any other guess could change what is installed. */
 function hitOf({ message, context: { origin, hint } }: TueError, file: string): Hit {
@@ -16,11 +17,9 @@ function hitOf({ message, context: { origin, hint } }: TueError, file: string): 
     /^Did you mean '(.+)'\?$/.exec(hint ?? '')?.[1],
   ];
   const isSlip = old !== undefined && old.toLowerCase().replaceAll('_', '-') === text;
-  return {
-    origin: origin ?? { file },
-    message: hint ? `${message}. ${hint}` : message,
-    fix: isSlip ? { old, text } : undefined,
-  };
+  const hit = { origin: origin ?? { file }, message, fix: isSlip ? { old, text } : undefined };
+  if (text !== undefined) return { ...hit, suggestion: hint };
+  return hint ? { ...hit, message: `${message}. ${hint}` } : hit;
 }
 
 function duplicatesIn(yaml: YamlFile): Hit[] {
@@ -33,6 +32,25 @@ function duplicatesIn(yaml: YamlFile): Hit[] {
     const isOwnLine = isBare && !map.flow && yaml.at(value.range?.[1] ?? 0).line === origin.line;
     // After a forgotten dash, the repeated `type` starts the second entry, and is needed.
     return { origin, message, fix: isOwnLine && !losingValues.has(map) ? { old: key } : undefined };
+  });
+}
+
+function unknownBranchesIn(
+  { by, branches }: SurveyedTarget['selectors'][number],
+  ownDistros: readonly string[],
+): Hit[] {
+  const known = ['default', ...(by === 'os' ? OS_CODENAMES : ROS_DISTROS), ...ownDistros];
+  const what =
+    by === 'os'
+      ? "OS codename, by which a 'name' is selected"
+      : "ROS distro, by which a 'source' is selected";
+  const unknown = branches.filter(({ name }) => !known.includes(name));
+  return unknown.map(({ name, origin }) => {
+    const message = `'${name}' is no known ${what}`;
+    const suggestion = didYouMean(name, known);
+    const lowerCase = name.toLowerCase();
+    const fix = known.includes(lowerCase) ? { old: name, text: lowerCase } : undefined;
+    return { origin, message: suggestion ? message : `${message}.`, suggestion, fix };
   });
 }
 
@@ -72,27 +90,9 @@ export const SYNTAX_RULES: readonly Rule[] = [
     severity: 'warning',
     summary: 'A branch is for no known OS codename or ROS distro',
     check: ({ targets, settings }) =>
-      targets.flatMap(({ selectors }) =>
-        selectors.flatMap(({ by, branches }) => {
-          const known = [
-            'default',
-            ...(by === 'os' ? OS_CODENAMES : ROS_DISTROS),
-            ...(settings.lint?.distros ?? []),
-          ];
-          const what =
-            by === 'os'
-              ? "OS codename, by which a 'name' is selected"
-              : "ROS distro, by which a 'source' is selected";
-          const unknown = branches.filter(({ name }) => !known.includes(name));
-          return unknown.map(({ name, origin }) => ({
-            origin,
-            message: `'${name}' is no known ${what}. ${didYouMean(name, known) ?? ''}`.trim(),
-            fix: known.includes(name.toLowerCase())
-              ? { old: name, text: name.toLowerCase() }
-              : undefined,
-          }));
-        }),
-      ),
+      targets
+        .flatMap(({ selectors }) => selectors)
+        .flatMap((selector) => unknownBranchesIn(selector, settings.lint?.distros ?? [])),
   },
   {
     name: 'no-default',

@@ -1,1 +1,0 @@
-export { entriesUnder } from '../../../host/install-tree.js';
