@@ -54,7 +54,7 @@ export class TueError extends Error {
     };
   }
 
-  /** A copy that also says where and why; what the error already knows is the more precise, and stays. */
+  /** A copy that also says where and why. An origin or chain that the error has already is kept. */
   at(origin: Origin | undefined, chain?: readonly string[]): TueError {
     const { context } = this;
     const copy = new TueError(this.code, this.message, {
@@ -74,20 +74,21 @@ export class TueErrors extends Error {
   }
 }
 
+/** The name of a system error, such as ENOENT. Undefined for any other value. */
 export function errnoOf(error: unknown): string | undefined {
-  return error instanceof Error && 'errno' in error && 'code' in error
-    ? String(error.code)
-    : undefined;
+  const isSystemError = error instanceof Error && 'errno' in error && 'code' in error;
+  return isSystemError ? String(error.code) : undefined;
 }
 
-/** Adds the file to a system error that lacks it, as that of a write to an open file does. */
+/** Adds the file's name to a system error. The error of a write to an open file has no name. */
 export function naming<Caught>(error: Caught, file: string): Caught {
-  if (error instanceof Error && errnoOf(error) !== undefined && !('path' in error))
+  if (error instanceof Error && errnoOf(error) !== undefined && !('path' in error)) {
     Object.assign(error, { path: file, message: `${error.message} '${file}'` });
+  }
   return error;
 }
 
-/** By number, since Node 20 has no name for EDQUOT. */
+/** Compares numbers, since Node 20 has no name for EDQUOT. */
 function lackOfSpace(error: Error): string | undefined {
   const number = 'errno' in error ? Math.abs(Number(error.errno)) : undefined;
   if (number === constants.errno.ENOSPC) return 'no space left on the disk';

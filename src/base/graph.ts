@@ -4,7 +4,10 @@ export type Edges = ReadonlyMap<string, Iterable<string>>;
 /** The starting names and all that they lead to, nearest first. */
 export function reachable(edges: Edges, from: Iterable<string>): Set<string> {
   const seen = new Set(from);
-  for (const name of seen) for (const next of edges.get(name) ?? []) seen.add(next);
+  // The loop also visits the names that it adds.
+  for (const name of seen) {
+    for (const next of edges.get(name) ?? []) seen.add(next);
+  }
   return seen;
 }
 
@@ -25,8 +28,9 @@ export function groupBy<Key, Value>(
 
 export function reversed(edges: Edges): Map<string, string[]> {
   const result = new Map<string, string[]>();
-  for (const [name, dependencies] of edges)
+  for (const [name, dependencies] of edges) {
     for (const dependency of dependencies) append(result, dependency, name);
+  }
   return result;
 }
 
@@ -34,6 +38,7 @@ export function reversed(edges: Edges): Map<string, string[]> {
 export function dependenciesFirst(edges: Edges, roots: Iterable<string>): string[] {
   const order: string[] = [];
   const seen = new Set<string>();
+  // Recursion would overflow on a chain of 10,000 targets.
   const stack: { name?: string; rest: Iterator<string> }[] = [{ rest: roots[Symbol.iterator]() }];
   for (let top = stack.at(-1); top; top = stack.at(-1)) {
     const next = top.rest.next();

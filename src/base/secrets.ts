@@ -2,65 +2,34 @@ const URL_CREDENTIALS = /\b([a-z][a-z0-9+.-]{0,20}:\/\/)([^\s/]{1,2000})@/gi;
 /** A pasted token may have a slash. Digits alone after the colon are a port. */
 const PASSWORD_WITH_SLASH =
   /\b([a-z][a-z0-9+.-]{0,20}:\/\/)[^\s/:@[]{1,200}:(?!\d*\/)[^\s@'"]{1,2000}@/gi;
-/** It needs no scheme before it: pip and servers print a request's path alone. */
+/** A query needs no scheme before it: pip and servers print a request's path alone. */
 const QUERY = /\?(?<=\/[^\s/?]{0,500}\?)([^\s'"#]+)/g;
 const PIP_SETTING =
   /((?<![\w-])(?:--config-settings|--global-option|-C)(?:=|\s{1,200})['"]?)([\w.-]{1,200})=([^\s'"]+)/g;
 const URL = /\b[a-z][a-z0-9+.-]{0,20}:\/\/[^\s'"]+/gi;
 
 const SECRET_NAME = /token|key|sig|secret|pass|pwd|auth|credential|session|licen[cs]e|jwt/i;
-/** Query parameters that say which file is wanted. Servers name their secrets freely, so any other may hold one. */
+/**
+ * Query parameters that say which file is wanted.
+ * Servers name their secrets freely, so any other parameter may hold a secret.
+ */
 const SELECTORS = new Set([
-  ...[
-    'ref',
-    'ref_type',
-    'at',
-    'branch',
-    'tag',
-    'sha',
-    'commit',
-    'rev',
-    'revision',
-    'version',
-    'release',
-    'channel',
-  ],
-  ...[
-    'id',
-    'name',
-    'file',
-    'filename',
-    'path',
-    'prefix',
-    'job',
-    'package',
-    'product',
-    'project',
-    'model',
-    'repo',
-  ],
-  ...[
-    'os',
-    'arch',
-    'platform',
-    'distro',
-    'build',
-    'format',
-    'type',
-    'raw',
-    'download',
-    'export',
-    'inline',
-  ],
+  ...['ref', 'ref_type', 'at', 'branch', 'tag', 'sha', 'commit', 'rev', 'revision'],
+  ...['version', 'release', 'channel'],
+  ...['id', 'name', 'file', 'filename', 'path', 'prefix', 'job'],
+  ...['package', 'product', 'project', 'model', 'repo'],
+  ...['os', 'arch', 'platform', 'distro', 'build'],
+  ...['format', 'type', 'raw', 'download', 'export', 'inline'],
   ...['op', 'search', 'service', 'api-version'],
 ]);
 /** A word too short for a token, or a version number. */
 const PLAIN_VALUE = /^(.{0,5}|v?\d{1,4}(\.\d{1,4}){1,3})$/;
 const SHELL_VARIABLE = /^\$[{(A-Za-z_]/;
-/** It belongs to the sentence or the script around a URL. */
+/** Punctuation that belongs to the sentence or the script around a URL. */
 const CLOSING_PUNCTUATION = /[),.:;>`\\]{1,8}$/;
 const MASK = '***';
 
+/** Whether a value stays readable although it has the place of a secret. */
 type IsKept = (value: string) => boolean;
 
 const keepsNothing: IsKept = () => false;
@@ -75,10 +44,12 @@ function maskParameter(parameter: string, isKept: IsKept): string {
   const value = parameter.slice(valueStart);
   const isBare = valueStart === 0;
   // In a path, more may follow a value that is masked already.
-  if (value.startsWith(MASK) || isKept(value) || (isBare && SELECTORS.has(value))) return parameter;
+  const isMasked = value.startsWith(MASK);
+  if (isMasked || isKept(value) || (isBare && SELECTORS.has(value))) return parameter;
   const name = isBare ? '' : parameter.slice(0, valueStart - 1);
   // A selector's value may be a URL with a query of its own.
-  const isSecret = isSecretParameter(name, value) || /[?;].*=/.test(value.slice(0, 2000));
+  const hasOwnQuery = /[?;].*=/.test(value.slice(0, 2000));
+  const isSecret = isSecretParameter(name, value) || hasOwnQuery;
   return isSecret ? parameter.slice(0, valueStart) + MASK : parameter;
 }
 

@@ -16,27 +16,30 @@ export function wideEncoding(bytes: Uint8Array): string | undefined {
 /** Text as people save it: with or without a byte order mark, in UTF-8 or UTF-16, with any line ending. */
 export function decodeText(bytes: Uint8Array, declaredEncoding = 'utf-8'): string {
   const encoding = wideEncoding(bytes) ?? declaredEncoding;
-  return (encoding === 'utf-8' ? UTF_8 : new TextDecoder(encoding))
-    .decode(bytes)
-    .replace(/^\uFEFF+/, '')
-    .replace(/\r+\n|\r/g, '\n');
+  const decoder = encoding === 'utf-8' ? UTF_8 : new TextDecoder(encoding);
+  const text = decoder.decode(bytes);
+  return text.replace(/^\uFEFF+/, '').replace(/\r+\n|\r/g, '\n');
 }
 
 /** The line ending that most lines have. */
 export function lineEndOf(text: string): string {
   const endings = text.match(/\r\n|\r|\n/g) ?? [];
   const count = (wanted: string): number => endings.filter((ending) => ending === wanted).length;
-  return ['\r\n', '\r'].reduce(
-    (usual, other) => (count(other) > count(usual) ? other : usual),
-    '\n',
-  );
+  let usual = '\n';
+  for (const other of ['\r\n', '\r']) {
+    if (count(other) > count(usual)) usual = other;
+  }
+  return usual;
 }
 
 function notAscii(text: string): string[] {
   return text.match(/\P{ASCII}/gu) ?? [];
 }
 
-/** Latin-1 has 256 characters. A file that is partly UTF-8 has no one encoding, so only ASCII can be added to it. */
+/**
+ * Refuses a change that a Latin-1 file cannot hold. Latin-1 has 256 characters.
+ * A file that is partly UTF-8 has two encodings, so only ASCII can be added to it.
+ */
 function checkFits(bytes: Buffer, changed: string, file?: string): void {
   const old = bytes.toString('latin1');
   const isPartlyUtf8 = notAscii(bytes.toString()).some((character) => character !== '\uFFFD');
@@ -60,8 +63,9 @@ function encodingOf(bytes: Buffer): BufferEncoding {
 }
 
 /**
- * Changes a file's text, and keeps its encoding, byte order mark and line endings. Other than UTF-8 and UTF-16 passes
- * as Latin-1. Text that the encoding cannot hold is an error, which names `file`.
+ * Changes a file's text, and keeps its encoding, byte order mark and line endings.
+ * A file that is neither UTF-8 nor UTF-16 is taken for Latin-1.
+ * Text that the encoding cannot hold is an error, which names `file`.
  */
 export function rewriteText(
   bytes: Buffer,
@@ -77,6 +81,7 @@ export function rewriteText(
   return swap(Buffer.from(mark + changed, encoding));
 }
 
+/** The lines that are not blank. */
 export function lines(text: string): string[] {
   return text.split('\n').filter((line) => line.trim() !== '');
 }
@@ -97,11 +102,8 @@ export function someOf(names: readonly string[], most = 6): string {
 
 /** A chain of targets, with the middle of a very long one left out. */
 export function formatChain(chain: readonly string[]): string {
-  const shown =
-    chain.length > 24
-      ? [...chain.slice(0, 8), `(${chain.length - 16} more)`, ...chain.slice(-8)]
-      : chain;
-  return shown.join(' -> ');
+  if (chain.length <= 24) return chain.join(' -> ');
+  return [...chain.slice(0, 8), `(${chain.length - 16} more)`, ...chain.slice(-8)].join(' -> ');
 }
 
 export function sortedUnique(names: Iterable<string>): string[] {
@@ -115,10 +117,8 @@ export function sortedRecord<Value>(
 }
 
 export function localTime(time: Date): string {
-  return new Date(time.getTime() - time.getTimezoneOffset() * 60_000)
-    .toISOString()
-    .slice(0, 19)
-    .replace('T', ' ');
+  const shifted = new Date(time.getTime() - time.getTimezoneOffset() * 60_000);
+  return shifted.toISOString().slice(0, 19).replace('T', ' ');
 }
 
 export function shellQuote(text: string): string {

@@ -1,26 +1,31 @@
 import { TueError, type ErrorCode } from '../base/error.js';
 import { decodeText, wideEncoding } from '../base/text.js';
-import { PLAIN_LOCALE, type Host, type Variables } from './process.js';
+import type { Host } from './process.js';
+import { PLAIN_LOCALE, type Variables } from './variables.js';
 
-/** What bash sets for itself, and so says nothing about what a script did. */
+/** Variables that bash sets for itself. They say nothing about what a script did. */
 const BASHS_OWN = /^(_|SHLVL|PWD|OLDPWD|SHELLOPTS|BASHOPTS)$/;
 
 /** A blank line, a comment, or a setting in which nothing is special to bash. */
 const PLAIN_LINE =
   /^(#[ -~]*|(export )?[A-Za-z_]\w*=([\w./:@,+-]*|'[\w ./:@,+-]*'|"[\w ./:@,+-]*"))?$/;
 
-/** The output of `env -0`. */
+/** Reads the output of `env -0`. */
 export function parseVariables(text: string): Variables {
-  const pairs = text.split('\0').flatMap((pair) => {
-    const name = pair.slice(0, Math.max(0, pair.indexOf('=')));
-    return name === '' || BASHS_OWN.test(name)
-      ? []
-      : [[name, pair.slice(name.length + 1)] as const];
-  });
-  return Object.fromEntries(pairs);
+  const variables = new Map<string, string>();
+  for (const pair of text.split('\0')) {
+    const equals = pair.indexOf('=');
+    if (equals <= 0) continue;
+    const name = pair.slice(0, equals);
+    if (!BASHS_OWN.test(name)) variables.set(name, pair.slice(equals + 1));
+  }
+  return Object.fromEntries(variables);
 }
 
-/** A here-document whose first and last lines end the Unix way, or else the carriage returns that end a line. */
+/**
+ * Matches one of two things: a here-document whose first and last lines end the Unix way (group 1),
+ * or the carriage returns at the end of a line.
+ */
 const DOCUMENT_OR_RETURNS =
   /((?<!<)<<-?[ \t]*['"\\]?([A-Za-z_]\w*)\b[^\r\n]*\n(?:[^\n]*\n)*?\t*\2(?:\n|$))|\r+(?=\n|$)/g;
 
@@ -29,14 +34,14 @@ function withUnixLineEnds(text: string): string {
   if (firstLineEnd === '\r') return text.replace(/\r+\n|\r/g, '\n');
   const hasBinaryPayload = firstLineEnd === '\n' && text.includes('\0');
   if (hasBinaryPayload || !text.includes('\r')) return text;
-  // Such a here-document may be a patch for a file with CRLF, so its content stays.
+  // A here-document may be a patch for a file with CRLF, so its content stays.
   return text.replace(DOCUMENT_OR_RETURNS, (_, document?: string) => document ?? '');
 }
 
-/** A script as bash can read it: the bytes as they are, unless an editor gave them a BOM, UTF-16, or CRLF on any line. */
+/** Undoes what an editor may do to a script and bash cannot read: a BOM, UTF-16 and CRLF. */
 export function cleanScript(bytes: Buffer): Buffer {
   if (wideEncoding(bytes)) return Buffer.from(decodeText(bytes));
-  // As Latin-1, so that every other byte stays, whatever its encoding.
+  // Latin-1 keeps every other byte as it is, whatever the real encoding.
   const text = bytes.toString('latin1');
   const clean = withUnixLineEnds(text.replace(/^(\xEF\xBB\xBF)+/, ''));
   return clean === text ? bytes : Buffer.from(clean, 'latin1');
@@ -48,13 +53,8 @@ export async function checkSyntax(
   file: string,
   code: ErrorCode,
 ): Promise<void> {
-  if (
-    script
-      .toString()
-      .split('\n')
-      .every((line) => PLAIN_LINE.test(line))
-  )
-    return;
+  const lines = script.toString().split('\n');
+  if (lines.every((line) => PLAIN_LINE.test(line))) return;
   const { status, stderr } = await host.attempt(['bash', '-O', 'extglob', '-n'], {
     input: script,
     variables: { ...PLAIN_LOCALE, BASH_ENV: undefined },

@@ -1,24 +1,32 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { constants } from 'node:os';
 import { isatty } from 'node:tty';
-import type { Variables } from './process.js';
+import type { Options } from 'execa';
+import { launcherIn } from './launcher.js';
+import type { Variables } from './variables.js';
+
+const FORWARDED: readonly NodeJS.Signals[] = ['SIGTERM', 'SIGHUP', 'SIGINT', 'SIGQUIT', 'SIGUSR2'];
+/** A terminal sends these to the program too. Many programs take a second Ctrl-C for "stop at once". */
+const FROM_KEYBOARD: readonly NodeJS.Signals[] = ['SIGINT', 'SIGQUIT'];
 
 /**
- * Runs a program in our place, as far as Node allows: it has our input and outputs, gets our signals, and takes as long
- * as it likes to end. Returns its status as a shell would give it.
+ * Runs a program in our place, as far as Node allows. The program has our input and outputs, gets
+ * our signals, and takes as long as it likes to end. Returns its status as a shell would give it.
  */
 export async function handOver(
   [program = '', ...args]: readonly string[],
   env: Variables,
   cwd?: string,
 ): Promise<number> {
-  const child = spawn(program, args, { env, cwd, stdio: 'inherit' });
-  for (const signal of ['SIGTERM', 'SIGHUP', 'SIGINT', 'SIGQUIT', 'SIGUSR2'] as const) {
-    // A terminal sends these to the program itself, and a second Ctrl-C means "at once" to many.
-    const isSentAlready = isatty(0) && (signal === 'SIGINT' || signal === 'SIGQUIT');
-    process.on(signal, () => isSentAlready || child.kill(signal));
+  const launch = await launcherIn(cwd);
+  const options: Options = { env, stdio: 'inherit', forceKillAfterDelay: false };
+  const subprocess = launch(program, args, options);
+  for (const signal of FORWARDED) {
+    const isSentAlready = isatty(0) && FROM_KEYBOARD.includes(signal);
+    process.on(signal, () => {
+      if (!isSentAlready) subprocess.kill(signal);
+    });
   }
-  await once(child, 'exit');
-  return child.exitCode ?? 128 + constants.signals[child.signalCode ?? 'SIGKILL'];
+  const { exitCode, signal, cause } = await subprocess;
+  if (subprocess.pid === undefined) throw cause;
+  return exitCode ?? 128 + constants.signals[signal ?? 'SIGKILL'];
 }

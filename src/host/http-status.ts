@@ -41,9 +41,8 @@ export function isRateLimited({ status, headers }: HttpAnswer): boolean {
 function endOfLimit({ headers }: HttpAnswer): Date {
   const retryAfter = headers.get('retry-after');
   if (retryAfter === undefined) return new Date(Number(headers.get('x-ratelimit-reset')) * 1000);
-  return /^\d+$/.test(retryAfter)
-    ? new Date(Date.now() + Number(retryAfter) * 1000)
-    : new Date(retryAfter);
+  const isSeconds = /^\d+$/.test(retryAfter);
+  return new Date(isSeconds ? Date.now() + Number(retryAfter) * 1000 : retryAfter);
 }
 
 function hintFor(answer: HttpAnswer): string {
@@ -52,8 +51,9 @@ function hintFor(answer: HttpAnswer): string {
     return Number.isNaN(end.getTime()) ? 'Try again later.' : `Try again after ${localTime(end)}.`;
   }
   if (answer.status >= 500) return 'The fault is with the server. Try again later.';
-  if (answer.status === 407)
+  if (answer.status === 407) {
     return 'The proxy wants a login; put it in https_proxy and http_proxy.';
+  }
   return 'Check the address, and that your token or your entry in ~/.netrc gives access to it.';
 }
 

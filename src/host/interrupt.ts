@@ -4,7 +4,7 @@ import { TueError } from '../base/error.js';
 const listeners = new Set<() => void>();
 let interrupted = false;
 
-/** Turns Ctrl-C and its kin into an orderly stop: children are told, and the work unwinds. */
+/** Makes Ctrl-C, SIGTERM and a hang-up an orderly stop: programs are told, and the work unwinds. */
 export function catchInterrupts(): void {
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
     process.on(signal, () => {

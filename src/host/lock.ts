@@ -10,17 +10,35 @@ import {
 } from './files.js';
 import type { Host } from './process.js';
 
+/** The status with which flock is to say that another process has the lock. */
 const BUSY = 75;
 
-/** The folders that this run has locked, or a run whose script started it. */
+/** The folders locked by this run, or by the run whose script started this run. */
 function heldLocks({ variables }: Host): string[] {
   return variables._TUE_LOCKS?.split('\n') ?? [];
 }
 
-/**
- * Holds the kernel's lock on a folder during a piece of work. It dies with this process, so no lock is ever stale.
- * Node has no flock(2); flock(1) takes the lock on our descriptor, where it stays after that program ends.
- */
+/** Node has no flock(2). flock(1) locks our descriptor, and the lock stays after flock(1) ends. */
+async function acquire(host: Host, descriptor: number, dir: string, what: string): Promise<void> {
+  const withoutWaiting = ['flock', '--nonblock', '--conflict-exit-code', `${BUSY}`, '3'];
+  const { status } = await host.attempt(withoutWaiting, { descriptor });
+  if (status === 0) return;
+  if (status !== BUSY) {
+    const warning = `${dir} cannot be locked on this file system; do not start two runs at once`;
+    host.reporter.warn(warning);
+    return;
+  }
+  if (heldLocks(host).includes(dir)) {
+    throw new TueError('environment', `${what} is in use by the run that started this one`, {
+      hint: 'In install.bash, call tue-install-target instead of tue-get.',
+    });
+  }
+  await host.reporter.activity(`Waiting for another run on ${what} to finish`, () =>
+    host.run(['flock', '3'], { descriptor }),
+  );
+}
+
+/** Holds the kernel's lock on a folder during the work. The lock ends with us, so it is never stale. */
 export async function withLock<Result>(
   host: Host,
   dir: string,
@@ -30,26 +48,7 @@ export async function withLock<Result>(
   const held = heldLocks(host);
   const descriptor = fs.openSync(dir, 'r');
   try {
-    const { status } = await host.attempt(
-      ['flock', '--nonblock', '--conflict-exit-code', `${BUSY}`, '3'],
-      {
-        descriptor,
-      },
-    );
-    if (status === BUSY) {
-      if (held.includes(dir)) {
-        throw new TueError('environment', `${what} is in use by the run that started this one`, {
-          hint: 'In install.bash, call tue-install-target instead of tue-get.',
-        });
-      }
-      await host.reporter.activity(`Waiting for another run on ${what} to finish`, () =>
-        host.run(['flock', '3'], { descriptor }),
-      );
-    } else if (status !== 0) {
-      host.reporter.warn(
-        `${dir} cannot be locked on this file system; do not start two runs at once`,
-      );
-    }
+    await acquire(host, descriptor, dir, what);
     host.variables._TUE_LOCKS = [...held, dir].join('\n');
     return await work();
   } finally {
@@ -58,7 +57,10 @@ export async function withLock<Result>(
   }
 }
 
-/** Takes turns with other runs in a folder of clones. A run that a script starts works within its parent's turn. */
+/**
+ * Takes turns with other runs in a folder of clones.
+ * A run that a script starts works within the turn of the script's run.
+ */
 export function withClonesLock<Result>(
   host: Host,
   dir: string,

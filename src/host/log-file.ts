@@ -18,15 +18,16 @@ export class LogFile {
     const dir = path.dirname(this.file);
     this.attempt(() => {
       makeDirectory(dir);
-      for (const old of listDirectory(dir).slice(0, 1 - LOGS_KEPT)) remove(path.join(dir, old));
+      const oldest = listDirectory(dir).slice(0, -(LOGS_KEPT - 1));
+      for (const name of oldest) remove(path.join(dir, name));
       this.handle = fs.openSync(this.file, 'a', 0o600);
     });
   }
 
   write(text: string): void {
     const { handle } = this;
-    if (handle !== undefined && !this.failure)
-      this.attempt(() => fs.writeFileSync(handle, `${text}\n`));
+    if (handle === undefined || this.failure) return;
+    this.attempt(() => fs.writeFileSync(handle, `${text}\n`));
   }
 
   private attempt(work: () => void): void {

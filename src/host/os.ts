@@ -9,14 +9,11 @@ export interface OperatingSystem {
 
 export function thisOperatingSystem(): OperatingSystem {
   const text = readText('/etc/os-release') ?? readText('/usr/lib/os-release') ?? '';
-  const pairs = [...text.matchAll(/^(\w+)=["']?(.*?)["']?$/gm)].map(([, key, value]) => [
-    key,
-    value,
-  ]);
-  const release = osRelease.parse(Object.fromEntries(pairs));
+  const fields: Record<string, string | undefined> = {};
+  for (const [, key = '', value] of text.matchAll(/^(\w+)=["']?(.*?)["']?$/gm)) fields[key] = value;
+  const { ID, UBUNTU_CODENAME, DEBIAN_CODENAME, VERSION_CODENAME } = osRelease.parse(fields);
   return {
-    codename:
-      release.UBUNTU_CODENAME || release.DEBIAN_CODENAME || release.VERSION_CODENAME || release.ID,
-    isUbuntu: release.ID === 'ubuntu' || Boolean(release.UBUNTU_CODENAME),
+    codename: UBUNTU_CODENAME || DEBIAN_CODENAME || VERSION_CODENAME || ID,
+    isUbuntu: ID === 'ubuntu' || Boolean(UBUNTU_CODENAME),
   };
 }

@@ -2,10 +2,10 @@ import fs from 'node:fs';
 import { isatty } from 'node:tty';
 import { failureOrRethrow, errnoOf, naming, type TueError } from '../base/error.js';
 
-/** A reader such as `head` has left early, or the terminal has hung up. Neither is a failure of the work. */
+/** A reader such as `head` has left early, which is no failure of the work. */
 const READER_GONE = new Set(['EPIPE', 'ECONNRESET']);
 
-/** Node writes to a file once and ignores the count, so a disk that fills up would cut the output short unseen. */
+/** Node ignores a partial write to a file, so a full disk would cut the output short unseen. */
 function writeWhole(stream: NodeJS.WriteStream, descriptor: number): void {
   stream._write = (chunk: Buffer, _, done): void => {
     try {
@@ -21,11 +21,12 @@ function writeWhole(stream: NodeJS.WriteStream, descriptor: number): void {
 function closeDeadTerminalsAtExit(): void {
   const terminals = [0, 1, 2].filter((descriptor) => isatty(descriptor));
   process.on('exit', () => {
-    for (const descriptor of terminals) if (!isatty(descriptor)) fs.closeSync(descriptor);
+    const dead = terminals.filter((descriptor) => !isatty(descriptor));
+    for (const descriptor of dead) fs.closeSync(descriptor);
   });
 }
 
-/** Lets the work go on when an output fails. The first failure is handed over when the program ends. */
+/** Lets the work go on when an output fails. `onFailure` gets the first failure, at our exit. */
 export function watchOutputs(onFailure: (failure: TueError) => void): void {
   let failure: TueError | undefined;
   const outputs = [
@@ -39,10 +40,12 @@ export function watchOutputs(onFailure: (failure: TueError) => void): void {
     stream.on('error', (error) => {
       const errno = errnoOf(error);
       const hasHungUp = errno === 'EIO' && stream.isTTY;
-      if (errno !== undefined && !hasHungUp && !READER_GONE.has(errno))
-        failure ??= failureOrRethrow(naming(error, name));
+      if (errno === undefined || hasHungUp || READER_GONE.has(errno)) return;
+      failure ??= failureOrRethrow(naming(error, name));
     });
   }
-  process.on('exit', () => failure && onFailure(failure));
+  process.on('exit', () => {
+    if (failure) onFailure(failure);
+  });
   closeDeadTerminalsAtExit();
 }

@@ -15,7 +15,8 @@ export function packageFile(...parts: string[]): string {
 }
 
 function userDir(base: string | undefined, fallback: string): string {
-  return path.join(base && path.isAbsolute(base) ? base : path.join(homedir(), fallback), 'tue');
+  if (base && path.isAbsolute(base)) return path.join(base, 'tue');
+  return path.join(homedir(), fallback, 'tue');
 }
 
 export function cacheDir(): string {
@@ -29,16 +30,15 @@ export function stateDir(): string {
 
 /** An absolute path from a user's text, where `~` is the home folder. */
 export function resolveUserPath(text: string, base: string = process.cwd()): string {
-  return text === '~' || text.startsWith('~/')
-    ? path.resolve(homedir(), `./${text.slice(1)}`)
-    : path.resolve(base, text);
+  const isInHome = text === '~' || text.startsWith('~/');
+  return isInHome ? path.resolve(homedir(), `./${text.slice(1)}`) : path.resolve(base, text);
 }
 
 export function isInside(file: string, dir: string): boolean {
   return file === dir || file.startsWith(dir.endsWith('/') ? dir : `${dir}/`);
 }
 
-/** A path for messages: relative to the folder where it lies in it. */
+/** A path for messages: relative to `dir` when the file is inside `dir`. */
 export function shortPath(file: string, dir: string): string {
   return isInside(file, dir) ? path.relative(dir, file) || '.' : file;
 }

@@ -10,7 +10,7 @@ export interface ProcessInfo {
   waitsForDisk: boolean;
 }
 
-/** A process can end at any moment, and another user's is closed to us. */
+/** A process can end at any moment, and we may not look into another user's process. */
 function ifReadable<Result>(read: () => Result): Result | undefined {
   try {
     return read();
@@ -23,26 +23,30 @@ function procFile(pid: number, name: string): string | undefined {
   return ifReadable(() => fs.readFileSync(`/proc/${pid}/${name}`, 'utf8'));
 }
 
-function infoOf(pid: number): ProcessInfo[] {
+function infoOf(pid: number): ProcessInfo | undefined {
   const [, name, rest] = /^\d+ \((.*)\) (.*)/s.exec(procFile(pid, 'stat') ?? '') ?? [];
-  if (name === undefined || rest === undefined) return [];
-  // As in proc(5), from the third field on.
+  if (name === undefined || rest === undefined) return undefined;
+  // The fields of proc(5), from the third on.
   const fields = rest.split(' ');
-  const cpuTime = Number(fields[11]) + Number(fields[12]);
-  return [{ pid, parent: Number(fields[1]), name, cpuTime, waitsForDisk: fields[0] === 'D' }];
+  const [state, parent] = fields;
+  const [userTime, systemTime] = fields.slice(11);
+  const cpuTime = Number(userTime) + Number(systemTime);
+  return { pid, parent: Number(parent), name, cpuTime, waitsForDisk: state === 'D' };
 }
 
-/** A process and all that descend from it. */
+/** A process and its descendants. */
 export function processTree(root: number): ProcessInfo[] {
   const all = listDirectory('/proc')
     .filter((name) => /^\d+$/.test(name))
-    .flatMap((name) => infoOf(Number(name)));
+    .map((name) => infoOf(Number(name)))
+    .filter((info) => info !== undefined);
   const tree = all.filter(({ pid }) => pid === root);
+  // The loop also visits the children that it appends.
   for (const { pid } of tree) tree.push(...all.filter(({ parent }) => parent === pid));
   return tree;
 }
 
-/** The bytes that a process has read and written. The kernel does not count those of `recv` and `send`. */
+/** The bytes that a process has read and written. The kernel does not count `recv` and `send`. */
 export function bytesMoved(pid: number): number | undefined {
   const [, read, written] = /^rchar: (\d+)\nwchar: (\d+)/.exec(procFile(pid, 'io') ?? '') ?? [];
   return read === undefined ? undefined : Number(read) + Number(written);

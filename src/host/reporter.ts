@@ -1,7 +1,7 @@
 export interface Activity {
   /** Replaces the title, to show a count. */
   update(title: string): void;
-  /** Shows it as failed, although it ends without an error. */
+  /** Shows the activity as failed, although its work ends without an error. */
   fail(): void;
 }
 
@@ -25,7 +25,8 @@ export interface Reporter {
   detail(line: string): void;
   info(message: string, target?: string): void;
   warn(message: string, target?: string): void;
+  /** Shows the work as a task. Activities nest. */
   activity<Result>(title: string, work: (activity: Activity) => Promise<Result>): Promise<Result>;
-  /** Clears the progress display while a program writes to the terminal, or asks a question on it. */
+  /** Clears the task list while a program writes to the terminal, or asks a question on it. */
   lendTerminal<Result>(work: () => Promise<Result>): Promise<Result>;
 }

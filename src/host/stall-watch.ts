@@ -25,9 +25,15 @@ function trafficOf(tree: readonly ProcessInfo[], { wakesOnlyForData }: Connectio
   return JSON.stringify(counts);
 }
 
+/** Whether a process waits for the disk or for the user, and so not for the network. */
+function isHeldUp({ pid, waitsForDisk }: ProcessInfo): boolean {
+  return waitsForDisk || isPrompting(pid);
+}
+
 /**
- * Names a program's connection while it stalls, and calls `giveUp` with the program's processes once it has moved no data
- * for `seconds`. Computing, and waiting for the disk or the user, are no stall. Returns the function that ends the watch.
+ * Watches the connection of the program `root`. Tells the user when the connection stalls, and
+ * calls `giveUp` with the program's processes after `seconds` without data.
+ * Returns the function that ends the watch.
  */
 export function watchForStall(
   root: number,
@@ -37,28 +43,29 @@ export function watchForStall(
   giveUp: (pids: number[]) => void,
 ): () => void {
   const interval = Math.min((seconds * 1000) / LOOKS_PER_LIMIT, LONGEST_INTERVAL_MS);
+  const busyCpuTime = Math.max(1, (interval / 10) * BUSY_SHARE);
   let last = { traffic: '', cpuTime: 0 };
   // Looks are counted instead of time, so that a suspended machine does not wake up to a stall.
   let idleLooks = 0;
-  let isNamed = false;
+  let hasToldUser = false;
   const timer = setInterval(() => {
     const tree = processTree(root);
     const now = {
       traffic: trafficOf(tree, connection),
-      cpuTime: tree.reduce((sum, one) => sum + one.cpuTime, 0),
+      cpuTime: tree.reduce((sum, { cpuTime }) => sum + cpuTime, 0),
     };
-    const isComputing = now.cpuTime - last.cpuTime > Math.max(1, (interval / 10) * BUSY_SHARE);
-    const isHeldUp =
-      tree.length === 0 || tree.some(({ pid, waitsForDisk }) => waitsForDisk || isPrompting(pid));
-    idleLooks = now.traffic !== last.traffic || isComputing || isHeldUp ? 0 : idleLooks + 1;
+    const hasMovedData = now.traffic !== last.traffic;
+    const isComputing = now.cpuTime - last.cpuTime > busyCpuTime;
+    const isIdle = tree.length > 0 && !hasMovedData && !isComputing && !tree.some(isHeldUp);
+    idleLooks = isIdle ? idleLooks + 1 : 0;
     last = now;
-    if (idleLooks >= LOOKS_BEFORE_NOTICE && !isNamed) {
-      isNamed = true;
-      reporter.say(
-        `Waiting for ${connection.name}; it is given up after ${seconds} s without data`,
-      );
+    if (idleLooks >= LOOKS_BEFORE_NOTICE && !hasToldUser) {
+      hasToldUser = true;
+      const notice = `Waiting for ${connection.name}; it is given up after ${seconds} s without data`;
+      reporter.say(notice);
     }
     if (connection.isSelfTimed?.()) idleLooks = Math.min(idleLooks, LOOKS_BEFORE_NOTICE);
+    // The interval may be a fraction, so the product can fall just short of the limit.
     if (idleLooks * interval < seconds * 1000 - 1) return;
     clearInterval(timer);
     giveUp(tree.map(({ pid }) => pid));

@@ -1,5 +1,5 @@
 import { TueError } from '../base/error.js';
-import type { Variables } from './process.js';
+import type { Variables } from './variables.js';
 
 const USUAL_SECONDS = 60;
 
@@ -7,11 +7,10 @@ const USUAL_SECONDS = 60;
 export function stallTimeout({ TUE_ENV_STALL_TIMEOUT: setting }: Variables): number {
   if (!setting) return USUAL_SECONDS;
   if (/^[1-9]\d{0,5}$/.test(setting)) return Number(setting);
-  throw new TueError(
-    'environment',
-    `TUE_ENV_STALL_TIMEOUT is ${JSON.stringify(setting)}, and must be a number of seconds from 1 to 999999`,
-    { hint: `Correct the setting, or unset it for the usual ${USUAL_SECONDS} seconds.` },
-  );
+  const message = `TUE_ENV_STALL_TIMEOUT is ${JSON.stringify(setting)}, and must be a number of seconds from 1 to 999999`;
+  throw new TueError('environment', message, {
+    hint: `Correct the setting, or unset it for the usual ${USUAL_SECONDS} seconds.`,
+  });
 }
 
 /** The last words for a connection that was given up. */

@@ -30,14 +30,34 @@ function mayChangeFolderOf(file: string): boolean {
   }
 }
 
-/** Files anywhere on the machine: as the user where the user may, and as root only where not. */
+/** Returns false when the file is another user's, and we may not write it. */
+function writeAsUser(file: string, content: Buffer | string, mode: number): boolean {
+  const destination = realPath(file) ?? file;
+  const old = stat(destination);
+  if (!old) {
+    fs.mkdirSync(path.dirname(file), { recursive: true, mode: 0o755 });
+    writeAtomically(file, content);
+    fs.chmodSync(file, mode);
+    return true;
+  }
+  if (isAccessible(destination, fs.constants.W_OK)) {
+    // Writing in place keeps the owner, and works on a file that is mounted into a container.
+    fs.writeFileSync(destination, content);
+    return true;
+  }
+  if (old.uid !== process.geteuid?.()) return false;
+  writeAtomically(destination, content);
+  return true;
+}
+
+/** Reads and writes files anywhere on the machine, as root only when the user may not. */
 export class SystemFiles {
   constructor(
     private readonly privileges: Privileges,
     private readonly reporter: Reporter,
   ) {}
 
-  /** Writes a file, after keeping a copy of any other content that it had. Returns false where it was equal. */
+  /** Writes a file, after a backup of its old content. Returns false when nothing had to change. */
   async replace(file: string, content: Buffer, target: string, mode?: number): Promise<boolean> {
     const old = await this.read(file);
     if (old?.equals(content)) return false;
@@ -63,26 +83,11 @@ export class SystemFiles {
 
   /** Creates the folders on the way. The mode is for a new file. */
   async write(file: string, content: Buffer | string, mode = 0o644): Promise<void> {
-    if (mayChangeFolderOf(file)) {
-      const destination = realPath(file) ?? file;
-      const old = stat(destination);
-      if (!old) {
-        fs.mkdirSync(path.dirname(file), { recursive: true, mode: 0o755 });
-        writeAtomically(file, content);
-        return fs.chmodSync(file, mode);
-      }
-      // In place, which keeps the owner, and works on a file that is mounted into a container.
-      if (isAccessible(destination, fs.constants.W_OK))
-        return fs.writeFileSync(destination, content);
-      if (old.uid === process.geteuid?.()) return void writeAtomically(destination, content);
-    }
-    const resolved = (await this.privileges.run(['realpath', '-m', '--', file])).stdout.replace(
-      /\n$/,
-      '',
-    );
-    await this.privileges.run(['sh', '-c', WRITE_AS_ROOT, 'sh', resolved, mode.toString(8)], {
-      input: content,
-    });
+    if (mayChangeFolderOf(file) && writeAsUser(file, content, mode)) return;
+    const { stdout } = await this.privileges.run(['realpath', '-m', '--', file]);
+    const destination = stdout.replace(/\n$/, '');
+    const command = ['sh', '-c', WRITE_AS_ROOT, 'sh', destination, mode.toString(8)];
+    await this.privileges.run(command, { input: content });
   }
 
   async link(destination: string, link: string): Promise<void> {

@@ -3,7 +3,7 @@ import { homedir, tmpdir } from 'node:os';
 import path from 'node:path';
 import { TueError } from '../base/error.js';
 
-/** Debian and Ubuntu give people these ids. The others belong to services. */
+/** Debian and Ubuntu give people the ids from 1000 up, except the id of `nobody`. */
 const FIRST_PERSON = 1000;
 const NOBODY = 65534;
 const SYSTEM_CACHE = '/var/cache';
@@ -19,7 +19,12 @@ function isUnderSudo(): boolean {
 
 /** The owner of a file, or of the nearest folder above it that exists. */
 function ownerOf(file: string): number {
-  return fs.existsSync(file) ? fs.statSync(file).uid : ownerOf(path.dirname(path.resolve(file)));
+  if (fs.existsSync(file)) return fs.statSync(file).uid;
+  return ownerOf(path.dirname(path.resolve(file)));
+}
+
+function isPerson(id: number): boolean {
+  return `${id}` === process.env.SUDO_UID || (id >= FIRST_PERSON && id !== NOBODY);
 }
 
 function sudoRefusal(dir: string): TueError {
@@ -39,24 +44,24 @@ export function refuseSudoOnUserFolders(folders: readonly string[]): void {
 export function refuseSudoWrite(file: string): void {
   if (!isUnderSudo()) return;
   const dir = path.dirname(path.resolve(file));
-  const isIn = (folder: string): boolean => `${dir}/`.startsWith(path.join(folder, '/'));
-  // An earlier sudo may have left a folder of root's in the home folder. Scratch folders are root's too, but they go.
+  const isInHome = `${dir}/`.startsWith(path.join(homedir(), '/'));
   const isInScratch = dir.startsWith(path.join(tmpdir(), 'tue-'));
-  const owners =
-    isIn(homedir()) && !isInScratch ? [ownerOf(dir), ownerOf(homedir())] : [ownerOf(dir)];
-  const isPerson = (id: number): boolean =>
-    `${id}` === process.env.SUDO_UID || (id >= FIRST_PERSON && id !== NOBODY);
+  const owners = [ownerOf(dir)];
+  // An earlier sudo may have left a folder owned by root in a user's home folder.
+  // A scratch folder there is harmless, because it is removed again.
+  if (isInHome && !isInScratch) owners.push(ownerOf(homedir()));
   if (owners.some(isPerson)) throw sudoRefusal(dir);
 }
 
-/** Under sudo, a command that only reads still works. Its caches, and those of its programs, are then the system's. */
+/** Lets a command that only reads work under sudo: we and our programs then use the system's cache. */
 export function spareUserFolders(folders: readonly string[] = []): void {
   if (!isUnderSudo()) return;
   const { env } = process;
-  if ([homedir(), env.XDG_CACHE_HOME || '/', ...folders].every((dir) => ownerOf(dir) === 0)) return;
+  const written = [homedir(), env.XDG_CACHE_HOME || '/', ...folders];
+  if (written.every((dir) => ownerOf(dir) === 0)) return;
   env.XDG_CACHE_HOME = SYSTEM_CACHE;
   env.PYTHONDONTWRITEBYTECODE = '1';
-  // `git diff` would replace the clone's index with one of root's.
+  // `git diff` would replace the clone's index with a file owned by root.
   env.GIT_CONFIG_PARAMETERS =
     `${env.GIT_CONFIG_PARAMETERS ?? ''} 'diff.autoRefreshIndex=false'`.trim();
 }

@@ -1,8 +1,10 @@
-import { spawn } from 'node:child_process';
 import fs from 'node:fs';
 import { TueError } from '../../base/error.js';
 import { throwIfInterrupted } from '../interrupt.js';
-import { PLAIN_LOCALE, type Host } from '../process.js';
+import { launcherIn } from '../launcher.js';
+import type { Host } from '../process.js';
+import { collect } from '../streams.js';
+import { PLAIN_LOCALE } from '../variables.js';
 import { UnreadableArchive } from './member.js';
 
 interface Compression {
@@ -42,25 +44,24 @@ async function* outputOf(
 ): AsyncGenerator<Buffer> {
   const { program } = compression;
   if (!host.which(program)) {
-    throw new TueError(
-      'command',
-      `${program} is not installed, and the archive is compressed with it`,
-      {
-        hint: `Install it with: sudo apt-get install ${compression.package}`,
-      },
-    );
+    const message = `${program} is not installed, and the archive is compressed with it`;
+    throw new TueError('command', message, {
+      hint: `Install it with: sudo apt-get install ${compression.package}`,
+    });
   }
   const env = { ...host.variables, ...PLAIN_LOCALE, ...NO_OPTIONS };
-  const child = spawn(program, ['-dc'], { env, stdio: [handle, 'pipe', 'pipe'], detached: true });
-  let complaint = '';
-  child.stderr?.on('data', (chunk: Buffer) => (complaint += chunk.toString()));
-  child.on('error', (error) => (complaint += error.message));
-  const ended = new Promise<number | null>((resolve) => child.once('close', resolve));
+  const launch = await launcherIn(undefined);
+  // execa takes any descriptor, but its types list only those up to 9.
+  const subprocess = launch(program, ['-dc'], { env, stdin: handle as 3, detached: true });
+  const stderr = collect(subprocess.stderr);
   try {
-    yield* child.stdout as AsyncIterable<Buffer>;
-    if ((await ended) !== 0) throw new UnreadableArchive(complaint.trim() || `${program} failed`);
+    yield* subprocess.stdout as AsyncIterable<Buffer>;
+    const { exitCode, cause } = await subprocess;
+    if (exitCode === 0) return;
+    const complaint = cause instanceof Error ? cause.message : stderr().toString().trim();
+    throw new UnreadableArchive(complaint || `${program} failed`);
   } finally {
-    child.kill();
+    subprocess.kill();
   }
 }
 

@@ -1,0 +1,100 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { errnoOf, TueError } from '../base/error.js';
+import { decodeText } from '../base/text.js';
+
+const ABSENT = new Set(['ENOENT', 'ENOTDIR', 'ELOOP', 'ENAMETOOLONG']);
+
+/** The result of a read, or undefined when the path leads nowhere. */
+export function unlessAbsent<Result>(read: () => Result): Result | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (ABSENT.has(errnoOf(error) ?? '')) return undefined;
+    throw error;
+  }
+}
+
+export function stat(file: string): fs.Stats | undefined {
+  return unlessAbsent(() => fs.statSync(file, { throwIfNoEntry: false }));
+}
+
+export function lstat(file: string): fs.Stats | undefined {
+  return unlessAbsent(() => fs.lstatSync(file, { throwIfNoEntry: false }));
+}
+
+export function exists(file: string): boolean {
+  return stat(file) !== undefined;
+}
+
+export function isDirectory(file: string): boolean {
+  return stat(file)?.isDirectory() ?? false;
+}
+
+export function isFile(file: string): boolean {
+  return stat(file)?.isFile() ?? false;
+}
+
+export function realPath(file: string): string | undefined {
+  return unlessAbsent(() => fs.realpathSync.native(file));
+}
+
+/** Where a symbolic link points, as an absolute path, whether or not that exists. */
+export function linkDestination(link: string): string | undefined {
+  if (!lstat(link)?.isSymbolicLink()) return undefined;
+  return path.resolve(path.dirname(link), fs.readlinkSync(link));
+}
+
+export function listDirectory(dir: string): string[] {
+  return unlessAbsent(() => fs.readdirSync(dir))?.sort() ?? [];
+}
+
+/** The regular files under a folder, relative to it. Links to folders are not followed. */
+export function listFilesUnder(dir: string): string[] {
+  const entries = unlessAbsent(() => fs.readdirSync(dir, { withFileTypes: true })) ?? [];
+  entries.sort((one, other) => (one.name < other.name ? -1 : 1));
+  return entries.flatMap((entry) => {
+    const { name } = entry;
+    if (name === '.git') return [];
+    const file = path.join(dir, name);
+    if (entry.isDirectory()) return listFilesUnder(file).map((inner) => `${name}/${inner}`);
+    return entry.isFile() || isFile(file) ? [name] : [];
+  });
+}
+
+export function checkSize(file: string, size: number, limit: number): void {
+  if (size <= limit) return;
+  throw new TueError('file', `the file is too large: ${size} bytes, and the limit is ${limit}`, {
+    origin: { file },
+  });
+}
+
+/** A file's bytes, or undefined where there is none. Devices and pipes are refused, since they may never end. */
+export function readBytes(file: string, limit = Infinity): Buffer | undefined {
+  const stats = stat(file);
+  if (!stats) return undefined;
+  if (!stats.isFile()) {
+    throw new TueError('file', 'this is not a regular file', { origin: { file } });
+  }
+  checkSize(file, stats.size, limit);
+  return fs.readFileSync(file);
+}
+
+export function readText(file: string, limit?: number): string | undefined {
+  const bytes = readBytes(file, limit);
+  return bytes && decodeText(bytes);
+}
+
+/** The file itself if it exists, or else the nearest existing folder above it. */
+export function nearestExisting(file: string): string {
+  return exists(file) || file === '/' ? file : nearestExisting(path.dirname(file));
+}
+
+export function isAccessible(file: string, mode: number): boolean {
+  try {
+    fs.accessSync(file, mode);
+    return true;
+  } catch {
+    return false;
+  }
+}

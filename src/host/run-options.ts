@@ -1,0 +1,38 @@
+import type { Connection } from './stall-watch.js';
+import type { Variables } from './variables.js';
+
+export interface RunOptions {
+  cwd?: string;
+  /** Laid over the host's variables. */
+  variables?: Variables;
+  input?: string | Buffer;
+  /**
+   * - `none`, the default: the program has no terminal, so a prompt fails instead of waiting unseen.
+   * - `prompts`: the program may open the terminal. Its output is still captured.
+   * - `messages`: the program has the terminal, and both of its outputs go to our stderr.
+   * - `all`: the program has our input and outputs.
+   */
+  terminal?: 'none' | 'prompts' | 'messages' | 'all';
+  /**
+   * Where each captured line is shown as it arrives.
+   * - `nothing`, the default: nowhere.
+   * - `progress`: under the running task, and in the log.
+   * - `lines`: on the screen, where the line stays, and in the log.
+   */
+  show?: 'nothing' | 'progress' | 'lines';
+  /**
+   * What Ctrl-C does.
+   * - `end`, the default: ends the program and its children.
+   * - `ask`: sends SIGINT to the program alone.
+   * - `wait`: lets the program finish.
+   */
+  onInterrupt?: 'end' | 'ask' | 'wait';
+  /** Sees each line of stderr. Returning true ends the program. */
+  giveUpAt?: (line: string) => boolean;
+  /** An open file, which the program gets as descriptor 3. */
+  descriptor?: number;
+  /** Receives the lines that the program writes to descriptor 3. */
+  onMessage?: (line: string) => void;
+  /** The program is ended when this connection moves no data for TUE_ENV_STALL_TIMEOUT seconds. */
+  connection?: Connection;
+}
