@@ -1,23 +1,26 @@
 import { maskSecrets } from '../base/secrets.js';
 import { LogFile } from '../host/log-file.js';
 import type { Activity, Note, Reporter } from '../host/reporter.js';
-import { plainDisplay, type Display } from './display.js';
+import { plainDisplay, type Display, type Task } from './display.js';
 import { LiveDisplay } from './live-display.js';
 import { indent, isTerminal, paintMessage, printable } from './style.js';
 
+function safeToShow(text: string): string {
+  return printable(maskSecrets(text));
+}
+
 function formatNote({ level, message, target }: Note): string {
   const label = paintMessage(level === 'warning' ? 'yellow' : 'cyan', `${level}:`);
-  return `${label} ${target === undefined ? '' : `[${target}] `}${indent(message).trimStart()}`;
+  const subject = target === undefined ? '' : `[${target}] `;
+  return `${label} ${subject}${indent(message).trimStart()}`;
 }
 
 /** Speaks to the user on stderr, and to the log file once that is open. */
 export class ConsoleReporter implements Reporter {
   readonly notes: Note[] = [];
-  private readonly known = new Set<string>();
-  private readonly running: { title: string }[] = [];
+  private readonly notedTexts = new Set<string>();
   private readonly display: Display;
   private logFile?: LogFile;
-  private borrowers = 0;
 
   constructor(private readonly verbose: boolean) {
     this.display = isTerminal(2) && !verbose ? new LiveDisplay() : plainDisplay;
@@ -33,7 +36,7 @@ export class ConsoleReporter implements Reporter {
   }
 
   log(text: string): void {
-    this.logFile?.write(printable(maskSecrets(text)));
+    this.logFile?.write(safeToShow(text));
   }
 
   debug(text: string): void {
@@ -43,12 +46,12 @@ export class ConsoleReporter implements Reporter {
 
   say(text: string): void {
     this.log(text);
-    this.display.print(printable(maskSecrets(text)));
+    this.display.print(safeToShow(text));
   }
 
   detail(line: string): void {
     this.debug(line);
-    if (line.trim() !== '') this.refresh(printable(maskSecrets(line)).trim());
+    if (line.trim() !== '') this.display.detail(safeToShow(line).trim());
   }
 
   info(message: string, target?: string): void {
@@ -59,78 +62,44 @@ export class ConsoleReporter implements Reporter {
     this.note({ level: 'warning', message, target });
   }
 
-  async activity<Result>(
-    title: string,
-    work: (activity: Activity) => Promise<Result>,
-  ): Promise<Result> {
-    const entry = { title: printable(maskSecrets(title)) };
-    let failed = false;
-    this.running.push(entry);
+  activity<Result>(title: string, work: (activity: Activity) => Promise<Result>): Promise<Result> {
+    const task: Task = { title: safeToShow(title), hasFailed: false };
+    const activity: Activity = {
+      update: (newTitle) => (task.title = safeToShow(newTitle)),
+      fail: () => (task.hasFailed = true),
+    };
     this.log(title);
-    if (!this.display.isLive) this.display.print(entry.title);
-    this.refresh();
-    try {
-      return await work({
-        update: (next) => {
-          const shown = printable(maskSecrets(next));
-          if (entry.title === shown) return;
-          entry.title = shown;
-          this.refresh();
-        },
-        fail: () => (failed = true),
-      });
-    } catch (error) {
-      failed = true;
-      throw error;
-    } finally {
-      this.running.splice(this.running.indexOf(entry), 1);
-      this.refresh();
-      if (this.display.isLive)
-        this.display.print(
-          `${failed ? paintMessage('red', '✖') : paintMessage('green', '✔')} ${entry.title}`,
-        );
-      // listr2 holds back what others write while it runs.
-      if (this.running.length === 0) await this.display.settled();
-    }
+    return this.display.show(task, async () => {
+      try {
+        return await work(activity);
+      } catch (error) {
+        activity.fail();
+        throw error;
+      }
+    });
   }
 
-  async lendTerminal<Result>(work: () => Promise<Result>): Promise<Result> {
-    this.borrowers++;
-    this.refresh();
-    await this.display.settled();
-    try {
-      return await work();
-    } finally {
-      this.borrowers--;
-      this.refresh();
-    }
+  lendTerminal<Result>(work: () => Promise<Result>): Promise<Result> {
+    return this.display.stepAside(work);
   }
 
-  /** The infos and warnings, together, where they are not lost among progress. */
+  /** Prints the infos and warnings together, where they are not lost among progress. */
   async close(): Promise<void> {
-    if (this.logFile?.failure)
-      this.warn(`this run has no complete log: ${this.logFile.failure.message}`);
-    const byLevel = (level: Note['level']): Note[] =>
-      this.notes.filter((note) => note.level === level);
-    for (const note of [...byLevel('info'), ...byLevel('warning')])
-      this.display.print(formatNote(note));
+    const logFailure = this.logFile?.failure;
+    if (logFailure) this.warn(`this run has no complete log: ${logFailure.message}`);
+    const infos = this.notes.filter(({ level }) => level === 'info');
+    const warnings = this.notes.filter(({ level }) => level === 'warning');
+    for (const note of [...infos, ...warnings]) this.display.print(formatNote(note));
     this.notes.length = 0;
     await this.display.settled();
   }
 
   private note({ level, message, target }: Note): void {
-    const note = { level, message: printable(maskSecrets(message)).trim(), target };
+    const note = { level, message: safeToShow(message).trim(), target };
     const text = formatNote(note);
-    if (this.known.has(text)) return;
-    this.known.add(text);
+    if (this.notedTexts.has(text)) return;
+    this.notedTexts.add(text);
     this.notes.push(note);
     this.log(text);
-  }
-
-  private refresh(detail?: string): void {
-    this.display.show({
-      titles: this.borrowers > 0 ? [] : this.running.map(({ title }) => title),
-      detail,
-    });
   }
 }

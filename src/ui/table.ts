@@ -7,14 +7,14 @@ function widthOf(cell: string): number {
 /** Rows as lines, with their columns aligned. */
 export function table(rows: readonly (readonly string[])[]): string[] {
   const widths: number[] = [];
-  for (const row of rows)
-    row.forEach((cell, column) => (widths[column] = Math.max(widths[column] ?? 0, widthOf(cell))));
-  return rows.map((row) =>
-    row
-      .map((cell, column) => cell + ' '.repeat((widths[column] ?? 0) - widthOf(cell)))
-      .join('  ')
-      .trimEnd(),
-  );
+  for (const row of rows) {
+    for (const [column, cell] of row.entries()) {
+      widths[column] = Math.max(widths[column] ?? 0, widthOf(cell));
+    }
+  }
+  const padded = (cell: string, column: number): string =>
+    cell + ' '.repeat((widths[column] ?? 0) - widthOf(cell));
+  return rows.map((row) => row.map(padded).join('  ').trimEnd());
 }
 
 /** Words as lines that fit the terminal. */
@@ -23,8 +23,8 @@ export function wrap(items: readonly string[], margin: number): string[] {
   const wrapped: string[] = [];
   for (const item of items) {
     const last = wrapped.at(-1);
-    if (last !== undefined && widthOf(last) + 1 + widthOf(item) <= width)
-      wrapped.splice(-1, 1, `${last} ${item}`);
+    const fits = last !== undefined && widthOf(last) + 1 + widthOf(item) <= width;
+    if (fits) wrapped[wrapped.length - 1] = `${last} ${item}`;
     else wrapped.push(item);
   }
   return wrapped.map((line) => ' '.repeat(margin) + line);
