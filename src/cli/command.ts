@@ -15,18 +15,18 @@ export abstract class TueCommand extends Command {
     debug: Flags.boolean({ summary: 'Show every program that runs, its output, and stack traces' }),
   };
 
-  /** What its arguments complete to: words, and the `@KINDS` of `shell/complete.bash`. */
+  /** What the command's arguments complete to: words, and the `@KINDS` of `shell/complete.bash`. */
   static words?: readonly string[];
-  /** Whether its topic's bare name stands for it. */
+  /** Whether the bare name of the command's topic stands for the command. */
   static isDefault?: boolean;
-  /** Whether its first argument starts another command, to which all later flags belong. */
+  /** Whether the first argument starts another command, to which all later flags belong. */
   static takesCommand?: boolean;
 
   private readonly ownArguments = ownWords(this.argv, this.ctor);
   protected readonly reporter = new ConsoleReporter(this.ownArguments.includes('--debug'));
   private owesJson = this.ownArguments.includes('--json') && 'json' in (this.ctor.flags ?? {});
 
-  /** oclif would fill an argument that is left out from standard input, which belongs to prompts and child programs. */
+  /** oclif would read a missing argument from stdin, which belongs to prompts and programs. */
   protected override init(): Promise<unknown> {
     for (const argument of Object.values(this.ctor.args)) argument.ignoreStdin = true;
     return super.init();
@@ -37,15 +37,13 @@ export abstract class TueCommand extends Command {
     if (changing) refuseSudoOnUserFolders([]);
     if (offline) process.env.TUE_OFFLINE = 'true';
     catchInterrupts();
-    onInterrupt(() =>
-      this.reporter.say(
-        changing ? 'Stopping. A dpkg transaction that has begun is finished first.' : 'Stopping.',
-      ),
-    );
-    if (changing)
-      this.reporter.openLog(
-        ['tue', ...(this.id?.split(':') ?? []), ...this.argv].map(shellQuote).join(' '),
-      );
+    const notice = changing
+      ? 'Stopping. A dpkg transaction that has begun is finished first.'
+      : 'Stopping.';
+    onInterrupt(() => this.reporter.say(notice));
+    if (!changing) return;
+    const commandLine = ['tue', ...(this.id?.split(':') ?? []), ...this.argv];
+    this.reporter.openLog(commandLine.map(shellQuote).join(' '));
   }
 
   protected print(lines: readonly string[]): void {
@@ -57,9 +55,9 @@ export abstract class TueCommand extends Command {
 
   protected printJson(data: unknown): void {
     this.owesJson = false;
-    process.stdout.write(
-      `${JSON.stringify(data, (_, value: unknown) => (typeof value === 'string' ? maskSecrets(value) : value), 2)}\n`,
-    );
+    const masked = (_key: string, value: unknown): unknown =>
+      typeof value === 'string' ? maskSecrets(value) : value;
+    process.stdout.write(`${JSON.stringify(data, masked, 2)}\n`);
   }
 
   /** The result as JSON where that was asked for, and otherwise as lines. */
@@ -77,8 +75,9 @@ export abstract class TueCommand extends Command {
     const failures = failuresOf(error, this.ctor);
     if (this.owesJson) this.printJson({ errors: failures.map(errorJson) });
     this.reporter.log(reportFailure(failures, this.ownArguments.includes('--debug')));
-    if (this.reporter.logPath && process.exitCode !== 2)
-      process.stderr.write(`The log is in ${this.reporter.logPath}\n`);
+    const { logPath } = this.reporter;
+    const isWrongUsage = process.exitCode === 2;
+    if (logPath && !isWrongUsage) process.stderr.write(`The log is in ${logPath}\n`);
   }
 
   protected override finally(): Promise<void> {

@@ -56,5 +56,5 @@ export function switchFlag(summary: string, byDefault: boolean): Interfaces.Opti
 
 /** The arguments of a command that takes any number. oclif's own `argv` puts equal words together. */
 export function wordsOf(raw: readonly { type: string; input: string }[]): string[] {
-  return raw.flatMap(({ type, input }) => (type === 'arg' ? [input] : []));
+  return raw.filter(({ type }) => type === 'arg').map(({ input }) => input);
 }

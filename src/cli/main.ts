@@ -1,90 +1,60 @@
 import { Config, Help, settings } from '@oclif/core';
-import { TueError } from '../base/error.js';
-import { closest } from '../base/suggest.js';
+// First, so that no program inherits the variable that this module takes away.
 import '../host/calling-shell.js';
 import { watchOutputs } from '../host/outputs.js';
 import { packageFile } from '../host/paths.js';
 import { spareUserFolders } from '../host/user.js';
 import { failuresOf, reportFailure } from './failure.js';
 import { ownWords } from './own-words.js';
+import { defaultCommandOf, route, unknownCommand } from './route.js';
 
-const HELP = ['--help', '-h'];
+const HELP_FLAGS = ['--help', '-h'];
 
-/** The longest run of leading words that names a command or a topic. */
-function route(config: Config, words: readonly string[]): { id: string; rest: string[] } {
-  let length = 0;
-  const isKnown = (id: string): boolean =>
-    config.commandIDs.some((known) => known === id || known.startsWith(`${id}:`));
-  while (length < words.length && isKnown(words.slice(0, length + 1).join(':'))) length++;
-  return { id: words.slice(0, length).join(':'), rest: words.slice(length) };
-}
-
-function unknownCommand(config: Config, topic: string, word: string): TueError {
-  const prefix = topic === '' ? '' : `${topic}:`;
-  const spelled = (id: string): string => `tue ${id.replaceAll(':', ' ')}`.trim();
-  const names = config.commandIDs
-    .filter((id) => id.startsWith(prefix))
-    .map((id) => id.slice(prefix.length).split(':')[0] ?? '');
-  const near = closest(word, names);
-  const meant =
-    near === undefined ? config.commandIDs.find((id) => id.endsWith(`:${word}`)) : prefix + near;
-  return new TueError(
-    'usage',
-    word.startsWith('-')
-      ? `a command must come before '${word}'`
-      : `there is no command '${spelled(prefix + word)}'`,
-    {
-      hint:
-        meant === undefined
-          ? `See '${spelled(topic)} --help'.`
-          : `Did you mean '${spelled(meant)}'?`,
-    },
-  );
-}
-
-async function dispatch(words: readonly string[]): Promise<void> {
+function loadConfig(): Promise<Config> {
   settings.enableAutoTranspile = false;
-  const config = await Config.load({
-    root: packageFile(),
-    userPlugins: false,
-    devPlugins: false,
-    jitPlugins: false,
-  });
-  const { id: named, rest } = route(
-    config,
-    words[0] === 'help' ? [...words.slice(1), '--help'] : words,
-  );
-  const id =
-    config.commands.find(
-      (command) => command.isDefault && command.id.replace(/:[^:]+$/, '') === named,
-    )?.id ?? named;
-  const isCommand = config.commandIDs.includes(id);
-  const own = ownWords(rest, config.findCommand(id));
-  const [first] = rest;
-  if (first === '--version' && !config.commandIDs.includes(named))
+  const root = packageFile();
+  return Config.load({ root, userPlugins: false, devPlugins: false, jitPlugins: false });
+}
+
+/** oclif's own `run` would answer a `--help` that belongs to the program after `tue ws foreach`. */
+async function dispatch(typed: readonly string[]): Promise<void> {
+  const config = await loadConfig();
+  const words = typed[0] === 'help' ? [...typed.slice(1), '--help'] : typed;
+  const { id: named, rest } = route(config, words);
+  const [next] = rest;
+  if (next === '--version' && !config.findCommand(named)) {
     process.stdout.write(`${config.name} ${config.version}\n`);
-  else if (
-    own.some((word) => HELP.includes(word)) ||
-    (!isCommand && (first === undefined || first === 'help'))
-  ) {
+    return;
+  }
+
+  const id = defaultCommandOf(config, named) ?? named;
+  const command = config.findCommand(id);
+  const hasHelpFlag = ownWords(rest, command).some((word) => HELP_FLAGS.includes(word));
+  const isBareTopic = !command && next === undefined;
+  if (hasHelpFlag || isBareTopic || (!command && next === 'help')) {
     await new Help(config).showHelp(id === '' ? [] : id.split(':'));
-    if (first === undefined) process.exitCode = 2;
-  } else if (isCommand) await config.runCommand(id, rest);
-  else throw unknownCommand(config, id, first ?? '');
+    if (isBareTopic) process.exitCode = 2;
+    return;
+  }
+  if (!command) throw unknownCommand(config, id, next ?? '');
+  await config.runCommand(id, rest);
 }
 
 /**
- * Node 20 optimises a function long before a run of a second can profit, on cores that git needs. This leaves the
- * optimiser to code that is really hot. It waits, since quick commands need none of it; later versions have other flags.
+ * Node 20 optimises functions too early for a run of one second, on cores that git needs. This
+ * setting leaves the optimiser to code that is really hot. The timer spares quick commands the
+ * import. Later versions of Node have other flags.
  */
 function optimiseLater(): void {
   if (!process.versions.node.startsWith('20.')) return;
-  const tune = async (): Promise<void> =>
-    (await import('node:v8')).setFlagsFromString('--interrupt-budget=4000000');
+  const tune = async (): Promise<void> => {
+    const { setFlagsFromString } = await import('node:v8');
+    setFlagsFromString('--interrupt-budget=4000000');
+  };
   setTimeout(() => void tune(), 100).unref();
 }
 
-/** The entry of every program of this package. `topic` is what its name stands for. */
+/** The entry of every program in bin/. `topic` has the words that the program's name stands for. */
 export async function main(...topic: string[]): Promise<void> {
   watchOutputs((failure) => reportFailure([failure], false));
   spareUserFolders();

@@ -1,11 +1,15 @@
 import type { Interfaces } from '@oclif/core';
 import { splitAtCommand } from './pass-through.js';
 
-/** The words in which `--help`, `--json` and `--debug` are ours. The command is a class, or its entry in the manifest. */
+/**
+ * The words among which `--help`, `--json` and `--debug` are meant for us, not for another program.
+ * `command` is a command's class, or its entry in the manifest.
+ */
 export function ownWords(
   argv: readonly string[],
   command?: { flags?: object; takesCommand?: unknown },
 ): string[] {
   if (command?.takesCommand) return splitAtCommand(argv, command.flags as Interfaces.FlagInput).own;
-  return argv.slice(0, argv.includes('--') ? argv.indexOf('--') : undefined);
+  const separator = argv.indexOf('--');
+  return separator === -1 ? [...argv] : argv.slice(0, separator);
 }

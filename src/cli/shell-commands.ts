@@ -4,20 +4,18 @@ import { isDirectory } from '../host/files.js';
 
 export function requireHook(what: string): void {
   if (isHooked()) return;
-  throw new TueError(
-    'environment',
-    `only the shell's hook can ${what}, and this shell has not loaded it`,
-    {
-      hint: `Run 'tue bootstrap' and open a new terminal, or: eval "$(tue shell-init bash)". Scripts can use 'tue env run'.`,
-    },
-  );
+  const message = `only the shell's hook can ${what}, and this shell has not loaded it`;
+  throw new TueError('environment', message, {
+    hint: `Run 'tue bootstrap' and open a new terminal, or: eval "$(tue shell-init bash)". Scripts can use 'tue env run'.`,
+  });
 }
 
 /** Changes the calling shell's folder. Without the hook, returns the folder to print, for `cd "$(...)"`. */
 export function goTo(dir: string): string[] {
   if (!isDirectory(dir)) throw new TueError('environment', `there is no folder ${dir}`);
-  if (dir.includes('\n'))
+  if (dir.includes('\n')) {
     throw new TueError('environment', `${JSON.stringify(dir)} has a line break in its path`);
+  }
   askShell('cd', dir);
   return isHooked() && process.stdout.isTTY ? [] : [dir];
 }
