@@ -13,21 +13,53 @@ process.chdir(root);
 /** What the package exports, for the authors of review plug-ins. */
 const REVIEW_API = 'src/features/targets/review/api.ts';
 
-function thirdPartyNotices(inputs) {
-  const packages = new Set(
-    inputs.flatMap((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []),
-  );
-  return [...packages].sort().map((dir) => {
-    const { name, version, license } = JSON.parse(
-      fs.readFileSync(path.join(dir, 'package.json'), 'utf8'),
+/** oclif loads these libraries at every start, for work that this package never asks of it. */
+const UNUSED_BY_OCLIF = [
+  'lilconfig', // The settings are in package.json.
+  'minimatch', // There are no plug-ins to find.
+  'semver', // oclif's check of the Node version cannot work in a bundle.
+  'tinyglobby', // The manifest lists the commands.
+];
+
+const leanOclif = {
+  name: 'lean-oclif',
+  setup(bundler) {
+    const filter = new RegExp(`^(${UNUSED_BY_OCLIF.join('|')})$`);
+    bundler.onResolve({ filter }, ({ path: library, importer }) =>
+      importer.includes('/@oclif/core/') ? { path: library, namespace: 'unused' } : undefined,
     );
-    const file = fs.readdirSync(dir).find((entry) => /^licen[cs]e/i.test(entry));
-    return `${name} ${version} (${license})\n\n${file ? fs.readFileSync(path.join(dir, file), 'utf8').trim() : ''}\n`;
-  });
+    bundler.onLoad({ filter, namespace: 'unused' }, () => ({ contents: 'module.exports = {};' }));
+  },
+};
+
+function noticeOf(packageDir) {
+  const manifest = fs.readFileSync(path.join(packageDir, 'package.json'), 'utf8');
+  const { name, version, license } = JSON.parse(manifest);
+  const file = fs.readdirSync(packageDir).find((entry) => /^licen[cs]e/i.test(entry));
+  const text = file ? fs.readFileSync(path.join(packageDir, file), 'utf8').trim() : '';
+  return `${name} ${version} (${license})\n\n${text}\n`;
 }
 
-for (const output of ['dist', 'oclif.manifest.json'])
+function thirdPartyNotices(inputs) {
+  const packageDirs = inputs
+    .map((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0])
+    .filter((dir) => dir !== undefined);
+  return [...new Set(packageDirs)].sort().map(noticeOf);
+}
+
+/** Bundled CommonJS libraries reach Node's modules through a helper of esbuild's, which needs `require`. */
+function provideRequire(outputs) {
+  const definition =
+    "import { createRequire } from 'node:module'; const require = createRequire(import.meta.url);";
+  for (const [file, { exports }] of Object.entries(outputs)) {
+    if (!exports.includes('__require')) continue;
+    fs.writeFileSync(file, `${definition}\n${fs.readFileSync(file, 'utf8')}`);
+  }
+}
+
+for (const output of ['dist', 'oclif.manifest.json']) {
   fs.rmSync(output, { recursive: true, force: true });
+}
 const { metafile } = await build({
   entryPoints: ['src/cli/main.ts', 'src/commands/**/*.ts', { in: REVIEW_API, out: 'review/api' }],
   outdir: 'dist',
@@ -48,10 +80,9 @@ const { metafile } = await build({
   external: ['typescript'],
   // The same parser as modules: unused parts drop out, and it does not ask the environment about logging at each token.
   alias: { yaml: './node_modules/yaml/browser/index.js' },
-  banner: {
-    js: "import { createRequire as _createRequire } from 'node:module'; const require = _createRequire(import.meta.url);",
-  },
+  plugins: [leanOclif],
 });
+provideRequire(metafile.outputs);
 fs.writeFileSync(
   'dist/THIRD-PARTY-NOTICES',
   thirdPartyNotices(Object.keys(metafile.inputs)).join(`\n${'-'.repeat(80)}\n\n`),
