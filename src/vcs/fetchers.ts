@@ -3,7 +3,7 @@ import pLimit, { type LimitFunction } from 'p-limit';
 import { TueError } from '../base/error.js';
 import { isInside } from '../host/paths.js';
 import type { Host } from '../host/process.js';
-import { isClone, readClone } from './git/clone-state.js';
+import { isClone, originUrl, readClone } from './git/clone-state.js';
 import { SHADOW_STORE, type FetchStore } from './git/fetch-store.js';
 import { GitFetcher } from './git/fetcher.js';
 import { Git } from './git/git.js';
@@ -50,7 +50,7 @@ export class Fetchers {
   async fetchAhead(place: string, versions: readonly string[]): Promise<void> {
     if (!isClone(place)) return;
     const state = await readClone(new Git(this.host, place));
-    const url = state.config.get('remote.origin.url');
+    const url = originUrl(state);
     if (state.branch === undefined || url === undefined || this.byPath.has(place)) return;
     const staysOnBranch = versions.every((version) => version === state.branch);
     const keepsUrl = url === preferredUrl(url, this.host.variables);

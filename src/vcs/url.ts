@@ -3,8 +3,9 @@ import { unescape } from 'node:querystring';
 
 type Settings = Record<string, string | undefined>;
 
-/** The two spellings that a forge serves alike. */
+/** `git@HOST:PATH.git` or `https://HOST/PATH.git`. A forge serves both. */
 const FORGE_URL = /^(?:git@([^:/]+):|https:\/\/([^@:/]+)\/)([^:]+\.git)$/;
+/** `SCHEME://USER@HOST:PORT/PATH` or `USER@HOST:PATH`. The groups: either host, and the path. */
 const REMOTE_URL =
   /^(?:[a-z][a-z0-9+.-]*:\/\/(?:[^/]*@)?(\[[^\]]*\]|[^/:]*)[^/]*|(?:[^/@]*@)?([^/:]+):)(.*)$/i;
 
@@ -12,20 +13,14 @@ export function isLocalPath(url: string): boolean {
   return !REMOTE_URL.test(url);
 }
 
-/** Where a URL's clone lies under the repositories folder: HOST/OWNER/NAME, and never outside it. */
+/** HOST/OWNER/NAME: the path of a URL's clone, which never leaves the repositories folder. */
 export function cloneLocation(url: string): string {
   const [, urlHost, scpHost, rest = url] = REMOTE_URL.exec(url) ?? [];
-  const parts = [
-    urlHost || scpHost || 'local',
-    ...path.posix
-      .normalize(`/${rest}`)
-      .replace(/\/?\.git\/*$/, '')
-      .split('/'),
-  ];
-  return parts
-    .filter(Boolean)
-    .map((part) => (/^\.(\.|git)?$/.test(part) ? `_${part}` : part))
-    .join('/');
+  const server = urlHost || scpHost || 'local';
+  const repository = path.posix.normalize(`/${rest}`).replace(/\/?\.git\/*$/, '');
+  const parts = [server, ...repository.split('/')].filter(Boolean);
+  // The names `.`, `..` and `.git` have a meaning of their own in a path.
+  return parts.map((part) => (/^\.(\.|git)?$/.test(part) ? `_${part}` : part)).join('/');
 }
 
 export function isSameRepository(one: string, other: string): boolean {
@@ -43,7 +38,7 @@ export function wantsSsh(url: string, settings: Settings): boolean | undefined {
   return setting === undefined ? undefined : setting === 'true';
 }
 
-/** A forge's URL in the spelling that the environment wants, HTTPS by default. Any other URL stays as it is. */
+/** Spells a forge's URL as the environment wants, by default with HTTPS. Other URLs stay. */
 export function preferredUrl(url: string, settings: Settings): string {
   const [, sshHost, httpsHost, repository] = FORGE_URL.exec(url) ?? [];
   const host = sshHost ?? httpsHost;

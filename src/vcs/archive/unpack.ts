@@ -1,19 +1,20 @@
-import fs from 'node:fs';
 import path from 'node:path';
 import { errnoOf, TueError } from '../../base/error.js';
 import { someOf } from '../../base/text.js';
 import { UnreadableArchive, type Member, type Reader } from '../../host/archive/member.js';
 import { writeMembers } from '../../host/archive/write-members.js';
-import { listDirectory, lstat, moveDirectory } from '../../host/files.js';
+import { linkText, ownStats } from '../../host/file-operations.js';
+import { listDirectory, lstat, moveDirectory, setMode } from '../../host/files.js';
 import type { Host } from '../../host/process.js';
 import { withScratch } from '../../host/scratch.js';
 import type { Archive } from './archive.js';
 import { ArchiveBudget } from './budget.js';
-import { foldersAbove } from '../shared/tree.js';
+import { foldersAbove, plainPath } from '../shared/tree.js';
 
+/** As many links as Linux follows in one path. */
 const MOST_HOPS = 40;
 const LONGEST_PATH = 4096;
-/** What the system says to members that contradict each other, such as a file inside a file. */
+/** The system's errors for members that contradict each other, such as a file inside a file. */
 const CONTRADICTIONS = new Set(['EEXIST', 'EISDIR', 'ENOTDIR', 'ENOENT', 'ENAMETOOLONG']);
 
 function refusal({ url }: Archive, name: string, why: string): TueError {
@@ -33,73 +34,90 @@ async function membersOf(host: Host, archive: Archive, read: Reader): Promise<Me
   const onProgress = (bytes: number): void => budget.checkStream(bytes);
   for await (const part of read(host, archive.file, { withContent: false, onProgress })) {
     if (Buffer.isBuffer(part)) continue;
-    if (Math.max(part.name.length, part.linkedTo.length) > LONGEST_PATH)
-      throw refusal(archive, part.name.slice(0, 80), 'has too long a path');
+    if (Math.max(part.name.length, part.linkedTo.length) > LONGEST_PATH) {
+      throw refusal(archive, part.name.slice(0, 80), 'has too long a path');}
     budget.spend(part);
     members.push(part);
   }
   return members;
 }
 
-/** Before anything is written. */
+/** Refuses members that would write outside the folder, or that are no ordinary files. */
 function checkMembers(archive: Archive, members: readonly Member[]): void {
-  const plain = (name: string): string => path.posix.join('.', name).replace(/\/$/, '');
-  const links = new Set(
-    members.filter(({ kind }) => kind === 'link').map(({ name }) => plain(name)),
-  );
+  const linkMembers = members.filter(({ kind }) => kind === 'link');
+  const links = new Set(linkMembers.map(({ name }) => plainPath(name)));
   for (const { kind, name, linkedTo } of members) {
-    if (kind === 'sparse file')
+    if (kind === 'sparse file') {
       throw refusal(archive, name, 'is a sparse file; pack the archive without --sparse');
+    }
     if (kind === 'other') throw refusal(archive, name, 'is not a file, a folder or a link');
-    for (const place of kind === 'hard link' ? [name, linkedTo] : [name]) {
-      if (place.startsWith('/') || place.split('/').includes('..'))
-        throw refusal(archive, place, 'lies outside its folder');
-      if (
-        foldersAbove(plain(place)).some((folder) => links.has(folder)) ||
-        (kind !== 'link' && links.has(plain(place)))
-      )
+    const places = kind === 'hard link' ? [name, linkedTo] : [name];
+    for (const place of places) {
+      const isOutside = place.startsWith('/') || place.split('/').includes('..');
+      if (isOutside) throw refusal(archive, place, 'lies outside its folder');
+      const isBehindLink = foldersAbove(plainPath(place)).some((folder) => links.has(folder));
+      const isAlsoLink = kind !== 'link' && links.has(plainPath(place));
+      if (isBehindLink || isAlsoLink) {
         throw refusal(archive, place, 'would be written through a link');
+      }
     }
   }
 }
 
-/** Follows a link part by part, as the system does: `..` after another link is not what it looks like. */
-function leaves(root: string, link: string): boolean {
-  const [at, rest] = [[] as string[], link.split('/')];
-  for (let hops = 0, part; (part = rest.shift()) !== undefined;) {
-    if (part === '..' && at.pop() === undefined) return true;
-    if (/^\.{0,2}$/.test(part)) continue;
-    const file = path.join(root, ...at, part);
-    const destination = lstat(file)?.isSymbolicLink() ? fs.readlinkSync(file) : undefined;
-    if (destination === undefined) at.push(part);
-    else if (destination.startsWith('/') || ++hops > MOST_HOPS) return true;
-    else rest.unshift(...destination.split('/'));
+/** Follows a link part by part, as the system does: `..` after a link starts from its destination. */
+function leadsOutside(root: string, link: string): boolean {
+  const reached: string[] = [];
+  const remaining = link.split('/');
+  let hops = 0;
+  while (remaining.length > 0) {
+    const part = remaining.shift() ?? '';
+    if (part === '' || part === '.') continue;
+    if (part === '..') {
+      if (reached.length === 0) return true;
+      reached.pop();
+      continue;
+    }
+    const file = path.join(root, ...reached, part);
+    if (!lstat(file)?.isSymbolicLink()) {
+      reached.push(part);
+      continue;
+    }
+    const destination = linkText(file);
+    hops++;
+    if (destination.startsWith('/') || hops > MOST_HOPS) return true;
+    remaining.unshift(...destination.split('/'));
   }
   return false;
 }
 
-/** Also takes away setuid bits, and modes that would keep the owner out. */
-function checkFiles(archive: Archive, root: string, name = ''): void {
+/** Refuses links that lead outside. Clears setuid bits, and gives the owner access to each file. */
+function checkLinksAndModes(archive: Archive, root: string, name = ''): void {
   const file = path.join(root, name);
-  const stats = fs.lstatSync(file);
+  const stats = ownStats(file);
   if (stats.isSymbolicLink()) {
-    if (leaves(root, name)) throw refusal(archive, name, 'is a link that leads outside its folder');
-    return;
+    if (!leadsOutside(root, name)) return;
+    throw refusal(archive, name, 'is a link that leads outside its folder');
   }
-  fs.chmodSync(file, (stats.mode & 0o755) | (stats.isDirectory() ? 0o700 : 0o600));
-  if (stats.isDirectory())
-    for (const inner of listDirectory(file)) checkFiles(archive, root, path.join(name, inner));
+  const ownerAccess = stats.isDirectory() ? 0o700 : 0o600;
+  setMode(file, (stats.mode & 0o755) | ownerAccess);
+  if (!stats.isDirectory()) return;
+  for (const inner of listDirectory(file)) {
+    checkLinksAndModes(archive, root, path.join(name, inner));
+  }
 }
 
-/** As in wstool, the start of a folder's name is enough. Without a name, a folder that holds everything is the top. */
+/**
+ * The folder to take from the unpacked files. As in wstool, the start of its name is enough.
+ * By default it is the folder that holds everything, if there is one.
+ */
 function topOf({ folder, url }: Archive, files: string): string {
   const isFolder = (name: string): boolean => lstat(path.join(files, name))?.isDirectory() ?? false;
   const names = listDirectory(files);
   if (folder === undefined) return names.length === 1 ? (names.find(isFolder) ?? '') : '';
-  const inner = path.posix.join('.', folder).replace(/\/$/, '');
-  if (!inner.split('/').includes('..') && [...foldersAbove(inner), inner].every(isFolder))
-    return inner;
-  const [match, ...others] = names.filter((name) => name.startsWith(inner) && isFolder(name));
+  const named = plainPath(folder);
+  const staysInside = !named.split('/').includes('..');
+  if (staysInside && [...foldersAbove(named), named].every(isFolder)) return named;
+  const [match, ...others] = names.filter((name) => name.startsWith(named) && isFolder(name));
   if (match !== undefined && others.length === 0) return match;
   throw new TueError('source', `${url} has no folder '${folder}'`, {
     hint: `An archive's version names the folder to take from it. It has: ${someOf(names)}`,
@@ -124,17 +142,17 @@ async function extract(host: Host, archive: Archive, files: string): Promise<Mem
   }
 }
 
-/** Into a folder that is absent. Returns the folder that was taken from the archive, as that spells it, if any. */
+/** Unpacks to a new folder. Returns the folder that was taken, spelled as in the archive. */
 export function unpack(host: Host, archive: Archive, to: string): Promise<string | undefined> {
   return withScratch(async (scratch) => {
     const files = path.join(scratch, 'files');
     const members = await extract(host, archive, files);
     const folder = topOf(archive, files);
     const top = path.join(files, folder);
-    checkFiles(archive, top);
+    checkLinksAndModes(archive, top);
     moveDirectory(top, to);
-    return members.some(({ name }) => name.startsWith(`./${folder}/`))
-      ? `./${folder}`
-      : folder || undefined;
+    const isDotted = members.some(({ name }) => name.startsWith(`./${folder}/`));
+    if (isDotted) return `./${folder}`;
+    return folder === '' ? undefined : folder;
   }, path.dirname(to));
 }

@@ -9,11 +9,12 @@ import {
 } from '../../host/files.js';
 import { isCache } from '../shared/work.js';
 import { isClone, readClone } from './clone-state.js';
-import { Git } from './git.js';
+import type { Git } from './git.js';
 import type { Submodule } from './gitmodules.js';
-import { submoduleWork } from './local-work.js';
+import { submoduleHasWork } from './local-work.js';
 import { noteSightings } from './provenance.js';
 
+/** File modes in the output of `git diff-tree`. */
 const ABSENT = '000000';
 const SUBMODULE = '160000';
 
@@ -35,45 +36,39 @@ export interface Comparison {
 }
 
 async function entriesBetween(git: Git, from: string, to: string): Promise<Entry[]> {
-  const items = await git.list([
-    'diff-tree',
-    '-r',
-    '-z',
-    '--no-renames',
-    '--ignore-submodules=none',
-    from,
-    to,
-  ]);
-  return items.flatMap((item, index) => {
-    if (index % 2 === 1) return [];
-    const [fromMode = '', toMode = '', fromId = '', toId = ''] = item.slice(1).split(' ');
-    return [
-      {
-        path: items[index + 1] ?? '',
-        from: { mode: fromMode, id: fromId },
-        to: { mode: toMode, id: toId },
-      },
-    ];
-  });
+  const flags = ['-r', '-z', '--no-renames', '--ignore-submodules=none'];
+  const items = await git.list(['diff-tree', ...flags, from, to]);
+  const entries: Entry[] = [];
+  // Each entry is two items: `:MODE MODE ID ID STATUS`, and the path.
+  for (let index = 0; index < items.length; index += 2) {
+    const [details = '', name = ''] = items.slice(index, index + 2);
+    const [fromMode = '', toMode = '', fromId = '', toId = ''] = details.slice(1).split(' ');
+    entries.push({
+      path: name,
+      from: { mode: fromMode, id: fromId },
+      to: { mode: toMode, id: toId },
+    });
+  }
+  return entries;
 }
 
-function isLeaving({ from, to }: Entry): boolean {
+function removesSubmodule({ from, to }: Entry): boolean {
   return from.mode === SUBMODULE && to.mode !== SUBMODULE;
 }
 
-/** For each path that the move creates: the untracked files at that place, or in a folder there. */
+/** The untracked files at or under the paths that the move creates. */
 function untrackedInTheWay(dir: string, entries: readonly Entry[]): string[] {
-  const deleted = new Set(
-    entries.filter(({ to }) => to.mode === ABSENT).map((entry) => entry.path),
-  );
+  const deletions = entries.filter(({ to }) => to.mode === ABSENT);
+  const deleted = new Set(deletions.map((entry) => entry.path));
   const liesInDeleted = (name: string): boolean =>
     name !== '.' && (deleted.has(name) || liesInDeleted(path.dirname(name)));
-  return entries.flatMap(({ path: name, from, to }) => {
+  const additions = entries.filter((entry) => entry.from.mode === ABSENT);
+  return additions.flatMap(({ path: name, to }) => {
     const place = path.join(dir, name);
-    const stats = from.mode === ABSENT && !liesInDeleted(name) ? lstat(place) : undefined;
+    const stats = liesInDeleted(name) ? undefined : lstat(place);
     if (!stats) return [];
     if (!stats.isDirectory()) return [name];
-    // git leaves the folder of a removed submodule behind, and takes it up again.
+    // git leaves the folder of a removed submodule behind, and can use it again.
     if (to.mode === SUBMODULE && isFile(path.join(place, '.git'))) return [];
     return listFilesUnder(place)
       .map((file) => `${name}/${file}`)
@@ -81,34 +76,30 @@ function untrackedInTheWay(dir: string, entries: readonly Entry[]): string[] {
   });
 }
 
-/** Where the submodule is still at the commit that the outer repository records, that commit is upstream's choice. */
-async function holdsWork(git: Git, { path: name, from }: Entry): Promise<boolean> {
-  const dir = path.join(git.dir, name);
-  if (!isClone(dir)) return listDirectory(dir).length > 0;
-  return (await submoduleWork(new Git(git.host, dir), from.id)).length > 0;
+/** Whether the folder of a submodule holds anything of the user's. */
+async function holdsWork(git: Git, entry: Entry): Promise<boolean> {
+  const inner = git.inside(entry.path);
+  if (!isClone(inner.dir)) return listDirectory(inner.dir).length > 0;
+  return submoduleHasWork(inner, entry.from.id);
+}
+
+async function editedFiles(git: Git): Promise<string[]> {
+  const flags = ['-z', '--no-renames', '--untracked-files=no', '--ignore-submodules=all'];
+  const status = await git.list(['status', '--porcelain', ...flags]);
+  return status.map((line) => line.slice(3));
 }
 
 /** What a move between two commits changes, and what stands in its way. This changes nothing. */
 export async function compare(git: Git, from: string, to: string): Promise<Comparison> {
-  const [entries, status] = await Promise.all([
-    entriesBetween(git, from, to),
-    git.list([
-      'status',
-      '--porcelain',
-      '-z',
-      '--no-renames',
-      '--untracked-files=no',
-      '--ignore-submodules=all',
-    ]),
-  ]);
+  const [entries, edited] = await Promise.all([entriesBetween(git, from, to), editedFiles(git)]);
   const changed = new Set(entries.map((entry) => entry.path));
-  const edited = status.map((line) => line.slice(3));
   const inTheWay = [
     ...edited.filter((file) => changed.has(file)),
     ...untrackedInTheWay(git.dir, entries).filter((file) => !isCache(file)),
   ];
-  for (const entry of entries.filter(isLeaving))
+  for (const entry of entries.filter(removesSubmodule)) {
     if (await holdsWork(git, entry)) inTheWay.push(entry.path);
+}
   const arriving = entries
     .filter((entry) => entry.to.mode === SUBMODULE)
     .map((entry) => ({ path: entry.path, commit: entry.to.id }));
@@ -116,8 +107,8 @@ export async function compare(git: Git, from: string, to: string): Promise<Compa
 }
 
 /**
- * Clears what git itself would stumble over or leave behind, once `compare` has found nothing in the way: caches, and the
- * files of submodules that go. The history of such a submodule stays in `.git/modules`.
+ * Call this once `compare` has found nothing in the way. It deletes the caches that git would refuse
+ * to overwrite, and the files of removed submodules. Their history stays in `.git/modules`.
  */
 export async function makeRoom(git: Git, from: string, to: string): Promise<void> {
   const entries = await entriesBetween(git, from, to);
@@ -126,18 +117,15 @@ export async function makeRoom(git: Git, from: string, to: string): Promise<void
     removeEmptyUpTo(path.dirname(path.join(git.dir, file)), git.dir);
   }
   for (const entry of entries.filter((one) => one.from.mode === SUBMODULE)) {
-    const dir = path.join(git.dir, entry.path);
-    if (!isClone(dir)) continue;
-    const inner = await readClone(new Git(git.host, dir));
-    // Afterwards nothing else tells that the outer repository chose this commit.
+    const submodule = git.inside(entry.path);
+    if (!isClone(submodule.dir)) continue;
+    const inner = await readClone(submodule);
+    // After the move, only this note shows that the outer repository chose this commit.
     if (inner.head === entry.from.id) noteSightings(inner, [{ id: inner.head, ref: 'HEAD' }]);
     // The user may have gone on working since the comparison.
-    if (!isLeaving(entry) || (await holdsWork(git, entry))) continue;
-    await git.run(['submodule', '--quiet', 'absorbgitdirs', '--', entry.path], {
-      onInterrupt: 'wait',
-    });
-    await git.run(['submodule', '--quiet', 'deinit', '--force', '--', entry.path], {
-      onInterrupt: 'wait',
-    });
+    if (!removesSubmodule(entry) || (await holdsWork(git, entry))) continue;
+    const options = { onInterrupt: 'wait' } as const;
+    await git.run(['submodule', '--quiet', 'absorbgitdirs', '--', entry.path], options);
+    await git.run(['submodule', '--quiet', 'deinit', '--force', '--', entry.path], options);
   }
 }

@@ -1,273 +1,202 @@
-import path from 'node:path';
-import { failureOrRethrow, TueError } from '../../base/error.js';
+import { failureOrRethrow } from '../../base/error.js';
 import { Queue } from '../../base/queue.js';
-import { didYouMean } from '../../base/suggest.js';
-import {
-  checkSize,
-  copy,
-  exists,
-  isDirectory,
-  listDirectory,
-  readBytes,
-  remove,
-} from '../../host/files.js';
-import { canPrompt, type Host, type RunOptions } from '../../host/process.js';
-import {
-  isClone,
-  isGone,
-  lazyFetchOf,
-  readClone,
-  REMOTE_TAGS,
-  upstreamOf,
-  type CloneState,
-} from './clone-state.js';
-import { isSameRepository } from '../url.js';
-import { Git } from './git.js';
-import { submodulesOf } from './gitmodules.js';
-import { fillLargeFiles } from './lfs.js';
-import { decideMove, makeMove, noteOn, type Move } from './move.js';
-import { findVersion, isCommitId } from './versions.js';
-import { shadowOf } from './shadow.js';
-import type { VersionRequest } from '../version-request.js';
-import type { CheckoutResult, Fetcher, FetcherOptions, Preview } from '../source.js';
+import { canPrompt, type Host } from '../../host/process.js';
 import { placeClone, refuseOccupiedForClone } from '../shared/placement.js';
-import { noteFetch } from './provenance.js';
-import { canBeBranch, fetchesBranch, isNarrow } from './refspecs.js';
-import {
-  clone,
-  defaultBranchOf,
-  fetchOrigin,
-  fetchRemote,
-  fetchVersion,
-  type FetchScope,
-} from './remote.js';
-import { SubmodulePreviews } from './submodule-preview.js';
-import { bringSubmodules, type SubmoduleReport } from './submodules.js';
 import { offlineError } from '../shared/transport.js';
+import type { CheckoutResult, Fetcher, FetcherOptions, FileToRead, Preview } from '../source.js';
+import { isSameRepository } from '../url.js';
+import type { VersionRequest } from '../version-request.js';
+import { isClone, originUrl, readClone, type CloneState } from './clone-state.js';
+import { Git } from './git.js';
+import { fillLargeFiles } from './lfs.js';
+import { decideMove, makeMove, noteOn, stay, type Move, type PlannedMove } from './move.js';
+import { Origin } from './origin.js';
+import { MovePreview } from './preview.js';
+import { shadowOf } from './shadow.js';
+import { maybeSparse, SparseFolders } from './sparse.js';
+import { bringSubmodules, type SubmoduleReport } from './submodules.js';
 
-/** One repository during one run. It is fetched once, early, and its work tree changes only in `checkout`. */
+/** A new clone that waits in the staging folder. */
+interface StagedClone {
+  /** The branch that the clone came with. */
+  branch?: string;
+  submodules?: SubmoduleReport;
+}
+
+/** A move, and what it was decided from. Both keys are JSON. */
+interface Decision {
+  requestKey: string;
+  stateKey: string;
+  move: Move;
+}
+
+/** One git clone during one run. It is fetched once, early. Only `checkout` changes its files. */
 export class GitFetcher implements Fetcher {
   private readonly queue = new Queue();
-  private git: Git;
-  /** The branch that a waiting clone came with. */
-  private staged?: { branch?: string; submodules?: SubmoduleReport };
-  /** Absent until the remote has been asked. */
-  private contact?: { failure?: TueError; scope?: FetchScope };
-  /** Absent until the remote's default branch is known. It has a branch where `origin/HEAD` names another. */
-  private remoteDefault?: { branch?: string };
-  private readonly submodules: SubmodulePreviews;
-  private readonly sparseFolders = new Set<string>();
-  private decided?: { key: string; move: Move };
-  /** Previews share one reading of the clone. */
-  private seen?: CloneState;
-  private access: RunOptions = {};
+  private readonly origin: Origin;
+  private readonly previews: MovePreview;
+  private readonly sparseFolders = new SparseFolders();
+  private staged?: StagedClone;
+  private decided?: Decision;
+  /** The last reading of the clone, for as long as nothing can have changed it. */
+  private lastState?: CloneState;
 
   constructor(
     private readonly host: Host,
     readonly options: FetcherOptions,
   ) {
-    this.git = new Git(host, options.path);
-    this.submodules = new SubmodulePreviews(options.path, `${options.staging}-submodules`);
+    this.origin = new Origin(host, options);
+    this.previews = new MovePreview(options);
   }
 
-  /** Fetches before it is known what is wanted of the clone. */
+  /** Fetches before any version is asked for. */
   fetchAhead(state: CloneState): Promise<void> {
-    return this.queue.run(
-      async () => void (this.seen = await this.fetch(state, { withTags: false, branches: [] })),
-    );
-  }
-
-  /** Fetches, and looks at a folder and optionally at one file in it. Never prompts. */
-  preview(
-    request: VersionRequest,
-    folder = '',
-    file?: { name: string; limit: number },
-  ): Promise<Preview> {
     return this.queue.run(async () => {
-      const { state, move } = await this.prepare(request, folder);
-      const inner = path.posix.join('.', folder).replace(/\/$/, '');
-      const readFrom = path.join(this.git.dir, inner);
-      const obstacles = [this.contact?.failure?.message, move.obstacle].filter(
-        (text) => text !== undefined,
-      );
-      const coming = await this.submodules.folderAt(this.git, move, inner);
-      if (coming !== undefined) {
-        const content = file && readBytes(path.join(coming, file.name), file.limit);
-        return {
-          changes: true,
-          hasFolder: isDirectory(coming),
-          readFrom: coming,
-          obstacles,
-          file: content,
-        };
-      }
-      const touched =
-        inner !== '.' &&
-        [...move.changed].some((name) => name.startsWith(`${inner}/`) || name === inner);
-      const isHidden = this.maybeSparse() && !exists(readFrom);
-      const hasFolder =
-        touched || isHidden ? await this.hasInCommit(move, inner) : isDirectory(readFrom);
-      const preview = { changes: Boolean(this.staged ?? move.to), hasFolder, readFrom, obstacles };
-      if (!file) return preview;
-      const name = path.posix.join(inner, file.name);
-      if (!move.changed.has(name) && !isHidden)
-        return { ...preview, file: readBytes(path.join(readFrom, file.name), file.limit) };
-      const blob = `${move.to?.commit ?? 'HEAD'}:${name}`;
-      const { status, bytes, stalled, stderr } = await this.git.attempt(
-        ['cat-file', 'blob', blob],
-        lazyFetchOf(state),
-      );
-      if (stalled)
-        throw new TueError('network', `cannot fetch ${name} from ${this.options.url}`, {
-          output: stderr,
-        });
-      checkSize(path.join(readFrom, file.name), bytes.length, file.limit);
-      return { ...preview, file: status === 0 ? bytes : undefined };
+      this.lastState = await this.origin.fetch(state, { withTags: false, branches: [] });
     });
   }
 
-  /** A fetch that failed before is tried again, now with the terminal: an earlier step may have given access. */
+  preview(request: VersionRequest, folder = '', file?: FileToRead): Promise<Preview> {
+    return this.queue.run(async () => {
+      const planned = await this.prepare(request, folder);
+      const { to, obstacle } = planned.move;
+      return {
+        ...(await this.previews.ofFolder(this.git, planned, folder, file)),
+        changes: this.staged !== undefined || to !== undefined,
+        obstacles: [this.origin.failure?.message, obstacle].filter((text) => text !== undefined),
+      };
+    });
+  }
+
+  /** A fetch that failed is tried again, with the terminal: an earlier step may have given access. */
   checkout(
     request: VersionRequest,
     folder = '',
     { afterScript = true } = {},
   ): Promise<CheckoutResult> {
     return this.queue.run(async () => {
-      // What a preview saw still holds where nothing is to move, and no script can have changed the clone.
-      if (
-        afterScript ||
-        this.staged ||
-        this.decided?.move.to ||
-        !this.decided?.key.includes(JSON.stringify(request))
-      )
-        this.seen = undefined;
-      if (this.contact && !this.contact.failure) return this.apply(request, folder);
-      const mayPrompt = this.contact !== undefined && canPrompt();
-      this.contact = undefined;
-      if (!mayPrompt) return this.apply(request, folder);
-      this.access = { terminal: 'prompts' };
-      return this.host.reporter
-        .lendTerminal(() => this.apply(request, folder))
-        .finally(() => (this.access = {}));
+      // A script may have changed the clone since the preview.
+      if (afterScript || !this.isKnownToStay(request)) this.lastState = undefined;
+      const apply = (): Promise<CheckoutResult> => this.apply(request, folder);
+      if (!this.origin.failure) return apply();
+      this.origin.forgetContact();
+      return canPrompt() ? this.origin.withPrompts(apply) : apply();
     });
   }
 
-  /** For a repository that is wanted at once. The terminal is used only where the quiet way fails. */
+  /** A checkout outside a plan. It asks for a password only after a quiet try has failed. */
   async checkoutNow(request: VersionRequest): Promise<CheckoutResult> {
     if (canPrompt()) await this.preview(request).catch(failureOrRethrow);
     return this.checkout(request);
   }
 
-  /** In a dry run: copies the work tree, and makes the move in the copy. */
+  /** Writes the whole work tree to `dir`, as it will be after the checkout. Returns `dir`. */
   copyOfOutcome(request: VersionRequest, dir: string): Promise<string> {
     return this.queue.run(async () => {
-      const { state, move } = await this.prepare(request, '');
-      for (const name of listDirectory(this.git.dir))
-        if (name !== '.git') copy(path.join(this.git.dir, name), path.join(dir, name));
-      // Where the commit was here already, no fetch has made a shadow.
-      if (!this.git.gitDir) this.git = await shadowOf(this.git, this.options.staging);
-      const inCopy = new Git(this.host, dir, this.git.gitDir);
-      await inCopy.attempt(['update-index', '-q', '--refresh']);
-      if (!move.to) return dir;
-      // In the copy a submodule is cut off from its repository, which git must not meet.
-      for (const { path: name } of await submodulesOf(this.git))
-        if (move.changed.has(name)) remove(path.join(dir, name));
-      await inCopy.run(['read-tree', '-m', '-u', 'HEAD', move.to.commit], lazyFetchOf(state));
-      for (const submodule of move.arriving ?? []) {
-        const files = await this.submodules.filesOf(this.git, move.to.commit, submodule);
-        if (files !== undefined) copy(files, path.join(dir, submodule.path));
-      }
+      const planned = await this.prepare(request, '');
+      // The copy needs an index of its own, even if nothing had to be fetched.
+      this.origin.git = await shadowOf(this.git, this.options.staging);
+      await this.previews.copyWorkTree(this.git, planned, dir);
       return dir;
     });
   }
 
-  /** Another run may have made the same clone since this one was staged. */
-  private async yieldToExistingClone(): Promise<void> {
-    if (!this.staged || !isClone(this.options.path)) return;
-    const existing = new Git(this.host, this.options.path);
-    const url = (await readClone(existing)).config.get('remote.origin.url');
-    if (url === undefined || !isSameRepository(url, this.options.url)) return;
-    this.git = existing;
-    this.staged = undefined;
-    this.contact = undefined;
-    this.decided = undefined;
+  private get git(): Git {
+    return this.origin.git;
+  }
+
+  private get nested(): string[] {
+    return this.options.nested?.() ?? [];
+  }
+
+  private isKnownToStay(request: VersionRequest): boolean {
+    const { decided } = this;
+    return !this.staged && decided?.requestKey === JSON.stringify(request) && !decided.move.to;
+  }
+
+  /** Clones or fetches, and decides on the move. Only a staged clone is moved at once. */
+  private async prepare(request: VersionRequest, folder: string): Promise<PlannedMove> {
+    if (!this.staged && !isClone(this.options.path)) await this.stage(folder);
+    const known = this.lastState ?? (await this.origin.readClone());
+    this.lastState = undefined;
+    const state = await this.origin.fetchFor(request, known);
+    const move = await this.decide(request, state);
+    if (this.staged) {
+      await this.moveStaged(this.staged, { state, move }, folder);
+      return { state, move: stay() };
+    }
+    this.lastState = state;
+    return { state, move };
+  }
+
+  private async stage(folder: string): Promise<void> {
+    refuseOccupiedForClone(this.options.path, this.nested);
+    const sparse = this.options.sparse === true && folder !== '';
+    const { head, branch } = await this.origin.cloneToStaging(sparse);
+    this.staged = { branch: head && branch };
+  }
+
+  /** Deciding starts processes, so the decision is kept while its inputs stay the same. */
+  private async decide(request: VersionRequest, state: CloneState): Promise<Move> {
+    const version = request.version ?? this.staged?.branch;
+    const { branch, defaultBranch, operation, refs } = state;
+    const requestKey = JSON.stringify(request);
+    const stateKey = JSON.stringify([version, branch, defaultBranch, operation, ...refs]);
+    if (this.decided?.requestKey !== requestKey || this.decided.stateKey !== stateKey) {
+      const move = await decideMove(this.git, state, { ...request, version });
+      this.decided = { requestKey, stateKey, move };
+    }
+    return this.decided.move;
+  }
+
+  private async moveStaged(
+    staged: StagedClone,
+    { state, move }: PlannedMove,
+    folder: string,
+  ): Promise<void> {
+    const { git, access } = this.origin;
+    if (move.to) await makeMove(git, state, move.to);
+    await this.sparseFolders.add(git, folder, access);
+    const hasNewFiles = move.to !== undefined || maybeSparse(git);
+    if (hasNewFiles || !staged.submodules) {
+      const hasNewUrls = move.changed.has('.gitmodules');
+      staged.submodules = await bringSubmodules(git, { access, hasNewUrls });
+    }
+    if (this.host.offline && staged.submodules.unread.length > 0) {
+      throw offlineError(`cannot clone the submodules of ${this.options.url}`);
+    }
   }
 
   private async apply(request: VersionRequest, folder: string): Promise<CheckoutResult> {
     await this.yieldToExistingClone();
-    const { state, move } = await this.prepare(request, folder);
-    const { url, path: place } = this.options;
-    if (this.staged) {
-      const { obstacles, unread } = await this.retrySubmodules(this.staged.submodules);
-      placeClone(this.git.dir, place, this.nested);
-      [this.git, this.staged] = [new Git(this.host, place), undefined];
-      // A step before this one may have installed git-lfs, after the files were checked out as pointers.
-      obstacles.push(...(await fillLargeFiles(this.git, true, this.access)));
-      return { change: 'cloned', obstacles, unread };
-    }
-    const { failure } = this.contact ?? {};
-    const obstacles = [
-      failure && `${failure.message}\n${failure.context.output}`,
-      move.obstacle,
-    ].filter((text) => text !== undefined);
-    const formerUrl = state.config.get('remote.origin.url');
-    const { offline } = this.host;
-    const redirected = formerUrl !== url && !failure && !offline;
-    if (offline && !isSameRepository(formerUrl ?? '', url))
-      obstacles.push(`it needs a network to follow ${url}`);
-    if (redirected)
-      await this.git.run([
-        'remote',
-        formerUrl === undefined ? 'add' : 'set-url',
-        '--',
-        'origin',
-        url,
-      ]);
-    if (redirected || move.to) this.seen = undefined;
-    let moved = false;
-    try {
-      if (move.to) await makeMove(this.git, state, move.to);
-      moved = move.to !== undefined;
-    } catch (error) {
-      obstacles.push(`git refused to move it:\n${failureOrRethrow(error).context.output}`);
-    }
-    await this.noteDefaultBranch(state, moved ? move.to?.branch : (state.branch ?? state.heldFrom));
-    await this.widen(folder);
-    obstacles.push(...(await fillLargeFiles(this.git, moved && offline, this.access)));
-    const hasNewUrls = redirected || (moved && move.changed.has('.gitmodules'));
-    const submodules = state.operation
-      ? undefined
-      : await bringSubmodules(this.git, { access: this.access, hasNewUrls });
-    const note = moved ? noteOn(state, move) : undefined;
-    return {
-      change: moved ? 'updated' : undefined,
-      formerUrl: redirected ? formerUrl : undefined,
-      obstacles: [...obstacles, ...(submodules?.obstacles ?? [])],
-      unread: submodules?.unread,
-      notes: [...(note === undefined ? [] : [note]), ...(submodules?.notes ?? [])],
-    };
+    const planned = await this.prepare(request, folder);
+    return this.staged ? this.placeStaged(this.staged) : this.updateInPlace(planned, folder);
   }
 
-  /** While the clone stays on the former default branch, `origin/HEAD` must tell the next run that this was the default. */
-  private async noteDefaultBranch(
-    { defaultBranch, formerDefault }: CloneState,
-    branch?: string,
-  ): Promise<void> {
-    if (
-      this.remoteDefault?.branch === undefined ||
-      (branch !== undefined && branch === formerDefault)
-    )
-      return;
-    await this.git.run([
-      'symbolic-ref',
-      'refs/remotes/origin/HEAD',
-      `refs/remotes/origin/${defaultBranch}`,
-    ]);
-    this.remoteDefault = {};
-    this.seen = undefined;
+  /** Another run may have made the same clone since ours was staged. */
+  private async yieldToExistingClone(): Promise<void> {
+    if (!this.staged || !isClone(this.options.path)) return;
+    const existing = new Git(this.host, this.options.path);
+    const url = originUrl(await readClone(existing));
+    if (url === undefined || !isSameRepository(url, this.options.url)) return;
+    this.origin.git = existing;
+    this.origin.forgetContact();
+    this.staged = undefined;
+    this.decided = undefined;
   }
 
-  /** An earlier step may have given access. Only a new clone asks for a password, so that no update nags for one. */
+  private async placeStaged(staged: StagedClone): Promise<CheckoutResult> {
+    const { obstacles, unread } = await this.retrySubmodules(staged.submodules);
+    placeClone(this.git.dir, this.options.path, this.nested);
+    this.origin.git = new Git(this.host, this.options.path);
+    this.staged = undefined;
+    // An earlier step may have installed git-lfs after the files were checked out as pointers.
+    const { access } = this.origin;
+    obstacles.push(...(await fillLargeFiles(this.git, { mayHavePointers: true, access })));
+    return { change: 'cloned', obstacles, unread };
+  }
+
+  /** Only a new clone asks for a submodule's password, so that updates do not keep asking. */
   private async retrySubmodules(early?: SubmoduleReport): Promise<SubmoduleReport> {
     if (early?.unread.length === 0) return early;
     if (!canPrompt()) return bringSubmodules(this.git);
@@ -276,209 +205,55 @@ export class GitFetcher implements Fetcher {
     );
   }
 
-  /** A waiting clone is ours alone, so it is moved at once; for any other, the move is only decided. */
-  private async prepare(
-    request: VersionRequest,
+  private async updateInPlace(
+    { state, move }: PlannedMove,
     folder: string,
-  ): Promise<{ state: CloneState; move: Move }> {
-    if (!this.staged && !isClone(this.options.path)) await this.stage(folder);
-    const version = request.version ?? this.staged?.branch;
-    let state = this.seen ?? (await this.read());
-    this.seen = undefined;
-    state = await this.withDefaultBranch(request, await this.fetchFor(request, state));
-    if (request.version !== undefined) state = await this.requireVersion(state, request.version);
-    const key = JSON.stringify([
-      version,
-      request,
-      state.branch,
-      state.defaultBranch,
-      state.operation,
-      ...state.refs,
-    ]);
-    if (this.decided?.key !== key)
-      this.decided = { key, move: await decideMove(this.git, state, { ...request, version }) };
-    const { move } = this.decided;
-    if (!this.staged) {
-      this.seen = state;
-      return { state, move };
+  ): Promise<CheckoutResult> {
+    const { git, access, failure } = this.origin;
+    const { url } = this.options;
+    const { offline } = this.host;
+    const formerUrl = originUrl(state);
+    const obstacles: string[] = [];
+    if (failure) obstacles.push(`${failure.message}\n${failure.context.output}`);
+    if (move.obstacle !== undefined) obstacles.push(move.obstacle);
+    if (offline && !isSameRepository(formerUrl ?? '', url)) {
+      obstacles.push(`it needs a network to follow ${url}`);
     }
-    if (move.to) await makeMove(this.git, state, move.to);
-    await this.widen(folder);
-    const hasNewFiles = move.to !== undefined || this.maybeSparse();
-    const hasNewUrls = move.changed.has('.gitmodules');
-    if (hasNewFiles || !this.staged.submodules)
-      this.staged.submodules = await bringSubmodules(this.git, { access: this.access, hasNewUrls });
-    if (this.host.offline && this.staged.submodules.unread.length > 0)
-      throw offlineError(`cannot clone the submodules of ${this.options.url}`);
-    return { state, move: { changed: new Set() } };
-  }
 
-  /** An annotated tag that is the same here and at the remote leads to the same commit, which saves asking git. */
-  private async read(): Promise<CloneState> {
-    const state = await readClone(this.git);
-    for (const [ref, id] of [...state.refs].filter(([name]) => name.startsWith(REMOTE_TAGS))) {
-      const own = ref.replace(REMOTE_TAGS, 'refs/tags/');
-      const commit = state.refs.get(own) === id ? state.refs.get(`${own}^{}`) : undefined;
-      if (commit) state.refs.set(`${ref}^{}`, commit);
+    const hasNewUrl = formerUrl !== url && !failure && !offline;
+    if (hasNewUrl) {
+      await git.run(['remote', formerUrl === undefined ? 'add' : 'set-url', '--', 'origin', url]);
     }
-    const branch = this.remoteDefault?.branch;
-    return branch === undefined
-      ? state
-      : { ...state, defaultBranch: branch, formerDefault: state.defaultBranch };
+    if (hasNewUrl || move.to) this.lastState = undefined;
+    const refusal = await this.tryMove({ state, move });
+    if (refusal !== undefined) obstacles.push(refusal);
+    const moved = move.to !== undefined && refusal === undefined;
+
+    const branch = moved ? move.to?.branch : (state.branch ?? state.heldFrom);
+    if (await this.origin.saveDefaultBranch(state, branch)) this.lastState = undefined;
+    await this.sparseFolders.add(git, folder, access);
+    obstacles.push(...(await fillLargeFiles(git, { mayHavePointers: moved && offline, access })));
+    const hasNewUrls = hasNewUrl || (moved && move.changed.has('.gitmodules'));
+    const submodules = state.operation
+      ? undefined
+      : await bringSubmodules(git, { access, hasNewUrls });
+    const note = moved ? noteOn(state, move) : undefined;
+    return {
+      change: moved ? 'updated' : undefined,
+      formerUrl: hasNewUrl ? formerUrl : undefined,
+      obstacles: [...obstacles, ...(submodules?.obstacles ?? [])],
+      unread: submodules?.unread,
+      notes: [note, ...(submodules?.notes ?? [])].filter((text) => text !== undefined),
+    };
   }
 
-  /** Fetches what the request needs, as far as this run has not yet. */
-  private async fetchFor(request: VersionRequest, state: CloneState): Promise<CloneState> {
-    const { version } = request;
-    const isName = version !== undefined && version !== 'HEAD' && !isCommitId(version);
-    const withTags = isName && !state.refs.has(`refs/remotes/origin/${version}`);
-    const named = [
-      ...(request.tryBranches ?? []),
-      request.held?.version ?? version,
-      this.remoteDefault?.branch,
-    ];
-    const branches = isNarrow(state)
-      ? named.filter((name) => name !== undefined).filter(canBeBranch)
-      : [];
-    if (!this.contact) {
-      if (await this.hasPinned(state, request)) return state;
-      // A detached head may be on another target's tag, and a second contact for that would cost more than asking now.
-      return this.fetch(state, { withTags: withTags || state.branch === undefined, branches });
-    }
-    const done = this.contact.scope;
-    if (!done) return state;
-    const lacksBranch = branches.some(
-      (name) => !done.branches.includes(name) && !fetchesBranch(state, name),
-    );
-    if (!lacksBranch && (done.withTags || !withTags)) return state;
-    return this.fetch(state, {
-      withTags: withTags || done.withTags,
-      branches: [...done.branches, ...branches],
-    });
-  }
-
-  /** Finds out the remote's default branch, where the request may lead there. */
-  private async withDefaultBranch(request: VersionRequest, state: CloneState): Promise<CloneState> {
-    if (this.remoteDefault || !this.contact?.scope || this.host.offline) return state;
-    const branch = state.branch ?? state.heldFrom;
-    const mayLeave =
-      branch !== undefined && (branch === state.defaultBranch || isGone(state, branch));
-    const isNeeded =
-      request.version === undefined
-        ? mayLeave || request.formerVersion !== undefined
-        : request.version === 'HEAD';
-    if (!isNeeded) return state;
-    const found = await defaultBranchOf(this.git, state, this.options.url, this.access);
-    this.remoteDefault = found === state.defaultBranch ? {} : { branch: found };
-    return found === state.defaultBranch ? state : this.fetchFor(request, await this.read());
-  }
-
-  private async hasPinned(
-    state: CloneState,
-    { version = '', tryBranches = [] }: VersionRequest,
-  ): Promise<boolean> {
-    const sameUrl = state.config.get('remote.origin.url') === this.options.url;
-    if (!sameUrl || tryBranches.length > 0 || !isCommitId(version)) return false;
-    return Boolean(
-      state.head?.startsWith(version) || (await this.git.commitOf(version))?.startsWith(version),
-    );
-  }
-
-  private get nested(): string[] {
-    return this.options.nested?.() ?? [];
-  }
-
-  private async stage(folder: string): Promise<void> {
-    const { url, staging, sparse = false } = this.options;
-    refuseOccupiedForClone(this.options.path, this.nested);
-    if (this.contact?.failure) throw this.contact.failure;
+  /** Returns an obstacle if git refuses the move. */
+  private async tryMove({ state, move }: PlannedMove): Promise<string | undefined> {
     try {
-      await clone(
-        this.host,
-        url,
-        staging,
-        sparse && folder !== '',
-        this.access,
-        this.options.shallow,
-      );
+      if (move.to) await makeMove(this.git, state, move.to);
+      return undefined;
     } catch (error) {
-      this.contact = { failure: failureOrRethrow(error) };
-      throw error;
+      return `git refused to move it:\n${failureOrRethrow(error).context.output}`;
     }
-    this.contact = {};
-    this.git = new Git(this.host, staging);
-    const state = await readClone(this.git);
-    this.staged = { branch: state.head && state.branch };
-    await this.options.store.afterClone(this.git, state, url);
-  }
-
-  private async fetch(before: CloneState, scope: FetchScope): Promise<CloneState> {
-    if (this.staged) return before;
-    this.git = await this.options.store.repositoryFor(this.git, this.options.staging);
-    this.contact = { scope };
-    if (this.host.offline) return before;
-    try {
-      await fetchOrigin(this.git, before, this.options.url, scope, this.access);
-      const remote =
-        before.branch === undefined ? undefined : upstreamOf(before, before.branch)?.remote;
-      if (remote !== undefined && remote !== 'origin')
-        await fetchRemote(this.git, remote, this.access);
-    } catch (error) {
-      this.contact = { failure: failureOrRethrow(error) };
-    }
-    const after = await this.read();
-    noteFetch(before, after);
-    if (!this.contact.failure)
-      await this.options.store.afterFetch(this.git, before, after, this.options.url);
-    return after;
-  }
-
-  private async requireVersion(state: CloneState, version: string): Promise<CloneState> {
-    // A local branch does not stand in for the remote one that it followed.
-    const followed = state.refs.has(`refs/heads/${version}`)
-      ? upstreamOf(state, version)?.ref
-      : undefined;
-    const isTag = state.refs.has(REMOTE_TAGS + version);
-    const isLost =
-      followed === `refs/remotes/origin/${version}` && !state.refs.has(followed) && !isTag;
-    if (!isLost && (await findVersion(this.git, state, version))) return state;
-    if (this.contact?.failure) throw this.contact.failure;
-    if (this.host.offline)
-      throw offlineError(`the clone of ${this.options.url} does not have '${version}'`);
-    await fetchVersion(this.git, this.options.url, version, this.access);
-    const after = await this.read();
-    if (!isLost && (await findVersion(this.git, after, version))) return after;
-    const names = [...after.refs.keys()].flatMap(
-      (ref) => /^refs\/(?:tags|remotes\/origin)\/([^^]+)$/.exec(ref)?.[1] ?? [],
-    );
-    throw new TueError('source', `${this.options.url} has no branch, tag or commit '${version}'`, {
-      hint: didYouMean(version, names),
-    });
-  }
-
-  private async hasInCommit({ to }: Move, folder: string): Promise<boolean> {
-    return (await this.git.text(['ls-tree', to?.commit ?? 'HEAD', '--', folder])) !== '';
-  }
-
-  private maybeSparse(): boolean {
-    return exists(path.join(this.git.dir, '.git/info/sparse-checkout'));
-  }
-
-  /** Makes a sparse checkout hold the folder too. */
-  private async widen(folder: string): Promise<void> {
-    if (this.sparseFolders.has(folder) || !this.maybeSparse()) return;
-    this.sparseFolders.add(folder);
-    if (
-      (await this.git.attempt(['config', '--bool', 'core.sparseCheckout'])).stdout.trim() !== 'true'
-    )
-      return;
-    const inner = path.posix.join('.', folder).replace(/\/$/, '');
-    const options = { ...this.access, ...lazyFetchOf(await readClone(this.git)) };
-    if (inner === '.') await this.git.run(['sparse-checkout', 'disable'], options);
-    else
-      await this.git.run(['sparse-checkout', 'add', '--stdin'], {
-        ...options,
-        input: `${inner}\n`,
-      });
   }
 }

@@ -1,3 +1,4 @@
+import path from 'node:path';
 import {
   lastWords,
   PLAIN_LOCALE,
@@ -8,16 +9,16 @@ import {
 } from '../../host/process.js';
 import { TueError } from '../../base/error.js';
 import { shellQuote } from '../../base/text.js';
-import { withHttpStall, withHttpTimeout } from './watch.js';
+import { withHttpStall, withHttpTimeout } from './http-timeout.js';
 
-/** Set inside a git hook, these would point every command at the hook's repository. */
+/** A git hook sets these variables, which would point every command at the hook's repository. */
 const NO_OUTER_REPOSITORY: Variables = Object.fromEntries(
   ['DIR', 'WORK_TREE', 'INDEX_FILE', 'OBJECT_DIRECTORY', 'COMMON_DIR', 'PREFIX', 'NAMESPACE'].map(
     (name) => [`GIT_${name}`, undefined],
   ),
 );
 
-/** Settings of the user's that would delete local tags, stash edits or enter submodules behind our back. */
+/** Overrides settings of the user's that would delete tags, stash edits or enter submodules. */
 const FIXED_SETTINGS = [
   'fetch.pruneTags=false',
   'remote.origin.pruneTags=false',
@@ -26,9 +27,10 @@ const FIXED_SETTINGS = [
   'protocol.ext.allow=never',
 ].flatMap((setting) => ['-c', setting]);
 
-/** No transport is allowed, which also holds for submodules and for the objects that a partial clone lacks. */
+/** Allows no transport, not even for submodules or for the objects that a partial clone lacks. */
 const OFFLINE: Variables = { GIT_ALLOW_PROTOCOL: 'none', GIT_LFS_SKIP_SMUDGE: '1' };
 
+/** The start of every fetch. It leaves no maintenance running in the background. */
 export const FETCH = [
   '-c',
   'gc.auto=0',
@@ -51,8 +53,9 @@ function variablesFor(host: Host, { terminal }: RunOptions = {}): Variables {
 }
 
 /**
- * What `list` gives in each folder, or undefined where git fails. One shell starts them all, in turn: for Node, to start
- * a program costs as much as a quick git command itself.
+ * What `Git.list` gives in each folder, or undefined where git fails.
+ * One shell runs all the commands, because starting a program from Node costs as much as a quick
+ * git command does.
  */
 export async function listInEach(
   host: Host,
@@ -66,9 +69,10 @@ export async function listInEach(
     variables: variablesFor(host),
   });
   const parts = stdout.split(/\0\0(\d+)\0/);
-  return dirs.map((_, index) =>
-    parts[index * 2 + 1] === '0' ? parts[index * 2]?.split('\0').filter(Boolean) : undefined,
-  );
+  return dirs.map((_, index) => {
+    const [output = '', status] = parts.slice(index * 2, index * 2 + 2);
+    return status === '0' ? output.split('\0').filter(Boolean) : undefined;
+  });
 }
 
 /** The git program, in one folder. */
@@ -80,6 +84,12 @@ export class Git {
     readonly gitDir?: string,
   ) {}
 
+  /** git in a folder of this work tree, such as a submodule. */
+  inside(folder: string): Git {
+    return new Git(this.host, path.join(this.dir, folder));
+  }
+
+  /** Leaves it to the caller to judge the exit status. */
   async attempt(args: readonly string[], given: RunOptions = {}): Promise<Outcome> {
     const options = withHttpTimeout(given, this.host.variables);
     const outcome = await this.host.attempt(['git', '-C', this.dir, ...FIXED_SETTINGS, ...args], {
@@ -111,12 +121,13 @@ export class Git {
   }
 
   async commitOf(revision: string): Promise<string | undefined> {
-    const { status, stdout } = await this.attempt([
-      'rev-parse',
-      '--quiet',
-      '--verify',
-      `${revision}^{commit}`,
-    ]);
+    const args = ['rev-parse', '--quiet', '--verify', `${revision}^{commit}`];
+    const { status, stdout } = await this.attempt(args);
     return status === 0 ? stdout.trim() : undefined;
+  }
+
+  async isAncestor(older: string, newer: string): Promise<boolean> {
+    const { status } = await this.attempt(['merge-base', '--is-ancestor', older, newer]);
+    return status === 0;
   }
 }

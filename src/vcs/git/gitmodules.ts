@@ -25,27 +25,34 @@ function plainValue(text: string): string {
   return value.trim().replace(/\\(.)|"/g, '$1');
 }
 
+/** Undefined for the header of any other section. */
+function parseHeader(line: string): Declaration | undefined {
+  const name = /^\s*\[submodule\s+(".*")\]/i.exec(line)?.[1];
+  if (name === undefined) return undefined;
+  return { name: plainValue(name), path: '', url: '', isOptional: false };
+}
+
+function staysInside(name: string): boolean {
+  return name.split('/').every((part) => !['', '.', '..'].includes(part));
+}
+
 export function parseGitmodules(text: string): Declaration[] {
   const declared: Declaration[] = [];
   let current: Declaration | undefined;
   for (const line of lines(text)) {
     if (line.trimStart().startsWith('[')) {
-      const [, name] = /^\s*\[submodule\s+(".*")\]/i.exec(line) ?? [];
-      current =
-        name === undefined
-          ? undefined
-          : { name: plainValue(name), path: '', url: '', isOptional: false };
+      current = parseHeader(line);
       if (current) declared.push(current);
     }
-    const [, key = '', value = ''] = /^(?:\s*\[.*?\])?\s*(\w+)\s*=(.*)/.exec(line) ?? [];
     if (!current) continue;
-    if (key.toLowerCase() === 'path') current.path = plainValue(value).replace(/\/+$/, '');
-    if (key.toLowerCase() === 'url') current.url = plainValue(value);
-    if (key.toLowerCase() === 'update') current.isOptional = plainValue(value) === 'none';
+    // A setting may follow the header on the same line.
+    const [, name = '', value = ''] = /^(?:\s*\[.*?\])?\s*(\w+)\s*=(.*)/.exec(line) ?? [];
+    const key = name.toLowerCase();
+    if (key === 'path') current.path = plainValue(value).replace(/\/+$/, '');
+    if (key === 'url') current.url = plainValue(value);
+    if (key === 'update') current.isOptional = plainValue(value) === 'none';
   }
-  const staysInside = (name: string): boolean =>
-    name.split('/').every((part) => !['', '.', '..'].includes(part));
-  return declared.filter((one) => staysInside(one.path) && staysInside(one.name));
+  return declared.filter((submodule) => staysInside(submodule.path) && staysInside(submodule.name));
 }
 
 /** Starts no process, so it also serves a copy of a work tree and a machine without git. */
@@ -54,12 +61,14 @@ export function declaredSubmodules(dir: string): Declaration[] {
   return isFile(file) ? parseGitmodules(readText(file, LIMITS.recipeBytes) ?? '') : [];
 }
 
-/** Those in the index. */
+/** The submodules in the index. */
 export async function submodulesOf(git: Git): Promise<Submodule[]> {
-  return (await git.list(['ls-files', '--stage', '-z'])).flatMap((line) => {
-    const [, commit, file] = /^160000 (\w+) 0\t(.*)$/s.exec(line) ?? [];
-    return commit && file ? [{ commit, path: file }] : [];
-  });
+  const submodules: Submodule[] = [];
+  for (const line of await git.list(['ls-files', '--stage', '-z'])) {
+    const [, commit, name] = /^160000 (\w+) 0\t(.*)$/s.exec(line) ?? [];
+    if (commit && name) submodules.push({ commit, path: name });
+  }
+  return submodules;
 }
 
 /** The submodules whose folder is still empty, at any depth. Their paths start from `dir`. */

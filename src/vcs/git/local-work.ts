@@ -5,65 +5,73 @@ import { Git } from './git.js';
 import { submodulesOf } from './gitmodules.js';
 import { firstCommitOf, FROM_REMOTES, isMadeHere } from './provenance.js';
 
-type Sign = [found: unknown, what: string];
-
-function found(signs: readonly Sign[]): string[] {
-  return signs.filter(([isFound]) => isFound).map(([, what]) => what);
+/** Something that would be lost with a clone. */
+interface Work {
+  description: string;
+  /** Whether a user thinks of it as work, unlike for example ignored files. */
+  isVisible: boolean;
 }
 
-async function workInFiles(git: Git): Promise<string[]> {
-  const status = await git.list([
-    'status',
-    '--porcelain',
-    '-z',
-    '--no-renames',
-    '--untracked-files=normal',
-    '--ignored',
-  ]);
-  // git status is blind to these. A sparse checkout marks its absent files in the same way.
-  const hidden = (await git.list(['ls-files', '-v', '-z'])).filter(
-    (line) => /^[a-zS]/.test(line) && lstat(path.join(git.dir, line.slice(2))),
-  );
-  return found([
-    [status.some((line) => !/^[?!]/.test(line)), 'uncommitted changes'],
-    [status.some((line) => line.startsWith('??')), 'untracked files'],
-    [
-      status.some(
-        (line) => line.startsWith('!!') && !/(__pycache__\/|\.pyc|\.egg-info\/)$/.test(line),
-      ),
-      'ignored files',
-    ],
-    [hidden.length > 0, 'files whose changes git was told to overlook'],
-  ]);
+const PYTHON_CACHE = /(__pycache__\/|\.pyc|\.egg-info\/)$/;
+
+function visible(description: string): Work {
+  return { description, isVisible: true };
 }
 
-/** `served` has commits that came from a remote, whether or not it still has them. */
+function hidden(description: string): Work {
+  return { description, isVisible: false };
+}
+
+function inFolder(work: readonly Work[], folder: string): Work[] {
+  return work.map((item) => ({ ...item, description: `${item.description} in ${folder}` }));
+}
+
+/**
+ * `git status` does not see changes to files that are marked assume-unchanged or skip-worktree.
+ * A sparse checkout marks its absent files in the same way, so only present files count.
+ */
+async function hasOverlookedFiles(git: Git): Promise<boolean> {
+  const files = await git.list(['ls-files', '-v', '-z']);
+  return files.some((line) => /^[a-zS]/.test(line) && lstat(path.join(git.dir, line.slice(2))));
+}
+
+async function workInFiles(git: Git): Promise<Work[]> {
+  const flags = ['--porcelain', '-z', '--no-renames', '--untracked-files=normal', '--ignored'];
+  const status = await git.list(['status', ...flags]);
+  const ignored = status.filter((line) => line.startsWith('!!'));
+  const work: Work[] = [];
+  if (status.some((line) => !/^[?!]/.test(line))) work.push(visible('uncommitted changes'));
+  if (status.some((line) => line.startsWith('??'))) work.push(visible('untracked files'));
+  if (ignored.some((line) => !PYTHON_CACHE.test(line))) work.push(hidden('ignored files'));
+  if (await hasOverlookedFiles(git)) {
+    work.push(hidden('files whose changes git was told to overlook'));
+  }
+  return work;
+}
+
+/** `served` has commits that came from a remote, whether or not the remote still has them. */
 async function workInHistory(
   git: Git,
   clone: CloneState,
   served: readonly string[],
-): Promise<string[]> {
-  const beyondRemotes = (tips: string[], more: string[] = []): Promise<string> =>
-    git.text([
-      'rev-list',
-      '-1',
-      '--ignore-missing',
-      ...tips,
-      '--not',
-      ...FROM_REMOTES,
-      ...served,
-      ...more,
-    ]);
-  const notes = [...clone.refs.keys()].filter((ref) => ref.startsWith('refs/notes/'));
-  return found([
-    [clone.operation, `a ${clone.operation} in progress`],
-    [clone.refs.has('refs/stash'), 'stashed changes'],
-    [await beyondRemotes(['HEAD', '--branches']), 'unpushed commits'],
-    [await beyondRemotes(['--tags'], ['--branches']), 'commits that only a tag leads to'],
-    // No ref tells whether notes were pushed.
-    [notes.length > 0, 'git notes'],
-    [listDirectory(path.join(clone.gitDir, 'worktrees')).length > 0, 'other work trees'],
-  ]);
+): Promise<Work[]> {
+  const hasOwnCommits = async (tips: string[], except: string[] = []): Promise<boolean> => {
+    const safe = [...FROM_REMOTES, ...served, ...except];
+    return (await git.text(['rev-list', '-1', '--ignore-missing', ...tips, '--not', ...safe])) !== '';
+  };
+  const work: Work[] = [];
+  if (clone.operation) work.push(hidden(`a ${clone.operation} in progress`));
+  if (clone.refs.has('refs/stash')) work.push(visible('stashed changes'));
+  if (await hasOwnCommits(['HEAD', '--branches'])) work.push(visible('unpushed commits'));
+  if (await hasOwnCommits(['--tags'], ['--branches'])) {
+    work.push(hidden('commits that only a tag leads to'));
+  }
+  // No ref tells whether notes were pushed, so all notes count.
+  const hasNotes = [...clone.refs.keys()].some((ref) => ref.startsWith('refs/notes/'));
+  if (hasNotes) work.push(hidden('git notes'));
+  const workTrees = listDirectory(path.join(clone.gitDir, 'worktrees'));
+  if (workTrees.length > 0) work.push(hidden('other work trees'));
+  return work;
 }
 
 /** git leaves a branch behind in each submodule, at the commit that the remote had at first. */
@@ -74,68 +82,70 @@ function servedToSubmodule(clone: CloneState, recorded?: string): string[] {
 
 /** The repositories in a `modules` folder. The name of a submodule may have slashes. */
 function repositoriesUnder(dir: string): string[] {
-  return listDirectory(dir).flatMap((name) => {
-    const inner = path.join(dir, name);
-    if (!lstat(inner)?.isDirectory()) return [];
+  const folders = listDirectory(dir)
+    .map((name) => path.join(dir, name))
+    .filter((inner) => lstat(inner)?.isDirectory());
+  return folders.flatMap((folder) => {
     const isRepository =
-      isFile(path.join(inner, 'HEAD')) && isDirectory(path.join(inner, 'objects'));
-    return isRepository
-      ? [inner, ...repositoriesUnder(path.join(inner, 'modules'))]
-      : repositoriesUnder(inner);
+      isFile(path.join(folder, 'HEAD')) && isDirectory(path.join(folder, 'objects'));
+    if (!isRepository) return repositoriesUnder(folder);
+    return [folder, ...repositoriesUnder(path.join(folder, 'modules'))];
   });
 }
 
-/** In a work tree and those of its submodules. `visited` gets their git folders. */
+/** Searches a work tree and its submodules. Their git folders are added to `visited`. */
 async function workInTree(
   git: Git,
   clone: CloneState,
   served: string[],
   visited: Set<string>,
-): Promise<string[]> {
+): Promise<Work[]> {
   visited.add(realPath(clone.gitDir) ?? clone.gitDir);
   const work = [...(await workInFiles(git)), ...(await workInHistory(git, clone, served))];
   for (const submodule of await submodulesOf(git)) {
-    const inner = new Git(git.host, path.join(git.dir, submodule.path));
+    const inner = git.inside(submodule.path);
     if (isClone(inner.dir)) {
       const state = await readClone(inner);
       const innerWork = await workInTree(inner, state, servedToSubmodule(state), visited);
-      work.push(...innerWork.map((what) => `${what} in ${submodule.path}`));
+      work.push(...inFolder(innerWork, submodule.path));
     } else if (listDirectory(inner.dir).length > 0) {
       // git status does not look into the folder of a submodule that is not checked out.
-      work.push(`untracked files in ${submodule.path}`);
+      work.push(visible(`untracked files in ${submodule.path}`));
     }
   }
   return work;
 }
 
-/** All that would be lost with a clone, in words; empty where a new clone could replace it. */
-export async function localWork(git: Git): Promise<string[]> {
-  const clone = await readClone(git);
+async function allWork(git: Git): Promise<Work[]> {
   const visited = new Set<string>();
-  const work = await workInTree(git, clone, [], visited);
-  // A submodule that was deinitialised or removed still has its repository there.
+  const work = await workInTree(git, await readClone(git), [], visited);
+  // A submodule that was deinitialised or removed still has its repository in `modules`.
   const stored = [...visited].flatMap((gitDir) => repositoriesUnder(path.join(gitDir, 'modules')));
   for (const gitDir of new Set(stored)) {
     if (visited.has(gitDir)) continue;
     const inner = new Git(git.host, gitDir, gitDir);
     const state = await readClone(inner);
     const innerWork = await workInHistory(inner, state, servedToSubmodule(state));
-    work.push(
-      ...innerWork.map(
-        (what) => `${what} in ${path.relative(realPath(git.dir) ?? git.dir, gitDir)}`,
-      ),
-    );
+    work.push(...inFolder(innerWork, path.relative(realPath(git.dir) ?? git.dir, gitDir)));
   }
   return work;
 }
 
-/** The work in a submodule for which the outer repository records that commit. */
-export async function submoduleWork(git: Git, recorded: string): Promise<string[]> {
-  const clone = await readClone(git);
-  return workInTree(git, clone, servedToSubmodule(clone, recorded), new Set());
+/** Describes all that would be lost with a clone. Empty if a new clone could replace it. */
+export async function localWork(git: Git): Promise<string[]> {
+  const work = await allWork(git);
+  return work.map(({ description }) => description);
 }
 
 /** The part of `localWork` that a user thinks of as work. */
 export async function visibleWork(git: Git): Promise<string[]> {
-  return (await localWork(git)).filter((what) => /^(un|stashed)/.test(what));
+  const work = await allWork(git);
+  return work.filter(({ isVisible }) => isVisible).map(({ description }) => description);
+}
+
+/** `recorded` is the commit that the outer repository records, which is upstream's choice. */
+export async function submoduleHasWork(git: Git, recorded: string): Promise<boolean> {
+  const clone = await readClone(git);
+  const work = await workInTree(git, clone, servedToSubmodule(clone, recorded), new Set());
+  return work.length > 0;
 }

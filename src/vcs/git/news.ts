@@ -11,7 +11,7 @@ export interface UnreadSubmodule {
   reason?: string;
 }
 
-/** What an update of a clone has to tell, besides why it did not get all the way. */
+/** What an update of a clone has to tell the user, besides its obstacles. */
 export interface News {
   notes?: string[];
   unread?: UnreadSubmodule[];
@@ -24,24 +24,22 @@ export function tellNews(
   { notes = [], unread = [] }: News,
 ): void {
   for (const note of notes) reporter.info(`${clone}: ${note}`);
-  for (const { path, url, reason } of unread)
-    reporter.warn(
-      `${clone} lacks its submodule ${path}, since ${url} cannot be read${reason ? `:\n${reason}` : ''}`,
-    );
+  for (const { path, url, reason } of unread) {
+    const details = reason ? `:\n${reason}` : '';
+    reporter.warn(`${clone} lacks its submodule ${path}, since ${url} cannot be read${details}`);
+  }
 }
 
-/** For a target whose files lie in that submodule. */
+/** The error for a target whose files lie in a submodule that is not there. */
 export function neededSubmoduleError(
   code: ErrorCode,
   dir: string,
   { path, url, reason }: Pick<UnreadSubmodule, 'path'> & Partial<UnreadSubmodule>,
 ): TueError {
-  return new TueError(
-    code,
-    `the submodule ${path} is needed, and has not been fetched${url ? ` from ${url}` : ''}`,
-    {
-      output: reason,
-      hint: `Get access to it, and run the command again. To type a password, run: git -C ${shellQuote(dir)} submodule update --init --checkout --recursive`,
-    },
-  );
+  const from = url ? ` from ${url}` : '';
+  const command = `git -C ${shellQuote(dir)} submodule update --init --checkout --recursive`;
+  return new TueError(code, `the submodule ${path} is needed, and has not been fetched${from}`, {
+    output: reason,
+    hint: `Get access to it, and run the command again. To type a password, run: ${command}`,
+  });
 }

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import fs from 'node:fs';
 import path from 'node:path';
 import { failureOrRethrow } from '../../base/error.js';
+import { makePrivateDirectory } from '../../host/file-operations.js';
 import {
   copy,
   exists,
@@ -15,7 +15,7 @@ import {
 import { cacheDir } from '../../host/paths.js';
 import type { Host } from '../../host/process.js';
 import { withScratch } from '../../host/scratch.js';
-import { REMOTE_TAGS, type CloneState } from './clone-state.js';
+import { ORIGIN, REMOTE_TAGS, type CloneState } from './clone-state.js';
 import { cloneLocation, isLocalPath } from '../url.js';
 import { FETCH, Git } from './git.js';
 
@@ -25,7 +25,7 @@ const MOST_REFSPECS = 500;
 /** The cache is a local repository, which may be read when no remote may. */
 export const FROM_DISK = { GIT_ALLOW_PROTOCOL: 'file' };
 
-/** A bare repository for each remote. Its name and content hold no credentials, and are the same for SSH and HTTPS. */
+/** Each remote has one bare repository, the same for SSH and HTTPS. It holds no credentials. */
 function entryOf({ variables }: Host, url: string): string | undefined {
   if (isLocalPath(url) || variables.TUE_GIT_CACHE === 'false') return undefined;
   const location = cloneLocation(url);
@@ -52,40 +52,49 @@ export function cachedRepository(host: Host, url: string): Promise<string | unde
   return ifPossible(host, () => (entry && exists(path.join(entry, 'HEAD')) ? entry : undefined));
 }
 
-/** The remote's own name for a ref of a clone. */
-function nameAtRemote(ref: string): string | undefined {
-  const name = ref
-    .replace('refs/remotes/origin/', 'refs/heads/')
-    .replace(REMOTE_TAGS, 'refs/tags/');
-  return ref.startsWith('refs/heads/') || !/^refs\/(heads\/(?!HEAD$)|tags\/)[^^]+$/.test(name)
-    ? undefined
-    : name;
+/** A branch or tag of the remote, as a clone has it. */
+interface RemoteRef {
+  /** Its name in the clone. */
+  ref: string;
+  /** Its name at the remote. */
+  name: string;
+  id: string;
 }
 
+function refsOfRemote({ refs }: CloneState): RemoteRef[] {
+  const found: RemoteRef[] = [];
+  for (const [ref, id] of refs) {
+    const name = ref.replace(ORIGIN, 'refs/heads/').replace(REMOTE_TAGS, 'refs/tags/');
+    const isLocalBranch = ref.startsWith('refs/heads/');
+    const isBranchOrTag = /^refs\/(heads\/(?!HEAD$)|tags\/)[^^]+$/.test(name);
+    if (isBranchOrTag && !isLocalBranch) found.push({ ref, name, id });
+  }
+  return found;
+}
+
+/** Only a clone with all its objects, in the usual format, can fill the cache. */
 function isComplete({ dir }: Git, { config }: CloneState): boolean {
-  const isUnusual = ['remote.origin.promisor', 'extensions.objectformat'].some((key) =>
-    config.has(key),
-  );
+  const isUnusual = config.has('remote.origin.promisor') || config.has('extensions.objectformat');
   return !isUnusual && !exists(path.join(dir, '.git/shallow'));
 }
 
+/** Deletes the scratch folders that killed runs have left in the cache. */
 function sweep(dir: string): void {
-  for (const name of listDirectory(dir).filter((one) => !one.endsWith('.git'))) {
+  for (const name of listDirectory(dir).filter((entry) => !entry.endsWith('.git'))) {
     const file = path.join(dir, name);
-    if (Date.now() - (lstat(file)?.mtimeMs ?? Infinity) > ABANDONED_AFTER_MS) remove(file);
+    const stats = lstat(file);
+    if (stats && Date.now() - stats.mtimeMs > ABANDONED_AFTER_MS) remove(file);
   }
 }
 
 /**
- * Copies a clone that was just made, and so holds nothing of the user's. The entry appears by a rename, whole or not at
- * all. Files are copied and not linked, so that no harm to the cache can reach a clone.
+ * Copies a new clone, which holds nothing of the user's yet. The entry appears whole or not at all.
+ * Files are copied and not linked, so that damage to the cache cannot reach a clone.
  */
 export async function cacheClone(git: Git, state: CloneState, url: string): Promise<void> {
   const entry = entryOf(git.host, url);
   if (!entry || git.host.offline || !state.head || !state.branch || !isComplete(git, state)) return;
-  const refs = [...state.refs].flatMap(([ref, id]) =>
-    nameAtRemote(ref) ? [`${id} ${nameAtRemote(ref)}\n`] : [],
-  );
+  const refs = refsOfRemote(state).map(({ id, name }) => `${id} ${name}\n`);
   const build = (scratch: string): Promise<void> => {
     const fresh = path.join(scratch, 'new');
     copy(path.join(git.dir, '.git/objects'), path.join(fresh, 'objects'));
@@ -99,31 +108,32 @@ export async function cacheClone(git: Git, state: CloneState, url: string): Prom
   };
   await ifPossible(git.host, () => {
     // Repositories may be private.
-    fs.mkdirSync(path.dirname(entry), { recursive: true, mode: 0o700 });
+    makePrivateDirectory(path.dirname(entry));
     sweep(path.dirname(entry));
     return withScratch(build, path.dirname(entry));
   });
 }
 
-/** Passes on what a fetch brought. git writes objects before refs, so this is safe beside other runs and under a kill. */
+/**
+ * Passes on what a fetch has brought.
+ * git writes objects before refs, so neither another run nor a kill can damage the entry.
+ */
 export async function cacheFetch(
   git: Git,
   before: CloneState,
   after: CloneState,
   url: string,
 ): Promise<void> {
-  const moved = new Map(
-    [...after.refs].flatMap(([ref, id]) => {
-      const name = nameAtRemote(ref);
-      return name &&
-        id !== (before.refs.get(ref) ?? before.refs.get(name.startsWith('refs/tags/') ? name : ref))
-        ? [[name, `+${ref}:${name}`] as const]
-        : [];
-    }),
-  );
-  const entry = moved.size > 0 && isComplete(git, after) && (await cachedRepository(git.host, url));
+  const refspecsByName = new Map<string, string>();
+  for (const { ref, name, id } of refsOfRemote(after)) {
+    const sameTag = name.startsWith('refs/tags/') ? before.refs.get(name) : undefined;
+    const formerId = before.refs.get(ref) ?? sameTag;
+    if (id !== formerId) refspecsByName.set(name, `+${ref}:${name}`);
+  }
+  if (refspecsByName.size === 0 || !isComplete(git, after)) return;
+  const entry = await cachedRepository(git.host, url);
   if (!entry) return;
-  const refspecs = [...moved.values()].slice(0, MOST_REFSPECS);
+  const refspecs = [...refspecsByName.values()].slice(0, MOST_REFSPECS);
   const fetch = [...FETCH, '--no-tags', '--', git.dir, ...refspecs];
   await new Git(git.host, '/').attempt(['--bare', `--git-dir=${entry}`, ...fetch], {
     variables: FROM_DISK,

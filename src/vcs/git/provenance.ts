@@ -1,7 +1,8 @@
+// Tells the user's own commits from those that a remote once had and has since withdrawn.
 import path from 'node:path';
 import { lines } from '../../base/text.js';
 import { listFilesUnder, readText, writeAtomically } from '../../host/files.js';
-import { FETCHED_FILE, KEPT, REMOTE_TAGS, upstreamOf, type CloneState } from './clone-state.js';
+import { FETCHED_FILE, KEPT, ORIGIN, REMOTE_TAGS, upstreamOf, type CloneState } from './clone-state.js';
 import type { Git } from './git.js';
 
 interface ReflogEntry {
@@ -18,6 +19,9 @@ export interface Sighting {
 
 /** For `rev-list`: all that the remotes have, and what is kept of their withdrawn commits. */
 export const FROM_REMOTES = ['--remotes', `--glob=${REMOTE_TAGS}*`, `--glob=${KEPT}*`];
+
+/** Whose commits a branch has beyond some safe revisions. */
+type ExtraCommits = 'none' | 'withdrawn' | 'own';
 
 const MOST_SIGHTINGS = 1000;
 
@@ -47,65 +51,61 @@ function sightingsOf({ commonDir }: CloneState): Sighting[] {
   });
 }
 
-/** git keeps no reflog for a tag, and deletes that of a branch which it prunes. */
+/** We keep our own notes, because git has no reflog for a tag or for a pruned branch. */
 export function noteSightings(clone: CloneState, added: readonly Sighting[]): void {
   if (added.length === 0) return;
   const all = new Set([...sightingsOf(clone), ...added].map(({ id, ref }) => `${id} ${ref}\n`));
-  writeAtomically(
-    path.join(clone.commonDir, FETCHED_FILE),
-    [...all].slice(-MOST_SIGHTINGS).join(''),
-  );
+  const newest = [...all].slice(-MOST_SIGHTINGS);
+  writeAtomically(path.join(clone.commonDir, FETCHED_FILE), newest.join(''));
 }
 
-/** Notes where the remotes' refs were, for those that a fetch has moved or deleted. */
+function isRemoteTip({ id, ref }: Sighting): boolean {
+  const isRemote = ref.startsWith('refs/remotes/') || ref.startsWith(REMOTE_TAGS);
+  return isRemote && !id.startsWith('ref:') && !ref.endsWith('^{}');
+}
+
+/** Notes the former commit of each remote ref that a fetch has moved or deleted. */
 export function noteFetch(before: CloneState, after: CloneState): void {
-  const moved = [...before.refs]
-    .map(([ref, id]) => ({ id, ref }))
-    .filter(({ ref }) => ref.startsWith('refs/remotes/') || ref.startsWith(REMOTE_TAGS))
-    .filter(
-      ({ id, ref }) => !id.startsWith('ref:') && !ref.endsWith('^{}') && after.refs.get(ref) !== id,
-    );
+  const tips = [...before.refs].map(([ref, id]) => ({ id, ref })).filter(isRemoteTip);
+  const moved = tips.filter(({ id, ref }) => after.refs.get(ref) !== id);
   noteSightings(after, moved);
 }
 
-/** The remote refs that count for a branch; for a detached head, all of them. */
+/** The remote refs that count for a branch. For a detached head, all of them count. */
 function remoteRefsFor(clone: CloneState, branch?: string): string[] {
-  if (branch !== undefined)
-    return [upstreamOf(clone, branch)?.ref ?? `refs/remotes/origin/${branch}`];
-  return listFilesUnder(path.join(clone.commonDir, 'logs/refs/remotes')).map(
-    (name) => `refs/remotes/${name}`,
-  );
+  if (branch !== undefined) return [upstreamOf(clone, branch)?.ref ?? ORIGIN + branch];
+  const logged = listFilesUnder(path.join(clone.commonDir, 'logs/refs/remotes'));
+  return logged.map((name) => `refs/remotes/${name}`);
 }
 
 function madeHere(clone: CloneState, branch?: string): Set<string> {
-  const refs = [
-    'HEAD',
-    ...(branch === undefined ? [] : [`refs/heads/${branch}`]),
-    ...remoteRefsFor(clone, branch),
-  ];
+  const refs = ['HEAD', ...remoteRefsFor(clone, branch)];
+  if (branch !== undefined) refs.push(`refs/heads/${branch}`);
   const entries = refs.flatMap((ref) => reflogOf(clone, ref));
   return new Set(entries.filter(({ message }) => MADE_HERE.test(message)).map(({ to }) => to));
 }
 
 /** The commits that a remote is known to have had. */
 function onceServed(clone: CloneState, branch?: string): string[] {
-  const refs = remoteRefsFor(clone, branch);
-  const own = reflogOf(clone, branch === undefined ? 'HEAD' : `refs/heads/${branch}`);
-  const ids = [
-    ...refs.flatMap((ref) => reflogOf(clone, ref)).flatMap(({ from, to }) => [from, to]),
-    ...sightingsOf(clone).flatMap(({ id, ref }) =>
-      branch === undefined || refs.includes(ref) ? [id] : [],
-    ),
-    ...own
-      .filter(({ message }) => TAKEN_FROM_REMOTE.some((form) => form.test(message)))
-      .map(({ to }) => to),
-    // A lock or a rollback put the head there.
-    ...(branch === undefined && clone.heldFrom !== undefined ? [clone.head ?? ''] : []),
-  ];
-  return [...new Set(ids)].filter((id) => /^[0-9a-f]{40,}$/.test(id) && !/^0+$/.test(id));
+  const isDetached = branch === undefined;
+  const remoteRefs = remoteRefsFor(clone, branch);
+  const ids = new Set<string>();
+  for (const { from, to } of remoteRefs.flatMap((ref) => reflogOf(clone, ref))) {
+    ids.add(from).add(to);
+  }
+  for (const { id, ref } of sightingsOf(clone)) {
+    if (isDetached || remoteRefs.includes(ref)) ids.add(id);
+  }
+  for (const { to, message } of reflogOf(clone, isDetached ? 'HEAD' : `refs/heads/${branch}`)) {
+    if (TAKEN_FROM_REMOTE.some((form) => form.test(message))) ids.add(to);
+  }
+  // A lock or a rollback put the head there.
+  if (isDetached && clone.heldFrom !== undefined && clone.head) ids.add(clone.head);
+  // A reflog has zeros where a ref did not exist.
+  return [...ids].filter((id) => /^[0-9a-f]{40,}$/.test(id) && !/^0+$/.test(id));
 }
 
-/** Starts no process. */
+/** Whether the reflogs show that the commit was made in this clone. Starts no process. */
 export function isMadeHere(clone: CloneState, commit: string, branch?: string): boolean {
   return madeHere(clone, branch).has(commit);
 }
@@ -116,33 +116,29 @@ export function firstCommitOf(clone: CloneState): string | undefined {
 }
 
 /**
- * Whose commits a branch, or else the detached head, has beyond the revisions in `safe`. They are `withdrawn` only where
- * it is known that a remote had them all, and that none was made in this clone.
+ * Judges the commits that a branch, or else the detached head, has beyond the revisions in `safe`.
+ * They count as `withdrawn` only if a remote is known to have had them all, and none was made here.
  */
 export async function extraCommits(
   git: Git,
   clone: CloneState,
   branch: string | undefined,
   safe: readonly string[],
-): Promise<'none' | 'withdrawn' | 'own'> {
+): Promise<ExtraCommits> {
   const tip = branch === undefined ? clone.head : clone.refs.get(`refs/heads/${branch}`);
   if (tip === undefined) return 'none';
   const extra = lines(await git.text(['rev-list', '--ignore-missing', tip, '--not', ...safe]));
   if (extra.length === 0) return 'none';
   const made = madeHere(clone, branch);
   if (extra.some((commit) => made.has(commit))) return 'own';
-  const input = onceServed(clone, branch).map((id) => `^${id}\n`);
-  const unknown = await git.run(
-    ['rev-list', '-1', '--ignore-missing', '--stdin', tip, '--not', ...safe],
-    {
-      input: input.join(''),
-    },
-  );
-  return unknown.stdout === '' ? 'withdrawn' : 'own';
+  const exclusions = onceServed(clone, branch).map((id) => `^${id}\n`);
+  const args = ['rev-list', '-1', '--ignore-missing', '--stdin', tip, '--not', ...safe];
+  const neverServed = await git.run(args, { input: exclusions.join('') });
+  return neverServed.stdout === '' ? 'withdrawn' : 'own';
 }
 
-/** As `extraCommits`, for what nothing but a detached head leads to. */
-export function unreferencedCommits(git: Git, clone: CloneState): ReturnType<typeof extraCommits> {
+/** Judges the commits that only the detached head leads to. */
+export function unreferencedCommits(git: Git, clone: CloneState): Promise<ExtraCommits> {
   return extraCommits(git, clone, undefined, ['--branches', '--tags', ...FROM_REMOTES]);
 }
 

@@ -5,7 +5,7 @@ import { withScratch } from '../../host/scratch.js';
 import { parseLogEntry } from '../shared/log.js';
 import type { LogEntry, Source, Status, SourceSpec, Version } from '../source.js';
 import type { VersionRequest } from '../version-request.js';
-import { isClone, readClone } from './clone-state.js';
+import { isClone, originUrl, readClone } from './clone-state.js';
 import { LASTING_STORE } from './fetch-store.js';
 import { GitFetcher } from './fetcher.js';
 import { Git } from './git.js';
@@ -42,8 +42,8 @@ async function create(
 }
 
 async function version(host: Host, dir: string): Promise<Version> {
-  const { config, branch, head } = await readClone(new Git(host, dir));
-  return { url: config.get('remote.origin.url'), branch, revision: head };
+  const clone = await readClone(new Git(host, dir));
+  return { url: originUrl(clone), branch: clone.branch, revision: clone.head };
 }
 
 async function isAt(host: Host, dir: string, name: string): Promise<boolean> {

@@ -1,8 +1,7 @@
 import { availableParallelism } from 'node:os';
-import { groupBy } from '../../base/graph.js';
 import type { Host } from '../../host/process.js';
-import type { Status } from '../source.js';
-import type { CloneState } from './clone-state.js';
+import type { FileChange, Status } from '../source.js';
+import { originUrl, type CloneState } from './clone-state.js';
 import { listInEach, type Git } from './git.js';
 
 const STATUS = [
@@ -15,24 +14,35 @@ const STATUS = [
   '-z',
 ];
 
-/** The lines of `git status`; undefined where it failed. */
+/** The lines of `git status`, or undefined if it failed. */
 export type StatusLines = Promise<string[] | undefined>;
 
-/** Starts `git status` for many clones, by folder. */
+/** Starts `git status` for many clones, shared out over a few shells. The result is by folder. */
 export function startStatuses(host: Host, dirs: readonly string[]): Map<string, StatusLines> {
-  const lanes = availableParallelism() + 1;
-  const shares = groupBy([...dirs.entries()], ([index]) => `${index % lanes}`);
-  return new Map(
-    [...shares.values()].flatMap((share) => {
-      const own = share.map(([, dir]) => dir);
-      // A clone without an answer is asked again by itself, which names the cause.
-      const all = listInEach(host, own, STATUS).catch(() => []);
-      return own.map((dir, index): [string, StatusLines] => [
-        dir,
-        all.then((lists) => lists[index]),
-      ]);
-    }),
-  );
+  const shells = Math.min(availableParallelism() + 1, dirs.length);
+  const started = new Map<string, StatusLines>();
+  for (let shell = 0; shell < shells; shell++) {
+    const share = dirs.filter((_, index) => index % shells === shell);
+    // After a failure `gitStatus` asks each clone again, and that error names the cause.
+    const answers = listInEach(host, share, STATUS).catch(() => []);
+    for (const [index, dir] of share.entries()) {
+      const answer = answers.then((lists) => lists[index]);
+      started.set(dir, answer);
+    }
+  }
+  return started;
+}
+
+/** Reads a header such as `## main...origin/main [ahead 1, behind 2]`. */
+function countIn(header: string, side: 'ahead' | 'behind'): number | undefined {
+  const followsBranch = /\.\.\.\S+($| \[(?!gone))/.test(header);
+  if (!followsBranch) return undefined;
+  return Number(new RegExp(`[[ ]${side} (\\d+)`).exec(header)?.[1] ?? 0);
+}
+
+function parseChange(line: string): FileChange {
+  const isUnmerged = line.slice(0, 2).includes('U');
+  return { code: isUnmerged ? 'U' : (line.trim()[0] ?? 'M'), path: line.slice(3) };
 }
 
 export async function gitStatus(
@@ -40,22 +50,14 @@ export async function gitStatus(
   clone: CloneState,
   started?: StatusLines,
 ): Promise<Status> {
-  const [header = '', ...rest] = (await started) ?? (await git.list(STATUS));
-  const count = (word: string): number | undefined =>
-    /\.\.\.\S+($| \[(?!gone))/.test(header)
-      ? Number(new RegExp(`[[ ]${word} (\\d+)`).exec(header)?.[1] ?? 0)
-      : undefined;
-  const changes = rest.map((line) => ({
-    code: line.slice(0, 2).includes('U') ? 'U' : (line.trim()[0] ?? 'M'),
-    path: line.slice(3),
-  }));
+  const [header = '', ...files] = (await started) ?? (await git.list(STATUS));
   return {
-    url: clone.config.get('remote.origin.url'),
+    url: originUrl(clone),
     branch: clone.branch,
     revision: clone.head,
-    ahead: count('ahead'),
-    behind: count('behind'),
-    changes,
+    ahead: countIn(header, 'ahead'),
+    behind: countIn(header, 'behind'),
+    changes: files.map(parseChange),
     operation: clone.operation,
   };
 }

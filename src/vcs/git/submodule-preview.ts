@@ -6,13 +6,14 @@ import { Git } from './git.js';
 import { parseGitmodules, unfetchedSubmodules, type Submodule } from './gitmodules.js';
 import type { Move } from './move.js';
 import { neededSubmoduleError } from './news.js';
-import { fetchVersion } from './remote.js';
-import { bringSubmodules, submoduleUrl } from './submodules.js';
+import { fetchVersion } from './fetch.js';
+import { submoduleUrl } from './submodule.js';
+import { bringSubmodules } from './submodules.js';
 import { overNetwork } from '../shared/transport.js';
 
 /**
- * Writes the files that a submodule will have once the clone is at `outerCommit` to a folder of our own. The clone
- * stays as it is. Returns whether that worked.
+ * Clones a submodule to a private folder, as it will be once the outer clone is at `outerCommit`.
+ * Returns whether that worked.
  */
 async function previewSubmodule(
   git: Git,
@@ -32,25 +33,23 @@ async function previewSubmodule(
   makeDirectory(path.dirname(to));
   // The URL is upstream's text, so git must limit its protocols as for any submodule.
   const options = { variables: { GIT_PROTOCOL_FROM_USER: '0' } };
-  const cloned = await overNetwork(host, url, options, (all) => {
+  const cloned = await overNetwork(host, url, options, (runOptions) => {
     remove(to);
-    return new Git(host, path.dirname(to)).attempt(
-      ['clone', '--quiet', '--no-checkout', ...borrowed, '--', url, to],
-      all,
-    );
+    const args = ['clone', '--quiet', '--no-checkout', ...borrowed, '--', url, to];
+    return new Git(host, path.dirname(to)).attempt(args, runOptions);
   });
   if (cloned.status !== 0) return false;
   const inner = new Git(host, to);
-  if (!(await inner.commitOf(submodule.commit)))
-    await fetchVersion(inner, url, submodule.commit, options);
+  if (!(await inner.commitOf(submodule.commit))) {
+    await fetchVersion(inner, url, submodule.commit, options);}
   const checkout = ['checkout', '--quiet', '--force', '--detach', submodule.commit, '--'];
-  if ((await inner.attempt(checkout, { variables: { GIT_LFS_SKIP_SMUDGE: '1' } })).status !== 0)
-    return false;
+  const { status } = await inner.attempt(checkout, { variables: { GIT_LFS_SKIP_SMUDGE: '1' } });
+  if (status !== 0) return false;
   await bringSubmodules(inner);
   return true;
 }
 
-/** The files that the submodules of one clone will have after a move. Each is fetched once, into `scratch`. */
+/** The files that the submodules of one clone will have after a move. Each is fetched once. */
 export class SubmodulePreviews {
   /** By path and commit; undefined for a submodule that cannot be read. */
   private readonly folders = new Map<string, string | undefined>();
@@ -74,21 +73,20 @@ export class SubmodulePreviews {
   }
 
   /**
-   * Where to read a folder that lies in a submodule which the move changes. For a submodule without files this throws a
-   * fault of the network, so that the checkout tries again, as for any source that cannot be fetched early.
+   * Where to read a folder, if it lies in a submodule that the move changes.
+   * For a submodule without files this throws a network error, which makes the checkout try again.
    */
   async folderAt(git: Git, move: Move, folder: string): Promise<string | undefined> {
-    const arriving = move.arriving?.find((submodule) => isInside(folder, submodule.path));
+    const holdsFolder = (submodule: { path: string }): boolean => isInside(folder, submodule.path);
+    const arriving = move.arriving?.find(holdsFolder);
     if (arriving && move.to) {
       const files = await this.filesOf(git, move.to.commit, arriving);
       if (files === undefined) throw neededSubmoduleError('network', this.place, arriving);
       return path.join(files, path.relative(arriving.path, folder));
     }
-    const unfetched = unfetchedSubmodules(git.dir).find((submodule) =>
-      isInside(folder, submodule.path),
-    );
-    if (unfetched && !move.changed.has(unfetched.path))
-      throw neededSubmoduleError('network', this.place, unfetched);
+    const unfetched = unfetchedSubmodules(git.dir).find(holdsFolder);
+    if (unfetched && !move.changed.has(unfetched.path)) {
+      throw neededSubmoduleError('network', this.place, unfetched);}
     return undefined;
   }
 }

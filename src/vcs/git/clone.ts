@@ -1,0 +1,85 @@
+import path from 'node:path';
+import { makeDirectory, remove } from '../../host/files.js';
+import { lastWords, type Host, type Outcome, type RunOptions } from '../../host/process.js';
+import { faultOf, offlineError, overNetwork } from '../shared/transport.js';
+import { REMOTE_TAGS } from './clone-state.js';
+import { checkContact } from './fetch.js';
+import { Git } from './git.js';
+import { cachedRepository, FROM_DISK } from './object-cache.js';
+
+export interface CloneOptions {
+  url: string;
+  /** A private folder. Whatever it holds is deleted. */
+  dir: string;
+  sparse: boolean;
+  shallow?: boolean;
+  access: RunOptions;
+}
+
+const SPARSE_FLAGS = ['--filter=blob:none', '--sparse'];
+
+function attemptClone(
+  host: Host,
+  { url, dir }: Pick<CloneOptions, 'url' | 'dir'>,
+  flags: readonly string[],
+  runOptions: RunOptions,
+): Promise<Outcome> {
+  remove(dir);
+  makeDirectory(path.dirname(dir));
+  const args = ['clone', '--quiet', '--origin', 'origin', ...flags, '--', url, dir];
+  return new Git(host, path.dirname(dir)).attempt(args, runOptions);
+}
+
+function attemptOverNetwork(
+  host: Host,
+  options: CloneOptions,
+  flags: readonly string[],
+): Promise<Outcome> {
+  return overNetwork(host, options.url, options.access, (runOptions) =>
+    attemptClone(host, options, flags, runOptions),
+  );
+}
+
+async function cloneFromCache(host: Host, { url, dir, sparse }: CloneOptions): Promise<void> {
+  const cached = await cachedRepository(host, url);
+  if (!cached) throw offlineError(`${url} is neither cloned nor in the cache`);
+  // --no-local makes git check each object instead of linking the files.
+  const flags = sparse ? ['--no-local', '--sparse'] : ['--no-local'];
+  const outcome = await attemptClone(host, { url: cached, dir }, flags, { variables: FROM_DISK });
+  if (outcome.status !== 0) {
+    throw offlineError(`the cache's copy of ${url} cannot be cloned`, lastWords(outcome));
+  }
+  await new Git(host, dir).run(['remote', 'set-url', '--', 'origin', url]);
+}
+
+/** The cache may be damaged or deleted meanwhile, so a clone that fails with it is tried without. */
+async function attemptWithHistory(host: Host, options: CloneOptions): Promise<Outcome> {
+  if (options.sparse) return attemptOverNetwork(host, options, SPARSE_FLAGS);
+  const cached = await cachedRepository(host, options.url);
+  if (cached) {
+    const flags = ['--reference-if-able', cached, '--dissociate'];
+    const outcome = await attemptOverNetwork(host, options, flags);
+    const isRemoteFault = !outcome.stderr.includes(cached) && faultOf(outcome) !== undefined;
+    if (outcome.status === 0 || isRemoteFault) return outcome;
+  }
+  return attemptOverNetwork(host, options, []);
+}
+
+async function cloneShallow(host: Host, options: CloneOptions): Promise<void> {
+  const flags = ['--depth=1', '--no-single-branch', '--no-local'];
+  if (options.sparse) flags.push(...SPARSE_FLAGS);
+  checkContact(await attemptOverNetwork(host, options, flags), `clone ${options.url}`);
+  // Mark the tags as the remote's. No branch leads to an older tag, so it would pass for local work.
+  const git = new Git(host, options.dir);
+  const format = `--format=create ${REMOTE_TAGS}%(refname:lstrip=2) %(objectname)`;
+  const { bytes } = await git.run(['for-each-ref', format, 'refs/tags']);
+  await git.run(['update-ref', '--stdin'], { input: bytes });
+}
+
+/** The clone takes what it can from the cache, and does not depend on the cache afterwards. */
+export async function clone(host: Host, options: CloneOptions): Promise<void> {
+  if (host.offline) await cloneFromCache(host, options);
+  else if (options.shallow) await cloneShallow(host, options);
+  else checkContact(await attemptWithHistory(host, options), `clone ${options.url}`);
+  if (options.sparse) await new Git(host, options.dir).run(['sparse-checkout', 'init', '--cone']);
+}

@@ -1,0 +1,35 @@
+import path from 'node:path';
+import { lines } from '../../base/text.js';
+import { readText } from '../../host/files.js';
+import type { Git } from './git.js';
+
+/** One line of a clone's configuration. A key can occur more than once. */
+interface Setting {
+  key: string;
+  value: string;
+}
+
+const PLAIN_SECTION = /^\[(?!include)([a-z]+)(?: "([^"\\]*)")?\]$/;
+const PLAIN_SETTING = /^\t([\w-]+) = ([^"\\#;]*)$/;
+
+/** Undefined unless the file is in the plain form that git itself writes. */
+export function configFromFile(gitDir: string): Setting[] | undefined {
+  const settings: Setting[] = [];
+  let section = '';
+  for (const line of lines(readText(path.join(gitDir, 'config')) ?? '')) {
+    const [, kind, name] = PLAIN_SECTION.exec(line) ?? [];
+    const [, key, value = ''] = PLAIN_SETTING.exec(line) ?? [];
+    if (kind) section = name === undefined ? kind : `${kind}.${name}`;
+    else if (key) settings.push({ key: `${section}.${key.toLowerCase()}`, value: value.trim() });
+    else return undefined;
+  }
+  return settings;
+}
+
+export async function configFromGit(git: Git): Promise<Setting[]> {
+  const items = await git.list(['config', '--local', '--includes', '--list', '-z']);
+  return items.map((item) => {
+    const [key = '', value = 'true'] = item.split('\n', 2);
+    return { key, value };
+  });
+}

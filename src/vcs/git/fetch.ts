@@ -1,0 +1,117 @@
+import path from 'node:path';
+import { TueError } from '../../base/error.js';
+import { exists } from '../../host/files.js';
+import { lastWords, type Outcome, type RunOptions } from '../../host/process.js';
+import { overNetwork } from '../shared/transport.js';
+import {
+  ORIGIN,
+  originUrl,
+  readClone,
+  REMOTE_HEAD,
+  REMOTE_TAGS,
+  type CloneState,
+} from './clone-state.js';
+import { FETCH, type Git } from './git.js';
+import { noteFetch } from './provenance.js';
+import { ALL_BRANCHES, isNarrow, narrowRefspecs } from './refspecs.js';
+import { isCommitId } from './versions.js';
+
+/** What a fetch brings besides the branches that the clone fetches anyway. */
+export interface FetchScope {
+  withTags: boolean;
+  /** For a clone that fetches only some branches. */
+  branches: readonly string[];
+}
+
+/** Throws `cannot WHAT` if a command that talked to a remote has failed. */
+export function checkContact(outcome: Outcome, what: string): void {
+  if (outcome.status === 0) return;
+  throw new TueError('network', `cannot ${what}`, {
+    output: lastWords(outcome),
+    hint: 'Check the URL, the network and your access to the repository.',
+  });
+}
+
+/** Runs a git command that talks to a URL. */
+export function contact(
+  git: Git,
+  url: string,
+  args: readonly string[],
+  access: RunOptions,
+): Promise<Outcome> {
+  return overNetwork(git.host, url, access, (options) => git.attempt(args, options));
+}
+
+function fetchArguments(state: CloneState, url: string, scope: FetchScope): string[] {
+  const fetch = [...FETCH, '--prune', '--'];
+  // HEAD is a pattern here, because the plain name fails for a remote that has no HEAD.
+  const extras = [`+HEAD*:${REMOTE_HEAD}*`];
+  if (scope.withTags) extras.push(`+refs/tags/*:${REMOTE_TAGS}*`);
+  if (originUrl(state) !== url) return [...fetch, url, ALL_BRANCHES, ...extras];
+  if (isNarrow(state)) {
+    return [...fetch, 'origin', ...narrowRefspecs(state, scope.branches), ...extras];
+  }
+  // Refspecs in settings add to the clone's own. As arguments they would replace them.
+  const settings = extras.flatMap((refspec) => ['-c', `remote.origin.fetch=${refspec}`]);
+  return [...settings, ...fetch, 'origin'];
+}
+
+/** Fetches into `origin/`, from a URL that the clone need not know yet. */
+export async function fetchOrigin(
+  git: Git,
+  state: CloneState,
+  url: string,
+  scope: FetchScope,
+  access: RunOptions,
+): Promise<void> {
+  const outcome = await contact(git, url, fetchArguments(state, url, scope), access);
+  checkContact(outcome, `fetch ${url}`);
+}
+
+/** Call this just after a fetch. The remote is asked again only if the fetch leaves a doubt. */
+export async function defaultBranchOf(
+  git: Git,
+  state: CloneState,
+  url: string,
+  access: RunOptions,
+): Promise<string | undefined> {
+  const { refs, defaultBranch } = state;
+  const remoteHead = refs.get(REMOTE_HEAD);
+  if (remoteHead === undefined) return defaultBranch;
+  const candidates = [...refs]
+    .filter(([ref, id]) => id === remoteHead && ref.startsWith(ORIGIN))
+    .map(([ref]) => ref.slice(ORIGIN.length));
+  if (candidates.includes(defaultBranch ?? '')) return defaultBranch;
+  if (candidates.length === 1 && !isNarrow(state)) return candidates[0];
+  const { stdout } = await contact(git, url, ['ls-remote', '--symref', '--', url, 'HEAD'], access);
+  return /^ref: refs\/heads\/(\S+)\tHEAD$/m.exec(stdout)?.[1] ?? defaultBranch;
+}
+
+export async function fetchRemote(git: Git, remote: string, access: RunOptions = {}): Promise<void> {
+  const before = await readClone(git);
+  const url = before.config.get(`remote.${remote}.url`) ?? remote;
+  const outcome = await contact(git, url, [...FETCH, '--prune', '--', remote], access);
+  checkContact(outcome, `fetch the remote '${remote}'`);
+  noteFetch(before, await readClone(git));
+}
+
+/** Asks by name for a commit or a tag that no branch leads to. */
+export async function fetchVersion(
+  git: Git,
+  url: string,
+  version: string,
+  access: RunOptions,
+): Promise<void> {
+  const canBeRef = !/[*\s^~]/.test(version);
+  if (!canBeRef) return;
+  const isShallow = exists(path.join(git.gitDir ?? path.join(git.dir, '.git'), 'shallow'));
+  // Only the whole history shows whether a branch leads to the commit.
+  if (isCommitId(version) && isShallow) {
+    await contact(git, url, [...FETCH, '--unshallow', '--', url, ALL_BRANCHES], access);
+  }
+  const isFullId = version.length >= 40 && isCommitId(version);
+  const refspec = isFullId ? version : `refs/tags/${version}:refs/tags/${version}`;
+  const outcome = await contact(git, url, [...FETCH, '--', url, refspec], access);
+  // Any failure but a stall means that the remote does not have the version.
+  if (outcome.stalled) checkContact(outcome, `fetch ${url}`);
+}
