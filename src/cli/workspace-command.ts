@@ -6,7 +6,7 @@ import { printable } from '../ui/style.js';
 import { table } from '../ui/table.js';
 import { Git } from '../vcs/git/git.js';
 import { inEach } from '../features/workspace/each.js';
-import type { GitChore } from '../features/workspace/moves.js';
+import { doChore, previewChore, type GitChore } from '../features/workspace/chore.js';
 import type { Checkout } from '../features/workspace/workspace.js';
 import { TueCommand } from './command.js';
 import { dryRunFlag, jsonFlag } from './flags.js';
@@ -27,8 +27,9 @@ export abstract class ChoreCommand extends TueCommand {
     this.begin({ changing: !dryRun });
     const clones = checkouts.filter(({ source }) => source.type === 'git');
     refuseSudoOnUserFolders(clones.map(({ dir }) => dir));
+    const perform = dryRun ? previewChore : doChore;
     const { values, errors } = await inEach(clones, async ({ dir, name }) => {
-      const outcome = await chore(new Git(this.host, dir), dryRun);
+      const outcome = await perform(new Git(this.host, dir), chore);
       return outcome === undefined ? undefined : { path: name, outcome: maskSecrets(outcome) };
     });
     this.render({ repositories: values, errors: errors.map(errorJson) }, () =>

@@ -5,10 +5,11 @@ import { Host } from '../host/process.js';
 import { refuseSudoOnUserFolders } from '../host/user.js';
 import { errorJson } from '../ui/errors.js';
 import { printable } from '../ui/style.js';
-import { WorkspaceFile, type Edit } from '../features/workspace/file-store.js';
+import { WorkspaceFile, type Changes, type Edit } from '../features/workspace/file-store.js';
+import type { EntryResult } from '../features/workspace/entry-update.js';
 import {
+  previewEntries,
   updateEntries,
-  type Result,
   type UpdateOptions,
 } from '../features/workspace/file-update.js';
 import type { Entry } from '../schema/workspace-file.js';
@@ -33,16 +34,24 @@ export const fetchFlags = {
   shallow: Flags.boolean({ summary: 'Clone only the newest commit of a git repository' }),
 };
 
-/** What has been done, and what a dry run says. */
-const WORDS = {
-  add: ['Added', 'Would add'],
-  change: ['Changed', 'Would change'],
-  remove: ['Removed the entry', 'Would remove the entry'],
-  clone: ['Cloned', 'Would clone'],
-  update: ['Updated', 'Would update'],
-  skip: ['Skipped', 'Would skip'],
-  backup: ['Replaced', 'Would replace'],
-} as const;
+const VERBS = {
+  add: { done: 'Added', planned: 'Would add' },
+  change: { done: 'Changed', planned: 'Would change' },
+  remove: { done: 'Removed the entry', planned: 'Would remove the entry' },
+  clone: { done: 'Cloned', planned: 'Would clone' },
+  update: { done: 'Updated', planned: 'Would update' },
+  skip: { done: 'Skipped', planned: 'Would skip' },
+  backup: { done: 'Replaced', planned: 'Would replace' },
+};
+
+function describe(
+  { name, action, backup }: (Edit & { backup?: string }) | EntryResult,
+  tense: 'done' | 'planned',
+): string | undefined {
+  if (action === 'none' || action === 'fail') return undefined;
+  const kept = backup ? `, keeping the old folder as ${backup}` : '';
+  return printable(`${VERBS[action][tense]} ${name}${kept}`);
+}
 
 /** What the commands that work from a workspace file share. */
 export abstract class WorkspaceFileCommand extends TueCommand {
@@ -54,41 +63,43 @@ export abstract class WorkspaceFileCommand extends TueCommand {
     );
   }
 
+  protected async edit(
+    list: WorkspaceFile,
+    dryRun: boolean,
+    decide: (list: WorkspaceFile) => Changes,
+  ): Promise<Edit[]> {
+    return dryRun ? list.planEdit(decide(list)).edits : list.edit(this.host, decide);
+  }
+
   protected async fetch(
     list: WorkspaceFile,
     entries: readonly Entry[],
-    options: UpdateOptions,
-  ): Promise<Result[]> {
-    if (!options.dryRun)
-      refuseSudoOnUserFolders([
-        list.workspace.sourceDir,
-        ...entries.map(({ localName }) => path.join(list.workspace.sourceDir, localName)),
-      ]);
-    this.begin({ changing: !options.dryRun });
-    const work = (): Promise<Result[]> => updateEntries(this.host, list, entries, options);
-    if (options.dryRun || entries.length === 0) return work();
-    return this.reporter.activity(
-      `Fetching ${plural(entries.length, 'repository', 'repositories')}`,
-      work,
-    );
+    { dryRun, ...options }: UpdateOptions & { dryRun: boolean },
+  ): Promise<EntryResult[]> {
+    if (dryRun) {
+      this.begin({ changing: false });
+      return previewEntries(this.host, list, entries, options);
+    }
+    const { sourceDir } = list.workspace;
+    const dirs = entries.map(({ localName }) => path.join(sourceDir, localName));
+    refuseSudoOnUserFolders([sourceDir, ...dirs]);
+    this.begin({ changing: true });
+    if (entries.length === 0) return [];
+    const title = `Fetching ${plural(entries.length, 'repository', 'repositories')}`;
+    return this.reporter.activity(title, () => updateEntries(this.host, list, entries, options));
   }
 
   protected report(
     { file }: WorkspaceFile,
     dryRun: boolean,
     edits: Edit[],
-    results: Result[] = [],
+    results: EntryResult[] = [],
   ): void {
-    const errors = results.flatMap(({ error }) => error ?? []);
+    const errors = results.map(({ error }) => error).filter((error) => error !== undefined);
     const repositories = results.map(({ name, action, backup }) => ({ name, action, backup }));
-    const lines = [...edits, ...results].flatMap(
-      ({ name, action, backup }: (Edit & { backup?: string }) | Result) =>
-        action === 'none' || action === 'fail'
-          ? []
-          : printable(
-              `${WORDS[action][dryRun ? 1 : 0]} ${name}${backup ? `, keeping the old folder as ${backup}` : ''}`,
-            ),
-    );
+    const lines = [...edits, ...results]
+      .map((change) => describe(change, dryRun ? 'planned' : 'done'))
+      .filter((line) => line !== undefined);
     this.render({ file, edits, repositories, errors: errors.map(errorJson) }, () =>
       lines.length + errors.length > 0 ? lines : ['Nothing to change'],
     );

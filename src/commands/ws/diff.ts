@@ -6,7 +6,8 @@ import { Host } from '../../host/process.js';
 import { spareUserFolders } from '../../host/user.js';
 import { usable } from '../../vcs/source-types.js';
 import { inEach } from '../../features/workspace/each.js';
-import { checkoutsOf, openWorkspace, selectCheckouts } from '../../features/workspace/workspace.js';
+import { selectCheckouts } from '../../features/workspace/select.js';
+import { checkoutsOf, openWorkspace } from '../../features/workspace/workspace.js';
 
 export default class Diff extends TueCommand {
   static override summary = 'Print the uncommitted changes of all repositories as one patch';

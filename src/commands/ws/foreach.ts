@@ -9,7 +9,7 @@ import { Host } from '../../host/process.js';
 import { refuseSudoOnUserFolders } from '../../host/user.js';
 import { paint } from '../../ui/style.js';
 import { inEach, USUAL_JOBS } from '../../features/workspace/each.js';
-import { checkoutsToDo, runIn, type Ran } from '../../features/workspace/foreach.js';
+import { checkoutsToDo, runIn, type CommandResult } from '../../features/workspace/foreach.js';
 import { openWorkspace } from '../../features/workspace/workspace.js';
 
 export default class Foreach extends TueCommand {
@@ -53,7 +53,7 @@ export default class Foreach extends TueCommand {
       this.print([
         paint('bold', `[${name}]`) + (status === 0 ? '' : paint('red', ` status ${status}`)),
       ]);
-    const show = ({ path, status, stdout, stderr }: Ran): void => {
+    const show = ({ path, status, stdout, stderr }: CommandResult): void => {
       heading(path, status);
       process.stdout.write((stdout + stderr).replace(/[^\n]$/, '$&\n'));
     };
@@ -61,9 +61,9 @@ export default class Foreach extends TueCommand {
       checkouts,
       async (checkout) => {
         if (isLive) heading(checkout.name);
-        const ran = await runIn(checkout, command, isLive, host);
-        if (!isLive && !flags.json) show(ran);
-        return ran;
+        const result = await runIn(checkout, command, isLive, host);
+        if (!isLive && !flags.json) show(result);
+        return result;
       },
       flags.jobs,
     );

@@ -28,16 +28,17 @@ export default class Import extends WorkspaceFileCommand {
     const imported = await entriesAt(args.source, this.host);
     if (imported.length === 0) this.reporter.warn('the imported file lists no repository');
     const list = this.open(flags);
-    const choice = flags.keep ? 'keep' : flags.replace ? 'replace' : undefined;
+    const choice = (['keep', 'replace'] as const).find((flag) => flags[flag]);
     let entries = imported;
-    const edits = await list.edit(this.host, dryRun, (now) => {
+    const edits = await this.edit(list, dryRun, (now) => {
       entries = mergeEntries(now, imported, choice);
       return { entries };
     });
     const options = { dryRun, jobs, shallow, onlyMissing: true };
     const results = flags['no-clone'] ? [] : await this.fetch(list, entries, options);
-    if (edits.some(({ action }) => action === 'change'))
+    if (edits.some(({ action }) => action === 'change')) {
       this.reporter.info("'tue ws update' brings the folders that were there to their new entries");
+    }
     this.report(list, dryRun, edits, results);
   }
 }

@@ -10,8 +10,9 @@ import { table } from '../../ui/table.js';
 import { shortRevision } from '../../vcs/source.js';
 import { usable } from '../../vcs/source-types.js';
 import { inEach } from '../../features/workspace/each.js';
-import { parseTime } from '../../features/workspace/moves.js';
-import { checkoutsOf, openWorkspace, selectCheckouts } from '../../features/workspace/workspace.js';
+import { parseTime } from '../../features/workspace/time.js';
+import { selectCheckouts } from '../../features/workspace/select.js';
+import { checkoutsOf, openWorkspace } from '../../features/workspace/workspace.js';
 
 const MOST_SINCE = 10_000;
 
@@ -37,7 +38,8 @@ export default class Log extends TueCommand {
 
   async run(): Promise<void> {
     const { flags, raw } = await this.parse(Log);
-    const [workspace, host] = [openWorkspace(flags), new Host(this.reporter)];
+    const workspace = openWorkspace(flags);
+    const host = new Host(this.reporter);
     const since =
       flags.since === undefined ? -Infinity : 1000 * (await parseTime(flags.since, host));
     const most = flags.limit ?? (flags.since === undefined ? 3 : MOST_SINCE);

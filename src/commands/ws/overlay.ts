@@ -10,7 +10,7 @@ import { openEnvironment } from '../../environment/registry.js';
 import { refreshShell } from '../../host/calling-shell.js';
 import { OVERLAY_VERSION, type Overlay } from '../../schema/overlay.js';
 import { table } from '../../ui/table.js';
-import { chooseOverlay, setOverlay } from '../../features/workspace/overlay.js';
+import { chooseOverlay, planOverlay } from '../../features/workspace/overlay.js';
 
 function patterns(summary: string): Interfaces.OptionFlag<string[] | undefined> {
   return Flags.string({
@@ -67,39 +67,37 @@ export default class OverlayCommand extends TueCommand {
     const { flags } = await this.parse(OverlayCommand);
     const { base, include = [], exclude = [], add = [], 'dry-run': dryRun } = flags;
     const environment = openEnvironment(flags.env);
-    if (base === undefined && !flags.off)
-      return this.render(readOverlay(environment) ?? {}, () => describe(readOverlay(environment)));
+    if (base === undefined && !flags.off) {
+      const current = readOverlay(environment);
+      return this.render(current ?? {}, () => describe(current));
+    }
 
     this.begin({ changing: false });
     const build = await openBuild(environment, {}, this.reporter);
     const packages = packagesOf(build);
-    const chosen =
-      base === undefined
-        ? []
-        : [
-            ...(await chooseOverlay(
-              packages,
-              { ...flags, base, include, exclude, add },
-              build.host,
-            )),
-          ];
-    const members = chosen.map(([name, why]) => ({
-      name,
-      dir: path.relative(build.places.sources, packages.dirs.get(name) ?? ''),
-      why,
-    }));
-    const overlay: Overlay | undefined =
-      base === undefined ? undefined : { version: OVERLAY_VERSION, base, packages: members };
-    const cleaned = setOverlay(build, packages, overlay, dryRun);
-    this.render({ ...overlay, cleaned }, () => [
-      ...describe(overlay),
-      ...(cleaned.length > 0
-        ? [`${dryRun ? 'Would clean' : 'Cleaned'}, as outdated: ${someOf(cleaned, 20)}`]
-        : []),
-    ]);
-    if (dryRun) return;
+    let overlay: Overlay | undefined;
+    if (base !== undefined) {
+      const request = { ...flags, base, include, exclude, add };
+      const chosen = await chooseOverlay(packages, request, build.host);
+      const members = [...chosen].map(([name, why]) => ({
+        name,
+        dir: path.relative(build.places.sources, packages.dirs.get(name) ?? ''),
+        why,
+      }));
+      overlay = { version: OVERLAY_VERSION, base, packages: members };
+    }
+    const plan = planOverlay(build, packages, overlay);
+    const report = (verb: string): void => {
+      const cleaned = plan.outcome;
+      const lines = describe(overlay);
+      if (cleaned.length > 0) lines.push(`${verb}, as outdated: ${someOf(cleaned, 20)}`);
+      this.render({ ...overlay, cleaned }, () => lines);
+    };
+    if (dryRun) return report('Would clean');
+    plan.apply();
+    report('Cleaned');
     refreshShell(environment);
-    if (members.length === 0 || flags['no-build']) return;
+    if (!overlay || overlay.packages.length === 0 || flags['no-build']) return;
     const narrowed = await openBuild(environment, {}, this.reporter);
     await runCommands(
       narrowed,

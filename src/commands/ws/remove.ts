@@ -11,7 +11,7 @@ export default class Remove extends WorkspaceFileCommand {
   async run(): Promise<void> {
     const { flags, raw } = await this.parse(Remove);
     const list = this.open(flags);
-    const edits = await list.edit(this.host, flags['dry-run'], (now) => ({
+    const edits = await this.edit(list, flags['dry-run'], (now) => ({
       removed: wordsOf(raw).map((word) => now.named(word).localName),
     }));
     this.report(list, flags['dry-run'], edits);

@@ -2,7 +2,8 @@ import { Args, Flags } from '@oclif/core';
 import { TueError } from '../../base/error.js';
 import { wordsOf } from '../../cli/flags.js';
 import { ChoreCommand, choreFlags } from '../../cli/workspace-command.js';
-import { parseTime, reverting, undoingRevert } from '../../features/workspace/moves.js';
+import { parseTime } from '../../features/workspace/time.js';
+import { reverting, undoingRevert } from '../../features/workspace/moves.js';
 import { checkoutsOf, openWorkspace } from '../../features/workspace/workspace.js';
 
 export default class Revert extends ChoreCommand {

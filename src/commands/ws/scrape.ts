@@ -10,7 +10,7 @@ export default class Scrape extends WorkspaceFileCommand {
     const list = this.open(flags);
     this.begin({ changing: false });
     const found = await unlistedEntries(this.host, list);
-    const edits = await list.edit(this.host, flags['dry-run'], (now) => ({
+    const edits = await this.edit(list, flags['dry-run'], (now) => ({
       entries: found.filter(({ localName }) => !now.find(localName)),
     }));
     this.report(list, flags['dry-run'], edits);

@@ -29,7 +29,7 @@ export default class SetEntry extends WorkspaceFileCommand {
   async run(): Promise<void> {
     const { flags, args } = await this.parse(SetEntry);
     const list = this.open(flags);
-    const edits = await list.edit(this.host, flags['dry-run'], (now) => ({
+    const edits = await this.edit(list, flags['dry-run'], (now) => ({
       entries: [entryWith(now, args.name, { ...flags, url: args.url })],
     }));
     this.report(list, flags['dry-run'], edits);

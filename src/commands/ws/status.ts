@@ -10,7 +10,8 @@ import { paint, printable } from '../../ui/style.js';
 import { table } from '../../ui/table.js';
 import { shortRevision } from '../../vcs/source.js';
 import { statusOfAll, type RepositoryStatus } from '../../features/workspace/status.js';
-import { checkoutsOf, openWorkspace, selectCheckouts } from '../../features/workspace/workspace.js';
+import { selectCheckouts } from '../../features/workspace/select.js';
+import { checkoutsOf, openWorkspace } from '../../features/workspace/workspace.js';
 
 /** Such as an archive that wstool or vcstool has unpacked: there is no record to compare it with. */
 const UNMANAGED = 'not a checkout that tue can read; move it away, then update';
@@ -32,7 +33,8 @@ function rowOf({
   const untracked = changes.filter(({ code }) => code === '?').length;
   const counted = (counts: Record<string, number | undefined>): string =>
     Object.entries(counts)
-      .flatMap(([what, count]) => (count ? [`${count} ${what}`] : []))
+      .filter(([, count]) => count)
+      .map(([what, count]) => `${count} ${what}`)
       .join(', ');
   return [
     printable(path),
@@ -69,15 +71,17 @@ export default class Status extends TueCommand {
 
   async run(): Promise<void> {
     const { flags, raw } = await this.parse(Status);
-    const [workspace, host, names] = [openWorkspace(flags), new Host(this.reporter), wordsOf(raw)];
-    const [missing, unmanaged]: [string[], string[]] = [[], []];
-    const checkouts = selectCheckouts(
-      workspace,
-      await checkoutsOf(workspace, (name, dir) => {
-        if (names.length === 0) (listDirectory(dir).length > 0 ? unmanaged : missing).push(name);
-      }),
-      names,
-    );
+    const workspace = openWorkspace(flags);
+    const host = new Host(this.reporter);
+    const names = wordsOf(raw);
+    const missing: string[] = [];
+    const unmanaged: string[] = [];
+    const all = await checkoutsOf(workspace, (name, dir) => {
+      if (names.length > 0) return;
+      if (listDirectory(dir).length > 0) unmanaged.push(name);
+      else missing.push(name);
+    });
+    const checkouts = selectCheckouts(workspace, all, names);
     const { values, errors } = await statusOfAll(checkouts, host);
     const shown = values.filter(
       ({ needsAttention }) => needsAttention || flags.all || names.length > 0,

@@ -36,11 +36,7 @@ export default class Update extends WorkspaceFileCommand {
     const named = new Set(wordsOf(raw).map((word) => list.named(word)));
     const backupDir = flags['backup-dir'] && resolveUserPath(flags['backup-dir']);
     const options = { dryRun, jobs, shallow, changedUrl, backupDir };
-    this.report(
-      list,
-      dryRun,
-      [],
-      await this.fetch(list, named.size > 0 ? [...named] : list.entries, options),
-    );
+    const entries = named.size > 0 ? [...named] : list.entries;
+    this.report(list, dryRun, [], await this.fetch(list, entries, options));
   }
 }

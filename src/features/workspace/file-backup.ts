@@ -22,13 +22,10 @@ export function checkBackup(name: string, place: string, backup: string): void {
     });
   }
   if (isLinked(place) || listDirectory(path.join(place, '.git/worktrees')).length > 0) {
-    throw new TueError(
-      'source',
-      `'${name}' shares its repository with other work trees, which a move would break`,
-      {
-        hint: "See 'git worktree list' there. Remove or prune them, or move the folder and run 'git worktree repair' in it.",
-      },
-    );
+    const message = `'${name}' shares its repository with other work trees, which a move would break`;
+    throw new TueError('source', message, {
+      hint: "See 'git worktree list' there. Remove or prune them, or move the folder and run 'git worktree repair' in it.",
+    });
   }
 }
 
@@ -44,14 +41,13 @@ function bringBackInner(host: Host, list: WorkspaceFile, outer: string, backup: 
       refuseOccupied(place, entry.type);
       moveDirectory(kept, place);
     } catch (error) {
-      host.reporter.warn(
-        `'${entry.localName}' is now in ${kept}, with any work in it: ${failureOrRethrow(error).message}`,
-      );
+      const { message } = failureOrRethrow(error);
+      host.reporter.warn(`'${entry.localName}' is now in ${kept}, with any work in it: ${message}`);
     }
   }
 }
 
-/** The new one is fetched first, so that a wrong URL leaves the old one in its place. */
+/** Replaces a checkout. The new one is fetched first, so a wrong URL leaves the old in place. */
 export async function exchange(
   host: Host,
   list: WorkspaceFile,

@@ -21,7 +21,7 @@ export class FileChain {
 
   constructor(private readonly host: Host) {}
 
-  /** A file's entries, and those that it inherits. `location` is the URL or absolute path that it was read from. */
+  /** A file's own and inherited entries. `location` is the file's URL or absolute path. */
   async entriesOf(
     file: YamlFile,
     location: string,
@@ -58,16 +58,14 @@ export class FileChain {
   ): Promise<WorkspaceRepository[]> {
     const identity = identityOf(location);
     if (via.includes(identity)) {
-      throw new TueError(
-        'file',
-        `these files extend each other: ${formatChain([...via, identity])}`,
-        {
-          hint: "Take one of them out of 'extends'.",
-        },
-      );
+      const circle = formatChain([...via, identity]);
+      throw new TueError('file', `these files extend each other: ${circle}`, {
+        hint: "Take one of them out of 'extends'.",
+      });
     }
-    if (via.length > LIMITS.nesting)
+    if (via.length > LIMITS.nesting) {
       throw new TueError('file', `'extends' nests deeper than the limit of ${LIMITS.nesting}`);
+    }
     const entries =
       this.done.get(location) ??
       (await this.entriesOf(await yamlAt(location, this.host), location, via));

@@ -20,7 +20,7 @@ import type { WorkspaceFile } from './file-store.js';
 
 const STANDARD_INPUT = 'standard input';
 
-/** The entries of a file, a URL, or `-` for standard input, with those of the files that it extends. */
+/** The entries of a file, a URL, or `-` for standard input. Inherited entries are included. */
 export async function entriesAt(given: string, host: Host): Promise<WorkspaceRepository[]> {
   const chain = new FileChain(host);
   if (given !== '-') {
@@ -55,22 +55,24 @@ export function mergeEntries(
   return imported.map((one) => (choice === 'keep' ? (list.find(one.localName) ?? one) : one));
 }
 
-function typeOf(url = ''): Entry['type'] {
+function guessType(url = ''): Entry['type'] {
   if (/\.(tar(\.\w+)?|tgz|tbz2?|txz)(\?|$)/i.test(url)) return 'tar';
   if (/\.zip(\?|$)/i.test(url)) return 'zip';
-  return /^svn(\+ssh)?:/.test(url) ? 'svn' : /^(lp|bzr(\+ssh)?):/.test(url) ? 'bzr' : 'git';
+  if (/^svn(\+ssh)?:/.test(url)) return 'svn';
+  if (/^(lp|bzr(\+ssh)?):/.test(url)) return 'bzr';
+  return 'git';
 }
 
-/** A new entry, or a listed one with the given details changed. An empty version or checksum takes it away. */
+/** A new entry, or a listed entry with some details changed. An empty detail removes that detail. */
 export function entryWith(
   list: WorkspaceFile,
   name: string,
   given: Partial<Omit<Entry, 'localName'>>,
 ): Entry {
   const old = given.url === undefined ? list.named(name) : list.lookUp(name);
-  const url =
-    given.url && isLocalPath(given.url) ? resolveUserPath(given.url) : (given.url ?? old?.url);
-  const type = given.type ?? old?.type ?? typeOf(url);
+  const givenUrl = given.url && isLocalPath(given.url) ? resolveUserPath(given.url) : given.url;
+  const url = givenUrl ?? old?.url;
+  const type = given.type ?? old?.type ?? guessType(url);
   const fresh = path.isAbsolute(name) ? path.relative(list.workspace.sourceDir, name) : name;
   return checkEntry(
     {

@@ -24,12 +24,23 @@ export interface Edit {
 }
 
 /** The entries to add or change, and the names to take out. */
-interface Changes {
+export interface Changes {
   entries?: readonly Entry[];
   removed?: readonly string[];
 }
 
-/** A path with its links followed, as far as it exists. Undefined behind a link that leads nowhere. */
+interface EditPlan {
+  edits: Edit[];
+  content: Buffer;
+}
+
+/** A checkout must lie under the source folder, and not in the `.git` or the like of another. */
+function isPlaceForCheckout(place: string, sourceDir: string): boolean {
+  if (place === sourceDir || !isInside(place, sourceDir)) return false;
+  return !/\/\.(git|hg|svn|bzr)(\/|$)/i.test(place.slice(sourceDir.length));
+}
+
+/** Follows the links in a path, as far as the path exists. Undefined behind a broken link. */
 export function followed(file: string): string | undefined {
   if (lstat(file)) return realPath(file);
   const parent = followed(path.dirname(file));
@@ -59,7 +70,7 @@ export class WorkspaceFile {
     return this.listed;
   }
 
-  /** Adds the entries of the files that this one extends. That is for reading: an edit is about its own entries. */
+  /** Adds the entries of the files that this file extends. An edit ignores those entries. */
   async inherit(host: Host): Promise<void> {
     this.listed = await new FileChain(host).withInherited(this.listed, this.yaml, this.file);
   }
@@ -88,64 +99,62 @@ export class WorkspaceFile {
   /** An entry's real folder, with the links as they are now. */
   placeOf({ localName, origin }: Entry & { origin?: Origin }): string {
     const { sourceDir } = this.workspace;
-    const [top, place] = [followed(sourceDir), followed(path.join(sourceDir, localName))];
-    if (place === followed(this.file))
-      throw new TueError(
-        'file',
-        `'${localName}' is the workspace file, and cannot be a repository`,
-        { origin },
-      );
-    if (top && place && place !== top && isInside(place, top))
-      if (!/\/\.(git|hg|svn|bzr)(\/|$)/i.test(place.slice(top.length))) return place;
+    const top = followed(sourceDir);
+    const place = followed(path.join(sourceDir, localName));
+    if (place === followed(this.file)) {
+      const message = `'${localName}' is the workspace file, and cannot be a repository`;
+      throw new TueError('file', message, { origin });
+    }
+    if (top && place && isPlaceForCheckout(place, top)) return place;
     throw new TueError('file', `a symbolic link leads '${localName}' out of the workspace`, {
       origin,
       hint: 'Give the repository another local name, or take the link away.',
     });
   }
 
-  /** Makes changes in one write. They are decided again under a lock, since another run may have written meanwhile. */
-  async edit(
-    host: Host,
-    dryRun: boolean,
-    decide: (list: WorkspaceFile) => Changes,
-  ): Promise<Edit[]> {
-    const planned = this.apply(decide(this), true);
-    if (dryRun || planned.length === 0) return planned;
+  /** Works out the new content of the file. Throws if the changes cannot be made. */
+  planEdit({ entries = [], removed = [] }: Changes): EditPlan {
+    for (const entry of entries) this.placeOf(entry);
+    const listed = readWorkspaceYaml(this.yaml);
+    const result = new Map<string, Entry>(listed.map((entry) => [entry.localName, entry]));
+    const changes = new Map<string, Entry | undefined>();
+    for (const entry of entries) {
+      if (!isSameEntry(entry, result.get(entry.localName))) changes.set(entry.localName, entry);
+    }
+    for (const name of removed) changes.set(name, undefined);
+    if (changes.size === 0) return { edits: [], content: this.bytes };
+
+    const edits: Edit[] = [];
+    for (const [name, entry] of changes) {
+      if (entry) {
+        edits.push({ name, action: result.has(name) ? 'change' : 'add' });
+        result.set(name, entry);
+      } else {
+        edits.push({ name, action: 'remove' });
+        result.delete(name);
+      }
+    }
+    const format = this.file.endsWith('.repos') ? 'repos' : 'rosinstall';
+    const change = (text: string): string => {
+      const edited = editText(text.replace(/\r+\n|\r/g, '\n'), this.file, listed, changes, format);
+      return edited.replaceAll('\n', lineEndOf(text));
+    };
+    const content = rewriteText(this.bytes, change, this.file);
+    if (!listsExactly(decodeText(content), this.file, result)) throw cannotEdit(this.file);
+    return { edits, content };
+  }
+
+  /** Makes changes in one write. They are decided again under a lock: another run may write too. */
+  async edit(host: Host, decide: (list: WorkspaceFile) => Changes): Promise<Edit[]> {
+    if (this.planEdit(decide(this)).edits.length === 0) return [];
     // The lock is on the folder: the file itself is replaced, and a lock file would be litter.
     const dir = path.dirname(realPath(this.file) ?? this.file);
     makeDirectory(dir);
     return withLock(host, dir, this.file, () => {
       const now = new WorkspaceFile(this.workspace, this.file);
-      return Promise.resolve(now.apply(decide(now), false));
+      const { edits, content } = now.planEdit(decide(now));
+      if (edits.length > 0) writeAtomically(this.file, content);
+      return Promise.resolve(edits);
     });
-  }
-
-  private apply({ entries = [], removed = [] }: Changes, dryRun: boolean): Edit[] {
-    for (const entry of entries) this.placeOf(entry);
-    const listed = readWorkspaceYaml(this.yaml);
-    const result = new Map<string, Entry>(listed.map((entry) => [entry.localName, entry]));
-    const changes = new Map<string, Entry | undefined>([
-      ...entries
-        .filter((one) => !isSameEntry(one, result.get(one.localName)))
-        .map((one) => [one.localName, one] as const),
-      ...removed.map((name) => [name, undefined] as const),
-    ]);
-    if (changes.size === 0) return [];
-    const edits = [...changes].map(([name, entry]): Edit => {
-      const action = !entry ? 'remove' : result.has(name) ? 'change' : 'add';
-      if (entry) result.set(name, entry);
-      else result.delete(name);
-      return { name, action };
-    });
-    const format = this.file.endsWith('.repos') ? 'repos' : 'rosinstall';
-    const change = (text: string): string =>
-      editText(text.replace(/\r+\n|\r/g, '\n'), this.file, listed, changes, format).replaceAll(
-        '\n',
-        lineEndOf(text),
-      );
-    const edited = rewriteText(this.bytes, change, this.file);
-    if (!listsExactly(decodeText(edited), this.file, result)) throw cannotEdit(this.file);
-    if (!dryRun) writeAtomically(this.file, edited);
-    return edits;
   }
 }

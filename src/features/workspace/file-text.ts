@@ -30,7 +30,7 @@ function scalar(value: string): Scalar<string> {
   return node;
 }
 
-/** The YAML writer never quotes `<<`, which would then merge. The same folder has another spelling. */
+/** The YAML writer never quotes `<<`, which would be read as a merge. `./<<` is the same folder. */
 function keyFor(localName: string): Scalar<string> {
   return scalar(localName === '<<' ? './<<' : localName);
 }
@@ -47,8 +47,13 @@ function joined(...comments: (string | null | undefined)[]): string | undefined 
 
 function commentsIn(...parts: unknown[]): string | undefined {
   const found: (string | undefined)[] = [];
-  for (const part of parts.filter(isNode))
-    visit(part, { Node: (_, node) => void found.push(joined(node.commentBefore, node.comment)) });
+  for (const part of parts.filter(isNode)) {
+    visit(part, {
+      Node(_, node) {
+        found.push(joined(node.commentBefore, node.comment));
+      },
+    });
+  }
   return joined(...found);
 }
 
@@ -66,7 +71,10 @@ function drop(document: Document, from: YAMLMap | YAMLSeq, index: number): void 
 function put(document: Document, map: YAMLMap, key: string, value: string | undefined): void {
   const index = map.items.findLastIndex((pair) => isScalar(pair.key) && pair.key.value === key);
   const pair = map.items[index];
-  if (value === undefined) return pair && drop(document, map, index);
+  if (value === undefined) {
+    if (pair) drop(document, map, index);
+    return;
+  }
   if (!pair) return map.add(new Pair(scalar(key), scalar(value)));
   const { comment, commentBefore } = isNode(pair.value) ? pair.value : ({} as Partial<Node>);
   pair.value = Object.assign(scalar(value), { comment, commentBefore });
@@ -83,12 +91,14 @@ function fill(
     format === 'repos'
       ? { type: 'type', url: 'url', version: 'version' }
       : { 'local-name': 'localName', uri: 'url', version: 'version' };
-  for (const [key, field] of Object.entries(keys))
+  for (const [key, field] of Object.entries(keys)) {
     if (entry[field] !== old?.[field]) put(document, map, key, entry[field]);
+  }
   if (entry.sha256 === old?.sha256) return map;
   // wstool refuses a key that it does not know, except under `meta`.
-  if (format === 'rosinstall' && !map.has('sha256') && !map.has('meta'))
+  if (format === 'rosinstall' && !map.has('sha256') && !map.has('meta')) {
     map.set('meta', new YAMLMap());
+  }
   const meta = map.has('sha256') ? undefined : map.get('meta');
   put(document, isMap(meta) ? meta : map, 'sha256', entry.sha256);
   return map;
@@ -107,12 +117,15 @@ function collectionOf(document: Document, format: FileFormat): unknown {
   return isMap(document.contents) ? document.contents.get('repositories') : document.contents;
 }
 
-/** For each repository, in the reader's order: the pair whose value describes it, and the map that has the pair. */
-function slotsOf(
-  collection: YAMLMap | YAMLSeq,
-  names: readonly string[],
-): { holder: YAMLMap; pair?: Pair }[] {
-  const slot = (holder: YAMLMap, key: string): { holder: YAMLMap; pair?: Pair } => ({
+/** Where the document describes one repository: a pair, and the map that holds the pair. */
+interface Slot {
+  holder: YAMLMap;
+  pair?: Pair;
+}
+
+/** One slot for each repository, in the order in which the file's entries are read. */
+function slotsOf(collection: YAMLMap | YAMLSeq, names: readonly string[]): Slot[] {
+  const slot = (holder: YAMLMap, key: string): Slot => ({
     holder,
     pair: holder.items.findLast((pair) => isScalar(pair.key) && pair.key.value === key),
   });
@@ -148,26 +161,27 @@ export function editText(
   const collection = collectionOf(document, format);
   if (!isMap(collection) && !isSeq(collection)) throw cannotEdit(file);
   const shape = isMap(collection) ? 'repos' : 'rosinstall';
-  const slots = slotsOf(
-    collection,
-    Object.keys((data as { repositories?: object } | null)?.repositories ?? {}),
-  );
+  const names = Object.keys((data as { repositories?: object } | null)?.repositories ?? {});
+  const slots = slotsOf(collection, names);
   if (collection.items.length === 0) collection.flow = false;
   for (const [name, entry] of changes) {
     const index = listed.findIndex(({ localName }) => localName === name);
-    const { holder, pair } = slots[index] ?? {};
     if (entry && index < 0) {
       const fields = fill(document, new YAMLMap(), shape, entry);
       if (isMap(collection)) collection.items.push(new Pair(keyFor(name), fields));
       else collection.items.push(mapOf(entry.type, fields));
-    } else if (!holder || !pair || !isScalar(pair.key) || !isMap(pair.value))
-      throw cannotEdit(file);
-    else if (entry) {
+      continue;
+    }
+    const { holder, pair } = slots[index] ?? {};
+    if (!holder || !pair || !isScalar(pair.key) || !isMap(pair.value)) throw cannotEdit(file);
+    if (entry) {
       if (shape === 'rosinstall') pair.key.value = entry.type;
       fill(document, pair.value, shape, entry, listed[index]);
-    } else if (isSeq(collection) && holder.items.length === 1)
+    } else if (isSeq(collection) && holder.items.length === 1) {
       drop(document, collection, collection.items.indexOf(holder));
-    else drop(document, holder, holder.items.indexOf(pair));
+    } else {
+      drop(document, holder, holder.items.indexOf(pair));
+    }
   }
   if (collection.items.length === 0) collection.flow = true;
   const indent = shape === 'repos' ? /^ +(?=[^\s#])/m.exec(text)?.[0].length : undefined;
@@ -197,11 +211,6 @@ export function listsExactly(
 }
 
 export function formatEntries(entries: readonly Entry[], format: FileFormat): string {
-  return editText(
-    '',
-    format,
-    [],
-    new Map(entries.map((entry) => [entry.localName, entry])),
-    format,
-  );
+  const byName = new Map(entries.map((entry) => [entry.localName, entry]));
+  return editText('', format, [], byName, format);
 }

@@ -2,9 +2,10 @@ import path from 'node:path';
 import { TueError } from '../../base/error.js';
 import { matchNames } from '../../base/glob.js';
 import { groupBy, reachable, reversed, type Edges } from '../../base/graph.js';
+import type { Planned } from '../../base/planned.js';
 import { didYouMean } from '../../base/suggest.js';
 import { someOf } from '../../base/text.js';
-import { allPlaces, clean, type Build, type Packages } from '../build/index.js';
+import { allPlaces, planClean, type Build, type Packages } from '../build/index.js';
 import { writeStored } from '../../environment/records/stored.js';
 import { exists, realPath, remove } from '../../host/files.js';
 import { isInside } from '../../host/paths.js';
@@ -38,32 +39,39 @@ async function changedFiles(git: Git, base: string): Promise<string[] | undefine
   return files.map((file) => path.join(git.dir, file));
 }
 
+/** The packages that differ from the base, each with the reason in words. */
 async function changedPackages(
   { dirs }: Packages,
   base: string,
   host: Host,
 ): Promise<Map<string, string>> {
   const changed = new Map<string, string>();
-  const real = [...dirs].map(([name, dir]) => ({ name, dir: realPath(dir) ?? dir }));
-  const without: string[] = [];
-  const byClone = groupBy(real, ({ dir }) => enclosingClone(dir));
-  for (const [clone, packages] of byClone) {
-    const files = clone === undefined ? [] : await changedFiles(new Git(host, clone), base);
-    if (!files) without.push(path.basename(clone ?? ''));
-    for (const { name, dir } of packages) {
-      const own = (files ?? [])
-        .filter((file) => isInside(file, dir))
-        .map((file) => path.relative(dir, file));
-      if (clone === undefined) changed.set(name, 'it is in no git repository');
-      else if (own.length > 0) changed.set(name, `it differs from ${base} in ${someOf(own, 2)}`);
+  const packages = [...dirs].map(([name, dir]) => ({ name, dir: realPath(dir) ?? dir }));
+  const byClone = groupBy(packages, ({ dir }) => enclosingClone(dir));
+  const withoutBase: string[] = [];
+  for (const [clone, members] of byClone) {
+    if (clone === undefined) {
+      for (const { name } of members) changed.set(name, 'it is in no git repository');
+      continue;
+    }
+    const files = await changedFiles(new Git(host, clone), base);
+    if (!files) {
+      withoutBase.push(path.basename(clone));
+      continue;
+    }
+    for (const { name, dir } of members) {
+      const own = files.filter((file) => isInside(file, dir));
+      const shown = own.map((file) => path.relative(dir, file));
+      if (shown.length > 0) changed.set(name, `it differs from ${base} in ${someOf(shown, 2)}`);
     }
   }
-  if (without.length === byClone.size)
+  if (withoutBase.length === byClone.size) {
     throw new TueError('source', `no repository of the workspace has a branch '${base}'`);
-  if (without.length > 0)
-    host.reporter.warn(
-      `these have no branch '${base}', and count as unchanged: ${someOf(without)}`,
-    );
+  }
+  if (withoutBase.length > 0) {
+    const names = someOf(withoutBase);
+    host.reporter.warn(`these have no branch '${base}', and count as unchanged: ${names}`);
+  }
   return changed;
 }
 
@@ -110,49 +118,56 @@ export async function chooseOverlay(
   const changed = [...chosen.keys()];
   if (request.upstream) spread(changed, graph, (via) => `${via} depends on it`);
   if (request.downstream) spread(changed, reversed(graph), (via) => `it depends on ${via}`);
-  const [kept, dropped] = [matching(request.include), matching(request.exclude)];
-  for (const name of [...chosen.keys()])
-    if (dropped.includes(name) || (kept.length > 0 && !kept.includes(name))) chosen.delete(name);
-  for (const name of matching(request.add)) if (!chosen.has(name)) chosen.set(name, 'you added it');
+  const included = matching(request.include);
+  const excluded = matching(request.exclude);
+  for (const name of [...chosen.keys()]) {
+    const isIncluded = included.length === 0 || included.includes(name);
+    if (!isIncluded || excluded.includes(name)) chosen.delete(name);
+  }
+  for (const name of matching(request.add)) {
+    if (!chosen.has(name)) chosen.set(name, 'you added it');
+  }
 
   const isAbsent = (name: string): boolean => !chosen.has(name) && !isProvided(name, host);
-  if (request.missing)
-    spread(
-      chosen.keys(),
-      graph,
-      (via) => `${via} depends on it, and nothing else provides it`,
-      isAbsent,
-    );
-  const absent = [
-    ...new Set([...chosen.keys()].flatMap((name) => [...(graph.get(name) ?? [])])),
-  ].filter(isAbsent);
-  if (absent.length > 0)
-    host.reporter.warn(
-      `no underlay or binary provides ${someOf(absent)}; --missing adds these to the overlay`,
-    );
+  if (request.missing) {
+    const why = (via: string): string => `${via} depends on it, and nothing else provides it`;
+    spread(chosen.keys(), graph, why, isAbsent);
+  }
+  const dependencies = new Set([...chosen.keys()].flatMap((name) => [...(graph.get(name) ?? [])]));
+  const absent = [...dependencies].filter(isAbsent);
+  if (absent.length > 0) {
+    const hint = '--missing adds these to the overlay';
+    host.reporter.warn(`no underlay or binary provides ${someOf(absent)}; ${hint}`);
+  }
   return chosen;
 }
 
 /**
- * Makes it the workspace's overlay; none means the whole workspace. A package that leaves would hide the underlay's,
- * and one that stays has found its dependencies in the wrong place, so both are cleaned. Returns those.
+ * Plans a change of the overlay. No overlay means the whole workspace.
+ * The outcome names the packages whose build results go. A package that leaves would hide that of
+ * the underlay, and a package that stays has found its dependencies in the wrong place.
  */
-export function setOverlay(
+export function planOverlay(
   { environment, overlay: old }: Build,
   { dirs, graph }: Packages,
-  next: Overlay | undefined,
-  dryRun: boolean,
-): string[] {
-  const namesIn = (some?: readonly { name: string }[]): Set<string> =>
-    new Set(some?.map(({ name }) => name) ?? dirs.keys());
-  const [before, after] = [namesIn(old), namesIn(next?.packages)];
-  const moved = [...new Set([...before, ...after])].filter(
-    (name) => before.has(name) !== after.has(name),
+  overlay: Overlay | undefined,
+): Planned<string[]> {
+  const namesIn = (members?: readonly { name: string }[]): Set<string> =>
+    new Set(members?.map(({ name }) => name) ?? dirs.keys());
+  const before = namesIn(old);
+  const after = namesIn(overlay?.packages);
+  const moved = [...before, ...after].filter((name) => before.has(name) !== after.has(name));
+  const affected = [...reachable(reversed(graph), moved)].sort();
+  const profiles = allPlaces(environment);
+  const outdated = affected.filter((name) =>
+    profiles.some((places) => planClean(places, [name]).outcome.length > 0),
   );
-  const outdated = [...reachable(reversed(graph), moved)].filter(
-    (name) => allPlaces(environment).flatMap((places) => clean(places, [name], dryRun)).length > 0,
-  );
-  if (!dryRun && next) writeStored(environment.overlayFile, next);
-  if (!dryRun && !next) remove(environment.overlayFile);
-  return outdated.sort();
+  return {
+    outcome: outdated,
+    apply() {
+      for (const places of profiles) planClean(places, outdated).apply();
+      if (overlay) writeStored(environment.overlayFile, overlay);
+      else remove(environment.overlayFile);
+    },
+  };
 }

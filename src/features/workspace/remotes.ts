@@ -1,120 +1,150 @@
-import path from 'node:path';
+// The chores that work with the remotes of a clone.
 import { TueError } from '../../base/error.js';
 import { lines } from '../../base/text.js';
 import type { RunOptions } from '../../host/process.js';
-import { withScratch } from '../../host/scratch.js';
 import { gitUrl } from '../../schema/values.js';
-import { readClone } from '../../vcs/git/clone-state.js';
-import { remotesOf } from '../../vcs/git/remotes.js';
-import { cloneLocation } from '../../vcs/url.js';
+import { originUrl, readClone } from '../../vcs/git/clone-state.js';
 import type { Git } from '../../vcs/git/git.js';
-import { fetchRemote } from '../../vcs/git/remote.js';
-import { shadowOf } from '../../vcs/git/shadow.js';
-import { checkingOut, goTo, type GitChore } from './moves.js';
+import { cloneLocation } from '../../vcs/url.js';
+import type { ChorePlan, GitChore } from './chore.js';
+import { planCheckout, planMove } from './moves.js';
 
 function checkName(what: string, name: string): void {
-  if (!/^\w[\w./+-]*$/.test(name))
-    throw new TueError('usage', `${JSON.stringify(name)} cannot be the name of a ${what}`);
+  if (/^\w[\w./+-]*$/.test(name)) return;
+  throw new TueError('usage', `${JSON.stringify(name)} cannot be the name of a ${what}`);
 }
 
-/** A dry run asks the remote too, but fetches into a shadow of the clone. */
-function fetching(choose: (remotes: string[]) => string | undefined, chore: GitChore): GitChore {
-  return async (git, dryRun) => {
-    const remote = choose(remotesOf(await readClone(git)).map(({ name }) => name));
-    if (remote === undefined) return undefined;
-    const work = async (view: Git): ReturnType<GitChore> => {
-      await fetchRemote(view, remote, {});
-      return chore(view, dryRun);
-    };
-    return dryRun
-      ? withScratch(async (scratch) => work(await shadowOf(git, path.join(scratch, 'git'))))
-      : work(git);
+/** The server's part, followed by the OWNER/NAME of `origin`. */
+function urlOnServer(server: string, origin: string): string {
+  const repository = cloneLocation(origin).replace(/^[^/]*\//, '');
+  const separator = /[:/]$/.test(server) ? '' : '/';
+  return `${server}${separator}${repository}.git`;
+}
+
+async function planRemote(
+  git: Git,
+  remote: string,
+  server: string,
+): Promise<ChorePlan | undefined> {
+  const clone = await readClone(git);
+  const origin = originUrl(clone);
+  if (origin === undefined) return undefined;
+  const url = urlOnServer(server, origin);
+  const formerUrl = clone.config.get(`remote.${remote}.url`);
+  const outcome = `${remote} is ${url}`;
+  if (formerUrl === url) return { outcome };
+  if (formerUrl === undefined) {
+    return { outcome, apply: () => git.run(['remote', 'add', '--', remote, url]) };
+  }
+  return {
+    outcome: `${outcome}, not ${formerUrl}`,
+    apply: () => git.run(['remote', 'set-url', '--', remote, url]),
   };
 }
 
-/** The remote's URL is the server's, followed by the OWNER/NAME of `origin`. */
 export function addingRemote(remote: string, server: string): GitChore {
   checkName('remote', remote);
-  if (remote === 'origin')
-    throw new TueError(
-      'source',
-      "the remote 'origin' belongs to the recipes, and cannot be changed here",
-    );
-  if (!gitUrl.safeParse(server).success)
+  if (remote === 'origin') {
+    const message = "the remote 'origin' belongs to the recipes, and cannot be changed here";
+    throw new TueError('source', message);
+  }
+  if (!gitUrl.safeParse(server).success) {
     throw new TueError('usage', `${JSON.stringify(server)} is not the start of a git URL`);
-  return async (git, dryRun) => {
-    const { config } = await readClone(git);
-    const [origin, old] = [config.get('remote.origin.url'), config.get(`remote.${remote}.url`)];
-    if (origin === undefined) return undefined;
-    const url = `${server}${/[:/]$/.test(server) ? '' : '/'}${cloneLocation(origin).replace(/^[^/]*\//, '')}.git`;
-    if (!dryRun && old !== url)
-      await git.run(['remote', old === undefined ? 'add' : 'set-url', '--', remote, url]);
-    return `${remote} is ${url}${old === undefined || old === url ? '' : `, not ${old}`}`;
+  }
+  return { plan: (git) => planRemote(git, remote, server) };
+}
+
+async function planRemoteCheckout(
+  git: Git,
+  remote: string,
+  branch: string,
+): Promise<ChorePlan | undefined> {
+  const clone = await readClone(git);
+  const upstream = `refs/remotes/${remote}/${branch}`;
+  const remoteTip = clone.refs.get(upstream);
+  if (remoteTip === undefined) return undefined;
+  const localTip = clone.refs.get(`refs/heads/${branch}`);
+  // The move is checked before the branch is made, so that a refusal leaves no new branch.
+  await planMove(git, clone, { commit: localTip ?? remoteTip });
+  const follow =
+    localTip === undefined
+      ? ['branch', '--track', '--', branch, upstream]
+      : ['branch', `--set-upstream-to=${upstream}`, '--', branch];
+  return {
+    outcome: `on ${branch}, which follows ${remote}`,
+    async apply() {
+      await git.run(follow);
+      const checkout = await planCheckout(git, branch);
+      await checkout?.apply?.();
+    },
   };
 }
 
 export function checkingOutFrom(remote: string, branch: string): GitChore {
   checkName('remote', remote);
   checkName('branch', branch);
-  const chore: GitChore = async (git, dryRun) => {
-    const [clone, upstream] = [await readClone(git), `refs/remotes/${remote}/${branch}`];
-    const tip = clone.refs.get(upstream);
-    if (tip === undefined) return undefined;
-    // Tried first, so that a refusal leaves no new branch.
-    await goTo(git, clone, { commit: clone.refs.get(`refs/heads/${branch}`) ?? tip }, true);
-    if (!dryRun) {
-      await git.run([
-        'branch',
-        ...(clone.refs.has(`refs/heads/${branch}`)
-          ? [`--set-upstream-to=${upstream}`, '--', branch]
-          : ['--track', '--', branch, upstream]),
-      ]);
-      await checkingOut(branch)(git, false);
-    }
-    return `on ${branch}, which follows ${remote}`;
+  return {
+    chooseRemote: (remotes) => remotes.find((name) => name === remote),
+    plan: (git) => planRemoteCheckout(git, remote, branch),
   };
-  return fetching((remotes) => remotes.find((name) => name === remote), chore);
 }
 
-/** Deletes the local branches whose remote branch is gone. One with commits of its own goes only when forced. */
-export function cleaningBranches(force: boolean): GitChore {
-  const chore: GitChore = async (git, dryRun) => {
-    const clone = await readClone(git);
-    const listing = await git.text([
-      'for-each-ref',
-      '--format=%(refname:lstrip=2) %(objectname) %(upstream:track)',
-      'refs/heads',
-    ]);
-    const done: string[] = [];
-    for (const [branch = '', commit = ''] of lines(listing)
-      .filter((line) => line.endsWith(' [gone]'))
-      .map((line) => line.split(' '))) {
-      const isMerged = (await git.text(['rev-list', '-1', commit, '--not', '--remotes'])) === '';
-      if (!isMerged && !force) {
-        done.push(`kept ${branch}, which is not merged; --force-remove deletes it`);
-        continue;
-      }
-      if (branch === clone.branch && clone.defaultBranch !== undefined)
-        await checkingOut(clone.defaultBranch)(git, dryRun);
-      if (!dryRun) await git.run(['branch', '-D', '--', branch]);
-      done.push(`deleted ${branch}, which was at ${commit.slice(0, 12)}`);
-    }
-    return done.join('; ') || undefined;
-  };
-  return fetching(([first]) => first, chore);
+/** The local branches whose remote branch is gone. */
+async function staleBranches(git: Git): Promise<{ branch: string; commit: string }[]> {
+  const format = '--format=%(refname:lstrip=2) %(objectname) %(upstream:track)';
+  const listing = await git.text(['for-each-ref', format, 'refs/heads']);
+  const stale = lines(listing).filter((line) => line.endsWith(' [gone]'));
+  return stale.map((line) => {
+    const [branch = '', commit = ''] = line.split(' ');
+    return { branch, commit };
+  });
 }
 
-/** For a clone that was made of one branch, or shallow. */
-export const fetchingDeep: GitChore = async (git, dryRun) => {
-  const isShallow = (await git.text(['rev-parse', '--is-shallow-repository'])) === 'true';
-  if (!dryRun) {
-    await git.run(['remote', 'set-branches', 'origin', '*']);
-    const options: RunOptions = {
-      terminal: 'prompts',
-      connection: { name: `the remotes of ${git.dir}` },
-    };
-    if (isShallow) await git.run(['fetch', '--quiet', '--unshallow', 'origin'], options);
-    await git.run(['fetch', '--quiet', '--all'], options);
+async function planCleaning(git: Git, force: boolean): Promise<ChorePlan | undefined> {
+  const { branch: current, defaultBranch } = await readClone(git);
+  const outcomes: string[] = [];
+  const actions: (() => Promise<unknown>)[] = [];
+  for (const { branch, commit } of await staleBranches(git)) {
+    const isMerged = (await git.text(['rev-list', '-1', commit, '--not', '--remotes'])) === '';
+    if (!isMerged && !force) {
+      outcomes.push(`kept ${branch}, which is not merged; --force-remove deletes it`);
+      continue;
+    }
+    if (branch === current && defaultBranch !== undefined) {
+      const checkout = await planCheckout(git, defaultBranch);
+      if (checkout?.apply) actions.push(checkout.apply);
+    }
+    actions.push(() => git.run(['branch', '-D', '--', branch]));
+    outcomes.push(`deleted ${branch}, which was at ${commit.slice(0, 12)}`);
   }
-  return 'has every branch and all history';
+  if (outcomes.length === 0) return undefined;
+  return {
+    outcome: outcomes.join('; '),
+    async apply() {
+      for (const action of actions) await action();
+    },
+  };
+}
+
+/** Deletes the stale branches. A branch with commits that no remote has goes only if forced. */
+export function cleaningBranches(force: boolean): GitChore {
+  return { chooseRemote: ([first]) => first, plan: (git) => planCleaning(git, force) };
+}
+
+async function fetchDeep(git: Git, isShallow: boolean): Promise<void> {
+  await git.run(['remote', 'set-branches', 'origin', '*']);
+  const options: RunOptions = {
+    terminal: 'prompts',
+    connection: { name: `the remotes of ${git.dir}` },
+  };
+  if (isShallow) await git.run(['fetch', '--quiet', '--unshallow', 'origin'], options);
+  await git.run(['fetch', '--quiet', '--all'], options);
+}
+
+/** For a clone that is shallow, or that has only one branch. */
+export const fetchingDeep: GitChore = {
+  async plan(git) {
+    const isShallow = (await git.text(['rev-parse', '--is-shallow-repository'])) === 'true';
+    return { outcome: 'has every branch and all history', apply: () => fetchDeep(git, isShallow) };
+  },
 };

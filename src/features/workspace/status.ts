@@ -3,7 +3,7 @@ import type { Host } from '../../host/process.js';
 import type { CheckoutType } from '../../schema/entries.js';
 import type { Status } from '../../vcs/source.js';
 import { usable } from '../../vcs/source-types.js';
-import { readClone } from '../../vcs/git/clone-state.js';
+import { readClone, type CloneState } from '../../vcs/git/clone-state.js';
 import { countUnpushed, remotesOf } from '../../vcs/git/remotes.js';
 import { gitStatus, startStatuses, type StatusLines } from '../../vcs/git/status.js';
 import { isSameRepository } from '../../vcs/url.js';
@@ -16,7 +16,7 @@ export interface RepositoryStatus extends Status {
   type: CheckoutType;
   /** The version of its recipe or workspace file, or else its default branch. */
   wanted?: string;
-  /** Whether it is at something else than that. */
+  /** Whether the checkout is at another version than `wanted`. */
   differs: boolean;
   /** For a git branch that follows none: its commits that are on no remote. */
   unpushed?: number;
@@ -31,10 +31,8 @@ export function statusOfAll(
   host: Host,
 ): Promise<Results<RepositoryStatus>> {
   const clones = host.which('git') ? checkouts.filter(({ source }) => source.type === 'git') : [];
-  const started = startStatuses(
-    host,
-    clones.map(({ dir }) => dir),
-  );
+  const dirs = clones.map(({ dir }) => dir);
+  const started = startStatuses(host, dirs);
   // The clones only wait for their lines, so they need not take turns.
   return inEach(
     checkouts,
@@ -43,46 +41,48 @@ export function statusOfAll(
   );
 }
 
+/** An archive's folder counts both as the recipe abbreviates it and by its full name. */
+async function isAt({ dir, source }: Checkout, host: Host, version: string): Promise<boolean> {
+  if (await source.isAt(host, dir, version)) return true;
+  return version === (await source.folderTaken?.(host, dir));
+}
+
+async function countStashes(git: Git, clone: CloneState): Promise<number | undefined> {
+  if (!clone.refs.has('refs/stash')) return undefined;
+  return Number(await git.text(['rev-list', '--walk-reflogs', '--count', 'refs/stash']));
+}
+
+/** The URL from the workspace file, unless the checkout has that URL. */
+function unmetUrl({ listedUrl }: Checkout, urls: readonly string[]): string | undefined {
+  if (!listedUrl) return undefined;
+  const listed = withoutSecrets(listedUrl);
+  return urls.some((url) => isSameRepository(url, listed)) ? undefined : listed;
+}
+
+/** `started` is set for a git clone. */
 async function statusOf(
-  { dir, name, source, wanted: asked, listedUrl: listed }: Checkout,
+  checkout: Checkout,
   host: Host,
   started?: StatusLines,
 ): Promise<RepositoryStatus> {
+  const { dir, name, source } = checkout;
   const git = new Git(host, dir);
   const clone = started && (await readClone(git));
-  const status = await (clone
-    ? gitStatus(git, clone, started)
-    : usable(source, host).status(host, dir));
-  const wanted = asked ?? clone?.defaultBranch;
+  const status = clone
+    ? await gitStatus(git, clone, started)
+    : await usable(source, host).status(host, dir);
+  const { branch, changes, ahead, behind, operation } = status;
+
+  const wanted = checkout.requestedVersion ?? clone?.defaultBranch;
   const differs =
-    wanted !== undefined &&
-    wanted !== status.branch &&
-    !(await source.isAt(host, dir, wanted)) &&
-    wanted !== (await source.folderTaken?.(host, dir));
-  const unpushed =
-    clone?.branch !== undefined && status.ahead === undefined
-      ? await countUnpushed(git, clone)
-      : undefined;
-  const stashes = clone?.refs.has('refs/stash')
-    ? Number(await git.text(['rev-list', '--walk-reflogs', '--count', 'refs/stash']))
-    : undefined;
-  const urls = (clone ? remotesOf(clone) : [status]).flatMap(({ url }) =>
-    url ? withoutSecrets(url) : [],
-  );
-  const listedUrl = [listed && withoutSecrets(listed)].find(
-    (one) => one && !urls.some((url) => isSameRepository(url, one)),
-  );
-  const { changes, ahead, behind, operation } = status;
-  const needsAttention = [
-    differs,
-    changes.length,
-    ahead,
-    behind,
-    operation,
-    unpushed,
-    stashes,
-    listedUrl,
-  ].some(Boolean);
+    wanted !== undefined && wanted !== branch && !(await isAt(checkout, host, wanted));
+  const followsNothing = branch !== undefined && ahead === undefined;
+  const unpushed = clone && followsNothing ? await countUnpushed(git, clone) : undefined;
+  const stashes = clone && (await countStashes(git, clone));
+  const remoteUrls = clone ? remotesOf(clone).map(({ url }) => url) : [status.url ?? ''];
+  const urls = remoteUrls.filter(Boolean).map((url) => withoutSecrets(url));
+  const listedUrl = unmetUrl(checkout, urls);
+  const signs = [differs, changes.length, ahead, behind, operation, unpushed, stashes, listedUrl];
   return {
     path: name,
     type: source.type,
@@ -93,6 +93,6 @@ async function statusOf(
     unpushed,
     stashes,
     listedUrl,
-    needsAttention,
+    needsAttention: signs.some(Boolean),
   };
 }

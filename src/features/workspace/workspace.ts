@@ -1,6 +1,5 @@
 import path from 'node:path';
 import { TueError } from '../../base/error.js';
-import { didYouMean } from '../../base/suggest.js';
 import type { Environment } from '../../environment/environment.js';
 import { chosenName, openEnvironment } from '../../environment/registry.js';
 import { isDirectory, isFile, listDirectory, readText, realPath } from '../../host/files.js';
@@ -9,14 +8,14 @@ import type { Source } from '../../vcs/source.js';
 import { checkoutsUnder, sourceAt } from '../../vcs/source-types.js';
 import { isLocalPath } from '../../vcs/url.js';
 
-/** The file in which a workspace lists the repositories that no recipe brings. wstool reads it too. */
+/** Lists the repositories of a workspace that no recipe brings. wstool reads this file too. */
 export const WORKSPACE_FILE = '.rosinstall';
 
 /** An environment, or a plain folder. */
 export interface Workspace {
   /** What paths are shown from. */
   root: string;
-  /** Where the workspace file lies, and what its local names start from: in an environment, `system/src`. */
+  /** Holds the workspace file, whose local names start here. In an environment: `system/src`. */
   sourceDir: string;
   environment?: Environment;
 }
@@ -29,32 +28,33 @@ export interface Checkout {
   /** Whether it holds targets, as opposed to packages. */
   isTargets: boolean;
   /** The version that its recipe or the workspace file asks for. */
-  wanted?: string;
+  requestedVersion?: string;
   /** The URL that the workspace file gives it. */
   listedUrl?: string;
 }
 
+/** The folder, and then each folder above it. */
 function upwards(dir: string): string[] {
   return dir === '/' ? [dir] : [dir, ...upwards(path.dirname(dir))];
 }
 
-/** `--dir`; else `--env`; else a workspace file above the current folder; else the current environment; else that folder. */
+function plainWorkspace(root: string): Workspace {
+  return { root, sourceDir: root };
+}
+
+/**
+ * The workspace is the first of: `--dir`, `--env`, a workspace file in or above the current folder,
+ * the current environment, the current folder.
+ */
 export function openWorkspace({ dir, env }: { dir?: string; env?: string }): Workspace {
-  const plain = (root: string): Workspace => ({ root, sourceDir: root });
-  if (dir !== undefined) return plain(resolveUserPath(dir));
-  const near =
-    env === undefined
-      ? upwards(process.cwd()).find((one) => isFile(path.join(one, WORKSPACE_FILE)))
-      : undefined;
-  if (chosenName(env) === undefined) return plain(near ?? process.cwd());
+  if (dir !== undefined) return plainWorkspace(resolveUserPath(dir));
+  const hasFile = (folder: string): boolean => isFile(path.join(folder, WORKSPACE_FILE));
+  const near = env === undefined ? upwards(process.cwd()).find(hasFile) : undefined;
+  if (chosenName(env) === undefined) return plainWorkspace(near ?? process.cwd());
   const environment = openEnvironment(env);
-  if (near !== undefined && !isInside(near, realPath(environment.dir) ?? environment.dir))
-    return plain(near);
-  return {
-    root: environment.dir,
-    sourceDir: path.join(environment.workspaceDir, 'src'),
-    environment,
-  };
+  const root = environment.dir;
+  if (near !== undefined && !isInside(near, realPath(root) ?? root)) return plainWorkspace(near);
+  return { root, sourceDir: path.join(environment.workspaceDir, 'src'), environment };
 }
 
 /** A relative URL in a workspace file starts from the workspace. */
@@ -62,139 +62,123 @@ export function urlOf({ url }: { url: string }, { sourceDir }: Workspace): strin
   return isLocalPath(url) ? resolveUserPath(url, sourceDir) : url;
 }
 
-/** By folder. The parser is loaded only where there is a file for it. */
-async function listedEntries({
-  sourceDir,
-}: Workspace): Promise<Map<string, { url: string; version?: string }>> {
+/** What the workspace file or a recipe asks of a folder. */
+interface Asked {
+  version?: string;
+}
+
+/** By folder. The parser is loaded only if there is a file for it. */
+async function listedEntries(sourceDir: string): Promise<Map<string, Asked & { url: string }>> {
   const file = path.join(sourceDir, WORKSPACE_FILE);
   const text = readText(file);
-  const listed =
-    text === undefined
-      ? []
-      : (await import('../../schema/workspace-file.js')).parseWorkspaceFile(text, file);
-  return new Map(listed.map((entry) => [path.join(sourceDir, entry.localName), entry]));
+  if (text === undefined) return new Map();
+  const { parseWorkspaceFile } = await import('../../schema/workspace-file.js');
+  const entries = parseWorkspaceFile(text, file);
+  return new Map(entries.map((entry) => [path.join(sourceDir, entry.localName), entry]));
 }
 
-/** Clones lie where recipes put them, so the workspace's links lead to those outside the repositories folder. */
-function packageCheckouts({ root, sourceDir, environment }: Workspace): string[] {
-  if (!environment)
-    return [
-      ...(sourceAt(root) ? [root] : []),
-      ...listDirectory(root).flatMap((name) =>
-        name.startsWith('.') ? [] : checkoutsUnder(path.join(root, name)),
-      ),
-    ];
-  const linked = listDirectory(sourceDir)
-    .flatMap((name) => realPath(path.join(sourceDir, name)) ?? [])
-    .flatMap(
-      (dir) =>
-        upwards(dir).find((one) => !isInside(realPath(root) ?? root, one) && sourceAt(one)) ?? [],
-    );
-  return [...checkoutsUnder(path.join(root, 'repos')), ...checkoutsUnder(sourceDir), ...linked];
+/** The checkouts that recipes have asked for. `name` is the folder. */
+type RequiredCheckouts = readonly (Asked & { name: string })[];
+
+async function requiredCheckouts(environment: Environment | undefined): Promise<RequiredCheckouts> {
+  if (!environment) return [];
+  const { readState } = await import('../../environment/records/state.js');
+  const requirements = Object.values(readState(environment).wants).flat();
+  return requirements.filter(({ kind }) => kind === 'checkout');
 }
 
+function recipeVersion(
+  { environment }: Workspace,
+  required: RequiredCheckouts,
+  dir: string,
+): string | undefined {
+  const cached = environment && path.join(environment.versionCacheDir, dir);
+  if (cached && isFile(cached)) return readText(cached)?.trim();
+  // Of two nested clones, the cache holds only one.
+  const isNested = required.some(
+    ({ name }) => name !== dir && (isInside(name, dir) || isInside(dir, name)),
+  );
+  if (!isNested) return undefined;
+  return required.findLast(({ name, version }) => name === dir && version !== undefined)?.version;
+}
+
+function targetsDirs({ environment }: Workspace): string[] {
+  if (!environment) return [];
+  const layersDir = path.join(environment.metaDir, 'layers');
+  const layers = listDirectory(layersDir).map((name) => path.join(layersDir, name));
+  return [environment.targetsDir, ...layers];
+}
+
+/** A recipe can put a clone anywhere. The links in the source folder lead to those clones. */
+function linkedCheckouts({ root, sourceDir }: Workspace): string[] {
+  const realRoot = realPath(root) ?? root;
+  const isPackageCheckout = (dir: string): boolean =>
+    !isInside(realRoot, dir) && sourceAt(dir) !== undefined;
+  return listDirectory(sourceDir)
+    .map((name) => realPath(path.join(sourceDir, name)))
+    .filter((dir) => dir !== undefined)
+    .map((dir) => upwards(dir).find(isPackageCheckout))
+    .filter((dir) => dir !== undefined);
+}
+
+function packageDirs(workspace: Workspace): string[] {
+  const { root, sourceDir, environment } = workspace;
+  if (environment) {
+    const inside = [path.join(root, 'repos'), sourceDir].flatMap(checkoutsUnder);
+    return [...inside, ...linkedCheckouts(workspace)];
+  }
+  const visible = listDirectory(root).filter((name) => !name.startsWith('.'));
+  const inner = visible.flatMap((name) => checkoutsUnder(path.join(root, name)));
+  return sourceAt(root) ? [root, ...inner] : inner;
+}
+
+/** Folders that hold no checkout are left out. */
 export function checkoutsIn(
   workspace: Workspace,
   dirs: readonly string[],
   isTargets = false,
 ): Checkout[] {
-  return dirs.flatMap((dir) =>
-    [sourceAt(dir) ?? []]
-      .flat()
-      .map((source) => ({ dir, name: shortPath(dir, workspace.root), source, isTargets })),
-  );
+  const checkouts: Checkout[] = [];
+  for (const dir of dirs) {
+    const source = sourceAt(dir);
+    if (source) checkouts.push({ dir, name: shortPath(dir, workspace.root), source, isTargets });
+  }
+  return checkouts;
 }
 
-/** Each repository once: the targets first, then the others by name. */
+function targetsFirst(one: Checkout, other: Checkout): number {
+  if (one.isTargets !== other.isTargets) return one.isTargets ? -1 : 1;
+  return one.name < other.name ? -1 : 1;
+}
+
+/**
+ * Each repository once: the targets first, then the others by name.
+ * `onMissing` hears of each folder that is asked for but holds no checkout.
+ */
 export async function checkoutsOf(
   workspace: Workspace,
   onMissing?: (name: string, dir: string) => void,
 ): Promise<Checkout[]> {
-  const { root, environment } = workspace;
+  const { root, sourceDir, environment } = workspace;
   if (!isDirectory(root)) throw new TueError('file', `there is no folder ${root}`);
-  const layers = environment && path.join(environment.metaDir, 'layers');
-  const targets =
-    environment && layers
-      ? [environment.targetsDir, ...listDirectory(layers).map((name) => path.join(layers, name))]
-      : [];
-  const listed = await listedEntries(workspace);
-  const recorded = environment
-    ? (await import('../../environment/records/state.js')).readState(environment).wants
-    : {};
-  const wants = Object.values(recorded).flatMap((some) =>
-    some.filter(({ kind }) => kind === 'checkout'),
-  );
-  const wanted = wants.map(({ name }) => name);
-  const versionOf = (dir: string): string | undefined => {
-    const cached = environment && path.join(environment.versionCacheDir, dir);
-    // Of two nested clones, the cache holds only one.
-    if (cached && isFile(cached)) return readText(cached)?.trim();
-    const isNested = wanted.some(
-      (other) => other !== dir && (isInside(other, dir) || isInside(dir, other)),
-    );
-    return isNested
-      ? wants.findLast(({ name, version }) => name === dir && version !== undefined)?.version
-      : undefined;
-  };
-  const all = [
-    ...checkoutsIn(workspace, targets, true),
-    ...checkoutsIn(workspace, [
-      ...new Set([...wanted, ...listed.keys(), ...packageCheckouts(workspace)]),
-    ]),
-  ];
-  for (const dir of new Set([...wanted, ...listed.keys()]))
+  const listed = await listedEntries(sourceDir);
+  const required = await requiredCheckouts(environment);
+  const askedFor = new Set([...required.map(({ name }) => name), ...listed.keys()]);
+  for (const dir of askedFor) {
     if (!sourceAt(dir)) onMissing?.(shortPath(dir, root), dir);
-  const byPlace = new Map(all.toReversed().map((one) => [realPath(one.dir), one]));
-  return [...byPlace.values()]
-    .sort(
-      (one, other) =>
-        Number(other.isTargets) - Number(one.isTargets) || (one.name < other.name ? -1 : 1),
-    )
-    .map((one) => {
-      const entry = listed.get(one.dir);
-      return {
-        ...one,
-        wanted: entry?.version ?? versionOf(one.dir),
-        listedUrl: entry && urlOf(entry, workspace),
-      };
-    });
-}
-
-/** The innermost repository that holds a place, or else those under it. */
-function checkoutsAt(all: readonly Checkout[], place: string): Checkout[] {
-  const real = ({ dir }: Checkout): string => realPath(dir) ?? dir;
-  const [holder] = all
-    .filter((one) => isInside(place, real(one)))
-    .sort((one, other) => other.dir.length - one.dir.length);
-  return holder ? [holder] : all.filter((one) => isInside(real(one), place));
-}
-
-/** A path starts from the current folder; a bare name is first a package or a folder of the workspace. */
-function basesFor(name: string, { sourceDir, root }: Workspace): string[] {
-  if (/^\.\.?(\/|$)/.test(name)) return [process.cwd()];
-  return name.includes('/') ? [process.cwd(), sourceDir, root] : [sourceDir, root, process.cwd()];
-}
-
-/** Those that arguments name: by their last name, by a path in or above them, or by one of their packages. */
-export function selectCheckouts(
-  workspace: Workspace,
-  all: readonly Checkout[],
-  names: readonly string[],
-): Checkout[] {
-  if (names.length === 0) return [...all];
-  const chosen = names.flatMap((name) => {
-    const byPath = basesFor(name, workspace)
-      .flatMap((base) => realPath(resolveUserPath(name, base)) ?? [])
-      .map((place) => checkoutsAt(all, place))
-      .find((some) => some.length > 0);
-    const found = [...all.filter(({ dir }) => path.basename(dir) === name), ...(byPath ?? [])];
-    if (found.length > 0) return found;
-    throw new TueError('source', `the workspace has no repository '${name}'`, {
-      hint: didYouMean(
-        name,
-        all.map(({ dir }) => path.basename(dir)),
-      ),
-    });
+  }
+  const all = [
+    ...checkoutsIn(workspace, targetsDirs(workspace), true),
+    ...checkoutsIn(workspace, [...new Set([...askedFor, ...packageDirs(workspace)])]),
+  ];
+  // Of several paths to one folder, the first counts.
+  const byPlace = new Map(all.toReversed().map((checkout) => [realPath(checkout.dir), checkout]));
+  return [...byPlace.values()].sort(targetsFirst).map((checkout) => {
+    const entry = listed.get(checkout.dir);
+    return {
+      ...checkout,
+      requestedVersion: entry?.version ?? recipeVersion(workspace, required, checkout.dir),
+      listedUrl: entry && urlOf(entry, workspace),
+    };
   });
-  return all.filter((one) => chosen.includes(one));
 }

@@ -44,13 +44,15 @@ export class ArchiveBudget {
     // A copy of the folder makes a whole file of each hard link.
     const bytes = kind === 'hard link' ? (this.sizes.get(plainPath(linkedTo)) ?? 0) : size;
     for (const folder of foldersAbove(plainPath(name))) {
-      if (!this.sizes.has(folder)) this.sizes.set(folder, 0);}
+      if (!this.sizes.has(folder)) this.sizes.set(folder, 0);
+    }
     this.sizes.set(plainPath(name), bytes);
     this.bytes += bytes;
     this.members++;
     if (this.bytes > this.mostMebibytes * MEBIBYTE) throw this.tooLarge();
     if (Math.max(this.members, this.sizes.size) > this.mostEntries) {
-      throw this.refusal(`${this.mostEntries} files and folders`, ENTRIES_SETTING);}
+      throw this.refusal(`${this.mostEntries} files and folders`, ENTRIES_SETTING);
+    }
   }
 
   /** A compressed stream can also grow without end outside any member. */
@@ -66,8 +68,7 @@ export class ArchiveBudget {
   private refusal(limit: string, setting: string): TueError {
     const message = `${this.url} is refused: it unpacks to more than the limit of ${limit}`;
     return new TueError('source', message, {
-        hint: `If you trust the archive, raise the limit: export ${setting}=NUMBER, or tue-env config set ${setting} NUMBER`,
-      },
-    );
+      hint: `If you trust the archive, raise the limit: export ${setting}=NUMBER, or tue-env config set ${setting} NUMBER`,
+    });
   }
 }

@@ -35,7 +35,8 @@ async function membersOf(host: Host, archive: Archive, read: Reader): Promise<Me
   for await (const part of read(host, archive.file, { withContent: false, onProgress })) {
     if (Buffer.isBuffer(part)) continue;
     if (Math.max(part.name.length, part.linkedTo.length) > LONGEST_PATH) {
-      throw refusal(archive, part.name.slice(0, 80), 'has too long a path');}
+      throw refusal(archive, part.name.slice(0, 80), 'has too long a path');
+    }
     budget.spend(part);
     members.push(part);
   }

@@ -1,6 +1,13 @@
 import path from 'node:path';
 import { words } from '../../base/text.js';
-import { exists, isDirectory, isFile, listDirectory, readText, realPath } from '../../host/files.js';
+import {
+  exists,
+  isDirectory,
+  isFile,
+  listDirectory,
+  readText,
+  realPath,
+} from '../../host/files.js';
 import type { RunOptions } from '../../host/process.js';
 import { configFromFile, configFromGit } from './config.js';
 import type { Git } from './git.js';

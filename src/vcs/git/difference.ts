@@ -99,7 +99,7 @@ export async function compare(git: Git, from: string, to: string): Promise<Compa
   ];
   for (const entry of entries.filter(removesSubmodule)) {
     if (await holdsWork(git, entry)) inTheWay.push(entry.path);
-}
+  }
   const arriving = entries
     .filter((entry) => entry.to.mode === SUBMODULE)
     .map((entry) => ({ path: entry.path, commit: entry.to.id }));

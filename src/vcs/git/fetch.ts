@@ -87,7 +87,11 @@ export async function defaultBranchOf(
   return /^ref: refs\/heads\/(\S+)\tHEAD$/m.exec(stdout)?.[1] ?? defaultBranch;
 }
 
-export async function fetchRemote(git: Git, remote: string, access: RunOptions = {}): Promise<void> {
+export async function fetchRemote(
+  git: Git,
+  remote: string,
+  access: RunOptions = {},
+): Promise<void> {
   const before = await readClone(git);
   const url = before.config.get(`remote.${remote}.url`) ?? remote;
   const outcome = await contact(git, url, [...FETCH, '--prune', '--', remote], access);

@@ -57,7 +57,9 @@ async function workInHistory(
 ): Promise<Work[]> {
   const hasOwnCommits = async (tips: string[], except: string[] = []): Promise<boolean> => {
     const safe = [...FROM_REMOTES, ...served, ...except];
-    return (await git.text(['rev-list', '-1', '--ignore-missing', ...tips, '--not', ...safe])) !== '';
+    return (
+      (await git.text(['rev-list', '-1', '--ignore-missing', ...tips, '--not', ...safe])) !== ''
+    );
   };
   const work: Work[] = [];
   if (clone.operation) work.push(hidden(`a ${clone.operation} in progress`));

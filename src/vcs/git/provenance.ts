@@ -2,7 +2,14 @@
 import path from 'node:path';
 import { lines } from '../../base/text.js';
 import { listFilesUnder, readText, writeAtomically } from '../../host/files.js';
-import { FETCHED_FILE, KEPT, ORIGIN, REMOTE_TAGS, upstreamOf, type CloneState } from './clone-state.js';
+import {
+  FETCHED_FILE,
+  KEPT,
+  ORIGIN,
+  REMOTE_TAGS,
+  upstreamOf,
+  type CloneState,
+} from './clone-state.js';
 import type { Git } from './git.js';
 
 interface ReflogEntry {

@@ -42,8 +42,7 @@ export function narrowRefspecs(clone: CloneState, more: readonly string[]): stri
 /** Makes a narrow clone fetch a branch, and drop the deleted ones, so that `git pull` works. */
 export async function fetchAlso(git: Git, clone: CloneState, branch: string): Promise<void> {
   const before = fetchedBranches(clone);
-  const isServed = (name: string): boolean =>
-    name.includes('*') || clone.refs.has(ORIGIN + name);
+  const isServed = (name: string): boolean => name.includes('*') || clone.refs.has(ORIGIN + name);
   if (!isNarrow(clone) || before.includes(branch) || !isServed(branch)) return;
   await git.run(['remote', 'set-branches', '--add', 'origin', branch]);
   for (const gone of before.filter((name) => !isServed(name))) {

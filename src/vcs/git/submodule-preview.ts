@@ -41,7 +41,8 @@ async function previewSubmodule(
   if (cloned.status !== 0) return false;
   const inner = new Git(host, to);
   if (!(await inner.commitOf(submodule.commit))) {
-    await fetchVersion(inner, url, submodule.commit, options);}
+    await fetchVersion(inner, url, submodule.commit, options);
+  }
   const checkout = ['checkout', '--quiet', '--force', '--detach', submodule.commit, '--'];
   const { status } = await inner.attempt(checkout, { variables: { GIT_LFS_SKIP_SMUDGE: '1' } });
   if (status !== 0) return false;
@@ -86,7 +87,8 @@ export class SubmodulePreviews {
     }
     const unfetched = unfetchedSubmodules(git.dir).find(holdsFolder);
     if (unfetched && !move.changed.has(unfetched.path)) {
-      throw neededSubmoduleError('network', this.place, unfetched);}
+      throw neededSubmoduleError('network', this.place, unfetched);
+    }
     return undefined;
   }
 }
