@@ -6,6 +6,7 @@ import { catchInterrupts, onInterrupt } from '../host/interrupt.js';
 import { refuseSudoOnUserFolders } from '../host/user.js';
 import { ConsoleReporter } from '../ui/console-reporter.js';
 import { errorJson } from '../ui/errors.js';
+import './common-modules.js';
 import { failuresOf, reportFailure } from './failure.js';
 import { ownWords } from './own-words.js';
 

@@ -4,6 +4,8 @@ import '../host/calling-shell.js';
 import { watchOutputs } from '../host/outputs.js';
 import { packageFile } from '../host/paths.js';
 import { spareUserFolders } from '../host/user.js';
+// Shares a file of the bundle with the commands; see common-modules.ts.
+import './command.js';
 import { failuresOf, reportFailure } from './failure.js';
 import { ownWords } from './own-words.js';
 import { defaultCommandOf, route, unknownCommand } from './route.js';
