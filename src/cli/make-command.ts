@@ -72,10 +72,11 @@ export abstract class MakeCommand extends TueCommand {
     for (const word of this.argv.slice(0, endOfOwn(this.argv))) {
       const name = /^--([\w-]+)/.exec(word)?.[1];
       const meant = name && !known.includes(name) && closest(name, known);
-      if (meant)
+      if (meant) {
         throw new TueError('usage', `unknown flag '--${name}'`, {
           hint: `Did you mean '--${meant}'? If it is for the build tool, put -- before it.`,
         });
+      }
     }
     return super.init();
   }

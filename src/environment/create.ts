@@ -45,8 +45,9 @@ export function firstEnvironment(
 
 export function distroFor(os: string, rosVersion?: string): string {
   const distro = defaultDistro(os, rosVersion);
-  if (distro === undefined)
+  if (distro === undefined) {
     throw new TueError('environment', `ROS ${rosVersion} has no release for ${os}`);
+  }
   return distro;
 }
 
@@ -82,8 +83,9 @@ export function checkNewEnvironment({ environment, targets }: NewEnvironment): v
     throw refusal(`there is an environment '${name}' already, in ${folderOf(name)}`);
   }
   for (const folder of [dir, metaDir]) {
-    if (lstat(folder) && !isDirectory(folder))
+    if (lstat(folder) && !isDirectory(folder)) {
       throw refusal(`${folder} exists and is not a folder`);
+    }
   }
   const holder = environmentIn(dir);
   if (holder !== undefined) {

@@ -47,8 +47,9 @@ export function settingLine(name: string, value: string): string {
       hint: 'Use letters, digits and underscores.',
     });
   }
-  if (/[\n\r]/.test(value))
+  if (/[\n\r]/.test(value)) {
     throw new TueError('environment', `the value of ${name} holds a line break`);
+  }
   return `export ${name}=${quoteValue(value)}`;
 }
 

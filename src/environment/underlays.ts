@@ -61,8 +61,9 @@ export function changedUnderlays(
   const others = change === 'set' ? [] : present.filter((dir) => !dirs.includes(dir));
   if (change !== 'remove') return [...others, ...dirs.map((dir) => checked(dir, environment))];
   const unknown = dirs.find((dir) => !present.includes(dir));
-  if (unknown !== undefined)
+  if (unknown !== undefined) {
     throw new TueError('environment', `${unknown} is not an underlay of '${environment.name}'`);
+  }
   return others;
 }
 

@@ -58,11 +58,13 @@ export async function variablesOf(
     variables.TUE_ENV_REPOS_DIR || 'repos',
     environment.dir,
   );
-  if (variables.TUE_ENV_ROS_DISTRO)
+  if (variables.TUE_ENV_ROS_DISTRO) {
     variables.TUE_ENV_ROS_VERSION ||= rosVersionOf(variables.TUE_ENV_ROS_DISTRO);
+  }
   // curl and apt read only the lower-case names.
-  for (const name of ['http_proxy', 'https_proxy', 'ftp_proxy', 'no_proxy'])
+  for (const name of ['http_proxy', 'https_proxy', 'ftp_proxy', 'no_proxy']) {
     variables[name] ??= variables[name.toUpperCase()];
+  }
   const venv = venvOf(environment);
   return venv ? withVenv(variables, venv) : variables;
 }

@@ -41,10 +41,11 @@ async function build(
   if (options.systemSitePackages) flags.push('--system-site-packages');
   const command = [systemPython(host) ?? 'python3', '-m', 'venv', ...flags, '--', venvDir];
   const outcome = await host.attempt(command, { cwd: '/' });
-  if (outcome.status !== 0)
+  if (outcome.status !== 0) {
     throw new TueError('environment', 'cannot create the virtual environment', {
       output: lastWords(outcome),
     });
+  }
   if (hasSetuptools(venvDir) === options.setuptools) return;
   const change = options.setuptools ? ['install', '--ignore-installed'] : ['uninstall', '--yes'];
   await host.run([path.join(venvDir, 'bin/python'), '-m', 'pip', ...change, 'setuptools'], {

@@ -107,7 +107,14 @@ export default class Fleet extends TueCommand {
     this.begin({ changing: !onlyLook });
     const hosts = await deployFleet(
       {
-        ...{ inventory, lock, limit, strict, build, rollback, onlyLook, ansibleArguments },
+        inventory,
+        lock,
+        limit,
+        strict,
+        build,
+        rollback,
+        onlyLook,
+        ansibleArguments,
         env: flags['remote-env'],
         dir: flags['remote-dir'],
         releases: flags.release ?? [],

@@ -20,8 +20,9 @@ export default class Cd extends TueCommand {
     const { flags, args } = await this.parse(Cd);
     const { dir } = openEnvironment(args.env ?? flags.env);
     const folder = path.resolve(dir, args.folder ?? '.');
-    if (!isInside(folder, dir))
+    if (!isInside(folder, dir)) {
       throw new TueError('environment', `${args.folder} is not in the environment`);
+    }
     this.print(goTo(folder));
   }
 }

@@ -32,10 +32,11 @@ export default class Run extends TueCommand {
   async run(): Promise<void> {
     const split = this.argv.indexOf('--');
     const command = split < 0 ? [] : this.argv.slice(split + 1);
-    if (command.length === 0)
+    if (command.length === 0) {
       throw new TueError('usage', "the command must follow '--'", {
         hint: 'tue env run [ENV] -- COMMAND',
       });
+    }
     const { flags, args } = await this.parse(Run, this.argv.slice(0, split));
     const environment = openEnvironment(args.env ?? flags.env);
     if (flags.profile === undefined && flags['build-profile'] === undefined) {

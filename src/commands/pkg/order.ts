@@ -16,10 +16,11 @@ export default class Order extends TueCommand {
     const packages = allPackages(args.dir, flags.env);
     const variables = await variablesForConditions(new Host(this.reporter), flags.env);
     const { order, cycle } = packageOrder(packages, variables);
-    if (cycle)
+    if (cycle) {
       this.reporter.warn(
         `catkin can build this cycle of run dependencies, but colcon cannot: ${formatChain(cycle)}`,
       );
+    }
     const dependencies = Object.fromEntries(packageGraph(packages, variables));
     this.render({ order, dependencies, cycle }, () => order.map(printable));
   }

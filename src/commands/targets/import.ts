@@ -72,7 +72,8 @@ export default class Import extends TueCommand {
       `${verb} ${plural(written.length, 'recipe')}${listed}`,
       ...(kept.length > 0 ? [`Kept the existing ${someOf(kept, 20)}`] : []),
     ]);
-    if (failed.length > 0)
+    if (failed.length > 0) {
       throw new TueError('recipe', `${plural(failed.length, 'entry', 'entries')} got no recipe`);
+    }
   }
 }

@@ -93,8 +93,9 @@ function presetOf({ presets }: NetFile, name: string): NetSettings {
 }
 
 function save(net: NetFile, name: string, { force }: NetOptions): NetFile {
-  if (labelOf(net) === undefined)
+  if (labelOf(net) === undefined) {
     throw new TueError('environment', 'there are no network settings to save');
+  }
   const differs =
     Object.hasOwn(net.presets, name) && !isDeepStrictEqual(net.presets[name], net.settings);
   if (differs && !force) {
@@ -153,8 +154,9 @@ export function changeFrom(
     });
   }
   for (const [owner, { option }] of NET_ACTIONS) {
-    if (option && owner !== word && options[option] !== undefined)
+    if (option && owner !== word && options[option] !== undefined) {
       throw new TueError('usage', `--${option} goes only with '${owner}'`);
+    }
   }
   const action = NET_ACTIONS.get(word ?? '');
   if (!action) return undefined;

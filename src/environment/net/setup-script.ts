@@ -88,8 +88,9 @@ function useProfile(settings: NetSettings, dir: string): string[] {
 }
 
 function ros1Lines({ localhost, interface: name, master }: NetSettings): string[] {
-  if (localhost)
+  if (localhost) {
     return ['export ROS_MASTER_URI=http://localhost:11311 ROS_IP=127.0.0.1', 'unset ROS_HOSTNAME'];
+  }
   const ip = master?.ip ?? (name && '$address');
   // ROS_HOSTNAME would win over ROS_IP.
   return [

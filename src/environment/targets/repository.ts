@@ -62,7 +62,8 @@ export async function placeTargets(
   await context.provide('git');
   const url = isLocalPath(location) ? resolveUserPath(location) : urlFor(location, host);
   return withScratch(async (scratch) => {
-    const [staging, whole] = [path.join(scratch, 'staging'), path.join(scratch, 'whole')];
+    const staging = path.join(scratch, 'staging');
+    const whole = path.join(scratch, 'whole');
     const source = new GitFetcher(host, { url, path: whole, staging, store: LASTING_STORE });
     const news = await host.reporter.activity('Cloning the targets repository', () =>
       source.checkoutNow({ tryBranches: [] }),

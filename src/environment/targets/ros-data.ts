@@ -42,8 +42,9 @@ function settingsOf({ metaDir }: Environment): RosDataSettings {
 function changeSettings(environment: Environment, change: Partial<RosDataSettings>): void {
   const before = settingsOf(environment);
   const after = { ...before, ...change };
-  if (JSON.stringify(after) !== JSON.stringify(before))
+  if (JSON.stringify(after) !== JSON.stringify(before)) {
     writeStored(path.join(environment.metaDir, 'ros-data.json'), after);
+  }
 }
 
 function cacheFile({ metaDir }: Environment, name: string): string {
@@ -148,8 +149,9 @@ async function freshDigest(
     return await fetchDigest(layer, distro, host, usable);
   } catch (error) {
     const { code, message, context: details } = failureOrRethrow(error);
-    if (!usable)
+    if (!usable) {
       throw new TueError(code, `the layer '${layer.name}' cannot be read: ${message}`, details);
+    }
     const place = details.origin ? `${details.origin.file}: ` : '';
     host.reporter.warn(`the layer '${layer.name}' is not up to date: ${place}${message}`);
     return usable;

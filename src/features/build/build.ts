@@ -11,7 +11,7 @@ import { catkin } from './catkin.js';
 import { colcon } from './colcon.js';
 import { capacity } from './jobs.js';
 import { DEFAULT_PROFILE, placesOf } from './places.js';
-import type { Build, Command } from './tool.js';
+import type { Build, Choice, Command } from './tool.js';
 import { buildVariables } from './variables.js';
 
 export interface BuildOptions {
@@ -53,13 +53,10 @@ export async function openBuild(
   host.variables = variables;
   const { TUE_ENV_ROS_VERSION: version, CI_INSTALL } = variables;
   if (version !== '1' && version !== '2') {
-    throw new TueError(
-      'environment',
-      'the environment has no ROS distro, so its build tool is unknown',
-      {
-        hint: 'Set it, for example: tue-env config set TUE_ENV_ROS_DISTRO jazzy',
-      },
-    );
+    const message = 'the environment has no ROS distro, so its build tool is unknown';
+    throw new TueError('environment', message, {
+      hint: 'Set it, for example: tue-env config set TUE_ENV_ROS_DISTRO jazzy',
+    });
   }
   const cache = host.which('ccache')
     ? { CMAKE_C_COMPILER_LAUNCHER: 'ccache', CMAKE_CXX_COMPILER_LAUNCHER: 'ccache' }
@@ -71,14 +68,15 @@ export async function openBuild(
     ...profile.variables,
   };
   // The command line wins over the variable.
-  if (jobs !== undefined)
-    host.variables.MAKEFLAGS &&= host.variables.MAKEFLAGS.replace(
-      /(^|\s)(-j|--jobs=?) *\d*(?!\S)/g,
-      '',
-    );
+  const { MAKEFLAGS } = host.variables;
+  if (jobs !== undefined && MAKEFLAGS) {
+    host.variables.MAKEFLAGS = MAKEFLAGS.replace(/(^|\s)(-j|--jobs=?) *\d*(?!\S)/g, '');
+  }
   const isRelease = CI_INSTALL === 'true' && version === '2';
   return {
-    ...{ environment, host, profile },
+    environment,
+    host,
+    profile,
     tool: version === '1' ? catkin : colcon,
     places: placesOf(environment, name),
     copies: isRelease,
@@ -89,23 +87,22 @@ export async function openBuild(
 }
 
 function requirePrograms({ host, tool, profile }: Build): void {
-  if (!host.which(tool.program))
+  if (!host.which(tool.program)) {
     throw new TueError('command', `${tool.program} is not installed`, {
       hint: `Install it with 'tue-get install ${tool.target}'.`,
     });
+  }
   requireNeeds(host, profile);
 }
 
 export function requireNeeds(host: Host, profile: BuildProfile): void {
   const missing = Object.entries(profile.needs ?? {}).filter(([program]) => !host.which(program));
   if (missing.length === 0) return;
-  throw new TueError(
-    'command',
-    `this profile needs ${missing.map(([program]) => program).join(', ')}`,
-    {
-      hint: `Install it with: sudo apt-get install ${missing.map(([, from]) => from).join(' ')}`,
-    },
-  );
+  const programs = missing.map(([program]) => program);
+  const packages = missing.map(([, name]) => name);
+  throw new TueError('command', `this profile needs ${programs.join(', ')}`, {
+    hint: `Install it with: sudo apt-get install ${packages.join(' ')}`,
+  });
 }
 
 /** Runs the tool's commands on the terminal, and stops at the first that fails. `passed` are the user's arguments in them. */
@@ -125,26 +122,22 @@ export async function runCommands(
   for (const command of commands) {
     const before = tool.lastRun?.(build);
     const { status } = await host.attempt(command, { cwd: environment.workspaceDir, terminal });
-    if (status === 2 && passed.length > 0 && tool.lastRun?.(build) === before)
-      throw new TueError(
-        'usage',
-        `${tool.program} did not accept the arguments: ${passed.map(shellQuote).join(' ')}`,
-        {
-          hint: 'Flags that are not listed by --help go to the build tool, with all after them.',
-        },
-      );
+    const refusedArguments = status === 2 && passed.length > 0 && tool.lastRun?.(build) === before;
+    if (refusedArguments) {
+      const words = passed.map(shellQuote).join(' ');
+      throw new TueError('usage', `${tool.program} did not accept the arguments: ${words}`, {
+        hint: 'Flags that are not listed by --help go to the build tool, with all after them.',
+      });
+    }
     if (status !== 0) throw new TueError('command', failure);
   }
 }
 
-/** The commands of a build, under the profile's wrapper. */
-export function buildCommands(
-  build: Build,
-  choice: Parameters<Build['tool']['build']>[1],
-): Command[] {
-  return build.tool
-    .build(build, choice)
-    .map((command, index, all) =>
-      index === all.length - 1 ? [...(build.profile.wrapper ?? []), ...command] : command,
-    );
+/** The commands of a build. The last command compiles, and runs under the profile's wrapper. */
+export function buildCommands(build: Build, choice: Choice): Command[] {
+  const commands = build.tool.build(build, choice);
+  const wrapper = build.profile.wrapper ?? [];
+  return commands.map((command, index) =>
+    index === commands.length - 1 ? [...wrapper, ...command] : command,
+  );
 }

@@ -60,8 +60,9 @@ function configure(build: Build): Command[] {
     );
   const extend = underlay === undefined ? ['--no-extend'] : ['--extend', underlay];
   const config = configOf(build);
-  if (places.name === DEFAULT_PROFILE && config !== undefined)
+  if (places.name === DEFAULT_PROFILE && config !== undefined) {
     return top === undefined || config.includes(top) ? [] : [invoke(build, 'config', ...extend)];
+  }
   const spaces = [
     '--build-space',
     places.build,

@@ -16,8 +16,9 @@ export function choosePackages(
   withThis: boolean,
 ): string[] {
   const here = withThis ? packageAt(realPath(process.cwd()) ?? '/') : undefined;
-  if (withThis && here === undefined)
+  if (withThis && here === undefined) {
     throw new TueError('file', `--this needs a package, and ${process.cwd()} lies in none`);
+  }
   const chosen = [...new Set([...names, ...(here === undefined ? [] : [here])])];
   // A link has its package's name, which saves reading every manifest.
   const unsure = chosen.filter(

@@ -5,17 +5,18 @@ import { addingTo, cmakeArgsOf } from './cmake-args.js';
 import { share } from './jobs.js';
 import { hasOption, type Build, type BuildTool, type Choice, type Command } from './tool.js';
 
-/** Under the venv's Python where that can see it, so that Python packages get the venv as their interpreter. */
+/**
+ * Runs the system's colcon under the venv's Python, where the venv sees the system's packages.
+ * Python packages then get the venv as their interpreter.
+ */
 function program({ environment, host }: Build): string[] {
-  const [python, colcon] = [pythonOf(environment), host.which('colcon')];
-  const seesSystem =
-    python &&
-    /^include-system-site-packages = true/m.test(
-      readText(path.resolve(python, '../../pyvenv.cfg')) ?? '',
-    );
-  return seesSystem && colcon && /^#! *\/usr\/bin\/python3/.test(readText(colcon) ?? '')
-    ? [python, colcon]
-    : ['colcon'];
+  const python = pythonOf(environment);
+  const colcon = host.which('colcon');
+  if (!python || !colcon) return ['colcon'];
+  const venvConfig = readText(path.resolve(python, '../../pyvenv.cfg')) ?? '';
+  if (!/^include-system-site-packages = true/m.test(venvConfig)) return ['colcon'];
+  const isSystemColcon = /^#! *\/usr\/bin\/python3/.test(readText(colcon) ?? '');
+  return isSystemColcon ? [python, colcon] : ['colcon'];
 }
 
 /** colcon takes its log level before the verb, where a user of tue-make cannot put it. */
@@ -39,12 +40,10 @@ function invoke(
 }
 
 function workspaceArgs({ places, merged, overlay }: Build, { packages, upTo }: Choice): string[] {
-  return [
-    ...(merged ? ['--merge-install'] : []),
-    ...['--base-paths', ...(overlay?.map(({ dir }) => dir) ?? [places.sources])],
-    ...(packages.length > 0 ? [upTo ? '--packages-up-to' : '--packages-select', ...packages] : []),
-    ...['--build-base', places.build, '--install-base', places.install],
-  ];
+  const args = merged ? ['--merge-install'] : [];
+  args.push('--base-paths', ...(overlay?.map(({ dir }) => dir) ?? [places.sources]));
+  if (packages.length > 0) args.push(upTo ? '--packages-up-to' : '--packages-select', ...packages);
+  return [...args, '--build-base', places.build, '--install-base', places.install];
 }
 
 /** colcon keeps only the last `--cmake-args`, so ours go into the user's, before those. */

@@ -82,18 +82,18 @@ function layersFor(
   via: readonly string[] = [],
 ): Layer[] {
   const names = namesIn(folders);
-  if (!names.includes(name))
+  if (!names.includes(name)) {
     throw new TueError('environment', `there is no ${kind} profile '${name}'`, {
       hint: didYouMean(name, names) ?? `There are: ${names.join(', ')}.`,
     });
+  }
   const file = folders
     .map((dir) => path.join(dir, `${name}.yaml`))
     .find((one) => isFile(one) && !via.includes(one));
-  if (file === undefined)
-    throw new TueError(
-      'recipe',
-      `these profiles extend each other: ${formatChain([...via.map((one) => path.basename(one, '.yaml')), name])}`,
-    );
+  if (file === undefined) {
+    const chain = [...via.map((one) => path.basename(one, '.yaml')), name];
+    throw new TueError('recipe', `these profiles extend each other: ${formatChain(chain)}`);
+  }
   const yaml = parseYaml(readText(file, LIMITS.recipeBytes) ?? '', file, 'recipe');
   const [repeat] = lostValues(yaml);
   if (repeat) throw new TueError('recipe', repeat.message, { origin: repeat.origin });
@@ -101,7 +101,7 @@ function layersFor(
   const own: BuildProfile =
     checker.file.data === null ? {} : checker.object([], SCHEMAS[kind], 'fault');
   try {
-    const parents = [own.extends ?? []].flat();
+    const parents = typeof own.extends === 'string' ? [own.extends] : (own.extends ?? []);
     return [
       ...parents.flatMap((parent) => layersFor(folders, kind, parent, [...via, file])),
       { file, own },

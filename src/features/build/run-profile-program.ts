@@ -24,10 +24,11 @@ async function variablesWith(
     path.join(places.devel, 'setup.bash'),
     path.join(places.install, 'local_setup.bash'),
   ].find(isFile);
-  if (setup === undefined)
+  if (setup === undefined) {
     throw new TueError('environment', `nothing has been built with the profile '${places.name}'`, {
       hint: `Build it with: tue-make --profile ${places.name}`,
     });
+  }
   host.variables = await buildVariables(environment, host);
   return parseVariables((await host.run(['bash', '--norc', '-c', SOURCE, 'tue', setup])).stdout);
 }

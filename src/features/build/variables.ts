@@ -35,10 +35,11 @@ export async function buildVariables(
       variables: withOwnVariables(host.variables),
     },
   );
-  if (outcome.stdout === '')
+  if (outcome.stdout === '') {
     throw new TueError('environment', `the environment '${name}' cannot be loaded`, {
       output: lastWords(outcome),
     });
+  }
   const variables = parseVariables(outcome.stdout);
   // The user may have sourced the workspace by hand.
   for (const [key, value = ''] of Object.entries(variables).filter(([one]) =>

@@ -33,8 +33,9 @@ export function writeBundle(dir: string, runtime: { node: string; licence?: stri
   );
   for (const name of ['package.json', 'README.md', 'LICENSE', ...files].filter((one) =>
     exists(packageFile(one)),
-  ))
+  )) {
     copy(packageFile(name), path.join(dir, name));
+  }
   makeDirectory(path.join(dir, 'runtime'));
   copy(runtime.node, path.join(dir, 'runtime/node'));
   if (runtime.licence !== undefined) copy(runtime.licence, path.join(dir, 'runtime/LICENSE'));

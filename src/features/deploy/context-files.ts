@@ -67,9 +67,9 @@ export async function copyRecipes(
     let remark: string | undefined;
     if (linkDestination(from) !== undefined) {
       const real = realPath(from);
-      if (real && isInside(real, root))
+      if (real && isInside(real, root)) {
         writeLink(path.relative(path.dirname(from), real) || '.', to);
-      else remark = 'is a link out of the targets, and is left out';
+      } else remark = 'is a link out of the targets, and is left out';
     } else if (isDirectory(from) && !skips(from)) {
       makeDirectory(to);
       for (const inner of listDirectory(from)) visit(path.join(name, inner));

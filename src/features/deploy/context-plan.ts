@@ -54,8 +54,9 @@ async function environmentFor(
   const wanted = lock?.targets.url;
   if (own) {
     const { url } = await standingOf(own.targetsDir, context.host);
-    if (!lock || (url && wanted ? isSameRepository(url, wanted) : url === wanted))
+    if (!lock || (url && wanted ? isSameRepository(url, wanted) : url === wanted)) {
       return { environment: own, context };
+    }
   }
   const environment = environmentAt('image', path.join(scratch, 'environment'));
   context.host.variables.TUE_ENV_REPOS_DIR = path.join(environment.dir, 'repos');
@@ -70,10 +71,11 @@ async function lockOfTargets(
   context: RunContext,
 ): Promise<Lock> {
   const patterns = contents.targets.length > 0 ? contents.targets : installedTargets(environment);
-  if (patterns.length === 0)
+  if (patterns.length === 0) {
     throw new TueError('usage', 'no target is installed here', {
       hint: 'Name a target, or a lock with --lock.',
     });
+  }
   const { os = context.os.codename } = contents;
   const setting =
     os === context.os.codename ? context.host.variables.TUE_ENV_ROS_DISTRO : undefined;

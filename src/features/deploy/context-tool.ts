@@ -37,11 +37,12 @@ async function fromRelease(given: string, host: Host): Promise<Tool> {
   const machine =
     outcome.status === 0 && outcome.bytes.length >= 20 && outcome.bytes.readUInt16LE(18);
   const [architecture] = Object.entries(MACHINES).find(([, number]) => number === machine) ?? [];
-  if (architecture === undefined)
+  if (architecture === undefined) {
     throw new TueError('file', `${given} is not the tarball of a release`, {
       output: lastWords(outcome),
       hint: HINT,
     });
+  }
   return { architecture, write: (to) => Promise.resolve(copy(file, to)) };
 }
 

@@ -81,8 +81,9 @@ function warnOfLocalThings({ plan, catalog }: ImagePlan, reporter: Reporter): vo
   const folders = stepsOf(plan, 'link')
     .map(({ destination }) => destination)
     .filter((folder) => !known.some((dir) => isInside(folder, dir)));
-  for (const place of sortedUnique([...urls, ...folders]))
+  for (const place of sortedUnique([...urls, ...folders])) {
     reporter.warn(`${place} is on this machine; the build fails unless the base image has it too`);
+  }
   for (const { name, label, worksInImage } of KINDS.packages) {
     if (worksInImage || stepsOf(plan, name).length === 0) continue;
     reporter.warn(`these targets have ${label.plural}, which cannot be installed in an image`);
@@ -106,8 +107,13 @@ function writePackages(dir: string, { plan, lock }: ImagePlan, packages: readonl
     ...packages.map((name) => ({ type: 'system', name })),
   ]);
   writeJson(path.join(dir, 'tue.lock'), {
-    ...{ version: lock.version, platform: lock.platform, requested: ['apt'], dependencies: [] },
-    ...{ targets: NO_CLONE, layers: [], sources: {} },
+    version: lock.version,
+    platform: lock.platform,
+    requested: ['apt'],
+    dependencies: [],
+    targets: NO_CLONE,
+    layers: [],
+    sources: {},
     packages: { ...noPackages(), system: lock.packages.system ?? {} },
   } satisfies Lock);
 }
@@ -137,7 +143,14 @@ async function writeRecipes(
   });
   const { version, platform, requested, dependencies, fromSource, sources, packages } = lock;
   writeJson(path.join(dir, 'tue.lock'), {
-    ...{ version, platform, requested, dependencies, rosData, fromSource, sources, packages },
+    version,
+    platform,
+    requested,
+    dependencies,
+    rosData,
+    fromSource,
+    sources,
+    packages,
     targets: NO_CLONE,
     layers: lock.layers.map(({ name }) => ({ name, ...NO_CLONE })),
   } satisfies Lock);

@@ -24,10 +24,11 @@ export function baseImage(given: string | undefined, os: string): string {
     if (/^\w[\w.:/@-]*$/.test(given)) return given;
     throw new TueError('usage', `${JSON.stringify(given)} is not the name of an image`);
   }
-  if (!OS_CODENAMES.includes(os))
+  if (!OS_CODENAMES.includes(os)) {
     throw new TueError('usage', `no base image is known for '${os}'`, {
       hint: 'Name one with --base.',
     });
+  }
   const isDebian = OS_CODENAMES.indexOf(os) >= OS_CODENAMES.indexOf('jessie');
   return `${isDebian ? 'debian' : 'ubuntu'}:${os}`;
 }

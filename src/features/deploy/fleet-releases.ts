@@ -38,8 +38,9 @@ async function ownRelease(host: Host): Promise<string> {
   const file = path.join(dir, `${installationStamp().slice(0, 16)}.tar.gz`);
   if (isFile(file)) return file;
   const runtime = await ownRuntime(host);
-  for (const old of listDirectory(dir).filter((name) => name.endsWith('.tar.gz')))
+  for (const old of listDirectory(dir).filter((name) => name.endsWith('.tar.gz'))) {
     remove(path.join(dir, old));
+  }
   const pack = async (scratch: string): Promise<void> => {
     writeBundle(path.join(scratch, BUNDLE_NAME), runtime);
     await packBundle(scratch, path.join(scratch, 'packed'), host);
@@ -61,8 +62,9 @@ export function namedReleases(given: readonly string[]): Map<string, string> {
         hint: `A release is named ${BUNDLE_NAME}-VERSION-linux-amd64.tar.gz, or -arm64.tar.gz.`,
       });
     }
-    if (releases.has(architecture))
+    if (releases.has(architecture)) {
       throw new TueError('usage', `--release names two files for ${architecture}`);
+    }
     if (!isFile(file)) throw new TueError('file', `there is no release ${file}`);
     releases.set(architecture, file);
   }

@@ -53,8 +53,9 @@ function causesOf(
 
 function resultOf(failure: TaskFailure): HostResult {
   const { event, task, msg, stdout, stderr } = failure;
-  if (event === 'unreachable')
+  if (event === 'unreachable') {
     return { status: event, reason: lines(msg).join(' ').replaceAll('\r', '') };
+  }
   const printed = printedBy(failure);
   const said = lines(stderr).filter((line) => !line.startsWith(CHANGED_MARKER));
   const causes = causesOf(printed, said) ?? [msg];
@@ -75,8 +76,9 @@ export function hostResults(
   const hosts = new Map<string, HostResult>();
   for (const one of events) {
     if (one.event === 'hosts') {
-      for (const name of one.hosts)
+      for (const name of one.hosts) {
         hosts.set(name, { status: 'unreachable', reason: whyUntried, skipped: true });
+      }
     } else if (one.event === 'done') {
       const { changed, summary, changes, drift, notes } = one;
       hosts.set(one.host, {

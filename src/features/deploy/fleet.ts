@@ -49,10 +49,12 @@ function checkRequest(
     );
   }
   checkEnvironmentName(env);
-  if (batches?.split(',').some((size) => !/^([1-9]\d*|([1-9]\d?|100)%)$/.test(size)))
+  if (batches?.split(',').some((size) => !/^([1-9]\d*|([1-9]\d?|100)%)$/.test(size))) {
     throw new TueError('usage', `--batch takes sizes such as 5, 10% or 1,10,25%, not '${batches}'`);
-  if (!exists(resolveUserPath(inventory)))
+  }
+  if (!exists(resolveUserPath(inventory))) {
     throw new TueError('file', `there is no inventory ${inventory}`);
+  }
   readLock(resolveUserPath(lock));
   if (!host.which('ansible-playbook')) {
     throw new TueError('command', 'ansible-playbook is not installed', {
@@ -68,7 +70,8 @@ function literal(text: string): string {
 
 /** Writes the role's variables. Files get plain names beside them, since Ansible expands `$NAME` in a path. */
 async function stage(request: FleetRequest, scratch: string, host: Host): Promise<string> {
-  const [lock, file] = [path.join(scratch, 'tue.lock'), path.join(scratch, 'variables.yml')];
+  const lock = path.join(scratch, 'tue.lock');
+  const file = path.join(scratch, 'variables.yml');
   const named = namedReleases(request.releases);
   const releases = request.onlyLook || request.rollback ? [] : await releasesToSend(named, host);
   const entries = releases.map(({ architecture, file: tarball, sha256 }) => {
@@ -100,7 +103,7 @@ async function play(
   request: FleetRequest,
   scratch: string,
   host: Host,
-): Promise<[Outcome, FleetEvent[]]> {
+): Promise<{ outcome: Outcome; events: FleetEvent[] }> {
   const { reporter } = host;
   const command = [
     'ansible-playbook',
@@ -131,7 +134,8 @@ async function play(
   const outcome = await (canPrompt()
     ? reporter.lendTerminal(() => run('lines'))
     : reporter.activity('Running Ansible', () => run('progress')));
-  return [outcome, told.map((line) => parseJson(line, fleetEvent, "Ansible's report", 'command'))];
+  const events = told.map((line) => parseJson(line, fleetEvent, "Ansible's report", 'command'));
+  return { outcome, events };
 }
 
 /** `tue deploy fleet`: lets Ansible run our role on each host of an inventory. */
@@ -140,7 +144,7 @@ export async function deployFleet(
   host: Host,
 ): Promise<Map<string, HostResult>> {
   checkRequest(request, host);
-  const [outcome, events] = await withScratch((scratch) => play(request, scratch, host));
+  const { outcome, events } = await withScratch((scratch) => play(request, scratch, host));
   const batchFailed =
     request.batches !== undefined &&
     COMPLETE.includes(outcome.status) &&
@@ -149,13 +153,15 @@ export async function deployFleet(
     events,
     batchFailed ? 'not tried: an earlier batch failed' : 'not finished: Ansible ended early',
   );
-  if (hosts.size > 0 && (batchFailed || [...hosts.values()].every(({ skipped }) => !skipped)))
+  if (hosts.size > 0 && (batchFailed || [...hosts.values()].every(({ skipped }) => !skipped))) {
     return hosts;
+  }
   // After a wrong argument, the last words are those of its help.
   const output = /^ansible-playbook: error: .*/m.exec(outcome.stderr)?.[0] ?? lastWords(outcome);
-  if (hosts.size === 0 && outcome.status === 0)
+  if (hosts.size === 0 && outcome.status === 0) {
     throw new TueError('file', `Ansible ran on no host of ${request.inventory}`, { output });
-  if (events.length <= 1)
+  }
+  if (events.length <= 1) {
     throw new TueError(
       'command',
       `ansible-playbook ended with status ${outcome.status} before any host was done`,
@@ -163,6 +169,7 @@ export async function deployFleet(
         output,
       },
     );
+  }
   host.reporter.warn(`ansible-playbook ended early, with status ${outcome.status}: ${output}`);
   return hosts;
 }

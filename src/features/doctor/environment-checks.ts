@@ -39,8 +39,9 @@ export async function checkVenv(environment: Environment, host: Host): Promise<S
     ? await host.attempt([python, '-c', 'import sys; print("python%d.%d" % sys.version_info[:2])'])
     : undefined;
   if (version?.status !== 0) return [problem(`${python} does not run`, fix)];
-  if (!exists(path.join(venv, 'lib', version.stdout.trim())))
+  if (!exists(path.join(venv, 'lib', version.stdout.trim()))) {
     return [problem(`${venv} was made for another version of Python`, fix)];
+  }
   const script = readText(path.join(venv, 'bin/activate')) ?? '';
   const isHome = [venv, realPath(venv) ?? venv].some(
     (dir) => script.includes(dir) || script.includes(dir.replaceAll("'", `'"'"'`)),

@@ -86,10 +86,11 @@ async function commitOfHeading(git: Git, { title }: Heading): Promise<string> {
 
 /** What has happened since the newest release in the file, the newest first. */
 async function sectionsSince(git: Git, text: string): Promise<Section[]> {
-  if ((await git.commitOf('HEAD')) === undefined)
+  if ((await git.commitOf('HEAD')) === undefined) {
     throw new TueError('source', `${git.dir} has no git history to make a changelog from`, {
       hint: 'Commit the package first.',
     });
+  }
   const last = headingsIn(text).find(({ name }) => name !== FORTHCOMING);
   const releases = await releasesOf(git);
   let from =
@@ -101,8 +102,9 @@ async function sectionsSince(git: Git, text: string): Promise<Section[]> {
     if (last && compareVersions(version, last.name) <= 0) continue;
     const commits = await commitsIn(git, from, ref);
     // Releases from before the package existed are not its own.
-    if (last || commits.length > 0 || sections.length > 0)
+    if (last || commits.length > 0 || sections.length > 0) {
       sections.unshift({ title: `${version} (${date})`, commits });
+    }
     from = ref;
   }
   return [{ title: FORTHCOMING, commits: await commitsIn(git, from, 'HEAD') }, ...sections];
@@ -139,11 +141,12 @@ function stamped(one: Package, file: string, old: Buffer | undefined): Buffer {
   if (!old) throw refuse(`${one.name} has no changelog`, "Make one with 'tue pkg changelog'.");
   return rewriteText(old, (text) => {
     const headings = headingsIn(text);
-    if (headings.some(({ name }) => name === version))
+    if (headings.some(({ name }) => name === version)) {
       throw refuse(
         `${version} is in the changelog already`,
         "Raise the version first, with 'tue pkg version --bump patch'.",
       );
+    }
     const open = headings.find(({ name }) => name === FORTHCOMING);
     // A package without changes is still released with the others of its repository.
     return open ? withTitle(text, open, title) : withSections(text, [{ title, commits: [] }]);

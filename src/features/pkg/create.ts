@@ -44,15 +44,18 @@ async function blueprintOf(request: NewPackage, host: Host): Promise<Blueprint> 
     });
   }
   const odd = request.dependencies?.find((dependency) => !/^\w[\w.+-]*$/.test(dependency));
-  if (odd !== undefined)
+  if (odd !== undefined) {
     throw new TueError('usage', `${JSON.stringify(odd)} cannot be the name of a dependency`);
+  }
   const maintainer = request.maintainer ?? (await gitUser(host, 'name'));
   const email = request.email ?? (await gitUser(host, 'email'));
   const hint = "Give --maintainer and --email, or set git's user.name and user.email.";
-  if (!maintainer || !email)
+  if (!maintainer || !email) {
     throw new TueError('usage', 'a package needs a maintainer with an email address', { hint });
-  if (!EMAIL_ADDRESS.test(email))
+  }
+  if (!EMAIL_ADDRESS.test(email)) {
     throw new TueError('usage', `'${email}' is not an email address`, { hint });
+  }
   const type = request.type ?? (await usualBuildType(host, request.env));
   const dependencies = [...new Set(request.dependencies)].filter(
     (dependency) => dependency !== type,
@@ -67,10 +70,11 @@ export async function planPackage(
 ): Promise<Planned<CreatedPackage>> {
   const blueprint = await blueprintOf(request, host);
   const dir = path.join(resolveUserPath(request.parent ?? '.'), blueprint.name);
-  if (lstat(dir))
+  if (lstat(dir)) {
     throw new TueError('file', `${dir} exists already`, {
       hint: 'Choose another name, or another --dir.',
     });
+  }
   const files = filesOf(blueprint);
   const file = path.join(dir, 'package.xml');
   const made: Package = {

@@ -80,8 +80,9 @@ export function allPackages(folder?: string, env?: string): Package[] {
 
 /** What conditions see. A shell that has set ROS_VERSION is believed, unless an environment is named. */
 export async function variablesForConditions(host: Host, env?: string): Promise<Variables> {
-  if (env === undefined && (host.variables.ROS_VERSION || chosenName() === undefined))
+  if (env === undefined && (host.variables.ROS_VERSION || chosenName() === undefined)) {
     return host.variables;
+  }
   const variables = await variablesOf(openEnvironment(env), host);
   return conditionVariables(
     variables,

@@ -42,7 +42,7 @@ ${relations && `${relations}\n`}  <export>
 `;
 }
 
-function cmakeLists({ name, type, dependencies }: Blueprint): string {
+function cmakeCommands({ name, type, dependencies }: Blueprint): string[] {
   const find = (names: readonly string[]): string[] =>
     names.map((one) => `find_package(${one} REQUIRED)`);
   const listed = (keyword: string): string =>
@@ -53,26 +53,31 @@ function cmakeLists({ name, type, dependencies }: Blueprint): string {
     `# install(TARGETS ${name}_node DESTINATION ${destination})`,
     '',
   ];
-  const body =
-    type === 'catkin'
-      ? [
-          `find_package(catkin REQUIRED${listed(' COMPONENTS')})`,
-          `catkin_package(${listed('CATKIN_DEPENDS')})`,
-          'include_directories(${catkin_INCLUDE_DIRS})',
-          ...example('${CATKIN_PACKAGE_BIN_DESTINATION}'),
-        ]
-      : type === 'ament_cmake'
-        ? [
-            ...find(['ament_cmake', ...dependencies]),
-            ...example('lib/${PROJECT_NAME}'),
-            'ament_package()',
-          ]
-        : [
-            ...find(dependencies),
-            ...example('bin'),
-            'install(FILES package.xml DESTINATION share/${PROJECT_NAME})',
-          ];
-  return `cmake_minimum_required(VERSION 3.10)\nproject(${name})\n\n${body.join('\n').trim()}\n`;
+  if (type === 'catkin') {
+    return [
+      `find_package(catkin REQUIRED${listed(' COMPONENTS')})`,
+      `catkin_package(${listed('CATKIN_DEPENDS')})`,
+      'include_directories(${catkin_INCLUDE_DIRS})',
+      ...example('${CATKIN_PACKAGE_BIN_DESTINATION}'),
+    ];
+  }
+  if (type === 'ament_cmake') {
+    return [
+      ...find(['ament_cmake', ...dependencies]),
+      ...example('lib/${PROJECT_NAME}'),
+      'ament_package()',
+    ];
+  }
+  return [
+    ...find(dependencies),
+    ...example('bin'),
+    'install(FILES package.xml DESTINATION share/${PROJECT_NAME})',
+  ];
+}
+
+function cmakeLists(blueprint: Blueprint): string {
+  const body = cmakeCommands(blueprint).join('\n').trim();
+  return `cmake_minimum_required(VERSION 3.10)\nproject(${blueprint.name})\n\n${body}\n`;
 }
 
 function pythonFiles({ name }: Blueprint): Record<string, string> {

@@ -57,9 +57,11 @@ function tagsOf(format: number): Map<string, string[]> {
 function checkStructure({ root, format, all, error }: Subject): void {
   const tags = tagsOf(format);
   const checkAttributes = (element: XmlElement, known: readonly string[]): void => {
-    for (const name of Object.keys(element.attributes))
-      if (!known.includes(name) && !/^xmlns$|:/.test(name))
+    for (const name of Object.keys(element.attributes)) {
+      if (!known.includes(name) && !/^xmlns$|:/.test(name)) {
         error(element, `<${element.name}> has no attribute '${name}' in format ${format}`);
+      }
+    }
   };
   checkAttributes(root, ['format']);
   for (const element of all()) {
@@ -74,40 +76,50 @@ function checkStructure({ root, format, all, error }: Subject): void {
       known &&
       !['description', 'export'].includes(element.name) &&
       childrenOf(element).length > 0
-    )
+    ) {
       error(element, `<${element.name}> can only hold text`);
+    }
   }
-  for (const tag of ['version', 'description', 'maintainer', 'license'])
+  for (const tag of ['version', 'description', 'maintainer', 'license']) {
     if (all(tag).length === 0) error(root, `the package has no <${tag}>`);
-  for (const tag of ['name', 'version', 'description', 'export'])
+  }
+  for (const tag of ['name', 'version', 'description', 'export']) {
     for (const extra of all(tag).slice(1)) error(extra, `there can be only one <${tag}>`);
+  }
 }
 
 function checkValues({ name, all, error, warn }: Subject): void {
   for (const element of all('name').slice(0, 1)) {
-    if (!PACKAGE_NAME.test(name))
+    if (!PACKAGE_NAME.test(name)) {
       error(
         element,
         `the name '${name}' must be letters, digits, _ and -, and start with neither sign`,
       );
-    else if (!/^[a-z][^A-Z]*$/.test(name))
+    } else if (!/^[a-z][^A-Z]*$/.test(name)) {
       warn(element, `the name '${name}' should be in lower case and start with a letter`);
+    }
   }
   for (const element of all('version')) {
-    for (const version of [textOf(element), element.attributes.compatibility || undefined])
-      if (version !== undefined && !PACKAGE_VERSION.test(version))
+    for (const version of [textOf(element), element.attributes.compatibility || undefined]) {
+      if (version !== undefined && !PACKAGE_VERSION.test(version)) {
         error(element, `the version '${version}' is not MAJOR.MINOR.PATCH`);
+      }
+    }
     if (/\b0\d/.test(element.text)) warn(element, 'a version should have no leading zeros');
   }
-  for (const element of all('description', 'license'))
-    if (textOf(element) === '' && childrenOf(element).length === 0)
+  for (const element of all('description', 'license')) {
+    if (textOf(element) === '' && childrenOf(element).length === 0) {
       error(element, `<${element.name}> is empty`);
+    }
+  }
   for (const element of all('maintainer', 'author')) {
     const { email } = element.attributes;
-    if (email === undefined && element.name === 'maintainer')
+    if (email === undefined && element.name === 'maintainer') {
       error(element, "<maintainer> needs the attribute 'email'");
-    if (email !== undefined && !EMAIL_ADDRESS.test(email))
+    }
+    if (email !== undefined && !EMAIL_ADDRESS.test(email)) {
       error(element, `'${email}' is not an email address`);
+    }
   }
 }
 
@@ -129,17 +141,19 @@ function checkRelations({ name, manifest, format, all, error }: Subject): void {
   const seen = new Map(all(...covered).map((element) => [keyOf(element), element]));
   for (const element of all(general)) {
     const twin = seen.get(keyOf(element));
-    if (twin)
+    if (twin) {
       error(
         element,
         `<${general}> on '${textOf(element)}' repeats the <${twin.name}> in line ${manifest.xml.locate(twin).line}`,
       );
-    else if (format > 1) seen.set(keyOf(element), element);
+    } else if (format > 1) seen.set(keyOf(element), element);
   }
   const groups = all('member_of_group').map(textOf);
-  for (const element of all('group_depend'))
-    if (groups.includes(textOf(element)))
+  for (const element of all('group_depend')) {
+    if (groups.includes(textOf(element))) {
       error(element, `'${name}' depends on the group '${textOf(element)}', and is a member of it`);
+    }
+  }
 }
 
 function checkConditions({ manifest, all, error }: Subject): void {
@@ -152,8 +166,9 @@ function checkConditions({ manifest, all, error }: Subject): void {
       error(element, `invalid condition: ${fault.message}`);
     }
   }
-  for (const extra of buildTypes.filter(({ attributes }) => !attributes.condition).slice(1))
+  for (const extra of buildTypes.filter(({ attributes }) => !attributes.condition).slice(1)) {
     error(extra, 'there can be only one <build_type> without a condition');
+  }
 }
 
 /** catkin builds a metapackage that breaks these rules of REP 127, with a warning. */
@@ -162,19 +177,23 @@ function checkMetapackage({ dir, manifest, all, warn }: Subject): void {
   if (!marker) return;
   const isCatkin = (element: XmlElement): boolean =>
     element.name === 'buildtool_depend' && textOf(element) === 'catkin';
-  if (!all().some(isCatkin))
+  if (!all().some(isCatkin)) {
     warn(marker, 'a metapackage needs <buildtool_depend>catkin</buildtool_depend>');
-  for (const element of all('depend', 'build_depend', 'buildtool_depend', 'test_depend'))
-    if (!isCatkin(element))
+  }
+  for (const element of all('depend', 'build_depend', 'buildtool_depend', 'test_depend')) {
+    if (!isCatkin(element)) {
       warn(element, `a metapackage should need '${textOf(element)}' only at run time`);
+    }
+  }
   const commands = (readText(path.join(dir, 'CMakeLists.txt')) ?? '').replace(/#.*|\s/g, '');
   const form =
     /^cmake_minimum_required\([^)]*\)project\(([^)]*)\)find_package\(catkinREQUIRED\)catkin_metapackage\(\)$/i;
-  if (form.exec(commands)?.[1] !== manifest.name)
+  if (form.exec(commands)?.[1] !== manifest.name) {
     warn(
       marker,
       `a metapackage needs a CMakeLists.txt with only cmake_minimum_required, project(${manifest.name}), find_package(catkin REQUIRED) and catkin_metapackage()`,
     );
+  }
 }
 
 function problemsOf(one: Package): Problem[] {
@@ -198,8 +217,9 @@ function problemsOf(one: Package): Problem[] {
     checkRelations,
     checkConditions,
     checkMetapackage,
-  ])
+  ]) {
     check(subject);
+  }
   return problems.sort((first, second) => (first.line ?? 0) - (second.line ?? 0));
 }
 

@@ -23,11 +23,12 @@ function withVersion(file: string, old: string, version: string): Buffer {
     const changed = rewriteText(bytes, (text) =>
       text.replaceAll(old, () => (seen++ === index ? version : old)),
     );
-    if (index >= seen)
+    if (index >= seen) {
       throw new TueError('manifest', 'the version is not written in one piece', {
         origin: { file },
         hint: 'Change it by hand.',
       });
+    }
     if (parseManifest(changed, file).version === version) return changed;
   }
 }

@@ -53,8 +53,9 @@ export function dependencyGraph(
     const dependencies =
       depth < level && name !== to ? (recorded.get(name) ?? []).filter(counts) : [];
     edges.set(name, dependencies);
-    for (const dependency of dependencies)
+    for (const dependency of dependencies) {
       if (!depths.has(dependency)) depths.set(dependency, depth + 1);
+    }
   }
   return { roots, edges, level };
 }
@@ -85,8 +86,9 @@ function* descend(
 
 export function dependencyTree(graph: DependencyGraph, eachOnce: boolean): TreeLine[] {
   const full: TreeLine[] = [];
-  if (!eachOnce)
+  if (!eachOnce) {
     for (const line of descend(graph, () => false)) if (full.push(line) > LONGEST_FULL_TREE) break;
+  }
   if (!eachOnce && full.length <= LONGEST_FULL_TREE) return full;
   const entered = new Set<string>();
   // The graph is cut at the level already, and by each target's shortest way.

@@ -26,7 +26,8 @@ export async function versionsOf(
     const dir = realPath(path.join(workspaceDir, 'src', target.slice('ros-'.length)));
     if (dir === undefined) continue;
     try {
-      const [file, clone] = [path.join(dir, 'package.xml'), enclosingClone(dir)];
+      const file = path.join(dir, 'package.xml');
+      const clone = enclosingClone(dir);
       const bytes = readBytes(file, LIMITS.manifestBytes);
       const commit = clone && (await readClone(new Git(host, clone))).head?.slice(0, 7);
       versions.set(target, { version: bytes && parseManifest(bytes, file).version, commit });

@@ -32,14 +32,17 @@ const MOST_CHAINS = 20;
 
 function chainsTo(target: string, dependants: Edges, installed: ReadonlySet<string>): string[][] {
   const towards = new Map<string, string | undefined>([[target, undefined]]);
-  for (const name of towards.keys())
-    for (const dependant of dependants.get(name) ?? [])
+  for (const name of towards.keys()) {
+    for (const dependant of dependants.get(name) ?? []) {
       if (!towards.has(dependant)) towards.set(dependant, name);
+    }
+  }
   const roots = [...towards.keys()].filter((name) => installed.has(name)).slice(0, MOST_CHAINS);
   return roots.map((root) => {
     const chain: string[] = [];
-    for (let name: string | undefined = root; name !== undefined; name = towards.get(name))
+    for (let name: string | undefined = root; name !== undefined; name = towards.get(name)) {
       chain.push(name);
+    }
     return chain;
   });
 }

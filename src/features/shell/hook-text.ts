@@ -21,23 +21,26 @@ function completionTable(commands: readonly Command.Loadable[]): string {
   for (const command of commands) {
     const parts = ['tue', ...command.id.split(':')];
     const keys = [parts.join(' '), ...(command.isDefault ? [parts.slice(0, -1).join(' ')] : [])];
-    if (!command.hidden)
+    if (!command.hidden) {
       parts.slice(1).forEach((part, index) => add(parts.slice(0, index + 1).join(' '), [part]));
+    }
     for (const key of keys) {
       add(key, [...wordsOf(command), '--help']);
       for (const flag of Object.values(command.flags).filter(({ hidden }) => !hidden)) {
-        if (flag.type === 'boolean')
+        if (flag.type === 'boolean') {
           add(key, [`--${flag.name}`, ...(flag.allowNo ? [`--no-${flag.name}`] : [])]);
-        else {
+        } else {
           add(key, [`--${flag.name}=`]);
-          for (const spelled of [`--${flag.name}`, ...(flag.char ? [`-${flag.char}`] : [])])
+          for (const spelled of [`--${flag.name}`, ...(flag.char ? [`-${flag.char}`] : [])]) {
             add(`${key} ${spelled}`, flag.name === 'env' ? ['@envs'] : (flag.options ?? []));
+          }
         }
       }
     }
   }
-  for (const [name, words] of PROGRAMS)
+  for (const [name, words] of PROGRAMS) {
     add(`program ${name}`, ['tue', ...words.filter((word) => !word.startsWith('-'))]);
+  }
   const rows = [...table].map(
     ([key, words]) => `[${shellQuote(key)}]=${shellQuote([...words].join(' '))}`,
   );

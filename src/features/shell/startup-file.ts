@@ -6,7 +6,8 @@ import { tueDir } from '../../environment/environment.js';
 import { readBytes } from '../../host/files.js';
 import type { Shell } from './hook-text.js';
 
-const [BEGIN, END] = ['# >>> tue-env-ts >>>', '# <<< tue-env-ts <<<'];
+const BEGIN = '# >>> tue-env-ts >>>';
+const END = '# <<< tue-env-ts <<<';
 /** A command that does nothing, since the line may be all that an `if` holds. */
 const DISABLED = ': # replaced by tue-env-ts: ';
 
@@ -66,17 +67,14 @@ export class StartupFile {
         .replace(/\s#.*/, '')
         .split(/;|&&|\|\|/)
         .filter((part) => !/^\s*((if\s+)?(\[|test\b).*|fi|)\s*$/.test(part));
-    if (
-      this.text
-        .split('\n')
-        .some((line, index) => numbers.includes(index + 1) && commandsIn(line).length > 1)
-    )
-      return false;
-    this.text = this.text
-      .split('\n')
-      .map((line, index) =>
-        numbers.includes(index + 1) ? line.replace(/^\s*/, `$&${DISABLED}`) : line,
-      )
+    const lines = this.text.split('\n');
+    const loadsOriginal = (index: number): boolean => numbers.includes(index + 1);
+    const doesMore = lines.some(
+      (line, index) => loadsOriginal(index) && commandsIn(line).length > 1,
+    );
+    if (doesMore) return false;
+    this.text = lines
+      .map((line, index) => (loadsOriginal(index) ? line.replace(/^\s*/, `$&${DISABLED}`) : line))
       .join('\n');
     return true;
   }
@@ -108,8 +106,9 @@ export class StartupFile {
     const from = this.text.indexOf(BEGIN);
     if (from < 0) return undefined;
     const block = new RegExp(`^[^]*?${END}\r?\n?`).exec(this.text.slice(from))?.[0];
-    if (block !== undefined)
+    if (block !== undefined) {
       return [this.text.slice(0, from), block, this.text.slice(from + block.length)];
+    }
     throw new TueError('file', `the block that starts here has no line '${END}'`, {
       origin: { file: this.file, line: this.text.slice(0, from).split('\n').length },
       hint: 'The file is unchanged. Put that line back, or take the block out.',

@@ -16,10 +16,11 @@ export function osArchives(os: string): string[] {
     ? ['debian', 'http://deb.debian.org/debian', 'main']
     : ['ubuntu', 'http://ports.ubuntu.com/ubuntu-ports', 'main universe'];
   const keyring = `/usr/share/keyrings/${vendor}-archive-keyring.gpg`;
-  if (!exists(keyring))
+  if (!exists(keyring)) {
     throw new TueError('command', `the keys of the archive of ${os} are not on this machine`, {
       hint: `Install them with: sudo apt-get install ${isDebian ? 'debian-archive-keyring' : 'ubuntu-keyring'}`,
     });
+  }
   return [os, ...(isDebian ? [] : [`${os}-updates`])].map(
     (suite) => `deb [signed-by=${keyring}] ${url} ${suite} ${components}`,
   );

@@ -52,8 +52,9 @@ function given(text: string | undefined, kind: 'file' | 'folder'): string | unde
 
 function osOf(asked: string | undefined, image: string | undefined): string {
   const os = asked ?? (image ? releaseOf(image) : thisOperatingSystem().codename);
-  if (os === undefined)
+  if (os === undefined) {
     throw new TueError('usage', `${image} does not name its release`, { hint: 'Add --os.' });
+  }
   if (OS_CODENAMES.includes(os)) return os;
   throw new TueError('usage', `${JSON.stringify(os)} is no release of Debian or Ubuntu`, {
     hint: didYouMean(os, OS_CODENAMES) ?? "Name one with --os, as in 'bookworm' or 'noble'.",
@@ -89,10 +90,11 @@ export async function planCross(build: Build, options: CrossOptions): Promise<Cr
   const data = given(options['setup-data'], 'folder');
   if (image) checkImage(image, arch);
   const os = osOf(options.os, image);
-  if (os !== thisOperatingSystem().codename)
+  if (os !== thisOperatingSystem().codename) {
     reporter.warn(
       `the compiler and its standard headers are this machine's, and may not suit ${os}`,
     );
+  }
   const { requirements, sources } = await needsOn(environment, os, reporter);
   const packages = sortedUnique(namesOf(requirements, 'system'));
   const request = { arch, os, image, script, data, sources, packages };

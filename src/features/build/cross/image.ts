@@ -35,8 +35,11 @@ function partsOf(image: string): string[] {
 }
 
 export function checkImage(image: string, arch: Architecture): void {
-  if (['usr/lib', 'lib'].some((dir) => exists(path.join(image, dir, ARCHITECTURES[arch].triplet))))
+  if (
+    ['usr/lib', 'lib'].some((dir) => exists(path.join(image, dir, ARCHITECTURES[arch].triplet)))
+  ) {
     return;
+  }
   throw new TueError(
     'file',
     `${image} is not the root folder of a Debian or Ubuntu system for ${arch}`,
@@ -103,8 +106,9 @@ export async function addPackages(
 ): Promise<void> {
   const at = (name: string): string => path.join(scratch, name);
   const cache = at('var/cache/apt/archives');
-  for (const dir of ['etc/apt/apt.conf.d', 'etc/apt/preferences.d', 'var/lib/apt/lists/partial'])
+  for (const dir of ['etc/apt/apt.conf.d', 'etc/apt/preferences.d', 'var/lib/apt/lists/partial']) {
     makeDirectory(at(dir));
+  }
   makeDirectory(`${cache}/partial`);
   writeSources(root, at('etc/apt'), added);
   const settings = {

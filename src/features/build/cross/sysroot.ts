@@ -98,19 +98,22 @@ async function runScript(
   const binds = ['/dev', '/proc', '/etc/resolv.conf']
     .filter(exists)
     .flatMap((file) => ['-b', file]);
-  const outcome = await host.attempt(
-    [
-      ...['proot', '-0', '-q', ARCHITECTURES[arch].qemu, '-r', root, '-w', '/tue-setup', ...binds],
-      ...['/usr/bin/env', '-i', 'HOME=/root', 'PATH=/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin'],
-      ...['/bin/bash', '-e', 'setup.bash'],
-    ],
-    { show: 'progress', variables: { LD_LIBRARY_PATH: undefined, LD_PRELOAD: undefined } },
-  );
-  if (outcome.status !== 0)
+  const proot = ['proot', '-0', '-q', ARCHITECTURES[arch].qemu, '-r', root, '-w', '/tue-setup'];
+  const env = [
+    '/usr/bin/env',
+    '-i',
+    'HOME=/root',
+    'PATH=/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin',
+  ];
+  const command = [...proot, ...binds, ...env, '/bin/bash', '-e', 'setup.bash'];
+  const variables = { LD_LIBRARY_PATH: undefined, LD_PRELOAD: undefined };
+  const outcome = await host.attempt(command, { show: 'progress', variables });
+  if (outcome.status !== 0) {
     throw new TueError('script', `the set-up script failed with status ${outcome.status}`, {
       origin: { file: script },
       output: lastWords(outcome),
     });
+  }
   remove(home);
   keepLinksInside(root);
 }

@@ -10,11 +10,12 @@ export interface Identity {
 }
 
 export function identityOf(stem: string, version: string): Identity {
-  if (!/^[a-z0-9][a-z0-9+.-]*$/.test(stem))
+  if (!/^[a-z0-9][a-z0-9+.-]*$/.test(stem)) {
     throw new TueError('usage', `${JSON.stringify(stem)} cannot be the name of a Debian package`, {
       hint: "Give --name in lower case letters, digits and '+.-', with a letter or digit first.",
     });
-  if (!/^\d[a-z0-9+.]*(-[a-z0-9+.]+)*$/.test(version))
+  }
+  if (!/^\d[a-z0-9+.]*(-[a-z0-9+.]+)*$/.test(version)) {
     throw new TueError(
       'usage',
       `${JSON.stringify(version)} cannot be the version of this package`,
@@ -22,6 +23,7 @@ export function identityOf(stem: string, version: string): Identity {
         hint: "It becomes part of the name: a digit first, then lower case letters, digits and '+.-'.",
       },
     );
+  }
   const name = `${stem}-${version}`;
   return { name, version, prefix: `/opt/${name}` };
 }

@@ -68,20 +68,23 @@ function warnOfGaps(
     // System packages become the deb's dependencies, and PPAs have a warning of their own.
     if (kind === 'system' || kind === 'ppa') continue;
     const names = sortedUnique(namesOf(requirements, kind));
-    if (names.length > 0)
+    if (names.length > 0) {
       reporter.warn(
         `a deb cannot carry these ${kind} packages; install them beside it: ${someOf(names, 30)}`,
       );
+    }
   }
   const archives = sortedUnique([
     ...namesOf(requirements, 'ppa'),
     ...namesOf(requirements, 'apt-key-source'),
   ]);
-  if (archives.length > 0)
+  if (archives.length > 0) {
     reporter.warn(`its dependencies may need these apt sources: ${someOf(archives, 30)}`);
+  }
   const underlays = underlaysOf(environment);
-  if (underlays.length > 0)
+  if (underlays.length > 0) {
     reporter.warn(`the package does not hold the underlays: ${someOf(underlays)}`);
+  }
 }
 
 export async function describeDeb(
@@ -91,8 +94,9 @@ export async function describeDeb(
 ): Promise<Deb> {
   const { environment, host, places } = build;
   const identity = identityFor(build, options);
-  if (listDirectory(places.sources).length === 0)
+  if (listDirectory(places.sources).length === 0) {
     throw new TueError('environment', `there is nothing to package: ${places.sources} is empty`);
+  }
   const requirements = other?.requirements ?? (await allRequirements(environment, host.reporter));
   warnOfGaps(build, requirements);
   const architecture =
@@ -219,10 +223,11 @@ export async function makeDeb(
 
     writeSetupFiles(places.install, deb.prefix, host.variables.TUE_ENV_ROS_DISTRO ?? '');
     const doubtful = relocate(places.install, relocation);
-    if (doubtful.length > 0)
+    if (doubtful.length > 0) {
       host.reporter.warn(
         `these refer to the workspace, which is not in the package: ${someOf(doubtful, 30)}`,
       );
+    }
     await host.reporter.activity(`Packing ${deb.name}`, () => pack(build, deb, root));
     for (const dir of [view, root]) remove(dir);
   });

@@ -60,8 +60,9 @@ interface Offer {
 }
 
 function upstreamOf(source: (Omit<Upstream, 'type'> & { type: string }) | undefined): Upstream {
-  if (source && isCheckoutType(source.type))
+  if (source && isCheckoutType(source.type)) {
     return { type: source.type, url: source.url, version: source.version, sha256: source.sha256 };
+  }
   throw new TueError(
     'source',
     source ? `a recipe takes no source of type ${source.type}` : 'it has no repository',
@@ -135,11 +136,13 @@ async function offersOf(
       async recipes(): Promise<Recipes> {
         const upstream = upstreamOf(repository);
         const listedIn = repository.origin.file;
-        if (isLocalPath(upstream.url) && !isUrl(listedIn))
+        if (isLocalPath(upstream.url) && !isUrl(listedIn)) {
           upstream.url = path.resolve(path.dirname(listedIn), upstream.url);
+        }
         const { folders, faults } = await packagesAt(upstream);
-        if (folders.size + faults.length === 0)
+        if (folders.size + faults.length === 0) {
           return [[path.basename(repository.localName), [{ type: 'git', ...shareable(upstream) }]]];
+        }
         const recipes: Recipes = [...folders].map(([name, folder]) => [
           `ros-${name}`,
           [sourceEntry(shareable(upstream), folder)],
@@ -158,12 +161,14 @@ async function offersOf(
       name,
       async recipes(): Promise<Recipes> {
         if (!fromSource && version !== undefined) return [[`ros-${name}`, [releasedEntry(name)]]];
-        if (!fromSource)
+        if (!fromSource) {
           throw new TueError('source', 'it has no released binary, so it needs --from-source');
+        }
         const upstream = upstreamOf(source);
         const folder = (await packagesAt(upstream)).folders.get(name);
-        if (folder === undefined)
+        if (folder === undefined) {
           throw new TueError('source', `${upstream.url} has no package of that name`);
+        }
         return [[`ros-${name}`, [sourceEntry(shareable(upstream), folder)]]];
       },
     })),

@@ -23,10 +23,11 @@ export function recipeText(entries: readonly object[]): string {
 }
 
 export function checkTargetsFolder(dir: string): void {
-  if (!isDirectory(dir))
+  if (!isDirectory(dir)) {
     throw new TueError('file', `there is no folder ${dir}`, {
       hint: "Make one with 'tue targets new repository DIR'.",
     });
+  }
 }
 
 /** A target that exists stays as it is, whatever files it has. */

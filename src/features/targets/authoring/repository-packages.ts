@@ -17,8 +17,9 @@ function nameOf(dir: string, taken: ReadonlyMap<string, string>): string {
     const message = `the package's name ${JSON.stringify(name)} cannot be a target's: that takes letters, digits and underscores`;
     throw new TueError('manifest', message);
   }
-  if (taken.has(name))
+  if (taken.has(name)) {
     throw new TueError('manifest', `the package '${name}' is also in ${taken.get(name)}`);
+  }
   return name;
 }
 

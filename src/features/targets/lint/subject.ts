@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { TueError } from '../../../base/error.js';
+import type { Environment } from '../../../environment/environment.js';
 import { layersOf } from '../../../environment/targets/layers.js';
 import {
   chosenName,
@@ -41,28 +42,32 @@ export function holdsTargets(dir: string): boolean {
   return listDirectory(dir).some((name) => name === '.tue.yaml' || isTarget(path.join(dir, name)));
 }
 
-/** An environment's layers count where it is named, or where the folder is one of them. */
+/** The environment that `--env` names must be sound. Without that flag, lint also works with none. */
+function environmentFor(env: string | undefined): Environment | undefined {
+  if (env !== undefined) return openEnvironment(env);
+  const name = chosenName();
+  return name !== undefined && environmentNames().includes(name) ? registered(name) : undefined;
+}
+
+/** The repository that the user is in, or else the environment's. */
+function usualRepository(environment: Environment | undefined): string {
+  const cwd = process.cwd();
+  const nearby = [cwd, path.dirname(cwd), enclosingClone(cwd)];
+  const dir = nearby.find((one) => one && holdsTargets(one)) ?? environment?.targetsDir;
+  if (dir !== undefined) return dir;
+  throw new TueError('file', `${cwd} holds no targets`, {
+    hint: 'Name the folder of a targets repository.',
+  });
+}
+
+/** An environment's layers count where `--env` names it, or where the folder is one of its layers. */
 export function subjectOf(
   given: string | undefined,
   over: readonly string[],
   env: string | undefined,
 ): Subject {
-  const name = chosenName(env);
-  const environment =
-    env !== undefined
-      ? openEnvironment(env)
-      : name !== undefined && environmentNames().includes(name)
-        ? registered(name)
-        : undefined;
-  const here =
-    [process.cwd(), path.dirname(process.cwd()), enclosingClone(process.cwd())].find(
-      (one) => one && holdsTargets(one),
-    ) ?? environment?.targetsDir;
-  if ((given ?? here) === undefined)
-    throw new TueError('file', `${process.cwd()} holds no targets`, {
-      hint: 'Name the folder of a targets repository.',
-    });
-  const named = folder(given ?? here ?? '.');
+  const environment = environmentFor(env);
+  const named = folder(given ?? usualRepository(environment));
   const target = isTarget(named) && !holdsTargets(named) ? path.basename(named) : undefined;
   const dir = target === undefined ? named : path.dirname(named);
   const layers = environment ? layersOf(environment) : [];

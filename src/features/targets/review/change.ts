@@ -62,8 +62,9 @@ async function exportWorkTree(git: Git, dir: string): Promise<string> {
     const found = lstat(path.join(top, name));
     // A folder here is a submodule, which is empty in the export of a commit too.
     if (found?.isDirectory()) makeDirectory(path.join(dir, name));
-    else if (found && !lstat(path.join(dir, name)))
+    else if (found && !lstat(path.join(dir, name))) {
       copy(path.join(top, name), path.join(dir, name));
+    }
   }
   dropLinksThatLeave(realPath(dir) ?? dir);
   return realPath(path.join(dir, prefix)) ?? dir;
@@ -106,7 +107,8 @@ export async function readChange(
   head: string | undefined,
   scratch: string,
 ): Promise<Change> {
-  const [theirs, tip] = [await commitOf(git, base), await commitOf(git, head ?? 'HEAD')];
+  const theirs = await commitOf(git, base);
+  const tip = await commitOf(git, head ?? 'HEAD');
   const fork = (await git.attempt(['merge-base', theirs, tip])).stdout.trim() || theirs;
   const baseDir = await exportTree(git, fork, path.join(scratch, 'base'));
   const into = path.join(scratch, 'head');
@@ -123,13 +125,10 @@ export async function readChange(
     ...(head === undefined ? [] : [tip]),
     '--',
   ]);
-  if (head === undefined)
-    fields.push(
-      ...(await git.list(['ls-files', '--others', '--exclude-standard', '-z'])).flatMap((file) => [
-        'A',
-        file,
-      ]),
-    );
+  if (head === undefined) {
+    const untracked = await git.list(['ls-files', '--others', '--exclude-standard', '-z']);
+    for (const file of untracked) fields.push('A', file);
+  }
   const files: ChangedFile[] = [];
   while (fields.length > 0) {
     const letter = fields.shift()?.[0];

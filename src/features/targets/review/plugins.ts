@@ -48,11 +48,12 @@ export function loadPlugin(name: string, trust: Trust): Promise<Analyzer> {
     const { data } = analyzerModule.safeParse(
       await import(pathToFileURL(trustedFile(name, trust)).href),
     );
-    if (!data)
+    if (!data) {
       throw new TueError(
         'script',
         `the plug-in ${name} has no default export with a name and an analyze function`,
       );
+    }
     const analyze = async (change: unknown): Promise<Analysis> => {
       const result = analysis.safeParse(
         (await data.default.analyze(structuredClone(change))) ?? {},

@@ -7,8 +7,9 @@ export type Content = Markup | string | number | false | undefined | readonly Co
 
 function render(content: Content): string {
   if (content === false || content === undefined) return '';
-  if (typeof content !== 'object')
+  if (typeof content !== 'object') {
     return String(content).replace(/[&<>"']/g, (sign) => `&#${sign.charCodeAt(0)};`);
+  }
   return 'html' in content ? content.html : content.map(render).join('');
 }
 

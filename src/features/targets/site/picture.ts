@@ -74,7 +74,8 @@ export function picture(
   const widthAt = (x: number): number =>
     Math.max(0, ...boxes.map(({ box }) => (box.x === x ? box.width : 0)));
   for (const { box } of boxes) box.width = widthAt(box.x);
-  const [width, height] = [Math.ceil(frame.width), Math.ceil(frame.height)];
+  const width = Math.ceil(frame.width);
+  const height = Math.ceil(frame.height);
   const svg = markup`<svg width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" role="group" aria-label="Dependencies of ${root}">
     <marker id="tip" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="7" markerHeight="7" orient="auto"><polygon points="0,0 8,4 0,8"/></marker>
     ${arrows.map(({ from, route, to }) => markup`<path d="${curve(from, route.points.slice(1, -1), to, widthAt)}" marker-end="url(#tip)"/>`)}

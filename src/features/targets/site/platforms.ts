@@ -11,11 +11,12 @@ export function platformsOf(words: readonly string[]): Map<string, Platform> {
     words.map((word) => {
       const [, os, given] = /^([a-z][a-z0-9]*)(?:\/([a-z][a-z0-9]*))?$/.exec(word) ?? [];
       const rosDistro = os && (given ?? defaultDistro(os));
-      if (!os || !rosDistro)
+      if (!os || !rosDistro) {
         throw new TueError(
           'usage',
           `${JSON.stringify(word)} is not a platform such as noble or noble/jazzy`,
         );
+      }
       if (given === undefined && !OS_CODENAMES.includes(os)) {
         throw new TueError('usage', `'${os}' is no known OS codename`, {
           hint: didYouMean(os, OS_CODENAMES) ?? `Name its ROS distro too: ${os}/DISTRO`,

@@ -79,18 +79,21 @@ function earlierTargets(output: string): string[] {
 function write(catalogue: Catalogue, output: string, earlier: readonly string[]): void {
   const pageFile = (name: string): string => path.join(output, 'targets', `${name}.html`);
   const edges = new Map(catalogue.targets.map(({ name, dependsOn }) => [name, dependsOn]));
-  for (const name of earlier)
+  for (const name of earlier) {
     if (!edges.has(name) && !isDirectory(pageFile(name))) remove(pageFile(name));
+  }
   // The index comes first, so that the next run knows an interrupted site as ours.
   writeAtomically(
     path.join(output, 'index.json'),
     `${JSON.stringify({ ...SITE_FORMAT, ...catalogue }, null, 2)}\n`,
   );
   writeAtomically(path.join(output, 'index.html'), indexPage(catalogue));
-  for (const asset of listDirectory(packageFile('assets/site')))
+  for (const asset of listDirectory(packageFile('assets/site'))) {
     writeAtomically(path.join(output, asset), readText(packageFile('assets/site', asset)) ?? '');
-  for (const target of catalogue.targets)
+  }
+  for (const target of catalogue.targets) {
     writeAtomically(pageFile(target.name), targetPage(target, catalogue, edges));
+  }
 }
 
 export function planSite(request: SiteRequest, reporter: Reporter): Planned<SiteSummary> {
@@ -102,10 +105,11 @@ export function planSite(request: SiteRequest, reporter: Reporter): Planned<Site
   const isAmongTargets = catalog.layers.some(
     ({ dir }) => realPath(dir) === realPath(path.dirname(output)),
   );
-  if (isAmongTargets && !path.basename(output).startsWith('.'))
+  if (isAmongTargets && !path.basename(output).startsWith('.')) {
     reporter.warn(
       `${output} lies among the targets, and will count as one; a name that starts with a dot does not`,
     );
+  }
   const names = catalog
     .names()
     .filter((name) => realPath(catalog.dirOf(name)) !== realPath(output));

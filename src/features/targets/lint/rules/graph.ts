@@ -20,13 +20,14 @@ function cyclesIn({ branches, otherBranches, targets }: Survey): Hit[] {
   return choicesIn(edges).flatMap((os) => {
     const steps = new Map<string, (RecipeStep & { kind: 'depend' })[]>();
     for (const { entry, target } of edges.filter((branch) => isTaken(branch, os))) {
-      if (entry.type === 'target')
+      if (entry.type === 'target') {
         append(steps, target.name, {
           kind: 'depend',
           name: entry.name,
           now: false,
           origin: entry.origin,
         });
+      }
     }
     const plan = makePlan(
       {

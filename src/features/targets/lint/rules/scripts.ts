@@ -26,12 +26,10 @@ function scriptsIn(
   const files = targets.flatMap(({ dir, files: present }) =>
     names.filter((name) => present.includes(name)).map((name) => path.join(dir, name)),
   );
-  return files
-    .filter(isFile)
-    .map((file) => ({
-      file,
-      bytes: cleanScript(readBytes(file, LIMITS.scriptBytes) ?? Buffer.of()),
-    }));
+  return files.filter(isFile).map((file) => ({
+    file,
+    bytes: cleanScript(readBytes(file, LIMITS.scriptBytes) ?? Buffer.of()),
+  }));
 }
 
 /** Looks at each line without its comment, and without what stands in quotes. */
