@@ -8,6 +8,7 @@ export interface Program {
   packages: readonly [string, ...string[]];
 }
 
+export const GIT: Program = { name: 'git', packages: ['git', 'ca-certificates'] };
 export const SSH: Program = { name: 'ssh', packages: ['openssh-client'] };
 
 export function requireProgram({ name, packages }: Program, host: Host): void {

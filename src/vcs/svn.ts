@@ -59,8 +59,9 @@ function textOf(element: XmlElement | undefined, name: string): string {
 
 /** The parser is loaded only for a workspace that uses Subversion. */
 async function elementsIn(xml: string, name: string): Promise<XmlElement[]> {
-  const { parseXml } = await import('@rgrove/parse-xml');
-  return descendants(parseXml(xml).root ?? undefined, name);
+  // The parser is a CommonJS module, which has only a default export once it is bundled.
+  const { default: parser } = await import('@rgrove/parse-xml');
+  return descendants(parser.parseXml(xml).root ?? undefined, name);
 }
 
 async function parseInfo(xml: string): Promise<Info> {

@@ -23,26 +23,24 @@ export default class Diff extends TueCommand {
     const workspace = openWorkspace(flags);
     spareUserFolders([workspace.root]);
     const host = new Host(this.reporter);
-    const { values, errors } = await inEach(
-      selectCheckouts(workspace, await checkoutsOf(workspace), wordsOf(raw)),
-      async ({ dir, name, source }) => {
-        const patch = await usable(source, host).diff(
-          host,
-          dir,
-          path.relative(workspace.root, dir).replace(/.$/, '$&/'),
+    const checkouts = selectCheckouts(workspace, await checkoutsOf(workspace), wordsOf(raw));
+    const { values, errors } = await inEach(checkouts, async ({ dir, name, source }) => {
+      const folder = path.relative(workspace.root, dir);
+      const patch = await usable(source, host).diff(host, dir, folder && `${folder}/`);
+      if (patch.length === 0) return undefined;
+      if (path.isAbsolute(name)) {
+        this.reporter.warn(
+          `${name} lies outside the workspace, so its part needs 'git apply --unsafe-paths'`,
         );
-        if (patch.length > 0 && path.isAbsolute(name))
-          this.reporter.warn(
-            `${name} lies outside the workspace, so its part needs 'git apply --unsafe-paths'`,
-          );
-        return patch.length > 0 ? { path: name, patch } : undefined;
-      },
-    );
-    if (flags.json)
-      this.printJson({
-        repositories: values.map((one) => ({ ...one, patch: one.patch.toString() })),
-      });
-    else process.stdout.write(Buffer.concat(values.map(({ patch }) => patch)));
+      }
+      return { path: name, patch };
+    });
+    if (flags.json) {
+      const repositories = values.map((value) => ({ ...value, patch: value.patch.toString() }));
+      this.printJson({ repositories });
+    } else {
+      process.stdout.write(Buffer.concat(values.map(({ patch }) => patch)));
+    }
     this.failWith(errors);
   }
 }

@@ -25,7 +25,7 @@ export default class Revert extends ChoreCommand {
     const checkouts = (await checkoutsOf(openWorkspace(flags))).filter(
       ({ isTargets }) => !isTargets,
     );
-    if ((await this.doInEach(checkouts, chore, flags['dry-run'])) === 0)
-      this.reporter.info('no repository had to move');
+    const count = await this.doInEach(checkouts, chore, flags['dry-run']);
+    if (count === 0) this.reporter.info('no repository had to move');
   }
 }

@@ -13,7 +13,7 @@ import { statusOfAll, type RepositoryStatus } from '../../features/workspace/sta
 import { selectCheckouts } from '../../features/workspace/select.js';
 import { checkoutsOf, openWorkspace } from '../../features/workspace/workspace.js';
 
-/** Such as an archive that wstool or vcstool has unpacked: there is no record to compare it with. */
+/** For example an archive that wstool or vcstool has unpacked, which has no record of ours. */
 const UNMANAGED = 'not a checkout that tue can read; move it away, then update';
 
 function rowOf({

@@ -83,7 +83,7 @@ export function mismatchError({ localName, origin }: ListedEntry, mismatch: stri
   });
 }
 
-/** Only reads. Call it once the repositories around the entry are in place: they may bring links. */
+/** Only reads. The repositories around the entry must be in place, as they may bring links. */
 export async function planEntry(
   host: Host,
   list: WorkspaceFile,

@@ -63,7 +63,7 @@ function guessType(url = ''): Entry['type'] {
   return 'git';
 }
 
-/** A new entry, or a listed entry with some details changed. An empty detail removes that detail. */
+/** A new entry, or a listed entry with some details changed. An empty value removes a detail. */
 export function entryWith(
   list: WorkspaceFile,
   name: string,

@@ -65,7 +65,7 @@ function checkMembers(archive: Archive, members: readonly Member[]): void {
   }
 }
 
-/** Follows a link part by part, as the system does: `..` after a link starts from its destination. */
+/** Follows a link part by part, because `..` after a link starts from that link's destination. */
 function leadsOutside(root: string, link: string): boolean {
   const reached: string[] = [];
   const remaining = link.split('/');

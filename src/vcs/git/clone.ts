@@ -52,7 +52,7 @@ async function cloneFromCache(host: Host, { url, dir, sparse }: CloneOptions): P
   await new Git(host, dir).run(['remote', 'set-url', '--', 'origin', url]);
 }
 
-/** The cache may be damaged or deleted meanwhile, so a clone that fails with it is tried without. */
+/** The cache may be damaged, so a clone that fails with the cache is tried again without. */
 async function attemptWithHistory(host: Host, options: CloneOptions): Promise<Outcome> {
   if (options.sparse) return attemptOverNetwork(host, options, SPARSE_FLAGS);
   const cached = await cachedRepository(host, options.url);
@@ -69,7 +69,7 @@ async function cloneShallow(host: Host, options: CloneOptions): Promise<void> {
   const flags = ['--depth=1', '--no-single-branch', '--no-local'];
   if (options.sparse) flags.push(...SPARSE_FLAGS);
   checkContact(await attemptOverNetwork(host, options, flags), `clone ${options.url}`);
-  // Mark the tags as the remote's. No branch leads to an older tag, so it would pass for local work.
+  // Mark the tags as the remote's. No branch leads to an older tag, so it looks like local work.
   const git = new Git(host, options.dir);
   const format = `--format=create ${REMOTE_TAGS}%(refname:lstrip=2) %(objectname)`;
   const { bytes } = await git.run(['for-each-ref', format, 'refs/tags']);

@@ -107,8 +107,8 @@ export async function compare(git: Git, from: string, to: string): Promise<Compa
 }
 
 /**
- * Call this once `compare` has found nothing in the way. It deletes the caches that git would refuse
- * to overwrite, and the files of removed submodules. Their history stays in `.git/modules`.
+ * Call this once `compare` has found nothing in the way. It deletes the caches that git would not
+ * overwrite, and the files of removed submodules. Their history stays in `.git/modules`.
  */
 export async function makeRoom(git: Git, from: string, to: string): Promise<void> {
   const entries = await entriesBetween(git, from, to);

@@ -68,7 +68,7 @@ export class GitFetcher implements Fetcher {
     });
   }
 
-  /** A fetch that failed is tried again, with the terminal: an earlier step may have given access. */
+  /** A failed fetch is tried again, with the terminal: an earlier step may have given access. */
   checkout(
     request: VersionRequest,
     folder = '',

@@ -13,7 +13,7 @@ export function withHttpTimeout(options: RunOptions, variables: Variables): RunO
     GIT_HTTP_LOW_SPEED_LIMIT: '1',
     GIT_HTTP_LOW_SPEED_TIME: `${stallTimeout(variables)}`,
   };
-  // curl's trace shows when a request is sent. If the user has taken the trace, curl times all HTTP.
+  // curl's trace shows when a request is sent. If the user has it, curl times all HTTP.
   const isTraced = Boolean(variables.GIT_TRACE_CURL ?? variables.GIT_CURL_VERBOSE);
   const trace = isTraced ? {} : { GIT_TRACE_CURL: '3', GIT_TRACE_CURL_NO_DATA: '1' };
   let awaitsAnswer = isTraced && connection.name.startsWith('http');

@@ -2,6 +2,7 @@ import path from 'node:path';
 import { TueError } from '../../base/error.js';
 import type { Host } from '../../host/process.js';
 import { withScratch } from '../../host/scratch.js';
+import { GIT } from '../program.js';
 import { parseLogEntry } from '../shared/log.js';
 import type { LogEntry, Source, Status, SourceSpec, Version } from '../source.js';
 import type { VersionRequest } from '../version-request.js';
@@ -97,7 +98,7 @@ async function exportFiles(host: Host, dir: string, file: string, name = 'HEAD')
 
 export const gitSource: Source<'git'> = {
   type: 'git',
-  program: { name: 'git', packages: ['git', 'ca-certificates'] },
+  program: GIT,
   helpersFor: () => [],
   hasBranchInUrl: false,
   detect: isClone,

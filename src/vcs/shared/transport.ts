@@ -19,7 +19,7 @@ const REFUSED =
 const TRANSIENT =
   /could not resolve|temporary failure|timed out|connection (reset|refused|closed)|closed by remote host|(failed to|couldn't) connect|network is unreachable|no route to host|broken pipe|early EOF|unexpected disconnect|hung up unexpectedly|RPC failed|empty reply|exchange_identification|TLS connection was non-properly|(error:|HTTP) (408|429|50[0234])/i;
 
-/** Classifies a tool's complaint. A refusal comes first, as it often ends in a closed connection. */
+/** Classifies a tool's complaint. Refusals go first: they often end in a closed connection. */
 export function faultOf({ stderr, stalled }: Outcome): Fault | undefined {
   if (stalled) return 'stalled';
   if (REFUSED.test(stderr)) return 'refused';
