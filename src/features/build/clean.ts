@@ -87,13 +87,3 @@ export function planClean(places: Places, packages?: readonly string[]): Planned
     : present([build, install, devel, log, path.join(root, 'logs')]);
   return { outcome: files, apply: () => files.forEach(remove) };
 }
-
-export function clean(
-  places: Places,
-  packages: readonly string[] | undefined,
-  dryRun: boolean,
-): string[] {
-  const plan = planClean(places, packages);
-  if (!dryRun) plan.apply();
-  return plan.outcome;
-}

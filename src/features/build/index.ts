@@ -1,5 +1,5 @@
 // What other features may use of this one.
-export { clean, planClean } from './clean.js';
+export { planClean } from './clean.js';
 export type { Packages } from './packages.js';
 export { allPlaces } from './places.js';
 export { listProfiles } from './profiles.js';
