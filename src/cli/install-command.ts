@@ -1,6 +1,6 @@
 import { Flags } from '@oclif/core';
 import { TueError } from '../base/error.js';
-import { install, type InstallRequest } from '../run/install.js';
+import { install, previewInstall, type InstallRequest } from '../run/install.js';
 import { TueCommand } from './command.js';
 import { runFlags, wordsOf } from './flags.js';
 import { RunCommand } from './run-command.js';
@@ -54,48 +54,38 @@ export abstract class InstallCommand extends RunCommand {
       args: this.ctor.args,
       strict: false,
     });
-    const [patterns, depsOf] = [wordsOf(raw), flags['deps-of']];
-    if (command === 'update' && depsOf)
+    const patterns = wordsOf(raw);
+    const depsOf = flags['deps-of'];
+    if (command === 'update' && depsOf) {
       throw new TueError('usage', "--deps-of belongs to 'tue-get install'");
-    if (command === 'install' && patterns.length === 0 && !depsOf)
-      throw new TueError('usage', 'TARGET is missing; name one, or a folder with --deps-of');
-    const dryRun = flags['dry-run'];
-    if (!dryRun && (flags.os ?? flags['ros-distro']) !== undefined) {
-      throw new TueError(
-        'usage',
-        '--os and --ros-distro plan for another machine, so they need --dry-run',
-        {
-          hint: "To change an environment's distro: tue-env config set TUE_ENV_ROS_DISTRO NAME",
-        },
-      );
     }
-    // --no-ros-deps cancels the flags before it, and a later one brings its kind back.
-    const after = (name: 'test-depend' | 'doc-depend'): boolean | undefined =>
-      this.argv.lastIndexOf(`--${name}`) < this.argv.lastIndexOf('--no-ros-deps')
-        ? false
-        : flags[name];
+    if (command === 'install' && patterns.length === 0 && !depsOf) {
+      throw new TueError('usage', 'TARGET is missing; name one, or a folder with --deps-of');
+    }
+    const isForAnotherMachine = flags.os !== undefined || flags['ros-distro'] !== undefined;
+    if (isForAnotherMachine && !flags['dry-run']) {
+      const message = '--os and --ros-distro plan for another machine, so they need --dry-run';
+      const hint = "To change an environment's distro: tue-env config set TUE_ENV_ROS_DISTRO NAME";
+      throw new TueError('usage', message, { hint });
+    }
+    const request = {
+      command,
+      patterns,
+      depsOf,
+      env: flags.env,
+      os: flags.os,
+      rosDistro: flags['ros-distro'],
+      fromSource: flags['from-source'],
+      rosDeps: !flags['no-ros-deps'],
+      testDepend: this.isCancelled('--test-depend') ? false : flags['test-depend'],
+      docDepend: this.isCancelled('--doc-depend') ? false : flags['doc-depend'],
+      tryBranches: (flags['try-branch'] ?? []).filter(Boolean).toReversed(),
+    };
+    await this.previewOrPerform(flags, request, { preview: previewInstall, perform: install });
+  }
 
-    this.begin({ changing: !dryRun, offline: flags.offline });
-    const result = await install(
-      {
-        command,
-        patterns,
-        depsOf,
-        env: flags.env,
-        jobs: flags.jobs,
-        dryRun,
-        keepGoing: flags['keep-going'],
-        allowBreaking: flags['allow-breaking'],
-        os: flags.os,
-        rosDistro: flags['ros-distro'],
-        fromSource: flags['from-source'],
-        rosDeps: !flags['no-ros-deps'],
-        testDepend: after('test-depend'),
-        docDepend: after('doc-depend'),
-        tryBranches: (flags['try-branch'] ?? []).filter(Boolean).toReversed(),
-      },
-      this.reporter,
-    );
-    this.conclude(result, dryRun);
+  /** `--no-ros-deps` cancels the flags before it. A flag after it brings its dependencies back. */
+  private isCancelled(flag: string): boolean {
+    return this.argv.lastIndexOf(flag) < this.argv.lastIndexOf('--no-ros-deps');
   }
 }

@@ -1,6 +1,8 @@
+import { isDeepStrictEqual } from 'node:util';
 import { download } from '../host/download.js';
+import type { Host } from '../host/process.js';
 import type { KeySource } from '../schema/entries.js';
-import { extractKey, holdsValidKey, wantsArmor } from './apt/keys.js';
+import { extractKey, holdsValidKey, needsArmor } from './apt/keys.js';
 import { rivalOf } from './apt/own-sources.js';
 import {
   configuredArchives,
@@ -15,19 +17,18 @@ import { oneByOne } from './one-by-one.js';
 
 type Step = StepFor<'apt-key-source'>;
 
-/** As in the original, every suite goes on the one line, where apt reads those after the first as components. */
+function suitesOf(source: KeySource): string[] {
+  if (source['include-distribution'] === false) return [];
+  const extensions = source['distribution-extensions'] ?? [];
+  if (extensions.length === 0) return ['${DIST}'];
+  return extensions.map((extension) => extension || '${DIST}');
+}
+
+/** As in tue-env, all suites go on one line. apt reads each suite after the first as a component. */
 export function sourceLine(source: KeySource, codename: string, architecture: string): string {
-  const extensions = source['distribution-extensions']?.length
-    ? source['distribution-extensions']
-    : [''];
-  const suites =
-    source['include-distribution'] === false
-      ? []
-      : extensions.map((extension) => extension || '${DIST}');
-  const rest = [source['repo-url'], ...suites, ...(source['repo-components'] ?? [])]
-    .filter(Boolean)
-    .join(' ');
-  return `deb [arch=${architecture} signed-by=${source['key-file']}] ${rest.replaceAll('${DIST}', codename)}\n`;
+  const parts = [source['repo-url'], ...suitesOf(source), ...(source['repo-components'] ?? [])];
+  const archive = parts.filter(Boolean).join(' ').replaceAll('${DIST}', codename);
+  return `deb [arch=${architecture} signed-by=${source['key-file']}] ${archive}\n`;
 }
 
 async function lineOf({ source }: Step, { apt, os }: RunContext): Promise<string> {
@@ -38,86 +39,78 @@ async function hasKey({ source }: Step, { host, files }: RunContext): Promise<bo
   const bytes = await files.read(source['key-file']);
   if (!bytes || !host.which('gpg')) return false;
   const isArmored = bytes.includes('-----BEGIN PGP');
-  return (
-    isArmored === wantsArmor(source['key-file']) &&
-    holdsValidKey(host, bytes, source['key-fingerprint'])
-  );
+  if (isArmored !== needsArmor(source['key-file'])) return false;
+  return holdsValidKey(host, bytes, source['key-fingerprint']);
 }
 
-/** What has to happen for a step's archive to be on the machine exactly once. */
-interface Work {
-  key: boolean;
-  line: boolean;
-  /** Our file has the archive, and so has another. */
+/** What keeps a step's archive from being on the machine exactly once. */
+interface Gaps {
+  lacksKey: boolean;
+  lacksLine: boolean;
+  /** Our file has the archive, and another file has it too. */
   isContested: boolean;
 }
 
 async function hasLine({ name }: Step, line: string, { files }: RunContext): Promise<boolean> {
-  const describe = (text: string): string => JSON.stringify(parseOneLineList(text, name));
-  return describe((await files.read(name))?.toString() ?? '') === describe(line);
+  const text = (await files.read(name))?.toString() ?? '';
+  return isDeepStrictEqual(parseOneLineList(text, name), parseOneLineList(line, name));
 }
 
-function reportRival(
-  { name, visit }: Step,
-  wanted: Archive,
-  rival: Archive,
-  { host }: RunContext,
-): void {
+function reportRival({ name, visit }: Step, own: Archive, rival: Archive, host: Host): void {
   const offered = configuredArchives()
-    .filter((archive) => archive.file !== name && isSameSuite(archive, wanted))
+    .filter((archive) => archive.file !== name && isSameSuite(archive, own))
     .flatMap(({ components }) => components);
-  const lacking = wanted.components.filter((component) => !offered.includes(component));
+  const lacking = own.components.filter((component) => !offered.includes(component));
   const message = `${rival.file} has this archive already; ${name} is not written`;
-  if (lacking.length === 0) host.reporter.debug(message);
-  else
-    host.reporter.warn(
-      `${message}. Add the component ${lacking.join(', ')} to ${rival.file}.`,
-      visit.target,
-    );
+  if (lacking.length === 0) return host.reporter.debug(message);
+  const advice = `Add the component ${lacking.join(', ')} to ${rival.file}.`;
+  host.reporter.warn(`${message}. ${advice}`, visit.target);
 }
 
-async function workFor(step: Step, context: RunContext): Promise<Work> {
+async function gapsOf(step: Step, context: RunContext): Promise<Gaps> {
   const line = await lineOf(step, context);
   const archives = configuredArchives();
-  const isContested = archives.some(
-    (archive) => archive.file === step.name && rivalOf(archive, archives),
-  );
-  const [wanted] = parseOneLineList(line, step.name);
-  const rival = wanted && rivalOf(wanted, archives);
-  if (!rival)
-    return {
-      key: !(await hasKey(step, context)),
-      line: !(await hasLine(step, line, context)),
-      isContested,
-    };
-  reportRival(step, wanted, rival, context);
+  const inOurFile = archives.filter((archive) => archive.file === step.name);
+  const isContested = inOurFile.some((archive) => rivalOf(archive, archives));
+  const [own] = parseOneLineList(line, step.name);
+  const rival = own && rivalOf(own, archives);
+  if (!rival) {
+    const lacksKey = !(await hasKey(step, context));
+    return { lacksKey, lacksLine: !(await hasLine(step, line, context)), isContested };
+  }
+  reportRival(step, own, rival, context.host);
   // A file that was converted from ours, as by `apt modernize-sources`, still uses our key.
-  const usesOurKey = rival.signedBy === wanted.signedBy;
-  return { key: usesOurKey && !(await hasKey(step, context)), line: false, isContested };
+  const usesOurKey = rival.signedBy === own.signedBy;
+  return { lacksKey: usesOurKey && !(await hasKey(step, context)), lacksLine: false, isContested };
+}
+
+async function stepsWith(
+  isGap: (gaps: Gaps) => boolean,
+  steps: Step[],
+  context: RunContext,
+): Promise<Step[]> {
+  const hasGap = await Promise.all(steps.map(async (step) => isGap(await gapsOf(step, context))));
+  return steps.filter((_, index) => hasGap[index]);
 }
 
 async function storeKey(step: Step, context: RunContext): Promise<void> {
   const { host, files } = context;
   const { 'key-url': url, 'key-file': keyFile, 'key-fingerprint': fingerprint } = step.source;
-  const key = await extractKey(
-    host,
-    await download(host, url),
-    fingerprint,
-    wantsArmor(keyFile),
-    url,
-  );
+  const downloaded = await download(host, url);
+  const key = await extractKey(host, downloaded, fingerprint, needsArmor(keyFile), url);
   await files.replace(keyFile, key, step.visit.target);
   if (await hasKey(step, context)) return;
-  const message = `the key ${fingerprint} has expired, and ${url} has no newer copy; apt will not read this archive`;
-  host.reporter.warn(message, step.visit.target);
+  const expiry = `the key ${fingerprint} has expired, and ${url} has no newer copy`;
+  host.reporter.warn(`${expiry}; apt will not read this archive`, step.visit.target);
 }
 
-async function add(step: Step, context: RunContext): Promise<void> {
+async function addSource(step: Step, context: RunContext): Promise<void> {
   const { files, apt } = context;
-  const work = await workFor(step, context);
-  if (work.key) await storeKey(step, context);
-  if (work.line)
+  const { lacksKey, lacksLine } = await gapsOf(step, context);
+  if (lacksKey) await storeKey(step, context);
+  if (lacksLine) {
     await files.replace(step.name, Buffer.from(await lineOf(step, context)), step.visit.target);
+  }
   await apt.ownSources.yieldToRivals();
   apt.sourcesChanged();
 }
@@ -126,20 +119,15 @@ const installer: Installer<'apt-key-source'> = {
   isPackageManager: true,
   addsArchives: true,
 
-  async missing(steps, context) {
-    const work = await Promise.all(steps.map((step) => workFor(step, context)));
-    return steps.filter((_, index) => Object.values(work[index] ?? {}).includes(true));
-  },
+  missing: (steps, context) =>
+    stepsWith((gaps) => gaps.lacksKey || gaps.lacksLine || gaps.isContested, steps, context),
 
   // A key that upstream lets expire is no failure until a package is needed from its archive.
-  async undone(steps, context) {
-    const work = await Promise.all(steps.map((step) => workFor(step, context)));
-    return steps.filter((_, index) => work[index]?.line);
-  },
+  undone: (steps, context) => stepsWith((gaps) => gaps.lacksLine, steps, context),
 
   async install(steps, context) {
     await context.provide('curl', 'gpg');
-    return oneByOne(steps, (step) => add(step, context));
+    return oneByOne(steps, (step) => addSource(step, context));
   },
 };
 

@@ -1,4 +1,5 @@
 import type { Origin } from '../base/error.js';
+import { groupBy } from '../base/graph.js';
 import { sortedUnique } from '../base/text.js';
 import type { VersionBound } from '../base/version-bound.js';
 import type { InstallStep } from '../resolver/step.js';
@@ -13,13 +14,13 @@ export interface Requirement {
   origin?: Origin;
   /** Set where the target belongs to another environment. */
   environment?: string;
-  /** For an apt source whose recipe is at hand. */
+  /** For an apt source whose recipe can be read: its entry. */
   source?: KeySource;
 }
 
 export const ALLOW_BREAKING_FLAG = '--allow-breaking';
 
-/** What the installed targets and the targets of this run need. No step may take that away. */
+/** What the installed targets and the targets of this run need. No step may remove or break it. */
 export class Requirements {
   /** Whether the user lets a package manager remove or break what is installed. */
   mayBreak = false;
@@ -47,14 +48,10 @@ export class Requirements {
     return [...this.own, ...this.others].filter((requirement) => requirement.kind === kind);
   }
 
-  /** The requirements of this environment that put a manifest's bound on a package, by package. */
+  /** For each package: the requirements of this environment that put a version bound on it. */
   boundsOn(kind: string): Map<string, Requirement[]> {
-    const bounds = new Map<string, Requirement[]>();
-    for (const requirement of this.own) {
-      if (requirement.kind !== kind || requirement.bound === undefined) continue;
-      bounds.set(requirement.name, [...(bounds.get(requirement.name) ?? []), requirement]);
-    }
-    return bounds;
+    const bounded = this.ofThisEnvironment(kind).filter(({ bound }) => bound !== undefined);
+    return groupBy(bounded, ({ name }) => name);
   }
 }
 

@@ -10,55 +10,56 @@ import { oneByOne } from './one-by-one.js';
 
 type Step = StepFor<'ros-remove-source'>;
 
-/** colcon must still see the package that it cleans; catkin cleans what it no longer sees. */
-async function unlink({ link, visit }: Step, context: RunContext): Promise<void> {
-  const { environment } = context;
-  const { host } = context;
-  const clean = async (command: string[]): Promise<void> => {
-    if (!exists(path.join(environment.workspaceDir, 'build', path.basename(link)))) return;
-    const cleaned =
-      host.which(command[0] ?? '') &&
-      (await host.attempt(command, { cwd: environment.workspaceDir, show: 'progress' })).status ===
-        0;
-    if (!cleaned)
-      host.reporter.warn(
-        `'${command.join(' ')}' failed; what was built of the package is still in the workspace`,
-        visit.target,
-      );
-  };
-  if (environment.rosVersion !== '1')
-    await clean(['colcon', 'clean', 'packages', '--yes', '--packages-select', path.basename(link)]);
-  remove(link);
-  context.changes.push({ verb: 'removed', kind: 'link', name: link });
-  if (environment.rosVersion === '1') await clean(['catkin', 'clean', '--yes', '--orphans']);
+/** Runs the build tool's clean command, if the package has been built. */
+async function clean(
+  command: readonly [string, ...string[]],
+  { link, visit }: Step,
+  { host, environment }: RunContext,
+): Promise<void> {
+  const cwd = environment.workspaceDir;
+  if (!exists(path.join(cwd, 'build', path.basename(link)))) return;
+  if (host.which(command[0])) {
+    const { status } = await host.attempt(command, { cwd, show: 'progress' });
+    if (status === 0) return;
+  }
+  const consequence = 'what was built of the package is still in the workspace';
+  host.reporter.warn(`'${command.join(' ')}' failed; ${consequence}`, visit.target);
+}
+
+/** colcon must still see the package that it cleans. catkin cleans what it no longer sees. */
+async function unlink(step: Step, context: RunContext): Promise<void> {
+  const usesCatkin = context.environment.rosVersion === '1';
+  const selection = ['--packages-select', path.basename(step.link)];
+  if (!usesCatkin)
+    await clean(['colcon', 'clean', 'packages', '--yes', ...selection], step, context);
+  remove(step.link);
+  context.changes.push({ verb: 'removed', kind: 'link', name: step.link });
+  if (usesCatkin) await clean(['catkin', 'clean', '--yes', '--orphans'], step, context);
+}
+
+async function removeUnusedClone({ name: clone, visit }: Step, context: RunContext): Promise<void> {
+  const { host, environment } = context;
+  const workspaces = [environment.workspaceDir, ...environment.otherWorkspaces];
+  const isUsed = environment.isRequired(clone) || linksInto(clone, workspaces).length > 0;
+  if (isUsed || !sourceAt(clone)) return;
+  const work = await localWorkAt(host, clone);
+  if (work.length > 0) {
+    const message = `${shortPath(clone, environment.dir)} is kept: it has ${work.join(', ')}`;
+    host.reporter.warn(message, visit.target);
+    return;
+  }
+  remove(clone);
+  context.changes.push({ verb: 'removed', kind: 'checkout', name: clone });
 }
 
 async function removeSource(step: Step, context: RunContext): Promise<void> {
-  const { environment } = context;
   const { name: clone, link, eol, visit } = step;
-  const { host } = context;
   // A link into another clone belongs to the entry that replaces this source.
   if (pointsInto(link, clone)) await unlink(step, context);
-  const isUsed =
-    environment.isRequired(clone) ||
-    linksInto(clone, [environment.workspaceDir, ...environment.otherWorkspaces]).length > 0;
-  if (sourceAt(clone) && !isUsed) {
-    const work = await localWorkAt(host, clone);
-    if (work.length > 0)
-      host.reporter.warn(
-        `${shortPath(clone, environment.dir)} is kept: it has ${work.join(', ')}`,
-        visit.target,
-      );
-    else {
-      remove(clone);
-      context.changes.push({ verb: 'removed', kind: 'checkout', name: clone });
-    }
-  }
+  await removeUnusedClone(step, context);
   if (Date.now() >= Date.parse(eol)) {
-    host.reporter.warn(
-      `its ros-remove-source entry reached its end of life on ${eol}, and can leave the recipe`,
-      visit.target,
-    );
+    const message = `its ros-remove-source entry reached its end of life on ${eol}, and can leave the recipe`;
+    context.host.reporter.warn(message, visit.target);
   }
 }
 

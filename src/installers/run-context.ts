@@ -2,17 +2,19 @@ import type { OperatingSystem } from '../host/os.js';
 import { Privileges } from '../host/privileges.js';
 import type { Host } from '../host/process.js';
 import { SystemFiles } from '../host/system-files.js';
-import type { Repository, InstallKind } from '../resolver/step.js';
+import type { InstallKind, Repository } from '../resolver/step.js';
+import type { Program } from '../vcs/program.js';
 import type { Fetcher } from '../vcs/source.js';
 import type { VersionRequest } from '../vcs/version-request.js';
 import { Apt } from './apt/apt.js';
+import { programOf, type Prerequisite } from './prerequisites.js';
 import { Requirements } from './requirements.js';
 
 export interface Change {
   verb: 'installed' | 'cloned' | 'updated' | 'linked' | 'wrote' | 'removed';
   kind: InstallKind | 'file' | 'patch';
   name: string;
-  /** Installed for this tool's own sake. */
+  /** True for a package that this tool installed for its own use. */
   prerequisite?: boolean;
 }
 
@@ -20,75 +22,27 @@ export interface Change {
 export interface RunEnvironment {
   dir: string;
   workspaceDir: string;
-  /** Those of the other environments, which may share clones with this one. */
+  /** The workspaces of the other environments, which may share clones with this environment. */
   otherWorkspaces: readonly string[];
   versionCacheDir: string;
   rosVersion?: string;
   fetcherOf(repository: Repository): { fetcher: Fetcher; request: VersionRequest };
-  /** Whether a target, in this run or a recorded one, asks for the clone at that path. */
+  /** Whether a target of this run, or an installed target, asks for the clone at that path. */
   isRequired(clone: string): boolean;
 }
 
-/** The packages that bring each program that a step or a script may need. */
-export const PREREQUISITES = {
-  'add-apt-repository': ['software-properties-common'],
-  brz: ['brz'],
-  bzip2: ['bzip2'],
-  curl: ['curl', 'ca-certificates'],
-  git: ['git', 'ca-certificates'],
-  gpg: ['gnupg'],
-  hg: ['mercurial'],
-  jq: ['jq'],
-  lsb_release: ['lsb-release'],
-  patch: ['patch'],
-  python: ['python-is-python3'],
-  python3: ['python3'],
-  snap: ['snapd'],
-  ssh: ['openssh-client'],
-  sudo: ['sudo'],
-  svn: ['subversion'],
-  tar: ['tar'],
-  unzip: ['unzip'],
-  wget: ['wget', 'ca-certificates'],
-  xz: ['xz-utils'],
-  zstd: ['zstd'],
-} as const;
-export type Prerequisite = keyof typeof PREREQUISITES;
-
-const CLIENT_PROGRAMS = {
-  git: 'git',
-  hg: 'hg',
-  svn: 'svn',
-  bzr: 'brz',
-  tar: 'tar',
-  zip: 'unzip',
-} as const;
-
-/** The programs without which a source cannot be fetched. */
-export function programsFor({ type = 'git', url }: Repository): Prerequisite[] {
-  const needs: [isNeeded: boolean, program: Prerequisite][] = [
-    [true, CLIENT_PROGRAMS[type]],
-    [(type === 'tar' || type === 'zip') && !url.startsWith('/'), 'curl'],
-    [type === 'tar' && /\.t?bz2?(\?|$)/.test(url), 'bzip2'],
-    [type === 'tar' && /\.t?xz(\?|$)/.test(url), 'xz'],
-    [type === 'tar' && /\.t?zst(\?|$)/.test(url), 'zstd'],
-    [/^(svn|bzr)\+ssh:/.test(url), 'ssh'],
-  ];
-  return needs.flatMap(([isNeeded, program]) => (isNeeded ? [program] : []));
-}
-
-/** What the installers of one run share: the host, its privileges, its apt, and what the run has changed. */
+/** What the installers of one run share: the host, privileges, apt, and the list of changes. */
 export class RunContext {
   readonly privileges: Privileges;
   readonly files: SystemFiles;
   readonly apt: Apt;
   readonly requirements = new Requirements();
-  private readonly found = new Set<Prerequisite>();
   readonly changes: Change[] = [];
   /** The targets whose scripts have run. */
   readonly scripts = new Set<string>();
-  /** Hears of changes before they are made. */
+  /** Called before changes are made, so that the journal has them if the run is killed. */
   onIntent?: (changes: readonly Change[]) => void;
+  private readonly foundPrograms = new Set<string>();
   private planned?: RunEnvironment;
 
   constructor(
@@ -106,7 +60,7 @@ export class RunContext {
     return this.findPython();
   }
 
-  /** Only the steps of a plan may ask for this. */
+  /** Planning sets this, so only the steps of a plan may read it. */
   get environment(): RunEnvironment {
     if (!this.planned) throw new Error('a step runs without a plan');
     return this.planned;
@@ -117,31 +71,27 @@ export class RunContext {
   }
 
   /** Installs the programs that are not there. */
-  async provide(...programs: Prerequisite[]): Promise<void> {
-    const absent = programs.filter(
-      (program) =>
-        !this.found.has(program) && !(this.host.which(program) && this.found.add(program)),
-    );
-    await this.providePackages(absent.flatMap((program) => PREREQUISITES[program]));
+  async provide(...programs: (Prerequisite | Program)[]): Promise<void> {
+    const absent = programs.map(programOf).filter(({ name }) => !this.hasProgram(name));
+    await this.providePackages(absent.flatMap(({ packages }) => packages));
   }
 
   async providePackages(packages: readonly string[]): Promise<void> {
-    const missing = packages.length > 0 ? await this.apt.missing([...new Set(packages)]) : [];
+    if (packages.length === 0) return;
+    const missing = await this.apt.missing([...new Set(packages)]);
     if (missing.length === 0) return;
-    await this.host.reporter.activity(
-      `Installing the prerequisite ${missing.join(', ')}`,
-      async () => {
-        const [rejection] = await this.apt.install(missing);
-        if (rejection) throw rejection.error;
-      },
-    );
-    this.changes.push(
-      ...missing.map((name): Change => ({
-        verb: 'installed',
-        kind: 'system',
-        name,
-        prerequisite: true,
-      })),
-    );
+    const title = `Installing the prerequisite ${missing.join(', ')}`;
+    await this.host.reporter.activity(title, async () => {
+      const [rejection] = await this.apt.install(missing);
+      if (rejection) throw rejection.error;
+    });
+    for (const name of missing) {
+      this.changes.push({ verb: 'installed', kind: 'system', name, prerequisite: true });
+    }
+  }
+
+  private hasProgram(name: string): boolean {
+    if (!this.foundPrograms.has(name) && this.host.which(name)) this.foundPrograms.add(name);
+    return this.foundPrograms.has(name);
   }
 }

@@ -17,26 +17,38 @@ export interface Layer {
   readFrom?: string;
 }
 
+interface ListedLayer extends Layer {
+  /** The names in the layer's folder. */
+  entries: ReadonlySet<string>;
+}
+
 export const BASE_LAYER = 'base';
 
+function listed(layer: Layer): ListedLayer {
+  const names = listDirectory(layer.readFrom ?? layer.dir);
+  return { ...layer, entries: new Set(names.filter((name) => !name.startsWith('.'))) };
+}
+
+function hasFolder({ entries, dir, readFrom = dir }: ListedLayer, name: string): boolean {
+  return entries.has(name) && isDirectory(path.join(readFrom, name));
+}
+
 /**
- * The targets of a stack of repositories. The highest that has a target gives all of its files. A name is looked up in
- * a folder's listing, so it can never leave it.
+ * The targets of a stack of layers. The highest layer that has a target gives all of its files.
+ * A name is looked up in the listing of a layer's folder, so `../x` can never be a target.
  */
 export class Catalog {
-  /** The highest first. */
-  private readonly listed: readonly (Layer & { entries: ReadonlySet<string> })[];
-  private readonly holders = new Map<string, Layer[]>();
+  private readonly highestFirst: readonly ListedLayer[];
+  private readonly layersByTarget = new Map<string, Layer[]>();
   private readonly unfetched = new Map<Layer, Declaration[]>();
 
-  /** `layers` has the lowest first. `ros` answers for the names that none of them has. */
   constructor(
+    /** The lowest layer comes first. */
     readonly layers: readonly Layer[],
+    /** Answers for the names that no layer has. */
     readonly ros: RosData = new RosData(),
   ) {
-    const entriesOf = ({ dir, readFrom = dir }: Layer): Set<string> =>
-      new Set(listDirectory(readFrom).filter((name) => !name.startsWith('.')));
-    this.listed = layers.map((layer) => ({ ...layer, entries: entriesOf(layer) })).reverse();
+    this.highestFirst = layers.map(listed).reverse();
   }
 
   static of(dir: string, readFrom?: string): Catalog {
@@ -45,14 +57,11 @@ export class Catalog {
 
   /** The layers that have the target, the winner first. */
   layersOf(name: string): Layer[] {
-    const holders =
-      this.holders.get(name) ??
-      this.listed.filter(
-        ({ entries, dir, readFrom = dir }) =>
-          entries.has(name) && isDirectory(path.join(readFrom, name)),
-      );
-    this.holders.set(name, holders);
-    return holders;
+    const known = this.layersByTarget.get(name);
+    if (known) return known;
+    const layers = this.highestFirst.filter((layer) => hasFolder(layer, name));
+    this.layersByTarget.set(name, layers);
+    return layers;
   }
 
   hasRecipe(name: string): boolean {
@@ -63,34 +72,34 @@ export class Catalog {
     return this.hasRecipe(name) || this.ros.layerOf(name) !== undefined;
   }
 
-  /** The targets with a recipe, so that a pattern never takes in a whole ROS distribution. */
+  /** Only the targets with a recipe, so that a pattern never takes in a whole ROS distro. */
   names(): string[] {
-    return sortedUnique(this.listed.flatMap(({ entries }) => [...entries])).filter((name) =>
-      this.hasRecipe(name),
-    );
+    const names = this.highestFirst.flatMap(({ entries }) => [...entries]);
+    return sortedUnique(names).filter((name) => this.hasRecipe(name));
   }
 
   dirOf(name: string): string {
-    return path.join((this.layersOf(name)[0] ?? this.layers[0])?.dir ?? '', name);
+    const layer = this.layersOf(name)[0] ?? this.layers[0];
+    return path.join(layer?.dir ?? '', name);
   }
 
-  /** Where a file of a repository can be read now. */
+  /** Where a file of a layer can be read now. */
   readable(file: string): string {
-    const layer = this.layers.find(({ dir }) => isInside(file, dir));
+    const layer = this.layerHolding(file);
     return layer?.readFrom === undefined ? file : layer.readFrom + file.slice(layer.dir.length);
   }
 
-  /** A file's path for a message. */
+  /** A file's path for a message. Outside the base layer, it starts with the layer's folder. */
   shortPath(file: string): string {
-    const layer = this.layers.find(({ dir }) => isInside(file, dir));
-    return layer
-      ? path.relative(layer.name === BASE_LAYER ? layer.dir : path.dirname(layer.dir), file)
-      : file;
+    const layer = this.layerHolding(file);
+    if (!layer) return file;
+    const start = layer.name === BASE_LAYER ? layer.dir : path.dirname(layer.dir);
+    return path.relative(start, file);
   }
 
-  /** The error for a target that is, holds or links into a submodule which has not been fetched. */
+  /** The error for a target that is, holds or links into a submodule which is not fetched. */
   lackingSubmodule(name: string): TueError | undefined {
-    const layer = this.listed.find(({ entries }) => entries.has(name));
+    const layer = this.highestFirst.find(({ entries }) => entries.has(name));
     if (!layer) return undefined;
     const root = layer.readFrom ?? layer.dir;
     const unfetched = this.unfetched.get(layer) ?? unfetchedSubmodules(root);
@@ -107,26 +116,31 @@ export class Catalog {
   unknown(name: string): TueError {
     const lacking = this.lackingSubmodule(name);
     if (lacking) return lacking;
-    const meant = [`ros-${name}`, name.replace(/^ros-/, '')].find((other) => this.has(other));
-    return new TueError('unknown-target', `there is no target '${name}'`, {
-      hint: meant
-        ? `Did you mean '${meant}'?`
-        : (didYouMean(name, [...this.names(), ...this.ros.names()]) ??
-          "List the targets with 'tue-get search WORD'."),
-    });
+    const hint = this.suggestionFor(name) ?? "List the targets with 'tue-get search WORD'.";
+    return new TueError('unknown-target', `there is no target '${name}'`, { hint });
   }
 
   /** The targets that arguments name, and an error for each argument that names none. */
   select(patterns: readonly string[]): { targets: string[]; errors: TueError[] } {
-    const matches = patterns.map((pattern) => {
+    const targets = new Set<string>();
+    const errors: TueError[] = [];
+    for (const pattern of patterns) {
+      // A shell that completes a folder's name adds a slash.
       const name = pattern.replace(/(?<=.)\/+$/, '');
-      return { pattern, targets: this.has(name) ? [name] : matchNames(name, this.names()) };
-    });
-    return {
-      targets: [...new Set(matches.flatMap(({ targets }) => targets))],
-      errors: matches
-        .filter(({ targets }) => targets.length === 0)
-        .map(({ pattern }) => this.unknown(pattern)),
-    };
+      const matches = this.has(name) ? [name] : matchNames(name, this.names());
+      if (matches.length === 0) errors.push(this.unknown(pattern));
+      for (const match of matches) targets.add(match);
+    }
+    return { targets: [...targets], errors };
+  }
+
+  private layerHolding(file: string): Layer | undefined {
+    return this.layers.find(({ dir }) => isInside(file, dir));
+  }
+
+  private suggestionFor(name: string): string | undefined {
+    const meant = [`ros-${name}`, name.replace(/^ros-/, '')].find((other) => this.has(other));
+    if (meant) return `Did you mean '${meant}'?`;
+    return didYouMean(name, [...this.names(), ...this.ros.names()]);
   }
 }

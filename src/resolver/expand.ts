@@ -11,18 +11,17 @@ import type { SourceSpec } from '../vcs/source.js';
 import type { ResolveContext } from './context.js';
 import type { RecipeStep, Repository } from './step.js';
 
-/** Who asks: the target, and the folder that its relative paths start from. */
+/** The target that has an entry, and the folder where the entry's relative paths start. */
 export interface Asker {
   target: string;
   dir: string;
-  /** The entry comes from ROS's own data, which cannot count on a `ros1` or `ros2` target. */
+  /** True for an entry from ROS's own data, which works without a `ros1` or `ros2` target. */
   generated?: boolean;
 }
 
 export function dependOn(name: string, now: boolean, { catalog }: ResolveContext): RecipeStep {
-  return catalog.has(name)
-    ? { kind: 'depend', name, now }
-    : { kind: 'fault', error: catalog.unknown(name) };
+  if (catalog.has(name)) return { kind: 'depend', name, now };
+  return { kind: 'fault', error: catalog.unknown(name) };
 }
 
 export function urlOf(
@@ -30,11 +29,8 @@ export function urlOf(
   dir: string,
   variables: ResolveContext['variables'],
 ): string {
-  return isLocalPath(url)
-    ? resolveUserPath(url, dir)
-    : type === 'git'
-      ? preferredUrl(url, variables)
-      : url;
+  if (isLocalPath(url)) return resolveUserPath(url, dir);
+  return type === 'git' ? preferredUrl(url, variables) : url;
 }
 
 function repositoryOf(
@@ -44,70 +40,65 @@ function repositoryOf(
 ): Repository {
   const { type, version, sha256, shallow } = source;
   const url = urlOf(source, dir, context.variables);
-  const place =
-    source.path === undefined
-      ? path.join(context.reposDir, cloneLocation(type === 'git' ? url : withoutSecrets(url)))
-      : resolveUserPath(source.path, dir);
-  return { type, url, path: place, version, sha256, shallow };
+  const repository = { type, url, version, sha256, shallow };
+  if (source.path !== undefined) return { ...repository, path: resolveUserPath(source.path, dir) };
+  const location = cloneLocation(type === 'git' ? url : withoutSecrets(url));
+  return { ...repository, path: path.join(context.reposDir, location) };
 }
 
-function checkout(repository: Repository, { catalog }: ResolveContext): RecipeStep[] {
-  const git: RecipeStep[] =
-    repository.type === 'git' && catalog.hasRecipe('git')
-      ? [{ kind: 'depend', name: 'git', now: true }]
-      : [];
-  return [...git, { kind: 'checkout', name: repository.path, now: true, repository }];
+/** A git source first needs the target `git`, if the targets have it. */
+function checkoutSteps(repository: Repository, { catalog }: ResolveContext): RecipeStep[] {
+  const checkout: RecipeStep = { kind: 'checkout', name: repository.path, now: true, repository };
+  const needsGitTarget = repository.type === 'git' && catalog.hasRecipe('git');
+  return needsGitTarget ? [{ kind: 'depend', name: 'git', now: true }, checkout] : [checkout];
 }
 
+/** The target `ros-NAME` has its package at `src/NAME` in the workspace. */
 function linkOf({ target }: Asker, { workspaceDir }: ResolveContext): string {
   return path.join(workspaceDir, 'src', target.replace(/^ros-(?=[^.])/, ''));
 }
 
-function rosPackage(name: string, context: ResolveContext): RecipeStep[] {
-  const distro = rosDistroOf(context.platform);
-  const dashed = name.replaceAll('_', '-');
-  const message = `Debian packages have dashes: '${name}' is read as '${dashed}'`;
-  const item: RecipeStep = {
-    kind: 'system',
-    name: distro === ARCHIVE_DISTRO ? `ros-${dashed}` : `ros-${distro}-${dashed}`,
-    now: false,
-  };
-  return dashed === name ? [item] : [{ kind: 'warning', message }, item];
+/** Every ROS package first needs the target `ros1` or `ros2`. */
+function rosItself({ generated }: Asker, context: ResolveContext): RecipeStep[] {
+  const { platform, catalog } = context;
+  // A missing distro is the more useful error, so it is thrown first.
+  rosDistroOf(platform);
+  if (platform.rosVersion === undefined) throw missingRosSetting('TUE_ENV_ROS_VERSION', '2');
+  const target = `ros${platform.rosVersion}`;
+  return generated && !catalog.hasRecipe(target) ? [] : [dependOn(target, false, context)];
 }
 
-function rosSource(source: RosSource, asker: Asker, context: ResolveContext): RecipeStep[] {
-  const { rosVersion } = context.platform;
-  rosDistroOf(context.platform);
-  if (rosVersion === undefined) throw missingRosSetting('TUE_ENV_ROS_VERSION', '2');
-  const base = `ros${rosVersion}`;
-  const ros =
-    asker.generated && !context.catalog.hasRecipe(base) ? [] : [dependOn(base, false, context)];
-  if (source.type === 'system') return [...ros, ...rosPackage(source.name, context)];
+function binaryPackage(name: string, { platform }: ResolveContext): RecipeStep[] {
+  const distro = rosDistroOf(platform);
+  const prefix = distro === ARCHIVE_DISTRO ? 'ros' : `ros-${distro}`;
+  const dashed = name.replaceAll('_', '-');
+  const step: RecipeStep = { kind: 'system', name: `${prefix}-${dashed}`, now: false };
+  if (dashed === name) return [step];
+  const message = `Debian packages have dashes: '${name}' is read as '${dashed}'`;
+  return [{ kind: 'warning', message }, step];
+}
 
+function refuseDash(packageName: string): void {
+  if (!packageName.includes('-')) return;
+  const message = `a ROS package's name cannot have a dash, and this target's is '${packageName}'`;
+  const hint = `Name the target 'ros-${packageName.replaceAll('-', '_')}'.`;
+  throw new TueError('recipe', message, { hint });
+}
+
+function rosPackage(source: RosSource, asker: Asker, context: ResolveContext): RecipeStep[] {
+  if (source.type === 'system') return binaryPackage(source.name, context);
   const link = linkOf(asker, context);
-  const name = path.basename(link);
-  if (name.includes('-')) {
-    throw new TueError(
-      'recipe',
-      `a ROS package's name cannot have a dash, and this target's is '${name}'`,
-      {
-        hint: `Name the target 'ros-${name.replaceAll('-', '_')}'.`,
-      },
-    );
-  }
-  const repository =
-    source.type !== 'path'
-      ? { ...repositoryOf(source, asker, context), subDir: source['sub-dir'] ?? '' }
-      : undefined;
-  const dir = repository
-    ? path.resolve(repository.path, `./${repository.subDir ?? ''}`)
-    : resolveUserPath(source.path ?? '', asker.dir);
-  return [
-    ...ros,
-    ...(repository ? checkout(repository, context) : []),
+  refuseDash(path.basename(link));
+  const linkAndManifest = (dir: string, repository?: Repository): RecipeStep[] => [
     { kind: 'link', name: link, now: true, destination: dir },
     { kind: 'manifest', dir, link, repository },
   ];
+  if (source.type === 'path') return linkAndManifest(resolveUserPath(source.path, asker.dir));
+
+  const subDir = source['sub-dir'] ?? '';
+  const repository = { ...repositoryOf(source, asker, context), subDir };
+  const dir = path.resolve(repository.path, `./${subDir}`);
+  return [...checkoutSteps(repository, context), ...linkAndManifest(dir, repository)];
 }
 
 function packageSteps(
@@ -124,7 +115,8 @@ function packageSteps(
 }
 
 function stepsFor(entry: Entry, asker: Asker, context: ResolveContext): RecipeStep[] {
-  if (isCheckoutEntry(entry)) return checkout(repositoryOf(entry.source, asker, context), context);
+  if (isCheckoutEntry(entry))
+    return checkoutSteps(repositoryOf(entry.source, asker, context), context);
   switch (entry.type) {
     case 'target':
       return [dependOn(entry.name, entry.now, context)];
@@ -132,8 +124,10 @@ function stepsFor(entry: Entry, asker: Asker, context: ResolveContext): RecipeSt
       const name = path.resolve('/etc/apt/sources.list.d', entry.source['source-file']);
       return [{ kind: 'apt-key-source', name, source: entry.source, now: entry.now }];
     }
-    case 'ros':
-      return rosSource(entry.source, asker, context).map((step) => ({ ...step, neverNow: true }));
+    case 'ros': {
+      const steps = [...rosItself(asker, context), ...rosPackage(entry.source, asker, context)];
+      return steps.map((step) => ({ ...step, neverNow: true }));
+    }
     case 'ros-remove-source': {
       const name = repositoryOf(entry.source, asker, context).path;
       const link = linkOf(asker, context);

@@ -1,42 +1,53 @@
 import path from 'node:path';
 import { TueError } from '../base/error.js';
+import { LIMITS } from '../base/limits.js';
 import { didYouMean } from '../base/suggest.js';
 import { conditionVariables } from '../ros/distros.js';
 import { activeDependencies, parseManifest } from '../ros/manifest.js';
+import type { FileToRead } from '../vcs/source.js';
+import type { Catalog } from './catalog.js';
 import type { ResolveContext } from './context.js';
-import type { RecipeStep, ManifestStep } from './step.js';
+import type { ManifestStep, RecipeStep } from './step.js';
 
-/** The targets that a package's manifest asks for: a dependency D is the target `ros-D`, else `D`; recipes first. */
+export const MANIFEST_FILE: FileToRead = { name: 'package.xml', limit: LIMITS.manifestBytes };
+
+/** A dependency `D` is the target `ros-D`, else `D`. A recipe wins over ROS's own data. */
+function targetFor(dependency: string, catalog: Catalog): string | undefined {
+  const withRecipe = [`ros-${dependency}`, dependency].find((name) => catalog.hasRecipe(name));
+  return withRecipe ?? catalog.ros.targetFor(dependency);
+}
+
+function noTargetError(name: string, catalog: Catalog): TueError {
+  const message = `the dependency '${name}' has no target: there is neither 'ros-${name}' nor '${name}'`;
+  const hint =
+    didYouMean(`ros-${name}`, catalog.names()) ?? 'Add one of them to the targets repository.';
+  return new TueError('unknown-target', message, { hint });
+}
+
+/** The targets that a package's manifest asks for, apart from the dependencies that `isMet`. */
 export function manifestSteps(
-  item: ManifestStep,
+  { dir }: ManifestStep,
   bytes: Buffer | undefined,
   context: ResolveContext,
   isMet: (dependency: string) => boolean = () => false,
 ): RecipeStep[] {
   const { catalog, platform, dependencyKinds } = context;
   if (dependencyKinds.size === 0) return [];
-  if (!bytes)
-    return [
-      {
-        kind: 'warning',
-        message: `${item.dir} has no package.xml, so its dependencies are unknown`,
-      },
-    ];
-  const manifest = parseManifest(bytes, path.join(item.dir, 'package.xml'));
+  if (!bytes) {
+    const message = `${dir} has no package.xml, so its dependencies are unknown`;
+    return [{ kind: 'warning', message }];
+  }
+  const manifest = parseManifest(bytes, path.join(dir, MANIFEST_FILE.name));
   const variables = conditionVariables(context.variables, platform.rosDistro, platform.rosVersion);
-  return activeDependencies(manifest, dependencyKinds, variables).flatMap(
-    ({ name, bound, origin }): RecipeStep[] => {
-      if (isMet(name)) return [];
-      const target =
-        [`ros-${name}`, name].find((candidate) => catalog.hasRecipe(candidate)) ??
-        catalog.ros.targetFor(name);
-      if (target !== undefined)
-        return [{ kind: 'depend', name: target, now: false, neverNow: true, bound, origin }];
-      if (context.isInUnderlay?.(name)) return [];
-      const hint =
-        didYouMean(`ros-${name}`, catalog.names()) ?? 'Add one of them to the targets repository.';
-      const message = `the dependency '${name}' has no target: there is neither 'ros-${name}' nor '${name}'`;
-      return [{ kind: 'fault', error: new TueError('unknown-target', message, { hint }), origin }];
-    },
-  );
+  const steps: RecipeStep[] = [];
+  for (const { name, bound, origin } of activeDependencies(manifest, dependencyKinds, variables)) {
+    if (isMet(name)) continue;
+    const target = targetFor(name, catalog);
+    if (target !== undefined) {
+      steps.push({ kind: 'depend', name: target, now: false, neverNow: true, bound, origin });
+    } else if (!context.isInUnderlay?.(name)) {
+      steps.push({ kind: 'fault', error: noTargetError(name, catalog), origin });
+    }
+  }
+  return steps;
 }

@@ -2,10 +2,12 @@ import { Batches, type Batch } from './batches.js';
 import { isInstallStep, type Step, type StepOf } from './step.js';
 import { Walk, type Graph } from './walk.js';
 
+/** A batch, or one script. */
 export type Stage = Batch | { kind: 'script'; steps: StepOf<'script'>[] };
 
 export interface Plan {
   roots: readonly string[];
+  /** Each reached target's direct dependencies. */
   edges: ReadonlyMap<string, ReadonlySet<string>>;
   /** In the order of the walk, warnings and faults included. */
   steps: Step[];
@@ -13,7 +15,7 @@ export interface Plan {
   stages: Stage[];
 }
 
-/** A pure function of the graph: which fetch finished first has no part in it. */
+/** A pure function of the graph. The order in which the fetches finished has no effect on it. */
 export function makePlan(graph: Graph, roots: readonly string[]): Plan {
   const walk = new Walk(graph);
   const steps = [...walk.fromRoots(roots)];

@@ -12,7 +12,7 @@ function digest(...parts: unknown[]): string {
   return createHash('sha256').update(JSON.stringify(parts)).digest('base64url').slice(0, 24);
 }
 
-/** An environment's recipes as they were last parsed. They are found by their text, so an edit is never missed. */
+/** A cache of an environment's parsed recipes. Its key is the text, so an edit is never missed. */
 export class RecipeMemo {
   private readonly file: string;
   /** Another build of this package may read a recipe differently. */
@@ -31,7 +31,9 @@ export class RecipeMemo {
   parse(text: string, file: string, reading: Reading): Recipe {
     const key = digest(this.build, text, file, reading.platform);
     const recipe = this.known.get(key) ?? parseRecipe(text, file, reading);
-    if (this.known.has(key) || maskSecrets(text) === text) this.used.set(key, recipe);
+    // A recipe with a secret in it is never written to the cache.
+    const mayBeKept = this.known.has(key) || maskSecrets(text) === text;
+    if (mayBeKept) this.used.set(key, recipe);
     return recipe;
   }
 

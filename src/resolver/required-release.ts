@@ -8,13 +8,11 @@ import { parseJson } from '../schema/json.js';
 import { parseRepositorySettings, REPOSITORY_FILE } from '../schema/repository.js';
 import type { Layer } from './catalog.js';
 
+const packageJson = z.object({ version: z.string() });
+
 export function ownVersion(): string {
-  return parseJson(
-    readText(packageFile('package.json')) ?? '',
-    z.object({ version: z.string() }),
-    'package.json',
-    'file',
-  ).version;
+  const text = readText(packageFile('package.json')) ?? '';
+  return parseJson(text, packageJson, 'package.json', 'file').version;
 }
 
 /** Refuses a repository that says it needs a later release. */

@@ -1,55 +1,63 @@
 import path from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { failureOrRethrow, TueError } from '../base/error.js';
-import { LIMITS } from '../base/limits.js';
 import { isDirectory, readBytes } from '../host/files.js';
 import { unlessFailing } from '../host/memo.js';
 import { parseManifest } from '../ros/manifest.js';
-import type { StoredRequirement } from '../schema/state.js';
-import { holdAt, type VersionRequest } from '../vcs/version-request.js';
-import type { Preview } from '../vcs/source.js';
+import type { RequirementsByTarget } from '../schema/state.js';
 import type { Fetchers } from '../vcs/fetchers.js';
+import type { FileToRead, Preview } from '../vcs/source.js';
+import { holdAt, type VersionRequest } from '../vcs/version-request.js';
 import { boundedPackages, unmetBound, type BoundedGraph } from './bounds.js';
 import type { ResolveContext } from './context.js';
 import type { KindRules } from './kind-rules.js';
-import { manifestSteps } from './manifest-steps.js';
+import { MANIFEST_FILE, manifestSteps } from './manifest-steps.js';
 import { conflictsIn, settlePins, type Pin } from './pins.js';
 import { makePlan, stepsOf, type Plan } from './plan.js';
-import type { RecipeStep, ManifestStep, Repository, Step } from './step.js';
+import type { ManifestStep, RecipeStep, Repository, Step } from './step.js';
 import { readTarget, type Target } from './target.js';
 import type { Graph } from './walk.js';
 
-/** What looking at a source, before any change, has shown. */
-export type SourceSurvey = { preview: Preview } | { failure: TueError };
+/** The result of fetching a source before any change: a preview, or a failure. */
+export interface EarlyFetch {
+  preview?: Preview;
+  failure?: TueError;
+  /** Names the version that was fetched. The fetch is repeated if the plan settles on another. */
+  versionKey: string;
+}
 
-const MANIFEST = { name: 'package.xml', limit: LIMITS.manifestBytes };
-/** A changed version changes manifests, which can name another version; real graphs settle in the second round. */
+/**
+ * Another version of a source has other manifests, which can name yet another version.
+ * Real graphs settle in the second round.
+ */
 const MOST_ROUNDS = 5;
 
-/** Reads the recipes that are reached, and fetches each source as soon as it is known, to read its manifest. */
+function keyOf({ dir, link }: ManifestStep): string {
+  return `${link}\0${dir}`;
+}
+
+/**
+ * Reads the recipes that are reached. It fetches each source as soon as a recipe names it, and
+ * follows the source's `package.xml`.
+ */
 export class Resolver implements Graph, BoundedGraph {
   private readonly targets = new Map<string, Target>();
-  private readonly manifests = new Map<string, readonly RecipeStep[]>();
+  private readonly manifestDependencies = new Map<string, readonly RecipeStep[]>();
   private readonly manifestBytes = new Map<string, Buffer | undefined>();
-  private readonly findings = new Map<Repository, { version?: string; finding: SourceSurvey }>();
+  private readonly fetches = new Map<Repository, EarlyFetch>();
   private readonly explored = new Set<string>();
   private pins = new Map<string, Pin>();
   private planned = new Set<Repository>();
 
   constructor(
     readonly context: ResolveContext,
-    /** Absent on a machine without git, where every source stays unseen. */
-    private readonly sources: Fetchers | undefined,
-    private readonly recorded: Readonly<Record<string, readonly StoredRequirement[]>> = {},
+    /** Absent on a machine without git. No source is fetched then. */
+    private readonly fetchers: Fetchers | undefined,
+    private readonly recorded: RequirementsByTarget = {},
   ) {}
 
   get kinds(): KindRules {
     return this.context.kinds;
-  }
-
-  versionOf(manifest: ManifestStep): string | undefined {
-    const bytes = this.manifestBytes.get(keyOf(manifest));
-    return bytes && unlessFailing(() => parseManifest(bytes, MANIFEST.name).version);
   }
 
   target(name: string): Target {
@@ -59,150 +67,147 @@ export class Resolver implements Graph, BoundedGraph {
   }
 
   dependenciesOf(manifest: ManifestStep): readonly RecipeStep[] {
-    return this.manifests.get(keyOf(manifest)) ?? [];
+    return this.manifestDependencies.get(keyOf(manifest)) ?? [];
   }
 
-  surveyOf(repository: Repository): SourceSurvey | undefined {
-    return this.findings.get(repository)?.finding;
+  versionOf(manifest: ManifestStep): string | undefined {
+    const bytes = this.manifestBytes.get(keyOf(manifest));
+    return bytes && unlessFailing(() => parseManifest(bytes, MANIFEST_FILE.name).version);
   }
 
-  /** The settled version for what was planned; its own for what a script asks later. */
+  earlyFetchOf(repository: Repository): EarlyFetch | undefined {
+    return this.fetches.get(repository);
+  }
+
+  /** A planned checkout gets the settled version. A script's later call may name its own. */
   requestOf(repository: Repository): VersionRequest {
     const pin = this.pins.get(repository.path);
-    const version = this.planned.has(repository)
-      ? pin?.version
-      : (repository.version ?? pin?.version);
+    const ownVersion = this.planned.has(repository) ? undefined : repository.version;
+    const version = ownVersion ?? pin?.version;
     const commit = this.context.heldCommit?.(repository.path);
-    return commit === undefined
-      ? { ...pin, version, tryBranches: this.context.tryBranches }
-      : holdAt(commit, version);
+    if (commit !== undefined) return holdAt(commit, version);
+    return { ...pin, version, tryBranches: this.context.tryBranches };
   }
 
   async plan(roots: readonly string[]): Promise<Plan> {
     await this.explore(roots.map((name) => ({ kind: 'depend', name, now: false })));
     for (let round = 1; ; round++) {
       const plan = makePlan(this, roots);
+      const checkouts = stepsOf(plan, 'checkout');
       this.pins = settlePins(plan, this.recorded);
-      this.planned = new Set(stepsOf(plan, 'checkout').map(({ repository }) => repository));
-      const stale = [...stepsOf(plan, 'checkout'), ...stepsOf(plan, 'manifest')].filter(
-        ({ repository }) =>
-          repository &&
-          this.sources?.canSee(repository) &&
-          this.findings.get(repository)?.version !== this.versionKey(repository),
-      );
-      if (stale.length === 0 || round === MOST_ROUNDS)
-        return {
-          ...plan,
-          steps: [...plan.steps, ...conflictsIn(plan, this.recorded), ...this.unmetBounds(plan)],
-        };
+      this.planned = new Set(checkouts.map(({ repository }) => repository));
+      const sources = [...checkouts, ...stepsOf(plan, 'manifest')];
+      const stale = sources.filter(({ repository }) => repository && this.isStale(repository));
+      if (stale.length === 0 || round === MOST_ROUNDS) return this.withWarnings(plan);
       await this.explore(stale);
     }
   }
 
-  /** Follows items to all that they lead to. */
-  async explore(items: readonly RecipeStep[]): Promise<void> {
+  /** Reads every recipe and manifest that these steps lead to. */
+  async explore(steps: readonly RecipeStep[]): Promise<void> {
     const pending: Promise<unknown>[] = [];
-    const begin = async (piece: Promise<unknown>): Promise<void> => {
-      pending.push(piece);
-      piece.catch(() => undefined);
-      // Lets the fetch start, so that the remaining recipes are read while it waits for the network.
-      await nextTurn();
-    };
-    const work = [...items];
-    for (const item of work) {
-      if (item.kind === 'depend' && !this.explored.has(item.name)) {
-        this.explored.add(item.name);
-        work.push(...this.target(item.name).steps);
+    const queue = [...steps];
+    for (const step of queue) {
+      if (step.kind === 'depend' && !this.explored.has(step.name)) {
+        this.explored.add(step.name);
+        queue.push(...this.target(step.name).steps);
       }
-      // A package's repository is looked at for its manifest.
-      if (item.kind === 'checkout' && item.repository.subDir === undefined)
-        await begin(this.look(item.repository));
-      if (item.kind === 'manifest')
-        await begin(this.readManifest(item).then((found) => this.explore(found)));
+      const fetching = this.startFetch(step);
+      if (!fetching) continue;
+      pending.push(fetching);
+      // The failure is thrown below.
+      fetching.catch(() => undefined);
+      // Let the fetch start. The remaining recipes are read while it waits for the network.
+      await nextTurn();
     }
-    // No git process may outlive a failure or an interruption.
-    for (const result of await Promise.allSettled(pending))
+    // Wait for all fetches before throwing, so that no git process outlives the run.
+    for (const result of await Promise.allSettled(pending)) {
       if (result.status === 'rejected') throw result.reason;
+    }
   }
 
-  /** For a source that could not be fetched early: reads the manifest now that the checkout is there. */
-  async catchUp(item: ManifestStep): Promise<void> {
-    if (this.manifests.has(keyOf(item))) return;
-    await this.explore(await this.readManifest({ ...item, repository: undefined }, keyOf(item)));
+  /** Reads a manifest from its checkout, if its source could not be fetched during planning. */
+  async catchUp(step: ManifestStep): Promise<void> {
+    if (this.manifestDependencies.has(keyOf(step))) return;
+    await this.explore(await this.readManifest({ ...step, repository: undefined }));
   }
 
-  /** The items, and after each dependency with a version bound the packages that the bound applies to. */
-  withBounds(items: readonly RecipeStep[]): RecipeStep[] {
-    return items.flatMap((item) =>
-      item.kind === 'depend' ? [item, ...boundedPackages(item, this)] : [item],
+  /** After each dependency with a version bound, adds the packages that the bound applies to. */
+  withBounds(steps: readonly RecipeStep[]): RecipeStep[] {
+    return steps.flatMap((step) =>
+      step.kind === 'depend' ? [step, ...boundedPackages(step, this)] : [step],
     );
   }
 
-  private unmetBounds(plan: Plan): Step[] {
-    return stepsOf(plan, 'manifest').flatMap((step) =>
-      this.dependenciesOf(step).flatMap((item): Step[] => {
-        const message = item.kind === 'depend' ? unmetBound(item, this) : undefined;
-        return message === undefined
-          ? []
-          : [{ kind: 'warning', message, visit: step.visit, origin: item.origin }];
-      }),
-    );
+  private withWarnings(plan: Plan): Plan {
+    const steps: Step[] = [...plan.steps, ...conflictsIn(plan, this.recorded)];
+    for (const manifest of stepsOf(plan, 'manifest')) {
+      for (const step of this.dependenciesOf(manifest)) {
+        const message = step.kind === 'depend' ? unmetBound(step, this) : undefined;
+        if (message === undefined) continue;
+        steps.push({ kind: 'warning', message, visit: manifest.visit, origin: step.origin });
+      }
+    }
+    return { ...plan, steps };
   }
 
-  private versionKey(repository: Repository): string {
+  private versionKeyOf(repository: Repository): string {
     const { version, formerVersion } = this.requestOf(repository);
     return version ?? `after ${formerVersion}`;
   }
 
-  private async look(
-    repository: Repository,
-    file?: typeof MANIFEST,
-  ): Promise<SourceSurvey | undefined> {
-    if (!this.sources?.canSee(repository)) return undefined;
-    const [request, version] = [this.requestOf(repository), this.versionKey(repository)];
-    const survey = await this.sources
-      .inParallel(repository, (fetcher) => fetcher.preview(request, repository.subDir, file))
-      .then(
-        (preview) => ({ preview }),
-        (error: unknown) => ({ failure: failureOrRethrow(error) }),
-      );
-    this.findings.set(repository, { version, finding: survey });
-    return survey;
+  private isStale(repository: Repository): boolean {
+    if (!this.fetchers?.canSee(repository)) return false;
+    return this.fetches.get(repository)?.versionKey !== this.versionKeyOf(repository);
   }
 
-  private async readManifest(
-    item: ManifestStep & Pick<RecipeStep, 'origin'>,
-    key = keyOf(item),
-  ): Promise<readonly RecipeStep[]> {
-    const { repository, origin } = item;
-    const survey = repository && (await this.look(repository, MANIFEST));
-    this.manifests.delete(key);
-    if (repository && (!survey || 'failure' in survey)) return [];
-    const preview = survey && 'preview' in survey ? survey.preview : undefined;
-    const dir = this.context.catalog.readable(item.dir);
-    let items: RecipeStep[];
+  private startFetch(step: RecipeStep): Promise<unknown> | undefined {
+    if (step.kind === 'manifest') return this.readManifest(step).then((next) => this.explore(next));
+    // The repository of a ROS package is fetched for its manifest step instead.
+    const isPlainCheckout = step.kind === 'checkout' && step.repository.subDir === undefined;
+    return isPlainCheckout ? this.fetch(step.repository) : undefined;
+  }
+
+  private async fetch(repository: Repository, file?: FileToRead): Promise<EarlyFetch | undefined> {
+    if (!this.fetchers?.canSee(repository)) return undefined;
+    const request = this.requestOf(repository);
+    const fetched: EarlyFetch = { versionKey: this.versionKeyOf(repository) };
     try {
-      if (!(preview?.hasFolder ?? isDirectory(dir))) {
-        throw new TueError(
-          'recipe',
-          repository
-            ? `${repository.url} has no folder '${repository.subDir}'`
-            : `there is no folder ${item.dir}`,
-        );
-      }
-      const bytes = preview
-        ? preview.file
-        : readBytes(path.join(dir, MANIFEST.name), MANIFEST.limit);
-      this.manifestBytes.set(key, bytes);
-      items = this.withBounds(manifestSteps(item, bytes, this.context));
+      fetched.preview = await this.fetchers.inParallel(repository, (fetcher) =>
+        fetcher.preview(request, repository.subDir, file),
+      );
     } catch (error) {
-      items = [{ kind: 'fault', error: failureOrRethrow(error), origin }];
+      fetched.failure = failureOrRethrow(error);
     }
-    this.manifests.set(key, items);
-    return items;
+    this.fetches.set(repository, fetched);
+    return fetched;
   }
-}
 
-function keyOf({ dir, link }: ManifestStep): string {
-  return `${link}\0${dir}`;
+  private async readManifest(step: ManifestStep): Promise<readonly RecipeStep[]> {
+    const { repository, origin } = step;
+    const preview = repository && (await this.fetch(repository, MANIFEST_FILE))?.preview;
+    this.manifestDependencies.delete(keyOf(step));
+    if (repository && !preview) return [];
+    let dependencies: RecipeStep[];
+    try {
+      const bytes = this.manifestIn(step, preview);
+      this.manifestBytes.set(keyOf(step), bytes);
+      dependencies = this.withBounds(manifestSteps(step, bytes, this.context));
+    } catch (error) {
+      dependencies = [{ kind: 'fault', error: failureOrRethrow(error), origin }];
+    }
+    this.manifestDependencies.set(keyOf(step), dependencies);
+    return dependencies;
+  }
+
+  /** The bytes of a package's `package.xml`; undefined if its folder has none. */
+  private manifestIn({ dir, repository }: ManifestStep, preview?: Preview): Buffer | undefined {
+    if (repository && preview) {
+      if (preview.hasFolder) return preview.file;
+      throw new TueError('recipe', `${repository.url} has no folder '${repository.subDir}'`);
+    }
+    const readable = this.context.catalog.readable(dir);
+    if (!isDirectory(readable)) throw new TueError('recipe', `there is no folder ${dir}`);
+    return readBytes(path.join(readable, MANIFEST_FILE.name), MANIFEST_FILE.limit);
+  }
 }

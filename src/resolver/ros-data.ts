@@ -14,56 +14,59 @@ import type { KindRules } from './kind-rules.js';
 
 export type LoadedLayer = DataLayer & { digest: Digest };
 
-/** By package: its folder in its repository, or undefined while that has not been found. */
+/**
+ * The packages that the user takes from source, each with its folder in its repository.
+ * The folder is undefined until the repository has been searched.
+ */
 export type SourceChoices = Map<string, string | undefined>;
 
 /** The targets that rosdistro indexes and rosdep rules stand for: `ros-PACKAGE`, and `KEY`. */
 export class RosData {
   private loaded?: readonly LoadedLayer[];
 
-  /** `load` gives the lowest first, and is not called while recipes answer everything. */
   constructor(
+    /** Returns the lowest layer first. It is not called as long as recipes answer everything. */
     private readonly load: () => readonly LoadedLayer[] = () => [],
     readonly fromSource: SourceChoices = new Map(),
   ) {}
 
-  /** The highest first. */
-  private get layers(): readonly LoadedLayer[] {
-    return (this.loaded ??= this.load().toReversed());
+  private get highestFirst(): readonly LoadedLayer[] {
+    this.loaded ??= this.load().toReversed();
+    return this.loaded;
   }
 
   packageOf(target: string): (RosPackage & { name: string; layer: LoadedLayer }) | undefined {
     if (!target.startsWith('ros-')) return undefined;
     const name = target.slice('ros-'.length);
-    const layer = this.layers.find(({ digest }) => Object.hasOwn(digest.packages, name));
+    const layer = this.highestFirst.find(({ digest }) => Object.hasOwn(digest.packages, name));
     const found = layer?.digest.packages[name];
     return layer && found && { ...found, name, layer };
   }
 
-  /** As in rosdep, a file that does not speak of the OS leaves the key to the next. */
+  /** As in rosdep, a layer whose rule does not name the OS leaves the key to the next layer. */
   layerOf(target: string, os?: string): LoadedLayer | undefined {
-    const having = this.layers.filter(({ digest }) => Object.hasOwn(digest.rules, target));
-    const speaking = having.find(
-      ({ digest }) => os !== undefined && speaksOf(digest.rules[target] ?? {}, os),
-    );
-    return (
-      this.packageOf(target)?.layer ??
-      (targetName.safeParse(target).success ? (speaking ?? having[0]) : undefined)
-    );
+    const indexed = this.packageOf(target);
+    if (indexed) return indexed.layer;
+    if (!targetName.safeParse(target).success) return undefined;
+    const withRule = this.highestFirst.filter(({ digest }) => Object.hasOwn(digest.rules, target));
+    if (os === undefined) return withRule[0];
+    return withRule.find(({ digest }) => speaksOf(digest.rules[target] ?? {}, os)) ?? withRule[0];
   }
 
   names(): string[] {
-    return this.layers.flatMap(({ digest }) => [
+    return this.highestFirst.flatMap(({ digest }) => [
       ...Object.keys(digest.packages).map((name) => `ros-${name}`),
       ...Object.keys(digest.rules),
     ]);
   }
 
-  /** The target for a dependency in a manifest. A package without a binary yields to a rosdep key. */
+  /** The target for a manifest's dependency. A package without a binary yields to a rosdep key. */
   targetFor(dependency: string): string | undefined {
-    const own = `ros-${dependency}`;
-    const isReady = this.packageOf(own)?.version !== undefined || this.fromSource.has(dependency);
-    return (isReady ? [own] : [dependency, own]).find((target) => this.layerOf(target));
+    const asPackage = `ros-${dependency}`;
+    const hasBinary = this.packageOf(asPackage)?.version !== undefined;
+    const canBeInstalled = hasBinary || this.fromSource.has(dependency);
+    const candidates = canBeInstalled ? [asPackage] : [dependency, asPackage];
+    return candidates.find((target) => this.layerOf(target));
   }
 
   /** The recipe that a target stands for on one OS release. */
@@ -83,23 +86,22 @@ export class RosData {
   }
 
   private packageEntry(name: string, { version, source }: RosPackage): Written {
-    if (!this.fromSource.has(name)) {
-      if (version !== undefined) return releasedEntry(name);
-      throw new TueError('unknown-target', `the package '${name}' has no released binary`, {
-        hint: source && `Take it from its repository: tue-get install --from-source ${name}`,
-      });
-    }
+    if (this.fromSource.has(name)) return this.entryFromSource(name, source);
+    if (version !== undefined) return releasedEntry(name);
+    throw new TueError('unknown-target', `the package '${name}' has no released binary`, {
+      hint: source && `Take it from its repository: tue-get install --from-source ${name}`,
+    });
+  }
+
+  private entryFromSource(name: string, source: RosPackage['source']): Written {
     if (source?.type !== 'git') {
-      throw new TueError(
-        'unknown-target',
-        `the index has no git repository for the source of '${name}'`,
-        {
-          hint: `Take its binary: tue-get install --no-from-source ${name}`,
-        },
-      );
+      const message = `the index has no git repository for the source of '${name}'`;
+      const hint = `Take its binary: tue-get install --no-from-source ${name}`;
+      throw new TueError('unknown-target', message, { hint });
     }
     const folder = this.fromSource.get(name);
-    // The repository has to be seen before the folder can be known.
-    return folder === undefined ? { ...source } : sourceEntry({ ...source, type: 'git' }, folder);
+    // A plain checkout comes first: only the fetched repository can tell the package's folder.
+    if (folder === undefined) return { ...source };
+    return sourceEntry({ ...source, type: 'git' }, folder);
   }
 }

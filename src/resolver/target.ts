@@ -10,79 +10,89 @@ import type { RecipeStep } from './step.js';
 
 /** A target as it applies to one platform. */
 export interface Target {
-  /** Skipped under CI. */
+  /** True under CI for a target with a `.ci_ignore` file. */
   ignored: boolean;
   steps: RecipeStep[];
 }
 
+const RECIPE = 'install.yaml';
+const SCRIPT = 'install.bash';
 const MISNAMED_RECIPE = /^install\.ya?ml(\.txt)?$/i;
 
-function recipeSteps(name: string, file: string, context: ResolveContext): RecipeStep[] {
+function recipeSteps(target: string, file: string, context: ResolveContext): RecipeStep[] {
   const text = readText(context.catalog.readable(file), LIMITS.recipeBytes);
-  if (text === undefined)
+  if (text === undefined) {
     throw new TueError('recipe', 'this is a link to nothing', { origin: { file } });
-  const { entries, warnings } =
-    context.memo?.parse(text, file, context) ?? parseRecipe(text, file, context);
+  }
+  const recipe = context.memo?.parse(text, file, context) ?? parseRecipe(text, file, context);
+  const asker = { target, dir: path.dirname(file) };
   return [
-    ...warnings.map((warning): RecipeStep => ({ kind: 'warning', ...warning })),
-    ...entries.flatMap((entry) =>
-      expandEntry(entry, { target: name, dir: path.dirname(file) }, context),
-    ),
+    ...recipe.warnings.map((warning): RecipeStep => ({ kind: 'warning', ...warning })),
+    ...recipe.entries.flatMap((entry) => expandEntry(entry, asker, context)),
   ];
 }
 
-function generatedSteps(name: string, context: ResolveContext): RecipeStep[] {
-  const { catalog, platform } = context;
-  const origin = { file: withoutSecrets(catalog.ros.layerOf(name, platform.os)?.location ?? name) };
+/** The steps of a target that has no folder, and stands for a ROS package or a rosdep key. */
+function generatedSteps(target: string, context: ResolveContext): RecipeStep[] {
+  const { catalog, platform, kinds } = context;
+  const dataFile = catalog.ros.layerOf(target, platform.os)?.location ?? target;
+  const origin = { file: withoutSecrets(dataFile) };
   try {
-    const { entries } = readEntries(
-      { data: catalog.ros.entriesOf(name, platform.os, context.kinds), locate: () => origin },
-      context,
-    );
-    const asker = { target: name, dir: path.dirname(origin.file), generated: true };
+    const data = catalog.ros.entriesOf(target, platform.os, kinds);
+    const { entries } = readEntries({ data, locate: () => origin }, context);
+    const asker = { target, dir: path.dirname(origin.file), generated: true };
     return entries.flatMap((entry) => expandEntry(entry, asker, context));
   } catch (error) {
     return [{ kind: 'fault', error: failureOrRethrow(error), origin }];
   }
 }
 
-/** A fault becomes a step, so that it is reported with the chain of targets that leads to it. */
-export function readTarget(name: string, context: ResolveContext): Target {
-  if (!context.catalog.hasRecipe(name) && context.catalog.has(name))
-    return { ignored: false, steps: generatedSteps(name, context) };
-  const dir = context.catalog.dirOf(name);
-  const [recipe, script] = [path.join(dir, 'install.yaml'), path.join(dir, 'install.bash')];
+function refuseMisnamedRecipe(dir: string, files: readonly string[]): void {
+  const misnamed = files.find((file) => MISNAMED_RECIPE.test(file));
+  if (!misnamed) return;
+  throw new TueError('recipe', `the recipe is named ${misnamed}, and only install.yaml is read`, {
+    origin: { file: path.join(dir, misnamed) },
+    hint: 'Rename it to install.yaml.',
+  });
+}
+
+function readFolder(name: string, dir: string, context: ResolveContext): Target {
+  const { catalog, variables } = context;
+  const files = listDirectory(catalog.readable(dir));
+  const isSkippedBy = (mark: string): boolean => variables.CI === 'true' && files.includes(mark);
+  if (isSkippedBy('.ci_ignore')) return { ignored: true, steps: [] };
+  const lacking = catalog.lackingSubmodule(name);
+  if (lacking) return { ignored: false, steps: [{ kind: 'fault', error: lacking }] };
+
+  const script = path.join(dir, SCRIPT);
+  const hasRecipe = files.includes(RECIPE);
+  const hasScript = files.includes(SCRIPT) && exists(catalog.readable(script));
+  if (!hasRecipe) refuseMisnamedRecipe(dir, files);
+
   const steps: RecipeStep[] = [];
-  try {
-    const files = listDirectory(context.catalog.readable(dir));
-    const skips = (marker: string): boolean =>
-      context.variables.CI === 'true' && files.includes(marker);
-    if (skips('.ci_ignore')) return { ignored: true, steps };
-    const lacking = context.catalog.lackingSubmodule(name);
-    if (lacking) return { ignored: false, steps: [{ kind: 'fault', error: lacking }] };
-    const hasScript = files.includes('install.bash') && exists(context.catalog.readable(script));
-    const misnamed = files.find((file) => MISNAMED_RECIPE.test(file));
-    if (files.includes('install.yaml')) {
-      if (!skips('.ci_ignore_yaml')) steps.push(...recipeSteps(name, recipe, context));
-    } else if (misnamed) {
-      throw new TueError(
-        'recipe',
-        `the recipe is named ${misnamed}, and only install.yaml is read`,
-        {
-          origin: { file: path.join(dir, misnamed) },
-          hint: 'Rename it to install.yaml.',
-        },
-      );
-    } else if (!hasScript) {
-      steps.push({
-        kind: 'warning',
-        message: 'the target has neither an install.yaml nor an install.bash',
-      });
-    }
-    if (hasScript && !skips('.ci_ignore_bash'))
-      steps.push({ kind: 'script', name: script, origin: { file: script } });
-  } catch (error) {
-    steps.push({ kind: 'fault', error: failureOrRethrow(error), origin: { file: recipe } });
+  if (hasRecipe && !isSkippedBy('.ci_ignore_yaml')) {
+    steps.push(...recipeSteps(name, path.join(dir, RECIPE), context));
+  }
+  if (hasScript && !isSkippedBy('.ci_ignore_bash')) {
+    steps.push({ kind: 'script', name: script, origin: { file: script } });
+  }
+  if (!hasRecipe && !hasScript) {
+    const message = 'the target has neither an install.yaml nor an install.bash';
+    steps.push({ kind: 'warning', message });
   }
   return { ignored: false, steps };
+}
+
+/** A fault becomes a step, so that it is reported with the chain of targets that leads to it. */
+export function readTarget(name: string, context: ResolveContext): Target {
+  const { catalog } = context;
+  const isGenerated = !catalog.hasRecipe(name) && catalog.has(name);
+  if (isGenerated) return { ignored: false, steps: generatedSteps(name, context) };
+  const dir = catalog.dirOf(name);
+  try {
+    return readFolder(name, dir, context);
+  } catch (error) {
+    const origin = { file: path.join(dir, RECIPE) };
+    return { ignored: false, steps: [{ kind: 'fault', error: failureOrRethrow(error), origin }] };
+  }
 }

@@ -17,14 +17,14 @@ import { checkDistroName, defaultDistro, rosVersionOf } from '../ros/distros.js'
 import type { DependencyKind } from '../schema/manifest.js';
 import type { Platform } from '../schema/recipe.js';
 
-/** What the user can say about how recipes are read. Undefined leaves a choice to the environment's settings. */
+/** The user's flags for reading recipes. Undefined leaves a choice to the environment's settings. */
 export interface ResolveOptions {
   os?: string;
   rosDistro?: string;
   rosDeps: boolean;
   testDepend?: boolean;
   docDepend?: boolean;
-  /** The first that exists wins. */
+  /** In each clone, the first of these branches that exists is checked out. */
   tryBranches: readonly string[];
 }
 
@@ -32,15 +32,14 @@ export function newRunContext(reporter: Reporter): RunContext {
   return new RunContext(new Host(reporter), thisOperatingSystem());
 }
 
-/** This machine, with the variables of an environment. */
+/** A run context whose programs get the variables of an environment. */
 export async function runContextIn(
   environment: Environment,
   reporter: Reporter,
   settings?: Variables,
 ): Promise<RunContext> {
-  const context = new RunContext(new Host(reporter), thisOperatingSystem(), () =>
-    pythonOf(environment),
-  );
+  const findPython = (): string | undefined => pythonOf(environment);
+  const context = new RunContext(new Host(reporter), thisOperatingSystem(), findPython);
   context.host.variables = await variablesOf(environment, context.host, settings);
   return context;
 }
@@ -49,7 +48,10 @@ function reposDirOf(environment: Environment, { variables }: Host): string {
   return variables.TUE_ENV_REPOS_DIR ?? environment.dir;
 }
 
-/** Does a piece of work that changes an environment, alone and as its owner. The calling shell is refreshed after it. */
+/**
+ * Does work that changes an environment, under its lock and as its owner.
+ * The calling shell loads the environment again when the command has ended.
+ */
 export async function changeEnvironment<Result>(
   environment: Environment,
   reporter: Reporter,
@@ -57,47 +59,45 @@ export async function changeEnvironment<Result>(
 ): Promise<Result> {
   refuseSudoOnUserFolders([environment.dir, tueDir()]);
   const context = await runContextIn(environment, reporter);
-  // A wrong setting would otherwise show as a warning for each clone.
+  // Throws for a wrong setting, which would otherwise show as a warning for each clone.
   stallTimeout(context.host.variables);
   makeDirectory(environment.metaDir);
   refreshShell(environment);
   const { host } = context;
-  // Always in this order, so that no two runs can wait for each other.
+  // Take the two locks always in this order, so that no two runs can wait for each other.
   return withLock(host, environment.metaDir, `the environment '${environment.name}'`, () =>
     withClonesLock(host, reposDirOf(environment, host), () => work(context)),
   );
 }
 
-function platformOf(
-  { host: { variables }, os: here }: RunContext,
-  { os = here.codename, rosDistro }: ResolveOptions,
-): Platform {
-  const setting = variables.TUE_ENV_ROS_DISTRO || undefined;
-  const distro = rosDistro ?? setting ?? (os === here.codename ? undefined : defaultDistro(os));
-  const rosVersion =
-    distro === setting
-      ? variables.TUE_ENV_ROS_VERSION || undefined
-      : distro && rosVersionOf(distro);
-  if (distro !== undefined) checkDistroName(distro);
-  if (rosVersion !== undefined && !/^[12]$/.test(rosVersion)) {
-    throw new TueError(
-      'environment',
-      `TUE_ENV_ROS_VERSION is ${JSON.stringify(rosVersion)}, and must be 1 or 2`,
-    );
+function platformOf(context: RunContext, options: ResolveOptions): Platform {
+  const { variables } = context.host;
+  const os = options.os ?? context.os.codename;
+  const ownDistro = variables.TUE_ENV_ROS_DISTRO || undefined;
+  const usualDistro = os === context.os.codename ? undefined : defaultDistro(os);
+  const rosDistro = options.rosDistro ?? ownDistro ?? usualDistro;
+  if (rosDistro !== undefined) checkDistroName(rosDistro);
+  if (rosDistro !== undefined && rosDistro !== ownDistro) {
+    return { os, rosDistro, rosVersion: rosVersionOf(rosDistro) };
   }
-  return { os, rosDistro: distro, rosVersion };
+  const rosVersion = variables.TUE_ENV_ROS_VERSION || undefined;
+  if (rosVersion !== undefined && !/^[12]$/.test(rosVersion)) {
+    const message = `TUE_ENV_ROS_VERSION is ${JSON.stringify(rosVersion)}, and must be 1 or 2`;
+    throw new TueError('environment', message);
+  }
+  return { os, rosDistro, rosVersion };
 }
 
 function dependencyKindsOf(
   { rosDeps, testDepend, docDepend }: ResolveOptions,
   variables: Variables,
 ): Set<DependencyKind> {
-  const wanted: Record<DependencyKind, boolean> = {
+  const isFollowed: Record<DependencyKind, boolean> = {
     normal: rosDeps,
     test: testDepend ?? (rosDeps && variables.TUE_ENV_INSTALL_TEST_DEPEND === 'true'),
     doc: docDepend ?? (rosDeps && variables.TUE_ENV_INSTALL_DOC_DEPEND === 'true'),
   };
-  return new Set((['normal', 'test', 'doc'] as const).filter((kind) => wanted[kind]));
+  return new Set((['normal', 'test', 'doc'] as const).filter((kind) => isFollowed[kind]));
 }
 
 export function resolveContextOf(

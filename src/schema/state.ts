@@ -19,7 +19,7 @@ const storedRequirement = z.object({
 /** `ENV/.env/state.json`: what the original's files have no place for. */
 export const state = z.object({
   version: z.literal(STATE_VERSION),
-  /** What each recorded target asked for when it last succeeded. */
+  /** The requirements of each recorded target, from its last run that succeeded. */
   wants: record(z.string(), z.array(storedRequirement)),
   /** What this tool put on the machine, by kind, as opposed to what it found there. */
   added: z.record(z.string(), z.array(z.string())),
@@ -28,4 +28,5 @@ export const state = z.object({
 });
 
 export type StoredRequirement = z.infer<typeof storedRequirement>;
+export type RequirementsByTarget = Readonly<Record<string, readonly StoredRequirement[]>>;
 export type State = z.infer<typeof state>;

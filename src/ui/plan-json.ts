@@ -3,7 +3,7 @@ import { sortedUnique } from '../base/text.js';
 import { KINDS } from '../installers/kinds.js';
 import { stepsOf, type Plan } from '../resolver/plan.js';
 import { keyOf, type Step } from '../resolver/step.js';
-import type { RunResult } from '../run/plan-and-apply.js';
+import type { RunResult } from '../run/request.js';
 import type { PackageKindName } from '../schema/package-syntax.js';
 
 interface PlannedRepository {

@@ -5,7 +5,7 @@ import { kindNamed } from '../installers/kinds.js';
 import { stepsOf, type Stage } from '../resolver/plan.js';
 import { keyOf, type InstallStep } from '../resolver/step.js';
 import { distinct } from '../run/apply/batch.js';
-import type { RunResult } from '../run/plan-and-apply.js';
+import type { RunResult } from '../run/request.js';
 import { repositoriesOf } from './plan-json.js';
 import { paint, printable } from './style.js';
 import { wrap } from './table.js';

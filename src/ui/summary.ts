@@ -4,9 +4,9 @@ import { maskSecrets } from '../base/secrets.js';
 import { plural, someOf, sortedUnique } from '../base/text.js';
 import { kindNamed } from '../installers/kinds.js';
 import type { Change } from '../installers/run-context.js';
-import type { RunResult } from '../run/plan-and-apply.js';
+import type { RunResult } from '../run/request.js';
 import { shortPath } from '../host/paths.js';
-import type { Leftover } from '../run/apply/purge.js';
+import type { Leftover } from '../run/plan/leftovers.js';
 import { paint, printable } from './style.js';
 import { wrap } from './table.js';
 

@@ -3,8 +3,8 @@ import { TueError } from '../../base/error.js';
 import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, envFlag, jsonFlag, wordsOf, yesFlag } from '../../cli/flags.js';
 import { openEnvironment } from '../../environment/registry.js';
-import type { Leftover } from '../../run/apply/purge.js';
-import { removeTargets } from '../../run/remove.js';
+import type { Leftover } from '../../run/plan/leftovers.js';
+import { previewRemoval, removeTargets, type Removal } from '../../run/remove.js';
 import { confirm } from '../../ui/confirm.js';
 import { errorJson } from '../../ui/errors.js';
 import { changeLines, leftoverLines } from '../../ui/summary.js';
@@ -33,31 +33,32 @@ export default class Remove extends TueCommand {
 
   async run(): Promise<void> {
     const { flags, raw } = await this.parse(Remove);
-    const [patterns, dryRun] = [wordsOf(raw), flags['dry-run']];
-    if (patterns.length === 0 && !flags.purge)
+    const patterns = wordsOf(raw);
+    if (patterns.length === 0 && !flags.purge) {
       throw new TueError('usage', 'the argument TARGET is missing');
+    }
     const environment = openEnvironment(flags.env);
     const confirmPurge = async (leftovers: readonly Leftover[]): Promise<boolean> => {
       if (!flags.json) this.print(leftoverLines(leftovers, environment.dir));
-      return (
-        dryRun ||
-        flags.yes ||
-        leftovers.every(({ kept }) => kept !== undefined) ||
-        confirm('Go on?')
-      );
+      const removesNothing = flags['dry-run'] || leftovers.every(({ kept }) => kept !== undefined);
+      return removesNothing || flags.yes || confirm('Go on?');
     };
-    this.begin({ changing: !dryRun });
-    const removal = await removeTargets(
-      environment,
-      { patterns, dryRun, confirmPurge: flags.purge ? confirmPurge : undefined },
-      this.reporter,
-    );
-    this.render({ ...removal, errors: removal.errors.map(errorJson) }, () => [
-      ...(removal.removed.length > 0
-        ? [`${dryRun ? 'Would remove' : 'Removed'}: ${removal.removed.join(', ')}`]
-        : []),
-      ...changeLines(removal.changes),
-    ]);
-    this.failWith(removal.errors);
+    const request = { patterns, confirmPurge: flags.purge ? confirmPurge : undefined };
+    this.begin({ changing: !flags['dry-run'] });
+    if (flags['dry-run']) {
+      return this.conclude(
+        'Would remove',
+        await previewRemoval(environment, request, this.reporter),
+      );
+    }
+    this.conclude('Removed', await removeTargets(environment, request, this.reporter));
+  }
+
+  private conclude(verb: string, removal: Removal): void {
+    const { removed, changes, errors } = removal;
+    const heading = removed.length > 0 ? [`${verb}: ${removed.join(', ')}`] : [];
+    const json = { ...removal, errors: errors.map(errorJson) };
+    this.render(json, () => [...heading, ...changeLines(changes)]);
+    this.failWith(errors);
   }
 }

@@ -1,8 +1,7 @@
 import { Args } from '@oclif/core';
 import { runFlags } from '../../cli/flags.js';
 import { RunCommand } from '../../cli/run-command.js';
-import { openEnvironment } from '../../environment/registry.js';
-import { rollback } from '../../features/lock/rollback.js';
+import { previewRollback, rollback } from '../../features/lock/rollback.js';
 
 export default class Rollback extends RunCommand {
   static override summary =
@@ -18,23 +17,7 @@ export default class Rollback extends RunCommand {
 
   async run(): Promise<void> {
     const { flags, args } = await this.parse(Rollback);
-    const {
-      env,
-      jobs,
-      offline,
-      'dry-run': dryRun,
-      'keep-going': keepGoing,
-      'allow-breaking': allowBreaking,
-    } = flags;
-    this.begin({ changing: !dryRun, offline });
-    this.conclude(
-      await rollback(
-        openEnvironment(env),
-        args.run,
-        { jobs, dryRun, keepGoing, allowBreaking },
-        this.reporter,
-      ),
-      dryRun,
-    );
+    const request = { env: flags.env, number: args.run };
+    await this.previewOrPerform(flags, request, { preview: previewRollback, perform: rollback });
   }
 }

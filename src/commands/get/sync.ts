@@ -1,7 +1,7 @@
 import { Args, Flags } from '@oclif/core';
 import { runFlags } from '../../cli/flags.js';
 import { RunCommand } from '../../cli/run-command.js';
-import { sync } from '../../features/lock/sync.js';
+import { previewSync, sync } from '../../features/lock/sync.js';
 
 export default class Sync extends RunCommand {
   static override summary =
@@ -14,22 +14,7 @@ export default class Sync extends RunCommand {
 
   async run(): Promise<void> {
     const { flags, args } = await this.parse(Sync);
-    const {
-      env,
-      jobs,
-      strict,
-      offline,
-      'dry-run': dryRun,
-      'keep-going': keepGoing,
-      'allow-breaking': allowBreaking,
-    } = flags;
-    this.begin({ changing: !dryRun, offline });
-    this.conclude(
-      await sync(
-        { env, file: args.file, jobs, strict, dryRun, keepGoing, allowBreaking },
-        this.reporter,
-      ),
-      dryRun,
-    );
+    const request = { env: flags.env, file: args.file, strict: flags.strict };
+    await this.previewOrPerform(flags, request, { preview: previewSync, perform: sync });
   }
 }

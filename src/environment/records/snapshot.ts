@@ -22,11 +22,11 @@ export async function standingOf(dir: string, host: Host): Promise<Snapshot['tar
   return { url: url ? preferredUrl(withoutSecrets(url), {}) : null, commit: clone?.head ?? null };
 }
 
-/** A run takes a snapshot before it installs a missing client, so that is no failure here. */
+/** A run takes a snapshot before it installs hg or svn, so a missing program is no failure here. */
 async function sourceStanding(dir: string, host: Host): Promise<Snapshot['targets']> {
-  const client = sourceAt(dir);
-  if (!client || client.type === 'git') return standingOf(dir, host);
-  const { url, revision } = isInstalled(client, host) ? await client.version(host, dir) : {};
+  const source = sourceAt(dir);
+  if (!source || source.type === 'git') return standingOf(dir, host);
+  const { url, revision } = isInstalled(source, host) ? await source.version(host, dir) : {};
   return { url: url ? withoutSecrets(url) : null, commit: revision ?? null };
 }
 
@@ -38,45 +38,60 @@ export function withCleanPlaces<Held extends Snapshot>(held: Held): Held {
   return { ...held, sources: Object.fromEntries(sources) };
 }
 
-export function namesOf(wants: readonly StoredRequirement[], kind: string): string[] {
-  return sortedUnique(
-    wants.flatMap((requirement) => (requirement.kind === kind ? [requirement.name] : [])),
-  );
+export function namesOf(requirements: readonly StoredRequirement[], kind: string): string[] {
+  const ofKind = requirements.filter((requirement) => requirement.kind === kind);
+  return sortedUnique(ofKind.map(({ name }) => name));
 }
 
-/** The environment as it is now. This reads files only. */
+async function sourcesOf(
+  clones: string[],
+  places: Places,
+  host: Host,
+): Promise<Standing['sources']> {
+  const entryOf = async (dir: string): Promise<[string, Snapshot['targets']]> => [
+    withoutSecrets(places.of(dir)),
+    await sourceStanding(dir, host),
+  ];
+  return sortedRecord(await Promise.all(clones.map(entryOf)));
+}
+
+function destinationsOf(links: string[], places: Places): Standing['links'] {
+  const destinations = new Map<string, string>();
+  for (const link of links) {
+    const destination = linkDestination(link);
+    if (destination !== undefined) destinations.set(path.basename(link), places.of(destination));
+  }
+  return sortedRecord(destinations);
+}
+
+/** The kinds of `package.xml` dependency that any of the requested targets has followed. */
+function followedBy(requested: readonly string[], state: State): Snapshot['dependencies'] {
+  const byTarget = new Map(Object.entries(state.followed));
+  const followed = requested.flatMap((name) => byTarget.get(name) ?? ['normal']);
+  return (['normal', 'test', 'doc'] as const).filter((kind) => followed.includes(kind));
+}
+
+/** The environment as it is now. For git, this only reads files. */
 export async function takeSnapshot(
   environment: Environment,
   state: State,
-  wants: readonly StoredRequirement[],
+  requirements: readonly StoredRequirement[],
   host: Host,
 ): Promise<Standing> {
   const places = new Places(environment, host);
   const requested = installedTargets(environment);
-  const sources = await Promise.all(
-    namesOf(wants, 'checkout').map(
-      async (dir) => [withoutSecrets(places.of(dir)), await sourceStanding(dir, host)] as const,
-    ),
-  );
-  const links = namesOf(wants, 'link').flatMap((link) =>
-    [linkDestination(link) ?? []].flat().map((to) => [path.basename(link), places.of(to)] as const),
-  );
-  const followed = new Map(Object.entries(state.followed));
   const rosData = sharedDataLayers(environment, places);
+  const layers: Snapshot['layers'] = [];
+  for (const { name, dir } of addedLayers(environment)) {
+    layers.push({ name, ...(await standingOf(dir, host)) });
+  }
   return {
     requested,
-    dependencies: (['normal', 'test', 'doc'] as const).filter((kind) =>
-      requested.some((name) => (followed.get(name) ?? ['normal']).includes(kind)),
-    ),
+    dependencies: followedBy(requested, state),
     targets: await standingOf(environment.targetsDir, host),
-    layers: await Promise.all(
-      addedLayers(environment).map(async ({ name, dir }) => ({
-        name,
-        ...(await standingOf(dir, host)),
-      })),
-    ),
+    layers,
     ...(rosData.length > 0 && { rosData, fromSource: [...sourceChoices(environment).keys()] }),
-    sources: sortedRecord(sources),
-    links: sortedRecord(links),
+    sources: await sourcesOf(namesOf(requirements, 'checkout'), places, host),
+    links: destinationsOf(namesOf(requirements, 'link'), places),
   };
 }

@@ -1,111 +1,150 @@
 import path from 'node:path';
 import { TueError } from '../../base/error.js';
+import type { Host } from '../../host/process.js';
 import type { RunContext } from '../../installers/run-context.js';
 import { BASE_LAYER, Catalog, type Layer } from '../../resolver/catalog.js';
 import { checkRequiredRelease } from '../../resolver/required-release.js';
 import type { Snapshot } from '../../schema/snapshot.js';
 import { isClone, readClone } from '../../vcs/git/clone-state.js';
-import { Git } from '../../vcs/git/git.js';
-import { holdAt } from '../../vcs/version-request.js';
 import { LASTING_STORE, SHADOW_STORE } from '../../vcs/git/fetch-store.js';
 import { GitFetcher } from '../../vcs/git/fetcher.js';
+import { Git } from '../../vcs/git/git.js';
 import { tellNews } from '../../vcs/git/news.js';
-import { openCatalog } from './catalogs.js';
+import { holdAt, type VersionRequest } from '../../vcs/version-request.js';
 import type { Environment } from '../environment.js';
-import { restoreLayers } from './layer-changes.js';
-import { refreshRosData } from './ros-data.js';
 import { Places } from '../places.js';
+import { openCatalog } from './catalogs.js';
+import { adoptLayers, previewLayers } from './layer-changes.js';
 import { urlFor } from './repository.js';
+import { planRosData } from './ros-data.js';
 
 export interface RefreshOptions {
   scratch: string;
-  dryRun: boolean;
   tryBranches: readonly string[];
   held?: Snapshot;
-  /** Hears of a held commit that a layer's remote no longer has, instead of that being an error. */
+  /** If given, a held commit that a layer's remote no longer has is no error. */
   onUnserved?: (layer: string, error: TueError) => void;
   rosDistro?: string;
 }
 
-async function refreshLayer(
-  layer: Layer,
-  { dryRun, scratch, held, tryBranches }: RefreshOptions,
-  context: RunContext,
-): Promise<Layer> {
-  const { name, dir, readFrom: clone = dir } = layer;
-  const { host } = context;
-  const origin =
-    isClone(clone) &&
-    host.which('git') &&
-    (await readClone(new Git(host, clone))).config.get('remote.origin.url');
-  if (!origin) return layer;
-  const commit = (
-    name === BASE_LAYER ? held?.targets : held?.layers.find((one) => one.name === name)
-  )?.commit;
-  const request = commit
-    ? holdAt(commit)
-    : { tryBranches: host.variables.CI === 'true' ? tryBranches : [] };
-  const source = new GitFetcher(host, {
-    url: urlFor(origin, host),
-    path: clone,
-    staging: path.join(scratch, `git-${name}`),
-    store: dryRun ? SHADOW_STORE : LASTING_STORE,
-  });
-  const what = name === BASE_LAYER ? 'the targets repository' : `the layer '${name}'`;
-  const warn = (obstacles: string[]): void =>
-    obstacles.forEach((why) => host.reporter.warn(`${what} is not up to date: ${why}`));
-  return host.reporter.activity(`Updating ${what}`, async () => {
-    if (dryRun) {
-      const { changes, obstacles } = await source.preview(request);
-      warn(obstacles);
-      return changes
-        ? {
-            ...layer,
-            readFrom: await source.copyOfOutcome(request, path.join(scratch, `copy-${name}`)),
-          }
-        : layer;
-    }
-    const { change, obstacles, ...news } = await source.checkoutNow(request);
-    warn(obstacles);
-    tellNews(host.reporter, what, news);
-    if (change) context.changes.push({ verb: change, kind: 'checkout', name: dir });
-    return layer;
-  });
-}
-
-/** The targets as they are after a pull of every layer. A dry run reads them from copies. */
-export async function refreshTargets(
+/** Gives the environment's targets as they are after a pull of every layer. */
+export type LoadTargets = (
   environment: Environment,
   options: RefreshOptions,
   context: RunContext,
-): Promise<Catalog> {
-  const { layers: present } = openCatalog(environment);
-  const { held, dryRun, scratch } = options;
-  const wanted = held
-    ? [
-        ...present.slice(0, 1),
-        ...(await restoreLayers(environment, held, dryRun ? scratch : undefined, context)),
-      ]
-    : present;
-  const layers: Layer[] = [];
-  // One after another, since each may ask for a password.
-  for (const layer of wanted) {
-    const newest = (error: unknown): Promise<Layer> => {
-      if (!(error instanceof TueError && error.code === 'source' && options.onUnserved))
-        throw error;
-      options.onUnserved(layer.name, error);
-      return refreshLayer(
-        layer,
-        { ...options, held: undefined, scratch: path.join(scratch, 'newest') },
-        context,
-      );
-    };
-    layers.push(await refreshLayer(layer, options, context).catch(newest));
-  }
-  layers.forEach(checkRequiredRelease);
-  const { host } = context;
-  return new Catalog(
-    layers,
-    await refreshRosData(environment, options, new Places(environment, host), host),
-  );
+) => Promise<Catalog>;
+
+/** A layer that is a clone, and the version to take it to. */
+interface Pull {
+  layer: Layer;
+  request: VersionRequest;
+  clone: { url: string; path: string; staging: string };
+  scratch: string;
 }
+
+type MakePull = (pull: Pull, context: RunContext) => Promise<Layer>;
+
+function describe({ name }: Layer): string {
+  return name === BASE_LAYER ? 'the targets repository' : `the layer '${name}'`;
+}
+
+function warnOfObstacles(layer: Layer, obstacles: readonly string[], { reporter }: Host): void {
+  for (const why of obstacles) reporter.warn(`${describe(layer)} is not up to date: ${why}`);
+}
+
+const pullInPlace: MakePull = async ({ layer, request, clone }, { host, changes }) => {
+  const fetcher = new GitFetcher(host, { ...clone, store: LASTING_STORE });
+  const { change, obstacles, ...news } = await fetcher.checkoutNow(request);
+  warnOfObstacles(layer, obstacles, host);
+  tellNews(host.reporter, describe(layer), news);
+  if (change) changes.push({ verb: change, kind: 'checkout', name: layer.dir });
+  return layer;
+};
+
+const pullIntoCopy: MakePull = async ({ layer, request, clone, scratch }, { host }) => {
+  const fetcher = new GitFetcher(host, { ...clone, store: SHADOW_STORE });
+  const { changes, obstacles } = await fetcher.preview(request);
+  warnOfObstacles(layer, obstacles, host);
+  if (!changes) return layer;
+  const copy = path.join(scratch, `copy-${layer.name}`);
+  return { ...layer, readFrom: await fetcher.copyOfOutcome(request, copy) };
+};
+
+async function originOf(dir: string, host: Host): Promise<string | undefined> {
+  if (!isClone(dir) || !host.which('git')) return undefined;
+  const { config } = await readClone(new Git(host, dir));
+  return config.get('remote.origin.url');
+}
+
+function requestFor({ name }: Layer, options: RefreshOptions, host: Host): VersionRequest {
+  const { held, tryBranches } = options;
+  const heldLayer = held?.layers.find((layer) => layer.name === name);
+  const commit = name === BASE_LAYER ? held?.targets.commit : heldLayer?.commit;
+  if (commit) return holdAt(commit);
+  return { tryBranches: host.variables.CI === 'true' ? tryBranches : [] };
+}
+
+async function refreshLayer(
+  layer: Layer,
+  options: RefreshOptions,
+  context: RunContext,
+  makePull: MakePull,
+): Promise<Layer> {
+  const { host } = context;
+  const { scratch, onUnserved } = options;
+  const dir = layer.readFrom ?? layer.dir;
+  const origin = await originOf(dir, host);
+  if (!origin) return layer;
+  const staging = path.join(scratch, `git-${layer.name}`);
+  const clone = { url: urlFor(origin, host), path: dir, staging };
+  const pull = { layer, request: requestFor(layer, options, host), clone, scratch };
+  try {
+    const title = `Updating ${describe(layer)}`;
+    return await host.reporter.activity(title, () => makePull(pull, context));
+  } catch (error) {
+    const isUnserved = error instanceof TueError && error.code === 'source';
+    if (!isUnserved || !onUnserved) throw error;
+    onUnserved(layer.name, error);
+    const newest = { scratch: path.join(scratch, 'newest'), tryBranches: options.tryBranches };
+    return refreshLayer(layer, newest, context, makePull);
+  }
+}
+
+async function refreshLayers(
+  layers: readonly Layer[],
+  options: RefreshOptions,
+  context: RunContext,
+  makePull: MakePull,
+): Promise<Layer[]> {
+  const refreshed: Layer[] = [];
+  // One after another, since each may ask for a password.
+  for (const layer of layers) refreshed.push(await refreshLayer(layer, options, context, makePull));
+  refreshed.forEach(checkRequiredRelease);
+  return refreshed;
+}
+
+export const pullTargets: LoadTargets = async (environment, options, context) => {
+  const { host } = context;
+  const layers = [...openCatalog(environment).layers];
+  // A held snapshot says which layers lie over the base.
+  if (options.held) {
+    layers.splice(1, Infinity, ...(await adoptLayers(environment, options.held, context)));
+  }
+  const pulled = await refreshLayers(layers, options, context, pullInPlace);
+  const rosData = await planRosData(environment, options, new Places(environment, host), host);
+  rosData.apply();
+  return new Catalog(pulled, rosData.outcome);
+};
+
+/** Leaves the environment as it is. A layer that would change is read from a copy in `scratch`. */
+export const previewTargets: LoadTargets = async (environment, options, context) => {
+  const { host } = context;
+  const { held, scratch } = options;
+  const layers = [...openCatalog(environment).layers];
+  if (held) {
+    layers.splice(1, Infinity, ...(await previewLayers(environment, held, scratch, context)));
+  }
+  const copies = await refreshLayers(layers, options, context, pullIntoCopy);
+  const rosData = await planRosData(environment, options, new Places(environment, host), host);
+  return new Catalog(copies, rosData.outcome);
+};

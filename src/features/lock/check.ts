@@ -10,7 +10,8 @@ import type { RunContext } from '../../installers/run-context.js';
 import { stepsOf } from '../../resolver/plan.js';
 import { isInstallStep, keyOf, type Repository } from '../../resolver/step.js';
 import { distinct } from '../../run/apply/batch.js';
-import { planAndApply, type RunResult } from '../../run/plan-and-apply.js';
+import { previewRun } from '../../run/preview.js';
+import type { RunResult } from '../../run/request.js';
 import type { Lock } from '../../schema/snapshot.js';
 import { sourceFor } from '../../vcs/source-types.js';
 import { isClone, readClone } from '../../vcs/git/clone-state.js';
@@ -28,24 +29,24 @@ export interface Drift {
   target?: string;
 }
 
-async function clientDrift(
+async function sourceDrift(
   { type = 'git', url, path, version, sha256 }: Repository,
   host: Host,
 ): Promise<string | undefined> {
-  const client = sourceFor(type);
-  if (!client.detect(path)) return 'is missing';
-  const { url: origin = 'nothing', revision = 'no revision' } = await client.version(host, path);
+  const source = sourceFor(type);
+  if (!source.detect(path)) return 'is missing';
+  const { url: origin = 'nothing', revision = 'no revision' } = await source.version(host, path);
   if (!isSameRepository(withoutSecrets(origin), withoutSecrets(url)))
     return `follows ${origin}, not ${url}`;
   for (const wanted of [sha256, version])
-    if (wanted !== undefined && !(await client.isAt(host, path, wanted)))
+    if (wanted !== undefined && !(await source.isAt(host, path, wanted)))
       return `is at ${shortVersion(revision)}, not ${shortVersion(wanted)}`;
   return undefined;
 }
 
 async function cloneDrift(repository: Repository, host: Host): Promise<string | undefined> {
   const { type = 'git', url, path, version } = repository;
-  if (type !== 'git') return clientDrift(repository, host);
+  if (type !== 'git') return sourceDrift(repository, host);
   if (!isClone(path)) return 'is missing';
   const git = new Git(host, path);
   const clone = await readClone(git);
@@ -106,10 +107,10 @@ async function driftFromRecipes(
   current: Lock,
   context: RunContext,
 ): Promise<Drift[]> {
-  const request = restoring(current, { jobs: 8, dryRun: true, keepGoing: true });
+  const request = restoring(current, { jobs: 8, keepGoing: true });
   try {
     return await driftIn(
-      await planAndApply(environment, context, {
+      await previewRun(environment, context, {
         ...request,
         command: 'update',
         patterns: [],

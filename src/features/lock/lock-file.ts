@@ -69,11 +69,11 @@ async function installedPackages(
 export async function lockOf(environment: Environment, context: RunContext): Promise<Lock> {
   const { host } = context;
   const state = readState(environment);
-  const wants = await allRequirements(environment, host.reporter, state);
-  for (const client of namesOf(wants, 'checkout').flatMap((dir) => sourceAt(dir) ?? []))
-    if (client.type !== 'git') usable(client, host);
+  const requirements = await allRequirements(environment, host.reporter, state);
+  for (const source of namesOf(requirements, 'checkout').flatMap((dir) => sourceAt(dir) ?? []))
+    if (source.type !== 'git') usable(source, host);
   const { requested, dependencies, targets, layers, rosData, fromSource, sources } =
-    await takeSnapshot(environment, state, wants, host);
+    await takeSnapshot(environment, state, requirements, host);
   return {
     version: LOCK_VERSION,
     platform: {
@@ -83,7 +83,7 @@ export async function lockOf(environment: Environment, context: RunContext): Pro
       rosVersion: host.variables.TUE_ENV_ROS_VERSION || null,
     },
     ...{ requested, dependencies, targets, layers, rosData, fromSource, sources },
-    packages: await installedPackages(wants, context),
+    packages: await installedPackages(requirements, context),
   };
 }
 
@@ -106,17 +106,17 @@ export function clonesOf(
 }
 
 export async function hasEdits(host: Host, dir: string): Promise<boolean> {
-  const client = sourceAt(dir);
-  if (client && client.type !== 'git')
-    return (await client.status(host, dir)).changes.some(({ code }) => code !== '?');
+  const source = sourceAt(dir);
+  if (source && source.type !== 'git')
+    return (await source.status(host, dir)).changes.some(({ code }) => code !== '?');
   return (await new Git(host, dir).text(['status', '--porcelain', '--untracked-files=no'])) !== '';
 }
 
 /** The current commit, where no remote has it. */
 async function unpushedAt(host: Host, dir: string): Promise<string | undefined> {
-  const client = sourceAt(dir);
-  if (client && client.type !== 'git') {
-    const { ahead, revision } = await client.status(host, dir);
+  const source = sourceAt(dir);
+  if (source && source.type !== 'git') {
+    const { ahead, revision } = await source.status(host, dir);
     return ahead ? revision : undefined;
   }
   const git = new Git(host, dir);

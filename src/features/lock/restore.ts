@@ -1,11 +1,11 @@
 import { TueError } from '../../base/error.js';
-import type { RunRequest } from '../../run/plan-and-apply.js';
+import type { RunRequest, RunResult } from '../../run/request.js';
 import type { Snapshot } from '../../schema/snapshot.js';
 import { describeDifference, snapshotDifferences } from './differences.js';
 
-export type RestoreOptions = Pick<RunRequest, 'jobs' | 'dryRun' | 'keepGoing' | 'allowBreaking'>;
+export type RestoreOptions = Pick<RunRequest, 'jobs' | 'keepGoing' | 'allowBreaking'>;
 
-/** The pass that brings an environment to a snapshot. */
+/** The request that brings an environment to a snapshot. */
 export function restoring(held: Snapshot, options: RestoreOptions): RunRequest {
   return {
     ...options,
@@ -19,15 +19,15 @@ export function restoring(held: Snapshot, options: RestoreOptions): RunRequest {
   };
 }
 
-/** A clone with local work in the way is left alone, and then the snapshot has not been reached. */
-export function shortfall(wanted: Snapshot, found: Snapshot): TueError[] {
-  const missed = snapshotDifferences(wanted, found).filter(
-    (one) => one.kind === 'repository' && one.wanted && one.found,
-  );
-  return missed.map(
-    (one) =>
-      new TueError('source', describeDifference(one), {
-        hint: 'Commit and push, or stash, the work in it; then run the command again.',
-      }),
-  );
+/** An error for each clone that has not reached the snapshot, since local work was in the way. */
+export function shortfall(goal: Snapshot, found: Snapshot): TueError[] {
+  const hint = 'Commit and push, or stash, the work in it; then run the command again.';
+  return snapshotDifferences(goal, found)
+    .filter((one) => one.kind === 'repository' && one.wanted && one.found)
+    .map((one) => new TueError('source', describeDifference(one), { hint }));
+}
+
+/** A restore that has missed its goal has not succeeded for any target. */
+export function unlessMissed(result: RunResult, errors: TueError[]): RunResult {
+  return errors.length > 0 ? { ...result, errors, succeeded: [] } : result;
 }

@@ -53,7 +53,7 @@ function noSuchKey(url: string, fingerprint: string, offered: readonly Key[]): T
 }
 
 /** apt reads a `.asc` file as armored, and any other key file as binary. */
-export function wantsArmor(keyFile: string): boolean {
+export function needsArmor(keyFile: string): boolean {
   return keyFile.endsWith('.asc');
 }
 

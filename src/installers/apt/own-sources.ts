@@ -3,7 +3,7 @@ import { download } from '../../host/download.js';
 import type { Host } from '../../host/process.js';
 import type { SystemFiles } from '../../host/system-files.js';
 import type { Requirements, Requirement } from '../requirements.js';
-import { extractKey, mergeKey, wantsArmor } from './keys.js';
+import { extractKey, mergeKey, needsArmor } from './keys.js';
 import { configuredArchives, isSameSuite, parseOneLineList, type Archive } from './source-lists.js';
 
 /**
@@ -51,7 +51,7 @@ export class OwnSources {
     if (!host.which('gpg') || !host.which('curl')) return false;
     const { source, target } = requirement;
     const { 'key-url': url, 'key-file': file, 'key-fingerprint': fingerprint } = source;
-    const armor = wantsArmor(file);
+    const armor = needsArmor(file);
     try {
       const key = await extractKey(host, await download(host, url), fingerprint, armor, url);
       const keyring = (await files.read(file)) ?? Buffer.of();

@@ -92,6 +92,8 @@ function dependantsIn(
 }
 
 export const pipInventory: Inventory = {
+  livesInVenv: true,
+  locksDependencies: true,
   identities: (name) => requirementsIn(name).map(projectOf),
 
   async versions(names, context, withDependencies) {

@@ -1,3 +1,4 @@
+// Asks apt what it would refuse, before anything has changed.
 import type { TueError } from '../../base/error.js';
 import { plural, someOf } from '../../base/text.js';
 import type { Apt } from '../../installers/apt/apt.js';
@@ -5,17 +6,26 @@ import { halfConfiguredError, rejectionsIn } from '../../installers/apt/complain
 import { hasLists } from '../../installers/apt/freshness.js';
 import { installedPackages } from '../../installers/apt/installed.js';
 import { simulate } from '../../installers/apt/simulation.js';
-import { installerOf } from '../../installers/kinds.js';
 import type { Rejection } from '../../installers/installer.js';
+import { installerOf } from '../../installers/kinds.js';
 import type { RunContext } from '../../installers/run-context.js';
 import { stepsOf } from '../../resolver/plan.js';
 import { blame, type InstallStep } from '../../resolver/step.js';
 import { distinct } from '../apply/batch.js';
 import type { LockedPackages } from '../apply/locked-packages.js';
-import type { Planning } from './planning.js';
+import type { Resolved } from './resolve.js';
+
+function namesOf(steps: readonly { name: string }[]): string[] {
+  return steps.map(({ name }) => name);
+}
+
+function canAskApt({ plan, context: { host } }: Resolved): boolean {
+  const usesApt = plan.stages.some(({ kind }) => kind === 'system');
+  return usesApt && !host.offline && host.which('apt-get') !== undefined;
+}
 
 /** The first batch with system packages to install, unless a step before it may add an archive. */
-async function firstBatch({ plan, context }: Planning): Promise<InstallStep[]> {
+async function firstBatch({ plan, context }: Resolved): Promise<InstallStep[]> {
   for (const stage of plan.stages) {
     if (stage.kind === 'script') return [];
     const installer = installerOf(stage.kind);
@@ -26,7 +36,19 @@ async function firstBatch({ plan, context }: Planning): Promise<InstallStep[]> {
   return [];
 }
 
-/** A run that changes things may renew the machine's lists. */
+/** Leaves out locked packages: a locked version has its own conflicts, and its own fallback. */
+async function stepsToCheck(resolved: Resolved, locked?: LockedPackages): Promise<InstallStep[]> {
+  const steps = await firstBatch(resolved);
+  return locked ? steps.filter((step) => locked.pin(step).name === step.name) : steps;
+}
+
+function blamed(rejections: readonly Rejection[], steps: readonly InstallStep[]): TueError[] {
+  return rejections.flatMap(({ name, error }) =>
+    steps.filter((step) => step.name === name).map((step) => blame(step, error)),
+  );
+}
+
+/** Renews the machine's package lists before it believes a refusal. */
 async function askMachine(requests: readonly string[], apt: Apt): Promise<Rejection[]> {
   await apt.lists.updateIfStale();
   const ask = (): Promise<Rejection[]> =>
@@ -37,87 +59,76 @@ async function askMachine(requests: readonly string[], apt: Apt): Promise<Reject
   return ask();
 }
 
-/** A dry run may not, so it checks a refusal against a copy of the archives' newest lists. */
+/** Leaves the machine's package lists alone, and checks a refusal against a fresh copy instead. */
 async function askWithoutChange(
   requests: readonly string[],
   { apt, host }: RunContext,
 ): Promise<Rejection[]> {
-  if ((await apt.foresee(requests, { options: [], unread: [] })).length === 0) return [];
+  const withOldLists = await apt.foresee(requests, { options: [], unread: [] });
+  if (withOldLists.length === 0) return [];
   return apt.lists.withPrivateCopy(async (view) => {
     const rejections = await apt.foresee(requests, view);
     if (view.unread.length === 0) return rejections;
-    // A real run renews keys first, and as root it can read the logins of private archives.
-    for (const { error } of rejections)
+    // A real run may read more archives: it renews keys, and root can read their logins.
+    for (const { error } of rejections) {
       host.reporter.warn(`${error.message}\n${error.context.hint ?? ''}`);
+    }
     return [];
   });
 }
 
-async function noteUnchecked(
-  { plan, context }: Planning,
-  checked: readonly InstallStep[],
-): Promise<void> {
-  const { apt, host } = context;
-  const checkedNames = new Set(checked.map(({ name }) => name));
-  const later = distinct(stepsOf(plan, 'system')).flatMap(({ name }) =>
-    checkedNames.has(name) ? [] : [name],
-  );
-  const missing = await apt.missing(later);
-  if (missing.length === 0) return;
-  const unknown = rejectionsIn((await simulate(apt.programs, missing)).outcome, missing).map(
-    ({ name }) => name,
-  );
-  if (unknown.length === 0) return;
-  host.reporter.info(
-    `apt cannot install ${someOf(unknown)} yet; an earlier step may add the archive`,
-  );
+async function warnOfUnconfigured({ host }: RunContext): Promise<void> {
+  const { unconfigured } = await installedPackages(host);
+  if (unconfigured.length === 0) return;
+  const { hint } = halfConfiguredError(unconfigured).context;
+  host.reporter.warn(`an earlier run left ${someOf(unconfigured)} half configured. ${hint}`);
 }
 
-async function checkForDryRun(
-  planning: Planning,
-  steps: readonly InstallStep[],
-): Promise<Rejection[]> {
-  const { context } = planning;
-  const { reporter } = context.host;
-  const { unconfigured } = await installedPackages(context.host);
-  if (unconfigured.length > 0) {
-    const { context: details } = halfConfiguredError(unconfigured);
-    reporter.warn(`an earlier run left ${someOf(unconfigured)} half configured. ${details.hint}`);
-  }
+/** Names the packages of later batches that no archive has yet. */
+async function noteUnchecked(resolved: Resolved, checked: readonly InstallStep[]): Promise<void> {
+  const { apt, host } = resolved.context;
+  const checkedNames = new Set(namesOf(checked));
+  const all = namesOf(distinct(stepsOf(resolved.plan, 'system')));
+  const missing = await apt.missing(all.filter((name) => !checkedNames.has(name)));
+  if (missing.length === 0) return;
+  const { outcome } = await simulate(apt.programs, missing);
+  const unknown = namesOf(rejectionsIn(outcome, missing));
+  if (unknown.length === 0) return;
+  const message = `apt cannot install ${someOf(unknown)} yet; an earlier step may add the archive`;
+  host.reporter.info(message);
+}
+
+export async function checkWithApt(
+  resolved: Resolved,
+  locked?: LockedPackages,
+): Promise<TueError[]> {
+  // A batch that is the whole plan fails by itself before it has changed anything.
+  if (!canAskApt(resolved) || resolved.plan.stages.length === 1) return [];
+  const steps = await stepsToCheck(resolved, locked);
+  if (steps.length === 0) return [];
+  const { apt, host } = resolved.context;
+  const rejections = await host.reporter.activity('Checking the plan with apt', () =>
+    askMachine(namesOf(steps), apt),
+  );
+  return blamed(rejections, steps);
+}
+
+/** The same check for a preview, which must not change apt's package lists. */
+export async function previewWithApt(
+  resolved: Resolved,
+  locked?: LockedPackages,
+): Promise<TueError[]> {
+  if (!canAskApt(resolved)) return [];
+  const { context } = resolved;
+  const steps = await stepsToCheck(resolved, locked);
+  await warnOfUnconfigured(context);
   if (!hasLists()) {
     const packages = plural(steps.length, 'system package');
-    if (steps.length > 0)
-      reporter.info(`apt has no package lists yet, so ${packages} could not be looked up`);
+    const message = `apt has no package lists yet, so ${packages} could not be looked up`;
+    if (steps.length > 0) context.host.reporter.info(message);
     return [];
   }
-  await noteUnchecked(planning, steps);
-  const requests = steps.map(({ name }) => name);
-  return steps.length > 0 ? askWithoutChange(requests, context) : [];
-}
-
-/** Asks apt what it would refuse, before anything has changed. */
-export async function checkWithApt(
-  planning: Planning,
-  { dryRun, locked }: { dryRun: boolean; locked?: LockedPackages },
-): Promise<TueError[]> {
-  const { plan, context } = planning;
-  const { apt, host } = context;
-  if (host.offline || !host.which('apt-get') || !plan.stages.some(({ kind }) => kind === 'system'))
-    return [];
-  // A batch that is the whole plan fails before it has changed anything.
-  if (!dryRun && plan.stages.length === 1) return [];
-  // A locked version may differ from the newest in its conflicts, and has a fallback of its own.
-  const steps = (await firstBatch(planning)).filter(
-    (step) => (locked?.pin(step) ?? step).name === step.name,
-  );
-  const requests = steps.map(({ name }) => name);
-  let rejections: Rejection[] = [];
-  if (dryRun) rejections = await checkForDryRun(planning, steps);
-  else if (steps.length > 0)
-    rejections = await host.reporter.activity('Checking the plan with apt', () =>
-      askMachine(requests, apt),
-    );
-  return rejections.flatMap(({ name, error }) =>
-    steps.filter((step) => step.name === name).map((step) => blame(step, error)),
-  );
+  await noteUnchecked(resolved, steps);
+  if (steps.length === 0) return [];
+  return blamed(await askWithoutChange(namesOf(steps), context), steps);
 }

@@ -1,12 +1,13 @@
+// Packages of a rosdistro index that the user takes from source, with `--from-source`.
 import path from 'node:path';
 import { failureOrRethrow, TueError } from '../../base/error.js';
-import { LIMITS } from '../../base/limits.js';
 import type { Environment } from '../../environment/environment.js';
 import { sourceChoices, writeSourceChoices } from '../../environment/targets/ros-data.js';
 import { linkDestination, remove } from '../../host/files.js';
 import type { Reporter } from '../../host/reporter.js';
 import type { RunContext } from '../../installers/run-context.js';
 import type { Catalog } from '../../resolver/catalog.js';
+import { MANIFEST_FILE } from '../../resolver/manifest-steps.js';
 import { stepsOf } from '../../resolver/plan.js';
 import type { Repository } from '../../resolver/step.js';
 import { findPackageDirs, manifestIn } from '../../ros/find-packages.js';
@@ -14,135 +15,167 @@ import { parseManifest } from '../../ros/manifest.js';
 import { isClone } from '../../vcs/git/clone-state.js';
 import { SHADOW_STORE } from '../../vcs/git/fetch-store.js';
 import { GitFetcher } from '../../vcs/git/fetcher.js';
-import type { Planning } from './planning.js';
+import type { Resolved } from './resolve.js';
 
-const MANIFEST = { name: 'package.xml', limit: LIMITS.manifestBytes };
+function packageNameOf(target: string): string {
+  return target.replace(/^ros-/, '');
+}
 
-/** Notes the user's choice for the named packages, and returns their targets. */
+function targetOfPackage(given: string, catalog: Catalog): string {
+  const { ros } = catalog;
+  const candidates = [`ros-${given}`, given];
+  const target = candidates.find((name) => catalog.hasRecipe(name) || ros.packageOf(name));
+  if (target !== undefined) return target;
+  if (catalog.has(given)) {
+    throw new TueError('unknown-target', `'${given}' is a rosdep key, and has no source`);
+  }
+  const hasIndex = ros.names().length > 0;
+  const hint = hasIndex
+    ? catalog.unknown(`ros-${packageNameOf(given)}`).context.hint
+    : "Add one with 'tue targets add --rosdistro URL'.";
+  const message = `no rosdistro index of this environment has a package '${given}'`;
+  throw new TueError('unknown-target', message, { hint });
+}
+
+/** Notes the user's choice for the named packages in the catalog, and returns their targets. */
 export function chooseSources(
   names: readonly string[],
-  wanted: boolean,
+  isFromSource: boolean,
   catalog: Catalog,
   reporter: Reporter,
 ): string[] {
-  const { ros } = catalog;
-  if (names.length === 0)
+  if (names.length === 0) {
     throw new TueError('usage', '--from-source and --no-from-source need the name of a package');
-  return names.map((given) => {
-    const target = [`ros-${given}`, given].find(
-      (name) => catalog.hasRecipe(name) || ros.packageOf(name),
-    );
-    if (target === undefined && catalog.has(given))
-      throw new TueError('unknown-target', `'${given}' is a rosdep key, and has no source`);
-    if (target === undefined) {
-      throw new TueError(
-        'unknown-target',
-        `no rosdistro index of this environment has a package '${given}'`,
-        {
-          hint:
-            ros.names().length > 0
-              ? catalog.unknown(`ros-${given.replace(/^ros-/, '')}`).context.hint
-              : "Add one with 'tue targets add --rosdistro URL'.",
-        },
-      );
-    }
-    const name = target.replace(/^ros-/, '');
-    if (catalog.hasRecipe(target))
+  }
+  const { fromSource } = catalog.ros;
+  const targets = names.map((given) => targetOfPackage(given, catalog));
+  for (const target of targets) {
+    const name = packageNameOf(target);
+    if (catalog.hasRecipe(target)) {
       reporter.warn(`${target} has a recipe, and that says where it comes from`);
-    else if (wanted) ros.fromSource.set(name, ros.fromSource.get(name));
-    else ros.fromSource.delete(name);
-    return target;
-  });
+    } else if (!isFromSource) {
+      fromSource.delete(name);
+    } else if (!fromSource.has(name)) {
+      fromSource.set(name, undefined);
+    }
+  }
+  return targets;
 }
 
-/** Another package's broken manifest must not stand in the way. */
-function nameOf(read: () => { name?: string }): string | undefined {
+/** Undefined for a broken manifest, which must not hide the other packages of its repository. */
+function nameIn(readManifest: () => { name?: string }): string | undefined {
   try {
-    return read().name;
+    return readManifest().name;
   } catch (error) {
     failureOrRethrow(error);
     return undefined;
   }
 }
 
-/** The package's folder in the repository as it will be after this run. */
-async function folderOf(
+/** Whether the package still lies in the folder that an earlier run has found. */
+async function isInKnownFolder(
   name: string,
   repository: Repository,
-  { context }: Planning,
+  context: RunContext,
+): Promise<boolean> {
+  if (repository.subDir === undefined) return false;
+  const { fetcher, request } = context.environment.fetcherOf(repository);
+  const { file } = await fetcher.preview(request, repository.subDir, MANIFEST_FILE);
+  if (!file) return false;
+  const found = nameIn(() => parseManifest(file, MANIFEST_FILE.name));
+  // A broken manifest counts as the package's own. The plan reports its fault.
+  return found === undefined || found === name;
+}
+
+/** A folder with the repository's files as they will be after this run. */
+async function futureFiles(
+  repository: Repository,
+  context: RunContext,
   scratch: string,
 ): Promise<string> {
   const { fetcher, request } = context.environment.fetcherOf(repository);
-  const { subDir, url } = repository;
-  if (subDir !== undefined) {
-    const { file } = await fetcher.preview(request, subDir, MANIFEST);
-    // A fault in the package's own manifest is the plan's to report.
-    if (file && (nameOf(() => parseManifest(file, MANIFEST.name)) ?? name) === name)
-      return subDir || '.';
-  }
   const { changes, readFrom } = await fetcher.preview(request);
+  if (!changes || !isClone(repository.path)) return readFrom;
   const options = { ...fetcher.options, staging: path.join(scratch, 'git'), store: SHADOW_STORE };
-  const root =
-    changes && isClone(repository.path)
-      ? await new GitFetcher(context.host, options).copyOfOutcome(
-          request,
-          path.join(scratch, 'copy'),
-        )
-      : readFrom;
-  const dirs = findPackageDirs(root);
-  const found = dirs.find((dir) => nameOf(() => manifestIn(dir)) === name);
+  return new GitFetcher(context.host, options).copyOfOutcome(request, path.join(scratch, 'copy'));
+}
+
+async function folderOf(
+  name: string,
+  repository: Repository,
+  context: RunContext,
+  scratch: string,
+): Promise<string> {
+  if (await isInKnownFolder(name, repository, context)) return repository.subDir || '.';
+  const root = await futureFiles(repository, context, scratch);
+  const found = findPackageDirs(root).find((dir) => nameIn(() => manifestIn(dir)) === name);
   if (found !== undefined) return path.relative(root, found) || '.';
-  throw new TueError('source', `${url} has no valid package.xml that names '${name}'`, {
+  throw new TueError('source', `${repository.url} has no valid package.xml that names '${name}'`, {
     hint: `Give it a recipe, or take its binary: tue-get install --no-from-source ${name}`,
   });
 }
 
-/** Plans again for as long as a package from source turns out to lie elsewhere than was known. */
-export async function planWithSources(
-  catalog: Catalog,
-  staging: string,
-  plan: (staging: string) => Promise<Planning>,
-): Promise<Planning> {
+/** Finds the folder of each package that is not `located` yet. Returns whether one has moved. */
+async function locatePackages(
+  { plan, resolver, context }: Resolved,
+  located: Set<string>,
+  stagingDir: string,
+): Promise<boolean> {
+  const { catalog } = resolver.context;
   const { fromSource } = catalog.ros;
-  const settled = new Set<string>();
-  for (let round = 0; ; round++) {
-    const planning = await plan(round === 0 ? staging : path.join(staging, `round-${round}`));
-    let moved = false;
-    for (const { visit, repository } of stepsOf(planning.plan, 'checkout')) {
-      const name = visit.target.replace(/^ros-/, '');
-      if (!fromSource.has(name) || settled.has(name) || catalog.hasRecipe(visit.target)) continue;
-      const survey = planning.resolver.surveyOf(repository);
-      if (survey && 'failure' in survey && fromSource.get(name) === undefined) throw survey.failure;
-      if (!survey || 'failure' in survey) continue;
-      const folder = await folderOf(name, repository, planning, path.join(staging, `find-${name}`));
-      moved ||= folder !== fromSource.get(name);
-      fromSource.set(name, folder);
-      settled.add(name);
-    }
-    if (!moved) return planning;
+  let hasMoved = false;
+  for (const { visit, repository } of stepsOf(plan, 'checkout')) {
+    const name = packageNameOf(visit.target);
+    if (!fromSource.has(name) || located.has(name) || catalog.hasRecipe(visit.target)) continue;
+    const known = fromSource.get(name);
+    const { preview, failure } = resolver.earlyFetchOf(repository) ?? {};
+    if (failure && known === undefined) throw failure;
+    if (!preview) continue;
+    const folder = await folderOf(name, repository, context, path.join(stagingDir, `find-${name}`));
+    hasMoved ||= folder !== known;
+    fromSource.set(name, folder);
+    located.add(name);
   }
+  return hasMoved;
+}
+
+/** Resolves again for as long as a package turns out to lie in another folder than was known. */
+export async function resolveWithSources(
+  stagingDir: string,
+  resolve: (stagingDir: string) => Promise<Resolved>,
+): Promise<Resolved> {
+  const located = new Set<string>();
+  let resolved = await resolve(stagingDir);
+  for (let round = 1; await locatePackages(resolved, located, stagingDir); round++) {
+    resolved = await resolve(path.join(stagingDir, `round-${round}`));
+  }
+  return resolved;
 }
 
 /**
- * Stores the run's choices for the targets that it got through. A package that went back to its binary loses its link,
- * which would hide that binary; the clone stays.
+ * Stores the choices for the targets that succeeded. A package that went back to its binary loses
+ * its link, which would hide the binary. Its clone stays.
  */
 export function keepSourceChoices(
   environment: Environment,
   catalog: Catalog,
-  done: Iterable<string>,
+  succeeded: Iterable<string>,
   { changes }: RunContext,
 ): void {
   const { fromSource } = catalog.ros;
   const choices = sourceChoices(environment);
-  for (const target of [...done].filter((name) => name.startsWith('ros-'))) {
-    const name = target.slice('ros-'.length);
-    const link = path.join(environment.workspaceDir, 'src', name);
-    if (fromSource.has(name)) choices.set(name, fromSource.get(name));
-    else if (choices.delete(name) && !catalog.hasRecipe(target) && linkDestination(link)) {
-      remove(link);
-      changes.push({ verb: 'removed', kind: 'link', name: link });
+  for (const target of succeeded) {
+    if (!target.startsWith('ros-')) continue;
+    const name = packageNameOf(target);
+    if (fromSource.has(name)) {
+      choices.set(name, fromSource.get(name));
+      continue;
     }
+    const wasFromSource = choices.delete(name);
+    const link = path.join(environment.workspaceDir, 'src', name);
+    if (!wasFromSource || catalog.hasRecipe(target) || !linkDestination(link)) continue;
+    remove(link);
+    changes.push({ verb: 'removed', kind: 'link', name: link });
   }
   writeSourceChoices(environment, choices);
 }

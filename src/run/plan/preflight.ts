@@ -3,9 +3,9 @@ import { failureOrRethrow, formatOrigin, TueError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
 import { checkSyntax, cleanScript } from '../../host/bash.js';
 import { isFile, readBytes } from '../../host/files.js';
-
 import type { Host } from '../../host/process.js';
 import { obstacleToLink } from '../../installers/link.js';
+import type { Catalog } from '../../resolver/catalog.js';
 import { stepsOf, type Plan } from '../../resolver/plan.js';
 import type { Resolver } from '../../resolver/resolver.js';
 import { blame, type Step, type StepOf } from '../../resolver/step.js';
@@ -13,81 +13,101 @@ import { blame, type Step, type StepOf } from '../../resolver/step.js';
 export interface Preflight {
   /** Known to fail, before anything has changed. */
   faults: TueError[];
-  /** Sources that could not be fetched yet, and are tried again at their place. */
+  /** The faults apart from the sources that could not be read. */
+  faultsOutsideSources: TueError[];
+  /** Sources that the network did not deliver. They are tried again at their place in the run. */
   unfetched: TueError[];
 }
+
+interface Fault {
+  step: Step;
+  error: TueError;
+}
+
+const PARALLEL_SYNTAX_CHECKS = 8;
 
 export function reportWarning(
   { message, origin, visit }: StepOf<'warning'>,
   { reporter }: Host,
   { context }: Resolver,
 ): void {
-  const place =
-    origin && formatOrigin({ file: context.catalog.shortPath(origin.file), line: origin.line });
-  reporter.warn(place ? `${message} (${place})` : message, visit.target);
+  if (!origin) return reporter.warn(message, visit.target);
+  const place = formatOrigin({ file: context.catalog.shortPath(origin.file), line: origin.line });
+  reporter.warn(`${message} (${place})`, visit.target);
 }
 
-async function faultIn(
-  step: Step,
-  afterScript: boolean,
-  resolver: Resolver,
+async function syntaxFault(
+  file: string,
+  catalog: Catalog,
   host: Host,
 ): Promise<TueError | undefined> {
-  const { catalog } = resolver.context;
+  try {
+    const bytes = readBytes(catalog.readable(file), LIMITS.scriptBytes) ?? Buffer.of();
+    await checkSyntax(host, cleanScript(bytes), file, 'script');
+    return undefined;
+  } catch (error) {
+    return failureOrRethrow(error);
+  }
+}
+
+/** `mayGetFiles` is true after a script or a checkout, which may bring a package file. */
+function knownFault(step: Step, mayGetFiles: boolean, resolver: Resolver): TueError | undefined {
   switch (step.kind) {
     case 'fault':
       return step.error;
     case 'link':
       return obstacleToLink(step);
-    case 'checkout': {
-      const survey = resolver.surveyOf(step.repository);
-      return survey && 'failure' in survey ? survey.failure : undefined;
-    }
+    case 'checkout':
+      return resolver.earlyFetchOf(step.repository)?.failure;
     case 'dpkg':
-      // A script may yet fetch the file, or a checkout bring it.
-      return afterScript || isFile(catalog.readable(step.name))
-        ? undefined
-        : new TueError('recipe', `there is no file ${step.name}`);
-    case 'script':
-      try {
-        await checkSyntax(
-          host,
-          cleanScript(readBytes(catalog.readable(step.name), LIMITS.scriptBytes) ?? Buffer.of()),
-          step.name,
-          'script',
-        );
-        return undefined;
-      } catch (error) {
-        return failureOrRethrow(error);
-      }
+      if (mayGetFiles || isFile(resolver.context.catalog.readable(step.name))) return undefined;
+      return new TueError('recipe', `there is no file ${step.name}`);
     default:
       return undefined;
   }
 }
 
-/** Finds all that can be known to fail without changing anything, and passes on the plan's warnings. */
+async function faultsIn(plan: Plan, resolver: Resolver, host: Host): Promise<Fault[]> {
+  const limit = pLimit(PARALLEL_SYNTAX_CHECKS);
+  const checkScript = async (step: StepOf<'script'>): Promise<[Step, TueError | undefined]> => [
+    step,
+    await limit(() => syntaxFault(step.name, resolver.context.catalog, host)),
+  ];
+  const syntaxFaults = new Map(await Promise.all(stepsOf(plan, 'script').map(checkScript)));
+
+  const faults: Fault[] = [];
+  let mayGetFiles = false;
+  for (const step of plan.steps) {
+    const error = syntaxFaults.get(step) ?? knownFault(step, mayGetFiles, resolver);
+    if (error) faults.push({ step, error });
+    mayGetFiles ||= step.kind === 'script' || step.kind === 'checkout';
+  }
+  return faults;
+}
+
+/** Reports a fault once for each line, and a source's fault once however many entries share it. */
+function withoutRepeats(faults: readonly Fault[]): Fault[] {
+  const distinct = new Map<string, Fault>();
+  for (const { step, error } of faults) {
+    const place = step.kind === 'checkout' ? undefined : (error.context.origin ?? step.origin);
+    const key = JSON.stringify([error.message, place]);
+    if (!distinct.has(key)) distinct.set(key, { step, error });
+  }
+  return [...distinct.values()].slice(0, LIMITS.reportedFaults);
+}
+
+function blamed(faults: readonly Fault[]): TueError[] {
+  return faults.map(({ step, error }) => blame(step, error));
+}
+
+/** Reports the plan's warnings, and finds all that is known to fail. Changes nothing. */
 export async function preflight(plan: Plan, resolver: Resolver, host: Host): Promise<Preflight> {
   for (const step of stepsOf(plan, 'warning')) reportWarning(step, host, resolver);
-  const firstScript = plan.steps.findIndex(({ kind }) => kind === 'script' || kind === 'checkout');
-  const checked = plan.steps.flatMap((step, index) =>
-    ['fault', 'link', 'checkout', 'dpkg', 'script'].includes(step.kind)
-      ? [{ step, afterScript: firstScript >= 0 && index > firstScript }]
-      : [],
-  );
-  const limit = pLimit(8);
-  const found = await Promise.all(
-    checked.map(({ step, afterScript }) => limit(() => faultIn(step, afterScript, resolver, host))),
-  );
-  const errors = new Map<string, TueError>();
-  for (const [index, { step }] of checked.entries()) {
-    const error = found[index];
-    const key = `${error?.message}\0${step.kind === 'checkout' ? '' : JSON.stringify(error?.context.origin ?? step.origin)}`;
-    if (error && !errors.has(key) && errors.size < LIMITS.reportedFaults)
-      errors.set(key, blame(step, error));
-  }
-  const all = [...errors.values()];
+  const all = withoutRepeats(await faultsIn(plan, resolver, host));
+  const lasting = all.filter(({ error }) => error.code !== 'network');
   return {
-    faults: all.filter(({ code }) => code !== 'network'),
-    unfetched: all.filter(({ code }) => code === 'network'),
+    faults: blamed(lasting),
+    faultsOutsideSources: blamed(lasting.filter(({ step }) => step.kind !== 'checkout')),
+    unfetched: blamed(all.filter(({ error }) => error.code === 'network')),
   };
 }

@@ -2,89 +2,81 @@ import path from 'node:path';
 import { reachable } from '../../base/graph.js';
 import { pythonOf, type Environment } from '../../environment/environment.js';
 import { installedTargets, recordedEdges } from '../../environment/records/installed.js';
-import { otherEnvironments } from '../../environment/registry.js';
 import { readState } from '../../environment/records/state.js';
+import { otherEnvironments } from '../../environment/registry.js';
 import { unlessFailing } from '../../host/memo.js';
+import { inventoryOf } from '../../installers/kinds.js';
 import type { Requirement } from '../../installers/requirements.js';
 import type { Resolver } from '../../resolver/resolver.js';
-import { isInstallStep, type Dependency, type RecipeStep } from '../../resolver/step.js';
+import { isInstallStep, type Dependency } from '../../resolver/step.js';
 import type { KeySource } from '../../schema/entries.js';
-import type { State, StoredRequirement } from '../../schema/state.js';
-import type { Planning } from './planning.js';
+import type { StoredRequirement } from '../../schema/state.js';
 import { requirementsByTarget } from '../record/recorded-requirements.js';
+import type { Resolved } from './resolve.js';
 
-function requirementOf(
-  { kind, name, version, file, line }: StoredRequirement,
-  target: string,
-  { dir }: Environment,
-): Requirement {
-  const bound = kind === 'checkout' ? undefined : version;
-  return { kind, name, bound, target, origin: { file: path.resolve(dir, file), line } };
+type StoredEntry = [target: string, requirements: StoredRequirement[]];
+
+function fromStored([target, requirements]: StoredEntry, { dir }: Environment): Requirement[] {
+  return requirements.map(({ kind, name, version, file, line }) => ({
+    kind,
+    name,
+    bound: kind === 'checkout' ? undefined : version,
+    target,
+    origin: { file: path.resolve(dir, file), line },
+  }));
 }
 
-/** The state holds only a source's file. Its key is in the recipe, unless a script asked for the source. */
-function keySourceOf(
-  { kind, name, target }: Requirement,
-  resolver: Resolver,
-): KeySource | undefined {
+/** The state has only the file name of an apt source. The target's recipe has its key. */
+function keySourceOf(requirement: Requirement, resolver: Resolver): KeySource | undefined {
+  const { kind, name, target } = requirement;
   if (kind !== 'apt-key-source' || !resolver.context.catalog.has(target)) return undefined;
   const sources = resolver.target(target).steps.filter((step) => step.kind === 'apt-key-source');
   return sources.find((step) => step.name === name)?.source;
 }
 
-/** Environments share all packages but those in a venv. */
+/** Environments share all packages, apart from the packages in a venv. */
 export function requirementsOfOthers(environment: Environment): Requirement[] {
   return otherEnvironments(environment).flatMap((other) => {
     const sharesPython = pythonOf(other) === pythonOf(environment);
-    const wants = Object.entries(unlessFailing(() => readState(other).wants) ?? {});
-    return wants
-      .flatMap(([target, some]) =>
-        some.map((requirement) => requirementOf(requirement, target, other)),
-      )
-      .filter(({ kind }) => kind !== 'pip' || sharesPython)
+    const stored = unlessFailing(() => readState(other).wants) ?? {};
+    return Object.entries(stored)
+      .flatMap((entry) => fromStored(entry, other))
+      .filter(({ kind }) => sharesPython || !inventoryOf(kind)?.livesInVenv)
       .map((requirement) => ({ ...requirement, environment: other.name }));
   });
 }
 
-export interface Holders {
-  environment: Environment;
-  state: State;
-  /** Whether the plan's targets take the place of all installed targets, as in a sync. */
-  replacesAll: boolean;
-  /** The dependencies of packages that are no targets, for the sake of their version bounds. */
-  dependencies?: readonly (Dependency & RecipeStep)[];
-}
-
 /** What the installed targets that this plan does not reach asked for in their last run. */
-async function recordedRequirements(
-  { plan, resolver, context }: Planning,
-  holders: Holders,
-): Promise<Requirement[]> {
-  const { environment, state, replacesAll } = holders;
-  const outsiders = replacesAll
-    ? []
-    : installedTargets(environment).filter((name) => !plan.edges.has(name));
+async function requirementsOutside(resolved: Resolved): Promise<Requirement[]> {
+  const { environment, state, plan, resolver, context } = resolved;
+  const outsiders = installedTargets(environment).filter((name) => !plan.edges.has(name));
   if (outsiders.length === 0) return [];
   const edges = new Map<string, Iterable<string>>([...recordedEdges(environment), ...plan.edges]);
   const staying = reachable(edges, outsiders);
-  return [...(await requirementsByTarget(environment, context.host.reporter, state))]
+  const recorded = await requirementsByTarget(environment, context.host.reporter, state);
+  return [...recorded]
     .filter(([target]) => staying.has(target) && !plan.edges.has(target))
-    .flatMap(([target, wants]) =>
-      wants.map((requirement) => requirementOf(requirement, target, environment)),
-    )
+    .flatMap((entry) => fromStored(entry, environment))
     .map((requirement) => ({ ...requirement, source: keySourceOf(requirement, resolver) }));
 }
 
-/** Tells the installers what the plan needs, and what the installed targets outside the plan need. */
-export async function holdRequirements(planning: Planning, holders: Holders): Promise<void> {
-  const { plan, resolver, context } = planning;
+export interface HoldOptions {
+  /** Whether the plan's targets take the place of all installed targets, as in a sync. */
+  replacesAll: boolean;
+  /** The dependencies of the packages under `--deps-of`. Their version bounds hold too. */
+  dependencies: readonly Dependency[];
+}
+
+/** Tells the installers what the plan needs, and what the targets outside the plan need. */
+export async function holdRequirements(resolved: Resolved, options: HoldOptions): Promise<void> {
+  const { plan, resolver, context } = resolved;
   const { requirements } = context;
-  requirements.reset(await recordedRequirements(planning, holders));
+  requirements.reset(options.replacesAll ? [] : await requirementsOutside(resolved));
   for (const step of plan.steps.filter(isInstallStep)) requirements.addStep(step);
-  for (const dependency of holders.dependencies ?? []) {
-    for (const step of resolver.withBounds([dependency])) {
-      if (step.kind !== 'depend' && 'now' in step)
-        requirements.addStep({ ...step, visit: { target: dependency.name } });
+  for (const dependency of options.dependencies) {
+    const visit = { target: dependency.name };
+    for (const step of resolver.withBounds([dependency]).filter(isInstallStep)) {
+      requirements.addStep({ ...step, visit });
     }
   }
 }

@@ -8,12 +8,12 @@ import { resolveUserPath } from '../../host/paths.js';
 import type { Catalog } from '../../resolver/catalog.js';
 import type { ResolveContext } from '../../resolver/context.js';
 import { manifestSteps } from '../../resolver/manifest-steps.js';
-import type { Dependency, RecipeStep } from '../../resolver/step.js';
+import type { Dependency } from '../../resolver/step.js';
 import { manifestIn, requirePackageDirs, type FoundPackage } from '../../ros/find-packages.js';
 
 export interface Roots {
   targets: string[];
-  /** Wanted, but not in the targets repository. */
+  /** An error for each target that is asked for, and that the targets repository lacks. */
   gone: TueError[];
 }
 
@@ -30,26 +30,41 @@ export function packagesToServe(folder: string): FoundPackage[] {
   }));
 }
 
-/** The targets for what the packages need, apart from each other and from what an underlay has built. */
+/** The targets that the packages need, apart from each other and from what an underlay has built. */
 export function rootsNeededBy(
   packages: readonly FoundPackage[],
   context: ResolveContext,
-): Roots & { dependencies: (Dependency & RecipeStep)[] } {
+): Roots & { dependencies: Dependency[] } {
   const own = new Set(packages.map(({ manifest }) => manifest.name));
+  const isMet = (name: string): boolean => own.has(name) || Boolean(context.isInUnderlay?.(name));
   const steps = packages.flatMap(({ dir }) => {
     const bytes = readBytes(path.join(dir, 'package.xml'));
-    const isMet = (name: string): boolean => own.has(name) || Boolean(context.isInUnderlay?.(name));
     return manifestSteps({ kind: 'manifest', dir, link: dir }, bytes, context, isMet);
   });
   const dependencies = steps.filter((step) => step.kind === 'depend');
+  const faults = steps.filter((step) => step.kind === 'fault');
   return {
     targets: [...new Set(dependencies.map(({ name }) => name))],
-    gone: steps.flatMap((step) => (step.kind === 'fault' ? [step.error.at(step.origin)] : [])),
+    gone: faults.map(({ error, origin }) => error.at(origin)),
     dependencies,
   };
 }
 
-/** All that the user asked for, or the named ones among all that is installed. */
+function notInstalled(name: string, catalog: Catalog): TueError {
+  if (!catalog.has(name)) return catalog.unknown(name);
+  const hint = `Install it with 'tue-get install ${name}'.`;
+  return new TueError('unknown-target', `'${name}' is not installed`, { hint });
+}
+
+function noLongerThere(name: string, installed: readonly string[]): TueError {
+  const message = `'${name}' is installed, but the targets repository no longer has it`;
+  const hint = installed.includes(name)
+    ? `Remove it with 'tue-get remove ${name}'.`
+    : "A plain 'tue-get update' drops it from the records.";
+  return new TueError('unknown-target', message, { hint });
+}
+
+/** Without patterns, all targets that the user asked for. A pattern may also name a dependency. */
 export function rootsToUpdate(
   patterns: readonly string[],
   catalog: Catalog,
@@ -57,32 +72,14 @@ export function rootsToUpdate(
 ): Roots {
   const installed = installedTargets(environment);
   const known = [...new Set([...installed, ...recordedTargets(environment)])];
-  const errors = patterns
-    .filter((pattern) => matchNames(pattern, known).length === 0)
-    .map((pattern) =>
-      catalog.has(pattern)
-        ? new TueError('unknown-target', `'${pattern}' is not installed`, {
-            hint: `Install it with 'tue-get install ${pattern}'.`,
-          })
-        : catalog.unknown(pattern),
-    );
-  if (errors.length > 0) throw new TueErrors(errors);
-  const names =
-    patterns.length > 0
-      ? [...new Set(patterns.flatMap((pattern) => matchNames(pattern, known)))]
-      : installed;
-  const gone = (name: string): TueError =>
-    new TueError(
-      'unknown-target',
-      `'${name}' is installed, but the targets repository no longer has it`,
-      {
-        hint: installed.includes(name)
-          ? `Remove it with 'tue-get remove ${name}'.`
-          : "A plain 'tue-get update' drops it from the records.",
-      },
-    );
+  const unmatched = patterns.filter((pattern) => matchNames(pattern, known).length === 0);
+  if (unmatched.length > 0) {
+    throw new TueErrors(unmatched.map((pattern) => notInstalled(pattern, catalog)));
+  }
+  const matched = new Set(patterns.flatMap((pattern) => matchNames(pattern, known)));
+  const names = patterns.length > 0 ? [...matched] : installed;
   return {
     targets: names.filter((name) => catalog.has(name)),
-    gone: names.filter((name) => !catalog.has(name)).map(gone),
+    gone: names.filter((name) => !catalog.has(name)).map((name) => noLongerThere(name, installed)),
   };
 }

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { TueError } from '../../base/error.js';
+import { TueError, type Origin } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
 import { readText } from '../../host/files.js';
 import { waitForLocks } from '../../installers/apt/locks.js';
@@ -16,27 +16,26 @@ import type { Handler } from './script-host.js';
 /** A call is checked, expanded and installed exactly as the recipe entry that it stands for. */
 const installEntry: Handler = async (call, run) => {
   requireArguments(call, 'an argument');
-  const { context: resolveContext } = run.resolver;
-  if (/^target(-now)?$/.test(call.name) && !resolveContext.catalog.has(call.args[0] ?? ''))
-    return { status: 1 };
-  const { entries } = readEntries(
-    { data: entriesFromWords(call.name, call.args), locate: () => call.origin },
-    resolveContext,
-  );
+  const { name, args, origin } = call;
+  const resolveContext = run.resolver.context;
+  // Scripts test this status to find out whether a target exists.
+  const asksForTarget = name === 'target' || name === 'target-now';
+  if (asksForTarget && !resolveContext.catalog.has(args[0] ?? '')) return { status: 1 };
+
+  const recipe = { data: entriesFromWords(name, args), locate: (): Origin => origin };
+  const { entries } = readEntries(recipe, resolveContext);
   const asker = { target: call.currentTarget, dir: call.cwd };
-  await run.serve(
-    entries.flatMap((entry) => expandEntry(entry, asker, resolveContext)),
-    call.visit,
-  );
+  const steps = entries.flatMap((entry) => expandEntry(entry, asker, resolveContext));
+  await run.serve(steps, call.visit);
 };
 
-/** The original's parser, which one real script calls: each entry as a call, with `^` between its words. */
+/** Answers like tue-env's parser: each entry as a call, with `^` between its words. */
 const parseInstallYaml: Handler = ({ args: [name = ''], cwd }, { resolver }) => {
   const file = path.resolve(cwd, name);
-  const { entries } = parseRecipe(readText(file, LIMITS.recipeBytes) ?? '', file, resolver.context);
-  return {
-    print: entries.map((entry) => `tue-install-${wordsFromEntry(entry).join('^')}`).join(' '),
-  };
+  const text = readText(file, LIMITS.recipeBytes) ?? '';
+  const { entries } = parseRecipe(text, file, resolver.context);
+  const calls = entries.map((entry) => `tue-install-${wordsFromEntry(entry).join('^')}`);
+  return { print: calls.join(' ') };
 };
 
 const CALLABLE_TYPES = entryTypesOf(KINDS).filter((type) => type !== 'catkin' && type !== 'empty');

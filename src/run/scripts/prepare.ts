@@ -9,7 +9,7 @@ import {
   writeAtomically,
   writeLink,
 } from '../../host/files.js';
-import type { Prerequisite } from '../../installers/run-context.js';
+import type { Prerequisite } from '../../installers/prerequisites.js';
 
 /** The original installs these on every run, so scripts take them for granted. */
 const TAKEN_FOR_GRANTED: readonly Prerequisite[] = [

@@ -1,0 +1,92 @@
+import type { TueError } from '../../base/error.js';
+import type { Environment } from '../../environment/environment.js';
+import { Places } from '../../environment/places.js';
+import { readState } from '../../environment/records/state.js';
+import { isInUnderlay } from '../../environment/underlays.js';
+import type { Requirement } from '../../installers/requirements.js';
+import type { RunContext } from '../../installers/run-context.js';
+import type { Catalog } from '../../resolver/catalog.js';
+import type { ResolveContext } from '../../resolver/context.js';
+import { RecipeMemo } from '../../resolver/recipe-memo.js';
+import { resolveContextOf } from '../context.js';
+import type { RunRequest, RunResult } from '../request.js';
+import { refuseFaults } from './faults.js';
+import { chooseSources, resolveWithSources } from './from-source.js';
+import { holdRequirements, requirementsOfOthers } from './requirements.js';
+import { resolveRoots, type Resolved } from './resolve.js';
+import { packagesToServe, rootsNeededBy, rootsToInstall, rootsToUpdate } from './roots.js';
+import type { Staging } from './staging.js';
+
+/** A run whose plan is made and checked. No step has run yet. */
+export interface PlannedRun extends Resolved {
+  /** An error for each target that is asked for, and that the targets repository lacks. */
+  gone: TueError[];
+}
+
+function resolveContextFor(
+  environment: Environment,
+  catalog: Catalog,
+  context: RunContext,
+  request: RunRequest,
+): ResolveContext {
+  const resolveContext = resolveContextOf(environment, catalog, context, request);
+  resolveContext.isInUnderlay = (name): boolean => isInUnderlay(environment, name);
+  resolveContext.memo = new RecipeMemo(environment.dir);
+  const { held } = request;
+  if (held) {
+    const places = new Places(environment, context.host);
+    resolveContext.heldCommit = (clone): string | undefined =>
+      held.sources[places.of(clone)]?.commit ?? undefined;
+  }
+  return resolveContext;
+}
+
+function patternsOf(request: RunRequest, catalog: Catalog, context: RunContext): readonly string[] {
+  const { patterns, fromSource } = request;
+  if (fromSource === undefined) return patterns;
+  return chooseSources(patterns, fromSource, catalog, context.host.reporter);
+}
+
+/** Loads the targets, resolves the graph and makes the plan. Throws all that is known to fail. */
+export async function planRun(
+  environment: Environment,
+  context: RunContext,
+  request: RunRequest,
+  staging: Staging,
+): Promise<PlannedRun> {
+  const { command, keepGoing } = request;
+  const state = readState(environment);
+  const ownPackages = (request.depsOf ?? []).flatMap(packagesToServe);
+  const refresh = { ...request, scratch: staging.dir };
+  const catalog = request.catalog ?? (await staging.loadTargets(environment, refresh, context));
+  const resolveContext = resolveContextFor(environment, catalog, context, request);
+
+  const needed = rootsNeededBy(ownPackages, resolveContext);
+  refuseFaults(needed.gone, keepGoing);
+  const patterns = [...patternsOf(request, catalog, context), ...needed.targets];
+  const roots =
+    command === 'update'
+      ? rootsToUpdate(patterns, catalog, environment)
+      : rootsToInstall(patterns, catalog);
+  refuseFaults(roots.gone, keepGoing);
+
+  context.requirements.mayBreak = request.allowBreaking ?? false;
+  context.requirements.readOthers = (): Requirement[] => requirementsOfOthers(environment);
+  const scope = { environment, context, resolveContext, state };
+  const resolved = await resolveWithSources(staging.dir, (dir) =>
+    resolveRoots(roots.targets, scope, request, { ...staging, dir }),
+  );
+  refuseFaults(resolved.faults, keepGoing);
+  await holdRequirements(resolved, {
+    replacesAll: command === 'restore',
+    dependencies: needed.dependencies,
+  });
+  return { ...resolved, gone: [...needed.gone, ...roots.gone] };
+}
+
+/** The result of a run in which no target has succeeded. */
+export function resultOf(planned: PlannedRun, errors: TueError[]): RunResult {
+  const { environment, plan, resolver, context } = planned;
+  const { platform } = resolver.context;
+  return { environment, platform, plan, succeeded: [], changes: context.changes, errors };
+}

@@ -1,0 +1,43 @@
+import type { TueError } from '../base/error.js';
+import type { Environment } from '../environment/environment.js';
+import type { RefreshOptions } from '../environment/targets/refresh.js';
+import type { Change } from '../installers/run-context.js';
+import type { Catalog } from '../resolver/catalog.js';
+import type { Plan } from '../resolver/plan.js';
+import type { Platform } from '../schema/recipe.js';
+import type { Snapshot } from '../schema/snapshot.js';
+import type { LockedPackages } from './apply/locked-packages.js';
+import type { ResolveOptions } from './context.js';
+
+/** What an install, an update, a sync or a rollback is asked to do. */
+export interface RunRequest extends ResolveOptions {
+  /** After `restore`, the named targets are the only installed targets. */
+  command: 'install' | 'update' | 'restore';
+  patterns: readonly string[];
+  /** Folders with ROS packages. Their dependencies are installed as if each had been named. */
+  depsOf?: readonly string[];
+  /** Whether the named packages come from source from now on. Absent keeps the earlier choice. */
+  fromSource?: boolean;
+  jobs: number;
+  keepGoing: boolean;
+  /** Whether apt and pip may remove or break what is installed. */
+  allowBreaking?: boolean;
+  /** The commits to go to, instead of the newest. */
+  held?: Snapshot;
+  onUnserved?: RefreshOptions['onUnserved'];
+  locked?: LockedPackages;
+  /** Read these targets as they are, instead of pulling the environment's targets. */
+  catalog?: Catalog;
+}
+
+export interface RunResult {
+  environment: Environment;
+  platform: Platform;
+  plan: Plan;
+  /** For a preview on this machine: the keys of the steps that are not done yet. */
+  pending?: ReadonlySet<string>;
+  /** The requested targets that are now installed. */
+  succeeded: string[];
+  changes: readonly Change[];
+  errors: TueError[];
+}
