@@ -29,6 +29,10 @@ export interface ErrorContext {
   chain?: readonly string[];
   /** What to do next. */
   hint?: string;
+  /** The name that the hint suggests in place of a misspelt name. */
+  meant?: string;
+  /** The misspelt key or word of a file, as it is written there. */
+  misspelt?: string;
   /** The last words of the program that failed. */
   output?: string;
 }

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { TueError } from '../base/error.js';
 import { matchNames } from '../base/glob.js';
-import { didYouMean } from '../base/suggest.js';
+import { closest } from '../base/suggest.js';
 import { sortedUnique } from '../base/text.js';
 import { isDirectory, linkDestination, listDirectory } from '../host/files.js';
 import { isInside } from '../host/paths.js';
@@ -116,8 +116,11 @@ export class Catalog {
   unknown(name: string): TueError {
     const lacking = this.lackingSubmodule(name);
     if (lacking) return lacking;
-    const hint = this.suggestionFor(name) ?? "List the targets with 'tue-get search WORD'.";
-    return new TueError('unknown-target', `there is no target '${name}'`, { hint });
+    const meant = this.likelyMeant(name);
+    const hint = meant
+      ? `Did you mean '${meant}'?`
+      : "List the targets with 'tue-get search WORD'.";
+    return new TueError('unknown-target', `there is no target '${name}'`, { hint, meant });
   }
 
   /** The targets that arguments name, and an error for each argument that names none. */
@@ -138,9 +141,8 @@ export class Catalog {
     return this.layers.find(({ dir }) => isInside(file, dir));
   }
 
-  private suggestionFor(name: string): string | undefined {
-    const meant = [`ros-${name}`, name.replace(/^ros-/, '')].find((other) => this.has(other));
-    if (meant) return `Did you mean '${meant}'?`;
-    return didYouMean(name, [...this.names(), ...this.ros.names()]);
+  private likelyMeant(name: string): string | undefined {
+    const otherPrefix = [`ros-${name}`, name.replace(/^ros-/, '')].find((other) => this.has(other));
+    return otherPrefix ?? closest(name, [...this.names(), ...this.ros.names()]);
   }
 }

@@ -1,5 +1,11 @@
 import * as z from 'zod';
-import { formatOrigin, TueError, type ErrorCode, type Origin } from '../base/error.js';
+import {
+  formatOrigin,
+  TueError,
+  type ErrorCode,
+  type ErrorContext,
+  type Origin,
+} from '../base/error.js';
 import { closest, didYouMean } from '../base/suggest.js';
 import { isMapping } from './record.js';
 import type { DataPath, Located } from './yaml-file.js';
@@ -95,9 +101,20 @@ export class Checker {
       throw this.fault(path, `the ${what} is null`, known);
     const word = this.value(path, text);
     const choice = choices.find((candidate) => candidate === word.trim());
-    if (choice === undefined)
-      throw this.fault(path, `unknown ${what} '${word}'`, didYouMean(word, choices) ?? known);
-    return choice;
+    if (choice !== undefined) return choice;
+    const origin = this.file.locate(path);
+    throw this.unknown(what, word, closest(word, choices), { origin, hint: known });
+  }
+
+  /** `context.hint` is used where there is no guess at what was meant. */
+  private unknown(
+    what: string,
+    word: string,
+    meant: string | undefined,
+    context: ErrorContext,
+  ): TueError {
+    const guess = meant && { hint: `Did you mean '${meant}'?`, meant, misspelt: word };
+    return new TueError(this.code, `unknown ${what} '${word}'`, { ...context, ...guess });
   }
 
   /**
@@ -108,11 +125,9 @@ export class Checker {
     for (const key of Object.keys(this.mapping(path)).filter((name) => !known.includes(name))) {
       const meant = closest(key, known);
       if (meant !== undefined || others === 'fault') {
-        const hint =
-          meant === undefined
-            ? `The keys here are: ${known.join(', ')}.`
-            : `Did you mean '${meant}'?`;
-        throw this.fault([...path, key], `unknown key '${key}'`, hint, 'key');
+        const origin = this.file.locate([...path, key], 'key');
+        const hint = `The keys here are: ${known.join(', ')}.`;
+        throw this.unknown('key', key, meant, { origin, hint });
       }
       if (others === 'warn') this.warnOfKey([...path, key], `the key '${key}' has no effect here`);
     }

@@ -2,7 +2,7 @@ import path from 'node:path';
 import type * as z from 'zod';
 import { failureOrRethrow, TueError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
-import { didYouMean } from '../../base/suggest.js';
+import { closest, didYouMean } from '../../base/suggest.js';
 import { formatChain, sortedUnique } from '../../base/text.js';
 import type { Environment } from '../../environment/environment.js';
 import { layersOf } from '../../environment/targets/layers.js';
@@ -85,6 +85,7 @@ function layersFor(
   if (!names.includes(name)) {
     throw new TueError('environment', `there is no ${kind} profile '${name}'`, {
       hint: didYouMean(name, names) ?? `There are: ${names.join(', ')}.`,
+      meant: closest(name, names),
     });
   }
   const file = folders

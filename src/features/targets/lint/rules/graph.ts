@@ -79,7 +79,7 @@ export const GRAPH_RULES: readonly Rule[] = [
       branches.flatMap(({ entry }) => {
         if (entry.type !== 'target' || catalog.has(entry.name)) return [];
         const { message, context } = catalog.unknown(entry.name);
-        const suggestion = context.hint?.startsWith('Did') ? context.hint : undefined;
+        const suggestion = context.meant === undefined ? undefined : context.hint;
         return [{ origin: entry.origin, message, suggestion }];
       }),
   },

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { isScalar } from 'yaml';
-import type { TueError } from '../../../../base/error.js';
+import type { ErrorContext, TueError } from '../../../../base/error.js';
+import type { TextFix } from '../../../../base/finding.js';
 import { didYouMean } from '../../../../base/suggest.js';
 import { listProfiles } from '../../../build/index.js';
 import { isInside } from '../../../../host/paths.js';
@@ -11,15 +12,16 @@ import type { Hit, Rule } from '../rule.js';
 import type { SurveyedTarget } from '../survey.js';
 
 /** Only a slip of case or of dashes is mended: any other guess could change what is installed. */
-function hitOf({ message, context: { origin, hint } }: TueError, file: string): Hit {
-  const [old, text] = [
-    /^unknown [\w ]+'(.+)'$/.exec(message)?.[1],
-    /^Did you mean '(.+)'\?$/.exec(hint ?? '')?.[1],
-  ];
-  const isSlip = old !== undefined && old.toLowerCase().replaceAll('_', '-') === text;
-  const hit = { origin: origin ?? { file }, message, fix: isSlip ? { old, text } : undefined };
-  if (text !== undefined) return { ...hit, suggestion: hint };
-  return hint ? { ...hit, message: `${message}. ${hint}` } : hit;
+function fixOf({ misspelt, meant }: ErrorContext): TextFix | undefined {
+  if (misspelt === undefined) return undefined;
+  const isSlip = misspelt.toLowerCase().replaceAll('_', '-') === meant;
+  return isSlip ? { old: misspelt, text: meant } : undefined;
+}
+
+function hitOf({ message, context }: TueError, file: string): Hit {
+  const { origin = { file }, hint, meant } = context;
+  if (meant !== undefined) return { origin, message, suggestion: hint, fix: fixOf(context) };
+  return { origin, message: hint ? `${message}. ${hint}` : message };
 }
 
 function duplicatesIn(yaml: YamlFile): Hit[] {
