@@ -29,8 +29,7 @@ async function providePrograms(spec: SourceSpec, context: RunContext): Promise<v
   const programs = programsFor(spec);
   const usesSsh = /^(ssh:\/\/|[^/]*@[^/]*:)/.test(spec.url);
   if (usesSsh) programs.push(SSH);
-  const absent = programs.filter(({ name }) => !context.host.which(name));
-  await context.providePackages(absent.flatMap(({ packages }) => packages));
+  await context.provide(...programs);
 }
 
 async function checkOut(

@@ -107,7 +107,8 @@ it('valgrind finds an overflow in a test and in a program, and passes a sound te
 
 it('core-dumps collects the core of a test', async ({ skip }) => {
   const w = await withProgram(NULL_WRITE);
-  if (!w.read('/proc/sys/kernel/core_pattern').startsWith('core')) skip();
+  if (!w.read('/proc/sys/kernel/core_pattern').startsWith('core'))
+    skip('the kernel does not write core files into the working folder');
   const said = await w.fails('ulimit -S -c 0; tue-make-test --run-profile core-dumps');
   expect(w.list(/The report of this run: (.*)/.exec(said)[1])).toEqual([
     expect.stringMatching(/^core/),

@@ -21,6 +21,8 @@ export class Remote {
     writeFiles(this.dir, { './': '' });
     this.git('init', '--quiet', '--initial-branch=main');
     this.git('config', 'uploadpack.allowFilter', 'true');
+    // A partial clone asks for single files, which git 2.25 serves only with this setting.
+    if (process.env.TEST_OLD_PROGRAMS) this.git('config', 'uploadpack.allowAnySHA1InWant', 'true');
     this.commit(files);
   }
 

@@ -188,13 +188,3 @@ export async function adoptLayers(
   context.changes.push({ verb: 'wrote', kind: 'file', name: layersFileOf(environment) });
   return layers;
 }
-
-export function restoreLayers(
-  environment: Environment,
-  snapshot: Snapshot,
-  scratch: string | undefined,
-  context: RunContext,
-): Promise<Layer[]> {
-  if (scratch === undefined) return adoptLayers(environment, snapshot, context);
-  return previewLayers(environment, snapshot, scratch, context);
-}

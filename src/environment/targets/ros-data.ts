@@ -191,14 +191,3 @@ export async function planRosData(
     },
   };
 }
-
-export async function refreshRosData(
-  environment: Environment,
-  options: { dryRun: boolean; held?: Snapshot; rosDistro?: string },
-  places: Places,
-  host: Host,
-): Promise<RosData> {
-  const plan = await planRosData(environment, options, places, host);
-  if (!options.dryRun) plan.apply();
-  return plan.outcome;
-}

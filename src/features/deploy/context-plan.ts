@@ -5,7 +5,7 @@ import { BUILT_IN } from '../../environment/targets/catalogs.js';
 import { distroFor } from '../../environment/create.js';
 import { environmentAt, type Environment } from '../../environment/environment.js';
 import { installedTargets } from '../../environment/records/installed.js';
-import { refreshTargets } from '../../environment/targets/refresh.js';
+import { previewTargets } from '../../environment/targets/refresh.js';
 import { isFirstUse, openEnvironment } from '../../environment/registry.js';
 import { Places } from '../../environment/places.js';
 import { standingOf, takeSnapshot } from '../../environment/records/snapshot.js';
@@ -19,7 +19,7 @@ import { noPackages, readLock, restoring } from '../lock/index.js';
 import type { Catalog } from '../../resolver/catalog.js';
 import type { Plan } from '../../resolver/plan.js';
 import { isUrl } from '../../ros/data-files.js';
-import { planAndApply } from '../../run/plan-and-apply.js';
+import { previewRun } from '../../run/preview.js';
 import { rootsToInstall } from '../../run/plan/roots.js';
 import { resolveContextOf, runContextIn, newRunContext } from '../../run/context.js';
 import { LOCK_VERSION, type Lock } from '../../schema/snapshot.js';
@@ -109,11 +109,11 @@ export async function planImage(
     given?.platform.rosDistro ??
     contents.rosDistro ??
     (contents.os && contents.os !== context.os.codename ? distroFor(contents.os) : undefined);
-  const refresh = { scratch, dryRun: true, tryBranches: [], held: given, rosDistro };
-  const catalog = await refreshTargets(environment, refresh, context);
+  const refresh = { scratch, tryBranches: [], held: given, rosDistro };
+  const catalog = await previewTargets(environment, refresh, context);
   const lock = given ?? (await lockOfTargets(contents, environment, catalog, context));
-  const { plan, errors } = await planAndApply(environment, context, {
-    ...restoring(lock, { jobs: 16, dryRun: true, keepGoing: false }),
+  const { plan, errors } = await previewRun(environment, context, {
+    ...restoring(lock, { jobs: 16, keepGoing: false }),
     os: lock.platform.os,
     rosDistro: lock.platform.rosDistro ?? undefined,
     catalog,

@@ -7,10 +7,9 @@ import { thisOperatingSystem } from '../../../host/os.js';
 import type { Reporter } from '../../../host/reporter.js';
 import { stepsOf } from '../../../resolver/plan.js';
 import { isInstallStep } from '../../../resolver/step.js';
-import { planAndApply } from '../../../run/plan-and-apply.js';
-import { requirementsOf } from '../../../run/record/record.js';
+import { previewRun } from '../../../run/preview.js';
 import { runContextIn } from '../../../run/context.js';
-import { allRequirements } from '../../../run/record/recorded-requirements.js';
+import { allRequirements, requirementsOf } from '../../../run/record/recorded-requirements.js';
 import type { KeySource } from '../../../schema/entries.js';
 import type { StoredRequirement } from '../../../schema/state.js';
 
@@ -28,12 +27,12 @@ export async function needsOn(
   if (isHere && namesOf(recorded, 'apt-key-source').length === 0) {
     return { requirements: recorded, sources: [] };
   }
-  const { plan, errors } = await planAndApply(
+  const { plan, errors } = await previewRun(
     environment,
     await runContextIn(environment, reporter),
     {
       ...{ command: 'update', patterns: [], os, catalog: openCatalog(environment) },
-      ...{ dryRun: true, keepGoing: false, jobs: 16, rosDeps: true, tryBranches: [] },
+      ...{ keepGoing: false, jobs: 16, rosDeps: true, tryBranches: [] },
     },
   );
   if (errors.length > 0) throw new TueErrors(errors);
