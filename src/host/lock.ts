@@ -7,6 +7,8 @@ import {
   makeDirectory,
   nearestExisting,
   realPath,
+  removeEmptyUpTo,
+  stat,
 } from './files.js';
 import type { Host } from './process.js';
 
@@ -43,14 +45,14 @@ export async function withLock<Result>(
   host: Host,
   dir: string,
   what: string,
-  work: () => Promise<Result>,
+  work: (descriptor: number) => Promise<Result>,
 ): Promise<Result> {
   const held = heldLocks(host);
   const descriptor = fs.openSync(dir, 'r');
   try {
     await acquire(host, descriptor, dir, what);
     host.variables._TUE_LOCKS = [...held, dir].join('\n');
-    return await work();
+    return await work(descriptor);
   } finally {
     host.variables._TUE_LOCKS = held.join('\n') || undefined;
     fs.closeSync(descriptor);
@@ -66,10 +68,23 @@ export function withClonesLock<Result>(
   dir: string,
   work: () => Promise<Result>,
 ): Promise<Result> {
-  const canBeMade = !lstat(dir) && isAccessible(nearestExisting(dir), fs.constants.W_OK);
-  if (canBeMade) makeDirectory(dir);
+  const existing = nearestExisting(dir);
+  const isNew = !lstat(dir) && isAccessible(existing, fs.constants.W_OK);
+  if (isNew) makeDirectory(dir);
   const real = realPath(dir);
   const isHeld = heldLocks(host).some((held) => realPath(held) === real);
   if (real === undefined || !isDirectory(real) || isHeld) return work();
-  return withLock(host, real, `the clones in ${dir}`, work);
+  return withLock(host, real, `the clones in ${dir}`, async (descriptor) => {
+    // The run before this one may have removed the empty folder while this run waited for it.
+    if (stat(real)?.ino !== fs.fstatSync(descriptor).ino) {
+      host.variables._TUE_LOCKS = heldLocks(host).slice(0, -1).join('\n');
+      return withClonesLock(host, dir, work);
+    }
+    try {
+      return await work();
+    } finally {
+      // A run that cloned nothing leaves no folder behind.
+      if (isNew) removeEmptyUpTo(dir, existing);
+    }
+  });
 }
