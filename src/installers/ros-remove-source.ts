@@ -30,8 +30,9 @@ async function clean(
 async function unlink(step: Step, context: RunContext): Promise<void> {
   const usesCatkin = context.environment.rosVersion === '1';
   const selection = ['--packages-select', path.basename(step.link)];
-  if (!usesCatkin)
+  if (!usesCatkin) {
     await clean(['colcon', 'clean', 'packages', '--yes', ...selection], step, context);
+  }
   remove(step.link);
   context.changes.push({ verb: 'removed', kind: 'link', name: step.link });
   if (usesCatkin) await clean(['catkin', 'clean', '--yes', '--orphans'], step, context);

@@ -115,8 +115,9 @@ function packageSteps(
 }
 
 function stepsFor(entry: Entry, asker: Asker, context: ResolveContext): RecipeStep[] {
-  if (isCheckoutEntry(entry))
+  if (isCheckoutEntry(entry)) {
     return checkoutSteps(repositoryOf(entry.source, asker, context), context);
+  }
   switch (entry.type) {
     case 'target':
       return [dependOn(entry.name, entry.now, context)];

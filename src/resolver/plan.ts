@@ -21,8 +21,9 @@ export function makePlan(graph: Graph, roots: readonly string[]): Plan {
   const steps = [...walk.fromRoots(roots)];
   const batches = new Batches(graph.kinds);
   const stages = steps.flatMap((step): Stage[] => {
-    if (step.kind === 'script')
+    if (step.kind === 'script') {
       return [...batches.takeImmediate(), { kind: 'script', steps: [step] }];
+    }
     return isInstallStep(step) ? batches.add(step) : [];
   });
   return { roots, edges: walk.edges, steps, stages: [...stages, ...batches.takeAll()] };

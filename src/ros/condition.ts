@@ -16,8 +16,9 @@ function tokenize(condition: string): string[] {
   for (let offset = 0; offset < condition.length; offset = TOKEN.lastIndex) {
     TOKEN.lastIndex = offset;
     const token = TOKEN.exec(condition)?.[1];
-    if (token === undefined)
+    if (token === undefined) {
       throw new SyntaxError(`unexpected '${condition.slice(offset, offset + 20)}'`);
+    }
     tokens.push(token);
   }
   return tokens;
@@ -40,15 +41,17 @@ export function evaluateCondition(
     const token = tokens[position];
     if (token === undefined || /^[=!<>()]/.test(token)) throw expected('a value');
     position++;
-    if (token.startsWith('$'))
+    if (token.startsWith('$')) {
       return Object.hasOwn(variables, token.slice(1)) ? (variables[token.slice(1)] ?? '') : '';
+    }
     return /^["']/.test(token) ? token.slice(1, -1) : token;
   }
 
   function comparison(depth: number): boolean {
     if (accept('(')) {
-      if (depth >= LIMITS.nesting)
+      if (depth >= LIMITS.nesting) {
         throw new SyntaxError(`it nests deeper than the limit of ${LIMITS.nesting}`);
+      }
       const inner = either(depth + 1);
       if (!accept(')')) throw expected("')'");
       return inner;

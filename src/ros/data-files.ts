@@ -48,8 +48,9 @@ export async function yamlAt(location: string, host: Host): Promise<YamlFile> {
 export function reportWarnings(warnings: readonly Warning[], { reporter }: Host): void {
   for (const warning of warnings.slice(0, MOST_WARNINGS)) reporter.warn(formatWarning(warning));
   const [next, ...rest] = warnings.slice(MOST_WARNINGS);
-  if (next)
+  if (next) {
     reporter.warn(`${next.origin.file}: ${plural(rest.length + 1, 'more key')} without effect`);
+  }
 }
 
 export function kindOf({ data }: Located): DataKind {

@@ -19,9 +19,11 @@ function graphOf(
     packages.flatMap(({ manifest }) => (manifest.name ? [[manifest.name, manifest] as const] : [])),
   );
   const members = new Map<string, string[]>();
-  for (const [name, manifest] of byName)
-    for (const group of namedBy(manifest, ['member_of_group'], variables))
+  for (const [name, manifest] of byName) {
+    for (const group of namedBy(manifest, ['member_of_group'], variables)) {
       append(members, group, name);
+    }
+  }
   return new Map(
     [...byName].map(([name, manifest]) => {
       const grouped = namedBy(manifest, ['group_depend'], variables).flatMap(
@@ -60,8 +62,9 @@ function route(edges: Edges, from: string, to: string): string[] {
   const routes = new Map([[from, [from]]]);
   for (const [name, way] of routes) {
     if (name === to) return way;
-    for (const next of edges.get(name) ?? [])
+    for (const next of edges.get(name) ?? []) {
       if (!routes.has(next)) routes.set(next, [...way, next]);
+    }
   }
   return [];
 }
@@ -75,8 +78,9 @@ function cycleIn(edges: Edges, order: readonly string[], direct: Edges): string[
       const ways = [...(direct.get(name) ?? [])].map((next) => route(direct, next, name));
       return [name, ...(ways.find((way) => way.length > 0) ?? [])];
     }
-    if (late !== undefined)
+    if (late !== undefined) {
       return [...route(direct, late, name), ...route(direct, name, late).slice(1)];
+    }
     done.add(name);
   }
   return undefined;

@@ -87,16 +87,18 @@ export function portableEntries(
     const entries = ruleEntries(key, rule, release, kinds);
     return entries ? [{ release, entries }] : [];
   });
-  if (!known[0])
+  if (!known[0]) {
     throw new TueError(
       'recipe',
       `the rosdep key '${key}' has no ${usableInstallers(kinds, 'or')} rule for a current OS`,
     );
+  }
   if (
     known.length === releases.length &&
     new Set(known.map(({ entries }) => JSON.stringify(entries))).size === 1
-  )
+  ) {
     return known[0].entries;
+  }
   const types = sortedUnique(known.flatMap(({ entries }) => entries.map(({ type }) => type)));
   return types.flatMap((type) => {
     const lists = known.map(({ release, entries }) => ({

@@ -36,12 +36,15 @@ function entityResolver(text: string, file: string): (reference: string) => stri
       new TueError('manifest', `the XML entity ${reference} ${why}`, {
         origin: { file, line: text.slice(0, match.index).split('\n').length },
       });
-    if (value === undefined || /[&<%]/.test(value))
+    if (value === undefined || /[&<%]/.test(value)) {
       throw refuse('is not plain text; nested and external entities are refused');
-    if (value.length > LIMITS.xmlEntityLength)
+    }
+    if (value.length > LIMITS.xmlEntityLength) {
       throw refuse(`is longer than the limit of ${LIMITS.xmlEntityLength} characters`);
-    if (++uses > LIMITS.xmlEntities)
+    }
+    if (++uses > LIMITS.xmlEntities) {
       throw refuse(`is used past the limit of ${LIMITS.xmlEntities} entities`);
+    }
     return value;
   };
 }
@@ -49,22 +52,24 @@ function entityResolver(text: string, file: string): (reference: string) => stri
 /** catkin_pkg reads every manifest as UTF-8, whatever it declares. */
 function flawsOf(bytes: Buffer, file: string): ReturnType<XmlFile['flaws']> {
   const flaws = [];
-  if (/^\s+<\?xml\s/.test(decode(bytes)))
+  if (/^\s+<\?xml\s/.test(decode(bytes))) {
     flaws.push({
       file,
       line: 1,
       message: 'nothing may stand before <?xml ...?>, not even a blank line',
     });
+  }
   const index = bytes
     .toString('latin1')
     .split('\n')
     .findIndex((line) => line.includes('\0') || !isUtf8(Buffer.from(line, 'latin1')));
-  if (index >= 0)
+  if (index >= 0) {
     flaws.push({
       file,
       line: index + 1,
       message: 'this is not UTF-8, the only encoding that catkin_pkg reads',
     });
+  }
   return flaws;
 }
 
@@ -78,10 +83,11 @@ export function parseXmlFile(bytes: Buffer, file: string): XmlFile {
       includeOffsets: true,
       resolveUndefinedEntity: entityResolver(text, file),
     });
-    if (!root)
+    if (!root) {
       throw new TueError('manifest', 'the file holds no XML element', {
         origin: { file, line: 1 },
       });
+    }
     const lineStarts = [0, ...[...text.matchAll(/\n/g)].map(({ index }) => index + 1)];
     return {
       root,

@@ -42,8 +42,9 @@ function selectorAt(checker: Checker, index: number, by?: Selector['by']): Selec
     by === undefined ||
     Object.hasOwn(entry, by === 'os' ? 'name' : 'source') ||
     names.length === 0
-  )
+  ) {
     return undefined;
+  }
   // A branch that is a single word is a fault, which reading it will name.
   const all = Object.keys(entry).filter((name) => name !== 'type');
   return {
@@ -81,8 +82,9 @@ export function readAllBranches(file: Located, kinds: RecipeKinds): AllBranches 
         ...(name === undefined ? [] : [name]),
         ...(by === 'ros' ? ['source'] : []),
       ];
-      if (entry)
+      if (entry) {
         all.branches.push({ entry, selector, name, locate: (key) => file.locate([...inner, key]) });
+      }
     }
   }
   return all;

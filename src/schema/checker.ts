@@ -97,8 +97,9 @@ export class Checker {
   /** One of a fixed set of words. */
   choice<Word extends string>(path: DataPath, choices: readonly Word[], what: string): Word {
     const known = `Use one of: ${choices.join(', ')}.`;
-    if (valueAt(this.file.data, path) === null)
+    if (valueAt(this.file.data, path) === null) {
       throw this.fault(path, `the ${what} is null`, known);
+    }
     const word = this.value(path, text);
     const choice = choices.find((candidate) => candidate === word.trim());
     if (choice !== undefined) return choice;

@@ -101,8 +101,13 @@ export function isCheckoutEntry(entry: Entry): entry is CheckoutEntry {
 
 /** The repository or archive that an entry brings, if any. */
 export function checkoutOf(entry: Entry): (CheckoutSource & { 'sub-dir'?: string }) | undefined {
-  if (!('source' in entry) || entry.type === 'apt-key-source' || entry.type === 'ros-remove-source')
+  if (
+    !('source' in entry) ||
+    entry.type === 'apt-key-source' ||
+    entry.type === 'ros-remove-source'
+  ) {
     return undefined;
+  }
   return 'url' in entry.source ? entry.source : undefined;
 }
 

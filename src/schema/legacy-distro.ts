@@ -37,8 +37,9 @@ function rulesOf(checker: Checker, stack: string): DataPath {
 }
 
 function readStack(checker: Checker, name: string, release: string): Stack {
-  if (!rosName.safeParse(name).success)
+  if (!rosName.safeParse(name).success) {
     throw checker.fault(['stacks', name], `'${name}' is not the name of a stack`, undefined, 'key');
+  }
   const { version } = checker.value(['stacks', name], z.object({ version: optional(text) }));
   const values: Record<string, string | undefined> = {
     STACK_NAME: name,
@@ -68,17 +69,21 @@ function readStack(checker: Checker, name: string, release: string): Stack {
 
 function readVariants(checker: Checker): Map<string, string[]> {
   const listed = checker.value(['variants'], optional(z.array(z.record(rosName, variant)))) ?? [];
-  for (const [index, one] of listed.entries())
-    for (const name of Object.keys(one))
+  for (const [index, one] of listed.entries()) {
+    for (const name of Object.keys(one)) {
       checker.noteUnknownKeys(['variants', index, name], Object.keys(variant.shape));
+    }
+  }
   const byName = new Map(listed.flatMap((one) => Object.entries(one)));
   const done = new Map<string, string[]>();
   const stacksOf = (name: string, chain: readonly string[]): string[] => {
     const found = byName.get(name);
-    if (!found)
+    if (!found) {
       throw checker.fault(['variants'], `'${chain.at(-1)}' extends '${name}', which is no variant`);
-    if (chain.includes(name))
+    }
+    if (chain.includes(name)) {
       throw checker.fault(['variants'], `the variant '${name}' extends itself`);
+    }
     const stacks =
       done.get(name) ??
       [found.extends ?? []]

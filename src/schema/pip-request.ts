@@ -67,9 +67,9 @@ function splitRequirements(plain: string): string[] {
   const requirements: string[] = [];
   for (const word of words(head)) {
     const last = requirements.at(-1);
-    if (last !== undefined && (word === '@' || last.endsWith(' @')))
+    if (last !== undefined && (word === '@' || last.endsWith(' @'))) {
       requirements.splice(-1, 1, `${last} ${word}`);
-    else if (last !== undefined && (/^[<>=!~,[(\])]/.test(word) || /[<>=,[(]$/.test(last))) {
+    } else if (last !== undefined && (/^[<>=!~,[(\])]/.test(word) || /[<>=,[(]$/.test(last))) {
       requirements.splice(-1, 1, last + word);
     } else requirements.push(word);
   }
@@ -89,11 +89,14 @@ export function parsePipRequest(name: string): PipRequest | string {
   for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
     if (!word.startsWith('-')) plain.push(word);
     else if (word === '-e' || word === '--editable') editable = true;
-    else if (SWITCHES.has(word) || (word.includes('=') && WITH_VALUE.has(word.split('=')[0] ?? '')))
+    else if (
+      SWITCHES.has(word) ||
+      (word.includes('=') && WITH_VALUE.has(word.split('=')[0] ?? ''))
+    ) {
       options.push(word);
-    else if (!WITH_VALUE.has(word))
+    } else if (!WITH_VALUE.has(word)) {
       return `has the option '${word}', which a recipe may not give to pip`;
-    else if (rest[0] === undefined) return `has no value for '${word}'`;
+    } else if (rest[0] === undefined) return `has no value for '${word}'`;
     else options.push(word, ...rest.splice(0, 1));
   }
   const requirements = splitRequirements(plain.join(' '));

@@ -24,8 +24,9 @@ function dataOf({ document }: YamlFile, node: unknown): unknown {
 }
 
 function messageFor(key: string, earlierLine: number | undefined, isListItem: boolean): string {
-  if (key === '<<')
+  if (key === '<<') {
     return "'<<' is given twice, and tools differ on which wins; write one list, as in '<<: [*a, *b]'";
+  }
   const advice = isListItem ? "start a new entry with '-', or remove one" : 'remove or rename one';
   return `'${key}' is given twice, and the one on line ${earlierLine} does not count; ${advice}`;
 }

@@ -24,8 +24,9 @@ const USED_INSTALLERS = ['apt', 'pip', 'gem'];
 const PACKAGE_KEYS = ['packages', 'depends'];
 
 function checkInstallers(checker: Checker, at: DataPath): void {
-  for (const installer of USED_INSTALLERS)
+  for (const installer of USED_INSTALLERS) {
     checker.noteUnknownKeys([...at, installer], PACKAGE_KEYS);
+  }
 }
 
 /** Under an OS stand installers or releases, and under a release stand installers or packages. */

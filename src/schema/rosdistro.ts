@@ -76,8 +76,9 @@ export function readDistribution(
   const packages = new Map<string, RosPackage>();
   for (const [repository, { release, source }] of repositories) {
     if (!release && (!source || packages.has(repository))) continue;
-    for (const name of release?.packages?.length ? release.packages : [repository])
+    for (const name of release?.packages?.length ? release.packages : [repository]) {
       packages.set(name, { repository, version: release?.version, source });
+    }
   }
   return Object.fromEntries(packages);
 }

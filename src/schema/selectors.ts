@@ -43,15 +43,17 @@ export function select(
   const branches = Object.keys(entry).filter(
     (name) => name !== 'type' && typeof entry[name] === 'object',
   );
-  if (branches.length === 0 && !Object.hasOwn(entry, 'default'))
+  if (branches.length === 0 && !Object.hasOwn(entry, 'default')) {
     throw checker.fault(at, `'${key}' is missing`);
+  }
   const wanted = selector();
   const branch = [wanted, 'default'].find((name) => Object.hasOwn(entry, name));
   const missed = nearMiss(branches, wanted);
   if (missed !== undefined) {
     const message = `the branch '${missed}' is not taken, since it is not spelt '${wanted}'`;
-    if (branch === undefined)
+    if (branch === undefined) {
       throw checker.fault([...at, missed], message, `Rename it to '${wanted}'.`, 'key');
+    }
     checker.warnOfKey([...at, missed], `${message}; 'default' is taken instead`);
   }
   if (branch === undefined) {

@@ -38,8 +38,9 @@ function localNameOf(checker: Checker, at: DataPath, name: string, part?: 'key')
   if (
     text.safeParse(name).success &&
     !/^(\/|\.$|\.\.(\/|$))|(^|\/)\.(git|hg|svn|bzr)(\/|$)/i.test(normal)
-  )
+  ) {
     return normal;
+  }
   throw checker.fault(
     at,
     `${JSON.stringify(name)} is not a folder inside the workspace`,
@@ -111,15 +112,17 @@ export function readWorkspaceFile(
     : fromRepos(checker);
   const seen = new Set<string>();
   const twice = all.find(({ localName }) => seen.size === seen.add(localName).size);
-  if (twice)
+  if (twice) {
     throw new TueError('file', `two repositories want '${twice.localName}'`, {
       origin: twice.origin,
     });
+  }
   const unchecked = all.find((one) => one.sha256 !== undefined && !isArchive(one.type));
-  if (unchecked)
+  if (unchecked) {
     throw new TueError('file', 'only a tar or zip archive takes a sha256', {
       origin: unchecked.origin,
     });
+  }
   for (const warning of checker.warnings) warn?.(formatWarning(warning));
   return all;
 }

@@ -102,23 +102,27 @@ export function parseYaml(
     });
 
   const deep = tooDeepAt(text);
-  if (deep !== undefined)
+  if (deep !== undefined) {
     throw refuse(`the YAML nests deeper than the limit of ${LIMITS.nesting}`, deep);
+  }
   const oddSpace = /^[ -]*([\w-]+:)?[\u00A0\u2000-\u200B\u3000]/m.exec(text);
-  if (oddSpace)
+  if (oddSpace) {
     throw refuse(
       'a no-break or other special space stands where YAML wants a plain one',
       oddSpace.index,
     );
-  if (/^\s*```/.test(text))
+  }
+  if (/^\s*```/.test(text)) {
     throw refuse(
       "the file starts with Markdown's ``` fence; take that line and its partner out",
       0,
     );
+  }
   const aliases = [...text.matchAll(/(?<=[\s[,{])\*[\w-]/g)];
   const tooMany = `the YAML's aliases expand past the limit of ${LIMITS.yamlAliases}`;
-  if (aliases.length > LIMITS.yamlAliases)
+  if (aliases.length > LIMITS.yamlAliases) {
     throw refuse(tooMany, aliases[LIMITS.yamlAliases]?.index ?? 0);
+  }
 
   const document = parseDocument(text, {
     schema: 'failsafe',

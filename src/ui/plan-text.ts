@@ -38,8 +38,9 @@ function readable(stages: readonly Stage[]): Stage[] {
 }
 
 function stageLines(stage: Stage, seen: Set<string>, result: RunResult): string[] {
-  if (stage.kind === 'script')
+  if (stage.kind === 'script') {
     return stage.steps.map(({ visit }) => `  Run the script of ${paint('bold', visit.target)}`);
+  }
   const steps = distinct(stage.steps).filter((step) => !seen.has(keyOf(step)));
   for (const step of steps) seen.add(keyOf(step));
   const todo = steps.filter((step) => result.pending?.has(keyOf(step)) ?? true);

@@ -63,10 +63,11 @@ export function summaryLines(
     ...(succeeded.length > 0 ? [`${paint('green', 'Up to date:')} ${someOf(succeeded)}`] : []),
     ...(failed.length > 0 ? [`${paint('red', 'Not finished:')} ${someOf(failed)}`] : []),
   ];
-  if (outcome.length === 0)
+  if (outcome.length === 0) {
     return errors.length > 0
       ? []
       : ["No target is installed. Start with 'tue-get install TARGET'.", ...changeLines(changes)];
+  }
   return [
     `${outcome.join('; ')} ${size}`,
     ...(changes.length > 0 ? changeLines(changes) : ['  nothing changed']),

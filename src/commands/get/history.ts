@@ -16,11 +16,12 @@ function describe(
 ): string[] {
   const moves = snapshotDifferences(before, after).map(
     ({ kind, name, wanted: from, found: to }) => {
-      if (from !== undefined && to !== undefined)
+      if (from !== undefined && to !== undefined) {
         return {
           what: `moved ${kind}`,
           name: `${name} ${shortVersion(from)}..${shortVersion(to)}`,
         };
+      }
       return { what: `${to === undefined ? 'dropped' : 'added'} ${kind}`, name };
     },
   );
@@ -56,8 +57,9 @@ export default class History extends TueCommand {
     const runs = readHistory(openEnvironment(flags.env)).filter(
       ({ number }) => number === (args.run ?? number),
     );
-    if (runs.length === 0 && args.run !== undefined)
+    if (runs.length === 0 && args.run !== undefined) {
       throw new TueError('environment', `there is no run ${args.run}`);
+    }
     if (runs.length === 0) this.reporter.info('no run has changed this environment yet');
     this.render(runs, () =>
       runs.flatMap((run) => describe(run, args.run === undefined ? 3 : Infinity)),

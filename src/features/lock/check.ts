@@ -36,11 +36,14 @@ async function sourceDrift(
   const source = sourceFor(type);
   if (!source.detect(path)) return 'is missing';
   const { url: origin = 'nothing', revision = 'no revision' } = await source.version(host, path);
-  if (!isSameRepository(withoutSecrets(origin), withoutSecrets(url)))
+  if (!isSameRepository(withoutSecrets(origin), withoutSecrets(url))) {
     return `follows ${origin}, not ${url}`;
-  for (const wanted of [sha256, version])
-    if (wanted !== undefined && !(await source.isAt(host, path, wanted)))
+  }
+  for (const wanted of [sha256, version]) {
+    if (wanted !== undefined && !(await source.isAt(host, path, wanted))) {
       return `is at ${shortVersion(revision)}, not ${shortVersion(wanted)}`;
+    }
+  }
   return undefined;
 }
 
@@ -53,8 +56,9 @@ async function cloneDrift(repository: Repository, host: Host): Promise<string | 
   const origin = clone.config.get('remote.origin.url') ?? 'nothing';
   if (!isSameRepository(origin, url)) return maskSecrets(`follows ${origin}, not ${url}`);
   // A lock or a rollback holds a clone back on purpose.
-  if (version === undefined || clone.heldFrom !== undefined || (await isAt(git, clone, version)))
+  if (version === undefined || clone.heldFrom !== undefined || (await isAt(git, clone, version))) {
     return undefined;
+  }
   return `is at ${clone.branch ?? clone.head?.slice(0, 12)}, not ${version}`;
 }
 
@@ -87,18 +91,21 @@ async function driftIn(
         : pending?.has(keyOf(step)) &&
           (kind === 'link' && lstat(name) ? 'points elsewhere' : 'is missing');
     const noun = kind === 'checkout' ? 'repository' : kind;
-    if (what)
+    if (what) {
       drift.push({
         kind: noun,
         name,
         message: maskSecrets(`${noun} ${shortPath(name, environment.dir)} ${what}`),
         target: visit.target,
       });
+    }
   }
   const recorded = recordedEdges(environment);
-  for (const name of plan.edges.keys())
-    if (!recorded.has(name))
+  for (const name of plan.edges.keys()) {
+    if (!recorded.has(name)) {
       drift.push({ kind: 'target', name, message: `target ${name} has not been installed` });
+    }
+  }
   return drift;
 }
 
@@ -137,16 +144,18 @@ export async function check(
   for (const one of lockDifferences(lock, current).filter(
     ({ kind, name }) => kind !== 'platform' || name.startsWith('ros'),
   )) {
-    if (!drift.some(({ kind, name }) => kind === one.kind && name === one.name))
+    if (!drift.some(({ kind, name }) => kind === one.kind && name === one.name)) {
       drift.push({ ...one, message: describeDifference(one) });
+    }
   }
   for (const [name, dir] of clonesOf(environment, current, context.host)) {
-    if (await hasEdits(context.host, dir))
+    if (await hasEdits(context.host, dir)) {
       drift.push({
         kind: 'repository',
         name,
         message: `repository ${name} has uncommitted changes`,
       });
+    }
   }
   return drift;
 }

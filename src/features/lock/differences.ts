@@ -68,7 +68,8 @@ export function shortVersion(version: string): string {
 
 export function describeDifference({ kind, name, wanted, found }: Difference): string {
   if (wanted === undefined) return `${kind} ${name} is not in the lock`;
-  if (found === undefined)
+  if (found === undefined) {
     return `${kind} ${name} is missing${wanted === 'installed' ? '' : ` (${shortVersion(wanted)})`}`;
+  }
   return `${kind} ${name} is at ${shortVersion(found)}, not ${shortVersion(wanted)}`;
 }

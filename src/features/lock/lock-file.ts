@@ -39,10 +39,11 @@ export function readLock(file: string): Lock {
 
 export function writeLock(file: string, content: Lock): void {
   const text = readText(file);
-  if (text?.trim() && !text.includes('"requested"'))
+  if (text?.trim() && !text.includes('"requested"')) {
     throw new TueError('file', `${file} exists and is not a lock`, {
       hint: 'Choose another file.',
     });
+  }
   writeStored(file, content);
 }
 
@@ -70,8 +71,9 @@ export async function lockOf(environment: Environment, context: RunContext): Pro
   const { host } = context;
   const state = readState(environment);
   const requirements = await allRequirements(environment, host.reporter, state);
-  for (const source of namesOf(requirements, 'checkout').flatMap((dir) => sourceAt(dir) ?? []))
+  for (const source of namesOf(requirements, 'checkout').flatMap((dir) => sourceAt(dir) ?? [])) {
     if (source.type !== 'git') usable(source, host);
+  }
   const { requested, dependencies, targets, layers, rosData, fromSource, sources } =
     await takeSnapshot(environment, state, requirements, host);
   return {
@@ -107,8 +109,9 @@ export function clonesOf(
 
 export async function hasEdits(host: Host, dir: string): Promise<boolean> {
   const source = sourceAt(dir);
-  if (source && source.type !== 'git')
+  if (source && source.type !== 'git') {
     return (await source.status(host, dir)).changes.some(({ code }) => code !== '?');
+  }
   return (await new Git(host, dir).text(['status', '--porcelain', '--untracked-files=no'])) !== '';
 }
 
@@ -143,20 +146,26 @@ export async function warnOfGaps(
   host: Host,
 ): Promise<void> {
   const warn = (message: string): void => host.reporter.warn(message);
-  if (current.targets.commit === null)
+  if (current.targets.commit === null) {
     warn('the targets are in no git repository, so the lock cannot hold their version');
-  for (const { name, commit } of current.layers)
-    if (commit === null)
+  }
+  for (const { name, commit } of current.layers) {
+    if (commit === null) {
       warn(`the layer '${name}' is in no git repository, so the lock cannot hold its version`);
-  for (const [place, { commit }] of Object.entries(current.sources))
+    }
+  }
+  for (const [place, { commit }] of Object.entries(current.sources)) {
     if (commit === null) warn(`${place} is missing, so the lock has no commit for it`);
+  }
   for (const [place, dir] of clonesOf(environment, current, host)) {
     const unpushed = await unpushedAt(host, dir);
-    if (unpushed)
+    if (unpushed) {
       warn(
         `${place} is at ${shortVersion(unpushed)}, a commit that no remote has; push it before others sync`,
       );
-    if (await hasEdits(host, dir))
+    }
+    if (await hasEdits(host, dir)) {
       warn(`${place} has uncommitted changes, which the lock does not hold`);
+    }
   }
 }

@@ -39,9 +39,9 @@ export async function* readTar(
     const member = memberOf(entry);
     parts.push(isSparse ? { ...member, kind: 'sparse file' } : member);
     isSparse = false;
-    if (options.withContent && member.kind === 'file')
+    if (options.withContent && member.kind === 'file') {
       entry.on('data', (chunk) => parts.push(chunk));
-    else entry.resume();
+    } else entry.resume();
   });
   const parsed = (): (Member | Buffer)[] => {
     if (fault) throw new UnreadableArchive(fault.message);

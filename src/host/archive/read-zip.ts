@@ -32,8 +32,9 @@ async function* contentOf(zip: ZipFile, entry: Entry): AsyncGenerator<Buffer> {
     checksum = crc32(chunk, checksum);
     yield chunk;
   }
-  if (checksum !== entry.crc32)
+  if (checksum !== entry.crc32) {
     throw new UnreadableArchive(`${nameOf(entry)} has a wrong checksum`);
+  }
 }
 
 async function memberOf(zip: ZipFile, entry: Entry): Promise<Member> {

@@ -19,8 +19,9 @@ function create({ kind, name, linkedTo, mode }: Member, root: string): OpenFile 
   if (kind === 'hard link' && original === file) return undefined;
   // Of two members with one name, the later counts.
   if (lstat(file)?.isFile()) fs.unlinkSync(file);
-  if (kind === 'file')
+  if (kind === 'file') {
     return { name: file, handle: fs.openSync(file, 'wx', (mode & 0o755) | 0o600) };
+  }
   fs.linkSync(original, file);
   return undefined;
 }
