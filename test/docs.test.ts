@@ -23,3 +23,12 @@ it('links only to files that exist, and the README to every page', () => {
   ).toEqual([]);
   expect(linksIn(`${PROJECT}/README.md`)).toEqual(expect.arrayContaining(pages));
 });
+
+it('names only source files and folders that exist in the architecture', () => {
+  const page = fs.readFileSync(`${PROJECT}/docs/architecture.md`, 'utf8');
+  const [aboutCode] = page.split('## Stored formats');
+  const paths = [...aboutCode.matchAll(/`([a-z]+\/[a-z./-]*)`/g)].map(([, file]) => file);
+  const exists = (file) => ['src', '.'].some((top) => fs.existsSync(`${PROJECT}/${top}/${file}`));
+  expect(paths.length).toBeGreaterThan(30);
+  expect(paths.filter((file) => !exists(file))).toEqual([]);
+});
