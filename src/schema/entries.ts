@@ -49,13 +49,15 @@ export function isCheckoutType(type: string | undefined): type is CheckoutType {
 
 const subDir = { 'sub-dir': value.optional(value.subDirectory) };
 
+type WithSubDir<Schema> =
+  Schema extends z.ZodObject<infer Shape> ? z.ZodObject<Shape & typeof subDir> : never;
+
+const rosCheckouts = Object.fromEntries(
+  CHECKOUT_TYPES.map((type) => [type, CHECKOUTS[type].extend(subDir)]),
+) as { [Type in CheckoutType]: WithSubDir<(typeof CHECKOUTS)[Type]> };
+
 export const ROS_SOURCES = {
-  git: CHECKOUTS.git.extend(subDir),
-  hg: CHECKOUTS.hg.extend(subDir),
-  svn: CHECKOUTS.svn.extend(subDir),
-  bzr: CHECKOUTS.bzr.extend(subDir),
-  tar: CHECKOUTS.tar.extend(subDir),
-  zip: CHECKOUTS.zip.extend(subDir),
+  ...rosCheckouts,
   system: z.object({ type: z.literal('system'), name: value.rosName }),
   path: z.object({ type: z.literal('path'), path: value.text }),
 };

@@ -4,10 +4,11 @@ import { TueError, type Origin } from '../base/error.js';
 import { Checker, formatWarning } from './checker.js';
 import { isMapping } from './record.js';
 import { lostValues } from './repeated-keys.js';
+import { CHECKOUT_TYPES } from './entries.js';
 import { gitUrl, optional, text } from './values.js';
 import { parseYaml, type DataPath, type Located, type YamlFile } from './yaml-file.js';
 
-export const VCS_TYPES = ['git', 'hg', 'svn', 'bzr', 'tar', 'zip'] as const;
+export const VCS_TYPES = CHECKOUT_TYPES;
 
 export interface Entry {
   /** Its folder, relative to the workspace and inside it. */

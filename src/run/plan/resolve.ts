@@ -10,7 +10,7 @@ import { stepsOf, type Plan } from '../../resolver/plan.js';
 import { Resolver } from '../../resolver/resolver.js';
 import type { State } from '../../schema/state.js';
 import { Fetchers } from '../../vcs/fetchers.js';
-import { canCloneSparsely } from '../../vcs/git/remote.js';
+import { canCloneSparsely } from '../../vcs/git/sparse.js';
 import type { Program } from '../../vcs/program.js';
 import { programsFor } from '../../vcs/source-types.js';
 import { refuseFaults } from './faults.js';

@@ -15,7 +15,7 @@ import type { Survey } from '../survey.js';
 /** As an install would: a clone tells of commits, ranges and sub-dirs too, where a listing of refs cannot. */
 async function reach(
   { entry, target }: Survey['branches'][number],
-  sources: Fetchers,
+  fetchers: Fetchers,
   scratch: string,
   host: Host,
 ): Promise<void> {
@@ -34,7 +34,7 @@ async function reach(
     'sha256' in checkout ? (checkout.sha256 ?? '') : '',
     cloneLocation(url),
   );
-  const preview = await sources.inParallel({ ...checkout, url, path: place }, (fetcher) =>
+  const preview = await fetchers.inParallel({ ...checkout, url, path: place }, (fetcher) =>
     fetcher.preview({ version }, folder),
   );
   if (!preview.hasFolder) throw new TueError('source', `${url} has no folder '${folder}'`);
@@ -48,14 +48,14 @@ export const ONLINE_RULES: readonly Rule[] = [
     online: true,
     check: ({ branches }, host) =>
       withScratch(async (scratch) => {
-        const sources = new Fetchers(host, {
+        const fetchers = new Fetchers(host, {
           staging: scratch,
           jobs: 16,
           store: SHADOW_STORE,
           sparse: false,
         });
         const found = branches.map((branch) =>
-          reach(branch, sources, scratch, host).then(
+          reach(branch, fetchers, scratch, host).then(
             () => [],
             (error: unknown) => [
               { origin: branch.entry.origin, message: failureOrRethrow(error).message },

@@ -1,1 +1,0 @@
-export { canCloneSparsely } from './sparse.js';
