@@ -86,7 +86,7 @@ export async function openBuild(
   };
 }
 
-function requirePrograms({ host, tool, profile }: Build): void {
+export function requirePrograms({ host, tool, profile }: Build): void {
   if (!host.which(tool.program)) {
     throw new TueError('command', `${tool.program} is not installed`, {
       hint: `Install it with 'tue-get install ${tool.target}'.`,
