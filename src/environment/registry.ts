@@ -53,6 +53,20 @@ function hintForUnknown(name: string, names: readonly string[]): string {
   return didYouMean(name, names) ?? `There are: ${names.join(', ')}.`;
 }
 
+/**
+ * Lets the programs that this process starts open an environment that is not registered.
+ * Real install scripts call `tue-make`, also in the workspace of `tue ci`.
+ */
+export function useUnlisted({ dir }: Environment): void {
+  process.env._TUE_UNLISTED = dir;
+}
+
+function unlisted(name: string): Environment | undefined {
+  const { _TUE_UNLISTED: dir, TUE_ENV, TUE_ENV_DIR } = process.env;
+  const isActive = dir !== undefined && TUE_ENV === name && TUE_ENV_DIR === dir;
+  return isActive ? environmentAt(name, dir) : undefined;
+}
+
 /** A registered environment, whether or not its folder is still there. */
 export function registered(name: string): Environment {
   const names = environmentNames();
@@ -100,7 +114,7 @@ function noneChosen(): TueError {
 export function openEnvironment(given?: string): Environment {
   const name = chosenName(given);
   if (name === undefined) throw noneChosen();
-  const environment = registered(name);
+  const environment = unlisted(name) ?? registered(name);
   if (isDirectory(environment.dir)) return environment;
   const message = `the folder of the environment '${name}' is gone: ${environment.dir}`;
   throw new TueError('environment', message, {

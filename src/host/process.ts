@@ -83,14 +83,18 @@ export class Host {
     throwIfInterrupted();
 
     if (outcome.status === 0) return outcome;
-    this.reporter.debug(`${options.show ? '' : outcome.stderr}(status ${outcome.status})`);
+    this.reporter.debug(
+      `${(options.show ?? options.onLine) ? '' : outcome.stderr}(status ${outcome.status})`,
+    );
     return stalled ? { ...outcome, stalled, stderr: stallMessage(env) } : outcome;
   }
 
-  private relayLines(program: Program, { show, onMessage, giveUpAt }: RunOptions): void {
+  private relayLines(program: Program, options: RunOptions): void {
+    const { show, onLine, onMessage, giveUpAt } = options;
     for (const stream of [program.stdout, program.stderr]) {
       if (show === 'progress') eachLine(stream, (line) => this.reporter.detail(line));
       if (show === 'lines') eachLine(stream, (line) => this.reporter.say(line));
+      if (onLine) eachLine(stream, onLine);
     }
     if (onMessage) eachLine(program.messages, onMessage);
     if (giveUpAt) {

@@ -27,6 +27,8 @@ export interface RunOptions {
    * - `wait`: lets the program finish.
    */
   onInterrupt?: 'end' | 'ask' | 'wait';
+  /** Receives each line of both outputs as it arrives. */
+  onLine?: (line: string) => void;
   /** Sees each line of stderr. Returning true ends the program. */
   giveUpAt?: (line: string) => boolean;
   /** An open file, which the program gets as descriptor 3. */

@@ -7,6 +7,7 @@ import { isDirectory, linkDestination, listDirectory } from '../host/files.js';
 import { isInside } from '../host/paths.js';
 import { unfetchedSubmodules, type Declaration } from '../vcs/git/gitmodules.js';
 import { neededSubmoduleError } from '../vcs/git/news.js';
+import { localPackageOf, type LocalPackages } from './local-packages.js';
 import { RosData } from './ros-data.js';
 
 /** One targets repository. */
@@ -47,6 +48,8 @@ export class Catalog {
     readonly layers: readonly Layer[],
     /** Answers for the names that no layer has. */
     readonly ros: RosData = new RosData(),
+    /** Each of these packages is the target `ros-NAME`, also without a recipe. */
+    readonly local: LocalPackages = new Map(),
   ) {
     this.highestFirst = layers.map(listed).reverse();
   }
@@ -69,7 +72,9 @@ export class Catalog {
   }
 
   has(name: string): boolean {
-    return this.hasRecipe(name) || this.ros.layerOf(name) !== undefined;
+    if (this.hasRecipe(name)) return true;
+    const isLocal = name.startsWith('ros-') && localPackageOf(name, this.local) !== undefined;
+    return isLocal || this.ros.layerOf(name) !== undefined;
   }
 
   /** Only the targets with a recipe, so that a pattern never takes in a whole ROS distro. */

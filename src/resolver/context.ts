@@ -18,6 +18,8 @@ export interface ResolveContext {
   tryBranches: readonly string[];
   /** Whether one of the environment's underlays has built a package. */
   isInUnderlay?: (name: string) => boolean;
+  /** Whether the clone at a path has to stay exactly as it is. */
+  isSpared?: (clone: string) => boolean;
   /** The commit that a lock or an earlier run has for the clone at a path. */
   heldCommit?: (clone: string) => string | undefined;
 }

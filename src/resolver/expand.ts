@@ -9,6 +9,7 @@ import { missingRosSetting, rosDistroOf } from '../schema/recipe.js';
 import { cloneLocation, isLocalPath, preferredUrl } from '../vcs/url.js';
 import type { SourceSpec } from '../vcs/source.js';
 import type { ResolveContext } from './context.js';
+import { localPackageOf } from './local-packages.js';
 import type { RecipeStep, Repository } from './step.js';
 
 /** The target that has an entry, and the folder where the entry's relative paths start. */
@@ -47,7 +48,11 @@ function repositoryOf(
 }
 
 /** A git source first needs the target `git`, if the targets have it. */
-function checkoutSteps(repository: Repository, { catalog }: ResolveContext): RecipeStep[] {
+function checkoutSteps(
+  repository: Repository,
+  { catalog, isSpared }: ResolveContext,
+): RecipeStep[] {
+  if (isSpared?.(repository.path)) return [];
   const checkout: RecipeStep = { kind: 'checkout', name: repository.path, now: true, repository };
   const needsGitTarget = repository.type === 'git' && catalog.hasRecipe('git');
   return needsGitTarget ? [{ kind: 'depend', name: 'git', now: true }, checkout] : [checkout];
@@ -59,7 +64,7 @@ function linkOf({ target }: Asker, { workspaceDir }: ResolveContext): string {
 }
 
 /** Every ROS package first needs the target `ros1` or `ros2`. */
-function rosItself({ generated }: Asker, context: ResolveContext): RecipeStep[] {
+export function rosItself({ generated }: Asker, context: ResolveContext): RecipeStep[] {
   const { platform, catalog } = context;
   // A missing distro is the more useful error, so it is thrown first.
   rosDistroOf(platform);
@@ -86,6 +91,8 @@ function refuseDash(packageName: string): void {
 }
 
 function rosPackage(source: RosSource, asker: Asker, context: ResolveContext): RecipeStep[] {
+  // `readTarget` links a local package, in the place of the source that its recipe names.
+  if (localPackageOf(asker.target, context.catalog.local)) return [];
   if (source.type === 'system') return binaryPackage(source.name, context);
   const link = linkOf(asker, context);
   refuseDash(path.basename(link));
@@ -98,6 +105,7 @@ function rosPackage(source: RosSource, asker: Asker, context: ResolveContext): R
   const subDir = source['sub-dir'] ?? '';
   const repository = { ...repositoryOf(source, asker, context), subDir };
   const dir = path.resolve(repository.path, `./${subDir}`);
+  if (context.isSpared?.(repository.path)) return linkAndManifest(dir);
   return [...checkoutSteps(repository, context), ...linkAndManifest(dir, repository)];
 }
 
@@ -131,6 +139,7 @@ function stepsFor(entry: Entry, asker: Asker, context: ResolveContext): RecipeSt
     }
     case 'ros-remove-source': {
       const name = repositoryOf(entry.source, asker, context).path;
+      if (context.isSpared?.(name)) return [];
       const link = linkOf(asker, context);
       return [{ kind: 'ros-remove-source', name, now: true, link, eol: entry.source.eol }];
     }

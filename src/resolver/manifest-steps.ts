@@ -13,6 +13,7 @@ export const MANIFEST_FILE: FileToRead = { name: 'package.xml', limit: LIMITS.ma
 
 /** A dependency `D` is the target `ros-D`, else `D`. A recipe wins over ROS's own data. */
 function targetFor(dependency: string, catalog: Catalog): string | undefined {
+  if (catalog.local.has(dependency)) return `ros-${dependency}`;
   const withRecipe = [`ros-${dependency}`, dependency].find((name) => catalog.hasRecipe(name));
   return withRecipe ?? catalog.ros.targetFor(dependency);
 }
@@ -26,12 +27,14 @@ function noTargetError(name: string, catalog: Catalog): TueError {
 
 /** The targets that a package's manifest asks for, apart from the dependencies that `isMet`. */
 export function manifestSteps(
-  { dir }: ManifestStep,
+  { dir, withTests }: ManifestStep,
   bytes: Buffer | undefined,
   context: ResolveContext,
   isMet: (dependency: string) => boolean = () => false,
 ): RecipeStep[] {
-  const { catalog, platform, dependencyKinds } = context;
+  const { catalog, platform } = context;
+  const dependencyKinds = new Set(context.dependencyKinds);
+  if (withTests) dependencyKinds.add('test');
   if (dependencyKinds.size === 0) return [];
   if (!bytes) {
     const message = `${dir} has no package.xml, so its dependencies are unknown`;

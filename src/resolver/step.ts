@@ -47,6 +47,8 @@ export interface ManifestStep {
   link: string;
   repository?: Repository;
   origin?: Origin;
+  /** Whether its test dependencies count, whatever the run's flags say. */
+  withTests?: boolean;
 }
 
 type Action =

@@ -5,7 +5,8 @@ import { withoutSecrets } from '../base/secrets.js';
 import { exists, listDirectory, readText } from '../host/files.js';
 import { parseRecipe, readEntries } from '../schema/recipe.js';
 import type { ResolveContext } from './context.js';
-import { expandEntry } from './expand.js';
+import { expandEntry, rosItself } from './expand.js';
+import { localPackageOf, localSteps, type LocalPackage } from './local-packages.js';
 import type { RecipeStep } from './step.js';
 
 /** A target as it applies to one platform. */
@@ -83,14 +84,23 @@ function readFolder(name: string, dir: string, context: ResolveContext): Target 
   return { ignored: false, steps };
 }
 
+/** A local package keeps the other entries, the script and the setup file of its recipe. */
+function readLocal(name: string, local: LocalPackage, context: ResolveContext): Target {
+  const { catalog, workspaceDir } = context;
+  const own = catalog.hasRecipe(name) ? readFolder(name, catalog.dirOf(name), context).steps : [];
+  const ros = rosItself({ target: name, dir: local.dir, generated: true }, context);
+  return { ignored: false, steps: [...ros, ...own, ...localSteps(local, workspaceDir)] };
+}
+
 /** A fault becomes a step, so that it is reported with the chain of targets that leads to it. */
 export function readTarget(name: string, context: ResolveContext): Target {
   const { catalog } = context;
-  const isGenerated = !catalog.hasRecipe(name) && catalog.has(name);
+  const local = localPackageOf(name, catalog.local);
+  const isGenerated = !local && !catalog.hasRecipe(name) && catalog.has(name);
   if (isGenerated) return { ignored: false, steps: generatedSteps(name, context) };
   const dir = catalog.dirOf(name);
   try {
-    return readFolder(name, dir, context);
+    return local ? readLocal(name, local, context) : readFolder(name, dir, context);
   } catch (error) {
     const origin = { file: path.join(dir, RECIPE) };
     return { ignored: false, steps: [{ kind: 'fault', error: failureOrRethrow(error), origin }] };

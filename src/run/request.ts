@@ -3,6 +3,7 @@ import type { Environment } from '../environment/environment.js';
 import type { RefreshOptions } from '../environment/targets/refresh.js';
 import type { Change } from '../installers/run-context.js';
 import type { Catalog } from '../resolver/catalog.js';
+import type { LocalPackages } from '../resolver/local-packages.js';
 import type { Plan } from '../resolver/plan.js';
 import type { Platform } from '../schema/recipe.js';
 import type { Snapshot } from '../schema/snapshot.js';
@@ -18,6 +19,10 @@ export interface RunRequest extends ResolveOptions {
   depsOf?: readonly string[];
   /** Whether the named packages come from source from now on. Absent keeps the earlier choice. */
   fromSource?: boolean;
+  /** Packages that come from these folders, whatever their recipes say. */
+  localPackages?: LocalPackages;
+  /** Whether an existing clone outside the environment's folder stays exactly as it is. */
+  sparesOtherClones?: boolean;
   jobs: number;
   keepGoing: boolean;
   /** Whether apt and pip may remove or break what is installed. */

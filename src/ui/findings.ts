@@ -1,3 +1,4 @@
+import { workflowCommand } from '../base/github-commands.js';
 import { formatOrigin } from '../base/error.js';
 import { isError, type FileFinding } from '../base/finding.js';
 import { groupBy } from '../base/graph.js';
@@ -107,18 +108,14 @@ function markdown(report: Report): string[] {
   ];
 }
 
-/** GitHub's workflow commands, with its escapes, so that no text can become a command of its own. */
 function github(report: Report): string[] {
-  const data = (some: string): string => some.replace(/[%\r\n]/g, encodeURIComponent);
-  const property = (some: string): string => data(some).replace(/[:,]/g, encodeURIComponent);
-  const commands = report.findings.map(
-    ({ severity, file, line, rule, message }) =>
-      `::${severity} file=${property(file)},line=${line},title=${property(rule)}::${data(message)}`,
+  const commands = report.findings.map(({ severity, file, line, rule, message }) =>
+    workflowCommand(severity, { file, line, title: rule }, message),
   );
   const review = reviewLines(report);
   if (review.length > 0) {
     const level = report.recommendation === 'disapprove' ? 'error' : 'notice';
-    commands.push(`::${level} title=Review::${data(review.join('\n'))}`);
+    commands.push(workflowCommand(level, { title: 'Review' }, review.join('\n')));
   }
   return [...commands, tally(report)];
 }

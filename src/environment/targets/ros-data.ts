@@ -34,16 +34,26 @@ const DIGEST: Format<Digest> = {
   hint: '',
 };
 
-function settingsOf({ metaDir }: Environment): RosDataSettings {
+function settingsFileOf({ metaDir }: Environment): string {
+  return path.join(metaDir, 'ros-data.json');
+}
+
+/** The list of an environment's ROS data, and the cache of each layer in that list. */
+export function rosDataFilesOf(environment: Environment): string[] {
+  const caches = dataLayers(environment).map(({ name }) => cacheFile(environment, name));
+  return [settingsFileOf(environment), ...caches];
+}
+
+function settingsOf(environment: Environment): RosDataSettings {
   const none: RosDataSettings = { version: ROS_DATA_VERSION, layers: [], fromSource: {} };
-  return readStored(path.join(metaDir, 'ros-data.json'), SETTINGS) ?? none;
+  return readStored(settingsFileOf(environment), SETTINGS) ?? none;
 }
 
 function changeSettings(environment: Environment, change: Partial<RosDataSettings>): void {
   const before = settingsOf(environment);
   const after = { ...before, ...change };
   if (JSON.stringify(after) !== JSON.stringify(before)) {
-    writeStored(path.join(environment.metaDir, 'ros-data.json'), after);
+    writeStored(settingsFileOf(environment), after);
   }
 }
 

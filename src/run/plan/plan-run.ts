@@ -3,11 +3,13 @@ import type { Environment } from '../../environment/environment.js';
 import { Places } from '../../environment/places.js';
 import { readState } from '../../environment/records/state.js';
 import { isInUnderlay } from '../../environment/underlays.js';
+import { isInside } from '../../host/paths.js';
 import type { Requirement } from '../../installers/requirements.js';
 import type { RunContext } from '../../installers/run-context.js';
-import type { Catalog } from '../../resolver/catalog.js';
+import { Catalog } from '../../resolver/catalog.js';
 import type { ResolveContext } from '../../resolver/context.js';
 import { RecipeMemo } from '../../resolver/recipe-memo.js';
+import { sourceAt } from '../../vcs/source-types.js';
 import { resolveContextOf } from '../context.js';
 import type { RunRequest, RunResult } from '../request.js';
 import { refuseFaults } from './faults.js';
@@ -32,6 +34,11 @@ function resolveContextFor(
   const resolveContext = resolveContextOf(environment, catalog, context, request);
   resolveContext.isInUnderlay = (name): boolean => isInUnderlay(environment, name);
   resolveContext.memo = new RecipeMemo(environment.dir);
+  if (request.sparesOtherClones) {
+    // A recipe with a `path` of its own puts its clone outside the environment.
+    resolveContext.isSpared = (clone): boolean =>
+      !isInside(clone, environment.dir) && sourceAt(clone) !== undefined;
+  }
   const { held } = request;
   if (held) {
     const places = new Places(environment, context.host);
@@ -58,7 +65,9 @@ export async function planRun(
   const state = readState(environment);
   const ownPackages = (request.depsOf ?? []).flatMap(packagesToServe);
   const refresh = { ...request, scratch: staging.dir };
-  const catalog = request.catalog ?? (await staging.loadTargets(environment, refresh, context));
+  const loaded = request.catalog ?? (await staging.loadTargets(environment, refresh, context));
+  const { localPackages } = request;
+  const catalog = localPackages ? new Catalog(loaded.layers, loaded.ros, localPackages) : loaded;
   const resolveContext = resolveContextFor(environment, catalog, context, request);
 
   const needed = rootsNeededBy(ownPackages, resolveContext);

@@ -31,7 +31,7 @@ function entryOf({ variables }: Host, url: string): string | undefined {
   const location = cloneLocation(url);
   const port = /^[^/]+\/\/[^/]*:(\d+)\//.exec(url)?.[1];
   const hash = createHash('sha256').update(`${location}\0${port}`).digest('hex').slice(0, 16);
-  return path.join(cacheDir(), 'git-v1', `${path.basename(location).slice(0, 80)}-${hash}.git`);
+  return path.join(objectCacheDir(), `${path.basename(location).slice(0, 80)}-${hash}.git`);
 }
 
 /** The cache only saves time, so no trouble with it is a failure. */
@@ -138,4 +138,8 @@ export async function cacheFetch(
   await new Git(git.host, '/').attempt(['--bare', `--git-dir=${entry}`, ...fetch], {
     variables: FROM_DISK,
   });
+}
+
+export function objectCacheDir(): string {
+  return path.join(cacheDir(), 'git-v1');
 }

@@ -1,0 +1,43 @@
+// The user's environment, which the workspace of `tue ci` takes its recipes and settings from.
+import type { Environment } from '../../environment/environment.js';
+import { chosenName, environmentNames, openEnvironment } from '../../environment/registry.js';
+import { distroFor } from '../../environment/create.js';
+import type { Variables } from '../../host/process.js';
+import type { Reporter } from '../../host/reporter.js';
+import { checkDistroName, rosVersionOf } from '../../ros/distros.js';
+import { newRunContext, runContextIn } from '../../run/context.js';
+
+export interface ModelRequest {
+  env?: string;
+  /** Takes the place of the environment's targets and layers. */
+  targetsUrl?: string;
+  rosDistro?: string;
+}
+
+export interface Model {
+  /** Absent on a machine without an environment. */
+  environment?: Environment;
+  targetsUrl?: string;
+  rosDistro: string;
+  rosVersion: string;
+  variables: Variables;
+}
+
+export async function modelOf(request: ModelRequest, reporter: Reporter): Promise<Model> {
+  const { env, targetsUrl } = request;
+  // With environments but none chosen, the built-in targets would be a guess.
+  const needsNone = targetsUrl !== undefined || environmentNames().length === 0;
+  const environment = needsNone && !chosenName(env) ? undefined : openEnvironment(env);
+  const { host, os } = environment
+    ? await runContextIn(environment, reporter)
+    : newRunContext(reporter);
+  const { variables } = host;
+
+  const ownDistro = variables.TUE_ENV_ROS_DISTRO;
+  // ROS's own container images set ROS_DISTRO.
+  const known = request.rosDistro || ownDistro || variables.ROS_DISTRO;
+  const rosDistro = checkDistroName(known || distroFor(os.codename));
+  const ownVersion = rosDistro === ownDistro ? variables.TUE_ENV_ROS_VERSION : undefined;
+  const rosVersion = ownVersion || rosVersionOf(rosDistro);
+  return { environment, targetsUrl, rosDistro, rosVersion, variables };
+}
