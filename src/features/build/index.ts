@@ -1,7 +1,7 @@
 // What other features may use of this one.
 export { openBuild, requirePrograms } from './build.js';
 export { planClean } from './clean.js';
-export { packagesOf, type Packages } from './packages.js';
+export type { Packages } from './packages.js';
 export { allPlaces } from './places.js';
 export { listProfiles } from './profiles.js';
 export type { Build, Command } from './tool.js';

@@ -27,6 +27,14 @@ function repositoryAround(dir: string): string | undefined {
   return dir === '/' ? undefined : repositoryAround(path.dirname(dir));
 }
 
+/**
+ * In a job's container the checkout often belongs to another user. git refuses to find such a
+ * repository by itself, but opens it when it is named.
+ */
+function gitAt(dir: string, host: Host): Git {
+  return new Git(host, dir, path.join(dir, '.git'));
+}
+
 /** Files and links. A link to a folder is not entered. */
 function plainFilesIn(dir: string): string[] {
   return listDirectory(dir).flatMap((name) => {
@@ -47,7 +55,7 @@ async function gitFilesIn(git: Git, isOutput: (file: string) => boolean): Promis
     if (!found || isOutput(place)) continue;
     if (found.isFile() || found.isSymbolicLink()) files.push(name);
     if (!found.isDirectory() || !hasGitFolder(place)) continue;
-    const inner = await gitFilesIn(git.inside(name), isOutput);
+    const inner = await gitFilesIn(gitAt(place, git.host), isOutput);
     files.push(...inner.map((file) => path.join(name, file)));
   }
   return files;
@@ -77,8 +85,6 @@ export async function openCheckout(
   if (!repository) {
     return { root, files: plainFilesIn(root).filter((file) => !isOutput(file)), isOutput };
   }
-  // In a job's container the checkout often belongs to another user. git would refuse to find it,
-  // but takes a repository that is named.
-  const git = new Git(host, root, path.join(root, '.git'));
+  const git = gitAt(root, host);
   return { root, git, files: await gitFilesIn(git, isOutput), isOutput };
 }

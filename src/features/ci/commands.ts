@@ -8,17 +8,30 @@ function isCatkin({ tool }: Build): boolean {
   return tool.program === 'catkin';
 }
 
-/** Builds exactly these packages. Tests need dependencies that only the checkout's packages have. */
+/** These arguments replace those in catkin's configuration, so they repeat the usual ones. */
+function cmakeArgs(build: Build, withTests: boolean): string[] {
+  const { profile, host } = build;
+  const testing = withTests ? 'ON' : 'OFF';
+  const args = ['--no-warn-unused-cli', `-DBUILD_TESTING=${testing}`];
+  if (!profile['build-type']) args.push('-DCMAKE_BUILD_TYPE=RelWithDebInfo');
+  if (isCatkin(build)) {
+    args.push(`-DCATKIN_ENABLE_TESTING=${testing}`, '-DCMAKE_POLICY_VERSION_MINIMUM=3.5');
+  }
+  // Before CMake 3.17, as on Ubuntu 20.04, the variables that name ccache have no effect.
+  for (const name of ['CMAKE_C_COMPILER_LAUNCHER', 'CMAKE_CXX_COMPILER_LAUNCHER']) {
+    if (host.variables[name]) args.push(`-D${name}=${host.variables[name]}`);
+  }
+  return args;
+}
+
+/** Builds exactly these packages. A dependency is built without tests, which may need more. */
 export function buildStep(
   build: Build,
   packages: readonly string[],
   withTests: boolean,
 ): Command[] {
-  const state = withTests ? 'ON' : 'OFF';
-  const cmake = ['--cmake-args', '--no-warn-unused-cli', `-DBUILD_TESTING=${state}`];
-  const args = isCatkin(build)
-    ? ['--no-status', '--no-deps', ...cmake, `-DCATKIN_ENABLE_TESTING=${state}`]
-    : cmake;
+  const own = isCatkin(build) ? ['--no-status', '--no-deps'] : [];
+  const args = [...own, '--cmake-args', ...cmakeArgs(build, withTests)];
   return build.tool.build(build, { packages, upTo: false, args });
 }
 

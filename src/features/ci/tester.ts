@@ -1,7 +1,10 @@
 import path from 'node:path';
-import { dependenciesFirst, reachable, reversed, type Edges } from '../../base/graph.js';
+import { reachable, reversed, type Edges } from '../../base/graph.js';
 import { plural } from '../../base/text.js';
-import { packagesOf, requirePrograms, type Build, type Command } from '../build/index.js';
+import { conditionVariables } from '../../ros/distros.js';
+import { findPackages } from '../../ros/find-packages.js';
+import { packageGraph, packageOrder } from '../../ros/order.js';
+import { requirePrograms, type Build, type Command } from '../build/index.js';
 import { buildErrorsIn, type PathTranslation } from './build-log.js';
 import { buildStep, testStep } from './commands.js';
 import type { CiPlan } from './plan.js';
@@ -32,6 +35,8 @@ interface StepOutcome {
  */
 export class Tester {
   private readonly graph: Edges;
+  /** The packages of the workspace, each after its dependencies. */
+  private readonly order: string[];
   private readonly selected: ReadonlySet<string>;
   /** For each package that has not been built: the package whose build failed, if known. */
   private readonly unbuilt = new Map<string, string | undefined>();
@@ -43,13 +48,18 @@ export class Tester {
     private readonly paths: PathTranslation,
     private readonly log: CiLog,
   ) {
-    this.graph = packagesOf(build).graph;
+    const { rosDistro, rosVersion } = plan.model;
+    const variables = conditionVariables(build.host.variables, rosDistro, rosVersion);
+    const packages = findPackages(build.places.sources);
+    this.graph = packageGraph(packages, variables);
+    this.order = packageOrder(packages, variables).order;
     this.selected = new Set(plan.selection.packages);
   }
 
   async run(): Promise<Tested> {
     requirePrograms(this.build);
-    const needed = dependenciesFirst(this.graph, this.selected);
+    const upToSelected = reachable(this.graph, this.selected);
+    const needed = this.order.filter((name) => upToSelected.has(name));
     const aboveSelected = reachable(reversed(this.graph), this.selected);
     await this.buildDependencies(needed.filter((name) => !aboveSelected.has(name)));
 

@@ -88,6 +88,9 @@ async function inheritLayer(layer: Layer, own: Environment, context: RunContext)
     return copyWithoutGit(layer.dir, dir);
   }
   await placeTargets(dir, url, own, context);
+  // If the remote no longer has the user's branch, the new clone stays on the default branch.
+  const branch = clone?.branch;
+  if (branch) await new Git(host, dir).attempt(['checkout', '--quiet', branch, '--']);
 }
 
 async function inheritTargets(own: Environment, model: Model, context: RunContext): Promise<void> {

@@ -48,10 +48,11 @@ it('selects all without a base, named packages, and all that remain after a dele
   expect(await w.fails('tue ci', 2)).toContain('is not a checkout');
 });
 
-it('counts a changed submodule for the packages in it', async () => {
+it('counts a changed submodule for the packages in it, also in the checkout of another user', async () => {
   const { w, selected } = await chain();
   const vendor = w.remote('vendor', quickPackage('lidar'));
   await w.ok(`cd robot; git submodule -q add ${vendor.url} vendor; git commit -qm vendor`);
+  if (process.getuid() === 0) await w.ok('chown -R nobody robot');
   expect(await selected('echo > vendor/lidar/new; tue ci --base HEAD')).toEqual(['lidar']);
 });
 
