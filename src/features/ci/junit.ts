@@ -6,7 +6,7 @@ import { countsOf, failedTestsOf, type PackageResult, type TestCase } from './re
 
 function escaped(text: string): string {
   return stripVTControlCharacters(maskSecrets(text))
-    .replace(/[^\P{Cc}\n\t]/gu, '')
+    .replace(/[^\P{Cc}\n\t]|[\ufffe\uffff]/gu, '')
     .replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
