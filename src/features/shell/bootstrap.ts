@@ -27,7 +27,7 @@ import { refuseSudoOnUserFolders } from '../../host/user.js';
 import type { RunContext } from '../../installers/run-context.js';
 import { ARCHIVE_DISTRO, checkDistroName, rosVersionOf } from '../../ros/distros.js';
 import type { Shell } from './hook-text.js';
-import { PROGRAMS } from './programs.js';
+import { PROGRAMS } from '../../environment/shell/programs.js';
 import { hookFileOf, StartupFile } from './startup-file.js';
 
 export interface BootstrapRequest {

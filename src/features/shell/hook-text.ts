@@ -3,7 +3,7 @@ import { shellQuote } from '../../base/text.js';
 import { tueDir } from '../../environment/environment.js';
 import { readText } from '../../host/files.js';
 import { packageFile } from '../../host/paths.js';
-import { PROGRAMS } from './programs.js';
+import { PROGRAMS } from '../../environment/shell/programs.js';
 
 export const SHELLS = ['bash', 'zsh'] as const;
 export type Shell = (typeof SHELLS)[number];

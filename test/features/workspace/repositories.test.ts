@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { expect, it } from 'vitest';
-import { PROGRAMS } from '../../../src/features/shell/programs.js';
+import { PROGRAMS } from '../../../src/environment/shell/programs.js';
 import { manifest, named, rosGit } from '../../support/recipes.js';
 import { hooked, SHELLS } from '../../support/shells.js';
 import { PROJECT, world } from '../../support/world.js';
