@@ -161,22 +161,104 @@ _tue_exports() {
 # exported, so that a shell or a program started from this one can undo the activation too.
 _tue_activate() {
     local -A _tue_before=() _tue_after=()
-    local _tue_name _tue_each
+    local _tue_name _tue_same=()
     _tue_exports _tue_before
     _tue_load "$@"
     _tue_exports _tue_after
     for _tue_name in "${!_tue_before[@]}" "${!_tue_after[@]}"; do
-        [[ ${_tue_before[$_tue_name]+=}${_tue_before[$_tue_name]} != "${_tue_after[$_tue_name]+=}${_tue_after[$_tue_name]}" ]] || continue
+        if [[ ${_tue_before[$_tue_name]+=}${_tue_before[$_tue_name]} == "${_tue_after[$_tue_name]+=}${_tue_after[$_tue_name]}" ]]; then
+            _tue_same+=("$_tue_name=${_tue_after[$_tue_name]}")
+            continue
+        fi
         [[ -z ${_tue_before[$_tue_name]+set} ]] || export "_TUE_WAS_$_tue_name=${_tue_before[$_tue_name]}"
         [[ -z ${_tue_after[$_tue_name]+set} ]] || export "_TUE_SET_$_tue_name=${_tue_after[$_tue_name]}"
     done
-    # Loading the same environment anew leaves what the user had overridden, unless the environment's value has changed.
-    for _tue_each in "${_tue_overridden[@]}"; do
-        _tue_name=${_tue_each%%=*}
-        [[ $_tue_each != "$_tue_name=$1=${_tue_after[$_tue_name]}" ]] || export "$_tue_name=${_tue_before[$_tue_name]}"
-    done
-    unset -v _tue_overridden
+    # A setup file may have set one of these variables to the value that it had. The loop has met each name twice.
+    _tue_unchanged=("${_tue_same[@]:0:${#_tue_same[@]}/2}")
+    if [[ $1 == "${_tue_left:-}" && ${_tue_keep:-} != nothing ]]; then
+        for _tue_name in "${!_tue_edited[@]}"; do _tue_redo_edit "$_tue_name"; done
+    fi
+    unset -v _tue_left _tue_edited _tue_unedited _tue_gaps
 }
+
+# Usage: _tue_split ARRAY TEXT. Splits the text at each _tue_gap.
+_tue_split() {
+    local -n _tue_parts=$1
+    local _tue_rest=${2:+$2$_tue_gap}
+    _tue_parts=()
+    while [[ $_tue_rest ]]; do
+        _tue_parts+=("${_tue_rest%%"$_tue_gap"*}")
+        _tue_rest=${_tue_rest#*"$_tue_gap"}
+    done
+}
+
+# Usage: _tue_has LIST ITEM
+_tue_has() { [[ $1 && $_tue_gap$1$_tue_gap == *"$_tue_gap$2$_tue_gap"* ]]; }
+
+# Usage: _tue_follow_list OLD NEW. The environment's list has changed from OLD to NEW; makes that change in the user's
+# list, _tue_mine. A new item goes in front of the old item that it precedes in NEW, so the user's items stay in front.
+_tue_follow_list() {
+    local _tue_item _tue_items _tue_added='' _tue_list=$_tue_gap
+    _tue_split _tue_items "$_tue_mine"
+    for _tue_item in "${_tue_items[@]}"; do
+        if _tue_has "$2" "$_tue_item" || ! _tue_has "$1" "$_tue_item"; then _tue_list+=$_tue_item$_tue_gap; fi
+    done
+    _tue_split _tue_items "$2"
+    for _tue_item in "${_tue_items[@]}"; do
+        if ! _tue_has "$1" "$_tue_item"; then
+            _tue_has "$_tue_mine" "$_tue_item" || _tue_added+=$_tue_item$_tue_gap
+        elif [[ $_tue_added ]] && _tue_has "$_tue_mine" "$_tue_item"; then
+            _tue_item=$_tue_gap$_tue_item$_tue_gap
+            _tue_list=${_tue_list%%"$_tue_item"*}$_tue_gap${_tue_added%"$_tue_gap"}$_tue_item${_tue_list#*"$_tue_item"}
+            _tue_added=
+        fi
+    done
+    _tue_list+=$_tue_added
+    _tue_list=${_tue_list#"$_tue_gap"}
+    _tue_mine=${_tue_list%"$_tue_gap"}
+}
+
+# Usage: _tue_has_all LIST OTHER_LIST
+_tue_has_all() {
+    local _tue_item _tue_items
+    _tue_split _tue_items "$2"
+    for _tue_item in "${_tue_items[@]}"; do _tue_has "$1" "$_tue_item" || return 1; done
+}
+
+# After the same environment has been loaded anew, repeats what the user had done to one variable. Where the
+# environment's own value has changed, that value wins, and a list gets both changes.
+# What is missing stays missing only with _tue_keep=all: on the way to another process, sudo may have dropped it.
+_tue_redo_edit() {
+    local _tue_mine=${_tue_edited[$1]#=} _tue_old=${_tue_unedited[$1]#=} _tue_gap=${_tue_gaps[$1]}
+    if [[ ${_tue_keep:-} != all ]]; then
+        [[ ${_tue_edited[$1]} ]] || return 0
+        [[ ${_tue_before[$1]} == "$_tue_mine" && ${_tue_after[$1]} == "$_tue_old" ]] ||
+            { [[ $_tue_gap ]] && _tue_has_all "$_tue_mine" "$_tue_old"; } || return 0
+    fi
+    if [[ ${_tue_after[$1]+=}${_tue_after[$1]} != "${_tue_unedited[$1]}" ]]; then
+        # A setup file that has added words to the user's value treats that value as a list.
+        [[ $_tue_gap || " ${_tue_after[$1]} " == *" $_tue_mine "* ]] || return 0
+        _tue_gap=${_tue_gap:- }
+        _tue_follow_list "$_tue_old" "${_tue_after[$1]}"
+    fi
+    if [[ $_tue_mine || ${_tue_edited[$1]} ]]; then export "$1=$_tue_mine"; else unset -v "$1"; fi
+}
+
+# Usage: _tue_note_edit NAME LOADED. Notes a variable that the user has changed since the environment was loaded.
+# Here a value has = in front, and an unset variable is empty. _tue_gaps has the separator of each list.
+_tue_note_edit() {
+    case $1 in TUE_ENV | TUE_ENV_DIR | TUE_ENV_TARGETS_DIR | TUE_ENV_WS_DIR) return 0 ;; esac
+    [[ ${!1+=}${!1} != "$2" ]] || return 0
+    _tue_edited[$1]=${!1+=}${!1} _tue_unedited[$1]=$2
+    if _tue_is_path_list "$1" "${2#=}"; then
+        _tue_gaps[$1]=:
+    elif [[ ${2#=} && " ${!1} " == *" ${2#=} "* ]]; then
+        _tue_gaps[$1]=' '
+    fi
+}
+
+# Usage: _tue_is_path_list NAME VALUE
+_tue_is_path_list() { [[ $1 == *PATH* || $1 == *_DIRS || $2 == /*:/* ]]; }
 
 # Takes out of the list _tue_now what activation added to it, and puts back what activation took out.
 _tue_undo_list() {
@@ -197,7 +279,7 @@ _tue_undo_list() {
 # Sets _tue_now to a value without activation's part in it. The user has changed that value since.
 _tue_merge() {
     local _tue_gap=' ' _tue_whole
-    [[ $1 != *PATH* && $1 != *_DIRS && $_tue_set != /*:/* ]] || _tue_gap=:
+    if _tue_is_path_list "$1" "$_tue_set"; then _tue_gap=:; fi
     _tue_whole=$_tue_gap$_tue_now$_tue_gap
     if [[ $_tue_set && $_tue_whole == *"$_tue_gap$_tue_set$_tue_gap"* ]]; then
         _tue_now=${_tue_whole%%"$_tue_gap$_tue_set$_tue_gap"*}$_tue_gap${_tue_was:+$_tue_was$_tue_gap}${_tue_whole#*"$_tue_gap$_tue_set$_tue_gap"}
@@ -210,17 +292,20 @@ _tue_merge() {
 
 # Undoes what activation did to the exported variables, and keeps what was changed since.
 _tue_deactivate() {
-    local _tue_name _tue_old _tue_new _tue_was _tue_set _tue_now _tue_left=${TUE_ENV:-}
-    _tue_overridden=()
+    local _tue_name _tue_old _tue_new _tue_was _tue_set _tue_now _tue_each
+    _tue_left=${_TUE_SET_TUE_ENV:-}
+    declare -gA _tue_edited=() _tue_unedited=() _tue_gaps=()
+    for _tue_each in "${_tue_unchanged[@]}"; do _tue_note_edit "${_tue_each%%=*}" "=${_tue_each#*=}"; done
+    _tue_unchanged=()
     for _tue_name in "${!_TUE_SET_@}" "${!_TUE_WAS_@}"; do
         [[ ${!_tue_name+set} ]] || continue
         _tue_name=${_tue_name#_TUE_???_} _tue_old=_TUE_WAS_$_tue_name _tue_new=_TUE_SET_$_tue_name
         _tue_was=${!_tue_old} _tue_set=${!_tue_new} _tue_now=${!_tue_name}
+        _tue_note_edit "$_tue_name" "${!_tue_new+=}$_tue_set"
         if [[ ${!_tue_name+=}$_tue_now == "${!_tue_new+=}$_tue_set" ]]; then
             if [[ ${!_tue_old+set} ]]; then export "$_tue_name=$_tue_was"; else unset -v "$_tue_name"; fi
         elif [[ $_tue_now && $_tue_set ]]; then
             _tue_merge "$_tue_name"
-            [[ $_tue_now != "${!_tue_name}" || $_tue_name == TUE_ENV ]] || _tue_overridden+=("$_tue_name=$_tue_left=$_tue_set")
             if [[ $_tue_now || ${!_tue_old+set} ]]; then export "$_tue_name=$_tue_now"; else unset -v "$_tue_name"; fi
         fi
         unset -v "$_tue_old" "$_tue_new"

@@ -46,9 +46,21 @@ _tue_parse() {
     done
 }
 
+# Usage: _tue_define KEY CODE. Puts the definition of a record in place; without code, removes the definition.
+_tue_define() {
+    local _tue_name=${1##* }
+    case $1 in
+        *' variable '*) unset -v "$_tue_name" && eval "${2/#declare /declare -g }" ;;
+        *' function '*) unset -f -- "$_tue_name" && eval "$2" ;;
+        *' alias '*) unalias -- "$_tue_name" 2> /dev/null; eval "$2" ;;
+        *' completion '*) complete -r -- "$_tue_name" 2> /dev/null; eval "$2" ;;
+    esac
+}
+
+# Fills the caller's _tue_new and _tue_current with the definitions as they were loaded, and as they are now.
 _tue_leave() {
-    local -A _tue_old=() _tue_new=() _tue_current=()
-    local _tue_key _tue_name _tue_code
+    local -A _tue_old=()
+    local _tue_key _tue_code
     if [[ ${_tue_shell_after:-} ]]; then
         _tue_parse _tue_current "$(_tue_describe)"
         _tue_parse _tue_old "$_tue_shell_before"
@@ -56,14 +68,9 @@ _tue_leave() {
     fi
     _tue_deactivate
     for _tue_key in "${!_tue_old[@]}" "${!_tue_new[@]}"; do
-        _tue_code=${_tue_old[$_tue_key]} _tue_name=${_tue_key##* }
+        _tue_code=${_tue_old[$_tue_key]}
         [[ $_tue_code != "${_tue_new[$_tue_key]}" && ${_tue_current[$_tue_key]} == "${_tue_new[$_tue_key]}" ]] || continue
-        case $_tue_key in
-            *' variable '*) unset -v "$_tue_name" && eval "${_tue_code/#declare /declare -g }" ;;
-            *' function '*) unset -f -- "$_tue_name" && eval "$_tue_code" ;;
-            *' alias '*) unalias -- "$_tue_name" 2> /dev/null; eval "$_tue_code" ;;
-            *' completion '*) complete -r -- "$_tue_name" 2> /dev/null; eval "$_tue_code" ;;
-        esac
+        _tue_define "$_tue_key" "$_tue_code"
     done
     # Where the user has changed the prompt since, only the tag goes.
     [[ -z ${_tue_tag:-} || -z ${PS1:-} ]] || PS1=${PS1/"$_tue_tag"/}
@@ -93,14 +100,48 @@ _tue_enter() {
     fi
     _tue_shell_after=$(_tue_describe)
     _tue_note_functions
+    return 0
 }
 
-# Usage: _tue_switch [NAME]. Whatever happens in it, the shell keeps its errexit and nounset.
+# After the same environment has been loaded anew, puts back each definition that the user had changed or removed,
+# unless the environment's own definition has changed.
+_tue_redo_definitions() {
+    local -A _tue_again=()
+    local _tue_key
+    for _tue_key in "${!_tue_new[@]}"; do
+        [[ ${_tue_current[$_tue_key]} != "${_tue_new[$_tue_key]}" ]] || continue
+        if [[ $_tue_key == *' variable PS1' ]]; then
+            # Setup files build on the prompt that they find, so theirs is never the same again.
+            if [[ $_tue_old_tag ]]; then PS1=${_tue_prompt/"$_tue_old_tag"/$_tue_tag}; else PS1=$_tue_tag$_tue_prompt; fi
+            continue
+        fi
+        ((${#_tue_again[@]})) || _tue_parse _tue_again "$_tue_shell_after"
+        [[ ${_tue_again[$_tue_key]} != "${_tue_new[$_tue_key]}" ]] || _tue_define "$_tue_key" "${_tue_current[$_tue_key]}"
+    done
+}
+
+# Usage: _tue_switch NAME KEEP. KEEP is `all` or `nothing`: what stays of the user's changes where NAME is active already.
+# An empty name deactivates. Whatever happens here, the shell keeps its errexit and nounset.
 _tue_switch() {
     local _tue_flags=${-//[^eu]/} IFS=$' \t\n'
     set +eu
-    { _tue_leave && [[ $1 ]] && _tue_enter "$1"; } || :
+    local _tue_keep=$2 _tue_active=$_TUE_SET_TUE_ENV _tue_prompt=$PS1 _tue_old_tag=$_tue_tag
+    local -A _tue_new=() _tue_current=()
+    {
+        _tue_leave && [[ $1 ]] && _tue_enter "$1" &&
+            [[ $1 == "$_tue_active" && $_tue_keep == all ]] && _tue_redo_definitions
+    } || :
     [[ -z $_tue_flags ]] || set "-$_tue_flags"
+}
+
+# Prints the exported variables as commands for any POSIX shell.
+_tue_print_exports() {
+    local -A _tue_all=()
+    local _tue_name _tue_quote="'\\''"
+    _tue_exports _tue_all
+    for _tue_name in "${!_tue_all[@]}" "${!_TUE_SET_@}" "${!_TUE_WAS_@}"; do
+        printf "export %s='%s'\n" "$_tue_name" "${!_tue_name//\'/"$_tue_quote"}"
+    done
 }
 
 _tue_complete() {

@@ -2,31 +2,32 @@
 # The end of the hook, in what bash and zsh have in common.
 
 # Runs the program, then does what it asks of this shell: a verb on the first line of a file, and its object after that.
-# shellcheck disable=SC2154 # The text before this file says where the program is.
 _tue_run() {
     local _tue_request _tue_status=0 _tue_verb='' _tue_object=''
     _tue_request=$(command mktemp 2> /dev/null) || _tue_request=/dev/null
-    if [[ -x $_tue_node && -f $_tue_main ]]; then set -- "$_tue_node" "$_tue_main" "$@"; else set -- tue "$@"; fi
-    _TUE_SHELL=$_tue_request command "$@" || _tue_status=$?
+    (export _TUE_SHELL=$_tue_request && _tue_launch tue "$@") || _tue_status=$?
     { IFS= read -r _tue_verb && IFS= read -r _tue_object; } < "$_tue_request" || :
     [[ ! -f $_tue_request ]] || command rm -f -- "$_tue_request"
     case $_tue_verb in
-        switch) _tue_switch "$_tue_object" ;;
+        switch) _tue_switch "$_tue_object" all ;;
         cd) cd -- "$_tue_object" || return ;;
     esac
     return "$_tue_status"
 }
 
+# Sets _tue_wanted to the environment that the shell starts in, and loads that. As in tue-env, the setup files win over
+# what the shell has inherited.
 _tue_start() {
-    local _tue_each _tue_first=${TUE_ENV:-}
+    local _tue_each
+    _tue_wanted=${TUE_ENV:-}
     export TUE_BIN=$TUE_DIR/bin
-    for _tue_each in "$HOME/.local/bin" "$TUE_BIN"; do
+    for _tue_each in ~/.local/bin "$TUE_BIN"; do
         [[ :$PATH: == *":$_tue_each:"* ]] || export PATH=$_tue_each:$PATH
     done
-    if [[ -z $_tue_first && -f $TUE_DIR/user/config/default_env ]]; then
-        read -r _tue_first < "$TUE_DIR/user/config/default_env" || :
+    if [[ -z $_tue_wanted && -f $TUE_DIR/user/config/default_env ]]; then
+        read -r _tue_wanted < "$TUE_DIR/user/config/default_env" || :
     fi
-    [[ -z $_tue_first ]] || _tue_switch "${_tue_first%$'\r'}"
+    [[ -z $_tue_wanted ]] || _tue_switch "${_tue_wanted%$'\r'}" nothing
 }
 
 # tue-env 1.42 defines these as functions, and exports them to the shells that it starts.

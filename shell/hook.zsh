@@ -3,57 +3,135 @@
 # Usage: _tue_bash CODE [ARGUMENT...]
 _tue_bash() { BASH_ENV= /bin/bash --norc -c "$_tue_core"$'\n'"$1" tue "${@:2}"; }
 
+# What the active environment has defined in this shell, and the aliases of the user's that it hides.
+typeset -gA _tue_aliases _tue_hidden _tue_variables
+typeset -ga _tue_functions _tue_unchanged
+
+# Arguments: the environment, what to keep of the user's changes, and the entries of _tue_unchanged.
 typeset -g _tue_report='
 shopt -s expand_aliases
+_tue_keep=$2 _tue_unchanged=("${@:3}")
 { _tue_deactivate; [[ $1 ]] && _tue_find "$1" && _tue_activate "$1" "$_tue_line"; } >&2
 /usr/bin/env -0
-for _tue_name in "${!BASH_ALIASES[@]}"; do printf "alias %s=%s\0" "$_tue_name" "${BASH_ALIASES[$_tue_name]}"; done
-for _tue_name in $(compgen -A function -X "_*"); do printf "function %s=\0" "$_tue_name"; done
+for _tue_each in "${_tue_unchanged[@]}"; do printf "unchanged %s\0" "$_tue_each"; done
+for _tue_name in "${!BASH_ALIASES[@]}"; do
+    _tue_text=${BASH_ALIASES[$_tue_name]}
+    printf "alias %s=%s\0" "$_tue_name" "$_tue_text"
+    while [[ $_tue_text =~ \$\{?([[:alpha:]_][[:alnum:]_]*)(.*) ]]; do
+        _tue_each=${BASH_REMATCH[1]} _tue_text=${BASH_REMATCH[2]}
+        [[ -z ${!_tue_each+set} || ${!_tue_each@a} ]] || printf "variable %s=%s\0" "$_tue_each" "${!_tue_each}"
+    done
+done
+for _tue_name in $(compgen -A function -X "_tue_*"); do printf "function %s=\0" "$_tue_name"; done
 printf "end =\0"'
 
-# A function of a setup file runs in bash, in a new activation.
-_tue_call() { _tue_bash '{ _tue_deactivate; _tue_find "$1" && _tue_load "$1" "$_tue_line"; } >&2; shift; "$@"' "$TUE_ENV" "$@"; }
+# Arguments: the file for the outcome, the environment, and the command. The environment is loaded only for its
+# definitions: the command gets exactly the variables of the zsh.
+typeset -g _tue_run_and_report='
+shopt -s expand_aliases
+_tue_saved=$(export -p)
+{
+    _tue_deactivate
+    _tue_find "$2" && _tue_load "$2" "$_tue_line"
+    unset -v $(compgen -e)
+    eval "$_tue_saved"
+    builtin cd -- "$PWD"
+} &> /dev/null < /dev/null
+_tue_invoke "${@:3}"
+_tue_status=$?
+{ /usr/bin/env -0 && printf "end =\0"; } >| "$1"
+exit "$_tue_status"'
 
+# Makes the exported variables those of the caller's _tue_reported.
+_tue_take_exports() {
+    emulate -L zsh -o extended_glob
+    local _tue_name _tue_value _tue_ignored='(_|SHLVL|PWD|OLDPWD|PS1|PROMPT|BASH*|SHELLOPTS)'
+    for _tue_name in ${(k)parameters[(R)*export*]}; do
+        [[ $_tue_name == ${~_tue_ignored} || ${+_tue_reported[$_tue_name]} == 1 ]] || unset $_tue_name
+    done
+    for _tue_name _tue_value in "${(@kv)_tue_reported}"; do
+        [[ $_tue_name == [[:alpha:]_][[:alnum:]_]# && $_tue_name != ${~_tue_ignored} ]] || continue
+        [[ ${parameters[$_tue_name]} != *(readonly|array)* ]] || continue
+        [[ ${parameters[$_tue_name]} == *export* && ${(P)_tue_name} == "$_tue_value" ]] || typeset -gx "$_tue_name=$_tue_value"
+    done
+}
+
+# Runs a function or an alias of a setup file in bash. This shell takes over the exported variables and the folder.
+_tue_call() {
+    emulate -L zsh
+    local -A _tue_reported
+    local _tue_file _tue_item _tue_status=0
+    _tue_file=$(command mktemp) || return
+    {
+        _tue_bash "$_tue_run_and_report" "$_tue_file" "$TUE_ENV" "$@" || _tue_status=$?
+        for _tue_item in ${(0)"$(<$_tue_file)"}; do _tue_reported[${_tue_item%%=*}]=${_tue_item#*=}; done
+    } always {
+        command rm -f -- "$_tue_file"
+    }
+    if ((${+_tue_reported[end ]})); then
+        _tue_take_exports
+        [[ ${_tue_reported[PWD]:-$PWD} == "$PWD" ]] || builtin cd -- "${_tue_reported[PWD]}"
+    fi
+    return $_tue_status
+}
+
+# Usage: _tue_switch NAME KEEP, as in hook.bash.
 _tue_switch() {
     emulate -L zsh -o extended_glob
-    local -A reported
-    local item name ignored='(_|SHLVL|PWD|OLDPWD|PS1|PROMPT|BASH*|SHELLOPTS)'
-    for item in ${(0)"$(_tue_bash "$_tue_report" "$1")"}; do reported[${item%%=*}]=${item#*=}; done
-    if ((!${+reported[end ]})); then
+    local -A _tue_reported _tue_redefined
+    local -a _tue_autoloaded
+    local _tue_item _tue_name
+    for _tue_item in ${(0)"$(_tue_bash "$_tue_report" "$1" "$2" $_tue_unchanged)"}; do
+        _tue_reported[${_tue_item%%=*}]=${_tue_item#*=}
+    done
+    if ((!${+_tue_reported[end ]})); then
         print -ru2 -- "tue: the environment '$1' cannot be loaded; 'tue doctor' says why"
         return 0
     fi
 
-    for name in ${(k)_tue_aliases}; do
-        [[ ${aliases[$name]} != "${_tue_aliases[$name]}" ]] || unalias -- $name
-        ((${+aliases[$name]} || !${+_tue_hidden[$name]})) || aliases[$name]=${_tue_hidden[$name]}
+    for _tue_name in ${(k)_tue_aliases}; do
+        if [[ ${aliases[$_tue_name]} == "${_tue_aliases[$_tue_name]}" ]]; then
+            unalias -- $_tue_name
+        elif [[ $1 == "$_TUE_SET_TUE_ENV" && $2 == all ]]; then
+            _tue_redefined[$_tue_name]=${_tue_aliases[$_tue_name]}
+            continue
+        fi
+        ((${+aliases[$_tue_name]} || !${+_tue_hidden[$_tue_name]})) || aliases[$_tue_name]=${_tue_hidden[$_tue_name]}
     done
-    for name in $_tue_functions; do [[ ${functions[$name]} != *_tue_call* ]] || unfunction -- $name; done
+    for _tue_name in $_tue_functions; do [[ ${functions[$_tue_name]} != *_tue_call* ]] || unfunction -- $_tue_name; done
+    for _tue_name _tue_item in "${(@kv)_tue_variables}"; do
+        [[ ${(P)_tue_name} != "$_tue_item" || ${parameters[$_tue_name]} == *export* ]] || unset $_tue_name
+    done
     [[ -z $_tue_tag ]] || PS1=${PS1/"$_tue_tag"/}
-    typeset -gA _tue_aliases=() _tue_hidden=()
-    typeset -g _tue_functions=() _tue_tag=
+    typeset -gA _tue_aliases=() _tue_hidden=() _tue_variables=()
+    typeset -g _tue_functions=() _tue_unchanged=() _tue_tag=
 
-    for name in ${(k)parameters[(R)*export*]}; do
-        [[ $name == ${~ignored} || ${+reported[$name]} == 1 ]] || unset $name
-    done
-    for name item in "${(@kv)reported}"; do
-        case $name in
-            ${~ignored}) ;;
+    _tue_take_exports
+    for _tue_name _tue_item in "${(@kv)_tue_reported}"; do
+        case $_tue_name in
+            'unchanged '*) _tue_unchanged+=("${_tue_name#* }=$_tue_item") ;;
+            'variable '*)
+                # An alias uses this variable, which is not exported.
+                _tue_name=${_tue_name#* }
+                ((${+parameters[$_tue_name]})) || typeset -g "$_tue_name=$_tue_item" "_tue_variables[$_tue_name]=$_tue_item"
+                ;;
             'alias '*)
-                name=${name#* }
-                ((!${+aliases[$name]})) || _tue_hidden[$name]=${aliases[$name]}
-                aliases[$name]=$item _tue_aliases[$name]=$item
+                _tue_name=${_tue_name#* }
+                # Only bash can source a file that is written for bash.
+                [[ $_tue_item != (|*[[:space:]\;\&])(source|.)\ *.bash* ]] || _tue_item="_tue_call ${(q)_tue_name}"
+                _tue_aliases[$_tue_name]=$_tue_item
+                [[ ${_tue_redefined[$_tue_name]} != "$_tue_item" ]] || continue
+                ((!${+aliases[$_tue_name]})) || _tue_hidden[$_tue_name]=${aliases[$_tue_name]}
+                aliases[$_tue_name]=$_tue_item
                 ;;
             'function '*)
-                name=${name#* }
-                if [[ $name != deactivate ]] && ! whence -- $name > /dev/null; then
-                    functions[$name]="_tue_call ${(q)name} \"\$@\""
-                    _tue_functions+=($name)
+                _tue_name=${_tue_name#* }
+                # A later compinit must still find its own functions, such as _git.
+                _tue_autoloaded=($^fpath/$_tue_name(N))
+                if [[ $_tue_name != deactivate ]] && ((!$#_tue_autoloaded)) && ! whence -- $_tue_name > /dev/null; then
+                    functions[$_tue_name]="_tue_call ${(q)_tue_name} \"\$@\""
+                    _tue_functions+=($_tue_name)
                 fi
-                ;;
-            [[:alpha:]_][[:alnum:]_]#)
-                [[ ${parameters[$name]} == *(readonly|array)* || (${parameters[$name]} == *export* && ${(P)name} == "$item") ]] ||
-                    typeset -gx "$name=$item"
                 ;;
         esac
     done

@@ -54,6 +54,22 @@ export function switchFlag(summary: string, byDefault: boolean): Interfaces.Opti
   return Flags.string({ summary, options: ['true', 'false'], default: `${byDefault}` });
 }
 
+/**
+ * Drops each `--name=` and `--name ''`, so that the flag has its default. A Dockerfile passes its
+ * build arguments on also where they are empty. An empty `--env` stays, since it may be a mistake.
+ */
+export function withoutEmptyValues(argv: readonly string[], flags: Interfaces.FlagInput): string[] {
+  const spellings = Object.entries(flags)
+    .filter(([name, flag]) => flag.type === 'option' && name !== 'env')
+    .map(([name]) => `--${name}`);
+  const startsEmptyPair = (index: number): boolean =>
+    spellings.includes(argv[index] ?? '') && argv[index + 1] === '';
+  return argv.filter((word, index) => {
+    const endsAtEquals = spellings.some((spelling) => word === `${spelling}=`);
+    return !endsAtEquals && !startsEmptyPair(index) && !startsEmptyPair(index - 1);
+  });
+}
+
 /** The arguments of a command that takes any number. oclif's own `argv` puts equal words together. */
 export function wordsOf(raw: readonly { type: string; input: string }[]): string[] {
   return raw.filter(({ type }) => type === 'arg').map(({ input }) => input);

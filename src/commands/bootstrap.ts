@@ -1,16 +1,16 @@
 import { Flags, type Interfaces } from '@oclif/core';
 import { TueCommand } from '../cli/command.js';
-import { dryRunFlag, switchFlag, yesFlag } from '../cli/flags.js';
+import { dryRunFlag, switchFlag, withoutEmptyValues, yesFlag } from '../cli/flags.js';
 import { newRunContext } from '../run/context.js';
 import { planBootstrap, planUndo, type BootstrapPlan } from '../features/shell/bootstrap.js';
-import { hookText, SHELLS } from '../features/shell/hook-text.js';
+import { SHELLS } from '../environment/shell/hook-text.js';
 import { usualShell } from '../features/shell/startup-file.js';
 import { confirm } from '../ui/confirm.js';
 
 export default class Bootstrap extends TueCommand {
   static override summary = 'Create the first environment, and hook into the shell';
   static override description =
-    "It adds one marked block to the shell's start-up file, and can be run again at any time.";
+    "It adds a marked block to the shell's start-up file, writes ~/.tue/setup.bash, and can be run again at any time.";
   static override flags = {
     ...dryRunFlag,
     ...yesFlag,
@@ -43,7 +43,7 @@ export default class Bootstrap extends TueCommand {
   };
 
   async run(): Promise<void> {
-    const { flags } = await this.parse(Bootstrap);
+    const { flags } = await this.parse(Bootstrap, withoutEmptyValues(this.argv, Bootstrap.flags));
     this.begin({ changing: !flags['dry-run'] });
     // A dry run asks nothing, and shows what a yes would do.
     const plan = await this.plan({ ...flags, yes: flags.yes || flags['dry-run'] });
@@ -58,7 +58,7 @@ export default class Bootstrap extends TueCommand {
   private async plan(
     flags: Interfaces.InferredFlags<typeof Bootstrap.flags>,
   ): Promise<BootstrapPlan> {
-    if (flags.undo) return planUndo(flags.shell ? [flags.shell] : SHELLS);
+    if (flags.undo) return planUndo(flags.shell ? [flags.shell] : SHELLS, this.reporter);
     const shell = flags.shell ?? usualShell();
     const venv = {
       systemSitePackages: flags['virtualenv-include-system-site-packages'] === 'true',
@@ -66,11 +66,10 @@ export default class Bootstrap extends TueCommand {
     };
     const request = {
       rosVersion: flags['ros-version'],
-      rosDistro: flags['ros-distro'] || undefined,
-      targets: flags['targets-repo'] || undefined,
+      rosDistro: flags['ros-distro'],
+      targets: flags['targets-repo'],
       venv: flags['create-virtualenv'] === 'true' ? venv : undefined,
       shell,
-      hook: hookText(shell, this.config.commands),
       prompt: flags.prompt,
       confirm: async (question: string) => flags.yes || confirm(question),
     };

@@ -1,6 +1,6 @@
 import { Args } from '@oclif/core';
 import { TueCommand } from '../cli/command.js';
-import { hookText, SHELLS } from '../features/shell/hook-text.js';
+import { hookText, SHELLS } from '../environment/shell/hook-text.js';
 import { usualShell } from '../features/shell/startup-file.js';
 
 export default class ShellInit extends TueCommand {
@@ -16,8 +16,6 @@ export default class ShellInit extends TueCommand {
 
   async run(): Promise<void> {
     const { args } = await this.parse(ShellInit);
-    process.stdout.write(
-      hookText(SHELLS.find((shell) => shell === args.shell) ?? usualShell(), this.config.commands),
-    );
+    process.stdout.write(hookText(SHELLS.find((shell) => shell === args.shell) ?? usualShell()));
   }
 }

@@ -14,11 +14,11 @@ export function withOwnVariables(variables: Variables): Variables {
   return { ...variables, ...own, PATH: [...added, ...paths].join(':') };
 }
 
-const RUN_ACTIVATED = `_tue_argv=("\${@:4}"); { source "$1"; _tue_deactivate; _tue_activate "$2" "$3"; } >&2 < /dev/null
-[[ $(type -t -- "\${_tue_argv[0]}") == function ]] || exec -- "\${_tue_argv[@]}"
-"\${_tue_argv[@]}"`;
+const RUN_ACTIVATED = `source "$1/activate.bash"; source "$1/invoke.bash"; shopt -s expand_aliases
+{ _tue_deactivate; _tue_activate "$2" "$3"; } >&2 < /dev/null
+_tue_hand_over "\${@:4}"`;
 
-/** The command that runs a program, or a function of a setup file, as in a shell that has switched to the environment. */
+/** The command that runs a program, or a function or alias of a setup file, as in a shell that has switched to the environment. */
 export function activated({ name, dir }: Environment, command: readonly string[]): string[] {
   return [
     '/bin/bash',
@@ -26,7 +26,7 @@ export function activated({ name, dir }: Environment, command: readonly string[]
     '-c',
     RUN_ACTIVATED,
     'tue',
-    packageFile('shell/activate.bash'),
+    packageFile('shell'),
     name,
     dir,
     ...command,

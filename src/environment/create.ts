@@ -16,6 +16,7 @@ import { defaultDistro, rosVersionOf } from '../ros/distros.js';
 import { environmentAt, tueDir, venvOf, type Environment } from './environment.js';
 import { environmentNames, folderOf, register, setDefault } from './registry.js';
 import { setSetting } from './settings.js';
+import { keepShellFiles } from './shell/shell-files.js';
 import { BUILT_IN } from './targets/catalogs.js';
 import { checkTargetsLocation, initTargets } from './targets/repository.js';
 import { createVenv, isUnfinished, type VenvOptions } from './venv.js';
@@ -123,4 +124,5 @@ export async function createEnvironment(
   for (const [name, value] of Object.entries(settings)) setSetting(environment, name, value);
   if (request.asDefault) setDefault(environment.name);
   register(environment);
+  keepShellFiles(context.host.reporter);
 }

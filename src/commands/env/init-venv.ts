@@ -1,5 +1,11 @@
 import { TueCommand } from '../../cli/command.js';
-import { dryRunFlag, envArgument, envFlag, switchFlag } from '../../cli/flags.js';
+import {
+  dryRunFlag,
+  envArgument,
+  envFlag,
+  switchFlag,
+  withoutEmptyValues,
+} from '../../cli/flags.js';
 import { openEnvironment } from '../../environment/registry.js';
 import { createVenv } from '../../environment/venv.js';
 import { changeEnvironment } from '../../run/context.js';
@@ -18,7 +24,8 @@ export default class InitVenv extends TueCommand {
   static override words = ['@envs'];
 
   async run(): Promise<void> {
-    const { flags, args } = await this.parse(InitVenv);
+    const argv = withoutEmptyValues(this.argv, InitVenv.flags);
+    const { flags, args } = await this.parse(InitVenv, argv);
     const environment = openEnvironment(args.env ?? flags.env);
     const options = {
       systemSitePackages: flags['include-system-site-packages'] === 'true',

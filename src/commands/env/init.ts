@@ -1,6 +1,6 @@
 import { Args, Flags } from '@oclif/core';
 import { TueCommand } from '../../cli/command.js';
-import { dryRunFlag, switchFlag } from '../../cli/flags.js';
+import { dryRunFlag, switchFlag, withoutEmptyValues } from '../../cli/flags.js';
 import { BUILT_IN } from '../../environment/targets/catalogs.js';
 import { checkNewEnvironment, createEnvironment } from '../../environment/create.js';
 import { environmentAt } from '../../environment/environment.js';
@@ -31,7 +31,7 @@ export default class Init extends TueCommand {
   };
 
   async run(): Promise<void> {
-    const { flags, args } = await this.parse(Init);
+    const { flags, args } = await this.parse(Init, withoutEmptyValues(this.argv, Init.flags));
     const environment = environmentAt(args.name, resolveUserPath(args.dir ?? '.'));
     const venv = {
       systemSitePackages: flags['virtualenv-include-system-site-packages'] === 'true',
@@ -39,7 +39,7 @@ export default class Init extends TueCommand {
     };
     const request = {
       environment,
-      targets: flags['targets-url'] || undefined,
+      targets: flags['targets-url'],
       venv: flags['create-virtualenv'] === 'true' ? venv : undefined,
     };
     const what = `the environment '${environment.name}' in ${environment.dir}`;

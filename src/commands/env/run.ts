@@ -9,7 +9,7 @@ import { handOver } from '../../host/hand-over.js';
 export default class Run extends TueCommand {
   static override summary = 'Run a command in an environment, for CI, cron and systemd';
   static override description =
-    'It needs no hook. The command gets the input, outputs and signals, and its status is passed on.';
+    'It needs no hook. The command is a program, or a function or alias of a setup file. It gets the input, outputs and signals, and its status is passed on.';
   static override usage = 'env run [ENV] -- COMMAND...';
   static override examples = [
     'tue env run robot -- ros2 launch bringup robot.launch.py',

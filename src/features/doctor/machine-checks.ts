@@ -1,5 +1,6 @@
 import type { SetupFinding } from '../../base/finding.js';
-import { readText } from '../../host/files.js';
+import { setupFile } from '../../environment/shell/shell-files.js';
+import { lstat, readText } from '../../host/files.js';
 import type { Host } from '../../host/process.js';
 import { isRoot } from '../../host/user.js';
 import { StartupFile, hookFileOf, type Shell } from '../shell/index.js';
@@ -32,8 +33,12 @@ export function checkHook(shell: Shell, current: string): SetupFinding[] {
     return [advice(message, fix)];
   }
   if (saved === undefined) {
-    return startup.bytes.includes(hookFile) ? [problem(`${hookFile} is missing`, fix)] : [];
+    const isNeeded = startup.bytes.includes(hookFile) || startup.loadsOurSetupFile;
+    return isNeeded ? [problem(`${hookFile} is missing`, fix)] : [];
   }
-  if (saved === current) return [];
-  return [advice(`${hookFile} is from another release or installation`, fix)];
+  if (saved !== current) {
+    return [advice(`${hookFile} is from another release or installation`, fix)];
+  }
+  if (lstat(setupFile())) return [];
+  return [advice(`${setupFile()} is missing, and services may source it`, fix)];
 }

@@ -9,6 +9,15 @@ import {
 } from '../../environment/create.js';
 import { tueDir } from '../../environment/environment.js';
 import { defaultName, environmentNames, setDefault } from '../../environment/registry.js';
+import { SHELLS, type Shell } from '../../environment/shell/hook-text.js';
+import { PROGRAMS } from '../../environment/shell/programs.js';
+import {
+  isSetupFileAsWritten,
+  isSetupFileForeign,
+  planShellFiles,
+  planShellFilesRemoval,
+  setupFile,
+} from '../../environment/shell/shell-files.js';
 import type { VenvOptions } from '../../environment/venv.js';
 import { checkSyntax } from '../../host/bash.js';
 import {
@@ -16,19 +25,17 @@ import {
   linkDestination,
   lstat,
   readBytes,
-  readText,
   remove,
   writeAtomically,
   writeLink,
 } from '../../host/files.js';
 import { packageFile } from '../../host/paths.js';
 import type { Host } from '../../host/process.js';
+import type { Reporter } from '../../host/reporter.js';
 import { refuseSudoOnUserFolders } from '../../host/user.js';
 import type { RunContext } from '../../installers/run-context.js';
 import { ARCHIVE_DISTRO, checkDistroName, rosVersionOf } from '../../ros/distros.js';
-import type { Shell } from './hook-text.js';
-import { PROGRAMS } from '../../environment/shell/programs.js';
-import { hookFileOf, StartupFile } from './startup-file.js';
+import { StartupFile } from './startup-file.js';
 
 export interface BootstrapRequest {
   rosVersion?: string;
@@ -36,7 +43,6 @@ export interface BootstrapRequest {
   targets?: string;
   venv?: VenvOptions;
   shell: Shell;
-  hook: string;
   prompt?: boolean;
   /** Asks before the hook takes the place of the original tue-env. */
   confirm(question: string): Promise<boolean>;
@@ -89,12 +95,6 @@ function environmentActions(
   };
   if (defaultName() !== undefined) return [create];
   return [create, { what: `make '${name}' the default`, run: () => setDefault(name) }];
-}
-
-function hookActions({ shell, hook }: BootstrapRequest): Action[] {
-  const file = hookFileOf(shell);
-  if (readText(file) === hook) return [];
-  return [{ what: `save the hook as ${file}`, run: () => writeAtomically(file, hook) }];
 }
 
 function programLinks(): { link: string; program: string }[] {
@@ -155,6 +155,8 @@ async function startupActions(request: BootstrapRequest, host: Host): Promise<Ac
     }
     what += `, in place of the original tue-env on line ${line}`;
   }
+  const needsBlock = startup.hasBlock || line !== undefined || request.prompt === true;
+  if (startup.loadsOurSetupFile && !needsBlock) return [];
   startup.addBlock(request.prompt);
   if (startup.bytes.equals(before)) return [];
   return [{ what, run: () => writeAtomically(file, startup.bytes) }];
@@ -166,7 +168,7 @@ export async function planBootstrap(
 ): Promise<BootstrapPlan> {
   return planOf([
     ...environmentActions(request, context),
-    ...hookActions(request),
+    ...planShellFiles([request.shell]),
     ...linkActions(context.host),
     ...(await startupActions(request, context.host)),
   ]);
@@ -182,15 +184,27 @@ function unhookActions(shell: Shell): Action[] {
   return [{ what: `take the hook out of ${file}`, run }];
 }
 
-/** Takes out the hook and the links to the programs. Environments stay. */
-export function planUndo(shells: readonly Shell[]): BootstrapPlan {
-  const hookFiles = shells.map(hookFileOf).filter((file) => lstat(file));
-  const links = programLinks()
+/** Why our `setup.bash` must go on working after an undo, if it must. */
+function reasonToKeepSetupFile(shells: readonly Shell[]): string | undefined {
+  if (!lstat(setupFile()) || isSetupFileForeign()) return undefined;
+  if (!isSetupFileAsWritten()) return 'it has been edited';
+  if (shells.length < SHELLS.length) return 'it serves every shell';
+  const startups = SHELLS.map((shell) => new StartupFile(shell));
+  for (const startup of startups) startup.undo();
+  const user = startups.find(({ loadsOurSetupFile }) => loadsOurSetupFile);
+  return user && `${user.file} sources it`;
+}
+
+/** Takes out the hook, our `setup.bash` and the links to the programs. Environments stay. */
+export function planUndo(shells: readonly Shell[], reporter: Reporter): BootstrapPlan {
+  const reason = reasonToKeepSetupFile(shells);
+  if (reason) reporter.info(`${setupFile()} stays, with the files that it needs: ${reason}`);
+  const linkDeletions = programLinks()
     .filter(({ link, program }) => linkDestination(link) === program)
-    .map(({ link }) => link);
-  const deletions = [...hookFiles, ...links].map((file) => ({
-    what: `delete ${file}`,
-    run: () => remove(file),
-  }));
-  return planOf([...shells.flatMap(unhookActions), ...deletions]);
+    .map(({ link }) => ({ what: `delete ${link}`, run: () => remove(link) }));
+  return planOf([
+    ...shells.flatMap(unhookActions),
+    ...(reason ? [] : planShellFilesRemoval(shells)),
+    ...linkDeletions,
+  ]);
 }

@@ -1,4 +1,5 @@
 // What other features may use of this one.
-export type { Shell } from './hook-text.js';
+export type { Shell } from '../../environment/shell/hook-text.js';
 export { PROGRAMS } from '../../environment/shell/programs.js';
-export { StartupFile, hookFileOf } from './startup-file.js';
+export { hookFileOf } from '../../environment/shell/shell-files.js';
+export { StartupFile } from './startup-file.js';

@@ -3,24 +3,30 @@ import path from 'node:path';
 import { TueError } from '../../base/error.js';
 import { shellQuote, wideEncoding } from '../../base/text.js';
 import { tueDir } from '../../environment/environment.js';
+import type { Shell } from '../../environment/shell/hook-text.js';
+import { hookFileOf, isSetupFileForeign, setupFile } from '../../environment/shell/shell-files.js';
 import { readBytes } from '../../host/files.js';
-import type { Shell } from './hook-text.js';
+import { isInside } from '../../host/paths.js';
 
 const BEGIN = '# >>> tue-env-ts >>>';
 const END = '# <<< tue-env-ts <<<';
 /** A command that does nothing, since the line may be all that an `if` holds. */
 const DISABLED = ': # replaced by tue-env-ts: ';
 
+const BLOCK = String.raw`${BEGIN}(?:(?!${BEGIN}|${END})[^])*${END}(?:\r?\n|(?![\r\n]))`;
+const AT_DISABLED_LINE = String.raw`(?=[ \t]*${DISABLED})`;
+
 export function usualShell(): Shell {
   return path.basename(process.env.SHELL ?? '') === 'zsh' ? 'zsh' : 'bash';
 }
 
-export function hookFileOf(shell: Shell): string {
-  return path.join(tueDir(), `user/shell/hook.${shell}`);
-}
-
 function latin1(text: string): string {
   return Buffer.from(text).toString('latin1');
+}
+
+/** A pattern that matches exactly this text in a start-up file. */
+function literal(text: string): string {
+  return latin1(text).replace(/\W/g, '\\$&');
 }
 
 /** A shell's start-up file. Its bytes pass through as Latin-1, so all but our own lines stay exactly as they are. */
@@ -41,7 +47,16 @@ export class StartupFile {
   }
 
   get loadsHook(): boolean {
-    return this.text.includes(BEGIN) || /^[^#\n]*\btue shell-init\b/m.test(this.text);
+    const callsShellInit = /^[^#\n]*\btue shell-init\b/m.test(this.text);
+    return this.hasBlock || callsShellInit || this.loadsOurSetupFile;
+  }
+
+  get hasBlock(): boolean {
+    return this.text.includes(BEGIN);
+  }
+
+  get loadsOurSetupFile(): boolean {
+    return this.linesThatLoadOurSetupFile().length > 0;
   }
 
   /** The numbers of the lines that source a file whose path matches. */
@@ -52,11 +67,25 @@ export class StartupFile {
     return this.text.split('\n').flatMap((line, index) => (sources.test(line) ? [index + 1] : []));
   }
 
-  linesThatLoadOriginal(): number[] {
-    const folder = latin1(path.basename(tueDir())).replace(/\W/g, '\\$&');
+  /** A missing `setup.bash` counts as ours, since bootstrap writes it. */
+  private linesThatLoadOurSetupFile(): number[] {
+    if (isSetupFileForeign()) return [];
+    const spellings = [literal(tueDir()), String.raw`\$\{?TUE_DIR\}?`];
+    if (isInside(tueDir(), homedir())) {
+      const inHome = literal(path.relative(homedir(), tueDir()));
+      spellings.push(String.raw`(~|\$\{?HOME\}?)["']?/${inHome}`);
+    }
+    const name = literal(path.basename(setupFile()));
     return this.linesThatSource(
-      new RegExp(String.raw`(/\.tue|/${folder}|TUE_DIR\}?)["']?/setup\.bash`),
+      new RegExp(String.raw`(?<=[\s"'])(${spellings.join('|')})["']?/${name}`),
     );
+  }
+
+  linesThatLoadOriginal(): number[] {
+    const folder = literal(path.basename(tueDir()));
+    const ours = this.linesThatLoadOurSetupFile();
+    const setup = new RegExp(String.raw`(/\.tue|/${folder}|TUE_DIR\}?)["']?/setup\.bash`);
+    return this.linesThatSource(setup).filter((line) => !ours.includes(line));
   }
 
   /** Returns false, and changes nothing, where such a line has another command too. */
@@ -79,7 +108,11 @@ export class StartupFile {
     return true;
   }
 
-  /** Undefined leaves the prompt as the block has it. */
+  /**
+   * The block goes in front of each line that loaded the original, since later lines may use the
+   * environment. Without such a line, it stays where it is, or goes to the end.
+   * An undefined `prompt` leaves the prompt as the block has it.
+   */
   addBlock(prompt: boolean | undefined): void {
     if (wideEncoding(this.bytes)) {
       throw new TueError('file', `this file is in UTF-16, which ${this.shell} cannot read`, {
@@ -87,30 +120,49 @@ export class StartupFile {
         hint: 'The file is unchanged. Save it as UTF-8.',
       });
     }
-    const [before, old, after] = this.parts() ?? [this.text === '' ? '' : `${this.text}\n`, '', ''];
+    this.checkBlocks();
     const hook = latin1(shellQuote(hookFileOf(this.shell)));
-    const tag = (prompt ?? old.includes('TUE_PROMPT')) ? ['export TUE_PROMPT=true'] : [];
-    this.text =
-      before + [BEGIN, ...tag, `if [ -f ${hook} ]; then . ${hook}; fi`, END, ''].join('\n') + after;
-  }
+    const hadPrompt = new RegExp(BLOCK).exec(this.text)?.[0].includes('TUE_PROMPT');
+    const tag = (prompt ?? hadPrompt) ? ['export TUE_PROMPT=true'] : [];
+    const block = [BEGIN, ...tag, `if [ -f ${hook} ]; then . ${hook}; fi`, END, ''].join('\n');
 
-  /** Takes the block out, with the line break that came with it, and lets the original load again. */
-  undo(): void {
-    const [before, , after] = this.parts() ?? [`${this.text}\n`, '', ''];
-    this.text = (
-      (after === '' || before.endsWith('\n\n') ? before.slice(0, -1) : before) + after
-    ).replaceAll(DISABLED, '');
-  }
-
-  private parts(): [before: string, block: string, after: string] | undefined {
-    const from = this.text.indexOf(BEGIN);
-    if (from < 0) return undefined;
-    const block = new RegExp(`^[^]*?${END}\r?\n?`).exec(this.text.slice(from))?.[0];
-    if (block !== undefined) {
-      return [this.text.slice(0, from), block, this.text.slice(from + block.length)];
+    if (this.needsBlockAtDisabledLines()) {
+      this.removeBlocks();
+      this.text = this.text.replace(new RegExp(`^${AT_DISABLED_LINE}`, 'gm'), () => block);
+    } else if (this.hasBlock) {
+      this.text = this.text.replace(new RegExp(BLOCK, 'g'), () => block);
+    } else {
+      this.text += this.text === '' ? block : `\n${block}`;
     }
+  }
+
+  /** Takes the blocks out, and lets the original load again. */
+  undo(): void {
+    this.checkBlocks();
+    this.removeBlocks();
+    this.text = this.text.replaceAll(DISABLED, '');
+  }
+
+  /** A block further up loads the environment early enough already. */
+  private needsBlockAtDisabledLines(): boolean {
+    const firstDisabled = this.text.indexOf(DISABLED);
+    if (firstDisabled < 0) return false;
+    const above = this.text.slice(0, firstDisabled);
+    return !above.replace(new RegExp(String.raw`${BLOCK}[ \t]*$`), '').includes(BEGIN);
+  }
+
+  /** A block that was added at the end came with a line break, which goes too. */
+  private removeBlocks(): void {
+    this.text = this.text
+      .replace(new RegExp(BLOCK + AT_DISABLED_LINE, 'g'), '')
+      .replace(new RegExp(String.raw`\n${BLOCK}$|(?<=\n)\n${BLOCK}|${BLOCK}`, 'g'), '');
+  }
+
+  private checkBlocks(): void {
+    const unended = new RegExp(`(?!${BLOCK})${BEGIN}`).exec(this.text);
+    if (!unended) return;
     throw new TueError('file', `the block that starts here has no line '${END}'`, {
-      origin: { file: this.file, line: this.text.slice(0, from).split('\n').length },
+      origin: { file: this.file, line: this.text.slice(0, unended.index).split('\n').length },
       hint: 'The file is unchanged. Put that line back, or take the block out.',
     });
   }

@@ -63,8 +63,47 @@ it('leaves a start-up file alone that it cannot change safely', async () => {
     ['source ~/.tue/setup.bash; export KEEP=1\n', /bashrc:1: this line loads/],
     ['if true; then source ~/.tue/setup.bash\nfi\n', /bashrc:1: this line loads/],
   ]) {
-    w.write({ '.bashrc': text });
+    w.write({ '.bashrc': text, '.tue/setup.bash': 'echo original' });
     expect(await w.fails('tue bootstrap --yes')).toMatch(message);
     expect(w.read('.bashrc')).toBe(text);
   }
+});
+
+it.each([
+  'source ~/.tue/setup.bash\nSEEN=$TUE_ENV',
+  'if false; then\n  . ~/.tue/setup.bash\nelse\n  . "$HOME/.tue/setup.bash"\nfi\nSEEN=$TUE_ENV\n',
+  'true && \\\n  source ~/.tue/setup.bash\n\nSEEN=$TUE_ENV\n',
+])("loads the hook where the original's line stood in %j", async (text) => {
+  const w = await world();
+  w.write({ '.bashrc': text, '.tue/setup.bash': 'echo original' });
+  expect(await w.ok("tue bootstrap --yes >&2; tue bootstrap; bash -ic 'echo $SEEN'")).toBe(
+    'Nothing to do.\ndev',
+  );
+  await w.ok('tue bootstrap --undo');
+  expect([w.read('.bashrc'), w.read('.tue/setup.bash')]).toEqual([text, 'echo original']);
+});
+
+it('moves up a block that an earlier release put at the end', async () => {
+  const w = await world();
+  const text = 'source ~/.tue/setup.bash\nSEEN=$TUE_ENV\n';
+  w.write({
+    '.bashrc': `: # replaced by tue-env-ts: ${text}\n# >>> tue-env-ts >>>\n# <<< tue-env-ts <<<\n`,
+    '.tue/setup.bash': 'echo original',
+  });
+  expect(await w.ok("tue bootstrap >&2; bash -ic 'echo $SEEN'; tue bootstrap --undo >&2")).toBe(
+    'dev',
+  );
+  expect(w.read('.bashrc')).toBe(text);
+});
+
+it('takes an empty value for the default', async () => {
+  const w = await world({ empty: true });
+  const empty = "--create-virtualenv= --virtualenv-include-system-site-packages ''";
+  expect(await w.ok(`tue bootstrap -n --ros-version= --ros-distro= --targets-repo= ${empty}`)).toBe(
+    await w.ok('tue bootstrap -n'),
+  );
+  await w.ok(`tue-env init -n e ${empty} --targets-url= --virtualenv-install-setuptools=
+    tue-env init e e --create-virtualenv=false
+    tue-env init-venv -n e --include-system-site-packages= --install-setuptools=`);
+  await w.fails('tue bootstrap --ros-versoin=', 2);
 });

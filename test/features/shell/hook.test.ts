@@ -51,6 +51,39 @@ describe.each(SHELLS)('in %s', (shell) => {
     expect(await w.ok(hooked(shell, script))).toBe('emacs\nnano\nemacs');
   });
 
+  it('keeps through a refresh what the user set, unset and prepended, and adds what is new', async () => {
+    const w = await twoEnvironments(
+      `export URI=robot HOST=desk SAME=1 FLAGS="$FLAGS -DA" PYTHONPATH=/a\${PYTHONPATH:+:$PYTHONPATH}
+      [ ! -e ~/built ] || export PYTHONPATH=/built:$PYTHONPATH
+      alias greet='echo a' gone='echo a'`,
+    );
+    const show = 'echo $URI ${HOST-unset} $SAME $FLAGS $PYTHONPATH';
+    const refresh = 'tue-env config set X 1 >&2';
+    const script = `tue-env switch a; export URI=local SAME=2 FLAGS=-O0 PYTHONPATH=/front:$PYTHONPATH:/back; unset HOST
+      alias greet='echo mine'; unalias gone
+      ${refresh}; ${show}; touch built; ${refresh}; ${refresh}; ${show}; alias gone || alias greet
+      tue-env deactivate; echo $PYTHONPATH`;
+    expect((await w.ok(hooked(shell, script), { ...START, SAME: '1' })).split('\n')).toEqual([
+      'local unset 2 -O0 /front:/a:/mine:/back',
+      'local unset 2 -O0 /front:/built:/a:/mine:/back',
+      expect.stringContaining("greet='echo mine'"),
+      '/front:/mine:/back',
+    ]);
+  });
+
+  it('lets the aliases and functions of setup files change variables and the folder', async () => {
+    const w = await twoEnvironments(`export URI=robot OLD=1; place=/usr
+      _master() { export URI=$1-$URI; unset OLD; cd /tmp; return 3; }
+      alias core='_master "new one"' visit='cd $place' more='source ~/more.bash'`);
+    w.write({ 'more.bash': 'export MORE=${BASH_SOURCE[0]##*/}' });
+    const script = `[[ -z $BASH_VERSION ]] || shopt -s expand_aliases; tue-env switch a; export URI=mine
+      eval core; echo $? $URI \${OLD-unset} $PWD; eval 'visit; more'; echo $PWD $MORE
+      tue-env deactivate; echo \${place-unset} \${LAST-unset}`;
+    expect(await w.ok(hooked(shell, script))).toBe(
+      '3 new one-mine unset /tmp\n/usr more.bash\nunset unset',
+    );
+  });
+
   it('gives the aliases and functions of setup files, and takes them away again', async () => {
     const w = await twoEnvironments(A);
     const script = `alias mine='echo mine'; tue-env switch a; a-function x; alias greet mine; tue-env switch b; alias greet || type a-function > /dev/null || alias mine`;
@@ -150,6 +183,25 @@ it("in bash, restores the shell's own variables, functions and completions", asy
   expect(await w.ok(hooked('bash', script))).toBe(
     'mine\ndeclare -- PS1="p"\ndeclare -- QUIET="q"\ndeclare -a list=([0]="0")',
   );
+});
+
+it("in bash, keeps the user's prompt and functions through a refresh", async () => {
+  const w = await twoEnvironments('PLAIN=a; mine() { echo a; }; PS1="a $PS1"');
+  const script =
+    'PS1=p; tue-env switch a; PS1="my $PS1" PLAIN=b; mine() { echo mine; }; for n in 1 2; do tue-env config set X $n >&2; done; mine; echo $PS1 $PLAIN';
+  expect(await w.ok(hooked('bash', script))).toBe('mine\nmy a p b');
+});
+
+it('tue env run runs an alias with its arguments as given', async () => {
+  const w = await twoEnvironments(`speak() { printf '<%s>' "$@"; return 7; }
+    alias greet='speak hello' loop='for n in 1 2; do echo $n; done' sh='sh -c' parent="sh 'echo \\$PPID'"`);
+  expect(await w.sh("tue env run a -- greet 'two words' '$HOME;'")).toMatchObject({
+    status: 7,
+    stdout: '<hello><two words><$HOME;>',
+  });
+  expect(await w.ok('tue env run a -- loop')).toBe('1\n2');
+  // No bash stays between us and the program, so signals reach the program.
+  expect(await w.ok('echo $$; exec tue env run a -- parent')).toMatch(/^(\d+)\n\1$/);
 });
 
 it('without the hook, switch says what to do, and cd prints the folder', async () => {
