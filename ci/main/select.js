@@ -1,0 +1,15 @@
+// Prints the packages that the input `package` stands for, one to a line.
+import path from 'node:path';
+import { packagesMeantBy, selectionWith, wordsOf } from '../shared/packages.js';
+
+const { packages: known } = selectionWith(['--all']);
+const repository = path.basename(process.env.GITHUB_REPOSITORY);
+
+for (const word of wordsOf(process.env.INPUT_PACKAGE)) {
+  const meant = packagesMeantBy(word, known);
+  if (meant.length === 0 && word !== repository) {
+    console.error(`::error::The repository has no package '${word}'. It has: ${known.join(', ')}.`);
+    process.exit(1);
+  }
+  for (const name of meant.length > 0 ? meant : known) console.log(name);
+}
