@@ -30,7 +30,7 @@ function replaceTue(w: World, runner: Runner, script: string) {
 }
 
 it.skipIf(!hasThrowawayRoot)(
-  "tests the merge of a fork's pull request in the image, with only the original's input",
+  "tests the merge of a fork's pull request in the default image, with a stand-in for docker",
   async () => {
     const w = await world({ empty: true });
     const remote = robotRepository(w);
@@ -147,7 +147,7 @@ it('fails rather than test another commit', async () => {
   expect(result).toMatchObject({ passed: false, log: expect.stringContaining('Cannot fetch') });
 });
 
-it("tries the image's tag for the branch first, and takes a given tag as it is", async () => {
+it("tries the image's tag for the branch first, and a given tag as it is, with a stand-in for docker", async () => {
   const { w, remote, runner } = await job();
   w.program('docker', 'exit 1');
   w.program('uname', 'echo x86_64');
