@@ -15,15 +15,41 @@ function slipsBetween(typed: string, known: string): number {
   return isSwap ? 1 : edits;
 }
 
-/** The candidate that the word is most likely a misspelling of. */
+/** Pairs of beginnings that give a word the opposite meaning, as in `install` and `uninstall`. */
+const OPPOSITE_STARTS = [
+  ['un', ''],
+  ['de', ''],
+  ['no-', ''],
+  ['not-', ''],
+  ['ex', 'im'],
+  ['dis', 'en'],
+] as const;
+
+/** Whether `word` comes closer to `other` once its beginning is turned around. */
+function negates(word: string, other: string): boolean {
+  return OPPOSITE_STARTS.some(([start, opposite]) => {
+    if (!word.startsWith(start)) return false;
+    const turned = opposite + word.slice(start.length);
+    return slipsBetween(turned, other) < slipsBetween(word, other) - 1;
+  });
+}
+
+function isOpposite(one: string, other: string): boolean {
+  const bare = one.replace(/^-+/, '');
+  const otherBare = other.replace(/^-+/, '');
+  return negates(bare, otherBare) || negates(otherBare, bare);
+}
+
+/** The candidate that the word is most likely a misspelling of. It is never the word's opposite. */
 export function closest(word: string, candidates: Iterable<string>): string | undefined {
   const typed = normalised(word);
   const mostSlips = Math.min(3, Math.max(1, Math.floor(typed.length / 3)));
   let best: string | undefined;
   let fewestSlips = mostSlips + 1;
   for (const candidate of candidates) {
-    const slips = slipsBetween(typed, normalised(candidate));
-    if (slips >= fewestSlips) continue;
+    const known = normalised(candidate);
+    const slips = slipsBetween(typed, known);
+    if (slips >= fewestSlips || isOpposite(typed, known)) continue;
     best = candidate;
     fewestSlips = slips;
   }

@@ -26,6 +26,9 @@ export const offlineFlag = {
 
 export const yesFlag = { yes: Flags.boolean({ char: 'y', summary: 'Answer questions with yes' }) };
 
+/** For a command that asks nothing. People type `-y` out of habit from apt. */
+export const idleYesFlag = { yes: Flags.boolean({ char: 'y', hidden: true }) };
+
 /** For every command that makes a plan and applies it. */
 export const runFlags = {
   ...envFlag,

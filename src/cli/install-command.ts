@@ -2,7 +2,7 @@ import { Flags } from '@oclif/core';
 import { TueError } from '../base/error.js';
 import { install, previewInstall, type InstallRequest } from '../run/install.js';
 import { TueCommand } from './command.js';
-import { runFlags, wordsOf } from './flags.js';
+import { idleYesFlag, runFlags, wordsOf } from './flags.js';
 import { RunCommand } from './run-command.js';
 
 export const depsOfFlag = {
@@ -20,6 +20,7 @@ export abstract class InstallCommand extends RunCommand {
   static override strict = false;
   static override flags = {
     ...runFlags,
+    ...idleYesFlag,
     os: Flags.string({
       summary: 'With --dry-run: plan for this OS release',
       helpValue: 'CODENAME',

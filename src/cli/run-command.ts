@@ -39,9 +39,16 @@ export abstract class RunCommand extends TueCommand {
   }
 
   private conclude(result: RunResult, asText: (result: RunResult) => string[]): void {
-    const { errors, changes, succeeded } = result;
+    const { errors, changes, succeeded, dropped } = result;
     const { notes } = this.reporter;
-    const json = { ...planJson(result), succeeded, changes, notes, errors: errors.map(errorJson) };
+    const json = {
+      ...planJson(result),
+      succeeded,
+      dropped,
+      changes,
+      notes,
+      errors: errors.map(errorJson),
+    };
     this.render(json, () => asText(result));
     this.failWith(errors);
   }

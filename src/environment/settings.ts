@@ -90,9 +90,13 @@ function withLine(text: string, name: string, line: string): string {
 }
 
 /** The file is handled as Latin-1, which keeps every other byte as it is. */
-export function setSetting({ userSetupFile }: Environment, name: string, value: string): void {
-  const line = Buffer.from(settingLine(name, value)).toString('latin1');
+export function setExport({ userSetupFile }: Environment, name: string, exportLine: string): void {
+  const line = Buffer.from(exportLine).toString('latin1');
   const bytes = readBytes(userSetupFile) ?? Buffer.from('#! /usr/bin/env bash\n');
   const text = cleanScript(bytes).toString('latin1');
   writeAtomically(userSetupFile, Buffer.from(withLine(text, name, line), 'latin1'));
+}
+
+export function setSetting(environment: Environment, name: string, value: string): void {
+  setExport(environment, name, settingLine(name, value));
 }

@@ -3,7 +3,7 @@ import { TueError } from '../base/error.js';
 import { checkSyntax, cleanScript, parseVariables } from '../host/bash.js';
 import { readBytes } from '../host/files.js';
 import { packageFile, resolveUserPath } from '../host/paths.js';
-import { lastWords, type Host, type Variables } from '../host/process.js';
+import { Host, lastWords, type Variables } from '../host/process.js';
 import { rosVersionOf } from '../ros/distros.js';
 import { withOwnVariables } from './activation.js';
 import { venvOf, type Environment } from './environment.js';
@@ -67,4 +67,18 @@ export async function variablesOf(
   }
   const venv = venvOf(environment);
   return venv ? withVenv(variables, venv) : variables;
+}
+
+/** The value that the settings give a variable, whatever the calling shell has made of it. */
+export async function settingOf(
+  environment: Environment,
+  name: string,
+  { reporter, variables }: Host,
+): Promise<string | undefined> {
+  // These two are only ever extended, and bash itself needs them.
+  const isInherited = name === 'PATH' || name === 'HOME';
+  const own = { TUE_ENV: undefined, [name]: undefined, [`_TUE_WAS_${name}`]: undefined };
+  const host = new Host(reporter, isInherited ? variables : { ...variables, ...own });
+  const values = await variablesOf(environment, host);
+  return Object.hasOwn(values, name) ? values[name] : undefined;
 }

@@ -16,6 +16,8 @@ export interface Layer {
   dir: string;
   /** Where the files are read, if that is a preview of the folder. */
   readFrom?: string;
+  /** True where `dir` is a folder of the user's own, which no run may pull or change. */
+  isLinked?: boolean;
 }
 
 interface ListedLayer extends Layer {

@@ -6,6 +6,7 @@ import { maskSecrets } from '../base/secrets.js';
 import { decodeText, plural, someOf } from '../base/text.js';
 import { download } from '../host/download.js';
 import { readText } from '../host/files.js';
+import { thisOperatingSystem } from '../host/os.js';
 import { resolveUserPath } from '../host/paths.js';
 import type { Host } from '../host/process.js';
 import { formatWarning, type Warning } from '../schema/checker.js';
@@ -16,6 +17,7 @@ import { readRosdep, rosdepRule } from '../schema/rosdep.js';
 import { readDistribution, readIndex } from '../schema/rosdistro.js';
 import { downloadUrl } from '../schema/values.js';
 import { parseYaml, type Located, type YamlFile } from '../schema/yaml-file.js';
+import { hintToSetDistro } from './distro-choice.js';
 
 export type DataKind = DataLayer['kind'] | 'workspace' | 'legacy';
 
@@ -99,7 +101,7 @@ export async function fetchDigest(
   const distro = kind === 'rosdistro' ? rosDistro : undefined;
   if (kind === 'rosdistro' && distro === undefined) {
     throw new TueError('environment', 'a rosdistro index needs a ROS distro, and none is set', {
-      hint: 'Set it, for example: tue-env config set TUE_ENV_ROS_DISTRO jazzy',
+      hint: hintToSetDistro(thisOperatingSystem().codename),
     });
   }
   const files =

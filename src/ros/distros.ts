@@ -36,7 +36,7 @@ export function usualPlatforms(): { os: string; rosDistro: string; rosVersion: s
 export function checkDistroName(distro: string): string {
   if (/^[a-z][a-z0-9]*$/.test(distro)) return distro;
   throw new TueError('environment', `${JSON.stringify(distro)} is not the name of a ROS distro`, {
-    hint: "Such a name is in lower case, as in 'jazzy'.",
+    hint: 'Such a name has only lower-case letters and digits.',
   });
 }
 

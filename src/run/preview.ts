@@ -30,6 +30,6 @@ export function previewRun(
     const pending = isForThisOs ? await forecast(planned, locked) : undefined;
     const refusals = isForThisOs && isForThisDistro ? await previewWithApt(planned, locked) : [];
     const errors = [...planned.gone, ...planned.faults, ...gapsIn(planned), ...refusals];
-    return { ...resultOf(planned, errors), pending };
+    return { ...resultOf(planned, errors), pending, dropped: planned.dropping };
   });
 }

@@ -42,7 +42,12 @@ async function applyAndRecord(planned: PlannedRun, request: RunRequest): Promise
     return resultOf(planned, [...gone, ...failures]);
   }
   const { plan, succeeded } = recordRun(planned, applier, request.command);
-  return { ...resultOf(planned, [...gone, ...applier.failures]), plan, succeeded };
+  return {
+    ...resultOf(planned, [...gone, ...applier.failures]),
+    plan,
+    succeeded,
+    dropped: planned.dropping,
+  };
 }
 
 /** The caller holds the environment's lock; see `withRecordedRun`. */

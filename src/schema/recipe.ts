@@ -45,7 +45,7 @@ export function missingRosSetting(name: string, example: string): TueError {
 }
 
 export function rosDistroOf(platform: Platform): string {
-  if (platform.rosDistro === undefined) throw missingRosSetting('TUE_ENV_ROS_DISTRO', 'jazzy');
+  if (platform.rosDistro === undefined) throw missingRosSetting('TUE_ENV_ROS_DISTRO', 'DISTRO');
   return platform.rosDistro;
 }
 

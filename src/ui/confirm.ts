@@ -2,9 +2,13 @@ import { createInterface } from 'node:readline';
 import { isatty } from 'node:tty';
 import { TueError } from '../base/error.js';
 
+export function canAsk(): boolean {
+  return isatty(0) && isatty(2);
+}
+
 /** No, unless the user types yes. Without a terminal there is no question. */
 export function confirm(question: string): Promise<boolean> {
-  if (!isatty(0) || !isatty(2)) return Promise.resolve(false);
+  if (!canAsk()) return Promise.resolve(false);
   const terminal = createInterface({ input: process.stdin, output: process.stderr });
   return new Promise<boolean>((resolve, reject) => {
     terminal.once('SIGINT', () => reject(new TueError('interrupted', 'interrupted')));

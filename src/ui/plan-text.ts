@@ -62,6 +62,10 @@ export function planText(result: RunResult): string[] {
   const { plan, platform, environment } = result;
   const seen = new Set<string>();
   const stages = readable(plan.stages).flatMap((stage) => stageLines(stage, seen, result));
+  if (result.dropped.length > 0) {
+    stages.push(`  Remove ${paint('bold', plural(result.dropped.length, 'installed target'))}`);
+    stages.push(...wrap(result.dropped.map(printable), MARGIN));
+  }
   const scripts = sortedUnique(
     stepsOf(plan, 'script').map(({ visit }) => `${visit.target}/install.bash`),
   );

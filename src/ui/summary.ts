@@ -54,7 +54,7 @@ export function leftoverLines(leftovers: readonly Leftover[], dir: string): stri
 }
 
 export function summaryLines(
-  { plan, succeeded, changes, errors }: RunResult,
+  { plan, succeeded, dropped, changes, errors }: RunResult,
   seconds: number,
 ): string[] {
   const size = paint('dim', `(${plural(plan.edges.size, 'target')}, ${seconds.toFixed(1)} s)`);
@@ -63,13 +63,16 @@ export function summaryLines(
     ...(succeeded.length > 0 ? [`${paint('green', 'Up to date:')} ${someOf(succeeded)}`] : []),
     ...(failed.length > 0 ? [`${paint('red', 'Not finished:')} ${someOf(failed)}`] : []),
   ];
+  const lines = changeLines(changes);
+  if (dropped.length > 0) {
+    lines.unshift(
+      `  removed ${plural(dropped.length, 'target')}: ${printable(dropped.join(', '))}`,
+    );
+  }
   if (outcome.length === 0) {
     return errors.length > 0
       ? []
-      : ["No target is installed. Start with 'tue-get install TARGET'.", ...changeLines(changes)];
+      : ["No target is installed. Start with 'tue-get install TARGET'.", ...lines];
   }
-  return [
-    `${outcome.join('; ')} ${size}`,
-    ...(changes.length > 0 ? changeLines(changes) : ['  nothing changed']),
-  ];
+  return [`${outcome.join('; ')} ${size}`, ...(lines.length > 0 ? lines : ['  nothing changed'])];
 }

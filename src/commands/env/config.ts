@@ -1,7 +1,9 @@
 import { TueError } from '../../base/error.js';
 import { didYouMean } from '../../base/suggest.js';
 import { TueCommand } from '../../cli/command.js';
-import { dryRunFlag, envFlag, wordsOf } from '../../cli/flags.js';
+import { dryRunFlag, envFlag, jsonFlag, wordsOf } from '../../cli/flags.js';
+import { checkTypedDistro } from '../../environment/distro.js';
+import type { Environment } from '../../environment/environment.js';
 import { environmentNames, openEnvironment } from '../../environment/registry.js';
 import {
   editSettings,
@@ -10,11 +12,12 @@ import {
   SHORTHANDS,
   type Setting,
 } from '../../environment/settings.js';
+import { settingOf } from '../../environment/variables.js';
 import { refreshShell } from '../../host/calling-shell.js';
 import { Host } from '../../host/process.js';
 import { refuseSudoOnUserFolders } from '../../host/user.js';
 
-const ACTIONS = ['set', ...SHORTHANDS.keys()];
+const ACTIONS = ['set', 'get', ...SHORTHANDS.keys()];
 
 function settingFrom([action = '', ...rest]: readonly string[]): Setting {
   if (action === 'set') {
@@ -48,15 +51,16 @@ function startsWithEnvironment([first = 'set', second = '']: readonly string[]):
 }
 
 export default class Config extends TueCommand {
-  static override summary = "Change an environment's settings";
+  static override summary = "Show or change an environment's settings";
   static override description = `With no more arguments, this opens them in your editor. A value may refer to $VARIABLES, and never runs a command.\n\nShorthands: ${[...SHORTHANDS.keys()].join(', ')}.`;
-  static override usage = 'env config [ENV] [set NAME VALUE | SHORTHAND]';
+  static override usage = 'env config [ENV] [set NAME VALUE | get NAME | SHORTHAND]';
   static override examples = [
-    'tue-env config set TUE_ENV_ROS_DISTRO jazzy',
+    'tue-env config get TUE_ENV_ROS_DISTRO',
+    'tue-env config set ROS_DOMAIN_ID 7',
     'tue-env config robot github-use-ssh',
   ];
   static override strict = false;
-  static override flags = { ...envFlag, ...dryRunFlag };
+  static override flags = { ...envFlag, ...dryRunFlag, ...jsonFlag };
 
   static override words = ['@envs', ...ACTIONS];
 
@@ -64,16 +68,32 @@ export default class Config extends TueCommand {
     const { flags, raw } = await this.parse(Config, withValueProtected(this.argv));
     const words = wordsOf(raw);
     const name = startsWithEnvironment(words) ? words.shift() : flags.env;
+    if (words[0] === 'get') return this.show(openEnvironment(name), words.slice(1));
     const setting = words.length > 0 ? settingFrom(words) : undefined;
     const environment = openEnvironment(name);
     refuseSudoOnUserFolders([environment.dir]);
     refreshShell(environment);
     if (!setting) return editSettings(environment, new Host(this.reporter));
     const line = settingLine(setting.name, setting.value);
+    // A value with a variable in it is known only when a shell loads it.
+    const isDistro = setting.name === 'TUE_ENV_ROS_DISTRO' && /^[^$]+$/.test(setting.value);
+    if (isDistro) checkTypedDistro(setting.value, this.reporter);
     const subject = `The environment '${environment.name}'`;
     if (flags['dry-run']) return this.print([`${subject} would have: ${line}`]);
 
     setSetting(environment, setting.name, setting.value);
     this.print([`${subject} now has: ${line}`]);
+  }
+
+  private async show(environment: Environment, [name, ...rest]: string[]): Promise<void> {
+    if (name === undefined || rest.length > 0) throw new TueError('usage', "'get' takes one name");
+    const value = await settingOf(environment, name, new Host(this.reporter));
+    if (value === undefined) {
+      throw new TueError(
+        'environment',
+        `the environment '${environment.name}' does not set ${name}`,
+      );
+    }
+    this.render({ name, value }, () => [value]);
   }
 }

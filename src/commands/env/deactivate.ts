@@ -5,6 +5,7 @@ import { askShell } from '../../host/calling-shell.js';
 
 export default class Deactivate extends TueCommand {
   static override summary = 'Undo all that the active environment did to this shell';
+  static override hiddenAliases = ['deactivate'];
 
   async run(): Promise<void> {
     await this.parse(Deactivate);

@@ -1,9 +1,12 @@
 import { TueCommand } from '../../cli/command.js';
 import { jsonFlag } from '../../cli/flags.js';
 import { chosenName, defaultName, environmentNames, folderOf } from '../../environment/registry.js';
+import { printable } from '../../ui/style.js';
+import { table } from '../../ui/table.js';
 
 export default class List extends TueCommand {
-  static override summary = 'List the environments';
+  static override summary =
+    'List the environments; a terminal also shows the active and the default one';
   static override flags = jsonFlag;
 
   async run(): Promise<void> {
@@ -14,7 +17,13 @@ export default class List extends TueCommand {
       dir: folderOf(name) ?? null,
       default: name === defaultName(),
       current: name === chosenName(),
+      active: name === process.env.TUE_ENV,
     }));
-    this.render(environments, () => names);
+    const rows = environments.map((one) => {
+      const marks = [one.active && 'active', one.default && 'default'].filter(Boolean);
+      return [one.active ? '*' : ' ', one.name, printable(one.dir ?? ''), marks.join(', ')];
+    });
+    // Scripts read the names from a pipe.
+    this.render(environments, () => (process.stdout.isTTY ? table(rows) : names));
   }
 }

@@ -6,6 +6,7 @@ import { askShell, isHooked } from '../../host/calling-shell.js';
 
 export default class Switch extends TueCommand {
   static override summary = 'Activate another environment in this shell';
+  static override hiddenAliases = ['activate', 'env:activate'];
   static override description = 'All that the active one did to the shell is undone first.';
   static override args = { env: Args.string({ required: true }) };
   static override flags = { persistent: Flags.boolean({ summary: 'Also make it the default' }) };

@@ -21,6 +21,7 @@ function format({ name, depth, repeated }: TreeLine, plain: boolean, note = ''):
 export default class Dep extends TueCommand {
   static override summary =
     'Show what an installed target depends on, or how it comes to depend on another';
+  static override hiddenAliases = ['tree', 'get:tree'];
   static override examples = [
     'tue-get dep ros-ed --level 1',
     'tue-get dep tue-dev ros-geolib2',

@@ -3,6 +3,7 @@ import { depsOfFlag, InstallCommand } from '../../cli/install-command.js';
 
 export default class Install extends InstallCommand {
   static override summary = 'Install targets, and all that they need';
+  static override aliases = ['install'];
   static override description =
     'With no environment yet, this first creates a default one on the built-in targets.';
   static override examples = [

@@ -6,6 +6,7 @@ import { openEnvironment } from '../../environment/registry.js';
 
 export default class ListInstalled extends TueCommand {
   static override summary = 'List the targets that you installed';
+  static override hiddenAliases = ['list', 'get:list'];
   static override flags = {
     ...envFlag,
     ...jsonFlag,

@@ -11,6 +11,8 @@ import { changeLines, leftoverLines } from '../../ui/summary.js';
 
 export default class Remove extends TueCommand {
   static override summary = "Take targets out of the environment's records and shell setup";
+  static override aliases = ['remove'];
+  static override hiddenAliases = ['uninstall', 'get:uninstall'];
   static override description =
     'Without --purge, packages and clones stay on the machine, and the orphans are listed.';
   static override strict = false;

@@ -1,5 +1,5 @@
 import { Args } from '@oclif/core';
-import { runFlags } from '../../cli/flags.js';
+import { idleYesFlag, runFlags } from '../../cli/flags.js';
 import { RunCommand } from '../../cli/run-command.js';
 import { previewRollback, rollback } from '../../features/lock/rollback.js';
 
@@ -13,7 +13,7 @@ export default class Rollback extends RunCommand {
       min: 0,
     }),
   };
-  static override flags = runFlags;
+  static override flags = { ...runFlags, ...idleYesFlag };
 
   async run(): Promise<void> {
     const { flags, args } = await this.parse(Rollback);

@@ -7,6 +7,7 @@ import { paint, printable } from '../../ui/style.js';
 
 export default class Show extends TueCommand {
   static override summary = 'Print the files of targets';
+  static override hiddenAliases = ['info', 'get:info'];
   static override strict = false;
   static override args = {
     target: Args.string({ description: 'A name or a pattern', required: true }),

@@ -17,7 +17,7 @@ export default class Add extends TueCommand {
   static override args = {
     location: Args.string({
       description:
-        'A git URL, which is cloned, a plain folder, which is linked, or the URL or path of a YAML file',
+        'A git URL, which is cloned; a folder, which is used as it stands; or a YAML file of ROS data',
       required: true,
     }),
   };

@@ -83,7 +83,10 @@ export async function takeSnapshot(
   const rosData = sharedDataLayers(environment, places);
   const layers: Snapshot['layers'] = [];
   for (const { name, dir } of addedLayers(environment)) {
-    layers.push({ name, ...(await standingOf(dir, host)) });
+    const standing = await standingOf(dir, host);
+    // Only a linked working folder itself is sure to have its commit.
+    const folder = standing.commit === null ? undefined : linkDestination(dir);
+    layers.push({ name, ...standing, url: folder ?? standing.url });
   }
   return {
     requested,

@@ -1,9 +1,10 @@
 import { TueError } from '../../base/error.js';
-import { isDirectory } from '../../host/files.js';
+import { isDirectory, linkDestination, lstat } from '../../host/files.js';
 import { packageFile } from '../../host/paths.js';
-import { Catalog } from '../../resolver/catalog.js';
+import { BASE_LAYER, Catalog, type Layer } from '../../resolver/catalog.js';
 import type { Environment } from '../environment.js';
-import { layersOf } from './layers.js';
+import { addedLayers } from './layers.js';
+import { recordedTargets } from '../records/installed.js';
 import { isFirstUse, openEnvironment } from '../registry.js';
 import { cachedRosData } from './ros-data.js';
 
@@ -14,10 +15,28 @@ export function builtInTargetsDir(): string {
   return packageFile('targets');
 }
 
+/** A new environment that was given no targets gets the built-in targets at its first run. */
+export function awaitsTargets(environment: Environment): boolean {
+  return !lstat(environment.targetsDir) && recordedTargets(environment).length === 0;
+}
+
+/** A linked layer has the user's own folder as its `dir`, so that errors name the user's files. */
+export function asRead(layer: Layer): Layer {
+  const folder = linkDestination(layer.dir);
+  return folder === undefined ? layer : { name: layer.name, dir: folder, isLinked: true };
+}
+
+/** The lowest first. */
+export function layersToRead(environment: Environment): Layer[] {
+  const base: Layer = { name: BASE_LAYER, dir: environment.targetsDir };
+  if (awaitsTargets(environment)) base.readFrom = builtInTargetsDir();
+  return [base, ...addedLayers(environment).map(asRead)];
+}
+
 export function openCatalog(environment: Environment): Catalog {
   const { name } = environment;
-  const layers = layersOf(environment);
-  const gone = layers.find(({ dir }) => !isDirectory(dir));
+  const layers = layersToRead(environment);
+  const gone = layers.find(({ dir, readFrom = dir }) => !isDirectory(readFrom));
   if (!gone) return new Catalog(layers, cachedRosData(environment));
   if (gone !== layers[0]) {
     throw new TueError('environment', `the folder of the layer '${gone.name}' is gone`, {

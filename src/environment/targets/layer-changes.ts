@@ -2,7 +2,7 @@ import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { TueError } from '../../base/error.js';
 import { didYouMean } from '../../base/suggest.js';
-import { isFile, keepsakeName, lstat, moveDirectory, remove } from '../../host/files.js';
+import { isFile, keepsakeName, lstat, moveDirectory, remove, writeLink } from '../../host/files.js';
 import { resolveUserPath } from '../../host/paths.js';
 import type { Host } from '../../host/process.js';
 import type { RunContext } from '../../installers/run-context.js';
@@ -19,6 +19,7 @@ import { localWork } from '../../vcs/git/local-work.js';
 import type { Environment } from '../environment.js';
 import { addedLayers, layerAt, layersFileOf, layersOf, writeLayers } from './layers.js';
 import { dataLayers } from './ros-data.js';
+import { workingFolderAt } from './working-folder.js';
 import { writeTargetSetup } from '../records/target-setup.js';
 import { checkTargetsLocation, placeTargets } from './repository.js';
 
@@ -94,7 +95,12 @@ export async function addLayer(
   location: string,
   context: RunContext,
 ): Promise<void> {
-  await placeTargets(layer.dir, location, environment, context);
+  const folder = workingFolderAt(location);
+  if (folder === undefined || lstat(layer.dir)) {
+    await placeTargets(layer.dir, location, environment, context);
+  } else {
+    writeLink(folder, layer.dir);
+  }
   try {
     checkRequiredRelease(layer);
   } catch (error) {

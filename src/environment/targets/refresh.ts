@@ -13,10 +13,11 @@ import { tellNews } from '../../vcs/git/news.js';
 import { holdAt, type VersionRequest } from '../../vcs/version-request.js';
 import type { Environment } from '../environment.js';
 import { Places } from '../places.js';
-import { openCatalog } from './catalogs.js';
+import { asRead, awaitsTargets, BUILT_IN, openCatalog } from './catalogs.js';
 import { adoptLayers, previewLayers } from './layer-changes.js';
-import { urlFor } from './repository.js';
+import { initTargets, urlFor } from './repository.js';
 import { planRosData } from './ros-data.js';
+import { arrangeLayer, previewLayer } from './working-folder.js';
 
 export interface RefreshOptions {
   scratch: string;
@@ -93,7 +94,7 @@ async function refreshLayer(
   const { host } = context;
   const { scratch, onUnserved } = options;
   const dir = layer.readFrom ?? layer.dir;
-  const origin = await originOf(dir, host);
+  const origin = layer.isLinked ? undefined : await originOf(dir, host);
   if (!origin) return layer;
   const staging = path.join(scratch, `git-${layer.name}`);
   const clone = { url: urlFor(origin, host), path: dir, staging };
@@ -123,13 +124,19 @@ async function refreshLayers(
   return refreshed;
 }
 
+function presentLayers(environment: Environment): { base: Layer[]; added: readonly Layer[] } {
+  const { layers } = openCatalog(environment);
+  return { base: layers.slice(0, 1), added: layers.slice(1) };
+}
+
 export const pullTargets: LoadTargets = async (environment, options, context) => {
   const { host } = context;
-  const layers = [...openCatalog(environment).layers];
+  const { held } = options;
+  if (awaitsTargets(environment)) await initTargets(environment, BUILT_IN, context);
+  const { base: layers, added } = presentLayers(environment);
   // A held snapshot says which layers lie over the base.
-  if (options.held) {
-    layers.splice(1, Infinity, ...(await adoptLayers(environment, options.held, context)));
-  }
+  const over = held ? (await adoptLayers(environment, held, context)).map(asRead) : added;
+  for (const layer of over) layers.push(await arrangeLayer(environment, layer, held, context));
   const pulled = await refreshLayers(layers, options, context, pullInPlace);
   const rosData = await planRosData(environment, options, new Places(environment, host), host);
   rosData.apply();
@@ -140,10 +147,11 @@ export const pullTargets: LoadTargets = async (environment, options, context) =>
 export const previewTargets: LoadTargets = async (environment, options, context) => {
   const { host } = context;
   const { held, scratch } = options;
-  const layers = [...openCatalog(environment).layers];
-  if (held) {
-    layers.splice(1, Infinity, ...(await previewLayers(environment, held, scratch, context)));
-  }
+  const { base: layers, added } = presentLayers(environment);
+  const over = held
+    ? (await previewLayers(environment, held, scratch, context)).map(asRead)
+    : added;
+  for (const layer of over) layers.push(await previewLayer(layer, options, context));
   const copies = await refreshLayers(layers, options, context, pullIntoCopy);
   const rosData = await planRosData(environment, options, new Places(environment, host), host);
   return new Catalog(copies, rosData.outcome);

@@ -1,6 +1,7 @@
 // The user's environment, which the workspace of `tue ci` takes its recipes and settings from.
 import type { Environment } from '../../environment/environment.js';
 import { chosenName, environmentNames, openEnvironment } from '../../environment/registry.js';
+import { checkTypedDistro } from '../../environment/distro.js';
 import { distroFor } from '../../environment/create.js';
 import type { Variables } from '../../host/process.js';
 import type { Reporter } from '../../host/reporter.js';
@@ -33,6 +34,7 @@ export async function modelOf(request: ModelRequest, reporter: Reporter): Promis
     : newRunContext(reporter);
   const { variables } = host;
 
+  if (request.rosDistro) checkTypedDistro(request.rosDistro, reporter);
   const ownDistro = variables.TUE_ENV_ROS_DISTRO;
   // ROS's own container images set ROS_DISTRO.
   const known = request.rosDistro || ownDistro || variables.ROS_DISTRO;

@@ -80,7 +80,7 @@ async function inheritLayer(layer: Layer, own: Environment, context: RunContext)
   const dir = layer.name === BASE_LAYER ? own.targetsDir : layerAt(own, layer.name).dir;
   const clone = isClone(layer.dir) ? await readClone(new Git(host, layer.dir)) : undefined;
   const url = clone?.config.get('remote.origin.url');
-  if (url === undefined) return copyWithoutGit(layer.dir, dir);
+  if (url === undefined || layer.isLinked) return copyWithoutGit(layer.readFrom ?? layer.dir, dir);
 
   const work = await localWorkAt(host, layer.dir);
   if (work.length > 0) {

@@ -1,13 +1,16 @@
 // `tue-get sync`: brings an environment to the state of a lock.
 import { TueError } from '../../base/error.js';
 import { createEnvironment, distroFor, firstEnvironment } from '../../environment/create.js';
+import { isDistroOpen } from '../../environment/distro.js';
 import type { Environment } from '../../environment/environment.js';
+import { installedTargets } from '../../environment/records/installed.js';
 import { isFirstUse, openEnvironment } from '../../environment/registry.js';
 import { setSetting } from '../../environment/settings.js';
 import { BUILT_IN } from '../../environment/targets/catalogs.js';
 import { initTargets } from '../../environment/targets/repository.js';
 import { isDirectory } from '../../host/files.js';
 import { resolveUserPath } from '../../host/paths.js';
+import type { Host } from '../../host/process.js';
 import type { Reporter } from '../../host/reporter.js';
 import type { RunContext } from '../../installers/run-context.js';
 import { checkDistroName } from '../../ros/distros.js';
@@ -27,6 +30,8 @@ export interface SyncRequest extends RestoreOptions {
   env?: string;
   file?: string;
   strict: boolean;
+  /** Says whether the installed targets that the lock lacks may be removed. */
+  mayDrop: (targets: readonly string[]) => Promise<boolean>;
 }
 
 async function createFirstFor({ platform, targets }: Lock, reporter: Reporter): Promise<void> {
@@ -39,14 +44,20 @@ async function createFirstFor({ platform, targets }: Lock, reporter: Reporter): 
   reporter.info(`there was no environment yet; ${created}`);
 }
 
+/** Undefined as long as the environment can still take the distro of a lock. */
+function settledDistro(environment: Environment, { variables }: Host): string | undefined {
+  return isDistroOpen(environment) ? undefined : variables.TUE_ENV_ROS_DISTRO || undefined;
+}
+
 /** Refuses an environment that has another distro or other targets than the lock. */
 function checkFit(
-  { name, targetsDir }: Environment,
+  environment: Environment,
   { platform, targets }: Lock,
   { strict }: SyncRequest,
   { host, os }: RunContext,
 ): void {
-  const distro = host.variables.TUE_ENV_ROS_DISTRO;
+  const { name, targetsDir } = environment;
+  const distro = settledDistro(environment, host);
   if (distro && platform.rosDistro && distro !== platform.rosDistro) {
     const message = `the lock is for ROS ${platform.rosDistro}, and the environment '${name}' for ${distro}`;
     throw new TueError('environment', message, { hint: "Make another with 'tue-env init'." });
@@ -63,10 +74,14 @@ function checkFit(
   }
 }
 
-/** An environment without a distro takes the distro of the lock. */
-function settingsFrom({ platform }: Lock, { host }: RunContext): Record<string, string> {
+/** A new and empty environment takes the distro of the lock. */
+function settingsFrom(
+  environment: Environment,
+  { platform }: Lock,
+  { host }: RunContext,
+): Record<string, string> {
   const settings: Record<string, string> = {};
-  if (host.variables.TUE_ENV_ROS_DISTRO) return settings;
+  if (settledDistro(environment, host)) return settings;
   if (platform.rosDistro !== null) settings.TUE_ENV_ROS_DISTRO = platform.rosDistro;
   if (platform.rosVersion !== null) settings.TUE_ENV_ROS_VERSION = platform.rosVersion;
   return settings;
@@ -96,6 +111,18 @@ function packageErrors(lock: Lock, found: Lock, strict: boolean, reporter: Repor
   return [];
 }
 
+async function confirmDrops(
+  environment: Environment,
+  lock: Lock,
+  request: SyncRequest,
+): Promise<void> {
+  const dropped = installedTargets(environment).filter((name) => !lock.requested.includes(name));
+  if (dropped.length === 0 || (await request.mayDrop(dropped))) return;
+  throw new TueError('environment', 'the sync was not confirmed, so nothing has changed', {
+    hint: "To keep those targets, sync another environment: 'tue-env init NAME DIR' makes one.",
+  });
+}
+
 export async function sync(request: SyncRequest, reporter: Reporter): Promise<RunResult> {
   const { env, file } = request;
   if (file !== undefined && isFirstUse(env)) {
@@ -106,7 +133,8 @@ export async function sync(request: SyncRequest, reporter: Reporter): Promise<Ru
   const command = file ? ['sync', file] : ['sync'];
   return withRecordedRun(environment, command, reporter, async (context) => {
     checkFit(environment, lock, request, context);
-    for (const [name, value] of Object.entries(settingsFrom(lock, context))) {
+    await confirmDrops(environment, lock, request);
+    for (const [name, value] of Object.entries(settingsFrom(environment, lock, context))) {
       context.host.variables[name] = value;
       setSetting(environment, name, value);
     }
@@ -127,6 +155,11 @@ export async function previewSync(request: SyncRequest, reporter: Reporter): Pro
   const lock = readLock(lockPath(environment, request.file));
   const context = await runContextIn(environment, reporter);
   checkFit(environment, lock, request, context);
-  Object.assign(context.host.variables, settingsFrom(lock, context));
+  if (!isDirectory(environment.targetsDir) && lock.targets.url !== null) {
+    throw new TueError('environment', `the environment '${environment.name}' has no targets yet`, {
+      hint: `A real sync clones them. For a dry run: tue-env init-targets ${environment.name} ${lock.targets.url}`,
+    });
+  }
+  Object.assign(context.host.variables, settingsFrom(environment, lock, context));
   return previewRun(environment, context, runRequestFor(lock, request, reporter));
 }

@@ -1,6 +1,7 @@
-import type { TueError } from '../../base/error.js';
+import { TueError } from '../../base/error.js';
 import type { Environment } from '../../environment/environment.js';
 import { Places } from '../../environment/places.js';
+import { installedTargets } from '../../environment/records/installed.js';
 import { readState } from '../../environment/records/state.js';
 import { isInUnderlay } from '../../environment/underlays.js';
 import { isInside } from '../../host/paths.js';
@@ -9,6 +10,7 @@ import type { RunContext } from '../../installers/run-context.js';
 import { Catalog } from '../../resolver/catalog.js';
 import type { ResolveContext } from '../../resolver/context.js';
 import { RecipeMemo } from '../../resolver/recipe-memo.js';
+import { hintToSetDistro } from '../../ros/distro-choice.js';
 import { sourceAt } from '../../vcs/source-types.js';
 import { resolveContextOf } from '../context.js';
 import type { RunRequest, RunResult } from '../request.js';
@@ -23,6 +25,8 @@ import type { Staging } from './staging.js';
 export interface PlannedRun extends Resolved {
   /** An error for each target that is asked for, and that the targets repository lacks. */
   gone: TueError[];
+  /** The installed targets that this run is to remove. */
+  dropping: string[];
 }
 
 function resolveContextFor(
@@ -52,6 +56,14 @@ function patternsOf(request: RunRequest, catalog: Catalog, context: RunContext):
   const { patterns, fromSource } = request;
   if (fromSource === undefined) return patterns;
   return chooseSources(patterns, fromSource, catalog, context.host.reporter);
+}
+
+/** Every ROS entry fails without a distro. One error says so. */
+function refuseMissingDistro({ faults, resolveContext: { platform } }: Resolved): void {
+  const first = faults.find(({ code }) => code === 'environment');
+  if (!first || platform.rosDistro !== undefined) return;
+  const hint = hintToSetDistro(platform.os);
+  throw new TueError(first.code, first.message, { ...first.context, hint });
 }
 
 /** Loads the targets, resolves the graph and makes the plan. Throws all that is known to fail. */
@@ -85,17 +97,28 @@ export async function planRun(
   const resolved = await resolveWithSources(staging.dir, (dir) =>
     resolveRoots(roots.targets, scope, request, { ...staging, dir }),
   );
+  refuseMissingDistro(resolved);
   refuseFaults(resolved.faults, keepGoing);
   await holdRequirements(resolved, {
     replacesAll: command === 'restore',
     dependencies: needed.dependencies,
   });
-  return { ...resolved, gone: [...needed.gone, ...roots.gone] };
+  const replaced = command === 'restore' ? installedTargets(environment) : [];
+  const dropping = replaced.filter((name) => !roots.targets.includes(name));
+  return { ...resolved, gone: [...needed.gone, ...roots.gone], dropping };
 }
 
 /** The result of a run in which no target has succeeded. */
 export function resultOf(planned: PlannedRun, errors: TueError[]): RunResult {
   const { environment, plan, resolver, context } = planned;
   const { platform } = resolver.context;
-  return { environment, platform, plan, succeeded: [], changes: context.changes, errors };
+  return {
+    environment,
+    platform,
+    plan,
+    succeeded: [],
+    dropped: [],
+    changes: context.changes,
+    errors,
+  };
 }
