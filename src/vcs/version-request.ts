@@ -3,8 +3,10 @@ export interface VersionRequest {
   version?: string;
   /** What an earlier run asked for. A checkout leaves it when the recipe drops the pin. */
   formerVersion?: string;
-  /** For git: the first of these branches that exists wins over the version. */
+  /** For git: the first of these branches, tags or commits that exists wins over the version. */
   tryBranches?: readonly string[];
+  /** For git: a branch that upstream has deleted is left, even with commits that were made here. */
+  leavesDeletedBranch?: boolean;
   /** Set when `version` comes from a lock or a rollback. It has the recipe's own version. */
   held?: { version?: string };
 }

@@ -77,12 +77,18 @@ async function originOf(dir: string, host: Host): Promise<string | undefined> {
   return config.get('remote.origin.url');
 }
 
+/** Most services set `CI=true`, and some `CI=1` or `CI=True`. */
+function isCiJob({ variables }: Host): boolean {
+  return /^(true|1|yes)$/i.test(variables.CI ?? '');
+}
+
 function requestFor({ name }: Layer, options: RefreshOptions, host: Host): VersionRequest {
   const { held, tryBranches } = options;
   const heldLayer = held?.layers.find((layer) => layer.name === name);
   const commit = name === BASE_LAYER ? held?.targets.commit : heldLayer?.commit;
   if (commit) return holdAt(commit);
-  return { tryBranches: host.variables.CI === 'true' ? tryBranches : [] };
+  // A job's image may be older than the branch's deletion, and nobody is there to switch by hand.
+  return isCiJob(host) ? { tryBranches, leavesDeletedBranch: true } : {};
 }
 
 async function refreshLayer(

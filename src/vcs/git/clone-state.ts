@@ -30,7 +30,7 @@ export interface CloneState {
   defaultBranch?: string;
   /** Set once a fetch has shown a new default branch: the one that `origin/HEAD` still names. */
   formerDefault?: string;
-  /** If a lock or a rollback has detached the head: the branch that the next update returns to. */
+  /** If a lock, a rollback or `--try-branch` has detached the head: the branch to return to. */
   heldFrom?: string;
   /** What the user is in the middle of. */
   operation?: string;

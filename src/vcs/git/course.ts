@@ -3,7 +3,7 @@ import type { VersionRequest } from '../version-request.js';
 import { isGone, ORIGIN, upstreamOf, type CloneState } from './clone-state.js';
 import type { Git } from './git.js';
 import { extraCommits, FROM_REMOTES, isMadeHere } from './provenance.js';
-import { branchTip, findVersion, isAt, type Position } from './versions.js';
+import { branchTip, findCommit, findVersion, isAt, type Position } from './versions.js';
 
 export interface Destination extends Position {
   /** The remote that a new branch follows. By default `origin`. */
@@ -66,6 +66,7 @@ async function followOrLeave(
   git: Git,
   clone: CloneState,
   branch: string,
+  { leavesDeletedBranch = false }: VersionRequest,
 ): Promise<Course | undefined> {
   const tip = branchTip(clone, branch);
   const reason = reasonToLeave(clone, branch);
@@ -73,7 +74,8 @@ async function followOrLeave(
   if (reason === undefined || !defaultTip) return tip && follow(git, clone, tip);
 
   const extra = await extraCommits(git, clone, branch, FROM_REMOTES);
-  if (tip && extra === 'own') {
+  const mustLeave = leavesDeletedBranch && isGone(clone, branch);
+  if (tip && extra === 'own' && !mustLeave) {
     const obstacle = `${reason}, and its branch ${branch} has commits of its own`;
     return { ...(await follow(git, clone, tip)), obstacle };
   }
@@ -84,16 +86,30 @@ async function followOrLeave(
 }
 
 /** A branch that upstream has deleted counts only if it has commits of the user's. */
-async function firstExisting(
+async function triedBranch(
   git: Git,
   clone: CloneState,
-  branches: readonly string[],
+  branch: string,
+  { leavesDeletedBranch = false }: VersionRequest,
 ): Promise<Position | undefined> {
-  for (const branch of branches) {
-    const tip = branchTip(clone, branch);
-    if (!tip) continue;
-    if (!isGone(clone, branch)) return tip;
-    if ((await extraCommits(git, clone, branch, FROM_REMOTES)) === 'own') return tip;
+  const tip = branchTip(clone, branch);
+  if (!tip || !isGone(clone, branch)) return tip;
+  if (leavesDeletedBranch) return undefined;
+  return (await extraCommits(git, clone, branch, FROM_REMOTES)) === 'own' ? tip : undefined;
+}
+
+/** A branch wins over a tag of its name. A tag or a commit lasts until the next update. */
+async function firstTried(
+  git: Git,
+  clone: CloneState,
+  request: VersionRequest,
+): Promise<Course | undefined> {
+  for (const name of request.tryBranches ?? []) {
+    const tip = await triedBranch(git, clone, name, request);
+    if (tip) return follow(git, clone, tip);
+    const commit = await findCommit(git, clone, name);
+    const heldFrom = clone.branch ?? clone.heldFrom ?? clone.defaultBranch;
+    if (commit !== undefined) return { to: { commit, heldFrom } };
   }
   return undefined;
 }
@@ -142,14 +158,15 @@ async function hold(
 export async function courseOf(
   git: Git,
   clone: CloneState,
-  { version, formerVersion, tryBranches = [], held }: VersionRequest,
+  request: VersionRequest,
 ): Promise<Course | undefined> {
-  const tried = await firstExisting(git, clone, tryBranches);
-  if (tried) return follow(git, clone, tried);
+  const { version, formerVersion, held } = request;
+  const tried = await firstTried(git, clone, request);
+  if (tried) return tried;
 
   const current = clone.branch ?? clone.heldFrom;
   const isOnFormerDefault = current !== undefined && current === clone.formerDefault;
-  if (version === 'HEAD' && isOnFormerDefault) return followOrLeave(git, clone, current);
+  if (version === 'HEAD' && isOnFormerDefault) return followOrLeave(git, clone, current, request);
   if (version !== undefined) {
     const found = await findVersion(git, clone, version);
     if (!found) return undefined;
@@ -157,5 +174,5 @@ export async function courseOf(
   }
   const isOnDroppedPin = await isAt(git, clone, formerVersion);
   const branch = isOnDroppedPin ? clone.defaultBranch : current;
-  return branch === undefined ? undefined : followOrLeave(git, clone, branch);
+  return branch === undefined ? undefined : followOrLeave(git, clone, branch, request);
 }

@@ -99,6 +99,41 @@ export async function fetchRemote(
   noteFetch(before, await readClone(git));
 }
 
+function isShallow(git: Git): boolean {
+  return exists(path.join(git.gitDir ?? path.join(git.dir, '.git'), 'shallow'));
+}
+
+function isFullId(version: string): boolean {
+  return version.length >= 40 && isCommitId(version);
+}
+
+/** Fetches the branches and the history that a narrow or shallow clone lacks. */
+async function fetchAllHistory(git: Git, url: string, access: RunOptions): Promise<void> {
+  const flags = isShallow(git) ? ['--unshallow'] : [];
+  if (flags.length === 0 && !isNarrow(await readClone(git))) return;
+  const outcome = await contact(git, url, [...FETCH, ...flags, '--', url, ALL_BRANCHES], access);
+  if (outcome.stalled) checkContact(outcome, `fetch ${url}`);
+}
+
+/**
+ * Looks for a commit that may well belong to another repository. A remote can be asked for a full
+ * id, which spares those other repositories the fetch of their whole history.
+ */
+export async function fetchTriedCommit(
+  git: Git,
+  url: string,
+  id: string,
+  access: RunOptions,
+): Promise<void> {
+  if (isFullId(id)) {
+    const outcome = await contact(git, url, [...FETCH, '--', url, id], access);
+    if (outcome.stalled) checkContact(outcome, `fetch ${url}`);
+    const refusesIds = outcome.stderr.includes('unadvertised object');
+    if (outcome.status !== 0 && !refusesIds) return;
+  }
+  await fetchAllHistory(git, url, access);
+}
+
 /** Asks by name for a commit or a tag that no branch leads to. */
 export async function fetchVersion(
   git: Git,
@@ -108,13 +143,9 @@ export async function fetchVersion(
 ): Promise<void> {
   const canBeRef = !/[*\s^~]/.test(version);
   if (!canBeRef) return;
-  const isShallow = exists(path.join(git.gitDir ?? path.join(git.dir, '.git'), 'shallow'));
   // Only the whole history shows whether a branch leads to the commit.
-  if (isCommitId(version) && isShallow) {
-    await contact(git, url, [...FETCH, '--unshallow', '--', url, ALL_BRANCHES], access);
-  }
-  const isFullId = version.length >= 40 && isCommitId(version);
-  const refspec = isFullId ? version : `refs/tags/${version}:refs/tags/${version}`;
+  if (isCommitId(version)) await fetchAllHistory(git, url, access);
+  const refspec = isFullId(version) ? version : `refs/tags/${version}:refs/tags/${version}`;
   const outcome = await contact(git, url, [...FETCH, '--', url, refspec], access);
   // Any failure but a stall means that the remote does not have the version.
   if (outcome.stalled) checkContact(outcome, `fetch ${url}`);

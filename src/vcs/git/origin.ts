@@ -18,13 +18,14 @@ import {
   defaultBranchOf,
   fetchOrigin,
   fetchRemote,
+  fetchTriedCommit,
   fetchVersion,
   type FetchScope,
 } from './fetch.js';
 import { Git } from './git.js';
 import { noteFetch } from './provenance.js';
 import { canBeBranch, fetchesBranch, isNarrow } from './refspecs.js';
-import { findVersion, isCommitId } from './versions.js';
+import { findCommit, findVersion, isCommitId } from './versions.js';
 
 /** How the last contact with the remote went. */
 type Contact =
@@ -53,6 +54,8 @@ export class Origin {
   access: RunOptions = {};
   private contact?: Contact;
   private knowsDefaultBranch = false;
+  /** The commit ids of `--try-branch` that this run has looked for. */
+  private readonly soughtCommits = new Set<string>();
   /** The remote's default branch, for as long as `origin/HEAD` names another. */
   private newDefaultBranch?: string;
 
@@ -71,6 +74,7 @@ export class Origin {
   /** Makes the next request ask the remote again. */
   forgetContact(): void {
     this.contact = undefined;
+    this.soughtCommits.clear();
   }
 
   /** Lets git ask for a password during the work. */
@@ -116,7 +120,8 @@ export class Origin {
   /** Fetches all that a request needs. Throws if the requested version does not exist. */
   async fetchFor(request: VersionRequest, before: CloneState): Promise<CloneState> {
     const fetched = await this.fetchMissingRefs(request, before);
-    const state = await this.learnDefaultBranch(request, fetched);
+    const withTried = await this.fetchTried(request, fetched);
+    const state = await this.learnDefaultBranch(request, withTried);
     return request.version === undefined ? state : this.requireVersion(state, request.version);
   }
 
@@ -126,7 +131,8 @@ export class Origin {
     this.git = await store.repositoryFor(this.git, staging);
     this.contact = { kind: 'fetched', scope };
     if (this.host.offline) return before;
-    const followed = before.branch === undefined ? undefined : upstreamOf(before, before.branch);
+    const branch = before.branch ?? before.heldFrom;
+    const followed = branch === undefined ? undefined : upstreamOf(before, branch);
     try {
       await fetchOrigin(this.git, before, url, scope, this.access);
       if (followed && followed.remote !== 'origin') {
@@ -156,9 +162,11 @@ export class Origin {
   private scopeFor(request: VersionRequest, state: CloneState): FetchScope {
     const { version, held, tryBranches = [] } = request;
     const isName = version !== undefined && version !== 'HEAD' && !isCommitId(version);
-    const withTags = isName && !state.refs.has(ORIGIN + version);
+    const wanted = isName ? [version, ...tryBranches] : tryBranches;
+    const withTags = wanted.some((name) => !state.refs.has(ORIGIN + name));
     if (!isNarrow(state)) return { withTags, branches: [] };
-    const names = [...tryBranches, held?.version ?? version, this.newDefaultBranch];
+    const tried = tryBranches.map((name) => name.replace(/^(origin|refs\/heads)\//, ''));
+    const names = [...tryBranches, ...tried, held?.version ?? version, this.newDefaultBranch];
     return { withTags, branches: names.filter((name) => name !== undefined).filter(canBeBranch) };
   }
 
@@ -181,6 +189,26 @@ export class Origin {
       withTags: needed.withTags || done.withTags,
       branches: [...done.branches, ...needed.branches],
     });
+  }
+
+  /** Fetches what the names of `--try-branch` may stand for, other than a branch. */
+  private async fetchTried(request: VersionRequest, before: CloneState): Promise<CloneState> {
+    const { tryBranches = [] } = request;
+    if (tryBranches.length === 0 || this.host.offline) return before;
+    // The first fetch may have shown that a name is no longer a branch.
+    let state = await this.fetchMissingRefs(request, before);
+    for (const id of tryBranches.filter(isCommitId)) {
+      if (this.failure || this.soughtCommits.has(id) || state.refs.has(ORIGIN + id)) continue;
+      this.soughtCommits.add(id);
+      if (await findCommit(this.git, state, id)) continue;
+      try {
+        await fetchTriedCommit(this.git, this.options.url, id, this.access);
+      } catch (error) {
+        this.contact = { kind: 'failed', failure: failureOrRethrow(error) };
+      }
+      state = await this.readClone();
+    }
+    return state;
   }
 
   /** A clone that has the requested commit needs no fetch. */

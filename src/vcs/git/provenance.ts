@@ -106,7 +106,7 @@ function onceServed(clone: CloneState, branch?: string): string[] {
   for (const { to, message } of reflogOf(clone, isDetached ? 'HEAD' : `refs/heads/${branch}`)) {
     if (TAKEN_FROM_REMOTE.some((form) => form.test(message))) ids.add(to);
   }
-  // A lock or a rollback put the head there.
+  // A lock, a rollback or `--try-branch` put the head there.
   if (isDetached && clone.heldFrom !== undefined && clone.head) ids.add(clone.head);
   // A reflog has zeros where a ref did not exist.
   return [...ids].filter((id) => /^[0-9a-f]{40,}$/.test(id) && !/^0+$/.test(id));

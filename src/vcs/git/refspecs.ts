@@ -32,7 +32,8 @@ export function canBeBranch(name: string): boolean {
 export function narrowRefspecs(clone: CloneState, more: readonly string[]): string[] {
   const names = fetchedBranches(clone);
   // Pushing a new branch does not make the clone fetch that branch.
-  const followed = clone.branch === undefined ? undefined : upstreamOf(clone, clone.branch);
+  const branch = clone.branch ?? clone.heldFrom;
+  const followed = branch === undefined ? undefined : upstreamOf(clone, branch);
   if (followed?.remote === 'origin') names.push(followed.ref.replace(ORIGIN, ''));
   // Each name becomes a pattern, because a plain name fails the fetch once its branch is gone.
   const patterns = [...names, ...more].map((name) => (name.includes('*') ? name : `${name}*`));

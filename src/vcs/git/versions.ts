@@ -37,6 +37,28 @@ function detachedAt(commit: string | undefined): Position | undefined {
   return commit === undefined ? undefined : { commit };
 }
 
+/** The remote's tag of that name, or else the clone's own. */
+function tagRef({ refs }: CloneState, name: string): string {
+  return refs.has(REMOTE_TAGS + name) ? REMOTE_TAGS + name : `refs/tags/${name}`;
+}
+
+/** The commit for a tag, a commit id, or a longer name such as `origin/main` or `refs/tags/v1`. */
+export async function findCommit(
+  git: Git,
+  clone: CloneState,
+  name: string,
+): Promise<string | undefined> {
+  const tag = tagRef(clone, name.replace(/^refs\/tags\//, ''));
+  const remoteBranch = ORIGIN + name.replace(/^(origin|refs\/heads)\//, '');
+  if (clone.refs.has(tag)) return clone.refs.get(`${tag}^{}`) ?? git.commitOf(tag);
+  if (name.includes('/') && clone.refs.has(remoteBranch)) return git.commitOf(remoteBranch);
+  if (!isCommitId(name)) return undefined;
+  if (clone.head?.startsWith(name)) return clone.head;
+  // git also takes the name of a branch for a commit.
+  const commit = await git.commitOf(name);
+  return commit?.startsWith(name) ? commit : undefined;
+}
+
 /**
  * Looks a version up in the order of `git checkout`: a local branch, a tag, a remote branch, a
  * commit. Last, the version is taken as a range over the tags.
@@ -49,7 +71,7 @@ export async function findVersion(
   const { refs, head, defaultBranch } = clone;
   if (version === 'HEAD' && defaultBranch !== undefined) return branchTip(clone, defaultBranch);
 
-  const tag = refs.has(REMOTE_TAGS + version) ? REMOTE_TAGS + version : `refs/tags/${version}`;
+  const tag = tagRef(clone, version);
   const tagged = refs.get(`${tag}^{}`) ?? refs.get(tag);
   const tip = branchTip(clone, version);
   const isLocalBranch = refs.has(`refs/heads/${version}`) && !isGone(clone, version);
