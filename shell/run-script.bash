@@ -39,8 +39,30 @@ export -f tue-env tue-get tue-make tue-make-test tue-make-test-result
 _tue_save_exports() { /usr/bin/env -0 >| "$_TUE_BRIDGE/exports"; }
 _tue_save_line() { [[ $2 != "$_tue_script" ]] || printf %s "$1" >| "$_TUE_BRIDGE/line"; }
 
+# Usage: _tue_save_failure STATUS COMMAND PIPESTATUS..., from the ERR trap.
+# Tells src/run/scripts/errexit.ts where `set -e` is about to end this shell or subshell.
+_tue_save_failure() {
+    [[ $- == *e* ]] || return 0
+    local IFS=' ' _tue_file=failure _tue_frame
+    [[ $BASHPID == "$_tue_shell" ]] || _tue_file='subshell-failure'
+    {
+        printf '%s\0' "$1" "$2" "${*:3}" "$PWD"
+        for ((_tue_frame = 1; _tue_frame < ${#BASH_SOURCE[@]}; _tue_frame++)); do
+            printf '%s:%s\0' "${BASH_LINENO[_tue_frame - 1]}" "${BASH_SOURCE[_tue_frame]}"
+        done
+    } >| "$_TUE_BRIDGE/$_tue_file"
+}
+
+# Usage: _tue_save_ending STATUS, from the EXIT trap.
+# Where the script has replaced the ERR trap, bash tells neither the command nor its line.
+_tue_save_ending() {
+    [[ $- == *e* && $1 != 0 && ! -e $_TUE_BRIDGE/failure && ! ${_tue_exits:-} ]] || return 0
+    [[ $(trap -p ERR) == *_tue_save_failure* ]] || printf '%s\0' "$1" >| "$_TUE_BRIDGE/failure"
+}
+
 exit() {
     local _tue_status=${1:-$?}
+    _tue_exits=yes
     if [[ $BASHPID == "$_tue_shell" ]]; then
         _tue_save_exports
         _tue_save_line "${BASH_LINENO[0]}" "${BASH_SOURCE[1]}"
@@ -51,7 +73,10 @@ exit() {
 _tue_source() {
     # The script's last status does not count, even where it has turned on errexit.
     trap '((${#BASH_SOURCE[@]} > 2)) || set +e' RETURN
-    trap '[[ $- != *e* ]] || _tue_save_line "$LINENO" "${BASH_SOURCE[0]}"' ERR
+    # With errtrace, the ERR trap also runs in functions and subshells.
+    set -o errtrace
+    trap '_tue_save_failure "$?" "$BASH_COMMAND" "${PIPESTATUS[@]}"' ERR
+    trap '_tue_save_ending "$?"' EXIT
     # shellcheck source=/dev/null
     source "$_tue_script"
     return 0

@@ -10,6 +10,7 @@ import { withScratch } from '../../host/scratch.js';
 import type { StepOf } from '../../resolver/step.js';
 import { parseCallFile } from './call-file.js';
 import { HANDLERS } from './calls.js';
+import { errexitError } from './errexit.js';
 import { Exports } from './exports.js';
 import { prerequisitesOf, readableScript } from './prepare.js';
 import type { Call, ScriptHost } from './script-host.js';
@@ -54,9 +55,23 @@ class Bridge {
     if (exported) this.exports.take(parseVariables(exported));
     if (this.fatal) throw this.fatal.error;
     if (outcome.status === 0) return;
-    throw new TueError('script', `the script ended with status ${outcome.status}`, {
-      origin: this.originAt(this.read('line')),
-      output: lastWords(outcome),
+    throw this.errorFor(outcome);
+  }
+
+  private errorFor(outcome: Outcome): TueError {
+    const output = lastWords(outcome);
+    const failure = this.read('failure');
+    if (failure === '') {
+      const origin = this.originAt(this.read('line'));
+      const message = `the script ended with status ${outcome.status}`;
+      return new TueError('script', message, { origin, output });
+    }
+    return errexitError({
+      script: this.step.name,
+      sourcedFile: this.sourcedFile,
+      failure,
+      subshellFailure: this.read('subshell-failure'),
+      output,
     });
   }
 

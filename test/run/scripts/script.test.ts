@@ -48,7 +48,7 @@ describe('install.bash', () => {
       /install.bash:2: the script asks a question, and there is no terminal/,
     ],
     ['true\nexit 3', /install.bash:2: the script ended with status 3/],
-    ['set -e\nfalse\ntouch ~/ran', /install.bash:2: the script ended with status 1/],
+    ['set -e\nfalse\ntouch ~/ran', /install.bash:2: 'set -e' ended the script.*: false/],
     ['\ntue-install-error "no good"\ntouch ~/ran', /install.bash:2: no good/],
     ['\ntue-install-cp absent ~/x\ntouch ~/ran', /install.bash:2: there is no file/],
     [
