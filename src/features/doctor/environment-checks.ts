@@ -13,6 +13,7 @@ import {
   realPath,
 } from '../../host/files.js';
 import type { Host, Variables } from '../../host/process.js';
+import { ROS_DISTROS } from '../../ros/distros.js';
 import { StartupFile, type Shell } from '../shell/index.js';
 import { advice, problem } from './finding.js';
 
@@ -72,21 +73,34 @@ export function checkLinks(environment: Environment): SetupFinding[] {
   return findings;
 }
 
-/** The distros other than `own` whose folders the text names, joined for a message. Empty if none. */
-function otherDistrosIn(text: string, own: string): string {
-  const named = [...text.matchAll(/\/opt\/ros\/([a-z]+)/g)].map(([, distro = '']) => distro);
-  return sortedUnique(named.filter((distro) => distro !== own)).join(' and ');
+/** Not every folder in /opt/ros is a distro: images often keep a workspace there. */
+function isOtherDistro(name: string, own: string): boolean {
+  return name !== own && ROS_DISTROS.includes(name);
 }
 
-/** The setup files of a built workspace name the workspaces that it was built on. */
+/** The distros other than `own` whose folders the text names, joined for a message. Empty if none. */
+function otherDistrosIn(text: string, own: string): string {
+  const named = [...text.matchAll(/\/opt\/ros\/([\w-]+)/g)].map(([, distro = '']) => distro);
+  return sortedUnique(named.filter((name) => isOtherDistro(name, own))).join(' and ');
+}
+
+/** The lines in which colcon and catkin note the workspaces that a build was made on. */
+const UNDERLAY_LINES = [
+  { file: 'setup.sh', pattern: /^\s*COLCON_CURRENT_PREFIX=.*/gm },
+  { file: '_setup_util.py', pattern: /^\s*CMAKE_PREFIX_PATH = .*/gm },
+];
+
 function otherDistrosUnder(prefix: string, own: string): string {
-  const texts = ['setup.sh', '_setup_util.py'].map((name) => readText(path.join(prefix, name)));
-  return otherDistrosIn([prefix, ...texts].join('\n'), own);
+  const noted = UNDERLAY_LINES.flatMap(
+    ({ file, pattern }) => readText(path.join(prefix, file))?.match(pattern) ?? [],
+  );
+  return otherDistrosIn([prefix, ...noted].join('\n'), own);
 }
 
 function checkStartupFile(shell: Shell, own: string): SetupFinding[] {
   const startup = new StartupFile(shell);
-  const otherDistro = new RegExp(`/opt/ros/(?!${own.replace(/\W/g, '')}/)[a-z]`);
+  const others = ROS_DISTROS.filter((name) => name !== own);
+  const otherDistro = new RegExp(`/opt/ros/(${others.join('|')})/`);
   const fix = 'Take that line out; the environment sources its own.';
   return startup
     .linesThatSource(otherDistro)

@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { quickVenv } from '../../support/packages.js';
+import { addSources, quickPackage } from '../../support/workspace.js';
 import { world } from '../../support/world.js';
 
 it('finds nothing in a sound setup, and gives a fix for each thing that is broken', async () => {
@@ -42,4 +43,24 @@ it('points at the line of broken settings, and names a missing tool', async () =
   expect(await w.fails('ln -s /bin/bash ../bin; PATH=$WORLD/bin tue doctor')).toMatch(
     /flock is not on PATH\n +Install the package util-linux/,
   );
+});
+
+it.each([
+  { distro: 'noetic', file: 'devel/_setup_util.py', from: "CMAKE_PREFIX_PATH = r'" },
+  { distro: 'jazzy', file: 'install/setup.sh', from: 'COLCON_CURRENT_PREFIX="' },
+])('faults a real $distro build only if it lies on another distro', async (build) => {
+  const w = await world({ distro: build.distro });
+  addSources(w, quickPackage('arm'));
+  const findings = async () => {
+    const { stdout } = await w.sh('tue doctor --json', { PYTHONPATH: '/opt/ros/overlay_ws/lib' });
+    const distros = JSON.parse(stdout).checks.find(({ name }) => name === 'distros');
+    return distros.findings.map(({ message }) => message);
+  };
+  await w.ok('tue-make');
+  expect(await findings()).toEqual([]);
+
+  const file = `dev/system/${build.file}`;
+  const onMelodic = w.read(file).replaceAll(build.from, `${build.from}/opt/ros/melodic;`);
+  w.write({ [file]: onMelodic });
+  expect(await findings()).toEqual(['the workspace was built on melodic']);
 });
