@@ -6,6 +6,7 @@ import { runCommands } from '../features/build/build.js';
 import type { CrossBuild } from '../features/build/cross/cross.js';
 import type { ReportKey, ReportPlan } from '../features/build/report.js';
 import type { Build, Choice, Command } from '../features/build/tool.js';
+import { catkinWords, colconWords } from '../features/build/tool-words.js';
 import { exists } from '../host/files.js';
 import { TueCommand } from './command.js';
 import { wordsOf } from './flags.js';
@@ -38,7 +39,9 @@ export const jobsFlag = {
   }),
 };
 
-export const packageArgument = { package: Args.string({ description: 'Without any, all' }) };
+export const packageArgument = {
+  package: Args.string({ description: 'A name, a pattern or a path; without any, all' }),
+};
 
 const EMPTY_OVERLAY = "the overlay holds no package; 'tue ws overlay --off' ends it";
 
@@ -82,16 +85,18 @@ export abstract class MakeCommand extends TueCommand {
   }
 
   protected async choiceOf(
-    { places, overlay }: Build,
+    { places, overlay, tool }: Build,
     raw: Parameters<typeof wordsOf>[0],
     flags: { this: boolean; 'up-to': boolean },
   ): Promise<Choice> {
-    const names = wordsOf(raw);
-    let packages: string[] = [];
-    if (names.length > 0 || flags.this) {
-      const { choosePackages } = await import('../features/build/choice.js');
-      packages = choosePackages(places.sources, names, flags.this);
-    }
+    const { choosePackages, currentPackage } = await import('../features/build/choice.js');
+    const { others } = this.split;
+    const { names, withThis, args } =
+      tool.program === 'catkin'
+        ? catkinWords(others, () => currentPackage('--start-with-this'))
+        : colconWords(others);
+    const words = [...wordsOf(raw), ...names];
+    const packages = choosePackages(places.sources, words, flags.this || withThis);
     const members = overlay?.map(({ name }) => name);
     const outside = members && packages.find((name) => !members.includes(name));
     if (outside !== undefined) {
@@ -99,7 +104,7 @@ export abstract class MakeCommand extends TueCommand {
         hint: `Repeat your 'tue ws overlay' with '--add ${outside}', or end the overlay with 'tue ws overlay --off'.`,
       });
     }
-    return { packages, upTo: flags['up-to'], args: this.split.others };
+    return { packages, upTo: flags['up-to'], args };
   }
 
   /** Undefined where there is nothing to report. Without reports in the profile, their code is not loaded. */

@@ -1,8 +1,9 @@
 import { Flags } from '@oclif/core';
 import { TueError } from '../../base/error.js';
+import { activeProfile, placesOfAllProfiles } from '../../features/build/catkin-config.js';
 import { choosePackages } from '../../features/build/choice.js';
-import { planClean } from '../../features/build/clean.js';
-import { allPlaces, DEFAULT_PROFILE, type Places } from '../../features/build/places.js';
+import { planClean, sparedSpaces } from '../../features/build/clean.js';
+import type { Places } from '../../features/build/places.js';
 import { TueCommand } from '../../cli/command.js';
 import { wordsOf } from '../../cli/flags.js';
 import { buildFlags, choiceFlags, packageArgument } from '../../cli/make-command.js';
@@ -36,18 +37,22 @@ export default class Clean extends TueCommand {
   async run(): Promise<void> {
     const { flags, raw } = await this.parse(Clean);
     const environment = openEnvironment(flags.env);
-    const chosen = allPlaces(environment).filter(
-      ({ name }) => flags['all-profiles'] || name === (flags.profile ?? DEFAULT_PROFILE),
+    const profile = flags.profile ?? activeProfile(environment);
+    const chosen = placesOfAllProfiles(environment).filter(
+      ({ name }) => flags['all-profiles'] || name === profile,
     );
     if (chosen.length === 0) {
-      const message = `nothing has been built with the profile '${flags.profile}'`;
+      const message = `nothing has been built with the profile '${profile}'`;
       throw new TueError('environment', message);
     }
     const names = wordsOf(raw);
     const plans = chosen.map((places) =>
       planClean(places, packagesToClean(places, names, flags.this)),
     );
-    const files = plans.flatMap(({ outcome }) => outcome);
+    const files = [...new Set(plans.flatMap(({ outcome }) => outcome))];
+    for (const space of new Set(chosen.flatMap(sparedSpaces))) {
+      this.reporter.warn(`${space} stays, since it may hold more than this workspace's results`);
+    }
     if (flags['dry-run']) return this.show('Would delete', files);
 
     for (const plan of plans) plan.apply();

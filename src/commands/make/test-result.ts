@@ -1,4 +1,5 @@
 import { openBuild } from '../../features/build/build.js';
+import { colconWords } from '../../features/build/tool-words.js';
 import { buildFlags, MakeCommand } from '../../cli/make-command.js';
 import { openEnvironment } from '../../environment/registry.js';
 import { exists } from '../../host/files.js';
@@ -11,7 +12,9 @@ export default class TestResult extends MakeCommand {
   async run(): Promise<void> {
     const { flags } = await this.parse(TestResult, this.split.own);
     const build = await openBuild(openEnvironment(flags.env), flags, this.reporter);
-    const commands = build.tool.testResult(build, this.split.others);
+    const { others } = this.split;
+    const args = build.tool.program === 'colcon' ? colconWords(others).args : others;
+    const commands = build.tool.testResult(build, args);
     if (flags['dry-run']) return this.showCommands(build, commands);
 
     if (!exists(build.places.build)) {

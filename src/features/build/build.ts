@@ -7,11 +7,10 @@ import { Host } from '../../host/process.js';
 import type { Reporter } from '../../host/reporter.js';
 import { refuseSudoOnUserFolders } from '../../host/user.js';
 import type { BuildProfile } from '../../schema/profile.js';
-import { catkin } from './catkin.js';
 import { colcon } from './colcon.js';
 import { capacity } from './jobs.js';
-import { DEFAULT_PROFILE, placesOf } from './places.js';
-import type { Build, Choice, Command } from './tool.js';
+import { DEFAULT_PROFILE, placesOf, type Places } from './places.js';
+import type { Build, BuildTool, Choice, Command } from './tool.js';
 import { buildVariables } from './variables.js';
 
 export interface BuildOptions {
@@ -40,16 +39,41 @@ async function overlayOf(environment: Environment): Promise<Build['overlay']> {
   }));
 }
 
+interface Setup {
+  tool: BuildTool;
+  profile: BuildProfile;
+  places: Places;
+  isUserProfile?: boolean;
+}
+
+async function colconSetup(environment: Environment, name = DEFAULT_PROFILE): Promise<Setup> {
+  const profile = await profileOf(environment, name);
+  return { tool: colcon, profile, places: placesOf(environment, name) };
+}
+
+/** Without a name, catkin's active profile counts. The user's catkin profile hides a build profile of its name. */
+async function catkinSetup(environment: Environment, given?: string): Promise<Setup> {
+  const { catkin } = await import('./catkin.js');
+  const { activeProfile, catkinPlacesOf, ownershipOf } = await import('./catkin-config.js');
+  const name = given ?? activeProfile(environment);
+  const isUserProfile = name !== DEFAULT_PROFILE && ownershipOf(environment, name) === 'user';
+  const profile = await profileOf(environment, isUserProfile ? DEFAULT_PROFILE : name);
+  return { tool: catkin, profile, places: catkinPlacesOf(environment, name), isUserProfile };
+}
+
+/** For a build in folders of our own, which catkin cannot make with the user's profile. */
+export function warnOfUnusedProfile({ isUserProfile, places, host }: Build): void {
+  if (!isUserProfile) return;
+  host.reporter.warn(`the settings of your catkin profile '${places.name}' do not apply here`);
+}
+
 export async function openBuild(
   environment: Environment,
-  { profile: name = DEFAULT_PROFILE, jobs }: BuildOptions,
+  { profile: name, jobs }: BuildOptions,
   reporter: Reporter,
 ): Promise<Build> {
   const host = new Host(reporter);
-  const [profile, variables] = await Promise.all([
-    profileOf(environment, name),
-    buildVariables(environment, host),
-  ]);
+  const variables = await buildVariables(environment, host);
   host.variables = variables;
   const { TUE_ENV_ROS_VERSION: version, CI_INSTALL } = variables;
   if (version !== '1' && version !== '2') {
@@ -58,6 +82,8 @@ export async function openBuild(
       hint: 'Set it, for example: tue-env config set TUE_ENV_ROS_DISTRO jazzy',
     });
   }
+  const setup = await (version === '1' ? catkinSetup : colconSetup)(environment, name);
+  if (setup.isUserProfile) reporter.info(`using your own catkin profile '${setup.places.name}'`);
   const cache = host.which('ccache')
     ? { CMAKE_C_COMPILER_LAUNCHER: 'ccache', CMAKE_CXX_COMPILER_LAUNCHER: 'ccache' }
     : {};
@@ -65,7 +91,7 @@ export async function openBuild(
     CMAKE_EXPORT_COMPILE_COMMANDS: 'ON',
     ...cache,
     ...variables,
-    ...profile.variables,
+    ...setup.profile.variables,
   };
   // The command line wins over the variable.
   const { MAKEFLAGS } = host.variables;
@@ -76,12 +102,11 @@ export async function openBuild(
   return {
     environment,
     host,
-    profile,
-    tool: version === '1' ? catkin : colcon,
-    places: placesOf(environment, name),
+    ...setup,
     copies: isRelease,
     merged: !isRelease,
     capacity: jobs === undefined ? capacity() : { cores: jobs, byMemory: jobs },
+    hasJobsFlag: jobs !== undefined,
     overlay: await overlayOf(environment),
   };
 }
@@ -130,6 +155,7 @@ export async function runCommands(
       });
     }
     if (status !== 0) throw new TueError('command', failure);
+    tool.noteSuccess?.(build, command);
   }
 }
 

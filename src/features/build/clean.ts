@@ -79,11 +79,25 @@ function leftBy(name: string, { build, install, devel }: Places): string[] {
   ]);
 }
 
+/** A user's catkin profile may have a space anywhere, such as /usr/local or the workspace itself. */
+function holdsOnlyResults(space: string, { root, sources }: Places): boolean {
+  const overlaps = (dir: string): boolean => isInside(dir, space) || isInside(space, dir);
+  return isInside(space, root) && ![sources, path.join(root, 'src')].some(overlaps);
+}
+
+function spacesOf({ build, install, devel, log, catkinLog }: Places): string[] {
+  return present([build, install, devel, log, catkinLog]);
+}
+
+/** The folders of a profile that a cleaning does not touch. */
+export function sparedSpaces(places: Places): string[] {
+  return spacesOf(places).filter((space) => !holdsOnlyResults(space, places));
+}
+
 /** Deletes what was built of these packages, or of all. Sources stay. The outcome is the paths that go. */
 export function planClean(places: Places, packages?: readonly string[]): Planned<string[]> {
-  const { root, build, install, devel, log } = places;
-  const files = packages
-    ? packages.flatMap((name) => leftBy(name, places))
-    : present([build, install, devel, log, path.join(root, 'logs')]);
+  const spaces = spacesOf(places).filter((space) => holdsOnlyResults(space, places));
+  const left = packages?.flatMap((name) => leftBy(name, places));
+  const files = left?.filter((file) => spaces.some((space) => isInside(file, space))) ?? spaces;
   return { outcome: files, apply: () => files.forEach(remove) };
 }

@@ -35,5 +35,7 @@ export function unbuiltFor(build: Build, { packages, args }: Choice): Choice | u
   const missing = [...needed].filter(
     (name) => members?.includes(name) !== false && !tool.hasBuilt(build, name),
   );
-  return missing.length > 0 ? { packages: missing, upTo: true, args: [] } : undefined;
+  if (missing.length === 0) return undefined;
+  // catkin would build a named package even if the user's configuration skips it.
+  return { packages: tool.program === 'catkin' ? packages : missing, upTo: true, args: [] };
 }

@@ -14,6 +14,7 @@ export interface Places {
   /** catkin's. */
   devel: string;
   log: string;
+  catkinLog: string;
 }
 
 export function placesOf({ workspaceDir }: Environment, name: string): Places {
@@ -27,6 +28,7 @@ export function placesOf({ workspaceDir }: Environment, name: string): Places {
     install: at('install'),
     devel: at('devel'),
     log: at('log'),
+    catkinLog: at('logs'),
   };
 }
 

@@ -7,7 +7,8 @@ import { isFile } from '../../host/files.js';
 import { handOver } from '../../host/hand-over.js';
 import { Host, type Variables } from '../../host/process.js';
 import type { Reporter } from '../../host/reporter.js';
-import { DEFAULT_PROFILE, placesOf, type Places } from './places.js';
+import { catkinPlacesOf, ownershipOf } from './catkin-config.js';
+import { DEFAULT_PROFILE, type Places } from './places.js';
 import { loadProfile } from './profiles.js';
 import { ProfiledRun } from './run-profile.js';
 import { buildVariables } from './variables.js';
@@ -41,9 +42,11 @@ export async function runWithProfiles(
   reporter: Reporter,
 ): Promise<number> {
   const host = new Host(reporter, withOwnVariables(process.env));
-  const needed =
-    buildName === undefined ? undefined : loadProfile(environment, buildName)['run-profile'];
-  const places = placesOf(environment, buildName ?? DEFAULT_PROFILE);
+  const isBuildProfile =
+    buildName !== undefined &&
+    (buildName === DEFAULT_PROFILE || ownershipOf(environment, buildName) !== 'user');
+  const needed = isBuildProfile ? loadProfile(environment, buildName)['run-profile'] : undefined;
+  const places = catkinPlacesOf(environment, buildName ?? DEFAULT_PROFILE);
   const names = [needed, runName].filter((name) => name !== undefined);
   const run = new ProfiledRun({ environment, host, places }, names);
   host.variables =

@@ -19,6 +19,10 @@ export interface Build {
   /** All packages in one prefix. */
   merged: boolean;
   capacity: Capacity;
+  /** Set when the user has named the number of compilers, and `capacity` is not the machine's. */
+  hasJobsFlag?: boolean;
+  /** Set when a catkin profile of the user's own takes the place of a build profile. */
+  isUserProfile?: boolean;
   /** With an overlay: the only packages that count. */
   overlay?: { name: string; dir: string }[];
 }
@@ -41,6 +45,8 @@ export interface BuildTool {
   build(build: Build, choice: Choice): Command[];
   /** For a tool that has status 2 for more than wrong arguments: this changes once it has accepted them. */
   lastRun?(build: Build): string | undefined;
+  /** Called when one of the tool's commands has succeeded. */
+  noteSuccess?(build: Build, command: Command): void;
   hasBuilt(build: Build, name: string): boolean;
   test(build: Build, choice: Choice): Command[];
   testResult(build: Build, args: readonly string[]): Command[];

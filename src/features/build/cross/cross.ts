@@ -17,6 +17,7 @@ import { resolveUserPath } from '../../../host/paths.js';
 import { Host } from '../../../host/process.js';
 import { refuseSudoOnUserFolders } from '../../../host/user.js';
 import { OS_CODENAMES } from '../../../ros/distros.js';
+import { warnOfUnusedProfile } from '../build.js';
 import type { OtherMachine } from '../deb/deb.js';
 import { DEFAULT_PROFILE, placesOf } from '../places.js';
 import { mergeProfiles } from '../profiles.js';
@@ -100,6 +101,7 @@ export async function planCross(build: Build, options: CrossOptions): Promise<Cr
   const request = { arch, os, image, script, data, sources, packages };
   const sysroot = await sysrootPath(host, request);
 
+  warnOfUnusedProfile(build);
   const suffix = build.places.name === DEFAULT_PROFILE ? '' : `-${build.places.name}`;
   const places = placesOf(environment, `${arch}-${image ? 'image' : os}${suffix}`);
   const toolchain = path.join(places.root, 'toolchain.cmake');
@@ -108,6 +110,7 @@ export async function planCross(build: Build, options: CrossOptions): Promise<Cr
   const crossBuild = {
     ...build,
     places,
+    isUserProfile: false,
     copies: true,
     merged: true,
     host: new Host(reporter, { ...host.variables, ...own.variables }),

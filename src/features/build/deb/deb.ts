@@ -21,7 +21,7 @@ import { refuseSudoOnUserFolders } from '../../../host/user.js';
 import { KINDS } from '../../../installers/kinds.js';
 import { allRequirements } from '../../../run/record/recorded-requirements.js';
 import type { StoredRequirement } from '../../../schema/state.js';
-import { buildCommands, runCommands } from '../build.js';
+import { buildCommands, runCommands, warnOfUnusedProfile } from '../build.js';
 import { planClean } from '../clean.js';
 import { DEFAULT_PROFILE, placesOf } from '../places.js';
 import { mergeProfiles } from '../profiles.js';
@@ -194,6 +194,7 @@ export async function makeDeb(
   choice: Choice,
   other?: OtherMachine,
 ): Promise<void> {
+  warnOfUnusedProfile(usual);
   const relocation = relocationOf(usual, deb, other);
   const build = forPrefix(usual, deb, relocation);
   const { environment, host, places } = build;
