@@ -2,11 +2,12 @@
 import path from 'node:path';
 import { packagesMeantBy, selectionWith, wordsOf } from '../shared/packages.js';
 
-const { packages: known } = selectionWith(['--all']);
+const all = selectionWith(['--all']);
+const known = all.packages;
 const repository = path.basename(process.env.GITHUB_REPOSITORY);
 
 for (const word of wordsOf(process.env.INPUT_PACKAGE)) {
-  const meant = packagesMeantBy(word, known);
+  const meant = packagesMeantBy(word, all);
   if (meant.length === 0 && word !== repository) {
     console.error(`::error::The repository has no package '${word}'. It has: ${known.join(', ')}.`);
     process.exit(1);

@@ -2,9 +2,9 @@
 import { packagesMeantBy, selectionWith, wordsOf } from '../shared/packages.js';
 
 const { packages, reason } = selectionWith(process.argv.slice(2));
-const { packages: known } = selectionWith(['--all']);
+const all = selectionWith(['--all']);
 const ignored = wordsOf(process.env.INPUT_IGNORED_PACKAGES).flatMap((word) =>
-  packagesMeantBy(word, known),
+  packagesMeantBy(word, all),
 );
 const list = JSON.stringify(packages.filter((name) => !ignored.includes(name)));
 console.error(`Selected ${list}: ${JSON.stringify(reason)}`);

@@ -1,6 +1,5 @@
 // Asks `tue ci` about the packages of the checkout in the current folder.
 import { spawnSync } from 'node:child_process';
-import fs from 'node:fs';
 import path from 'node:path';
 
 const tool = path.join(process.env.RUNNER_TEMP, 'tue-tool');
@@ -22,24 +21,9 @@ export function wordsOf(input = '') {
   return input.split(/\s+/).filter(Boolean);
 }
 
-function nameIn(manifest) {
-  const text = fs.readFileSync(manifest, 'utf8').replace(/<!--.*?-->/gs, '');
-  return /<name>\s*(\S+?)\s*<\/name>/.exec(text)?.[1];
-}
-
-function namesUnder(dir) {
-  const manifest = path.join(dir, 'package.xml');
-  if (fs.existsSync(manifest)) return [nameIn(manifest)];
-  return fs
-    .readdirSync(dir, { withFileTypes: true })
-    .filter((entry) => entry.isDirectory() && !entry.name.startsWith('.'))
-    .flatMap((entry) => namesUnder(path.join(dir, entry.name)));
-}
-
-/** The known packages that a word stands for. Workflows for tue-env name folders, and not packages. */
-export function packagesMeantBy(word, known) {
-  if (known.includes(word)) return [word];
-  const isFolder = fs.existsSync(`${word}/.`);
-  const names = isFolder ? namesUnder(word) : [];
-  return known.filter((name) => names.includes(name));
+/** The packages of a selection that a word stands for. Workflows for tue-env name folders. */
+export function packagesMeantBy(word, { packages, folders }) {
+  if (packages.includes(word)) return [word];
+  const folder = path.join(word, '/');
+  return packages.filter((name) => folder === './' || `${folders[name]}/`.startsWith(folder));
 }

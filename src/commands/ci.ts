@@ -15,8 +15,10 @@ function isOnGithub({ job }: CiPlan): boolean {
   return job?.service === 'GitHub Actions';
 }
 
-function selectionJson({ selection, tryBranches }: CiPlan): object {
-  return { packages: selection.packages, reason: selection.reason, tryBranches };
+function selectionJson({ selection, own, tryBranches }: CiPlan): object {
+  const { packages, reason } = selection;
+  const folders = packages.map((name) => [name, own.folders.get(name) || '.'] as const);
+  return { packages, folders: Object.fromEntries(folders), reason, tryBranches };
 }
 
 export default class Ci extends TueCommand {
@@ -151,7 +153,7 @@ export default class Ci extends TueCommand {
     // The notes come before the table, so that the table ends the output.
     await this.reporter.close();
     this.render({ ...selectionJson(plan), results, workspaceDir, caches }, () =>
-      resultLines(results),
+      resultLines(result),
     );
     if (results.some((one) => one.result !== 'passed')) process.exitCode = 1;
   }

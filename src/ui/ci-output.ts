@@ -2,8 +2,14 @@ import { workflowCommand } from '../base/github-commands.js';
 import { maskSecrets } from '../base/secrets.js';
 import { plural } from '../base/text.js';
 import type { CiPlan } from '../features/ci/plan.js';
-import { countsOf, failedTestsOf, fullNameOf, type PackageResult } from '../features/ci/results.js';
-import type { CiLog } from '../features/ci/tester.js';
+import {
+  countsOf,
+  describeError,
+  failedTestsOf,
+  fullNameOf,
+  type PackageResult,
+} from '../features/ci/results.js';
+import type { CiLog, Tested } from '../features/ci/tester.js';
 import { paint, printable } from './style.js';
 import { table, wrap } from './table.js';
 
@@ -33,17 +39,22 @@ export function selectionLines({ selection, own, tryBranches }: CiPlan): string[
   return lines;
 }
 
+function safeLine(text: string): string {
+  return printable(maskSecrets(text));
+}
+
 function failureLines(result: PackageResult): string[] {
-  const errors = result.buildErrors.map(({ file, line, message }) =>
-    file === undefined ? message : `${file}:${line}: ${message}`,
-  );
+  const errors = result.buildErrors.map(describeError);
   const tests = failedTestsOf(result).map((test) => `the test ${fullNameOf(test)} failed`);
-  return [...errors, ...tests].map((text) => printable(maskSecrets(`${result.name}: ${text}`)));
+  return [...errors, ...tests].map((text) => safeLine(`${result.name}: ${text}`));
 }
 
 /** What failed, and then the table of packages. */
-export function resultLines(results: readonly PackageResult[]): string[] {
-  const failures = results.flatMap(failureLines);
+export function resultLines({ results, dependencyErrors }: Tested): string[] {
+  const failures = [
+    ...dependencyErrors.map((one) => safeLine(`a dependency: ${describeError(one)}`)),
+    ...results.flatMap(failureLines),
+  ];
   const rows = results.map((one) => {
     const result = paint(one.result === 'passed' ? 'green' : 'red', one.result);
     return [one.name, result, countsOf(one)];

@@ -5,7 +5,14 @@ import { maskSecrets } from '../../base/secrets.js';
 import { isFile } from '../../host/files.js';
 import { isInside } from '../../host/paths.js';
 import type { CiPlan } from './plan.js';
-import { countsOf, failedTestsOf, fullNameOf, type BuildError, type TestCase } from './results.js';
+import {
+  countsOf,
+  describeError,
+  failedTestsOf,
+  fullNameOf,
+  type BuildError,
+  type TestCase,
+} from './results.js';
 import type { Tested } from './tester.js';
 
 type Place = Pick<BuildError, 'file' | 'line' | 'column'>;
@@ -52,7 +59,7 @@ function asText(text: string): string {
   return maskSecrets(text).replace(/[&<>|*`[\]\\\n]/g, (mark) => `&#${mark.charCodeAt(0)};`);
 }
 
-export function summaryFor({ results }: Tested, { selection }: CiPlan): string {
+export function summaryFor({ results, dependencyErrors }: Tested, { selection }: CiPlan): string {
   if (results.length === 0) return '### tue ci\n\nNo package has changed.\n';
   const lines = ['### tue ci', '', `Selected: ${asText(selection.reason)}.`, ''];
   lines.push('| package | result | tests |', '| --- | --- | --- |');
@@ -60,6 +67,8 @@ export function summaryFor({ results }: Tested, { selection }: CiPlan): string {
     const mark = result.result === 'passed' ? '✅' : '❌';
     lines.push(`| ${result.name} | ${mark} ${result.result} | ${countsOf(result)} |`);
   }
+  const errors = [...dependencyErrors, ...results.flatMap(({ buildErrors }) => buildErrors)];
+  if (errors.length > 0) lines.push('', ...errors.map((one) => `- ${asText(describeError(one))}`));
   for (const result of results) {
     for (const test of failedTestsOf(result)) {
       const title = `<summary>${result.name}: ${asText(fullNameOf(test))}</summary>`;

@@ -2,7 +2,13 @@ import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { maskSecrets } from '../../base/secrets.js';
 import { writeAtomically } from '../../host/files.js';
-import { countsOf, failedTestsOf, type PackageResult, type TestCase } from './results.js';
+import {
+  countsOf,
+  describeError,
+  failedTestsOf,
+  type PackageResult,
+  type TestCase,
+} from './results.js';
 
 function escaped(text: string): string {
   return stripVTControlCharacters(maskSecrets(text))
@@ -13,9 +19,7 @@ function escaped(text: string): string {
 /** A failure without a failed test gets a test of its own, so that no viewer shows it as green. */
 function testsOf(result: PackageResult): TestCase[] {
   if (result.result === 'passed' || failedTestsOf(result).length > 0) return result.tests;
-  const errors = result.buildErrors.map(({ file, line, message }) =>
-    file === undefined ? message : `${file}:${line}: ${message}`,
-  );
+  const errors = result.buildErrors.map(describeError);
   const detail = [`${result.result} ${countsOf(result)}`.trim(), ...errors].join('\n');
   const name = result.result === 'tests failed' ? 'test' : 'build';
   return [...result.tests, { name, suite: '', verdict: 'failed', seconds: 0, detail }];

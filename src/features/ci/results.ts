@@ -28,6 +28,10 @@ export interface PackageResult {
   blockedBy?: string;
 }
 
+export function describeError({ file, line, message }: BuildError): string {
+  return file === undefined ? message : `${file}:${line}: ${message}`;
+}
+
 export function fullNameOf({ suite, name }: TestCase): string {
   return suite === '' ? name : `${suite}.${name}`;
 }

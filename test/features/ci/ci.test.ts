@@ -168,6 +168,7 @@ it('on GitHub, groups the log, annotates errors and failed tests, and writes the
   expect(stdout).toMatch(/\nmotor +build failed\nwheel +not built +needs motor$/);
   expect(w.read('summary.md')).toContain('| lamp | ❌ tests failed | 1 failed |');
   expect(w.read('summary.md')).toContain('<pre>&#60;/pre&#62; &#124; 100%</pre>');
+  expect(w.read('summary.md')).toMatch(/^- a,b\/motor\/src\/motor.c:2: .* undeclared/m);
   expect(w.read('reports/TEST-motor.xml')).toContain('failures="1"');
   expect(w.has('.tue')).toBe(false);
 });
