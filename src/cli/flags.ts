@@ -64,7 +64,8 @@ export function switchFlag(summary: string, byDefault: boolean): Interfaces.Opti
 export function withoutEmptyValues(argv: readonly string[], flags: Interfaces.FlagInput): string[] {
   const spellings = Object.entries(flags)
     .filter(([name, flag]) => flag.type === 'option' && name !== 'env')
-    .map(([name]) => `--${name}`);
+    .flatMap(([name, { aliases = [] }]) => [name, ...aliases])
+    .map((name) => `--${name}`);
   const startsEmptyPair = (index: number): boolean =>
     spellings.includes(argv[index] ?? '') && argv[index + 1] === '';
   return argv.filter((word, index) => {

@@ -25,6 +25,7 @@ export default class Bootstrap extends TueCommand {
     'targets-repo': Flags.string({
       summary: 'The targets repository; otherwise the built-in targets',
       helpValue: 'URL',
+      aliases: ['targets-url'],
     }),
     'create-virtualenv': switchFlag('Give the environment a Python virtual environment', true),
     'virtualenv-include-system-site-packages': switchFlag(

@@ -13,6 +13,7 @@ import {
 import { refuseSudoOnUserFolders } from '../host/user.js';
 import type { RunContext } from '../installers/run-context.js';
 import { defaultDistro, rosVersionOf } from '../ros/distros.js';
+import { setFallbackDistro } from './distro.js';
 import { environmentAt, tueDir, venvOf, type Environment } from './environment.js';
 import { environmentNames, folderOf, register, setDefault } from './registry.js';
 import { setSetting } from './settings.js';
@@ -26,6 +27,8 @@ export interface NewEnvironment {
   targets?: string;
   venv?: VenvOptions;
   settings?: Record<string, string>;
+  /** The distro for as long as the user names none. */
+  fallbackDistro?: string;
   asDefault?: boolean;
 }
 
@@ -122,6 +125,7 @@ export async function createEnvironment(
     throw error;
   }
   for (const [name, value] of Object.entries(settings)) setSetting(environment, name, value);
+  if (request.fallbackDistro !== undefined) setFallbackDistro(environment, request.fallbackDistro);
   if (request.asDefault) setDefault(environment.name);
   register(environment);
   keepShellFiles(context.host.reporter);

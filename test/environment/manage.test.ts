@@ -94,7 +94,7 @@ it('remove --purge refuses while a clone holds local work, and leaves files that
 it('remove does not move a home folder, and works when the folder is gone', async () => {
   const w = await world();
   await w.ok(
-    'tue-env init here --create-virtualenv=false; tue-env remove here; test -d ~/.env.2*; rm -r dev; tue-env remove dev',
+    'tue-env init here . --create-virtualenv=false; tue-env remove here; test -d ~/.env.2*; rm -r dev; tue-env remove dev',
   );
   expect(await w.fails('tue-env unset-default')).toContain('there is no default');
 });

@@ -2,9 +2,9 @@ import { Args, Flags } from '@oclif/core';
 import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, switchFlag, withoutEmptyValues } from '../../cli/flags.js';
 import { BUILT_IN } from '../../environment/targets/catalogs.js';
-import { checkNewEnvironment, createEnvironment } from '../../environment/create.js';
-import { environmentAt } from '../../environment/environment.js';
-import { resolveUserPath } from '../../host/paths.js';
+import { createEnvironment } from '../../environment/create.js';
+import { planInit } from '../../environment/init.js';
+import { askShell } from '../../host/calling-shell.js';
 import { newRunContext } from '../../run/context.js';
 
 export default class Init extends TueCommand {
@@ -14,13 +14,20 @@ export default class Init extends TueCommand {
   ];
   static override args = {
     name: Args.string({ required: true }),
-    dir: Args.string({ description: 'Its folder; otherwise the current one' }),
+    dir: Args.string({
+      description: 'Its folder; otherwise the current one, or ~/ros/NAME in the home folder',
+    }),
   };
   static override flags = {
     ...dryRunFlag,
     'targets-url': Flags.string({
       summary: `The targets: a git URL, a folder, or '${BUILT_IN}'`,
       helpValue: 'URL',
+      aliases: ['targets-repo'],
+    }),
+    'ros-distro': Flags.string({
+      summary: 'The ROS distro; otherwise the usual one for this OS',
+      helpValue: 'NAME',
     }),
     'create-virtualenv': switchFlag('Give it a Python virtual environment', true),
     'virtualenv-include-system-site-packages': switchFlag(
@@ -32,24 +39,24 @@ export default class Init extends TueCommand {
 
   async run(): Promise<void> {
     const { flags, args } = await this.parse(Init, withoutEmptyValues(this.argv, Init.flags));
-    const environment = environmentAt(args.name, resolveUserPath(args.dir ?? '.'));
     const venv = {
       systemSitePackages: flags['virtualenv-include-system-site-packages'] === 'true',
       setuptools: flags['virtualenv-install-setuptools'] === 'true',
     };
     const request = {
-      environment,
+      ...args,
+      rosDistro: flags['ros-distro'],
       targets: flags['targets-url'],
       venv: flags['create-virtualenv'] === 'true' ? venv : undefined,
     };
-    const what = `the environment '${environment.name}' in ${environment.dir}`;
-    if (flags['dry-run']) {
-      checkNewEnvironment(request);
-      return this.print([`Would create ${what}`]);
-    }
+    const plan = planInit(request, this.reporter);
+    const { name, dir } = plan.environment;
+    const what = `the environment '${name}' in ${dir}`;
+    if (flags['dry-run']) return this.print([`Would create ${what}`, ...plan.remarks]);
 
     this.begin({ changing: true });
-    await createEnvironment(request, newRunContext(this.reporter));
-    this.print([`Created ${what}`]);
+    await createEnvironment(plan, newRunContext(this.reporter));
+    if (plan.asDefault) askShell('switch', name);
+    this.print([`Created ${what}`, ...plan.remarks]);
   }
 }

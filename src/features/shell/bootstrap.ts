@@ -7,6 +7,7 @@ import {
   distroFor,
   firstEnvironment,
 } from '../../environment/create.js';
+import { checkTypedDistro } from '../../environment/distro.js';
 import { tueDir } from '../../environment/environment.js';
 import { defaultName, environmentNames, setDefault } from '../../environment/registry.js';
 import { SHELLS, type Shell } from '../../environment/shell/hook-text.js';
@@ -34,7 +35,7 @@ import type { Host } from '../../host/process.js';
 import type { Reporter } from '../../host/reporter.js';
 import { refuseSudoOnUserFolders } from '../../host/user.js';
 import type { RunContext } from '../../installers/run-context.js';
-import { ARCHIVE_DISTRO, checkDistroName, rosVersionOf } from '../../ros/distros.js';
+import { ARCHIVE_DISTRO, rosVersionOf } from '../../ros/distros.js';
 import { StartupFile } from './startup-file.js';
 
 export interface BootstrapRequest {
@@ -79,7 +80,8 @@ function environmentActions(
 ): Action[] {
   const asksForEnvironment = (rosVersion ?? rosDistro ?? targets) !== undefined;
   if (environmentNames().length > 0 && !asksForEnvironment) return [];
-  const distro = checkDistroName(rosDistro ?? distroFor(context.os.codename, rosVersion));
+  if (rosDistro !== undefined) checkTypedDistro(rosDistro, context.host.reporter);
+  const distro = rosDistro ?? distroFor(context.os.codename, rosVersion);
   checkRosVersion(distro, rosVersion);
   const usual = firstEnvironment(distro, rosVersion);
   const first = { ...usual, targets: targets ?? usual.targets, venv };
