@@ -3,7 +3,7 @@ import { TueCommand } from '../cli/command.js';
 import { envFlag, jsonFlag } from '../cli/flags.js';
 import { examine, type Check } from '../features/doctor/doctor.js';
 import { Host } from '../host/process.js';
-import { hookText } from '../features/shell/hook-text.js';
+import { hookText } from '../environment/shell/hook-text.js';
 import { usualShell } from '../features/shell/startup-file.js';
 import { paint, printable } from '../ui/style.js';
 
@@ -25,7 +25,7 @@ export default class Doctor extends TueCommand {
   async run(): Promise<void> {
     const { flags } = await this.parse(Doctor);
     const shell = usualShell();
-    const hook = hookText(shell, this.config.commands);
+    const hook = hookText(shell);
     const checks = await examine(flags.env, shell, hook, new Host(this.reporter));
     this.render({ checks }, () => checks.flatMap(describe));
     if (checks.some(({ findings }) => findings.some(isError))) process.exitCode = 1;

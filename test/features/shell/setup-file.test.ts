@@ -26,6 +26,12 @@ it('gives a service in any shell the environment and the programs', async () => 
   }
 });
 
+it('is there for the scripts of the next install, on a machine that lacks it', async () => {
+  const w = await world();
+  w.targets({ 'user/install.bash': 'set -e; source ~/.tue/setup.bash' });
+  await w.ok('tue-get install user -n; test ! -e .tue/setup.bash; tue-get install user');
+});
+
 it('works in an install.bash', async () => {
   const w = await robot();
   w.targets({
