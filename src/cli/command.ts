@@ -38,10 +38,7 @@ export abstract class TueCommand extends Command {
     if (changing) refuseSudoOnUserFolders([]);
     if (offline) process.env.TUE_OFFLINE = 'true';
     catchInterrupts();
-    const notice = changing
-      ? 'Stopping. A dpkg transaction that has begun is finished first.'
-      : 'Stopping.';
-    onInterrupt(() => this.reporter.say(notice));
+    onInterrupt(() => this.reporter.say('Stopping.'));
     if (!changing) return;
     const commandLine = ['tue', ...(this.id?.split(':') ?? []), ...this.argv];
     this.reporter.openLog(commandLine.map(shellQuote).join(' '));

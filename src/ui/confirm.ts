@@ -11,7 +11,10 @@ export function confirm(question: string): Promise<boolean> {
   if (!canAsk()) return Promise.resolve(false);
   const terminal = createInterface({ input: process.stdin, output: process.stderr });
   return new Promise<boolean>((resolve, reject) => {
-    terminal.once('SIGINT', () => reject(new TueError('interrupted', 'interrupted')));
+    terminal.once('SIGINT', () => {
+      process.stderr.write('\n');
+      reject(new TueError('interrupted', 'interrupted'));
+    });
     terminal.once('close', () => resolve(false));
     terminal.question(`${question} [y/N] `, (answer) => resolve(/^y(es)?$/i.test(answer.trim())));
   }).finally(() => terminal.close());

@@ -37,6 +37,7 @@ function excerpt(origin: Origin | undefined): string[] {
 
 /** What failed, where, why it was wanted, and what to do next. */
 export function formatError(error: TueError, withStack = false): string {
+  if (error.code === 'interrupted') return 'Interrupted before the work was finished.';
   const { origin, chain, output, hint } = error.context;
   const place = origin ? `${formatOrigin(origin)}: ` : '';
   const headline = `${paintMessage('red', 'error:')} ${printable(place + error.message)}`;

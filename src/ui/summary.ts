@@ -4,6 +4,7 @@ import { maskSecrets } from '../base/secrets.js';
 import { plural, someOf, sortedUnique } from '../base/text.js';
 import { kindNamed } from '../installers/kinds.js';
 import type { Change } from '../installers/run-context.js';
+import { stepsOf } from '../resolver/plan.js';
 import type { RunResult } from '../run/request.js';
 import { shortPath } from '../host/paths.js';
 import type { Leftover } from '../run/plan/leftovers.js';
@@ -18,17 +19,21 @@ function countOf(count: number, kind: Change['kind']): string {
   return plural(count, label.singular, label.plural);
 }
 
+function changeLine({ verb, kind }: Change, same: readonly Change[]): string {
+  const names = sortedUnique(same.map(({ name }) => name));
+  const isPath = kind === 'checkout' || kind === 'link';
+  const shown = isPath ? names.map((name) => path.basename(name)) : names;
+  const count = verb === 'linked' ? plural(names.length, 'package') : countOf(names.length, kind);
+  return `  ${verb} ${count}: ${printable(maskSecrets(someOf(shown)))}`;
+}
+
 /** One line for each verb and kind. */
 export function changeLines(changes: readonly Change[]): string[] {
-  return [...groupBy(changes, ({ verb, kind }) => `${verb} ${kind}`).values()].flatMap((same) =>
-    same.slice(0, 1).map(({ verb, kind }) => {
-      const names = sortedUnique(same.map(({ name }) => name));
-      const shown = names.map((name) =>
-        kind === 'checkout' || kind === 'link' ? path.basename(name) : name,
-      );
-      return `  ${verb} ${countOf(names.length, kind)}: ${printable(maskSecrets(someOf(shown)))}`;
-    }),
-  );
+  const lines: string[] = [];
+  for (const same of groupBy(changes, ({ verb, kind }) => `${verb} ${kind}`).values()) {
+    if (same[0]) lines.push(changeLine(same[0], same));
+  }
+  return lines;
 }
 
 /** What a purge is about to remove, and what it keeps and why. */
@@ -53,26 +58,51 @@ export function leftoverLines(leftovers: readonly Leftover[], dir: string): stri
   ];
 }
 
+/** What a summary needs to know beside the result of the run. */
+export interface Circumstances {
+  /** The headline of a run that changed something, such as `Updated`. */
+  verb?: string;
+  /** The targets that were not installed before the run. */
+  added?: readonly string[];
+  /** A warning may say that a clone is not up to date. */
+  hasWarnings?: boolean;
+}
+
+function doneLines({ changes, dropped }: RunResult): string[] {
+  if (dropped.length === 0) return changeLines(changes);
+  const removed = `  removed ${plural(dropped.length, 'target')}: ${printable(dropped.join(', '))}`;
+  return [removed, ...changeLines(changes)];
+}
+
+/** For a run that succeeded and noted no change. Only a script knows what the script has done. */
+function noChangeLine({ plan }: RunResult, isNew: boolean): string {
+  const scripts = sortedUnique(stepsOf(plan, 'script').map(({ visit }) => visit.target));
+  const ran = `  ran ${plural(scripts.length, 'script')}`;
+  if (isNew) return scripts.length > 0 ? ran : '  everything needed was there already';
+  return scripts.length > 0 ? `${ran}; apart from that, nothing changed` : '  nothing changed';
+}
+
 export function summaryLines(
-  { plan, succeeded, dropped, changes, errors }: RunResult,
+  result: RunResult,
   seconds: number,
+  { verb = 'Installed', added = [], hasWarnings = false }: Circumstances = {},
 ): string[] {
-  const size = paint('dim', `(${plural(plan.edges.size, 'target')}, ${seconds.toFixed(1)} s)`);
+  const { plan, succeeded, errors } = result;
+  const done = doneLines(result);
+  const hasFailed = errors.length > 0;
+  if (plan.roots.length === 0) {
+    return hasFailed ? done : ["No target is installed. Start with 'tue install TARGET'.", ...done];
+  }
+
+  const isNew = added.length > 0;
+  const unchanged = hasWarnings ? 'Finished with warnings' : 'Up to date';
+  const headline = done.length > 0 || isNew ? verb : unchanged;
   const failed = plan.roots.filter((root) => !succeeded.includes(root));
-  const outcome = [
-    ...(succeeded.length > 0 ? [`${paint('green', 'Up to date:')} ${someOf(succeeded)}`] : []),
-    ...(failed.length > 0 ? [`${paint('red', 'Not finished:')} ${someOf(failed)}`] : []),
-  ];
-  const lines = changeLines(changes);
-  if (dropped.length > 0) {
-    lines.unshift(
-      `  removed ${plural(dropped.length, 'target')}: ${printable(dropped.join(', '))}`,
-    );
-  }
-  if (outcome.length === 0) {
-    return errors.length > 0
-      ? []
-      : ["No target is installed. Start with 'tue-get install TARGET'.", ...lines];
-  }
-  return [`${outcome.join('; ')} ${size}`, ...(lines.length > 0 ? lines : ['  nothing changed'])];
+  const outcomes: string[] = [];
+  if (succeeded.length > 0) outcomes.push(`${paint('green', `${headline}:`)} ${someOf(succeeded)}`);
+  if (failed.length > 0) outcomes.push(`${paint('red', 'Not finished:')} ${someOf(failed)}`);
+  // A failed script or package manager may have left changes that nobody noted.
+  if (done.length === 0 && !hasFailed) done.push(noChangeLine(result, isNew));
+  const size = paint('dim', `(${plural(plan.edges.size, 'target')}, ${seconds.toFixed(1)} s)`);
+  return [`${outcomes.join('; ')} ${size}`, ...done];
 }

@@ -16,7 +16,7 @@ it('follows recipes and manifests, links the packages, and keeps the records of 
     ...{ git: '', tool: '', 'tool/setup': '', 'top/setup': '', unused: '- type: [broken' },
   });
   expect(await w.ok('tue-get install top')).toMatch(
-    /Up to date: top.*\n.*cloned 1 repository: pair\n.*linked 2 package links: a, b/,
+    /Installed: top.*\n.*cloned 1 repository: pair\n.*linked 2 packages: a, b/,
   );
   expect(fs.readlinkSync(`${w.dir}/system/src/b`)).toBe(`${repo.clone}/b`);
   expect(w.list('dev/.env/installed')).toEqual(['top']);

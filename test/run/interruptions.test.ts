@@ -130,8 +130,9 @@ describe.skipIf(!hasThrowawayRoot)('in a throwaway root', () => {
       const user = who === 'root' ? (script) => script : await asUser(w);
       const screen = terminal(w, `trap : INT; ${user('tue-get install top')}`);
       await w.ok(WAIT_FOR('/etc/t-began'));
+      await screen.shows(/Installing 2 system packages \(\d+%\): t-/);
       screen.press('C-c');
-      await screen.shows('Stopping');
+      await screen.shows(/Stopping.\nWaiting for dpkg/);
       await w.ok('sleep 0.5; touch /etc/t-go');
       await screen.shows('[ended 130]');
       expect([

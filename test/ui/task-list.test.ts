@@ -24,7 +24,7 @@ it('nests the running tasks, and leaves one line with a time for each', async ()
   const w = await worldWithSlowGem();
   const screen = terminal(w, 'tue-get install top');
   await screen.shows(
-    /❯ Applying the plan \(\d\/\d targets\) \[\d+s\]\n {2}. Installing 1 gem: slow \[\d+s\]\n {4}› Building slow\n/,
+    /❯ Applying the plan \[\d+s\]\n {2}. Installing 1 gem: slow \[\d+s\]\n {4}› Building slow\n/,
   );
   w.write({ go: '' });
   const end = await screen.shows('[ended 0]');
@@ -42,6 +42,8 @@ it('crosses out the tasks that Ctrl-C stops', async () => {
   await screen.shows('Stopping.');
   w.write({ go: '' });
   const end = await screen.shows('[ended 130]');
+  expect(end).toContain('Interrupted before the work was finished.');
+  expect(end).not.toMatch(/dpkg|error/);
   expect(end).toMatch(/✖ Installing 1 gem: slow \[.*\n✖ Applying the plan/);
   expect(end).not.toMatch(SPINNER);
 });

@@ -1,9 +1,17 @@
-import { pause } from '../../host/interrupt.js';
+import { isInterrupted, onInterrupt, pause } from '../../host/interrupt.js';
 import { packageFile } from '../../host/paths.js';
 import type { Privileges } from '../../host/privileges.js';
 import { PLAIN_LOCALE, type Host, type Outcome } from '../../host/process.js';
 import { stallTimeout } from '../../host/stall.js';
 import { LOCK_POLL_MS, waitForLocks } from './locks.js';
+import {
+  plainOutcome,
+  progressIn,
+  STATUS_SETTING,
+  WITH_STATUS_ON_STDOUT,
+  withoutStatusLines,
+  type AptProgress,
+} from './progress.js';
 
 const UNATTENDED = {
   ...PLAIN_LOCALE,
@@ -33,19 +41,33 @@ export function asOptions(settings: readonly string[]): string[] {
 
 /** Runs apt-get, apt-cache and dpkg so that none of them asks a question. */
 export class AptPrograms {
+  private showProgress?: (progress?: AptProgress) => void;
+
   constructor(
     readonly host: Host,
     private readonly privileges: Privileges,
   ) {}
 
+  /** During the work, `show` gets apt's progress. It is called without progress when apt ends. */
+  async withProgress<Result>(
+    show: (progress?: AptProgress) => void,
+    work: () => Promise<Result>,
+  ): Promise<Result> {
+    const outer = this.showProgress;
+    this.showProgress = show;
+    try {
+      return await work();
+    } finally {
+      this.showProgress = outer;
+    }
+  }
+
   /** Waits until apt's locks are free, then runs as root a program that takes them. */
   async locked(command: readonly string[]): Promise<Outcome> {
     const { reporter } = this.host;
-    const shielded = ['sh', packageFile('shell/shield.sh'), ...command];
-    const options = { variables: UNATTENDED, show: 'progress', onInterrupt: 'ask' } as const;
     for (;;) {
       await waitForLocks(reporter);
-      const outcome = await this.privileges.attempt(shielded, options, command[0]);
+      const outcome = await this.shielded(command);
       const lostRaceForLock = outcome.status !== 0 && LOCKED.test(outcome.stderr);
       if (!lostRaceForLock) return outcome;
       await reporter.activity('Waiting for another package manager to finish', () =>
@@ -59,7 +81,9 @@ export class AptPrograms {
   }
 
   async aptGet(verb: string, args: readonly string[] = []): Promise<Outcome> {
-    const command = ['apt-get', verb, '--quiet', ...OPTIONS, ...this.networkFlags(), ...args];
+    const status = verb === 'update' ? [] : asOptions([STATUS_SETTING]);
+    const options = ['--quiet', ...status, ...OPTIONS, ...this.networkFlags()];
+    const command = ['apt-get', verb, ...options, ...args];
     const outcome = await this.locked(command);
     if (!outcome.stderr.includes('dpkg was interrupted')) return outcome;
     this.host.reporter.info('an earlier dpkg run was interrupted; finishing it first');
@@ -81,5 +105,39 @@ export class AptPrograms {
   query(program: 'apt-get' | 'apt-cache', args: readonly string[]): Promise<Outcome> {
     const command = [program, ...args.slice(0, 1), ...OPTIONS, ...args.slice(1)];
     return this.host.attempt(command, { variables: PLAIN_LOCALE });
+  }
+
+  /** Ctrl-C ends only an apt-get that is still downloading. Otherwise the user is told of the wait. */
+  private async shielded(command: readonly string[]): Promise<Outcome> {
+    const { reporter } = this.host;
+    const [program] = command;
+    let mustFinish = program !== 'apt-get';
+    let isExplained = false;
+    const explainWait = (): void => {
+      if (isExplained || !mustFinish || !isInterrupted()) return;
+      isExplained = true;
+      const running = program === 'apt-get' ? 'dpkg' : program;
+      reporter.say(`Waiting for ${running} to finish, because it is not safe to stop it halfway.`);
+    };
+    const onLine = (line: string): void => {
+      const text = withoutStatusLines(line);
+      if (text !== '') reporter.detail(text);
+      const progress = progressIn(line);
+      if (!progress) return;
+      this.showProgress?.(progress);
+      if (progress.phase === 'dpkg') mustFinish = true;
+      explainWait();
+    };
+
+    const wrapper = command.includes(STATUS_SETTING) ? WITH_STATUS_ON_STDOUT : [];
+    const whole = [...wrapper, 'sh', packageFile('shell/shield.sh'), ...command];
+    const options = { variables: UNATTENDED, onLine, onInterrupt: 'ask' } as const;
+    const unsubscribe = onInterrupt(explainWait);
+    try {
+      return plainOutcome(await this.privileges.attempt(whole, options, program));
+    } finally {
+      unsubscribe();
+      this.showProgress?.();
+    }
   }
 }

@@ -68,6 +68,8 @@ export class Applier implements ScriptHost {
         activity.update(`${TITLE} (${reached}/${Math.max(reached, plan.edges.size)} targets)`);
       };
       await this.follow(this.walk.fromRoots(plan.roots));
+      // Every target has been reached, but most of the work may be ahead. Each batch shows its own progress.
+      activity.update(TITLE);
       await this.runBatches(this.batches.takeAll());
       await this.options.locked?.installDependencies(this.context);
       // A script or the user may have added a source file that apt refuses beside ours.

@@ -1,5 +1,6 @@
 import { failureOrRethrow, TueError } from '../../base/error.js';
 import { plural, someOf } from '../../base/text.js';
+import { describeProgress, type AptProgress } from '../../installers/apt/progress.js';
 import type { Installer, Rejection } from '../../installers/installer.js';
 import type { Kind } from '../../installers/kind.js';
 import { inventoryOf, kindNamed } from '../../installers/kinds.js';
@@ -113,13 +114,21 @@ export async function runBatch(
   if (!installer.isPackageManager) return install(installer, missing, context, keepGoing);
 
   const count = plural(missing.length, label.singular, label.plural);
-  const title = `Installing ${count}: ${someOf(namesOf(missing), 3)}`;
+  const names = someOf(namesOf(missing), 3);
+  const title = `Installing ${count}: ${names}`;
   const changes = await changesFor({ ...batch, steps: missing }, context);
   context.onIntent?.(changes);
   let hasSucceeded = false;
   try {
     return await context.host.reporter.activity(title, async (activity) => {
-      const rejections = await installAndConfirm(kind, missing, context, keepGoing);
+      // The percentage stands before the names, which a narrow window cuts off.
+      const show = (progress?: AptProgress): void =>
+        activity.update(
+          progress ? `Installing ${count} (${describeProgress(progress)}): ${names}` : title,
+        );
+      const rejections = await context.apt.programs.withProgress(show, () =>
+        installAndConfirm(kind, missing, context, keepGoing),
+      );
       hasSucceeded = rejections.length === 0;
       if (!hasSucceeded) activity.fail();
       return rejections;

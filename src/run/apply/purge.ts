@@ -1,9 +1,10 @@
 import path from 'node:path';
 import { failureOrRethrow, type TueError } from '../../base/error.js';
 import { groupBy } from '../../base/graph.js';
+import { plural, someOf } from '../../base/text.js';
 import type { Environment } from '../../environment/environment.js';
 import { remove, removeEmptyUpTo } from '../../host/files.js';
-import { inventoryOf } from '../../installers/kinds.js';
+import { inventoryOf, kindNamed } from '../../installers/kinds.js';
 import type { RunContext } from '../../installers/run-context.js';
 import type { PackageKindName } from '../../schema/package-syntax.js';
 import { localWorkAt } from '../../vcs/source-types.js';
@@ -35,7 +36,9 @@ async function removePackages(
   names: readonly string[],
   context: RunContext,
 ): Promise<void> {
-  await context.host.reporter.activity(`Removing ${names.join(', ')}`, async () =>
+  const { label } = kindNamed(kind);
+  const count = plural(names.length, label.singular, label.plural);
+  await context.host.reporter.activity(`Removing ${count}: ${someOf(names, 3)}`, async () =>
     inventoryOf(kind)?.uninstall(names, context),
   );
   for (const name of names) context.changes.push({ verb: 'removed', kind, name });

@@ -103,7 +103,7 @@ describe('install.bash', () => {
     );
     const said = await w.says('tue-get install top');
     expect(said).toMatch(
-      /\[top\]: hello\nteed\n[^]*piped\nstatus 4\n[^]*Up to date[^]*warning: \[top\] careful$/,
+      /\[top\]: hello\nteed\n[^]*piped\nstatus 4\n[^]*: top \(\d[^]*warning: \[top\] careful$/,
     );
     expect(said).not.toContain('hidden');
     expect(await w.ok('cat .cache/tue/logs/*')).toMatch(/(?=[^]*hidden)(?=[^]*piped)/);
