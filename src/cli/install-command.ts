@@ -40,7 +40,8 @@ export abstract class InstallCommand extends RunCommand {
       allowNo: true,
     }),
     'try-branch': Flags.string({
-      summary: 'Check out this branch wherever it exists; the last given is tried first',
+      summary:
+        'Check out this branch, tag or commit wherever it exists; the last given is tried first',
       helpValue: 'BRANCH',
       aliases: ['branch'],
       multiple: true,

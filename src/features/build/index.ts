@@ -2,6 +2,6 @@
 export { openBuild, requirePrograms } from './build.js';
 export { planClean } from './clean.js';
 export type { Packages } from './packages.js';
-export { allPlaces } from './places.js';
+export { placesOfAllProfiles as allPlaces } from './catkin-config.js';
 export { listProfiles } from './profiles.js';
 export type { Build, Command } from './tool.js';

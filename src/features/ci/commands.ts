@@ -8,7 +8,7 @@ function isCatkin({ tool }: Build): boolean {
   return tool.program === 'catkin';
 }
 
-/** These arguments replace those in catkin's configuration, so they repeat the usual ones. */
+/** The workspace's configuration may come from a script, so this repeats the usual arguments. */
 function cmakeArgs(build: Build, withTests: boolean): string[] {
   const { profile, host } = build;
   const testing = withTests ? 'ON' : 'OFF';
