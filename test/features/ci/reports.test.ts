@@ -56,8 +56,13 @@ it("places the errors of compilers and CMake in the checkout, and others' errors
     '\x1b[1m/robot/arm/src/a.cpp:3:10: \x1b[31mfatal error: \x1b[0mb.h: No such file',
     '/robot/arm/src/a.cpp:9:1: warning: unused',
     '/usr/include/x.h:5: error: broken',
-    'CMake Error at CMakeLists.txt:4 (find_package):',
-    '  Could not find Eigen3',
+    'CMake Error at /usr/share/cmake/Find.cmake:9 (message):',
+    '',
+    '  Could not find',
+    '  Eigen3',
+    'Call Stack (most recent call first):',
+    '  /usr/share/cmake/FindEigen.cmake:2 (include)',
+    '  CMakeLists.txt:4 (find_package)',
   ];
   expect(buildErrorsIn([...log, ...log], '/robot', 'arm')).toEqual([
     { file: 'arm/src/a.cpp', line: 3, column: 10, message: 'b.h: No such file' },
