@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { TueError } from '../base/error.js';
+import type { TueError } from '../base/error.js';
 import { matchNames } from '../base/glob.js';
 import { closest } from '../base/suggest.js';
 import { sortedUnique } from '../base/text.js';
@@ -127,7 +127,7 @@ export class Catalog {
     const hint = meant
       ? `Did you mean '${meant}'?`
       : "List the targets with 'tue-get search WORD'.";
-    return new TueError('unknown-target', `there is no target '${name}'`, { hint, meant });
+    return this.ros.miss(name, `there is no target '${name}'`, { hint, meant });
   }
 
   /** The targets that arguments name, and an error for each argument that names none. */

@@ -1,9 +1,10 @@
 import path from 'node:path';
-import { TueError } from '../base/error.js';
+import type { TueError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { didYouMean } from '../base/suggest.js';
 import { conditionVariables } from '../ros/distros.js';
 import { activeDependencies, parseManifest } from '../ros/manifest.js';
+import { DEBIAN_RULES } from '../ros/usual-layers.js';
 import type { FileToRead } from '../vcs/source.js';
 import type { Catalog } from './catalog.js';
 import type { ResolveContext } from './context.js';
@@ -18,11 +19,19 @@ function targetFor(dependency: string, catalog: Catalog): string | undefined {
   return withRecipe ?? catalog.ros.targetFor(dependency);
 }
 
+/** Every ROS package needs the target `ros1` or `ros2`, but a rule of Debian's cannot say so. */
+function rosTargetFor(target: string, { catalog, platform }: ResolveContext): string | undefined {
+  if (catalog.hasRecipe(target)) return undefined;
+  const isFromDebian = catalog.ros.layerOf(target, platform.os)?.location === DEBIAN_RULES;
+  const rosTarget = `ros${platform.rosVersion}`;
+  return isFromDebian && catalog.hasRecipe(rosTarget) ? rosTarget : undefined;
+}
+
 function noTargetError(name: string, catalog: Catalog): TueError {
   const message = `the dependency '${name}' has no target: there is neither 'ros-${name}' nor '${name}'`;
   const hint =
     didYouMean(`ros-${name}`, catalog.names()) ?? 'Add one of them to the targets repository.';
-  return new TueError('unknown-target', message, { hint });
+  return catalog.ros.miss(name, message, { hint });
 }
 
 /** The targets that a package's manifest asks for, apart from the dependencies that `isMet`. */
@@ -47,6 +56,9 @@ export function manifestSteps(
     if (isMet(name)) continue;
     const target = targetFor(name, catalog);
     if (target !== undefined) {
+      const rosTarget = rosTargetFor(target, context);
+      if (rosTarget)
+        steps.push({ kind: 'depend', name: rosTarget, now: false, neverNow: true, origin });
       steps.push({ kind: 'depend', name: target, now: false, neverNow: true, bound, origin });
     } else if (!context.isInUnderlay?.(name)) {
       steps.push({ kind: 'fault', error: noTargetError(name, catalog), origin });

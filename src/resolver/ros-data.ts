@@ -1,4 +1,4 @@
-import { TueError } from '../base/error.js';
+import { formatOrigin, TueError, type ErrorContext } from '../base/error.js';
 import {
   releasedEntry,
   ruleEntries,
@@ -12,6 +12,9 @@ import type { RosPackage } from '../schema/rosdistro.js';
 import { targetName } from '../schema/values.js';
 import type { KindRules } from './kind-rules.js';
 
+/** An environment with this layer needs no hint to add ROS's data. */
+const MAIN_RULES = 'rosdep-base';
+
 export type LoadedLayer = DataLayer & { digest: Digest };
 
 /**
@@ -20,15 +23,87 @@ export type LoadedLayer = DataLayer & { digest: Digest };
  */
 export type SourceChoices = Map<string, string | undefined>;
 
+/** Fetches layers that the environment does not have yet. */
+export interface Supplier {
+  /** Sets the `layers` and the `failure` of the data. False when nothing is left to try. */
+  fetchMore(data: RosData): Promise<boolean>;
+  /** Called when the fetched layers have a name that was missed. A misspelt name adds no layer. */
+  keep?(): void;
+}
+
 /** The targets that rosdistro indexes and rosdep rules stand for: `ros-PACKAGE`, and `KEY`. */
 export class RosData {
+  supplier?: Supplier;
+  /** Why the supplier could not fetch a layer. */
+  failure?: TueError;
   private loaded?: readonly LoadedLayer[];
+  private readonly missed = new Set<string>();
+  private fetching = Promise.resolve();
+  private fetchCount = 0;
 
   constructor(
     /** Returns the lowest layer first. It is not called as long as recipes answer everything. */
     private readonly load: () => readonly LoadedLayer[] = () => [],
     readonly fromSource: SourceChoices = new Map(),
+    /** Gives the command that adds ROS's usual layers. Absent where there is no environment. */
+    private readonly commandToAdd?: () => string,
   ) {}
+
+  /** The lowest first. */
+  get layers(): readonly LoadedLayer[] {
+    return this.highestFirst.toReversed();
+  }
+
+  set layers(layers: readonly LoadedLayer[]) {
+    this.loaded = layers.toReversed();
+  }
+
+  /** The error for a name that nothing answers. `withFetching` then asks the supplier for the name. */
+  miss(name: string, message: string, context: ErrorContext): TueError {
+    const couldBeInData = targetName.safeParse(name).success;
+    if (!couldBeInData) return new TueError('unknown-target', message, context);
+    this.missed.add(name);
+    const { failure } = this;
+    if (!failure) {
+      const hint = [context.hint, this.hintToAdd()].filter(Boolean).join('\n');
+      return new TueError('unknown-target', message, { ...context, hint });
+    }
+    const place = failure.context.origin ? `${formatOrigin(failure.context.origin)}: ` : '';
+    const why = `ROS's package data could not be fetched: ${place}${failure.message}`;
+    return new TueError('unknown-target', `${message}, and ${why}`, {
+      ...context,
+      hint: context.meant === undefined ? failure.context.hint : context.hint,
+      output: failure.context.output,
+    });
+  }
+
+  /** Does a lookup, and does it again if a name that it missed made the supplier fetch. */
+  async withFetching<Result>(lookUp: () => Result | Promise<Result>): Promise<Result> {
+    for (;;) {
+      const countBefore = this.fetchCount;
+      const result = await lookUp();
+      this.fetching = this.fetching.then(() => this.fetchMissed());
+      await this.fetching;
+      if (this.fetchCount === countBefore) return result;
+    }
+  }
+
+  private async fetchMissed(): Promise<void> {
+    const { supplier } = this;
+    if (!supplier) return;
+    const names = [...this.missed];
+    this.missed.clear();
+    const isFound = (name: string): boolean =>
+      this.layerOf(name) !== undefined || this.packageOf(`ros-${name}`) !== undefined;
+    while (!names.every(isFound) && (await supplier.fetchMore(this))) this.fetchCount++;
+    if (names.some(isFound)) supplier.keep?.();
+  }
+
+  private hintToAdd(): string | undefined {
+    const hasUsualData = this.highestFirst.some(({ name }) => name === MAIN_RULES);
+    if (hasUsualData || this.fetchCount > 0 || !this.commandToAdd) return undefined;
+    return `For a ROS package or a rosdep key, add ROS's package data: ${this.commandToAdd()}`;
+  }
 
   private get highestFirst(): readonly LoadedLayer[] {
     this.loaded ??= this.load().toReversed();

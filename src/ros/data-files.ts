@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import path from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { TueError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { maskSecrets } from '../base/secrets.js';
@@ -31,9 +32,13 @@ export function absoluteLocation(location: string): string {
   return isUrl(location) ? location : resolveUserPath(location);
 }
 
+export function needsCurl(location: string): boolean {
+  return isUrl(location) && !location.startsWith('file:///');
+}
+
 async function textAt(location: string, host: Host): Promise<string> {
-  if (isUrl(location)) return decodeText(await download(host, location));
-  const text = readText(location, LIMITS.scriptBytes);
+  if (needsCurl(location)) return decodeText(await download(host, location));
+  const text = readText(isUrl(location) ? fileURLToPath(location) : location, LIMITS.scriptBytes);
   if (text === undefined) throw new TueError('file', `there is no file ${location}`);
   return text;
 }

@@ -21,7 +21,7 @@ const DEBIAN = [
   'sid',
 ];
 
-function systemOf(codename: string): string {
+export function systemOf(codename: string): string {
   return DEBIAN.includes(codename) ? 'debian' : 'ubuntu';
 }
 

@@ -20,6 +20,8 @@ export const rosDataSettings = z.object({
   layers: z.array(dataLayer),
   /** The packages that are taken from source, each with the folder that it was last found in. */
   fromSource: z.record(rosName, subDirectory),
+  /** Whether a run adds ROS's usual layers when a name is not found. */
+  onDemand: z.enum(['on-built-in-targets', 'on-any-targets', 'never']).optional(),
 });
 
 /** `ENV/.env/ros-data/NAME.json`: what a layer's YAML says, in a form that is quick to read. */

@@ -58,6 +58,8 @@ export class World {
     PIP_NO_INDEX: '1',
     PIP_FIND_LINKS: `${this.root}/wheels`,
     GIT_CONFIG_NOSYSTEM: '1',
+    // Otherwise an unknown name on the built-in targets would reach for the internet.
+    TUE_ENV_FETCH_ROS_DATA: 'false',
   };
   private holder;
 

@@ -1,5 +1,5 @@
 import { TueError } from '../../base/error.js';
-import { isDirectory, linkDestination, lstat } from '../../host/files.js';
+import { isDirectory, linkDestination, lstat, realPath } from '../../host/files.js';
 import { packageFile } from '../../host/paths.js';
 import { BASE_LAYER, Catalog, type Layer } from '../../resolver/catalog.js';
 import type { Environment } from '../environment.js';
@@ -18,6 +18,11 @@ export function builtInTargetsDir(): string {
 /** A new environment that was given no targets gets the built-in targets at its first run. */
 export function awaitsTargets(environment: Environment): boolean {
   return !lstat(environment.targetsDir) && recordedTargets(environment).length === 0;
+}
+
+export function isOnBuiltInTargets(environment: Environment): boolean {
+  if (awaitsTargets(environment)) return true;
+  return realPath(environment.targetsDir) === realPath(builtInTargetsDir());
 }
 
 /** A linked layer has the user's own folder as its `dir`, so that errors name the user's files. */

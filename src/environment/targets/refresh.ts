@@ -16,7 +16,8 @@ import { Places } from '../places.js';
 import { asRead, awaitsTargets, BUILT_IN, openCatalog } from './catalogs.js';
 import { adoptLayers, previewLayers } from './layer-changes.js';
 import { initTargets, urlFor } from './repository.js';
-import { planRosData } from './ros-data.js';
+import { planRosData, provideCurlFor } from './ros-data.js';
+import { noteIfNew } from './usual-data.js';
 import { arrangeLayer, previewLayer } from './working-folder.js';
 
 export interface RefreshOptions {
@@ -144,7 +145,9 @@ export const pullTargets: LoadTargets = async (environment, options, context) =>
   const over = held ? (await adoptLayers(environment, held, context)).map(asRead) : added;
   for (const layer of over) layers.push(await arrangeLayer(environment, layer, held, context));
   const pulled = await refreshLayers(layers, options, context, pullInPlace);
-  const rosData = await planRosData(environment, options, new Places(environment, host), host);
+  noteIfNew(environment);
+  await provideCurlFor(held?.rosData ?? [], context);
+  const rosData = await planRosData(environment, options, new Places(environment, host), context);
   rosData.apply();
   return new Catalog(pulled, rosData.outcome);
 };
@@ -159,6 +162,6 @@ export const previewTargets: LoadTargets = async (environment, options, context)
     : added;
   for (const layer of over) layers.push(await previewLayer(layer, options, context));
   const copies = await refreshLayers(layers, options, context, pullIntoCopy);
-  const rosData = await planRosData(environment, options, new Places(environment, host), host);
+  const rosData = await planRosData(environment, options, new Places(environment, host), context);
   return new Catalog(copies, rosData.outcome);
 };

@@ -4,9 +4,10 @@ import type { Planned } from '../../base/planned.js';
 import { withoutSecrets } from '../../base/secrets.js';
 import { shellQuote, sortedRecord } from '../../base/text.js';
 import { remove } from '../../host/files.js';
-import type { Host } from '../../host/process.js';
+import type { RunContext } from '../../installers/run-context.js';
 import { RosData, type LoadedLayer, type SourceChoices } from '../../resolver/ros-data.js';
-import { fetchDigest, isUrl } from '../../ros/data-files.js';
+import { fetchDigest, isUrl, needsCurl } from '../../ros/data-files.js';
+import { DEBIAN_RULES, fitsDistro } from '../../ros/usual-layers.js';
 import {
   digest,
   ROS_DATA_VERSION,
@@ -20,6 +21,8 @@ import type { Environment } from '../environment.js';
 import type { Places } from '../places.js';
 import { recordedTargets } from '../records/installed.js';
 import { readStored, writeStored, type Format } from '../records/stored.js';
+import { chosenName, environmentNames } from '../registry.js';
+import { fetchDebianRules } from './debian-rules.js';
 
 const SETTINGS: Format<RosDataSettings> = {
   what: 'the list of ROS data',
@@ -75,6 +78,20 @@ export function dataLayers(environment: Environment): DataLayer[] {
   return settingsOf(environment).layers;
 }
 
+export function onDemandSetting(environment: Environment): RosDataSettings['onDemand'] {
+  return settingsOf(environment).onDemand;
+}
+
+export function setOnDemand(environment: Environment, onDemand: RosDataSettings['onDemand']): void {
+  changeSettings(environment, { onDemand });
+}
+
+/** The command that adds ROS's usual layers to an environment. */
+function commandToAdd({ name }: Environment): string {
+  const needsFlag = environmentNames().includes(name) && chosenName() !== name;
+  return `tue targets add --ros${needsFlag ? ` --env ${shellQuote(name)}` : ''}`;
+}
+
 /** A choice lasts as long as its target is installed. */
 export function sourceChoices(environment: Environment): SourceChoices {
   const all = Object.entries(settingsOf(environment).fromSource);
@@ -97,24 +114,57 @@ export function cachedRosData(environment: Environment): RosData {
       const found = cachedDigest(environment, layer.name);
       return found ? [{ ...layer, digest: found }] : [];
     });
-  return new RosData(load, sourceChoices(environment));
+  return new RosData(load, sourceChoices(environment), () => commandToAdd(environment));
+}
+
+/** Reads a layer's files. Where they have not changed, `known` may be returned. */
+export function fetchLayer(
+  layer: DataLayer,
+  distro: string | undefined,
+  context: RunContext,
+  known?: Digest,
+): Promise<Digest> {
+  if (layer.location === DEBIAN_RULES) return fetchDebianRules(context, known);
+  return fetchDigest(layer, distro, context.host, known);
+}
+
+export async function provideCurlFor(
+  layers: readonly DataLayer[],
+  context: RunContext,
+): Promise<void> {
+  const downloads = layers.some(({ location }) => needsCurl(location));
+  if (downloads && !context.host.offline) await context.provide('curl');
+}
+
+/** Makes `layers` the environment's ROS data. `changed` has those whose cache is to be written. */
+export function storeLayers(
+  environment: Environment,
+  layers: DataLayer[],
+  changed: readonly LoadedLayer[],
+): void {
+  const dropped = dataLayers(environment).filter(
+    ({ name }) => !layers.some((layer) => layer.name === name),
+  );
+  for (const layer of changed) writeStored(cacheFile(environment, layer.name), layer.digest);
+  changeSettings(environment, { layers });
+  for (const { name } of dropped) remove(cacheFile(environment, name));
 }
 
 export async function addDataLayer(
   environment: Environment,
   layer: DataLayer,
-  host: Host,
+  context: RunContext,
 ): Promise<void> {
-  const found = await fetchDigest(layer, host.variables.TUE_ENV_ROS_DISTRO || undefined, host);
-  writeStored(cacheFile(environment, layer.name), found);
-  changeSettings(environment, { layers: [...dataLayers(environment), layer] });
+  const distro = context.host.variables.TUE_ENV_ROS_DISTRO || undefined;
+  const found = await fetchLayer(layer, distro, context);
+  storeLayers(environment, [...dataLayers(environment), layer], [{ ...layer, digest: found }]);
 }
 
+/** No run adds a layer on demand after this, so that a removed layer does not come back. */
 export function removeDataLayer(environment: Environment, name: string): void {
-  changeSettings(environment, {
-    layers: dataLayers(environment).filter((layer) => layer.name !== name),
-  });
-  remove(cacheFile(environment, name));
+  const others = dataLayers(environment).filter((layer) => layer.name !== name);
+  storeLayers(environment, others, []);
+  setOnDemand(environment, 'never');
 }
 
 /** The data layers for a lock: with portable paths, and without credentials. */
@@ -150,13 +200,14 @@ function heldLayers(environment: Environment, held: Snapshot, places: Places): D
 async function freshDigest(
   layer: DataLayer,
   cached: Digest | undefined,
-  host: Host,
+  context: RunContext,
   distro?: string,
 ): Promise<Digest> {
+  const { host } = context;
   const usable = layer.kind === 'rosdep' || cached?.distro === distro ? cached : undefined;
-  if (usable && host.offline && isUrl(layer.location)) return usable;
+  if (usable && host.offline && needsCurl(layer.location)) return usable;
   try {
-    return await fetchDigest(layer, distro, host, usable);
+    return await fetchLayer(layer, distro, context, usable);
   } catch (error) {
     const { code, message, context: details } = failureOrRethrow(error);
     if (!usable) {
@@ -173,31 +224,31 @@ export async function planRosData(
   environment: Environment,
   { held, rosDistro }: { held?: Snapshot; rosDistro?: string },
   places: Places,
-  host: Host,
+  context: RunContext,
 ): Promise<Planned<RosData>> {
+  const { host } = context;
   const present = dataLayers(environment);
   const layers = held ? heldLayers(environment, held, places) : present;
   const distro = rosDistro ?? (host.variables.TUE_ENV_ROS_DISTRO || undefined);
   const loaded: LoadedLayer[] = [];
   const changed: LoadedLayer[] = [];
-  for (const layer of layers) {
+  for (const layer of layers.filter(({ location }) => fitsDistro(location, distro))) {
     const isKnown = present.some((other) => isSameLayer(other, layer));
     const cached = isKnown ? cachedDigest(environment, layer.name) : undefined;
     const fresh = await host.reporter.activity(`Updating the layer '${layer.name}'`, () =>
-      freshDigest(layer, cached, host, distro),
+      freshDigest(layer, cached, context, distro),
     );
     loaded.push({ ...layer, digest: fresh });
     if (fresh !== cached) changed.push({ ...layer, digest: fresh });
   }
-  const dropped = present.filter(({ name }) => !layers.some((layer) => layer.name === name));
   const own = sourceChoices(environment);
   const choices = held ? new Map(held.fromSource?.map((name) => [name, own.get(name)])) : own;
   return {
-    outcome: new RosData(() => loaded, choices),
-    apply() {
-      for (const layer of changed) writeStored(cacheFile(environment, layer.name), layer.digest);
-      for (const { name } of dropped) removeDataLayer(environment, name);
-      changeSettings(environment, { layers });
-    },
+    outcome: new RosData(
+      () => loaded,
+      choices,
+      () => commandToAdd(environment),
+    ),
+    apply: () => storeLayers(environment, layers, changed),
   };
 }

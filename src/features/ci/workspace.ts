@@ -6,10 +6,14 @@ import { shellQuote } from '../../base/text.js';
 import { USUAL_VENV } from '../../environment/create.js';
 import { environmentAt, type Environment } from '../../environment/environment.js';
 import { useUnlisted } from '../../environment/registry.js';
-import { BUILT_IN, openCatalog } from '../../environment/targets/catalogs.js';
+import { BUILT_IN, isOnBuiltInTargets, openCatalog } from '../../environment/targets/catalogs.js';
 import { layerAt, layersFileOf } from '../../environment/targets/layers.js';
 import { initTargets, placeTargets } from '../../environment/targets/repository.js';
-import { rosDataFilesOf } from '../../environment/targets/ros-data.js';
+import {
+  onDemandSetting,
+  rosDataFilesOf,
+  setOnDemand,
+} from '../../environment/targets/ros-data.js';
 import { createVenv } from '../../environment/venv.js';
 import {
   copy,
@@ -97,6 +101,8 @@ async function inheritTargets(own: Environment, model: Model, context: RunContex
   const { environment, targetsUrl } = model;
   if (!environment || targetsUrl !== undefined) {
     await initTargets(own, targetsUrl ?? BUILT_IN, context);
+    // There is no environment that the user could add ROS's data to.
+    setOnDemand(own, 'on-any-targets');
     return;
   }
   for (const layer of openCatalog(environment).layers) await inheritLayer(layer, own, context);
@@ -104,6 +110,9 @@ async function inheritTargets(own: Environment, model: Model, context: RunContex
   for (const file of [...lists, ...rosDataFilesOf(environment)].filter(exists)) {
     copy(file, path.join(own.metaDir, path.relative(environment.metaDir, file)));
   }
+  const wantsData = isOnBuiltInTargets(environment) && onDemandSetting(environment) !== 'never';
+  // The workspace has a copy of the built-in targets, which no run can tell from other targets.
+  if (wantsData) setOnDemand(own, 'on-any-targets');
 }
 
 /** Empties the workspace, and gives its environment the model's settings. */

@@ -32,8 +32,9 @@ function targetOfPackage(given: string, catalog: Catalog): string {
   const hasIndex = ros.names().length > 0;
   const hint = hasIndex
     ? catalog.unknown(`ros-${packageNameOf(given)}`).context.hint
-    : "Add one with 'tue targets add --rosdistro URL'.";
+    : "Add ROS's own with 'tue targets add --ros', or another with 'tue targets add --rosdistro URL'.";
   const message = `no rosdistro index of this environment has a package '${given}'`;
+  if (ros.failure) throw ros.miss(given, message, { hint });
   throw new TueError('unknown-target', message, { hint });
 }
 

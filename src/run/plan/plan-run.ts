@@ -3,6 +3,7 @@ import type { Environment } from '../../environment/environment.js';
 import { Places } from '../../environment/places.js';
 import { installedTargets } from '../../environment/records/installed.js';
 import { readState } from '../../environment/records/state.js';
+import { PreviewSupplier, StoringSupplier } from '../../environment/targets/usual-data.js';
 import { isInUnderlay } from '../../environment/underlays.js';
 import { isInside } from '../../host/paths.js';
 import type { Requirement } from '../../installers/requirements.js';
@@ -58,6 +59,12 @@ function patternsOf(request: RunRequest, catalog: Catalog, context: RunContext):
   return chooseSources(patterns, fromSource, catalog, context.host.reporter);
 }
 
+/** A name that only lacks the `ros-` of a recipe needs no data. */
+async function fetchDataFor(patterns: readonly string[], catalog: Catalog): Promise<void> {
+  const names = patterns.filter((name) => !catalog.hasRecipe(`ros-${name}`));
+  await catalog.ros.withFetching(() => catalog.select(names));
+}
+
 /** Every ROS entry fails without a distro. One error says so. */
 function refuseMissingDistro({ faults, resolveContext: { platform } }: Resolved): void {
   const first = faults.find(({ code }) => code === 'environment');
@@ -82,7 +89,13 @@ export async function planRun(
   const catalog = localPackages ? new Catalog(loaded.layers, loaded.ros, localPackages) : loaded;
   const resolveContext = resolveContextFor(environment, catalog, context, request);
 
-  const needed = rootsNeededBy(ownPackages, resolveContext);
+  // A lock or an earlier run says which layers there are.
+  if (!request.held) {
+    const Supplier = staging.mayInstallPrograms ? StoringSupplier : PreviewSupplier;
+    catalog.ros.supplier = new Supplier(environment, resolveContext.platform, context);
+  }
+  if (command === 'install') await fetchDataFor(request.patterns, catalog);
+  const needed = await catalog.ros.withFetching(() => rootsNeededBy(ownPackages, resolveContext));
   refuseFaults(needed.gone, keepGoing);
   const patterns = [...patternsOf(request, catalog, context), ...needed.targets];
   const roots =

@@ -114,8 +114,10 @@ export async function resolveRoots(
     sparse: await usesSparseClones(host),
   });
   const usableFetchers = host.which('git') ? fetchers : undefined;
-  const resolver = new Resolver(resolveContext, usableFetchers, state.wants);
-  const plan = await planWithProgress(roots, scope, resolver, fetchers);
+  const { resolver, plan } = await resolveContext.catalog.ros.withFetching(async () => {
+    const fresh = new Resolver(resolveContext, usableFetchers, state.wants);
+    return { resolver: fresh, plan: await planWithProgress(roots, scope, fresh, fetchers) };
+  });
   const checked = await preflight(plan, resolver, host);
 
   const missing = missingPrograms(plan, host);

@@ -8,6 +8,9 @@ export interface Staging {
   /** Where git keeps what it fetches for an existing clone. */
   store: FetchStore;
   loadTargets: LoadTargets;
-  /** Whether git or another program may be installed, if a source cannot be read without it. */
+  /**
+   * Whether git or another program may be installed, if a source cannot be read without it.
+   * Only such a run keeps the ROS data that it fetches on demand.
+   */
   mayInstallPrograms: boolean;
 }
