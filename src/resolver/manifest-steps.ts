@@ -57,8 +57,9 @@ export function manifestSteps(
     const target = targetFor(name, catalog);
     if (target !== undefined) {
       const rosTarget = rosTargetFor(target, context);
-      if (rosTarget)
+      if (rosTarget) {
         steps.push({ kind: 'depend', name: rosTarget, now: false, neverNow: true, origin });
+      }
       steps.push({ kind: 'depend', name: target, now: false, neverNow: true, bound, origin });
     } else if (!context.isInUnderlay?.(name)) {
       steps.push({ kind: 'fault', error: noTargetError(name, catalog), origin });

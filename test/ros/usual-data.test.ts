@@ -74,7 +74,7 @@ it.skipIf(!hasThrowawayRoot)("takes Debian's rules from apt, with no other netwo
   await w.ok('rm -rf /usr/share/python3-rosdep2');
   w.write({ 'app/package.xml': manifest('app', 'roscpp') });
   const said = await w.says('tue-get install --deps-of app --dry-run');
-  for (const words of ['t-roscpp', 'colcon', 'going on without rosdep-base']) {
+  for (const words of ['t-roscpp', 'ros2 roscpp', 'going on without rosdep-base']) {
     expect(said).toContain(words);
   }
   expect(w.has('dev/.env/ros-data.json')).toBe(false);
