@@ -8,6 +8,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { build } from 'esbuild';
+import { writeManPages } from './man-page.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const readJson = (file) => JSON.parse(fs.readFileSync(path.join(root, file), 'utf8'));
@@ -42,6 +43,7 @@ function fetchRuntime({ package: spec, integrity }, dir) {
 }
 
 function writeDeb(tree, architecture, file) {
+  writeManPages(path.join(tree, 'usr/share/man'));
   const control = {
     Package: name,
     Version: version,

@@ -1,4 +1,4 @@
-import { Config, Help, settings } from '@oclif/core';
+import { Config, settings } from '@oclif/core';
 // First, so that no program inherits the variable that this module takes away.
 import '../host/calling-shell.js';
 import { watchOutputs } from '../host/outputs.js';
@@ -7,6 +7,7 @@ import { spareUserFolders } from '../host/user.js';
 // Shares a file of the bundle with the commands; see common-modules.ts.
 import './command.js';
 import { failuresOf, reportFailure } from './failure.js';
+import { TueHelp } from './help.js';
 import { ownWords } from './own-words.js';
 import { defaultCommandOf, route, unknownCommand } from './route.js';
 
@@ -34,7 +35,8 @@ async function dispatch(typed: readonly string[]): Promise<void> {
   const hasHelpFlag = ownWords(rest, command).some((word) => HELP_FLAGS.includes(word));
   const isBareTopic = !command && next === undefined;
   if (hasHelpFlag || isBareTopic || (!command && next === 'help')) {
-    await new Help(config).showHelp(id === '' ? [] : id.split(':'));
+    const help = new TueHelp(config, { showFlagOptionsInTitle: true });
+    await help.showHelp(id === '' ? [] : id.split(':'));
     if (isBareTopic) process.exitCode = 2;
     return;
   }

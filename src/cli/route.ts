@@ -1,4 +1,4 @@
-import { toConfiguredId, type Config } from '@oclif/core';
+import { toConfiguredId, type Config, type Interfaces } from '@oclif/core';
 import { TueError } from '../base/error.js';
 import { closest } from '../base/suggest.js';
 
@@ -25,7 +25,7 @@ export function route(config: Config, words: readonly string[]): Route {
 }
 
 /** The command that a topic's bare name stands for, as `tue make` does for `tue make build`. */
-export function defaultCommandOf(config: Config, topic: string): string | undefined {
+export function defaultCommandOf(config: Interfaces.Config, topic: string): string | undefined {
   const topicOf = (id: string): string => id.replace(/:[^:]+$/, '');
   return config.commands.find(({ id, isDefault }) => isDefault && topicOf(id) === topic)?.id;
 }

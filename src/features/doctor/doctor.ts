@@ -5,6 +5,7 @@ import { openEnvironment } from '../../environment/registry.js';
 import { variablesOf } from '../../environment/variables.js';
 import type { Host } from '../../host/process.js';
 import type { Shell } from '../shell/index.js';
+import { describeCache } from './cache-check.js';
 import { checkDistros, checkLinks, checkVenv } from './environment-checks.js';
 import { problem } from './finding.js';
 import { checkHook, checkTools } from './machine-checks.js';
@@ -12,6 +13,8 @@ import { checkHook, checkTools } from './machine-checks.js';
 export interface Check {
   name: string;
   findings: SetupFinding[];
+  /** A fact that is worth knowing, and no fault. */
+  note?: string;
 }
 
 /** An error that stops a check becomes the finding of that check. */
@@ -50,5 +53,5 @@ export async function examine(
     openCatalog(environment);
     return [];
   });
-  return [...checks, own, ...later];
+  return [...checks, own, ...later, { name: 'cache', findings: [], note: describeCache() }];
 }
