@@ -144,6 +144,12 @@ export class Catalog {
     return { targets: [...targets], errors };
   }
 
+  /** Fetches ROS's data if a name needs it. A name that only lacks the `ros-` of a recipe does not. */
+  async fetchDataFor(patterns: readonly string[]): Promise<void> {
+    const names = patterns.filter((name) => !this.hasRecipe(`ros-${name}`));
+    await this.ros.withFetching(() => this.select(names));
+  }
+
   private layerHolding(file: string): Layer | undefined {
     return this.layers.find(({ dir }) => isInside(file, dir));
   }

@@ -59,12 +59,6 @@ function patternsOf(request: RunRequest, catalog: Catalog, context: RunContext):
   return chooseSources(patterns, fromSource, catalog, context.host.reporter);
 }
 
-/** A name that only lacks the `ros-` of a recipe needs no data. */
-async function fetchDataFor(patterns: readonly string[], catalog: Catalog): Promise<void> {
-  const names = patterns.filter((name) => !catalog.hasRecipe(`ros-${name}`));
-  await catalog.ros.withFetching(() => catalog.select(names));
-}
-
 /** Every ROS entry fails without a distro. One error says so. */
 function refuseMissingDistro({ faults, resolveContext: { platform } }: Resolved): void {
   const first = faults.find(({ code }) => code === 'environment');
@@ -94,7 +88,7 @@ export async function planRun(
     const Supplier = staging.mayInstallPrograms ? StoringSupplier : PreviewSupplier;
     catalog.ros.supplier = new Supplier(environment, resolveContext.platform, context);
   }
-  if (command === 'install') await fetchDataFor(request.patterns, catalog);
+  if (command === 'install') await catalog.fetchDataFor(request.patterns);
   const needed = await catalog.ros.withFetching(() => rootsNeededBy(ownPackages, resolveContext));
   refuseFaults(needed.gone, keepGoing);
   const patterns = [...patternsOf(request, catalog, context), ...needed.targets];
