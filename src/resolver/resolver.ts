@@ -110,7 +110,7 @@ export class Resolver implements Graph, BoundedGraph {
     for (const step of queue) {
       if (step.kind === 'depend' && !this.explored.has(step.name)) {
         this.explored.add(step.name);
-        queue.push(...this.target(step.name).steps);
+        queue.push(...(await this.readWithData(step.name)).steps);
       }
       const fetching = this.startFetch(step);
       if (!fetching) continue;
@@ -137,6 +137,14 @@ export class Resolver implements Graph, BoundedGraph {
     return steps.flatMap((step) =>
       step.kind === 'depend' ? [step, ...boundedPackages(step, this)] : [step],
     );
+  }
+
+  /** A recipe may name a target that only ROS's data has, which is then fetched first. */
+  private async readWithData(name: string): Promise<Target> {
+    const read = (): Target => readTarget(name, this.context);
+    const target = this.targets.get(name) ?? (await this.context.catalog.ros.withFetching(read));
+    this.targets.set(name, target);
+    return target;
   }
 
   private withWarnings(plan: Plan): Plan {
@@ -192,7 +200,9 @@ export class Resolver implements Graph, BoundedGraph {
     try {
       const bytes = this.manifestIn(step, preview);
       this.manifestBytes.set(keyOf(step), bytes);
-      dependencies = this.withBounds(manifestSteps(step, bytes, this.context));
+      const { ros } = this.context.catalog;
+      const steps = await ros.withFetching(() => manifestSteps(step, bytes, this.context));
+      dependencies = this.withBounds(steps);
     } catch (error) {
       dependencies = [{ kind: 'fault', error: failureOrRethrow(error), origin }];
     }

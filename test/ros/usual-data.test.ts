@@ -79,3 +79,19 @@ it.skipIf(!hasThrowawayRoot)("takes Debian's rules from apt, with no other netwo
   }
   expect(w.has('dev/.env/ros-data.json')).toBe(false);
 });
+
+it.each([
+  ['by name', 'tue-install-target archiver'],
+  ['through a recipe', 'tue-install-target needy'],
+  ['through a manifest', 'tue-install-target ros-app'],
+])("fetches for a script's call: %s", async (_, script) => {
+  const { w } = await newEnvironment();
+  w.write({
+    'team/top/install.bash': script,
+    'team/ros2/install.yaml': '',
+    'team/ros-app/install.yaml': '- {type: ros, source: {type: path, path: ./app}}',
+    'team/ros-app/app/package.xml': manifest('app', 'archiver'),
+  });
+  await w.ok('tue targets add ./team; tue-get install top');
+  expect(w.has('dev/.env/dependencies/archiver')).toBe(true);
+});

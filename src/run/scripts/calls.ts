@@ -20,7 +20,12 @@ const installEntry: Handler = async (call, run) => {
   const resolveContext = run.resolver.context;
   // Scripts test this status to find out whether a target exists.
   const asksForTarget = name === 'target' || name === 'target-now';
-  if (asksForTarget && !resolveContext.catalog.has(args[0] ?? '')) return { status: 1 };
+  const { catalog } = resolveContext;
+  const target = args[0] ?? '';
+  if (asksForTarget) {
+    await catalog.fetchDataFor([target]);
+    if (!catalog.has(target)) return { status: 1 };
+  }
 
   const recipe = { data: entriesFromWords(name, args), locate: (): Origin => origin };
   const { entries } = readEntries(recipe, resolveContext);
