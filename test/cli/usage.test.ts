@@ -6,7 +6,7 @@ import { world } from '../support/world.js';
 it('answers wrong usage with status 2 and a suggestion', async () => {
   const w = await world();
   expect(await w.fails('tue-get isntall a', 2)).toContain("Did you mean 'tue get install'?");
-  expect(await w.fails('tue install a', 2)).toContain("Did you mean 'tue get install'?");
+  expect(await w.fails('tue why a', 2)).toContain("Did you mean 'tue get why'?");
   expect(await w.fails('tue-get install ros2 --keepgoing', 2)).toContain(
     "Did you mean '--keep-going'?",
   );
