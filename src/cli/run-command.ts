@@ -25,6 +25,9 @@ interface Forms<Request> {
 
 /** A command that ends in a plan, or in the summary of a run. */
 export abstract class RunCommand extends TueCommand {
+  /** The summary's headline after a run that changed something. */
+  protected abstract readonly verb: string;
+
   protected async previewOrPerform<Request>(
     flags: RunFlags,
     request: Request,
@@ -35,7 +38,9 @@ export abstract class RunCommand extends TueCommand {
     this.begin({ changing: !flags['dry-run'], offline: flags.offline });
     if (flags['dry-run']) return this.conclude(await preview(whole, this.reporter), planText);
     const result = await perform(whole, this.reporter);
-    this.conclude(result, () => summaryLines(result, process.uptime()));
+    const hasWarnings = this.reporter.notes.some(({ level }) => level === 'warning');
+    const circumstances = { verb: this.verb, hasWarnings };
+    this.conclude(result, () => summaryLines(result, process.uptime(), circumstances));
   }
 
   private conclude(result: RunResult, asText: (result: RunResult) => string[]): void {

@@ -7,8 +7,9 @@ import { hookText } from '../environment/shell/hook-text.js';
 import { usualShell } from '../features/shell/startup-file.js';
 import { paint, printable } from '../ui/style.js';
 
-function describe({ name, findings }: Check): string[] {
-  if (findings.length === 0) return [`${paint('green', 'ok     ')} ${name}`];
+function describe({ name, findings, note }: Check): string[] {
+  const subject = note === undefined ? name : `${name}: ${printable(note)}`;
+  if (findings.length === 0) return [`${paint('green', 'ok     ')} ${subject}`];
   return findings.flatMap(({ severity, message, fix }) => [
     `${paint(severity === 'error' ? 'red' : 'yellow', severity.padEnd(7))} ${name}: ${printable(message)}`,
     `        ${paint('cyan', printable(fix))}`,

@@ -43,6 +43,8 @@ export interface RunResult {
   pending?: ReadonlySet<string>;
   /** The requested targets that are now installed. */
   succeeded: string[];
+  /** The targets that are installed after the run, and were not before. */
+  added?: string[];
   /** The installed targets that a sync or a rollback removes, or in a preview would remove. */
   dropped: string[];
   changes: readonly Change[];

@@ -2,6 +2,7 @@
 import path from 'node:path';
 import { failureOrRethrow, TueErrors } from '../base/error.js';
 import type { Environment } from '../environment/environment.js';
+import { installedTargets } from '../environment/records/installed.js';
 import { pullTargets } from '../environment/targets/refresh.js';
 import { listDirectory, remove, removeEmptyUpTo } from '../host/files.js';
 import { withScratch } from '../host/scratch.js';
@@ -41,11 +42,13 @@ async function applyAndRecord(planned: PlannedRun, request: RunRequest): Promise
       error instanceof TueErrors ? error.errors : [...applier.failures, failureOrRethrow(error)];
     return resultOf(planned, [...gone, ...failures]);
   }
+  const before = installedTargets(planned.environment);
   const { plan, succeeded } = recordRun(planned, applier, request.command);
   return {
     ...resultOf(planned, [...gone, ...applier.failures]),
     plan,
     succeeded,
+    added: installedTargets(planned.environment).filter((name) => !before.includes(name)),
     dropped: planned.dropping,
   };
 }

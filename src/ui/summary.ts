@@ -61,11 +61,9 @@ export function leftoverLines(leftovers: readonly Leftover[], dir: string): stri
 /** What a summary needs to know beside the result of the run. */
 export interface Circumstances {
   /** The headline of a run that changed something, such as `Updated`. */
-  verb?: string;
-  /** The targets that were not installed before the run. */
-  added?: readonly string[];
+  verb: string;
   /** A warning may say that a clone is not up to date. */
-  hasWarnings?: boolean;
+  hasWarnings: boolean;
 }
 
 function doneLines({ changes, dropped }: RunResult): string[] {
@@ -85,9 +83,9 @@ function noChangeLine({ plan }: RunResult, isNew: boolean): string {
 export function summaryLines(
   result: RunResult,
   seconds: number,
-  { verb = 'Installed', added = [], hasWarnings = false }: Circumstances = {},
+  { verb, hasWarnings }: Circumstances,
 ): string[] {
-  const { plan, succeeded, errors } = result;
+  const { plan, succeeded, added = [], errors } = result;
   const done = doneLines(result);
   const hasFailed = errors.length > 0;
   if (plan.roots.length === 0) {

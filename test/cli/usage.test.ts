@@ -47,7 +47,7 @@ it('shows counts on a terminal, and plain lines elsewhere', async () => {
   await screen.shows('Name?');
   screen.press('robot', 'Enter');
   expect(await screen.shows('[ended 0]')).toMatch(
-    /✔ Reading recipes and fetching sources \(2\/2\) \[[\d.]+s\]\n[^]*got robot[^]*(Installed|Up to date): top/,
+    /✔ Reading recipes and fetching sources \(2\/2\) \[[\d.]+s\]\n[^]*got robot[^]*Installed: top/,
   );
   expect(await w.says('tue-get update')).toMatch(
     /^Reading recipes and fetching sources\n[\n -~]*$/,

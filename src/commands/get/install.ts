@@ -17,6 +17,8 @@ export default class Install extends InstallCommand {
   };
   static override words = ['@targets'];
 
+  protected readonly verb = 'Installed';
+
   run(): Promise<void> {
     return this.carryOut('install');
   }

@@ -48,19 +48,21 @@ export default class Remove extends TueCommand {
     const request = { patterns, confirmPurge: flags.purge ? confirmPurge : undefined };
     this.begin({ changing: !flags['dry-run'] });
     if (flags['dry-run']) {
-      return this.conclude(
-        'Would remove',
-        await previewRemoval(environment, request, this.reporter),
-      );
+      const removal = await previewRemoval(environment, request, this.reporter);
+      return this.conclude('Would remove', removal, ['This was a dry run: nothing has changed.']);
     }
-    this.conclude('Removed', await removeTargets(environment, request, this.reporter));
+    const removal = await removeTargets(environment, request, this.reporter);
+    const staying = "  packages and clones stay on the machine; 'tue remove --purge' cleans up";
+    this.conclude('Removed', removal, flags.purge ? [] : [staying]);
   }
 
-  private conclude(verb: string, removal: Removal): void {
+  private conclude(verb: string, removal: Removal, ending: readonly string[]): void {
     const { removed, changes, errors } = removal;
-    const heading = removed.length > 0 ? [`${verb}: ${removed.join(', ')}`] : [];
+    const heading: string[] = [];
+    if (removed.length > 0) heading.push(`${verb}: ${removed.join(', ')}`);
+    else if (changes.length > 0) heading.push('Purged:');
     const json = { ...removal, errors: errors.map(errorJson) };
-    this.render(json, () => [...heading, ...changeLines(changes)]);
+    this.render(json, () => [...heading, ...changeLines(changes), ...ending]);
     this.failWith(errors);
   }
 }

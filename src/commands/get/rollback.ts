@@ -15,6 +15,8 @@ export default class Rollback extends RunCommand {
   };
   static override flags = { ...runFlags, ...idleYesFlag };
 
+  protected readonly verb = 'Rolled back';
+
   async run(): Promise<void> {
     const { flags, args } = await this.parse(Rollback);
     const request = { env: flags.env, number: args.run };

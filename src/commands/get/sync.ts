@@ -16,6 +16,8 @@ export default class Sync extends RunCommand {
     strict: Flags.boolean({ summary: 'Fail where a locked version is no longer served' }),
   };
 
+  protected readonly verb = 'Synced';
+
   async run(): Promise<void> {
     const { flags, args } = await this.parse(Sync);
     // Without a terminal, as on a robot that a script updates, the sync goes on.

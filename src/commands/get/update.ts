@@ -12,6 +12,8 @@ export default class Update extends InstallCommand {
   };
   static override words = ['@recorded'];
 
+  protected readonly verb = 'Updated';
+
   run(): Promise<void> {
     return this.carryOut('update');
   }

@@ -7,7 +7,9 @@ it('finds nothing in a sound setup, and gives a fix for each thing that is broke
   const w = await world();
   await quickVenv(w);
   expect(await w.ok('tue doctor')).toMatch(/warning hook: .*\n +Run 'tue bootstrap'/);
-  expect(await w.ok('tue bootstrap >&2; tue doctor')).toMatch(/^(ok +\w.*\n?){7}$/);
+  expect(await w.ok('tue bootstrap >&2; tue doctor')).toMatch(
+    /^(ok +\w+\n){6}ok +cache: .*rm -rf .*$/,
+  );
 
   w.write({
     'old_ws/install/setup.bash': '',
