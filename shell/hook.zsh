@@ -7,10 +7,13 @@ _tue_bash() { BASH_ENV= /bin/bash --norc -c "$_tue_core"$'\n'"$1" tue "${@:2}"; 
 typeset -gA _tue_aliases _tue_hidden _tue_variables
 typeset -ga _tue_functions _tue_unchanged
 
-# Arguments: the environment, what to keep of the user's changes, and the entries of _tue_unchanged.
+# Arguments: the environment, and what to keep of the user's changes. Descriptor 3 has the entries of _tue_unchanged:
+# as arguments, every user of the machine could read these values.
 typeset -g _tue_report='
 shopt -s expand_aliases
-_tue_keep=$2 _tue_unchanged=("${@:3}")
+_tue_keep=$2
+mapfile -d "" -t -u 3 _tue_unchanged
+exec 3<&-
 { _tue_deactivate; [[ $1 ]] && _tue_find "$1" && _tue_activate "$1" "$_tue_line"; } >&2
 /usr/bin/env -0
 for _tue_each in "${_tue_unchanged[@]}"; do printf "unchanged %s\0" "$_tue_each"; done
@@ -75,13 +78,15 @@ _tue_call() {
     return $_tue_status
 }
 
+_tue_print_unchanged() { ((!$#_tue_unchanged)) || printf '%s\0' "${_tue_unchanged[@]}"; }
+
 # Usage: _tue_switch NAME KEEP, as in hook.bash.
 _tue_switch() {
     emulate -L zsh -o extended_glob
     local -A _tue_reported _tue_redefined
     local -a _tue_autoloaded
     local _tue_item _tue_name
-    for _tue_item in ${(0)"$(_tue_bash "$_tue_report" "$1" "$2" $_tue_unchanged)"}; do
+    for _tue_item in ${(0)"$(_tue_bash "$_tue_report" "$1" "$2" 3< <(_tue_print_unchanged))"}; do
         _tue_reported[${_tue_item%%=*}]=${_tue_item#*=}
     done
     if ((!${+_tue_reported[end ]})); then
