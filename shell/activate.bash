@@ -1,6 +1,6 @@
 # shellcheck shell=bash
-# Loads and unloads an environment. The bash hook runs this in the user's shell; zsh and the programs run it in a bash
-# of their own, and take its variables. Setup files share this scope, so every name here starts with _tue.
+# Loads and unloads an environment. The bash hook runs this in the user's shell; zsh, fish and the programs run it in
+# a bash of their own, and take its variables. Setup files share this scope, so every name here starts with _tue.
 
 _tue_warn() { printf 'tue: %s\n' "$*" >&2; }
 

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Completion for both shells, without Node. The table _tue_words_of is made from the commands: for a command or a
+# Completion for every shell, without Node. The table _tue_words_of is made from the commands: for a command or a
 # flag, the words that may follow it, where @KIND stands for names that are looked up.
 
 # Adds the last part of each path that exists.

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# The end of the hook, in what bash and zsh have in common.
+# The end of the hook, in what bash and zsh have in common. For fish, a bash runs it.
 
 # Runs the program, then does what it asks of this shell: a verb on the first line of a file, and its object after that.
 _tue_run() {
@@ -49,4 +49,3 @@ function _tue-repos-do {
     done 9<<< "$_tue_dirs"
     return "$_tue_failed"
 }
-_tue_start

@@ -5,10 +5,10 @@ import { usualShell } from '../features/shell/startup-file.js';
 
 export default class ShellInit extends TueCommand {
   static override summary = 'Print the hook for a shell';
-  static override examples = ['eval "$(tue shell-init bash)"'];
+  static override examples = ['eval "$(tue shell-init bash)"', 'tue shell-init fish | source'];
   static override args = {
     shell: Args.string({
-      description: 'bash or zsh; otherwise that of $SHELL',
+      description: 'bash, zsh or fish; otherwise that of $SHELL',
       options: [...SHELLS],
     }),
   };

@@ -6,7 +6,7 @@ import { parseJson } from '../../schema/json.js';
 import { tueDir } from '../environment.js';
 import { PROGRAMS } from './programs.js';
 
-export const SHELLS = ['bash', 'zsh'] as const;
+export const SHELLS = ['bash', 'zsh', 'fish'] as const;
 export type Shell = (typeof SHELLS)[number];
 
 /** Marks a `setup.bash` as ours. The version of the format follows. */
@@ -71,20 +71,52 @@ function launchText(): string {
   return `${places}\n${script('launch.sh')}`;
 }
 
-/** Complete in itself, so that a terminal still opens when this package has moved or gone. */
-export function hookText(shell: Shell): string {
-  const completion = [completionTable(listedCommands()), script('complete.bash')];
-  const core = [script('activate.bash'), ...completion].join('\n');
+/** Within fish's single quotes, a backslash escapes a quote or another backslash. */
+export function fishQuote(text: string): string {
+  return `'${text.replace(/['\\]/g, '\\$&')}'`;
+}
+
+function programNames(): string {
+  return [...PROGRAMS.keys()].join(' ');
+}
+
+function completionText(): string {
+  return `${completionTable(listedCommands())}\n${script('complete.bash')}`;
+}
+
+function fishHookParts(): string[] {
+  const scripts = ['activate.bash', 'invoke.bash', 'hook.sh', 'for-fish.bash'].map(script);
+  const completion = `${script('activate.bash')}\n${completionText()}`;
   return [
-    `# The ${shell} hook of tue-env-ts. 'tue bootstrap' writes it anew.`,
+    `test -n "$TUE_DIR"; or set -g TUE_DIR ${fishQuote(tueDir())}`,
+    'set -gx TUE_DIR $TUE_DIR',
+    `set -g _tue_programs ${programNames()}`,
+    `set -g _tue_launcher ${fishQuote(launchText())}`,
+    `set -g _tue_core ${fishQuote(scripts.join('\n'))}`,
+    `set -g _tue_completion ${fishQuote(completion)}`,
+    script('hook.fish'),
+  ];
+}
+
+function bashOrZshHookParts(shell: Shell): string[] {
+  const core = `${script('activate.bash')}\n${completionText()}`;
+  return [
     `[[ \${TUE_DIR:-} ]] || TUE_DIR=${shellQuote(tueDir())}`,
     'export TUE_DIR',
     launchText(),
-    `_tue_programs=(${[...PROGRAMS.keys()].join(' ')})`,
+    `_tue_programs=(${programNames()})`,
     shell === 'bash' ? core : `_tue_core=${shellQuote(`${core}\n${script('invoke.bash')}`)}`,
     script(`hook.${shell}`),
     script('hook.sh'),
-  ].join('\n');
+    '_tue_start\n',
+  ];
+}
+
+/** Complete in itself, so that a terminal still opens when this package has moved or gone. */
+export function hookText(shell: Shell): string {
+  const heading = `# The ${shell} hook of tue-env-ts. 'tue bootstrap' writes it anew.`;
+  const parts = shell === 'fish' ? fishHookParts() : bashOrZshHookParts(shell);
+  return [heading, ...parts].join('\n');
 }
 
 /** Runs the program whose name the launcher has. */

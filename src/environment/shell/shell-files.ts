@@ -30,6 +30,9 @@ export interface FileAction {
   run(): void;
 }
 
+/** The shells whose hooks `setup.bash` loads. */
+const SETUP_SHELLS: readonly Shell[] = ['bash', 'zsh'];
+
 export function hookFileOf(shell: Shell): string {
   return path.join(tueDir(), `user/shell/hook.${shell}`);
 }
@@ -89,7 +92,10 @@ function setupActions(): FileAction[] {
 /** Saves the hooks of these shells. Unless `setup.bash` is foreign, also saves that file and all that it needs. */
 export function planShellFiles(shells: readonly Shell[]): FileAction[] {
   if (isSetupFileForeign()) return hookActions(shells);
-  return [...hookActions(SHELLS), ...launcherActions(), ...setupActions()];
+  const inUse = SHELLS.filter(
+    (shell) => shells.includes(shell) || SETUP_SHELLS.includes(shell) || exists(hookFileOf(shell)),
+  );
+  return [...hookActions(inUse), ...launcherActions(), ...setupActions()];
 }
 
 /** Whether the launchers start another installation that is still there. */
@@ -108,9 +114,9 @@ function servesAnotherInstallation(): boolean {
 export function keepShellFiles(reporter: Reporter): void {
   try {
     if (isSetupFileForeign()) return;
-    const isWhole = [setupFile(), ...SHELLS.map(hookFileOf)].every(exists);
+    const isWhole = [setupFile(), ...SETUP_SHELLS.map(hookFileOf)].every(exists);
     if (isWhole && servesAnotherInstallation()) return;
-    for (const action of planShellFiles(SHELLS)) action.run();
+    for (const action of planShellFiles(SETUP_SHELLS)) action.run();
   } catch (error) {
     // Another run has just put the same file in place.
     if (errnoOf(error) === 'ENOENT') return;

@@ -33,7 +33,7 @@ export function checkHook(shell: Shell, current: string): SetupFinding[] {
     return [advice(message, fix)];
   }
   if (saved === undefined) {
-    const isNeeded = startup.bytes.includes(hookFile) || startup.loadsOurSetupFile;
+    const isNeeded = startup.bytes.includes(hookFile) || startup.getsHookFromSetupFile;
     return isNeeded ? [problem(`${hookFile} is missing`, fix)] : [];
   }
   if (saved !== current) {

@@ -158,7 +158,7 @@ async function startupActions(request: BootstrapRequest, host: Host): Promise<Ac
     what += `, in place of the original tue-env on line ${line}`;
   }
   const needsBlock = startup.hasBlock || line !== undefined || request.prompt === true;
-  if (startup.loadsOurSetupFile && !needsBlock) return [];
+  if (startup.getsHookFromSetupFile && !needsBlock) return [];
   startup.addBlock(request.prompt);
   if (startup.bytes.equals(before)) return [];
   return [{ what, run: () => writeAtomically(file, startup.bytes) }];

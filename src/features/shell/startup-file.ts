@@ -3,7 +3,7 @@ import path from 'node:path';
 import { TueError } from '../../base/error.js';
 import { shellQuote, wideEncoding } from '../../base/text.js';
 import { tueDir } from '../../environment/environment.js';
-import type { Shell } from '../../environment/shell/hook-text.js';
+import { fishQuote, SHELLS, type Shell } from '../../environment/shell/hook-text.js';
 import { hookFileOf, isSetupFileForeign, setupFile } from '../../environment/shell/shell-files.js';
 import { readBytes } from '../../host/files.js';
 import { isInside } from '../../host/paths.js';
@@ -17,7 +17,35 @@ const BLOCK = String.raw`${BEGIN}(?:(?!${BEGIN}|${END})[^])*${END}(?:\r?\n|(?![\
 const AT_DISABLED_LINE = String.raw`(?=[ \t]*${DISABLED})`;
 
 export function usualShell(): Shell {
-  return path.basename(process.env.SHELL ?? '') === 'zsh' ? 'zsh' : 'bash';
+  const name = path.basename(process.env.SHELL ?? '');
+  return SHELLS.find((shell) => shell === name) ?? 'bash';
+}
+
+function startupFileOf(shell: Shell): string {
+  switch (shell) {
+    case 'bash':
+      return path.join(homedir(), '.bashrc');
+    case 'zsh':
+      return path.join(process.env.ZDOTDIR || homedir(), '.zshrc');
+    case 'fish': {
+      const configDir = process.env.XDG_CONFIG_HOME || path.join(homedir(), '.config');
+      return path.join(configDir, 'fish/config.fish');
+    }
+  }
+}
+
+function tagLine(shell: Shell): string {
+  return shell === 'fish' ? 'set -gx TUE_PROMPT true' : 'export TUE_PROMPT=true';
+}
+
+function hookLine(shell: Shell): string {
+  if (shell === 'fish') {
+    // fish also reads its start-up file for scripts, which must keep the variables that they are given.
+    const hook = fishQuote(hookFileOf(shell));
+    return `if status is-interactive; and test -f ${hook}; source ${hook}; end`;
+  }
+  const hook = shellQuote(hookFileOf(shell));
+  return `if [ -f ${hook} ]; then . ${hook}; fi`;
 }
 
 function latin1(text: string): string {
@@ -35,10 +63,7 @@ export class StartupFile {
   private text: string;
 
   constructor(private readonly shell: Shell) {
-    this.file =
-      shell === 'zsh'
-        ? path.join(process.env.ZDOTDIR || homedir(), '.zshrc')
-        : path.join(homedir(), '.bashrc');
+    this.file = startupFileOf(shell);
     this.text = readBytes(this.file)?.toString('latin1') ?? '';
   }
 
@@ -48,7 +73,12 @@ export class StartupFile {
 
   get loadsHook(): boolean {
     const callsShellInit = /^[^#\n]*\btue shell-init\b/m.test(this.text);
-    return this.hasBlock || callsShellInit || this.loadsOurSetupFile;
+    return this.hasBlock || callsShellInit || this.getsHookFromSetupFile;
+  }
+
+  /** fish can source `setup.bash` only through a plugin such as bass, which takes just the variables. */
+  get getsHookFromSetupFile(): boolean {
+    return this.shell !== 'fish' && this.loadsOurSetupFile;
   }
 
   get hasBlock(): boolean {
@@ -98,8 +128,11 @@ export class StartupFile {
         .filter((part) => !/^\s*((if\s+)?(\[|test\b).*|fi|)\s*$/.test(part));
     const lines = this.text.split('\n');
     const loadsOriginal = (index: number): boolean => numbers.includes(index + 1);
+    const opensFishBlock = (line: string): boolean =>
+      this.shell === 'fish' && /^\s*if\s/.test(line);
     const doesMore = lines.some(
-      (line, index) => loadsOriginal(index) && commandsIn(line).length > 1,
+      (line, index) =>
+        loadsOriginal(index) && (commandsIn(line).length > 1 || opensFishBlock(line)),
     );
     if (doesMore) return false;
     this.text = lines
@@ -121,10 +154,9 @@ export class StartupFile {
       });
     }
     this.checkBlocks();
-    const hook = latin1(shellQuote(hookFileOf(this.shell)));
     const hadPrompt = new RegExp(BLOCK).exec(this.text)?.[0].includes('TUE_PROMPT');
-    const tag = (prompt ?? hadPrompt) ? ['export TUE_PROMPT=true'] : [];
-    const block = [BEGIN, ...tag, `if [ -f ${hook} ]; then . ${hook}; fi`, END, ''].join('\n');
+    const tag = (prompt ?? hadPrompt) ? [tagLine(this.shell)] : [];
+    const block = [BEGIN, ...tag, latin1(hookLine(this.shell)), END, ''].join('\n');
 
     if (this.needsBlockAtDisabledLines()) {
       this.removeBlocks();
