@@ -66,7 +66,10 @@ async function installedPackages(
   return packages;
 }
 
-/** The environment as it is. It holds no time and no path of this machine, so equal environments give equal files. */
+/**
+ * The environment as it is now. A lock has no timestamp, so an unchanged environment gives the same file.
+ * A lock does hold paths of this machine: for local git targets, local sources and local files of ROS data.
+ */
 export async function lockOf(environment: Environment, context: RunContext): Promise<Lock> {
   const { host } = context;
   const state = readState(environment);
