@@ -2,6 +2,7 @@ import path from 'node:path';
 import { TueError } from '../../base/error.js';
 import { sortedRecord } from '../../base/text.js';
 import type { Environment } from '../../environment/environment.js';
+import { isOnBuiltInTargets } from '../../environment/targets/catalogs.js';
 import { layerAt } from '../../environment/targets/layers.js';
 import { Places } from '../../environment/places.js';
 import { namesOf, takeSnapshot, withCleanPlaces } from '../../environment/records/snapshot.js';
@@ -149,7 +150,7 @@ export async function warnOfGaps(
   host: Host,
 ): Promise<void> {
   const warn = (message: string): void => host.reporter.warn(message);
-  if (current.targets.commit === null) {
+  if (current.targets.commit === null && !isOnBuiltInTargets(environment)) {
     warn('the targets are in no git repository, so the lock cannot hold their version');
   }
   for (const { name, commit } of current.layers) {

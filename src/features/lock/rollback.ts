@@ -6,6 +6,7 @@ import type { Environment } from '../../environment/environment.js';
 import { Places } from '../../environment/places.js';
 import { readHistory } from '../../environment/records/history.js';
 import { openEnvironment } from '../../environment/registry.js';
+import { isOnBuiltInTargets } from '../../environment/targets/catalogs.js';
 import { isDirectory, linkDestination, lstat, writeLink } from '../../host/files.js';
 import type { Reporter } from '../../host/reporter.js';
 import type { RunContext } from '../../installers/run-context.js';
@@ -53,7 +54,11 @@ function canBeUndone({ kind, name }: HistoryEntry['changes'][number]): boolean {
   return kind === 'link' || kind === 'checkout' || name.endsWith('/.env/layers.json');
 }
 
-function reportWhatStays({ snapshot, undone }: Goal, reporter: Reporter): void {
+function reportWhatStays(
+  environment: Environment,
+  { snapshot, undone }: Goal,
+  reporter: Reporter,
+): void {
   const staying = undone.flatMap(({ changes }) => changes).filter((one) => !canBeUndone(one));
   for (const [what, changes] of groupBy(staying, ({ verb, kind }) => `${verb} ${kind}`)) {
     const names = sortedUnique(changes.map(({ name }) => name));
@@ -63,7 +68,7 @@ function reportWhatStays({ snapshot, undone }: Goal, reporter: Reporter): void {
   if (scripts.length > 0) {
     reporter.warn(`cannot undo what these scripts did: ${someOf(scripts, MOST_NAMES)}`);
   }
-  if (snapshot.targets.commit === null) {
+  if (snapshot.targets.commit === null && !isOnBuiltInTargets(environment)) {
     reporter.info('the targets are in no git repository, so the recipes stay as they are');
   }
 }
@@ -89,7 +94,7 @@ export function rollback(request: RollbackRequest, reporter: Reporter): Promise<
   return withRecordedRun(environment, command, reporter, async (context) => {
     const goal = goalOf(environment, request);
     const result = await performRun(environment, context, restoring(goal.snapshot, request));
-    reportWhatStays(goal, reporter);
+    reportWhatStays(environment, goal, reporter);
     if (result.errors.length > 0) return result;
     restoreLinks(environment, goal.snapshot, context);
     const found = await currentSnapshot(environment, context.host);
@@ -105,6 +110,6 @@ export async function previewRollback(
   const context = await runContextIn(environment, reporter);
   const goal = goalOf(environment, request);
   const result = await previewRun(environment, context, restoring(goal.snapshot, request));
-  reportWhatStays(goal, reporter);
+  reportWhatStays(environment, goal, reporter);
   return result;
 }

@@ -129,7 +129,7 @@ it('has a fixture and a row in the manual for every rule', () => {
   expect(RULES.filter(({ online }) => !online).map(({ name }) => name)).toEqual(
     Object.keys(FIXTURES),
   );
-  const manual = fs.readFileSync(`${PROJECT}/docs/private-targets.md`, 'utf8');
+  const manual = fs.readFileSync(`${PROJECT}/docs/lint.md`, 'utf8');
   for (const { name, severity } of RULES)
     expect(manual).toMatch(new RegExp(`\\| \`${name}\` +\\| ${severity}`));
 });
