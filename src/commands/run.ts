@@ -4,7 +4,7 @@ import EnvRun from './env/run.js';
 
 export default class Run extends EnvRun {
   static override summary = "Run a command in an environment; short for 'tue env run'";
-  static override usage = 'run [FLAG...] COMMAND...';
+  static override usage = 'run [FLAG...] [ENV --] COMMAND...';
   static override examples = [
     'tue run ros2 topic list',
     'tue run --env robot -- arm_driver --fast',

@@ -148,6 +148,12 @@ function describeChange(before: readonly Layer[], after: readonly Layer[]): stri
   return `${list(after)} (before: ${list(before)})`;
 }
 
+/** The URL of each layer that a snapshot has and the environment lacks. Throws before any is cloned. */
+function urlsToClone(present: readonly Layer[], snapshot: Snapshot): Map<string, string> {
+  const lacking = snapshot.layers.filter(({ name }) => !namesOf(present).includes(name));
+  return new Map(lacking.map((held) => [held.name, urlOf(held)]));
+}
+
 /** The layers of a snapshot, in their order. A layer that the environment lacks is cloned into `scratch`. */
 export async function previewLayers(
   environment: Environment,
@@ -156,14 +162,13 @@ export async function previewLayers(
   context: RunContext,
 ): Promise<Layer[]> {
   const present = addedLayers(environment);
-  const layers: Layer[] = [];
-  for (const held of snapshot.layers) {
-    const layer = layerAt(environment, held.name);
-    if (!namesOf(present).includes(held.name)) {
-      layer.readFrom = path.join(scratch, `new-${held.name}`);
-      await placeTargets(layer.readFrom, urlOf(held), { metaDir: scratch }, context);
-    }
-    layers.push(layer);
+  const urls = urlsToClone(present, snapshot);
+  const layers = snapshot.layers.map(({ name }) => layerAt(environment, name));
+  for (const layer of layers) {
+    const url = urls.get(layer.name);
+    if (url === undefined) continue;
+    layer.readFrom = path.join(scratch, `new-${layer.name}`);
+    await placeTargets(layer.readFrom, url, { metaDir: scratch }, context);
   }
   const change = describeChange(present, layers);
   if (change) context.host.reporter.info(`the layers would be: ${change}`);
@@ -177,14 +182,10 @@ export async function adoptLayers(
   context: RunContext,
 ): Promise<Layer[]> {
   const present = addedLayers(environment);
-  const layers: Layer[] = [];
-  for (const held of snapshot.layers) {
-    const layer = layerAt(environment, held.name);
-    if (!namesOf(present).includes(held.name)) {
-      await placeTargets(layer.dir, urlOf(held), environment, context);
-    }
-    layers.push(layer);
+  for (const [name, url] of urlsToClone(present, snapshot)) {
+    await placeTargets(layerAt(environment, name).dir, url, environment, context);
   }
+  const layers = snapshot.layers.map(({ name }) => layerAt(environment, name));
   const change = describeChange(present, layers);
   if (!change) return layers;
   context.host.reporter.info(`the layers are now: ${change}`);
