@@ -61,6 +61,10 @@ export function useUnlisted({ dir }: Environment): void {
   process.env._TUE_UNLISTED = dir;
 }
 
+export function isUnlisted({ dir }: Environment): boolean {
+  return process.env._TUE_UNLISTED === dir;
+}
+
 function unlisted(name: string): Environment | undefined {
   const { _TUE_UNLISTED: dir, TUE_ENV, TUE_ENV_DIR } = process.env;
   const isActive = dir !== undefined && TUE_ENV === name && TUE_ENV_DIR === dir;

@@ -1,5 +1,6 @@
 import { TueError } from '../base/error.js';
 import { pythonOf, tueDir, type Environment } from '../environment/environment.js';
+import { isUnlisted } from '../environment/registry.js';
 import { keepShellFiles } from '../environment/shell/shell-files.js';
 import { variablesOf } from '../environment/variables.js';
 import { refreshShell } from '../host/calling-shell.js';
@@ -63,7 +64,8 @@ export async function changeEnvironment<Result>(
   // Throws for a wrong setting, which would otherwise show as a warning for each clone.
   stallTimeout(context.host.variables);
   makeDirectory(environment.metaDir);
-  keepShellFiles(reporter);
+  // `tue ci` may run from a temporary copy of this tool, which no shell file may point to.
+  if (!isUnlisted(environment)) keepShellFiles(reporter);
   refreshShell(environment);
   const { host } = context;
   // Take the two locks always in this order, so that no two runs can wait for each other.
