@@ -12,16 +12,23 @@ export const visibleCommands = Object.values(commands)
 /** These flags mean the same in every command, so they are described once. */
 const COMMON = ['env', 'json', 'dry-run', 'yes', 'offline', 'jobs', 'keep-going', 'debug'];
 
+/** Each common flag as `tue sync` has it. */
 export const commonFlags = COMMON.map(
-  (name) => visibleCommands.find(({ flags }) => name in flags)?.flags[name],
-).filter(Boolean);
+  (name) => visibleCommands.find(({ id }) => id === 'get:sync').flags[name],
+);
 
-/** Leaves out `--debug`, which every command takes. */
+/** A flag with a common name and another meaning, such as --jobs in a build, is the command's own. */
+const isCommon = (flag) =>
+  commonFlags.some(({ name, summary }) => name === flag.name && summary === flag.summary);
+
+/** Every command has --debug, so no command lists it. */
 const commonFlagsOf = ({ flags }) =>
-  COMMON.filter((name) => name !== 'debug' && name in flags).map((name) => `--${name}`);
+  COMMON.filter((name) => name !== 'debug' && name in flags && isCommon(flags[name])).map(
+    (name) => `--${name}`,
+  );
 
 export const ownFlagsOf = ({ flags }) =>
-  Object.values(flags).filter(({ name, hidden }) => !hidden && !COMMON.includes(name));
+  Object.values(flags).filter((flag) => !flag.hidden && !isCommon(flag));
 
 export const describedArgumentsOf = ({ args }) =>
   Object.values(args).filter(({ description }) => description);
