@@ -53,7 +53,8 @@ export default class Bootstrap extends TueCommand {
     if (flags['dry-run']) return this.print(['To do:', ...actions]);
 
     await plan.apply();
-    this.print(['Done:', ...actions, 'Open a new terminal to see it.']);
+    const next = flags.undo ? 'New terminals start without it.' : 'Open a new terminal to see it.';
+    this.print(['Done:', ...actions, next]);
   }
 
   private async plan(

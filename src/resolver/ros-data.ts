@@ -36,6 +36,8 @@ export class RosData {
   supplier?: Supplier;
   /** Why the supplier could not fetch a layer. */
   failure?: TueError;
+  /** Whether each name that was missed is close to a known name. */
+  missesOnlySlips = true;
   private loaded?: readonly LoadedLayer[];
   private readonly missed = new Set<string>();
   private fetching = Promise.resolve();
@@ -63,6 +65,7 @@ export class RosData {
     const couldBeInData = targetName.safeParse(name).success;
     if (!couldBeInData) return new TueError('unknown-target', message, context);
     this.missed.add(name);
+    this.missesOnlySlips &&= context.meant !== undefined;
     const { failure } = this;
     if (!failure) {
       const hint = [context.hint, this.hintToAdd()].filter(Boolean).join('\n');

@@ -5,7 +5,7 @@ import { world } from '../support/world.js';
 it('shows where one is', async () => {
   const w = await world();
   w.targets({ horn: named('target bell'), bell: '' });
-  expect(await w.ok('tue env info')).toMatch(/Installed +nothing yet\nLast run +none yet/);
+  expect(await w.ok('tue env info')).toMatch(/Installed +nothing yet\nLast change +none yet/);
   await w.ok('tue install horn');
   expect(await w.json('tue env info', { TUE_ENV: 'dev' })).toMatchObject({
     name: 'dev',

@@ -95,3 +95,11 @@ it.each([
   await w.ok('tue targets add ./team; tue-get install top');
   expect(w.has('dev/.env/dependencies/archiver')).toBe(true);
 });
+
+it.skipIf(!hasThrowawayRoot)('installs no curl for the sake of a misspelt recipe', async () => {
+  const { w } = await newEnvironment();
+  await w.ok('dpkg --remove --force-depends curl');
+  const said = await w.fails('tue-get install tue-dve');
+  expect(said).toMatch(/curl is not installed[^]*Did you mean 'tue-dev'/);
+  expect(w.calls()).toEqual([]);
+});

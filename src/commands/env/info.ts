@@ -40,7 +40,7 @@ function infoLines(info: EnvironmentInfo): string[] {
     Underlays: info.underlays,
     'Python venv': [info.venv ?? 'none'],
     Installed: [installedText(info)],
-    'Last run': [lastRunText(info)],
+    'Last change': [lastRunText(info)],
   };
   const rows = Object.entries(values).flatMap(([label, texts]) =>
     texts.map((text, index) => [index === 0 ? paint('bold', label) : '', printable(text)]),

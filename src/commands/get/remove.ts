@@ -10,7 +10,8 @@ import { errorJson } from '../../ui/errors.js';
 import { changeLines, leftoverLines } from '../../ui/summary.js';
 
 export default class Remove extends TueCommand {
-  static override summary = "Take targets out of the environment's records and shell setup";
+  static override summary =
+    'Remove targets from the environment; only --purge also deletes their packages and clones';
   static override aliases = ['remove'];
   static override hiddenAliases = ['uninstall', 'get:uninstall'];
   static override description =

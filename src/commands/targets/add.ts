@@ -57,7 +57,7 @@ export default class Add extends TueCommand {
     const options = { name: flags.name, kind };
     const data = await newDataLayer(environment, location, options, new Host(this.reporter));
     const layer = data ?? newLayer(environment, location, flags.name);
-    const what = `the layer '${layer.name}' from ${maskSecrets(location)}; 'tue-get update' applies it`;
+    const what = `the layer '${layer.name}' from ${maskSecrets(location)}; 'tue update' applies it`;
     if (flags['dry-run']) return this.print([`Would add ${what}`]);
 
     await changeEnvironment(environment, this.reporter, (context) =>

@@ -1,10 +1,12 @@
 // Gives an environment ROS's index and rosdep's rules: on demand, or by `tue targets add --ros`.
 import { failureOrRethrow, TueError } from '../../base/error.js';
+import { programOf } from '../../installers/prerequisites.js';
 import type { RunContext } from '../../installers/run-context.js';
 import type { LoadedLayer, RosData, Supplier } from '../../resolver/ros-data.js';
 import { needsCurl } from '../../ros/data-files.js';
 import { usualLayers, type DataPlatform } from '../../ros/usual-layers.js';
 import type { DataLayer } from '../../schema/ros-data.js';
+import { requireProgram } from '../../vcs/program.js';
 import type { Environment } from '../environment.js';
 import { recordedTargets } from '../records/installed.js';
 import { isOnBuiltInTargets } from './catalogs.js';
@@ -66,13 +68,16 @@ async function fetchAll(
   { rosDistro }: DataPlatform,
   context: RunContext,
 ): Promise<Fetched> {
-  const fetchOne = async (layer: DataLayer): Promise<LoadedLayer> => ({
-    ...layer,
-    digest: await fetchLayer(layer, rosDistro, context),
+  const { host } = context;
+  const fetchOne = async (layer: DataLayer): Promise<LoadedLayer> => {
+    if (needsCurl(layer.location) && !host.offline) requireProgram(programOf('curl'), host);
+    return { ...layer, digest: await fetchLayer(layer, rosDistro, context) };
+  };
+  const results = await host.reporter.activity("Fetching ROS's package data", async (activity) => {
+    const settled = await Promise.allSettled(layers.map(fetchOne));
+    if (settled.some(({ status }) => status === 'rejected')) activity.fail();
+    return settled;
   });
-  const results = await context.host.reporter.activity("Fetching ROS's package data", () =>
-    Promise.allSettled(layers.map(fetchOne)),
-  );
   const fetched: Fetched = { layers: [], failures: [] };
   for (const [index, result] of results.entries()) {
     const name = layers[index]?.name ?? '';
@@ -141,6 +146,8 @@ export class PreviewSupplier implements Supplier {
   async fetchMore(data: RosData): Promise<boolean> {
     const round = this.nextRound();
     if (!round) return false;
+    // A typing error must not install anything. Without curl, each download fails and says so.
+    if (!data.missesOnlySlips) await this.provideCurl?.(round);
     const fetched = await this.fetch(round);
     data.layers = stacked([...fetched.layers, ...data.layers], this.usual);
     data.failure = fetched.failures.at(-1)?.error ?? data.failure;
@@ -151,6 +158,9 @@ export class PreviewSupplier implements Supplier {
   protected fetch(layers: readonly DataLayer[]): Promise<Fetched> {
     return fetchAll(layers, this.platform, this.context);
   }
+
+  /** A dry run installs nothing. */
+  protected provideCurl?(layers: readonly DataLayer[]): Promise<void>;
 
   private nextRound(): DataLayer[] | undefined {
     if (!this.rounds) {
@@ -176,9 +186,11 @@ export class StoringSupplier extends PreviewSupplier {
     this.unstored = [];
   }
 
-  protected override async fetch(layers: readonly DataLayer[]): Promise<Fetched> {
-    // Without curl, each download fails and says so.
+  protected override async provideCurl(layers: readonly DataLayer[]): Promise<void> {
     await provideCurlFor(layers, this.context).catch(failureOrRethrow);
+  }
+
+  protected override async fetch(layers: readonly DataLayer[]): Promise<Fetched> {
     const fetched = await super.fetch(layers);
     this.unstored.push(...fetched.layers);
     return fetched;
