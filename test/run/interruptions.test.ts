@@ -194,8 +194,10 @@ it("two runs on one environment take turns, and a dead run's lock does not block
     ),
   ).toBe('slow\nquick');
   await w.ok(
-    `rm go began; tue-get update slow > /dev/null 2>&1 & ${WAIT_FOR('began')}; kill -9 $!; tue-get update quick; touch go`,
+    `rm go began; tue-get update slow > /dev/null 2>&1 & ${WAIT_FOR('began')}; kill -9 $!; tue-get update quick`,
   );
+  // The killed run's script still waits. It must end before the test's folder is deleted.
+  await w.ok(`rm order; touch go; ${WAIT_FOR('order')}`);
 });
 
 it('a lost network leaves the clone as it is, with a warning, and the next run catches up', async () => {
