@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
@@ -8,6 +9,7 @@ export default defineConfig({
     // Most tests wait for real programs; these bounds only catch one that hangs.
     testTimeout: 180_000,
     hookTimeout: 180_000,
-    maxWorkers: '150%',
+    // A worker often waits, so there are more workers than cores. Vitest caps a percentage at 100%.
+    maxWorkers: Math.ceil(availableParallelism() * 1.5),
   },
 });
