@@ -1,4 +1,5 @@
 import type { InstallKind, InstallStep } from '../resolver/step.js';
+import type { LockedByIdentity } from './locked-set.js';
 import type { Rejection } from './rejection.js';
 import type { RunContext } from './run-context.js';
 
@@ -34,17 +35,30 @@ export interface Installer<Kind extends InstallKind = InstallKind> {
 export interface Inventory {
   /** Whether environments with different venvs each have their own packages. */
   readonly livesInVenv?: boolean;
-  /** Whether a lock also holds the packages that the named packages brought along. */
-  readonly locksDependencies?: boolean;
   identities(name: string): string[];
   /** Whether a name is a pattern that asks for this package. */
   isInPattern?(name: string, identity: string): boolean;
   /** The installed versions, by identity. */
-  versions(
+  versions(names: readonly string[], context: RunContext): Promise<Map<string, string>>;
+  /**
+   * The named packages and all that they brought along, as they are installed. Uses no network.
+   * Where the names leave a choice, the packages of `earlier` win.
+   * Without this, a lock holds only the named packages.
+   */
+  withDependencies?(
     names: readonly string[],
     context: RunContext,
-    withDependencies?: boolean,
-  ): Promise<Map<string, string>>;
+    earlier: LockedByIdentity,
+  ): Promise<LockedByIdentity>;
+  /**
+   * Returns the packages with the file and the checksum of each. May use the network.
+   * A package whose file cannot be found is returned as it is, with a warning.
+   */
+  withChecksums?(
+    packages: LockedByIdentity,
+    names: readonly string[],
+    context: RunContext,
+  ): Promise<LockedByIdentity>;
   /** The name that asks for exactly the locked version. */
   pinned(name: string, versions: ReadonlyMap<string, string>): string;
   /** For each package whose removal would break other packages: those other packages. */

@@ -4,6 +4,7 @@ import { sortedUnique } from '../base/text.js';
 import type { VersionBound } from '../base/version-bound.js';
 import type { InstallStep } from '../resolver/step.js';
 import type { KeySource } from '../schema/entries.js';
+import type { LockedSet } from './locked-set.js';
 
 /** One thing that a target needs on the machine. */
 export interface Requirement {
@@ -24,6 +25,8 @@ export const ALLOW_BREAKING_FLAG = '--allow-breaking';
 export class Requirements {
   /** Whether the user lets a package manager remove or break what is installed. */
   mayBreak = false;
+  /** Set during a sync. Installers then take the locked versions, and verify the locked checksums. */
+  locked?: LockedSet;
   /** Reads what other environments need of the packages that they share with this one. */
   readOthers: () => Requirement[] = () => [];
   private others?: Requirement[];

@@ -2,9 +2,8 @@ import * as z from 'zod';
 import { layerName } from './layers.js';
 import { record } from './record.js';
 import { dataLayer } from './ros-data.js';
-import { gitUrl, rosName, text } from './values.js';
+import { gitUrl, rosName } from './values.js';
 
-export const LOCK_VERSION = 1;
 export const HISTORY_VERSION = 1;
 
 const commit = z.string().regex(/^[0-9a-f]{40,64}$/, 'is not a full commit id');
@@ -19,7 +18,7 @@ const folderName = z
   .string()
   .regex(/^[^./\0][^/\0]*$/, "is not a target's name: that is one folder's name");
 /** Exactly as the file system has it, with any spaces at its ends. */
-const place = z.string().regex(/^[^\0]*$/, 'is not a path');
+export const place = z.string().regex(/^[^\0]*$/, 'is not a path');
 
 /** Which targets an environment has, and where its repositories stand. */
 export const snapshot = z.object({
@@ -36,29 +35,6 @@ export const snapshot = z.object({
   fromSource: z.array(rosName).optional(),
   /** By place: relative to the repositories folder, or from `ENV/`, `~/` or `/`. */
   sources: record(place, clone.extend({ commit: revision.nullable() })),
-});
-
-/** A name or a version from a lock goes to a package manager, so neither may read as an option. */
-const versions = record(
-  z.string().regex(/^\w[\w.+:-]*(?<!-)$/),
-  z.string().regex(/^\w\S*$/, 'is not a version'),
-);
-
-/** Every lock of version 1 has these four keys. A kind that was added later may be absent. */
-const packages: z.ZodType<Record<string, z.infer<typeof versions>>> = z
-  .object({ system: versions, pip: versions, snap: versions, gem: versions })
-  .catchall(versions);
-
-export const lock = z.object({
-  version: z.literal(LOCK_VERSION),
-  platform: z.object({
-    os: text,
-    architecture: text,
-    rosDistro: text.nullable(),
-    rosVersion: text.nullable(),
-  }),
-  ...snapshot.shape,
-  packages,
 });
 
 /** A user may give a clone a remote that we would not pass to git. That must not cost the history. */
@@ -88,5 +64,4 @@ export const historyEntry = z.object({
 
 export type Snapshot = z.infer<typeof snapshot>;
 export type Standing = z.infer<typeof standing>;
-export type Lock = z.infer<typeof lock>;
 export type HistoryEntry = z.infer<typeof historyEntry>;

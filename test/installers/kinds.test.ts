@@ -44,7 +44,7 @@ it('plans, installs, locks, checks and purges a kind that only the table knows',
   expect(w.list('stickers')).toEqual(['own', 'robot', 'star', 'turtle']);
 
   await w.ok(`${tue} get lock; ${tue} get check --lock`);
-  const { packages } = JSON.parse(w.read('dev/tue.lock'));
+  const { packages } = await w.json(`${tue} get lock`);
   expect(packages.stickers).toEqual({ robot: '1', star: '1', turtle: '2' });
 
   w.write({ 'stickers/robot': '7' });

@@ -5,7 +5,8 @@ import { recipeText as newRecipeText } from '../../src/features/targets/authorin
 import { KINDS } from '../../src/installers/kinds.js';
 import { recipeText, sourceEntry } from '../../src/ros/recipes.js';
 import { parseRecipe } from '../../src/schema/recipe.js';
-import { historyEntry, lock } from '../../src/schema/snapshot.js';
+import { lockFormat1 } from '../../src/schema/lock.js';
+import { historyEntry } from '../../src/schema/snapshot.js';
 import { checkEntry, parseWorkspaceFile } from '../../src/schema/workspace-file.js';
 import { formatEntries } from '../../src/features/workspace/file-text.js';
 import { named, rosGit } from '../support/recipes.js';
@@ -62,7 +63,7 @@ it('reads back any lock and any run of the history', () => {
         const platform = { os: 'noble', architecture: 'amd64', rosDistro: null, rosVersion: null };
         const packages = { system: { 'g++:i386': '4:1~2' }, pip: { 7: '1!2' }, snap: {}, gem: {} };
         const locked = JSON.stringify({ version: 1, platform, ...snapshot, packages });
-        expect(JSON.stringify(lock.parse(JSON.parse(locked)))).toBe(locked);
+        expect(JSON.stringify(lockFormat1.parse(JSON.parse(locked)))).toBe(locked);
         const standing = { ...snapshot, links };
         const run = {
           version: 1,

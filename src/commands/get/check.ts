@@ -3,7 +3,8 @@ import { TueCommand } from '../../cli/command.js';
 import { envFlag, jsonFlag } from '../../cli/flags.js';
 import { openEnvironment } from '../../environment/registry.js';
 import { check } from '../../features/lock/check.js';
-import { lockPath, readLock } from '../../features/lock/lock-file.js';
+import { lockPath, readLockFile } from '../../features/lock/lock-file.js';
+import { lockFor, machineOf } from '../../features/lock/platforms.js';
 import { runContextIn } from '../../run/context.js';
 import { paint, printable } from '../../ui/style.js';
 
@@ -24,12 +25,14 @@ export default class Check extends TueCommand {
       this.argv.map((word) => word.replace(/^--lock=/, '')),
     );
     const environment = openEnvironment(flags.env);
-    const lock =
+    const stored =
       flags.lock || args.file !== undefined
-        ? readLock(lockPath(environment, args.file))
+        ? readLockFile(lockPath(environment, args.file))
         : undefined;
     this.begin({ changing: false, offline: true });
-    const drift = await check(environment, lock, await runContextIn(environment, this.reporter));
+    const context = await runContextIn(environment, this.reporter);
+    const lock = stored && lockFor(stored, await machineOf(context));
+    const drift = await check(environment, lock, context);
     this.render({ drift }, () =>
       drift.length === 0
         ? [

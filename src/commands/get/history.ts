@@ -6,7 +6,8 @@ import { TueCommand } from '../../cli/command.js';
 import { envFlag, jsonFlag } from '../../cli/flags.js';
 import { readHistory } from '../../environment/records/history.js';
 import { openEnvironment } from '../../environment/registry.js';
-import { shortVersion, snapshotDifferences } from '../../features/lock/differences.js';
+import { shortVersion } from '../../features/lock/differences.js';
+import { snapshotDifferences } from '../../features/lock/snapshot-differences.js';
 import type { HistoryEntry } from '../../schema/snapshot.js';
 import { paint, printable } from '../../ui/style.js';
 

@@ -1,16 +1,16 @@
 import { Flags } from '@oclif/core';
+import { mapValues } from '../../base/records.js';
 import { plural } from '../../base/text.js';
 import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, envFlag, jsonFlag } from '../../cli/flags.js';
 import { openEnvironment } from '../../environment/registry.js';
-import { describeDifference, lockDifferences } from '../../features/lock/differences.js';
-import {
-  lockOf,
-  lockPath,
-  readLock,
-  warnOfGaps,
-  writeLock,
-} from '../../features/lock/lock-file.js';
+import { lockOf } from '../../features/lock/current-lock.js';
+import { describeDifference } from '../../features/lock/differences.js';
+import { warnOfGaps } from '../../features/lock/gaps.js';
+import { lockDifferences } from '../../features/lock/lock-differences.js';
+import { lockPath, readLockFile } from '../../features/lock/lock-file.js';
+import { lockFor, machineOf } from '../../features/lock/platforms.js';
+import { planLock } from '../../features/lock/save.js';
 import { runContextIn } from '../../run/context.js';
 
 export default class LockCommand extends TueCommand {
@@ -33,10 +33,11 @@ export default class LockCommand extends TueCommand {
     const environment = openEnvironment(flags.env);
     const file = lockPath(environment, flags.output);
     const context = await runContextIn(environment, this.reporter);
-    const lock = await lockOf(environment, context);
-    await warnOfGaps(environment, lock, context.host);
     if (flags.check) {
-      const differences = lockDifferences(readLock(file), lock);
+      const locked = lockFor(readLockFile(file), await machineOf(context));
+      const current = await lockOf(environment, context, locked);
+      await warnOfGaps(environment, current, context.host);
+      const differences = lockDifferences(locked, current);
       this.render({ file, differences }, () => [
         `${file} is ${differences.length > 0 ? 'out of date:' : 'up to date'}`,
         ...differences.map((one) => `  ${describeDifference(one)}`),
@@ -44,14 +45,19 @@ export default class LockCommand extends TueCommand {
       if (differences.length > 0) process.exitCode = 1;
       return;
     }
-    if (!flags['dry-run']) writeLock(file, lock);
+    const planned = await planLock(environment, file, context);
+    if (!flags['dry-run']) planned.apply();
+    const { lock, file: content } = planned.outcome;
     const packages = Object.values(lock.packages).flatMap((versions) => Object.keys(versions));
     const counts = [
       plural(lock.requested.length, 'target'),
       plural(Object.keys(lock.sources).length, 'source'),
       plural(packages.length, 'package'),
     ];
-    this.render(lock, () => [
+    const versions = mapValues(lock.packages, (ofKind) =>
+      mapValues(ofKind, ({ version }) => version),
+    );
+    this.render({ ...content, platform: lock.platform, packages: versions }, () => [
       `${flags['dry-run'] ? 'Would lock' : 'Locked'} ${counts.join(', ')} in ${file}`,
     ]);
   }

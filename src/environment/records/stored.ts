@@ -11,6 +11,8 @@ export interface Format<Value> {
   what: string;
   version: number;
   schema: z.ZodType<Value>;
+  /** For each earlier version: a schema that reads it, and gives a value of the present version. */
+  migrations?: Readonly<Record<number, z.ZodType<Value>>>;
   /** What to do about a damaged file. */
   hint: string;
 }
@@ -18,7 +20,7 @@ export interface Format<Value> {
 /** Undefined where there is no such file. */
 export function readStored<Value>(
   file: string,
-  { what, version, schema, hint }: Format<Value>,
+  { what, version, schema, migrations, hint }: Format<Value>,
 ): Value | undefined {
   const text = readText(file, LIMITS.storedBytes);
   if (text === undefined) return undefined;
@@ -32,7 +34,7 @@ export function readStored<Value>(
   const read = <Part>(part: z.ZodType<Part>): Part =>
     parseJson(text, part, what, 'file', { origin: { file }, hint });
   const found = read(z.object({ version: z.number() })).version;
-  if (found <= version) return read(schema);
+  if (found <= version) return read(migrations?.[found] ?? schema);
   const message = `${what} has format ${found}, from a newer release; this one reads up to ${version}`;
   throw new TueError('file', message, { origin: { file }, hint: 'Upgrade tue-env-ts.' });
 }

@@ -11,18 +11,19 @@ import { Places } from '../../environment/places.js';
 import { standingOf, takeSnapshot } from '../../environment/records/snapshot.js';
 import { readState } from '../../environment/records/state.js';
 import { initTargets } from '../../environment/targets/repository.js';
+import { thisOperatingSystem } from '../../host/os.js';
 import { resolveUserPath } from '../../host/paths.js';
 import type { Variables } from '../../host/process.js';
 import type { Reporter } from '../../host/reporter.js';
 import type { RunContext } from '../../installers/run-context.js';
-import { noPackages, readLock, restoring } from '../lock/index.js';
+import { lockFor, noPackages, readLockFile, restoring } from '../lock/index.js';
 import type { Catalog } from '../../resolver/catalog.js';
 import type { Plan } from '../../resolver/plan.js';
 import { isUrl } from '../../ros/data-files.js';
 import { previewRun } from '../../run/preview.js';
 import { rootsToInstall } from '../../run/plan/roots.js';
 import { resolveContextOf, runContextIn, newRunContext } from '../../run/context.js';
-import { LOCK_VERSION, type Lock } from '../../schema/snapshot.js';
+import type { Lock } from '../../schema/lock.js';
 import { isSameRepository } from '../../vcs/url.js';
 
 export interface Contents {
@@ -83,7 +84,6 @@ async function lockOfTargets(
   const options = { os, rosDistro, rosDeps: true, tryBranches: [] };
   const { platform, dependencyKinds } = resolveContextOf(environment, catalog, context, options);
   return {
-    version: LOCK_VERSION,
     platform: {
       os,
       architecture: await context.apt.architecture(),
@@ -94,16 +94,21 @@ async function lockOfTargets(
     requested: rootsToInstall(patterns, catalog).targets,
     dependencies: [...dependencyKinds],
     packages: noPackages(),
+    coverage: 'named',
   };
 }
 
 /** Plans as a dry run does, so that a fault shows now and not minutes into a build. The catalog may lie in `scratch`. */
 export async function planImage(
   contents: Contents,
+  architecture: string,
   scratch: string,
   reporter: Reporter,
 ): Promise<ImagePlan> {
-  const given = contents.lock === undefined ? undefined : readLock(resolveUserPath(contents.lock));
+  const stored =
+    contents.lock === undefined ? undefined : readLockFile(resolveUserPath(contents.lock));
+  const given =
+    stored && lockFor(stored, { os: contents.os ?? thisOperatingSystem().codename, architecture });
   const { environment, context } = await environmentFor(contents.env, given, scratch, reporter);
   const rosDistro =
     given?.platform.rosDistro ??

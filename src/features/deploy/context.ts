@@ -23,9 +23,9 @@ import { KINDS } from '../../installers/kinds.js';
 import { BASE_LAYER } from '../../resolver/catalog.js';
 import { stepsOf } from '../../resolver/plan.js';
 import { isUrl } from '../../ros/data-files.js';
-import type { Lock } from '../../schema/snapshot.js';
+import type { Lock } from '../../schema/lock.js';
 import { isLocalPath } from '../../vcs/url.js';
-import { noPackages } from '../lock/index.js';
+import { lockFileOf, noPackages } from '../lock/index.js';
 import { copyCleanFile, copyRecipes } from './context-files.js';
 import { planImage, type Contents, type ImagePlan } from './context-plan.js';
 import { toolFor } from './context-tool.js';
@@ -96,6 +96,10 @@ function writeJson(file: string, value: unknown): void {
   writeAtomically(file, `${JSON.stringify(value, clean, 2)}\n`);
 }
 
+function writeLock(dir: string, lock: Lock): void {
+  writeJson(path.join(dir, 'tue.lock'), lockFileOf(lock));
+}
+
 /** A target of its own with all that apt does, and a lock for it that says nothing of sources. */
 function writePackages(dir: string, { plan, lock }: ImagePlan, packages: readonly string[]): void {
   const archives = [
@@ -106,16 +110,18 @@ function writePackages(dir: string, { plan, lock }: ImagePlan, packages: readonl
     ...new Map(archives.map((entry) => [JSON.stringify(entry), entry])).values(),
     ...packages.map((name) => ({ type: 'system', name })),
   ]);
-  writeJson(path.join(dir, 'tue.lock'), {
-    version: lock.version,
+  writeLock(dir, {
     platform: lock.platform,
+    date: lock.date,
+    // This stage also installs the tool's prerequisites.
+    coverage: lock.coverage === 'whole' ? 'partial' : lock.coverage,
     requested: ['apt'],
     dependencies: [],
     targets: NO_CLONE,
     layers: [],
     sources: {},
     packages: { ...noPackages(), system: lock.packages.system ?? {} },
-  } satisfies Lock);
+  });
 }
 
 /** The recipes go along as plain folders, so the lock names no repository for them. */
@@ -141,19 +147,12 @@ async function writeRecipes(
     if (remark) host.reporter.warn(`${layer.location} ${remark}`);
     return { ...layer, location: `${IMAGE_DIR}/${file}` };
   });
-  const { version, platform, requested, dependencies, fromSource, sources, packages } = lock;
-  writeJson(path.join(dir, 'tue.lock'), {
-    version,
-    platform,
-    requested,
-    dependencies,
+  writeLock(dir, {
+    ...lock,
     rosData,
-    fromSource,
-    sources,
-    packages,
     targets: NO_CLONE,
     layers: lock.layers.map(({ name }) => ({ name, ...NO_CLONE })),
-  } satisfies Lock);
+  });
 }
 
 /** Of the user's settings, which may hold secrets, only the switches for SSH go along. */
@@ -205,7 +204,7 @@ export async function planContext(
   checkRequest(request);
   const host = new Host(reporter);
   const tool = await toolFor(request, host);
-  const image = await planImage(request, scratch, reporter);
+  const image = await planImage(request, tool.architecture, scratch, reporter);
   const { plan, lock } = image;
   refuseLocalIndex(lock);
   warnOfLocalThings(image, reporter);

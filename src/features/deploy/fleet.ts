@@ -5,7 +5,7 @@ import { exists, readText, writeAtomically, writeLink } from '../../host/files.j
 import { packageFile, resolveUserPath } from '../../host/paths.js';
 import { canPrompt, lastWords, PLAIN_LOCALE, type Host, type Outcome } from '../../host/process.js';
 import { withScratch } from '../../host/scratch.js';
-import { readLock } from '../lock/index.js';
+import { readLockFile } from '../lock/index.js';
 import { fleetEvent, type FleetEvent } from '../../schema/fleet.js';
 import { parseJson } from '../../schema/json.js';
 import { namedReleases, releasesToSend } from './fleet-releases.js';
@@ -55,7 +55,7 @@ function checkRequest(
   if (!exists(resolveUserPath(inventory))) {
     throw new TueError('file', `there is no inventory ${inventory}`);
   }
-  readLock(resolveUserPath(lock));
+  readLockFile(resolveUserPath(lock));
   if (!host.which('ansible-playbook')) {
     throw new TueError('command', 'ansible-playbook is not installed', {
       hint: 'Run: sudo apt-get install ansible-core openssh-client',

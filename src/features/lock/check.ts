@@ -12,14 +12,16 @@ import { isInstallStep, keyOf, type Repository } from '../../resolver/step.js';
 import { distinct } from '../../run/apply/batch.js';
 import { previewRun } from '../../run/preview.js';
 import type { RunResult } from '../../run/request.js';
-import type { Lock } from '../../schema/snapshot.js';
+import type { Lock } from '../../schema/lock.js';
 import { sourceFor } from '../../vcs/source-types.js';
 import { isClone, readClone } from '../../vcs/git/clone-state.js';
 import { isSameRepository } from '../../vcs/url.js';
 import { Git } from '../../vcs/git/git.js';
 import { isAt } from '../../vcs/git/versions.js';
-import { describeDifference, lockDifferences, shortVersion } from './differences.js';
-import { clonesOf, hasEdits, lockOf } from './lock-file.js';
+import { lockOf } from './current-lock.js';
+import { describeDifference, shortVersion } from './differences.js';
+import { clonesOf, hasEdits } from './gaps.js';
+import { lockDifferences } from './lock-differences.js';
 import { restoring } from './restore.js';
 
 export interface Drift {
@@ -137,7 +139,7 @@ export async function check(
   lock: Lock | undefined,
   context: RunContext,
 ): Promise<Drift[]> {
-  const current = await lockOf(environment, context);
+  const current = await lockOf(environment, context, lock);
   const drift = await driftFromRecipes(environment, current, context);
   if (!lock) return drift;
   // One lock serves machines of several kinds.

@@ -1,3 +1,7 @@
 // What other features may use of this one.
-export { noPackages, readLock } from './lock-file.js';
+export { lockOf, noPackages } from './current-lock.js';
+export { lockPath, readLockFile } from './lock-file.js';
+export { lockFileOf, lockFor, machineOf } from './platforms.js';
 export { restoring } from './restore.js';
+export { planLock } from './save.js';
+export { syncTo } from './sync.js';

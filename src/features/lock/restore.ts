@@ -1,7 +1,8 @@
 import { TueError } from '../../base/error.js';
 import type { RunRequest, RunResult } from '../../run/request.js';
 import type { Snapshot } from '../../schema/snapshot.js';
-import { describeDifference, snapshotDifferences } from './differences.js';
+import { describeDifference } from './differences.js';
+import { snapshotDifferences } from './snapshot-differences.js';
 
 export type RestoreOptions = Pick<RunRequest, 'jobs' | 'keepGoing' | 'allowBreaking'>;
 

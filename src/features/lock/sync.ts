@@ -12,6 +12,7 @@ import { isDirectory } from '../../host/files.js';
 import { resolveUserPath } from '../../host/paths.js';
 import type { Host } from '../../host/process.js';
 import type { Reporter } from '../../host/reporter.js';
+import { LockedSet } from '../../installers/locked-set.js';
 import type { RunContext } from '../../installers/run-context.js';
 import { checkDistroName } from '../../ros/distros.js';
 import { LockedPackages } from '../../run/apply/locked-packages.js';
@@ -20,24 +21,30 @@ import { previewRun } from '../../run/preview.js';
 import { withRecordedRun } from '../../run/record/recorded-run.js';
 import type { RunRequest, RunResult } from '../../run/request.js';
 import { performRun } from '../../run/run.js';
-import type { Lock } from '../../schema/snapshot.js';
+import type { Lock, LockFile } from '../../schema/lock.js';
 import { isClone } from '../../vcs/git/clone-state.js';
-import { describeDifference, packageDifferences } from './differences.js';
-import { lockOf, lockPath, readLock } from './lock-file.js';
+import { lockOf } from './current-lock.js';
+import { describeDifference } from './differences.js';
+import { packageDifferences } from './lock-differences.js';
+import { lockPath, readLockFile } from './lock-file.js';
+import { lockFor, machineOf } from './platforms.js';
 import { restoring, shortfall, unlessMissed, type RestoreOptions } from './restore.js';
 
-export interface SyncRequest extends RestoreOptions {
-  env?: string;
-  file?: string;
+export interface SyncOptions extends RestoreOptions {
   strict: boolean;
   /** Says whether the installed targets that the lock lacks may be removed. */
   mayDrop: (targets: readonly string[]) => Promise<boolean>;
 }
 
-async function createFirstFor({ platform, targets }: Lock, reporter: Reporter): Promise<void> {
+export interface SyncRequest extends SyncOptions {
+  env?: string;
+  file?: string;
+}
+
+async function createFirstFor({ ros, targets }: LockFile, reporter: Reporter): Promise<void> {
   const context = newRunContext(reporter);
-  const distro = checkDistroName(platform.rosDistro ?? distroFor(context.os.codename));
-  const first = firstEnvironment(distro, platform.rosVersion ?? undefined);
+  const distro = checkDistroName(ros.distro ?? distroFor(context.os.codename));
+  const first = firstEnvironment(distro, ros.version ?? undefined);
   await createEnvironment({ ...first, targets: targets.url ?? BUILT_IN, asDefault: true }, context);
   const { name, dir } = first.environment;
   const created = `created the default environment '${name}' in ${dir}`;
@@ -53,7 +60,7 @@ function settledDistro(environment: Environment, { variables }: Host): string | 
 function checkFit(
   environment: Environment,
   { platform, targets }: Lock,
-  { strict }: SyncRequest,
+  { strict }: SyncOptions,
   { host, os }: RunContext,
 ): void {
   const { name, targetsDir } = environment;
@@ -87,7 +94,7 @@ function settingsFrom(
   return settings;
 }
 
-function runRequestFor(lock: Lock, request: SyncRequest, reporter: Reporter): RunRequest {
+function runRequestFor(lock: Lock, request: SyncOptions, reporter: Reporter): RunRequest {
   const useNewest = (layer: string, { message }: TueError): void => {
     reporter.warn(`the locked recipes are no longer served, so the newest are used: ${message}`);
     // Without this, the comparison after the run would report the same commit again.
@@ -96,7 +103,7 @@ function runRequestFor(lock: Lock, request: SyncRequest, reporter: Reporter): Ru
   };
   return {
     ...restoring(lock, request),
-    locked: new LockedPackages(lock.packages, request.strict),
+    locked: new LockedPackages(new LockedSet(lock, request.strict)),
     onUnserved: request.strict ? undefined : useNewest,
   };
 }
@@ -114,7 +121,7 @@ function packageErrors(lock: Lock, found: Lock, strict: boolean, reporter: Repor
 async function confirmDrops(
   environment: Environment,
   lock: Lock,
-  request: SyncRequest,
+  request: SyncOptions,
 ): Promise<void> {
   const dropped = installedTargets(environment).filter((name) => !lock.requested.includes(name));
   if (dropped.length === 0 || (await request.mayDrop(dropped))) return;
@@ -123,37 +130,49 @@ async function confirmDrops(
   });
 }
 
+/** Brings the environment to the lock, and checks the outcome. The caller holds a recorded run. */
+export async function syncTo(
+  environment: Environment,
+  lock: Lock,
+  options: SyncOptions,
+  context: RunContext,
+): Promise<RunResult> {
+  const { reporter } = context.host;
+  checkFit(environment, lock, options, context);
+  await confirmDrops(environment, lock, options);
+  for (const [name, value] of Object.entries(settingsFrom(environment, lock, context))) {
+    context.host.variables[name] = value;
+    setSetting(environment, name, value);
+  }
+  if (!isDirectory(environment.targetsDir)) {
+    await initTargets(environment, lock.targets.url ?? BUILT_IN, context);
+  }
+  const result = await performRun(environment, context, runRequestFor(lock, options, reporter));
+  if (result.errors.length > 0) return result;
+
+  const found = await lockOf(environment, context, lock);
+  const packages = packageErrors(lock, found, options.strict, reporter);
+  return unlessMissed(result, [...shortfall(lock, found), ...packages]);
+}
+
 export async function sync(request: SyncRequest, reporter: Reporter): Promise<RunResult> {
   const { env, file } = request;
   if (file !== undefined && isFirstUse(env)) {
-    await createFirstFor(readLock(resolveUserPath(file)), reporter);
+    await createFirstFor(readLockFile(resolveUserPath(file)), reporter);
   }
   const environment = openEnvironment(env);
-  const lock = readLock(lockPath(environment, file));
+  const stored = readLockFile(lockPath(environment, file));
   const command = file ? ['sync', file] : ['sync'];
-  return withRecordedRun(environment, command, reporter, async (context) => {
-    checkFit(environment, lock, request, context);
-    await confirmDrops(environment, lock, request);
-    for (const [name, value] of Object.entries(settingsFrom(environment, lock, context))) {
-      context.host.variables[name] = value;
-      setSetting(environment, name, value);
-    }
-    if (!isDirectory(environment.targetsDir)) {
-      await initTargets(environment, lock.targets.url ?? BUILT_IN, context);
-    }
-    const result = await performRun(environment, context, runRequestFor(lock, request, reporter));
-    if (result.errors.length > 0) return result;
-
-    const found = await lockOf(environment, context);
-    const packages = packageErrors(lock, found, request.strict, reporter);
-    return unlessMissed(result, [...shortfall(lock, found), ...packages]);
-  });
+  return withRecordedRun(environment, command, reporter, async (context) =>
+    syncTo(environment, lockFor(stored, await machineOf(context)), request, context),
+  );
 }
 
 export async function previewSync(request: SyncRequest, reporter: Reporter): Promise<RunResult> {
   const environment = openEnvironment(request.env);
-  const lock = readLock(lockPath(environment, request.file));
+  const stored = readLockFile(lockPath(environment, request.file));
   const context = await runContextIn(environment, reporter);
+  const lock = lockFor(stored, await machineOf(context));
   checkFit(environment, lock, request, context);
   if (!isDirectory(environment.targetsDir) && lock.targets.url !== null) {
     throw new TueError('environment', `the environment '${environment.name}' has no targets yet`, {

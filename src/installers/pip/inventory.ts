@@ -91,25 +91,41 @@ function dependantsIn(
   return blocked;
 }
 
+async function installedVersions(
+  names: readonly string[],
+  context: RunContext,
+  withDependencies: boolean,
+): Promise<Map<string, string>> {
+  const requirements = names.flatMap(requirementsIn);
+  const status = await pipStatusOf(context.host, interpreter(context), requirements);
+  const projects = new Set<string>();
+  for (const [requirement, { project }] of Object.entries(status.requirements)) {
+    projects.add(project ?? projectOf(requirement));
+  }
+  if (withDependencies) addDependencies(projects, status);
+
+  const versions = new Map<string, string>();
+  for (const [name, { version }] of Object.entries(status.distributions)) {
+    if (projects.has(name)) versions.set(name, withoutSecrets(version));
+  }
+  return versions;
+}
+
 export const pipInventory: Inventory = {
   livesInVenv: true,
-  locksDependencies: true,
   identities: (name) => requirementsIn(name).map(projectOf),
 
-  async versions(names, context, withDependencies) {
-    const requirements = names.flatMap(requirementsIn);
-    const status = await pipStatusOf(context.host, interpreter(context), requirements);
-    const projects = new Set<string>();
-    for (const [requirement, { project }] of Object.entries(status.requirements)) {
-      projects.add(project ?? projectOf(requirement));
-    }
-    if (withDependencies) addDependencies(projects, status);
+  versions: (names, context) => installedVersions(names, context, false),
 
-    const versions = new Map<string, string>();
-    for (const [name, { version }] of Object.entries(status.distributions)) {
-      if (projects.has(name)) versions.set(name, withoutSecrets(version));
-    }
-    return versions;
+  async withDependencies(names, context) {
+    const named = await installedVersions(names, context, false);
+    const all = await installedVersions(names, context, true);
+    return new Map(
+      [...all].map(([name, version]) => [
+        name,
+        named.has(name) ? { version } : { version, dependency: true },
+      ]),
+    );
   },
 
   pinned(name, versions) {

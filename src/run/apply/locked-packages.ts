@@ -1,18 +1,14 @@
 import type { Rejection } from '../../installers/installer.js';
 import { LOCKED_KINDS } from '../../installers/kinds.js';
+import type { LockedSet } from '../../installers/locked-set.js';
 import type { RunContext } from '../../installers/run-context.js';
 import type { Batch } from '../../resolver/batches.js';
 import type { InstallStep } from '../../resolver/step.js';
-import type { Lock } from '../../schema/snapshot.js';
 import { runBatch } from './batch.js';
 
 /** Installs packages at the versions of a lock. */
 export class LockedPackages {
-  constructor(
-    private readonly packages: Lock['packages'],
-    /** Whether a locked version that cannot be had is a failure. */
-    private readonly strict: boolean,
-  ) {}
+  constructor(readonly set: LockedSet) {}
 
   /** The step as it asks for the locked version. */
   pin(step: InstallStep): InstallStep {
@@ -37,7 +33,7 @@ export class LockedPackages {
       pairs.filter(({ pinned }) => pinned.name === name).map(({ step }) => ({ step, error })),
     );
     if (failed.length === 0) return [];
-    if (this.strict) return failed.map(({ step, error }) => ({ name: step.name, error }));
+    if (this.set.strict) return failed.map(({ step, error }) => ({ name: step.name, error }));
     return runBatch({ kind, steps: failed.map(({ step }) => step) }, context, keepGoing);
   }
 
@@ -45,7 +41,7 @@ export class LockedPackages {
   async installDependencies(context: RunContext): Promise<void> {
     const visit = { target: 'the lock' };
     for (const { name: kind, lock } of LOCKED_KINDS) {
-      if (!lock.inventory.locksDependencies) continue;
+      if (!lock.inventory.withDependencies) continue;
       const names = [...this.versionsAt(lock.key).keys()];
       const steps = names.map((name) => this.pin({ kind, name, now: true, visit }));
       if (steps.length > 0) await runBatch({ kind, steps }, context, true);
@@ -53,6 +49,6 @@ export class LockedPackages {
   }
 
   private versionsAt(key: string): Map<string, string> {
-    return new Map(Object.entries(this.packages[key] ?? {}));
+    return this.set.versionsAt(key);
   }
 }

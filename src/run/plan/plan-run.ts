@@ -99,6 +99,7 @@ export async function planRun(
   refuseFaults(roots.gone, keepGoing);
 
   context.requirements.mayBreak = request.allowBreaking ?? false;
+  context.requirements.locked = request.locked?.set;
   context.requirements.readOthers = (): Requirement[] => requirementsOfOthers(environment);
   const scope = { environment, context, resolveContext, state };
   const resolved = await resolveWithSources(staging.dir, (dir) =>

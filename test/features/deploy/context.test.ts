@@ -49,7 +49,8 @@ describe('tue deploy dockerfile', () => {
     expect(w.read('two/recipes/base/robot/install.yaml')).toBe(recipe);
     expect(w.read('two/tue.lock')).toContain(commit);
     expect(w.read('one/tue.lock')).not.toContain(commit);
-    expect(JSON.parse(w.read('two/packages/tue.lock')).packages.system).toHaveProperty('bash');
+    const [section] = Object.values(JSON.parse(w.read('two/packages/tue.lock')).platforms);
+    expect(section.packages.system).toHaveProperty('bash');
     expect(w.read('two/Dockerfile')).toMatch(
       /COPY packages[^]*packages\/tue\.lock[^]*COPY recipes[^]*type=ssh/,
     );

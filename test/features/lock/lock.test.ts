@@ -109,13 +109,13 @@ it('refuses a damaged lock, one for another distro, and to overwrite another kin
   const { w } = await locked();
   const text = w.read('dev/tue.lock');
   for (const [damaged, message] of [
-    [text.replace('"version": 1', '"version": 2'), /from a newer release/],
+    [text.replace('"version": 2', '"version": 3'), /from a newer release/],
     [
       text.replace(/"commit": "\w+"/, '"commit": "--force"'),
       /targets.commit.*not a full commit id/,
     ],
     [text.replace('"system": {}', '"system": {"-o": "x"}'), /packages.system/],
-    [text.replace('  "requested"', '<<<<<<< HEAD\n$&'), /bad.lock:9: .*merge conflict/],
+    [text.replace('  "requested"', '<<<<<<< HEAD\n$&'), /bad.lock:7: .*merge conflict/],
     [text.replace('jazzy', 'humble'), /is for ROS humble/],
   ]) {
     w.write({ 'bad.lock': damaged });
