@@ -17,6 +17,7 @@ export type ErrorCode =
   | 'manifest'
   | 'source'
   | 'package'
+  | 'checksum'
   | 'script'
   | 'command'
   | 'privileges'

@@ -59,6 +59,17 @@ export interface Inventory {
     names: readonly string[],
     context: RunContext,
   ): Promise<LockedByIdentity>;
+  /**
+   * Puts into `folder` what a bare machine of this platform needs to install the packages without
+   * a network; see `LockedSet.folders`. Throws if a file with a checksum differs or cannot be had.
+   * Returns the identities that have no checksum and no file. It has warned of those.
+   */
+  download?(
+    packages: LockedByIdentity,
+    names: readonly string[],
+    folder: string,
+    context: RunContext,
+  ): Promise<string[]>;
   /** The name that asks for exactly the locked version. */
   pinned(name: string, versions: ReadonlyMap<string, string>): string;
   /** For each package whose removal would break other packages: those other packages. */

@@ -8,6 +8,8 @@ export class LockedSet {
     private readonly lock: Pick<Lock, 'packages' | 'coverage' | 'date'>,
     /** Whether a locked version that cannot be had is a failure. */
     readonly strict: boolean,
+    /** By key: a folder that `Inventory.download` has filled. That kind installs only from its folder. */
+    readonly folders?: Readonly<Record<string, string>>,
   ) {}
 
   /** Whether the lock has all that the targets need, so that nothing else may be installed. */
