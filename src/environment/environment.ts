@@ -20,6 +20,8 @@ export interface Environment {
   underlaysFile: string;
   overlayFile: string;
   stateFile: string;
+  /** For a project's environment: the folder that has the `tue.yaml`. */
+  projectDir?: string;
 }
 
 export function tueDir(): string {

@@ -1,10 +1,25 @@
 import path from 'node:path';
 import { TueError } from '../base/error.js';
 import { didYouMean } from '../base/suggest.js';
-import { isDirectory, listDirectory, readText, remove, writeAtomically } from '../host/files.js';
+import {
+  isDirectory,
+  listDirectory,
+  readText,
+  realPath,
+  remove,
+  writeAtomically,
+} from '../host/files.js';
 import { resolveUserPath } from '../host/paths.js';
 import { refuseSudoOnUserFolders } from '../host/user.js';
 import { environmentAt, tueDir, type Environment } from './environment.js';
+import {
+  findProject,
+  isProjectName,
+  knownProjects,
+  projectAt,
+  requireSynced,
+  type Project,
+} from './project.js';
 
 /** The file that registers an environment. It holds the path of the environment's folder. */
 function entryOf(name: string): string {
@@ -88,19 +103,48 @@ export function registered(name: string): Environment {
   });
 }
 
-export function otherEnvironments({ name }: Environment): Environment[] {
-  return environmentNames()
+/** The registered environments and those of known projects, apart from the given one. */
+export function otherEnvironments({ name, dir }: Environment): Environment[] {
+  const named = environmentNames()
     .filter((other) => other !== name && folderOf(other) !== undefined)
     .map(registered);
+  const ofProjects = knownProjects().map(({ environment }) => environment);
+  return [...named, ...ofProjects.filter((other) => other.dir !== dir)];
+}
+
+/** With these variables, an install script means the environment of its run in any folder. */
+export function pinningVariables({ dir }: Environment): Record<string, string> {
+  return { _TUE_PINNED: dir };
+}
+
+/** Undefined also where the current folder has been deleted. */
+function projectHere(): Project | undefined {
+  const { _TUE_PINNED, _TUE_UNLISTED } = process.env;
+  const here = _TUE_PINNED || _TUE_UNLISTED ? undefined : realPath('.');
+  return here === undefined ? undefined : findProject(here);
+}
+
+function activeProject(): Project | undefined {
+  const { TUE_ENV, TUE_ENV_DIR } = process.env;
+  const project = TUE_ENV_DIR ? projectAt(path.dirname(TUE_ENV_DIR)) : undefined;
+  return project?.environment.name === TUE_ENV ? project : undefined;
+}
+
+/** The project that a command means, whether or not it has an environment yet. */
+export function chosenProject(given?: string): Project | undefined {
+  if (given === undefined) return projectHere() ?? activeProject();
+  if (!isProjectName(given)) return undefined;
+  return [projectHere(), activeProject()].find((project) => project?.environment.name === given);
 }
 
 export function isFirstUse(given?: string): boolean {
-  return given === undefined && !process.env.TUE_ENV && environmentNames().length === 0;
+  const namesNone = given === undefined && !process.env.TUE_ENV;
+  return namesNone && environmentNames().length === 0 && !chosenProject();
 }
 
-/** `--env`, else `TUE_ENV`, else the default. */
+/** `--env`, else the project of the current folder, else `TUE_ENV`, else the default. */
 export function chosenName(given?: string): string | undefined {
-  return given ?? (process.env.TUE_ENV || defaultName());
+  return given ?? chosenProject()?.environment.name ?? (process.env.TUE_ENV || defaultName());
 }
 
 function noneChosen(): TueError {
@@ -116,6 +160,8 @@ function noneChosen(): TueError {
 }
 
 export function openEnvironment(given?: string): Environment {
+  const project = chosenProject(given);
+  if (project) return requireSynced(project);
   const name = chosenName(given);
   if (name === undefined) throw noneChosen();
   const environment = unlisted(name) ?? registered(name);

@@ -1,6 +1,6 @@
 import { TueError } from '../base/error.js';
 import { pythonOf, tueDir, type Environment } from '../environment/environment.js';
-import { isUnlisted } from '../environment/registry.js';
+import { isUnlisted, pinningVariables } from '../environment/registry.js';
 import { keepShellFiles } from '../environment/shell/shell-files.js';
 import { variablesOf } from '../environment/variables.js';
 import { refreshShell } from '../host/calling-shell.js';
@@ -60,7 +60,7 @@ export async function changeEnvironment<Result>(
   work: (context: RunContext) => Promise<Result>,
 ): Promise<Result> {
   refuseSudoOnUserFolders([environment.dir, tueDir()]);
-  const context = await runContextIn(environment, reporter);
+  const context = await runContextIn(environment, reporter, pinningVariables(environment));
   // Throws for a wrong setting, which would otherwise show as a warning for each clone.
   stallTimeout(context.host.variables);
   makeDirectory(environment.metaDir);

@@ -26,8 +26,8 @@ const FORMAT: Format<LockFile> = {
   hint: "'tue-get lock' writes a new one.",
 };
 
-export function lockPath({ dir }: Environment, given?: string): string {
-  return given === undefined ? path.join(dir, 'tue.lock') : resolveUserPath(given);
+export function lockPath({ dir, projectDir = dir }: Environment, given?: string): string {
+  return given === undefined ? path.join(projectDir, 'tue.lock') : resolveUserPath(given);
 }
 
 export function readLockFile(file: string): LockFile {
