@@ -5,6 +5,7 @@ import { lastWords, PLAIN_LOCALE, type Host } from '../host/process.js';
 import { listOf } from '../schema/values.js';
 import type { Installer, Inventory, Rejection } from './installer.js';
 import { asOneName, type PackageKind } from './kind.js';
+import { newestGems } from './newest.js';
 import { jointBound } from './requirements.js';
 import type { RunContext } from './run-context.js';
 
@@ -93,6 +94,7 @@ const installer: Installer<'gem'> = {
 
 const inventory: Inventory = {
   identities: (name) => [gemOf(name)],
+  newest: newestGems,
 
   async versions(names, { host }) {
     const gems = names.map(gemOf);

@@ -70,6 +70,12 @@ export interface Inventory {
     folder: string,
     context: RunContext,
   ): Promise<string[]>;
+  /**
+   * The newest version that each package may have, which is the installed version if none is newer.
+   * It keeps to the ranges and options in `context.requirements`, but not to what other packages need.
+   * Uses the network, and changes nothing. A package that it could not ask about is left out, with a warning.
+   */
+  newest?(identities: readonly string[], context: RunContext): Promise<Map<string, string>>;
   /** The name that asks for exactly the locked version. */
   pinned(name: string, versions: ReadonlyMap<string, string>): string;
   /** For each package whose removal would break other packages: those other packages. */

@@ -5,6 +5,7 @@ import { lastWords, PLAIN_LOCALE, type Host } from '../host/process.js';
 import { listOf } from '../schema/values.js';
 import type { Installer, Inventory } from './installer.js';
 import { asOneName, type PackageKind } from './kind.js';
+import { newestSnaps } from './newest.js';
 import { oneByOne } from './one-by-one.js';
 import type { RunContext } from './run-context.js';
 
@@ -46,6 +47,8 @@ const inventory: Inventory = {
     const installed = [...(await installedSnaps(host))];
     return new Map(installed.filter(([name]) => names.includes(name)));
   },
+
+  newest: async (names, context) => newestSnaps(await inventory.versions(names, context), context),
 
   // The store serves only a channel's newest revision.
   pinned: (name) => name,

@@ -2,6 +2,7 @@ import { matchNames } from '../base/glob.js';
 import { words } from '../base/text.js';
 import { listOf } from '../schema/values.js';
 import { identityOf, installedPackages } from './apt/installed.js';
+import { newestSystemPackages } from './apt/newest.js';
 import { dependantsOf } from './apt/removal.js';
 import type { Installer, Inventory } from './installer.js';
 import { asOneName, type PackageKind } from './kind.js';
@@ -44,6 +45,7 @@ const inventory: Inventory = {
     return version === undefined ? name : `${identityOf(name)}=${version}`;
   },
 
+  newest: newestSystemPackages,
   dependants: (names, { host }) => dependantsOf(host, names),
   uninstall: (names, { apt }) => apt.remove(names),
 };

@@ -2,12 +2,29 @@ import * as z from 'zod';
 import { layerName } from './layers.js';
 import { record } from './record.js';
 import { dataLayer } from './ros-data.js';
-import { gitUrl, rosName } from './values.js';
+import { downloadUrl, gitUrl, rosName } from './values.js';
 
 export const HISTORY_VERSION = 1;
 
 const commit = z.string().regex(/^[0-9a-f]{40,64}$/, 'is not a full commit id');
-const clone = z.object({ url: gitUrl.nullable(), commit: commit.nullable() });
+const submodulePath = z
+  .string()
+  .regex(/^(?!\/)(?!(.*\/)?\.\.(\/|$))[^\0]+$/, 'is not a path inside a repository');
+const clone = z.object({
+  url: gitUrl.nullable(),
+  commit: commit.nullable(),
+  /** The commit of each submodule that is checked out, at any depth, by its path from the clone's top. */
+  submodules: record(submodulePath, commit).optional(),
+});
+const heldData = dataLayer.extend({
+  /** Of the layer's files. Without a checksum, a sync takes the newest files. */
+  checksum: z
+    .string()
+    .regex(/^[0-9a-f]{64}$/, 'is not a SHA-256')
+    .optional(),
+  /** For a file on a git host: its URL at a commit that had this content. */
+  permalink: downloadUrl.optional(),
+});
 /** Besides git's and Mercurial's ids and an archive's checksum: Subversion's number, and Bazaar's id. */
 const revision = z
   .string()
@@ -30,7 +47,7 @@ export const snapshot = z.object({
   /** Those over it, the lowest first. */
   layers: z.array(clone.extend({ name: layerName })).default([]),
   /** The rosdistro indexes and rosdep rules, each at a URL or a place. Absent where there are none. */
-  rosData: z.array(dataLayer).optional(),
+  rosData: z.array(heldData).optional(),
   /** The packages of an index that are taken from source. */
   fromSource: z.array(rosName).optional(),
   /** By place: relative to the repositories folder, or from `ENV/`, `~/` or `/`. */
@@ -62,6 +79,7 @@ export const historyEntry = z.object({
   after: standing,
 });
 
+export type HeldData = z.infer<typeof heldData>;
 export type Snapshot = z.infer<typeof snapshot>;
 export type Standing = z.infer<typeof standing>;
 export type HistoryEntry = z.infer<typeof historyEntry>;

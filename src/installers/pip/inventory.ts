@@ -3,6 +3,7 @@ import type { PipStatus } from '../../schema/answers.js';
 import { parsePipRequest } from '../../schema/pip-request.js';
 import type { Inventory } from '../installer.js';
 import type { RunContext } from '../run-context.js';
+import { newestPipPackages } from './newest.js';
 import { pipStatusOf, systemPython } from './status.js';
 
 /** A venv comes with these packages, in versions that depend on the machine's Python. */
@@ -114,6 +115,7 @@ async function installedVersions(
 export const pipInventory: Inventory = {
   livesInVenv: true,
   identities: (name) => requirementsIn(name).map(projectOf),
+  newest: (projects, context) => newestPipPackages(projects, context, projectOf),
 
   versions: (names, context) => installedVersions(names, context, false),
 
