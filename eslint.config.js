@@ -96,5 +96,6 @@ export default ts.config(
       'no-sequences': ['error', { allowInParentheses: false }],
     },
   },
+  { files: ['bin/*.js'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   importRules,
 );

@@ -1,4 +1,4 @@
 #!/usr/bin/env node
-import { main } from '../dist/cli/main.js';
+const { start } = require('../dist/loader.cjs');
 
-await main('ws', 'checkout');
+start('ws', 'checkout');

@@ -4,14 +4,25 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Plugin } from '@oclif/core';
-import { build } from 'esbuild';
+import { build, transform } from 'esbuild';
 import ts from 'typescript';
+import { writeCodeCache } from './code-cache.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 process.chdir(root);
 
 /** What the package exports, for the authors of review plug-ins. */
 const REVIEW_API = 'src/features/targets/review/api.ts';
+
+const OUTPUT = {
+  platform: 'node',
+  target: 'node20',
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 200,
+  legalComments: 'none',
+  logLevel: 'warning',
+};
 
 /** oclif loads these libraries at every start, for work that this package never asks of it. */
 const UNUSED_BY_OCLIF = [
@@ -47,47 +58,53 @@ function thirdPartyNotices(inputs) {
   return [...new Set(packageDirs)].sort().map(noticeOf);
 }
 
-/** Bundled CommonJS libraries reach Node's modules through a helper of esbuild's, which needs `require`. */
-function provideRequire(outputs) {
-  const definition =
-    "import { createRequire } from 'node:module'; const require = createRequire(import.meta.url);";
-  for (const [file, { exports }] of Object.entries(outputs)) {
-    if (!exports.includes('__require')) continue;
-    fs.writeFileSync(file, `${definition}\n${fs.readFileSync(file, 'utf8')}`);
-  }
+/** esbuild splits only ES modules, and Node 20 has a code cache only for scripts. CommonJS also loads faster. */
+async function writeAsCommonJs(file, moduleText) {
+  const ownUrl = "const ownUrl = require('node:url').pathToFileURL(__filename).href;";
+  const { code } = await transform(moduleText, {
+    ...OUTPUT,
+    format: 'cjs',
+    supported: { 'dynamic-import': false },
+    define: { 'import.meta.url': 'ownUrl' },
+    banner: `'use strict';${moduleText.includes('import.meta.url') ? ownUrl : ''}`,
+  });
+  fs.mkdirSync(path.dirname(file), { recursive: true });
+  fs.writeFileSync(file, code);
 }
 
 for (const output of ['dist', 'oclif.manifest.json']) {
   fs.rmSync(output, { recursive: true, force: true });
 }
-const { metafile } = await build({
-  entryPoints: ['src/cli/main.ts', 'src/commands/**/*.ts', { in: REVIEW_API, out: 'review/api' }],
+const { metafile, outputFiles } = await build({
+  ...OUTPUT,
+  entryPoints: [
+    'src/cli/main.ts',
+    'src/commands/**/*.ts',
+    { in: 'src/host/loader.ts', out: 'loader' },
+  ],
   outdir: 'dist',
+  outExtension: { '.js': '.cjs' },
   outbase: 'src',
   chunkNames: 'chunks/[hash]',
   bundle: true,
   splitting: true,
   format: 'esm',
-  platform: 'node',
-  target: 'node20',
-  minifyWhitespace: true,
-  minifySyntax: true,
-  lineLimit: 200,
-  legalComments: 'none',
   metafile: true,
-  logLevel: 'warning',
+  write: false,
   // oclif can compile plug-ins on the fly, which this package never asks of it.
   external: ['typescript'],
   // The same parser as modules: unused parts drop out, and it does not ask the environment about logging at each token.
   alias: { yaml: './node_modules/yaml/browser/index.js' },
   plugins: [leanOclif],
 });
-provideRequire(metafile.outputs);
+await Promise.all(outputFiles.map((file) => writeAsCommonJs(file.path, file.text)));
+await writeCodeCache(outputFiles.map((file) => file.path));
 fs.writeFileSync(
   'dist/THIRD-PARTY-NOTICES',
   thirdPartyNotices(Object.keys(metafile.inputs)).join(`\n${'-'.repeat(80)}\n\n`),
 );
 
+await build({ ...OUTPUT, entryPoints: [REVIEW_API], outfile: 'dist/review/api.js' });
 fs.writeFileSync(
   'dist/review/api.d.ts',
   ts.transpileDeclaration(fs.readFileSync(REVIEW_API, 'utf8'), {}).outputText,

@@ -98,6 +98,8 @@ for (const architecture of positionals.length > 0 ? positionals : Object.keys(ru
       path.join(scratch, 'tree/opt', name),
       fetchRuntime(runtimes[architecture], scratch),
     );
+    // The cache is for the Node that ran the build, which is not the release's runtime.
+    fs.rmSync(path.join(scratch, 'tree/opt', name, 'dist/code-cache'), { recursive: true });
     await packBundle(path.join(scratch, 'tree/opt'), path.join(output, tarball), {
       run: (command) => run(...command),
     });

@@ -58,7 +58,7 @@ function optimiseLater(): void {
   setTimeout(() => void tune(), 100).unref();
 }
 
-/** The entry of every program in bin/. `topic` has the words that the program's name stands for. */
+/** Runs a program of bin/. `topic` has the words that the program's name stands for. */
 export async function main(...topic: string[]): Promise<void> {
   watchOutputs((failure) => reportFailure([failure], false));
   spareUserFolders();

@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { TueError } from '../../../base/error.js';
 import { isFile, realPath } from '../../../host/files.js';
+import { importModule } from '../../../host/import-module.js';
 import { isInside, resolveUserPath } from '../../../host/paths.js';
 import { analysis, analyzerModule } from '../../../schema/analysis.js';
 import type { Analysis, Analyzer } from './api.js';
@@ -45,9 +45,7 @@ function trustedFile(name: string, { root, baseRoot }: Trust): string {
 
 export function loadPlugin(name: string, trust: Trust): Promise<Analyzer> {
   return guarded(name, async () => {
-    const { data } = analyzerModule.safeParse(
-      await import(pathToFileURL(trustedFile(name, trust)).href),
-    );
+    const { data } = analyzerModule.safeParse(await importModule(trustedFile(name, trust)));
     if (!data) {
       throw new TueError(
         'script',

@@ -1,0 +1,82 @@
+// Starts the bundle, with the code that the build has compiled for this Node. It only reads.
+// The build makes dist/loader.cjs of this file alone, so it imports nothing of ours.
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { Script } from 'node:vm';
+
+interface Module {
+  exports: unknown;
+}
+type Require = (name: string) => unknown;
+type ModuleBody = (module: Module, require: Require, file: string) => void;
+interface Program {
+  main: (...topic: string[]) => Promise<void>;
+}
+
+/** Node's own status for a program that still waits when nothing is left to happen. */
+const UNFINISHED = 13;
+
+const DIST = path.dirname(fileURLToPath(import.meta.url));
+const CACHE = path.join(DIST, 'code-cache', `${process.version}-${process.arch}`);
+
+const nodeRequire = createRequire(import.meta.url);
+const hasCache = fs.existsSync(CACHE);
+const modules = new Map<string, Module>();
+
+export function cacheFileOf(file: string): string {
+  return path.join(CACHE, `${path.relative(DIST, file)}.bin`);
+}
+
+export function compile(file: string, source: Buffer, cachedData?: Buffer): Script {
+  const text = `(function (module, require, __filename) {${source.toString()}\n})`;
+  return new Script(text, { filename: file, cachedData });
+}
+
+/**
+ * A cache file holds the source, and then V8's code for it. V8 refuses the code of another version
+ * or of other flags, but of the source it compares only the length.
+ */
+function cachedCodeOf(file: string, source: Buffer): Buffer | undefined {
+  if (!hasCache) return undefined;
+  try {
+    const cached = fs.readFileSync(cacheFileOf(file));
+    const isCurrent = source.equals(cached.subarray(0, source.length));
+    return isCurrent ? cached.subarray(source.length) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function requireIn(dir: string): Require {
+  return (name) => {
+    const file = name.startsWith('.') ? path.join(dir, name) : name;
+    const isBundled = file.startsWith(`${DIST}/`) && file.endsWith('.cjs');
+    return isBundled ? load(file) : (nodeRequire(file) as unknown);
+  };
+}
+
+function load(file: string): unknown {
+  const loaded = modules.get(file);
+  if (loaded) return loaded.exports;
+
+  const source = fs.readFileSync(file);
+  const body = compile(file, source, cachedCodeOf(file, source)).runInThisContext() as ModuleBody;
+  const module = { exports: {} };
+  modules.set(file, module);
+  body(module, requireIn(path.dirname(file)), file);
+  return module.exports;
+}
+
+function markUnfinished(): void {
+  process.exitCode ??= UNFINISHED;
+}
+
+/** The entry of every program in bin/. */
+export async function start(...topic: string[]): Promise<void> {
+  const { main } = load(path.join(DIST, 'cli/main.cjs')) as Program;
+  process.once('beforeExit', markUnfinished);
+  await main(...topic);
+  process.off('beforeExit', markUnfinished);
+}
