@@ -1,7 +1,10 @@
 import { matchNames } from '../base/glob.js';
 import { words } from '../base/text.js';
 import { listOf } from '../schema/values.js';
+import { withChecksums } from './apt/checksums.js';
+import { writeFlatArchive } from './apt/flat-archive.js';
 import { identityOf, installedPackages } from './apt/installed.js';
+import { neededPackages } from './apt/needed.js';
 import { newestSystemPackages } from './apt/newest.js';
 import { dependantsOf } from './apt/removal.js';
 import type { Installer, Inventory } from './installer.js';
@@ -39,6 +42,15 @@ const inventory: Inventory = {
     }
     return versions;
   },
+
+  async withDependencies(names, { host, apt }, earlier) {
+    return neededPackages(names, earlier, host, await apt.architecture());
+  },
+
+  withChecksums: (packages, _, { apt }) => withChecksums(packages, apt),
+
+  download: (packages, _, folder, { apt, requirements }) =>
+    writeFlatArchive({ packages, date: requirements.locked?.date }, folder, apt),
 
   pinned(name, versions) {
     const version = versions.get(identityOf(name));

@@ -43,7 +43,7 @@ const section = z.object({
   date: z.iso.date().optional(),
   /**
    * A digest of the targets and commits that these packages were installed for.
-   * Absent where the section has only the packages that recipes name, as in format 1.
+   * Absent where the section may lack dependencies, as in format 1.
    */
   basis: z.string().optional(),
   /** The places of the sources that only other platforms need. */
@@ -95,7 +95,7 @@ export interface Lock extends Snapshot {
   /**
    * - `whole`: the packages are all that the targets need, so a sync installs nothing besides.
    * - `partial`: the packages include dependencies, but the targets may need more.
-   * - `named`: only the packages that recipes name, and what pip brought along.
+   * - `named`: the packages that recipes name. Dependencies may be absent, as in format 1.
    */
   coverage: 'whole' | 'partial' | 'named';
 }

@@ -4,12 +4,9 @@ import { plural } from '../../base/text.js';
 import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, envFlag, jsonFlag } from '../../cli/flags.js';
 import { openEnvironment } from '../../environment/registry.js';
-import { lockOf } from '../../features/lock/current-lock.js';
 import { describeDifference } from '../../features/lock/differences.js';
-import { warnOfGaps } from '../../features/lock/gaps.js';
-import { lockDifferences } from '../../features/lock/lock-differences.js';
-import { lockPath, readLockFile } from '../../features/lock/lock-file.js';
-import { lockFor, machineOf } from '../../features/lock/platforms.js';
+import { lockPath } from '../../features/lock/lock-file.js';
+import { outOfDate } from '../../features/lock/out-of-date.js';
 import { planLock } from '../../features/lock/save.js';
 import { runContextIn } from '../../run/context.js';
 
@@ -34,10 +31,7 @@ export default class LockCommand extends TueCommand {
     const file = lockPath(environment, flags.output);
     const context = await runContextIn(environment, this.reporter);
     if (flags.check) {
-      const locked = lockFor(readLockFile(file), await machineOf(context));
-      const current = await lockOf(environment, context, locked);
-      await warnOfGaps(environment, current, context.host);
-      const differences = lockDifferences(locked, current);
+      const differences = await outOfDate(environment, file, context);
       this.render({ file, differences }, () => [
         `${file} is ${differences.length > 0 ? 'out of date:' : 'up to date'}`,
         ...differences.map((one) => `  ${describeDifference(one)}`),

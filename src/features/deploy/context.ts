@@ -113,8 +113,8 @@ function writePackages(dir: string, { plan, lock }: ImagePlan, packages: readonl
   writeLock(dir, {
     platform: lock.platform,
     date: lock.date,
-    // This stage also installs the tool's prerequisites.
-    coverage: lock.coverage === 'whole' ? 'partial' : lock.coverage,
+    // This stage has the tool's prerequisites too, and lacks what scripts ask for.
+    coverage: 'named',
     requested: ['apt'],
     dependencies: [],
     targets: NO_CLONE,

@@ -21,7 +21,8 @@ import { isAt } from '../../vcs/git/versions.js';
 import { lockOf } from './current-lock.js';
 import { describeDifference, shortVersion } from './differences.js';
 import { clonesOf, hasEdits } from './gaps.js';
-import { lockDifferences } from './lock-differences.js';
+import { lockDifferences, withSpares } from './lock-differences.js';
+import { warnOfSection } from './sections.js';
 import { restoring } from './restore.js';
 
 export interface Drift {
@@ -142,8 +143,10 @@ export async function check(
   const current = await lockOf(environment, context, lock);
   const drift = await driftFromRecipes(environment, current, context);
   if (!lock) return drift;
+  warnOfSection(lock, current.platform, context.host.reporter);
+  const found = await withSpares(current, lock, context);
   // One lock serves machines of several kinds.
-  for (const one of lockDifferences(lock, current).filter(
+  for (const one of lockDifferences(lock, found).filter(
     ({ kind, name }) => kind !== 'platform' || name.startsWith('ros'),
   )) {
     if (!drift.some(({ kind, name }) => kind === one.kind && name === one.name)) {

@@ -29,7 +29,9 @@ async function installedOf(
   earlier?: Lock,
 ): Promise<LockedByIdentity> {
   if (names.length === 0) return new Map();
-  const before = new Map(Object.entries(earlier?.packages[key] ?? {}));
+  // A lock with only the named packages has made no choice among dependencies.
+  const chosen = earlier?.coverage === 'named' ? {} : earlier?.packages[key];
+  const before = new Map(Object.entries(chosen ?? {}));
   if (inventory.withDependencies) return inventory.withDependencies(names, context, before);
   const versions = await inventory.versions(names, context);
   return new Map([...versions].map(([name, version]) => [name, { version }]));

@@ -95,7 +95,7 @@ export function lockFor(file: LockFile, machine: Machine): Lock {
 /** A lock file for one platform. */
 export function lockFileOf(lock: Lock): LockFile {
   const { platform, project, date, packages, coverage } = lock;
-  const basis = { whole: basisOf(lock), partial: 'none', named: undefined }[coverage];
+  const basis = { whole: basisOf(lock), partial: 'stale', named: undefined }[coverage];
   return {
     version: LOCK_VERSION,
     ros: { distro: platform.rosDistro, version: platform.rosVersion },

@@ -14,13 +14,9 @@ import type { Lock, LockedPackage, LockFile } from '../../schema/lock.js';
 import { lockOf, namesFor } from './current-lock.js';
 import { warnOfGaps } from './gaps.js';
 import { readLockFile, refuseOtherFile, writeLockFile } from './lock-file.js';
-import {
-  lockFor,
-  machineOf,
-  platformName,
-  stalePlatforms,
-  withOtherPlatforms,
-} from './platforms.js';
+import { lockFor, machineOf, platformName, withOtherPlatforms } from './platforms.js';
+import { warnOfStalePlatforms } from './sections.js';
+import { syncedLock } from './synced-lock.js';
 
 export interface NewLock {
   lock: Lock;
@@ -98,7 +94,10 @@ export async function planLock(
   const { reporter } = context.host;
   const machine = await machineOf(context);
   const stored = earlierFile(file, reporter);
-  const earlier = stored?.platforms[platformName(machine)] && lockFor(stored, machine);
+  const withOwnSection = [stored, syncedLock(environment)].find(
+    (one) => one?.platforms[platformName(machine)],
+  );
+  const earlier = withOwnSection && lockFor(withOwnSection, machine);
   const current = await lockOf(environment, context, earlier);
   await warnOfGaps(environment, current, context.host);
   const lock: Lock = {
@@ -108,10 +107,6 @@ export async function planLock(
     packages: await packagesWithChecksums(environment, current, earlier, context),
   };
   const content = withOtherPlatforms(lock, stored);
-  for (const name of stalePlatforms(content)) {
-    reporter.warn(
-      `the packages for ${name} were locked for other targets or commits; run 'tue sync' and 'tue get lock' on such a machine`,
-    );
-  }
+  warnOfStalePlatforms(content, reporter);
   return { outcome: { lock, file: content }, apply: () => writeLockFile(file, content) };
 }

@@ -12,7 +12,7 @@ import { isDirectory } from '../../host/files.js';
 import { resolveUserPath } from '../../host/paths.js';
 import type { Host } from '../../host/process.js';
 import type { Reporter } from '../../host/reporter.js';
-import { LockedSet } from '../../installers/locked-set.js';
+import { LockedSet, PACK_HINT } from '../../installers/locked-set.js';
 import type { RunContext } from '../../installers/run-context.js';
 import { checkDistroName } from '../../ros/distros.js';
 import { LockedPackages } from '../../run/apply/locked-packages.js';
@@ -24,11 +24,14 @@ import { performRun } from '../../run/run.js';
 import type { Lock, LockFile } from '../../schema/lock.js';
 import { isClone } from '../../vcs/git/clone-state.js';
 import { lockOf } from './current-lock.js';
-import { describeDifference } from './differences.js';
-import { packageDifferences } from './lock-differences.js';
+import { noteDependencies } from './dependency-preview.js';
+import { describeDifference, type Difference } from './differences.js';
+import { packageDifferences, withSpares } from './lock-differences.js';
 import { lockPath, readLockFile } from './lock-file.js';
 import { lockFor, machineOf } from './platforms.js';
 import { restoring, shortfall, unlessMissed, type RestoreOptions } from './restore.js';
+import { warnOfSection } from './sections.js';
+import { noteSynced } from './synced-lock.js';
 
 export interface SyncOptions extends RestoreOptions {
   strict: boolean;
@@ -111,10 +114,15 @@ function runRequestFor(lock: Lock, request: SyncOptions, reporter: Reporter): Ru
 /** Another version of a package is an error under `--strict`, and otherwise a warning. */
 function packageErrors(lock: Lock, found: Lock, strict: boolean, reporter: Reporter): TueError[] {
   const why = 'the locked version is no longer served, or cannot be installed';
-  const unmet = packageDifferences(lock, found).filter(({ wanted }) => wanted);
+  // A lock for other targets or commits may have packages that are no longer needed.
+  const isUnmet = ({ wanted, found }: Difference): boolean =>
+    wanted !== undefined && (found !== undefined || lock.coverage !== 'partial');
+  const unmet = packageDifferences(lock, found).filter(isUnmet);
   const messages = unmet.map((difference) => `${describeDifference(difference)}: ${why}`);
-  if (strict) return messages.map((message) => new TueError('package', message));
+  if (strict)
+    return messages.map((message) => new TueError('package', message, { hint: PACK_HINT }));
   for (const message of messages) reporter.warn(message);
+  if (messages.length > 0) reporter.info(PACK_HINT);
   return [];
 }
 
@@ -150,7 +158,8 @@ export async function syncTo(
   const result = await performRun(environment, context, runRequestFor(lock, options, reporter));
   if (result.errors.length > 0) return result;
 
-  const found = await lockOf(environment, context, lock);
+  noteSynced(environment, lock);
+  const found = await withSpares(await lockOf(environment, context, lock), lock, context);
   const packages = packageErrors(lock, found, options.strict, reporter);
   return unlessMissed(result, [...shortfall(lock, found), ...packages]);
 }
@@ -163,16 +172,21 @@ export async function sync(request: SyncRequest, reporter: Reporter): Promise<Ru
   const environment = openEnvironment(env);
   const stored = readLockFile(lockPath(environment, file));
   const command = file ? ['sync', file] : ['sync'];
-  return withRecordedRun(environment, command, reporter, async (context) =>
-    syncTo(environment, lockFor(stored, await machineOf(context)), request, context),
-  );
+  return withRecordedRun(environment, command, reporter, async (context) => {
+    const machine = await machineOf(context);
+    const lock = lockFor(stored, machine);
+    warnOfSection(lock, machine, reporter);
+    return syncTo(environment, lock, request, context);
+  });
 }
 
 export async function previewSync(request: SyncRequest, reporter: Reporter): Promise<RunResult> {
   const environment = openEnvironment(request.env);
   const stored = readLockFile(lockPath(environment, request.file));
   const context = await runContextIn(environment, reporter);
-  const lock = lockFor(stored, await machineOf(context));
+  const machine = await machineOf(context);
+  const lock = lockFor(stored, machine);
+  warnOfSection(lock, machine, reporter);
   checkFit(environment, lock, request, context);
   if (!isDirectory(environment.targetsDir) && lock.targets.url !== null) {
     throw new TueError('environment', `the environment '${environment.name}' has no targets yet`, {
@@ -180,5 +194,6 @@ export async function previewSync(request: SyncRequest, reporter: Reporter): Pro
     });
   }
   Object.assign(context.host.variables, settingsFrom(environment, lock, context));
+  await noteDependencies(lock, context);
   return previewRun(environment, context, runRequestFor(lock, request, reporter));
 }

@@ -8,6 +8,7 @@ import { lastWords, type Host, type Outcome } from '../../host/process.js';
 import type { SystemFiles } from '../../host/system-files.js';
 import type { Rejection } from '../rejection.js';
 import { jointBound, type Requirements } from '../requirements.js';
+import type { Attempt } from './attempt.js';
 import { isInstalledOutside, requestWithin, takesBound } from './bounds.js';
 import {
   unlessUnread,
@@ -21,22 +22,15 @@ import {
 import { Guard } from './guard.js';
 import { halfInstalled, identityOf, installedPackages, isPackageFile } from './installed.js';
 import { PackageLists, type ListsView } from './lists.js';
+import { installLocked } from './locked-install.js';
 import { waitForLocks } from './locks.js';
 import { missingPackages } from './missing.js';
 import { OwnSources } from './own-sources.js';
 import { AptPrograms } from './programs.js';
 import { simulate } from './simulation.js';
+import { Snapshots } from './snapshots.js';
 
 const DPKG_JOURNAL = '/var/lib/dpkg/updates';
-
-/** How one try at an installation ended. */
-interface Attempt {
-  rejections: Rejection[];
-  /** A failure that no single request is to blame for. */
-  failure?: TueError;
-  /** Whether the try might succeed with newer package lists. */
-  mayBeStale?: boolean;
-}
 
 /** Requests, after the manifests' version bounds have been applied to them. */
 interface BoundedRequests {
@@ -52,6 +46,7 @@ export class Apt {
   readonly ownSources: OwnSources;
   readonly lists: PackageLists;
   readonly guard: Guard;
+  private snapshots?: Snapshots;
   private nativeArchitecture?: Promise<string>;
 
   constructor(
@@ -115,11 +110,14 @@ export class Apt {
 
   /** A request is a package's name, or the absolute path of a `.deb` file. */
   async install(requests: readonly string[]): Promise<Rejection[]> {
+    const folder = this.requirements.locked?.folders?.system;
+    if (folder !== undefined) await this.lists.useOnly(folder);
     await this.lists.updateIfStale();
     await this.reinstallHalfInstalled();
     let attempt = await this.tryInstall(requests);
-    if (attempt.mayBeStale) refuseOffline(this.host, `installing ${someOf(requests)}`);
-    if (attempt.mayBeStale && !this.lists.areNew()) {
+    if (attempt.mayBeStale && folder === undefined)
+      refuseOffline(this.host, `installing ${someOf(requests)}`);
+    if (attempt.mayBeStale && this.lists.couldBeNewer()) {
       await this.lists.update();
       attempt = await this.tryInstall(requests);
     }
@@ -175,8 +173,23 @@ export class Apt {
     const machineLists = { options: [], unread: this.lists.unread };
     const { aptRequests, rejections } = await this.withinBounds(requests, machineLists);
     if (rejections.length > 0) return { rejections, mayBeStale: true };
-    const attempt = await this.guardedInstall(aptRequests);
+    const attempt = await this.installAsLocked(aptRequests);
     return { ...attempt, rejections: withCallersNames(attempt.rejections, aptRequests, requests) };
+  }
+
+  /** Outside a sync, apt chooses the dependencies and their versions. */
+  private async installAsLocked(requests: readonly string[]): Promise<Attempt> {
+    const { locked } = this.requirements;
+    if (!locked) return this.guardedInstall(requests);
+    this.snapshots ??= new Snapshots(this.host, locked.date);
+    return installLocked(requests, {
+      locked,
+      programs: this.programs,
+      lists: this.lists,
+      snapshots: this.snapshots,
+      native: await this.architecture(),
+      install: (all) => this.guardedInstall(all),
+    });
   }
 
   /** apt first runs with removals forbidden, so the usual batch needs no simulation. */

@@ -1,6 +1,6 @@
 import { matchNames } from '../../base/glob.js';
 import { lines } from '../../base/text.js';
-import { ask } from '../../host/memo.js';
+import { ask, type Question } from '../../host/memo.js';
 import { PLAIN_LOCALE, type Host } from '../../host/process.js';
 
 /** `NAME[:ARCHITECTURE][=VERSION|/RELEASE]` */
@@ -93,13 +93,19 @@ function parseListing(stdout: string): InstalledPackages {
 /** A run asks for the listing many times, and mostly gets the same text. */
 let lastParsed: { stdout: string; installed: InstalledPackages } | undefined;
 
-export async function installedPackages(host: Host): Promise<InstalledPackages> {
-  const usesOtherDatabase = Boolean(host.variables.DPKG_ROOT || host.variables.DPKG_ADMINDIR);
-  const stdout = await ask(host, ['dpkg-query', '--show', `--showformat=${LISTING_FORMAT}`], {
+/** What an answer of dpkg-query rests on. */
+export function databaseOf({ variables }: Host): Question {
+  const usesOtherDatabase = Boolean(variables.DPKG_ROOT || variables.DPKG_ADMINDIR);
+  return {
     variables: PLAIN_LOCALE,
     reads: /^DPKG_(ROOT|ADMINDIR)$/,
     restsOn: () => (usesOtherDatabase ? [] : DATABASE),
-  });
+  };
+}
+
+export async function installedPackages(host: Host): Promise<InstalledPackages> {
+  const command = ['dpkg-query', '--show', `--showformat=${LISTING_FORMAT}`];
+  const stdout = await ask(host, command, databaseOf(host));
   if (lastParsed?.stdout !== stdout) lastParsed = { stdout, installed: parseListing(stdout) };
   return lastParsed.installed;
 }

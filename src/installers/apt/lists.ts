@@ -1,5 +1,8 @@
 import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { TueError } from '../../base/error.js';
 import { makeDirectory, writeAtomically } from '../../host/files.js';
+import { lastWords } from '../../host/process.js';
 import { withScratch } from '../../host/scratch.js';
 import { listsAreFresh, markListsFresh, markListsStale, situation } from './freshness.js';
 import type { OwnSources } from './own-sources.js';
@@ -16,6 +19,19 @@ export interface ListsView {
   /** The options that make apt read these lists instead of the machine's. */
   options: string[];
   unread: readonly UnreadArchive[];
+}
+
+/** Prepares a folder for package lists, and returns the options that make apt use it. */
+function privateListsIn(dir: string): string[] {
+  const settings = path.join(dir, 'apt.conf');
+  writeAtomically(settings, WITHOUT_HOOKS);
+  makeDirectory(path.join(dir, 'lists/partial'));
+  const places = [
+    `Dir::State::Lists=${dir}/lists`,
+    'Dir::Cache::pkgcache=',
+    'Dir::Cache::srcpkgcache=',
+  ];
+  return ['--config-file', settings, ...asOptions(places)];
 }
 
 /** Updates apt's package lists when they may be old. Repairs a recipe's source if it makes the update fail. */
@@ -35,6 +51,12 @@ export class PackageLists {
     return this.situationAtUpdate === situation();
   }
 
+  /** Whether an update could bring newer lists than this run has read. */
+  couldBeNewer(): boolean {
+    const { host, folderOptions } = this.programs;
+    return !host.offline && !folderOptions && !this.areNew();
+  }
+
   sourcesChanged(): void {
     this.situationAtUpdate = undefined;
     markListsStale();
@@ -47,8 +69,8 @@ export class PackageLists {
 
   /** An archive that stays unread is only a warning, since other archives may have the requested packages. */
   async update(): Promise<void> {
-    const { host } = this.programs;
-    if (host.offline) return;
+    const { host, folderOptions } = this.programs;
+    if (host.offline || folderOptions) return;
     await this.readArchives();
     if (await this.renewKeys()) await this.readArchives();
     if (await this.acceptNewLabels()) await this.readArchives();
@@ -62,15 +84,7 @@ export class PackageLists {
   /** Reads the archives into a temporary folder, which needs no privileges and leaves the machine's lists alone. */
   withPrivateCopy<Result>(work: (view: ListsView) => Promise<Result>): Promise<Result> {
     return withScratch(async (dir) => {
-      const settings = path.join(dir, 'apt.conf');
-      writeAtomically(settings, WITHOUT_HOOKS);
-      makeDirectory(path.join(dir, 'lists/partial'));
-      const places = [
-        `Dir::State::Lists=${dir}/lists`,
-        'Dir::Cache::pkgcache=',
-        'Dir::Cache::srcpkgcache=',
-      ];
-      const options = ['--config-file', settings, ...asOptions(places)];
+      const options = privateListsIn(dir);
       const network = [...this.programs.networkFlags(), ...asOptions(['Acquire::Languages=none'])];
       const update = ['update', '--quiet', ...options, ...network];
       const outcome = await this.programs.host.reporter.activity("Reading apt's archives", () =>
@@ -78,6 +92,33 @@ export class PackageLists {
       );
       return work({ options, unread: unreadArchivesIn(outcome) });
     });
+  }
+
+  /** During the work, apt reads a private copy of the lists. */
+  withFreshLists<Result>(work: () => Promise<Result>): Promise<Result> {
+    return this.withPrivateCopy(({ options }) => this.programs.withOptions(options, work));
+  }
+
+  /** From now on, apt knows only the flat archive in that folder. The machine's sources and lists stay as they are. */
+  async useOnly(folder: string): Promise<void> {
+    if (this.programs.folderOptions) return;
+    const dir = path.join(folder, '.apt');
+    const sources = path.join(dir, 'sources.list');
+    // The lock's checksums vouch for the packages.
+    writeAtomically(sources, `deb [trusted=yes] ${pathToFileURL(folder).href} ./\n`);
+    const onlyThisFile = [`Dir::Etc::sourcelist=${sources}`, 'Dir::Etc::sourceparts=-'];
+    // apt's own user may not be allowed into the folder.
+    const options = [
+      ...privateListsIn(dir),
+      ...asOptions([...onlyThisFile, 'APT::Sandbox::User=root']),
+    ];
+    const outcome = await this.programs.query('apt-get', ['update', '--quiet', ...options]);
+    if (outcome.status !== 0) {
+      throw new TueError('package', `apt cannot read the packages in ${folder}`, {
+        output: lastWords(outcome),
+      });
+    }
+    this.programs.folderOptions = options;
   }
 
   private async readArchives(): Promise<void> {

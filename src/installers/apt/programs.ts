@@ -41,6 +41,9 @@ export function asOptions(settings: readonly string[]): string[] {
 
 /** Runs apt-get, apt-cache and dpkg so that none of them asks a question. */
 export class AptPrograms {
+  /** Set where apt installs only from a folder on this machine: the options that make it do so. */
+  folderOptions?: readonly string[];
+  private moreOptions: readonly string[] = [];
   private showProgress?: (progress?: AptProgress) => void;
 
   constructor(
@@ -59,6 +62,20 @@ export class AptPrograms {
       return await work();
     } finally {
       this.showProgress = outer;
+    }
+  }
+
+  /** During the work, every call of apt-get and apt-cache gets these options too. */
+  async withOptions<Result>(
+    options: readonly string[],
+    work: () => Promise<Result>,
+  ): Promise<Result> {
+    const outer = this.moreOptions;
+    this.moreOptions = [...outer, ...options];
+    try {
+      return await work();
+    } finally {
+      this.moreOptions = outer;
     }
   }
 
@@ -82,7 +99,7 @@ export class AptPrograms {
 
   async aptGet(verb: string, args: readonly string[] = []): Promise<Outcome> {
     const status = verb === 'update' ? [] : asOptions([STATUS_SETTING]);
-    const options = ['--quiet', ...status, ...OPTIONS, ...this.networkFlags()];
+    const options = ['--quiet', ...status, ...this.options(), ...this.networkFlags()];
     const command = ['apt-get', verb, ...options, ...args];
     const outcome = await this.locked(command);
     if (!outcome.stderr.includes('dpkg was interrupted')) return outcome;
@@ -94,6 +111,8 @@ export class AptPrograms {
   /** apt keeps its own timeout for a stalled connection, unless the user has set TUE_ENV_STALL_TIMEOUT. */
   networkFlags(): string[] {
     const { offline, variables } = this.host;
+    // apt also counts the reading of a local file as a download.
+    if (this.folderOptions) return [];
     if (offline) return ['--no-download'];
     if (!variables.TUE_ENV_STALL_TIMEOUT) return [];
     const seconds = stallTimeout(variables);
@@ -102,9 +121,13 @@ export class AptPrograms {
   }
 
   /** A call that changes nothing on the machine, and so needs no privileges. */
-  query(program: 'apt-get' | 'apt-cache', args: readonly string[]): Promise<Outcome> {
-    const command = [program, ...args.slice(0, 1), ...OPTIONS, ...args.slice(1)];
-    return this.host.attempt(command, { variables: PLAIN_LOCALE });
+  query(program: 'apt-get' | 'apt-cache', args: readonly string[], cwd?: string): Promise<Outcome> {
+    const command = [program, ...args.slice(0, 1), ...this.options(), ...args.slice(1)];
+    return this.host.attempt(command, { variables: PLAIN_LOCALE, cwd });
+  }
+
+  private options(): string[] {
+    return [...OPTIONS, ...(this.folderOptions ?? []), ...this.moreOptions];
   }
 
   /** Ctrl-C ends only an apt-get that is still downloading. Otherwise the user is told of the wait. */

@@ -1,10 +1,18 @@
 import type { Rejection } from '../../installers/installer.js';
-import { LOCKED_KINDS } from '../../installers/kinds.js';
+import { LOCKED_KINDS, type LockedKind } from '../../installers/kinds.js';
 import type { LockedSet } from '../../installers/locked-set.js';
 import type { RunContext } from '../../installers/run-context.js';
 import type { Batch } from '../../resolver/batches.js';
 import type { InstallStep } from '../../resolver/step.js';
 import { runBatch } from './batch.js';
+
+/** Installs all of the batch that can be installed. A file that differs from the lock ends the run. */
+async function runVerified(batch: Batch, context: RunContext): Promise<Rejection[]> {
+  const rejections = await runBatch(batch, context, true);
+  const mismatch = rejections.find(({ error }) => error.code === 'checksum');
+  if (mismatch) throw mismatch.error;
+  return rejections;
+}
 
 /** Installs packages at the versions of a lock. */
 export class LockedPackages {
@@ -28,7 +36,7 @@ export class LockedPackages {
     if (!isPinned) return runBatch(batch, context, keepGoing);
 
     const pinnedSteps = pairs.map(({ pinned }) => pinned);
-    const rejections = await runBatch({ kind, steps: pinnedSteps }, context, true);
+    const rejections = await runVerified({ kind, steps: pinnedSteps }, context);
     const failed = rejections.flatMap(({ name, error }) =>
       pairs.filter(({ pinned }) => pinned.name === name).map(({ step }) => ({ step, error })),
     );
@@ -37,15 +45,24 @@ export class LockedPackages {
     return runBatch({ kind, steps: failed.map(({ step }) => step) }, context, keepGoing);
   }
 
-  /** Installs the locked packages that no recipe names, such as those that pip brought along. */
+  /** Installs the locked packages that no recipe names. The caller compares the outcome with the lock. */
   async installDependencies(context: RunContext): Promise<void> {
     const visit = { target: 'the lock' };
-    for (const { name: kind, lock } of LOCKED_KINDS) {
-      if (!lock.inventory.withDependencies) continue;
-      const names = [...this.versionsAt(lock.key).keys()];
-      const steps = names.map((name) => this.pin({ kind, name, now: true, visit }));
-      if (steps.length > 0) await runBatch({ kind, steps }, context, true);
+    for (const kind of LOCKED_KINDS) {
+      const names = await this.dependenciesOf(kind, context);
+      const steps = names.map((name) => this.pin({ kind: kind.name, name, now: true, visit }));
+      if (steps.length > 0) await runVerified({ kind: kind.name, steps }, context);
     }
+  }
+
+  /** A lock that was made for other targets may have packages that these targets do not need. */
+  private async dependenciesOf({ name, lock }: LockedKind, context: RunContext): Promise<string[]> {
+    const locked = this.set.packagesAt(lock.key);
+    if (!lock.inventory.withDependencies || locked.size === 0) return [];
+    if (this.set.isWhole) return [...locked.keys()];
+    const names = context.requirements.ofThisEnvironment(name).map((one) => one.name);
+    const needed = await lock.inventory.withDependencies(names, context, locked);
+    return [...locked.keys()].filter((identity) => needed.has(identity));
   }
 
   private versionsAt(key: string): Map<string, string> {
