@@ -6,6 +6,9 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     exclude: ['test/slow/**', 'test/roots/**'],
     setupFiles: ['test/support/seed.ts'],
+    // A new process for each file would load vitest and the libraries again.
+    isolate: false,
+    unstubEnvs: true,
     // Most tests wait for real programs; these bounds only catch one that hangs.
     testTimeout: 180_000,
     hookTimeout: 180_000,

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
-import type { World } from './world.js';
+import { hasThrowawayRoot, type World } from './world.js';
 import { writeFiles } from './write-files.js';
 
 /** Builds a real package into the world's apt archive, and returns its file. */
@@ -62,11 +62,19 @@ export function wheel(world: World, name: string, version = '1.0', metadata = ''
   return file;
 }
 
-/** A real virtual environment that uses the system's pip, which is quicker to make than one with its own. */
+/** pip reads the metadata of every package in sight at each call. The modules stay, and colcon and Ansible still start. */
+const FORGET_SYSTEM_PACKAGES = `find /usr/lib/python3/dist-packages -maxdepth 1 -name '*-info' \\
+  -regextype egrep ! -iregex '.*/(pip|setuptools|wheel|colcon|catkin|ansible|t[-_])[^/]*' -exec rm -r {} +`;
+
+/**
+ * A real virtual environment that uses the system's pip, which is quicker to make than one with its own.
+ * Only in the slow tests does pip see all the packages that this machine happens to have.
+ */
 export async function quickVenv(world: World) {
   await world.ok(
     `/usr/bin/python3 -m venv --without-pip --system-site-packages '${world.dir}/.env/venv'`,
   );
+  if (hasThrowawayRoot && !process.env.TEST_ALL) await world.ok(FORGET_SYSTEM_PACKAGES);
   // pip 20.0 is upgraded before its first use, so it needs a newer pip to find, as on a real machine.
   if (process.env.TEST_OLD_PROGRAMS)
     await world.ok('cp /usr/share/python-wheels/pip-*.whl $WORLD/wheels');

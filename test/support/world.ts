@@ -22,6 +22,7 @@ export const hasThrowawayRoot = (() => {
 
 // It ends when its input does, so it cannot outlive the test.
 // TEST_OLD_PROGRAMS names a folder whose git and Python take the place of the machine's.
+// Only the slow tests install pip afresh into every venv; see ensurepip.py.
 const HOLD_ROOT = `
 for name in etc usr var opt; do
   mkdir -p "$1/upper/$name" "$1/work/$name"
@@ -37,6 +38,11 @@ if [ -n "$TEST_OLD_PROGRAMS" ]; then
   mkdir "$1/upper/old" "$1/work/old"
   mount -t overlay overlay -o "lowerdir=$TEST_OLD_PROGRAMS,upperdir=$1/upper/old,workdir=$1/work/old" "$TEST_OLD_PROGRAMS"
   for name in git python3; do ln -sf "$TEST_OLD_PROGRAMS/bin/$name" /usr/bin/$name; done
+fi
+if [ -z "$TEST_ALL" ]; then
+  for main in /usr/lib/python3*/ensurepip/__main__.py; do
+    [ ! -e "$main" ] || printf '%s\\n' "CACHE = r'''$2/node_modules/.cache/ensurepip'''" "$(< "$2/test/support/ensurepip.py")" > "$main"
+  done
 fi
 echo ready
 exec cat`;
@@ -86,7 +92,7 @@ export class World {
 
   async enter() {
     if (!hasThrowawayRoot) return;
-    this.holder = spawn('unshare', ['--mount', 'bash', '-ec', HOLD_ROOT, 'bash', this.root], {
+    this.holder = spawn('unshare', ['--mount', 'bash', '-ec', HOLD_ROOT, 'bash', this.root, PROJECT], {
       stdio: ['pipe', 'pipe', 'inherit'],
     });
     const [first] = await Promise.race([
