@@ -42,8 +42,9 @@ function basisOf(held: Snapshot & Pick<Lock, 'project'>): string {
     layers: held.layers.map(({ name, commit }) => [name, commit]),
     sources: sortedRecord(Object.entries(mapValues(held.sources, ({ commit }) => commit))),
   };
-  const { requested, dependencies, fromSource = [], project } = held;
-  const parts = JSON.stringify([requested, dependencies, fromSource, project, commits]);
+  const { requested, dependencies, fromSource = [], project, rosData = [] } = held;
+  const data = rosData.map(({ name, checksum }) => [name, checksum]);
+  const parts = JSON.stringify([requested, dependencies, fromSource, project, commits, data]);
   return createHash('sha256').update(parts).digest('hex').slice(0, 16);
 }
 
@@ -105,48 +106,46 @@ export function lockFileOf(lock: Lock): LockFile {
   };
 }
 
-/** The sources of an earlier file that this platform has never had, and so only other platforms need. */
-function foreignSources(lock: Lock, earlier: LockFile): Snapshot['sources'] {
-  const own = earlier.platforms[platformName(lock.platform)];
-  const isForSameTargets = earlier.requested.join('/') === lock.requested.join('/');
-  const neverHad = own
-    ? (own.withoutSources ?? [])
-    : isForSameTargets
-      ? Object.keys(earlier.sources)
-      : [];
-  return filterRecord(
-    earlier.sources,
-    (_, place) => neverHad.includes(place) && !Object.hasOwn(lock.sources, place),
-  );
+/** Whether two locks have read the same recipes. If so, only the platform explains a source that one of them lacks. */
+function hasSameRecipes(one: Lock, other: LockFile): boolean {
+  const withoutAnySource = { sources: {} };
+  return basisOf({ ...one, ...withoutAnySource }) === basisOf({ ...other, ...withoutAnySource });
+}
+
+function placesOnlyIn(one: Snapshot, other: Snapshot): string[] {
+  return Object.keys(one.sources).filter((place) => !Object.hasOwn(other.sources, place));
+}
+
+/** The places of the sources that only other platforms need, and of those that only this platform needs. */
+function unsharedPlaces(lock: Lock, earlier: LockFile): { foreign: string[]; own: string[] } {
+  const absentHere = placesOnlyIn(earlier, lock);
+  const section = earlier.platforms[platformName(lock.platform)];
+  if (section) {
+    const foreign = absentHere.filter((place) => section.withoutSources?.includes(place));
+    return { foreign, own: [] };
+  }
+  if (!hasSameRecipes(lock, earlier)) return { foreign: [], own: [] };
+  return { foreign: absentHere, own: placesOnlyIn(lock, earlier) };
 }
 
 /** A lock file with this platform's new section, and the other platforms' sections as they were. */
 export function withOtherPlatforms(lock: Lock, earlier: LockFile | undefined): LockFile {
   const file = lockFileOf(lock);
   if (earlier?.ros.distro !== file.ros.distro) return file;
-  const name = platformName(lock.platform);
-  const others = filterRecord(earlier.platforms, (_, other) => other !== name);
+  const others = filterRecord(earlier.platforms, (_, name) => name !== platformName(lock.platform));
   if (Object.keys(others).length === 0) return file;
 
-  const foreign = foreignSources(lock, earlier);
-  const sources = sortedRecord(Object.entries({ ...foreign, ...lock.sources }));
-  const isForSameTargets = earlier.requested.join('/') === lock.requested.join('/');
-  const isFirstSection = !Object.hasOwn(earlier.platforms, name);
-  // A new platform may need sources that the others never had.
-  const onlyHere =
-    isFirstSection && isForSameTargets
-      ? Object.keys(lock.sources).filter((place) => !Object.hasOwn(earlier.sources, place))
-      : [];
-  const lacking = (section: Section, places: readonly string[]): Section => {
-    const { date, basis, packages } = section;
-    const present = places.filter((place) => Object.hasOwn(sources, place)).sort();
-    return { date, basis, withoutSources: present.length > 0 ? present : undefined, packages };
+  const { foreign, own } = unsharedPlaces(lock, earlier);
+  const kept = filterRecord(earlier.sources, (_, place) => foreign.includes(place));
+  const sources = sortedRecord(Object.entries({ ...kept, ...lock.sources }));
+  const without = (section: Section, places: readonly string[]): Section => {
+    const { date, basis, packages, withoutSources: before = [] } = section;
+    const lacking = [...before, ...places].filter((place) => Object.hasOwn(sources, place)).sort();
+    return { date, basis, withoutSources: lacking.length > 0 ? lacking : undefined, packages };
   };
   const sections = {
-    ...mapValues(others, (section) =>
-      lacking(section, [...(section.withoutSources ?? []), ...onlyHere]),
-    ),
-    ...mapValues(file.platforms, (section) => lacking(section, Object.keys(foreign))),
+    ...mapValues(others, (section) => without(section, own)),
+    ...mapValues(file.platforms, (section) => without(section, foreign)),
   };
   return { ...file, sources, platforms: sortedRecord(Object.entries(sections)) };
 }

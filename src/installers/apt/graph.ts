@@ -10,7 +10,7 @@ export interface Route {
   base?: ReadonlySet<Control>;
   /** Whether a recommended package comes along. By default, none does. */
   takesRecommended?: (recommended: Control, by: Control) => boolean;
-  /** Where several packages would do, the first that passes this test wins. */
+  /** Where several packages would do, those that pass this test are taken. By default, the first is. */
   prefers?: (candidate: Control) => boolean;
 }
 
@@ -72,16 +72,16 @@ export class PackageGraph {
   reach(roots: readonly Control[], route: Route = {}): Set<Control> {
     const reached = new Set<Control>();
     const choices: Control[][] = [];
-    const isThere = (control: Control): boolean =>
-      reached.has(control) || !!route.base?.has(control);
     const follow = (start: Control): void => {
       const waiting = [start];
       for (const control of waiting) {
         if (reached.has(control)) continue;
         reached.add(control);
         for (const candidates of this.needsOf(control, route)) {
-          if (candidates.some(isThere)) continue;
-          if (candidates.length > 1) choices.push(candidates);
+          if (candidates.some((candidate) => route.base?.has(candidate))) continue;
+          const preferred = candidates.filter((candidate) => route.prefers?.(candidate));
+          if (preferred.length > 0) waiting.push(...preferred);
+          else if (candidates.length > 1) choices.push(candidates);
           else waiting.push(...candidates);
         }
       }
@@ -90,9 +90,8 @@ export class PackageGraph {
     roots.forEach(follow);
     // The loop also visits the choices that it adds.
     for (const candidates of choices) {
-      if (candidates.some(isThere)) continue;
-      const chosen = candidates.find((candidate) => route.prefers?.(candidate)) ?? candidates[0];
-      if (chosen) follow(chosen);
+      const [first] = candidates;
+      if (first && !candidates.some((candidate) => reached.has(candidate))) follow(first);
     }
     return reached;
   }
