@@ -2,6 +2,9 @@
 
 It runs inside the environment's Python, since only that knows what it can import. It uses the
 `packaging` that pip carries, so it needs nothing installed.
+
+With `--all`, it also describes every package, and says what each requirement brings along.
+With `--assume=NAME==VERSION`, it answers as if that version were installed.
 """
 import functools
 import glob
@@ -21,6 +24,11 @@ try:
 except ImportError:
     pip_version = Requirement = None
 sys.path[:] = own_path
+
+ASSUMED = dict(word[len("--assume="):].split("==", 1) for word in sys.argv if word.startswith("--assume="))
+LOCATION = re.compile(r"[a-z+]+://|/")
+RELATIVE_PATH = re.compile(r"[~.]")
+TRAILING_EXTRAS = re.compile(r"\[([\w.,-]*)\]$")
 
 
 def canonical(name):
@@ -52,6 +60,8 @@ def installed(name):
 def satisfied(requirement, extra="", seen=()):
     if requirement.marker and not requirement.marker.evaluate({"extra": extra}):
         return True
+    if canonical(requirement.name) in ASSUMED:
+        return requirement.specifier.contains(ASSUMED[canonical(requirement.name)], prereleases=True)
     found = installed(requirement.name)
     if found is None or not requirement.specifier.contains(found.version, prereleases=True):
         return False
@@ -75,6 +85,14 @@ def is_same_url(installed_from, wanted):
     return any(re.fullmatch(pattern, without_user(spelling)) for spelling in spellings)
 
 
+def origin_of(distribution):
+    return json.loads(distribution.read_text("direct_url.json") or "{}")
+
+
+def metadata_path(distribution):
+    return str(getattr(distribution, "_path", ""))
+
+
 def from_location(location):
     """What was installed from a URL or a folder says so in its direct_url.json (PEP 610)."""
     url, _, fragment = location.partition("#")
@@ -84,9 +102,9 @@ def from_location(location):
     if is_git:
         url, revision = re.fullmatch(r"git\+([^/]*//[^/]*[^@]*)(?:@(.+))?", url).groups()
     elif url.startswith("/"):
-        url = "file://" + url
+        url = "file://" + os.path.normpath(TRAILING_EXTRAS.sub("", url))
     for distribution in metadata.distributions():
-        origin = json.loads(distribution.read_text("direct_url.json") or "{}")
+        origin = origin_of(distribution)
         if not is_same_url(origin.get("url", ""), url):
             continue
         if origin.get("subdirectory") != (folder and folder.group(1)):
@@ -106,7 +124,7 @@ def from_location(location):
 
 def status(text):
     try:
-        if re.match(r"[a-z+]+://|/", text):
+        if LOCATION.match(text):
             return from_location(text)
         requirement = Requirement(text)
         if requirement.url and not (requirement.marker and not requirement.marker.evaluate()):
@@ -136,9 +154,100 @@ def needs_of(distribution):
             continue
 
 
-def describe(distribution):
+def from_folder(path):
+    """The project that was installed from a path. Of a relative path, only the end is known here."""
+    end = re.sub(r"^(~|\.\.?)(/\.\.)*(/|$)", "/", os.path.normpath(path)).lstrip("/")
+    for name, distribution in by_name().items():
+        # `setup.py develop` records no origin, and leaves its metadata in the folder or in its src.
+        beside = re.sub(r"(/src)?/[^/]*\.egg-info$", "", metadata_path(distribution))
+        place = unquote(origin_of(distribution).get("url", beside))
+        if end and re.match(r"file:|/", place) and place.endswith("/" + end):
+            return name
+    return None
+
+
+def root_of(text, known):
+    """The project that a requirement means, and its extras. The project is None where it is unknown."""
+    text = text.partition(" ;")[0] if LOCATION.match(text) or RELATIVE_PATH.match(text) else text
+    egg = re.search(r"[#&]egg=([\w.-]+)(?:\[(.*?)\])?", text)
+    if text.startswith("/") or RELATIVE_PATH.match(text):
+        extras = TRAILING_EXTRAS.search(text)
+        return known or from_folder(TRAILING_EXTRAS.sub("", text)), extras.group(1).split(",") if extras else []
+    if LOCATION.match(text):
+        return known or (egg and canonical(egg.group(1))), (egg and egg.group(2) or "").split(",")
+    try:
+        requirement = Requirement(text)
+        applies = not requirement.marker or requirement.marker.evaluate({"extra": ""})
+        return canonical(requirement.name) if applies else None, requirement.extras
+    except (TypeError, ValueError):
+        return canonical(re.match(r"[\w.-]*", text).group()), []
+
+
+def needs_with(distribution, extra):
+    """For each need that holds with this extra: its project, its extras, its text, and whether it is met."""
+    # An older `packaging` compares the names of extras letter by letter.
+    offered = distribution.metadata.get_all("Provides-Extra") or []
+    spellings = {extra, *(name for name in offered if canonical(name) == canonical(extra))}
+    for text in distribution.requires or []:
+        try:
+            need = Requirement(text)
+            if not need.marker or any(need.marker.evaluate({"extra": name}) for name in spellings):
+                need.marker = None
+                yield canonical(need.name), need.extras, str(need), satisfied(need)
+        except (TypeError, ValueError):
+            # No pip, or a version range that today's pip cannot read.
+            if ";" not in text:
+                name = re.match(r"[\w.-]*", text).group()
+                yield canonical(name), [], name, canonical(name) in by_name()
+
+
+def closure(text, known):
+    """All that a requirement needs on this machine, through extras and markers too."""
+    root, extras = root_of(text, known)
+    waiting = [(root, extra) for extra in {"", *extras}] if root else []
+    seen = set(waiting)
+    unmet = set()
+    while waiting:
+        name, extra = waiting.pop()
+        if name not in by_name():
+            continue
+        for project, its_extras, need, is_met in needs_with(by_name()[name], extra):
+            if not is_met:
+                unmet.add(need)
+            new = {(project, one) for one in {"", *its_extras}} - seen
+            seen |= new
+            waiting.extend(new)
+    return {"root": root, "needs": sorted({name for name, _ in seen} - {root}), "unmet": sorted(unmet)}
+
+
+@functools.lru_cache(maxsize=None)
+def hidden_copies():
+    """By name and version: the metadata of each package that another copy hides."""
+    first = {metadata_path(distribution) for distribution in by_name().values()}
+    hidden = [one for one in metadata.distributions() if metadata_path(one) not in first]
+    return {(canonical(one.metadata["Name"] or ""), one.version): metadata_path(one) for one in hidden}
+
+
+def copied_by_uv(name, distribution):
+    """uv does not see the system's packages, so it installs a second copy. Returns the system's."""
+    if (distribution.read_text("INSTALLER") or "").strip() != "uv":
+        return None
+    return hidden_copies().get((name, distribution.version))
+
+
+def direct_source(origin):
+    """The file or the folder that a package came from, if that was not an index."""
+    if "url" not in origin or "vcs_info" in origin:
+        return None
+    info = origin.get("archive_info", {})
+    algorithm, _, digest = info.get("hash", "").partition("=")
+    sha256 = info.get("hashes", {}).get("sha256", digest if algorithm == "sha256" else None)
+    return {"url": origin["url"], "isFolder": "dir_info" in origin, "sha256": sha256}
+
+
+def describe(name, distribution):
     """Its version, which for what came from git is the URL with the commit, and what it needs in any case."""
-    origin = json.loads(distribution.read_text("direct_url.json") or "{}")
+    origin = origin_of(distribution)
     commit = origin.get("vcs_info", {}).get("commit_id")
     folder = "#subdirectory=" + origin["subdirectory"] if "subdirectory" in origin else ""
     needs = [re.match(r"[\w.-]*", text).group() for text in distribution.requires or [] if not re.search(r";.*extra", text)]
@@ -150,18 +259,27 @@ def describe(distribution):
         "limits": [f"{canonical(need.name)}{need.specifier}" for need, is_met in checked if is_met and need.specifier],
         "isComplete": all(is_met for _, is_met in checked),
         "local": str(distribution.locate_file("")).startswith(home + "/"),
-        "requires": [canonical(name) for name in needs],
+        "requires": [canonical(need) for need in needs],
+        "metadata": metadata_path(distribution),
+        "copyOf": copied_by_uv(name, distribution),
+        "tags": re.findall(r"^Tag: *(\S+)", distribution.read_text("WHEEL") or "", re.MULTILINE),
+        "direct": direct_source(origin),
     }
 
 
 def everything():
-    return {name: describe(distribution) for name, distribution in by_name().items() if distribution.version}
+    return {name: describe(name, distribution) for name, distribution in by_name().items() if distribution.version}
 
 
+requirements = {text: status(text) for text in json.load(sys.stdin)}
+if "--all" in sys.argv:
+    for text, verdict in requirements.items():
+        verdict["closure"] = closure(text, verdict.get("project"))
 answer = {
     "pip": pip_version,
+    "python": "%d.%d.%d" % sys.version_info[:3],
     "restsOn": rests_on(),
-    "requirements": {text: status(text) for text in json.load(sys.stdin)},
+    "requirements": requirements,
     "distributions": everything() if "--all" in sys.argv else {},
 }
 print(json.dumps(answer))

@@ -43,12 +43,14 @@ export interface Inventory {
   /**
    * The named packages and all that they brought along, as they are installed. Uses no network.
    * Where the names leave a choice, the packages of `earlier` win.
+   * `system` has the system packages of the same lock: a dependency that they provide is left out.
    * Without this, a lock holds only the named packages.
    */
   withDependencies?(
     names: readonly string[],
     context: RunContext,
     earlier: LockedByIdentity,
+    system?: LockedByIdentity,
   ): Promise<LockedByIdentity>;
   /**
    * Returns the packages with the file and the checksum of each. May use the network.

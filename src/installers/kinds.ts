@@ -6,7 +6,7 @@ import type { PackageKindName } from '../schema/package-syntax.js';
 import { aptKeySource } from './apt-key-source.js';
 import { checkout } from './checkout.js';
 import { dpkg } from './dpkg.js';
-import { gem } from './gem.js';
+import { gem } from './gem/gem.js';
 import type { Installer, Inventory } from './installer.js';
 import type { Kind, LockSection, PackageKind } from './kind.js';
 import { link } from './link.js';

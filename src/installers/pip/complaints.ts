@@ -5,10 +5,14 @@ import { lastWords, type Outcome } from '../../host/process.js';
 import type { Rejection } from '../rejection.js';
 import { ALLOW_BREAKING_FLAG, describeRequirements } from '../requirements.js';
 import type { Constraints } from './constraints.js';
-import { projectOf, requirementsIn } from './inventory.js';
+import { projectOf, requirementsIn } from './names.js';
 
 export function isConflict({ stderr }: Outcome): boolean {
   return stderr.includes('ResolutionImpossible');
+}
+
+export function installFailure(outcome: Outcome): TueError {
+  return new TueError('package', 'pip install failed', { output: lastWords(outcome, 20) });
 }
 
 function projectsOf(name: string): string[] {
@@ -73,13 +77,13 @@ function notFoundRejections(outcome: Outcome, names: readonly string[]): Rejecti
   return suspects.map((name) => ({ name, error: notFoundError(outcome, name) }));
 }
 
-function externallyManagedRejections(names: readonly string[]): Rejection[] {
+export function externallyManagedError({ stderr }: Outcome): TueError | undefined {
+  if (!stderr.includes('externally-managed-environment')) return undefined;
   const message =
     "pip refuses to install beside the system's Python packages (externally-managed-environment)";
   const hint =
     "Give the environment a virtual environment with 'tue-env init-venv', then run the command again.";
-  const error = new TueError('package', message, { hint });
-  return names.map((name) => ({ name, error }));
+  return new TueError('package', message, { hint });
 }
 
 /** The entries that a failed pip command rejects. Empty if pip's output names no entry. */
@@ -89,8 +93,7 @@ export function rejectionsIn(
   constraints: Constraints,
 ): Rejection[] {
   if (isConflict(outcome)) return conflictRejections(outcome, names, constraints);
-  if (outcome.stderr.includes('externally-managed-environment')) {
-    return externallyManagedRejections(names);
-  }
+  const error = externallyManagedError(outcome);
+  if (error) return names.map((name) => ({ name, error }));
   return notFoundRejections(outcome, names);
 }

@@ -3,7 +3,7 @@ import { sortedUnique } from '../../base/text.js';
 import type { Host } from '../../host/process.js';
 import type { PipStatus } from '../../schema/answers.js';
 import type { Requirements, Requirement } from '../requirements.js';
-import { projectOf, requirementsIn } from './inventory.js';
+import { projectOf, requirementsIn } from './names.js';
 import { pipStatusOf } from './status.js';
 
 /** What a pip command must leave working. `ofTargets` and `ofPackages` are lines of a constraints file. */

@@ -1,7 +1,8 @@
 import { pipName } from '../../schema/pip-request.js';
 import { asOneName, type PackageKind } from '../kind.js';
 import { pipInstaller } from './installer.js';
-import { pipInventory, requirementsIn } from './inventory.js';
+import { pipInventory } from './inventory.js';
+import { requirementsIn } from './names.js';
 
 declare module '../../schema/package-syntax.js' {
   interface PackageKinds {

@@ -73,6 +73,21 @@ export function pipStatusOf(
   return askPython(host, python, requirements, ['--all']);
 }
 
+/** The constraints that would be broken if these versions were installed. */
+export async function brokenBy(
+  host: Host,
+  python: string,
+  versions: ReadonlyMap<string, string>,
+  constraints: readonly string[],
+): Promise<string[]> {
+  if (constraints.length === 0) return [];
+  const flags = [...versions].map(([project, version]) => `--assume=${project}==${version}`);
+  const { requirements } = await askPython(host, python, constraints, flags);
+  return constraints.filter(
+    (text) => !requirements[text]?.satisfied && !requirements[text]?.isGuess,
+  );
+}
+
 export interface Shortfall {
   /** pip's version, or null if the interpreter has no pip. */
   pip: string | null;

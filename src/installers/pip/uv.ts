@@ -4,7 +4,8 @@ import { words } from '../../base/text.js';
 import { exists, writeAtomically } from '../../host/files.js';
 import type { Host } from '../../host/process.js';
 import { withScratch } from '../../host/scratch.js';
-import { projectOf } from './inventory.js';
+import { flagsForFiles } from './command.js';
+import { projectOf } from './names.js';
 import { pipStatusOf } from './status.js';
 
 function hasPipConfig({ variables }: Host, venv: string): boolean {
@@ -77,6 +78,23 @@ export async function installWithUv(
     const flags = [`--python=${python}`, `--constraint=${file}`, ...flagsForPipSettings(host)];
     if (host.offline) flags.push('--offline');
     const command = ['uv', 'pip', 'install', ...flags, '--', ...requirements];
+    const { status } = await host.attempt(command, { cwd: '/', show: 'progress' });
+    return status === 0;
+  });
+}
+
+/** As `installWithUv`, for the lines of a requirements file with hashes. Installs no dependencies. */
+export async function installHashedWithUv(
+  host: Host,
+  python: string,
+  requirement: readonly string[],
+): Promise<boolean> {
+  if (!canUseUv(host, python)) return false;
+  return withScratch(async (dir) => {
+    const flags = [`--python=${python}`, '--no-deps', '--require-hashes', '--reinstall'];
+    flags.push(...flagsForFiles({ requirement }, dir), ...flagsForPipSettings(host));
+    if (host.offline) flags.push('--offline');
+    const command = ['uv', 'pip', 'install', ...flags];
     const { status } = await host.attempt(command, { cwd: '/', show: 'progress' });
     return status === 0;
   });
