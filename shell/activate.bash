@@ -13,9 +13,15 @@ _tue_read_line() {
     [[ $_tue_line ]]
 }
 
-# Sets _tue_line to the folder of the named environment, or else of the active or the default one.
+# Usage: _tue_find NAME [FOLDER]. Sets _tue_line to the folder of the named environment, or else of the active or the
+# default one. A project's environment is not registered, so the caller gives its folder.
 _tue_find() {
     local _tue_name=${1:-${TUE_ENV:-}}
+    if [[ $_tue_name == project:* ]]; then
+        _tue_line=${2:-}
+        [[ -d $_tue_line ]]
+        return
+    fi
     [[ $_tue_name ]] || { _tue_read_line "$TUE_DIR/user/config/default_env" && _tue_name=$_tue_line; }
     _tue_read_line "$TUE_DIR/user/envs/$_tue_name" && [[ -d $_tue_line ]]
 }
@@ -162,6 +168,7 @@ _tue_exports() {
 _tue_activate() {
     local -A _tue_before=() _tue_after=()
     local _tue_name _tue_same=()
+    [[ $1 == project:* ]] || _tue_forget_outside
     _tue_exports _tue_before
     _tue_load "$@"
     _tue_exports _tue_after
@@ -290,9 +297,33 @@ _tue_merge() {
     fi
 }
 
+# Usage: _tue_put_aside NAME FOLDER. On the way into a project, notes the environment that is left, and what the user
+# had changed in it. The notes are exported, since for zsh and fish another bash reads them.
+_tue_put_aside() {
+    local _tue_name
+    export _TUE_OUTSIDE=$1 _TUE_OUTSIDE_DIR=$2
+    for _tue_name in "${!_tue_edited[@]}"; do
+        export "_TUE_ASIDE_$_tue_name=${_tue_edited[$_tue_name]}" "_TUE_LOADED_$_tue_name=${_tue_unedited[$_tue_name]}"
+        export "_TUE_GAP_$_tue_name=${_tue_gaps[$_tue_name]}"
+    done
+}
+
+# On the way out of a project, lets the next activation go on as a reload of the environment that was put aside.
+_tue_take_back() {
+    local _tue_each _tue_name _tue_loaded _tue_gap
+    _tue_left=${_TUE_OUTSIDE:-} _tue_keep=all _tue_edited=() _tue_unedited=() _tue_gaps=()
+    for _tue_each in "${!_TUE_ASIDE_@}"; do
+        _tue_name=${_tue_each#_TUE_ASIDE_} _tue_loaded=_TUE_LOADED_$_tue_name _tue_gap=_TUE_GAP_$_tue_name
+        _tue_edited[$_tue_name]=${!_tue_each} _tue_unedited[$_tue_name]=${!_tue_loaded} _tue_gaps[$_tue_name]=${!_tue_gap}
+    done
+    _tue_forget_outside
+}
+
+_tue_forget_outside() { unset -v _TUE_OUTSIDE _TUE_OUTSIDE_DIR "${!_TUE_ASIDE_@}" "${!_TUE_LOADED_@}" "${!_TUE_GAP_@}"; }
+
 # Undoes what activation did to the exported variables, and keeps what was changed since.
 _tue_deactivate() {
-    local _tue_name _tue_old _tue_new _tue_was _tue_set _tue_now _tue_each
+    local _tue_name _tue_old _tue_new _tue_was _tue_set _tue_now _tue_each _tue_left_dir=${TUE_ENV_DIR:-}
     _tue_left=${_TUE_SET_TUE_ENV:-}
     declare -gA _tue_edited=() _tue_unedited=() _tue_gaps=()
     for _tue_each in "${_tue_unchanged[@]}"; do _tue_note_edit "${_tue_each%%=*}" "=${_tue_each#*=}"; done
@@ -312,4 +343,8 @@ _tue_deactivate() {
     done
     for _tue_name in ${_TUE_FUNCTIONS:-}; do unset -f -- "$_tue_name"; done
     unset -v TUE_ENV TUE_ENV_{DIR,TARGETS_DIR,WS_DIR} _TUE_FUNCTIONS
+    case ${_tue_keep:-} in
+        aside) _tue_put_aside "$_tue_left" "$_tue_left_dir" ;;
+        back) _tue_take_back ;;
+    esac
 }

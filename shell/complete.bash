@@ -11,12 +11,16 @@ _tue_add_names() {
 }
 
 _tue_add_kind() {
-    local _tue_line
+    local _tue_line _tue_root
     if [[ $1 == @envs ]]; then
         _tue_add_names "$TUE_DIR/user/envs/$_tue_start"*
         return
     fi
-    _tue_find "$_tue_env" || return 0
+    if [[ -z $_tue_env ]] && _tue_find_project; then
+        _tue_line=$_tue_root/.tue
+    else
+        _tue_find "$_tue_env" "${TUE_ENV_DIR:-}" || return 0
+    fi
     case $1 in
         @targets)
             _tue_add_names "$_tue_line/.env/targets/$_tue_start"*/

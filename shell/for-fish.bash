@@ -4,6 +4,10 @@
 shopt -s expand_aliases
 declare -A _tue_inherited=()
 
+# Following the current folder is the job of hook.fish.
+_tue_follow() { :; }
+_tue_start_in_project() { return 1; }
+
 # Usage: _tue_record KIND [NAME [VALUE]]
 _tue_record() { printf '%s\0' "$1" "${2:-}" "${3:-}"; }
 
@@ -49,7 +53,7 @@ _tue_report_switch() {
         local _tue_keep=$2 _tue_line
         _tue_deactivate
         [[ $1 ]] || return 0
-        if _tue_find "$1"; then
+        if _tue_find "$1" "${3:-}"; then
             _tue_activate "$1" "$_tue_line"
         else
             _tue_warn "the environment '$1' cannot be loaded; 'tue doctor' says why"
@@ -78,14 +82,15 @@ _tue_report_call() {
     for _tue_name in "${_tue_names[@]}"; do _tue_saved[$_tue_name]=${!_tue_name}; done
     {
         _tue_deactivate
-        _tue_find "${_tue_inherited[TUE_ENV]}" && _tue_load "${_tue_inherited[TUE_ENV]}" "$_tue_line"
+        _tue_find "${_tue_inherited[TUE_ENV]}" "${_tue_inherited[TUE_ENV_DIR]}" &&
+            _tue_load "${_tue_inherited[TUE_ENV]}" "$_tue_line"
         mapfile -t _tue_names < <(compgen -e)
         unset -v "${_tue_names[@]}"
         for _tue_name in "${!_tue_saved[@]}"; do export "$_tue_name=${_tue_saved[$_tue_name]}"; done
         builtin cd -- "$_tue_folder" || :
     } &> /dev/null < /dev/null
     # shellcheck disable=SC2317 # _tue_run calls it.
-    _tue_switch() { _tue_asked=("$1"); }
+    _tue_choose() { _tue_asked=("$1"); }
 
     _tue_invoke "${@:2}"
     _tue_status=$?

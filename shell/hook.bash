@@ -66,11 +66,19 @@ _tue_leave() {
         _tue_parse _tue_old "$_tue_shell_before"
         _tue_parse _tue_new "$_tue_shell_after"
     fi
+    if [[ $_tue_keep == aside ]]; then
+        declare -gA _tue_aside_new=() _tue_aside_current=()
+        _tue_aside_prompt=$PS1 _tue_aside_tag=$_tue_tag
+    fi
     _tue_deactivate
     for _tue_key in "${!_tue_old[@]}" "${!_tue_new[@]}"; do
         _tue_code=${_tue_old[$_tue_key]}
-        [[ $_tue_code != "${_tue_new[$_tue_key]}" && ${_tue_current[$_tue_key]} == "${_tue_new[$_tue_key]}" ]] || continue
-        _tue_define "$_tue_key" "$_tue_code"
+        [[ $_tue_code != "${_tue_new[$_tue_key]}" ]] || continue
+        if [[ ${_tue_current[$_tue_key]} == "${_tue_new[$_tue_key]}" ]]; then
+            _tue_define "$_tue_key" "$_tue_code"
+        elif [[ $_tue_keep == aside ]]; then
+            _tue_aside_new[$_tue_key]=${_tue_new[$_tue_key]} _tue_aside_current[$_tue_key]=${_tue_current[$_tue_key]}
+        fi
     done
     # Where the user has changed the prompt since, only the tag goes.
     [[ -z ${_tue_tag:-} || -z ${PS1:-} ]] || PS1=${PS1/"$_tue_tag"/}
@@ -86,9 +94,10 @@ _tue_note_functions() {
     done
 }
 
+# Usage: _tue_enter NAME FOLDER
 _tue_enter() {
     local _tue_line _tue_env=$1
-    if ! _tue_find "$_tue_env"; then
+    if ! _tue_find "$@"; then
         _tue_warn "the environment '$_tue_env' cannot be loaded; 'tue doctor' says why"
         return 1
     fi
@@ -120,17 +129,35 @@ _tue_redo_definitions() {
     done
 }
 
-# Usage: _tue_switch NAME KEEP. KEEP is `all` or `nothing`: what stays of the user's changes where NAME is active already.
-# An empty name deactivates. Whatever happens here, the shell keeps its errexit and nounset.
+# After a project has been left, does the same for the definitions that were put aside.
+_tue_redo_aside() {
+    local -A _tue_new=() _tue_current=()
+    local _tue_key _tue_prompt=$_tue_aside_prompt _tue_old_tag=$_tue_aside_tag
+    for _tue_key in "${!_tue_aside_new[@]}"; do
+        _tue_new[$_tue_key]=${_tue_aside_new[$_tue_key]} _tue_current[$_tue_key]=${_tue_aside_current[$_tue_key]}
+    done
+    unset -v _tue_aside_{new,current,prompt,tag}
+    _tue_redo_definitions
+}
+
+# Usage: _tue_switch NAME KEEP [FOLDER]. An empty name deactivates. FOLDER is for a project's environment.
+# KEEP says what becomes of the user's changes to the active environment:
+#   all      they stay if NAME is active already
+#   nothing  the setup files win
+#   aside    they wait, while the shell is in a project
+#   back     those that have waited come back
+# Whatever happens here, the shell keeps its errexit and nounset.
 _tue_switch() {
     local _tue_flags=${-//[^eu]/} IFS=$' \t\n'
     set +eu
-    local _tue_keep=$2 _tue_active=$_TUE_SET_TUE_ENV _tue_prompt=$PS1 _tue_old_tag=$_tue_tag
+    local _tue_keep=$2 _tue_active=$_TUE_SET_TUE_ENV _tue_prompt=$PS1 _tue_old_tag=$_tue_tag _tue_is_switching=1
     local -A _tue_new=() _tue_current=()
-    {
-        _tue_leave && [[ $1 ]] && _tue_enter "$1" &&
-            [[ $1 == "$_tue_active" && $_tue_keep == all ]] && _tue_redo_definitions
-    } || :
+    if _tue_leave && [[ $1 ]] && _tue_enter "$1" "$3"; then
+        case $2 in
+            all) [[ $1 != "$_tue_active" ]] || _tue_redo_definitions ;;
+            back) _tue_redo_aside ;;
+        esac || :
+    fi
     [[ -z $_tue_flags ]] || set "-$_tue_flags"
 }
 
@@ -139,7 +166,7 @@ _tue_print_exports() {
     local -A _tue_all=()
     local _tue_name _tue_quote="'\\''"
     _tue_exports _tue_all
-    for _tue_name in "${!_tue_all[@]}" "${!_TUE_SET_@}" "${!_TUE_WAS_@}"; do
+    for _tue_name in "${!_tue_all[@]}" "${!_TUE_SET_@}" "${!_TUE_WAS_@}" "${!_TUE_OUTSIDE@}"; do
         printf "export %s='%s'\n" "$_tue_name" "${!_tue_name//\'/"$_tue_quote"}"
     done
 }
@@ -167,3 +194,31 @@ _tue-check-env-vars() { [[ ${TUE_ENV:-} && ${TUE_ENV_DIR:-} ]]; }
 
 # shellcheck disable=SC2154 # The text before this file sets it.
 complete -o default -F _tue_complete "${_tue_programs[@]}"
+
+# Adds the start of a file to _tue_now.
+_tue_add_text() {
+    local _tue_text=''
+    [[ ! -f $1 || ! -r $1 ]] || IFS= read -r -N 65536 _tue_text < "$1" || :
+    _tue_now+=$_tue_text
+}
+
+# Passes the status on to the user's later commands in PROMPT_COMMAND.
+_tue_at_prompt() {
+    local _tue_status=$?
+    _tue_follow
+    return "$_tue_status"
+}
+
+# An exported PROMPT_COMMAND also reaches shells without the hook, where the variable is empty. `&&` keeps errexit from
+# acting on the status. Where PROMPT_COMMAND is an array, this adds to its first item.
+_tue_prompt_hook=_tue_at_prompt
+# shellcheck disable=SC2016,SC2179
+[[ ${PROMPT_COMMAND[*]:-} == *_tue_prompt_hook* ]] || PROMPT_COMMAND+=${PROMPT_COMMAND:+$'\n'}'${_tue_prompt_hook-} && :'
+
+# bash has no hook for a change of folder, and neither a script nor `cd project && make` meets a prompt.
+# A function of the user's stays; then the next prompt or tue command follows the change.
+for _tue_each in cd pushd popd; do
+    declare -F "$_tue_each" > /dev/null ||
+        eval "function $_tue_each { builtin $_tue_each \"\$@\" || return; [[ -z \${_tue_prompt_hook-} ]] || _tue_follow; }"
+done
+unset -v _tue_each

@@ -78,7 +78,7 @@ function _tue_apply
             case cd
                 cd $argv[3]
             case switch
-                _tue_switch $argv[3]
+                _tue_choose $argv[3]
         end
         set -e argv[1..3]
     end
@@ -102,15 +102,16 @@ function _tue_load -a _tue_reason
     return 0
 end
 
-# An empty name deactivates.
-function _tue_switch -a _tue_name
+# Usage: _tue_switch NAME KEEP [FOLDER], as in hook.bash.
+function _tue_switch -a _tue_name _tue_keep _tue_folder
     set -l _tue_reason switch
-    test -n "$_tue_name"; and test "$_tue_name" = "$_TUE_SET_TUE_ENV"; and set _tue_reason reload
-    _tue_load $_tue_reason _tue_switch "$_tue_name" all
+    test -n "$_tue_name"; and test "$_tue_name $_tue_keep" = "$_TUE_SET_TUE_ENV all"; and set _tue_reason reload
+    _tue_load $_tue_reason _tue_switch "$_tue_name" $_tue_keep "$_tue_folder"
 end
 
 # Runs a function or an alias of a setup file in bash. This shell takes over the exported variables and the folder.
 function _tue_call
+    _tue_may_call; or return
     set -l _tue_file (command mktemp); or return
     _tue_bash $_tue_core '_tue_report_call "$@"' $_tue_file $argv
     set -l _tue_status $status
@@ -132,10 +133,11 @@ function _tue_run
     command rm -f -- $_tue_file
     switch "$_tue_request[1]"
         case switch
-            _tue_switch "$_tue_request[2]"
+            _tue_choose "$_tue_request[2]"
         case cd
             cd $_tue_request[2]; or return
     end
+    _tue_follow
     return $_tue_status
 end
 
@@ -180,3 +182,5 @@ end
 
 set -g _tue_unchanged
 _tue_load start _tue_start
+_tue_forget_project
+_tue_follow

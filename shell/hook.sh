@@ -4,22 +4,28 @@
 # Runs the program, then does what it asks of this shell: a verb on the first line of a file, and its object after that.
 _tue_run() {
     local _tue_request _tue_status=0 _tue_verb='' _tue_object=''
+    _tue_follow
     _tue_request=$(command mktemp 2> /dev/null) || _tue_request=/dev/null
     (export _TUE_SHELL=$_tue_request && _tue_launch tue "$@") || _tue_status=$?
     { IFS= read -r _tue_verb && IFS= read -r _tue_object; } < "$_tue_request" || :
     [[ ! -f $_tue_request ]] || command rm -f -- "$_tue_request"
     case $_tue_verb in
-        switch) _tue_switch "$_tue_object" all ;;
+        switch) _tue_choose "$_tue_object" ;;
         cd) cd -- "$_tue_object" || return ;;
     esac
+    _tue_follow
     return "$_tue_status"
 }
 
 # Sets _tue_wanted to the environment that the shell starts in, and loads that. As in tue-env, the setup files win over
 # what the shell has inherited.
 _tue_start() {
-    local _tue_each
+    local _tue_each _tue_wanted_dir=${TUE_ENV_DIR:-}
     _tue_wanted=${TUE_ENV:-}
+    # A project that a parent shell has activated counts only if this shell is in that project too.
+    if [[ -n ${_TUE_OUTSIDE+set} && ${_tue_wanted:-project:} == project:* ]] && ! _tue_is_pinned; then
+        _tue_wanted=$_TUE_OUTSIDE _tue_wanted_dir=${_TUE_OUTSIDE_DIR:-}
+    fi
     export TUE_BIN=$TUE_DIR/bin
     for _tue_each in ~/.local/bin "$TUE_BIN"; do
         [[ :$PATH: == *":$_tue_each:"* ]] || export PATH=$_tue_each:$PATH
@@ -27,7 +33,10 @@ _tue_start() {
     if [[ -z $_tue_wanted && -f $TUE_DIR/user/config/default_env ]]; then
         read -r _tue_wanted < "$TUE_DIR/user/config/default_env" || :
     fi
-    [[ -z $_tue_wanted ]] || _tue_switch "${_tue_wanted%$'\r'}" nothing
+    _tue_wanted=${_tue_wanted%$'\r'}
+    _tue_start_in_project "$_tue_wanted" "$_tue_wanted_dir" && return
+    [[ -z $_tue_wanted${_TUE_OUTSIDE+set} ]] || _tue_switch "$_tue_wanted" nothing "$_tue_wanted_dir"
+    unset -v _TUE_OUTSIDE _TUE_OUTSIDE_DIR
 }
 
 # tue-env 1.42 defines these as functions, and exports them to the shells that it starts.
@@ -45,7 +54,7 @@ function _tue-repos-do {
     while IFS= read -r _tue_dir <&9; do
         [[ $_tue_dir ]] || continue
         printf '[%s]\n' "${_tue_dir##*/}"
-        (cd -- "$_tue_dir" && eval "$*") || _tue_failed=1
+        (_tue_is_switching=1 && cd -- "$_tue_dir" && eval "$*") || _tue_failed=1
     done 9<<< "$_tue_dirs"
     return "$_tue_failed"
 }

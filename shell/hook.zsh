@@ -5,16 +5,18 @@ _tue_bash() { BASH_ENV= /bin/bash --norc -c "$_tue_core"$'\n'"$1" tue "${@:2}"; 
 
 # What the active environment has defined in this shell, and the aliases of the user's that it hides.
 typeset -gA _tue_aliases _tue_hidden _tue_variables
+# The aliases of the environment outside the project that the user had defined anew or removed.
+typeset -gA _tue_aside
 typeset -ga _tue_functions _tue_unchanged
 
-# Arguments: the environment, and what to keep of the user's changes. Descriptor 3 has the entries of _tue_unchanged:
+# Arguments: those of _tue_switch. Descriptor 3 has the entries of _tue_unchanged:
 # as arguments, every user of the machine could read these values.
 typeset -g _tue_report='
 shopt -s expand_aliases
 _tue_keep=$2
 mapfile -d "" -t -u 3 _tue_unchanged
 exec 3<&-
-{ _tue_deactivate; [[ $1 ]] && _tue_find "$1" && _tue_activate "$1" "$_tue_line"; } >&2
+{ _tue_deactivate; [[ $1 ]] && _tue_find "$1" "$3" && _tue_activate "$1" "$_tue_line"; } >&2
 /usr/bin/env -0
 for _tue_each in "${_tue_unchanged[@]}"; do printf "unchanged %s\0" "$_tue_each"; done
 for _tue_name in "${!BASH_ALIASES[@]}"; do
@@ -32,10 +34,10 @@ printf "end =\0"'
 # definitions: the command gets exactly the variables of the zsh.
 typeset -g _tue_run_and_report='
 shopt -s expand_aliases
-_tue_saved=$(export -p)
+_tue_saved=$(export -p) _tue_folder=$TUE_ENV_DIR
 {
     _tue_deactivate
-    _tue_find "$2" && _tue_load "$2" "$_tue_line"
+    _tue_find "$2" "$_tue_folder" && _tue_load "$2" "$_tue_line"
     unset -v $(compgen -e)
     eval "$_tue_saved"
     builtin cd -- "$PWD"
@@ -64,6 +66,7 @@ _tue_call() {
     emulate -L zsh
     local -A _tue_reported
     local _tue_file _tue_item _tue_status=0
+    _tue_may_call || return
     _tue_file=$(command mktemp) || return
     {
         _tue_bash "$_tue_run_and_report" "$_tue_file" "$TUE_ENV" "$@" || _tue_status=$?
@@ -80,13 +83,13 @@ _tue_call() {
 
 _tue_print_unchanged() { ((!$#_tue_unchanged)) || printf '%s\0' "${_tue_unchanged[@]}"; }
 
-# Usage: _tue_switch NAME KEEP, as in hook.bash.
+# Usage: _tue_switch NAME KEEP [FOLDER], as in hook.bash.
 _tue_switch() {
     emulate -L zsh -o extended_glob
     local -A _tue_reported _tue_redefined
     local -a _tue_autoloaded
     local _tue_item _tue_name
-    for _tue_item in ${(0)"$(_tue_bash "$_tue_report" "$1" "$2" 3< <(_tue_print_unchanged))"}; do
+    for _tue_item in ${(0)"$(_tue_bash "$_tue_report" "$1" "$2" "$3" 3< <(_tue_print_unchanged))"}; do
         _tue_reported[${_tue_item%%=*}]=${_tue_item#*=}
     done
     if ((!${+_tue_reported[end ]})); then
@@ -94,12 +97,16 @@ _tue_switch() {
         return 0
     fi
 
+    [[ $2 != aside ]] || _tue_aside=()
+    [[ $2 != back ]] || _tue_redefined=("${(@kv)_tue_aside}")
     for _tue_name in ${(k)_tue_aliases}; do
         if [[ ${aliases[$_tue_name]} == "${_tue_aliases[$_tue_name]}" ]]; then
             unalias -- $_tue_name
         elif [[ $1 == "$_TUE_SET_TUE_ENV" && $2 == all ]]; then
             _tue_redefined[$_tue_name]=${_tue_aliases[$_tue_name]}
             continue
+        elif [[ $2 == aside ]]; then
+            _tue_aside[$_tue_name]=${_tue_aliases[$_tue_name]}
         fi
         ((${+aliases[$_tue_name]} || !${+_tue_hidden[$_tue_name]})) || aliases[$_tue_name]=${_tue_hidden[$_tue_name]}
     done
@@ -162,3 +169,22 @@ _tue_register() {
     compdef _tue_complete $_tue_programs
 }
 if ((${+functions[compdef]})); then compdef _tue_complete $_tue_programs; else precmd_functions+=(_tue_register); fi
+
+# Adds the start of a file to _tue_now.
+_tue_add_text() {
+    local _tue_text=''
+    [[ ! -f $1 || ! -r $1 ]] || IFS= read -r -u 0 -k 65536 _tue_text < "$1" || :
+    _tue_now+=$_tue_text
+}
+
+_tue_follow_in_zsh() {
+    emulate -L zsh
+    _tue_follow
+}
+
+() {
+    emulate -L zsh
+    chpwd_functions=(${chpwd_functions:#_tue_follow_in_zsh} _tue_follow_in_zsh)
+    # First, so that the user's hooks build the prompt from the new environment. Each hook gets the same status.
+    precmd_functions=(_tue_follow_in_zsh ${precmd_functions:#_tue_follow_in_zsh})
+}

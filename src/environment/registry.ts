@@ -46,6 +46,11 @@ export function defaultName(): string | undefined {
 
 export function setDefault(name: string | undefined): void {
   refuseSudoOnUserFolders([tueDir()]);
+  if (name !== undefined && isProjectName(name)) {
+    throw new TueError('environment', "a project's environment cannot be the default", {
+      hint: 'The hook activates a project when you enter its folder.',
+    });
+  }
   if (name === undefined) remove(defaultFile());
   else writeAtomically(defaultFile(), `${name}\n`);
 }

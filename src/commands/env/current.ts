@@ -1,6 +1,6 @@
 import { TueCommand } from '../../cli/command.js';
 import { envFlag, jsonFlag } from '../../cli/flags.js';
-import { chosenName, registered } from '../../environment/registry.js';
+import { chosenName, chosenProject, registered } from '../../environment/registry.js';
 import { isHooked } from '../../host/calling-shell.js';
 
 export default class Current extends TueCommand {
@@ -9,6 +9,8 @@ export default class Current extends TueCommand {
 
   async run(): Promise<void> {
     const { env } = (await this.parse(Current)).flags;
+    const project = chosenProject(env)?.environment;
+    if (project) return this.render({ name: project.name, dir: project.dir }, () => [project.name]);
     // A shell with the hook has loaded the default, unless it was deactivated.
     const name = isHooked() ? (env ?? (process.env.TUE_ENV || undefined)) : chosenName(env);
     if (name === undefined) {

@@ -59,7 +59,7 @@ export default class Trust extends TueCommand {
     return this.trust(projectIn(folder), flags['dry-run']);
   }
 
-  /** `shell/project.sh` and `shell/hook.fish` read these lines. */
+  /** `shell/project.sh` and `shell/project.fish` read these lines. */
   private async answerHook(): Promise<void> {
     const { trustFile = '', environment, notice } = await answerFor('.', this.host);
     const { name = '', dir = '' } = environment ?? {};

@@ -81,11 +81,14 @@ function programNames(): string {
 }
 
 function completionText(): string {
-  return `${completionTable(listedCommands())}\n${script('complete.bash')}`;
+  const scripts = ['find-project.sh', 'complete.bash'].map(script);
+  return [completionTable(listedCommands()), ...scripts].join('\n');
 }
 
 function fishHookParts(): string[] {
-  const scripts = ['activate.bash', 'invoke.bash', 'hook.sh', 'for-fish.bash'].map(script);
+  const scripts = ['activate.bash', 'invoke.bash', 'project.sh', 'hook.sh', 'for-fish.bash'].map(
+    script,
+  );
   const completion = `${script('activate.bash')}\n${completionText()}`;
   return [
     `test -n "$TUE_DIR"; or set -g TUE_DIR ${fishQuote(tueDir())}`,
@@ -94,6 +97,7 @@ function fishHookParts(): string[] {
     `set -g _tue_launcher ${fishQuote(launchText())}`,
     `set -g _tue_core ${fishQuote(scripts.join('\n'))}`,
     `set -g _tue_completion ${fishQuote(completion)}`,
+    script('project.fish'),
     script('hook.fish'),
   ];
 }
@@ -106,6 +110,8 @@ function bashOrZshHookParts(shell: Shell): string[] {
     launchText(),
     `_tue_programs=(${programNames()})`,
     shell === 'bash' ? core : `_tue_core=${shellQuote(`${core}\n${script('invoke.bash')}`)}`,
+    ...(shell === 'zsh' ? [script('find-project.sh')] : []),
+    script('project.sh'),
     script(`hook.${shell}`),
     script('hook.sh'),
     '_tue_start\n',
