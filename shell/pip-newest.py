@@ -47,8 +47,8 @@ def answer_to(query, finder):
     current.failure = None
     project, installed = query["project"], query.get("installed")
     candidates = finder.find_all_candidates(project)
-    if current.failure or not candidates:
-        return {"failure": current.failure or "no index has it"}
+    if current.failure:
+        return {"failure": current.failure}
     usable = [candidate for candidate in candidates if not candidate.link.is_yanked]
     allowed = range_of(query["requirements"])
     evaluator = finder.make_candidate_evaluator(project, specifier=allowed)

@@ -2,19 +2,39 @@ import path from 'node:path';
 import { TueError } from '../base/error.js';
 import { copy, isFile, realPath } from '../host/files.js';
 import { resolveUserPath } from '../host/paths.js';
-import { lastWords } from '../host/process.js';
+import { lastWords, type Host } from '../host/process.js';
 import { withScratch } from '../host/scratch.js';
 import { text } from '../schema/values.js';
+import { splitPackage, type PackageRequest } from './apt/installed.js';
 import { simulate } from './apt/simulation.js';
 import type { Installer } from './installer.js';
 import { IN_PLACE, type PackageKind } from './kind.js';
 import { oneByOne } from './one-by-one.js';
 import type { RunContext } from './run-context.js';
 
-async function isInstalled(file: string, { host, apt }: RunContext): Promise<boolean> {
+/** The file's package as `NAME:ARCHITECTURE=VERSION`. Undefined if the file is gone, or is no package. */
+async function requestOf(file: string, host: Host): Promise<string | undefined> {
   const format = '--showformat=${Package}:${Architecture}=${Version}';
   const { status, stdout } = await host.attempt(['dpkg-deb', '--show', format, '--', file]);
-  return status === 0 && (await apt.missing([stdout])).length === 0;
+  return status === 0 ? stdout : undefined;
+}
+
+/** The package in each file, by file. A file that is gone, such as a script's download, is left out. */
+export async function packagesOfFiles(
+  files: readonly string[],
+  host: Host,
+): Promise<Map<string, PackageRequest>> {
+  const packages = new Map<string, PackageRequest>();
+  for (const file of files) {
+    const request = await requestOf(file, host);
+    if (request !== undefined) packages.set(file, splitPackage(request));
+  }
+  return packages;
+}
+
+async function isInstalled(file: string, { host, apt }: RunContext): Promise<boolean> {
+  const request = await requestOf(file, host);
+  return request !== undefined && (await apt.missing([request])).length === 0;
 }
 
 /** dpkg installs a file that touches no other package. apt installs any other file. */

@@ -1,7 +1,7 @@
 // The newest versions of gems and snaps. apt and pip have a `newest.ts` in their own folders.
-import { lines, someOf, words } from '../base/text.js';
+import { lines, words } from '../base/text.js';
 import { isWithin, type VersionBound } from '../base/version-bound.js';
-import { lastWords, PLAIN_LOCALE } from '../host/process.js';
+import { lastWords, PLAIN_LOCALE, type Host } from '../host/process.js';
 import { withScratch } from '../host/scratch.js';
 import type { RunContext } from './run-context.js';
 
@@ -30,6 +30,25 @@ function versionsIn(listing: string): Map<string, string[]> {
   return new Map(rows.map(([, name = '', list = '']) => [name, numbers(list)]));
 }
 
+/** The versions that gem's sources serve. Undefined if a source did not answer. */
+function servedGems(
+  gems: readonly string[],
+  host: Host,
+): Promise<Map<string, string[]> | undefined> {
+  const pattern = `^(${gems.map((gem) => gem.replaceAll('.', '\\.')).join('|')})$`;
+  return withScratch(async (cache) => {
+    const options = { variables: { ...PLAIN_LOCALE, GEM_SPEC_CACHE: cache } };
+    // `gem list` passes over a source that does not answer, without a word.
+    let outcome = await host.attempt(['gem', 'sources', '--update'], options);
+    if (outcome.status === 0) {
+      outcome = await host.attempt(['gem', 'list', '--remote', '--all', pattern], options);
+    }
+    if (outcome.status === 0) return versionsIn(outcome.stdout);
+    host.reporter.warn(`gem cannot look for newer versions:\n${lastWords(outcome, 3)}`);
+    return undefined;
+  });
+}
+
 export async function newestGems(
   gems: readonly string[],
   context: RunContext,
@@ -37,27 +56,17 @@ export async function newestGems(
   const { host } = context;
   const newest = new Map<string, string>();
   if (gems.length === 0 || host.offline || !host.which('gem')) return newest;
-  const pattern = `^(${gems.map((gem) => gem.replaceAll('.', '\\.')).join('|')})$`;
+  const served = await servedGems(gems, host);
+  if (!served) return newest;
   const local = await host.attempt(['gem', 'list', '--local'], { variables: PLAIN_LOCALE });
-  const remote = await withScratch((cache) =>
-    host.attempt(['gem', 'list', '--remote', '--all', pattern], {
-      variables: { ...PLAIN_LOCALE, GEM_SPEC_CACHE: cache },
-    }),
-  );
   const installed = versionsIn(local.stdout);
-  const served = versionsIn(remote.stdout);
-  for (const gem of gems.filter((name) => served.has(name))) {
+  for (const gem of gems) {
     const [present] = installed.get(gem) ?? [];
     const bounds = boundsOnGem(gem, context);
     if (present !== undefined) bounds.push(`>${present}`);
     const fits = (version: string): boolean => bounds.every((bound) => isWithin(version, bound));
     const version = served.get(gem)?.find(fits) ?? present;
     if (version !== undefined) newest.set(gem, version);
-  }
-  const unknown = gems.filter((gem) => !newest.has(gem));
-  if (unknown.length > 0) {
-    const why = remote.stderr.trim() === '' ? 'no source lists it' : lastWords(remote, 3);
-    host.reporter.warn(`gem cannot tell the newest version of ${someOf(unknown)}: ${why}`);
   }
   return newest;
 }

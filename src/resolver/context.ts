@@ -22,4 +22,6 @@ export interface ResolveContext {
   isSpared?: (clone: string) => boolean;
   /** The commit that a lock or an earlier run has for the clone at a path. */
   heldCommit?: (clone: string) => string | undefined;
+  /** The commits that it has for that clone's submodules. */
+  heldSubmodules?: (clone: string) => Record<string, string> | undefined;
 }

@@ -85,7 +85,8 @@ export class Resolver implements Graph, BoundedGraph {
     const ownVersion = this.planned.has(repository) ? undefined : repository.version;
     const version = ownVersion ?? pin?.version;
     const commit = this.context.heldCommit?.(repository.path);
-    if (commit !== undefined) return holdAt(commit, version);
+    const submodules = this.context.heldSubmodules?.(repository.path);
+    if (commit !== undefined) return holdAt(commit, version, submodules);
     return { ...pin, version, tryBranches: this.context.tryBranches };
   }
 

@@ -6,7 +6,7 @@ import { LIMITS } from '../base/limits.js';
 import { maskSecrets } from '../base/secrets.js';
 import { decodeText, plural, someOf } from '../base/text.js';
 import { download } from '../host/download.js';
-import { readText } from '../host/files.js';
+import { isFile, readText } from '../host/files.js';
 import { thisOperatingSystem } from '../host/os.js';
 import { resolveUserPath } from '../host/paths.js';
 import type { Host } from '../host/process.js';
@@ -23,6 +23,7 @@ import { hintToSetDistro } from './distro-choice.js';
 export type DataKind = DataLayer['kind'] | 'workspace' | 'legacy';
 
 const MOST_WARNINGS = 20;
+const DISTRIBUTION = /^type: *["']?distribution\b/m;
 
 export function isUrl(location: string): boolean {
   return downloadUrl.safeParse(location).success && URL.canParse(location);
@@ -83,7 +84,7 @@ async function filesOf(
   host: Host,
 ): Promise<[text: string, location: string][]> {
   const text = await textAt(location, host);
-  if (/^type: *["']?distribution\b/m.test(text)) return [[text, location]];
+  if (DISTRIBUTION.test(text)) return [[text, location]];
   const yaml = parse(text, location);
   if (isMapping(yaml.data) && yaml.data.type === 'distribution') return [[text, location]];
   const warnings: Warning[] = lostValues(yaml);
@@ -94,6 +95,23 @@ async function filesOf(
   throw new TueError('environment', `the index ${location} has no distribution '${distro}'`, {
     hint: `It has: ${someOf([...index.keys()], 30)}.`,
   });
+}
+
+function checksumOf(distro: string | undefined, texts: readonly string[]): string {
+  return createHash('sha256')
+    .update([distro, ...texts].join('\0'))
+    .digest('hex');
+}
+
+/** The checksum of a layer that is one file at a path, as the file is now. */
+export function checksumAtPath(
+  { kind, location }: DataLayer,
+  rosDistro: string | undefined,
+): string | undefined {
+  const text = !isUrl(location) && isFile(location) && readText(location, LIMITS.scriptBytes);
+  if (typeof text !== 'string') return undefined;
+  if (kind === 'rosdep') return checksumOf(undefined, [text]);
+  return DISTRIBUTION.test(text) ? checksumOf(rosDistro, [text]) : undefined;
 }
 
 /** Reads a layer's files. Parsing them is the slow part, so `known` is returned where they have not changed. */
@@ -113,9 +131,8 @@ export async function fetchDigest(
     distro === undefined
       ? [[await textAt(location, host), location] as const]
       : await filesOf(location, distro, host);
-  const checksum = createHash('sha256')
-    .update([distro, ...files.map(([text]) => text)].join('\0'))
-    .digest('hex');
+  const texts = files.map(([text]) => text);
+  const checksum = checksumOf(distro, texts);
   if (known?.checksum === checksum) return known;
   const parsed = files.map(([text, file]) => parse(text, file));
   const warnings: Warning[] = parsed.flatMap(lostValues);

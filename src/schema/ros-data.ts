@@ -24,11 +24,16 @@ export const rosDataSettings = z.object({
   onDemand: z.enum(['on-built-in-targets', 'on-any-targets', 'never']).optional(),
 });
 
-/** `ENV/.env/ros-data/NAME.json`: what a layer's YAML says, in a form that is quick to read. */
-export const digest = z.object({
+/** Which files a digest was made from. */
+export const digestOrigin = z.object({
   version: z.literal(ROS_DATA_VERSION),
-  /** Of the files that it was made from. */
-  checksum: z.string(),
+  checksum: z.string().regex(/^\w+$/),
+  /** For files on a git host: a commit that has them, or null if the host did not tell. */
+  commit: z.string().nullable().optional(),
+});
+
+/** `ENV/.env/ros-data/NAME.json`: what a layer's YAML says, in a form that is quick to read. */
+export const digest = digestOrigin.extend({
   distro: z.string().optional(),
   packages: z.record(z.string(), rosPackage),
   rules: record(z.string(), rosdepRule),
@@ -36,4 +41,5 @@ export const digest = z.object({
 
 export type DataLayer = z.infer<typeof dataLayer>;
 export type RosDataSettings = z.infer<typeof rosDataSettings>;
+export type DigestOrigin = z.infer<typeof digestOrigin>;
 export type Digest = z.infer<typeof digest>;

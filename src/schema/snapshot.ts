@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { layerName } from './layers.js';
 import { record } from './record.js';
 import { dataLayer } from './ros-data.js';
-import { downloadUrl, gitUrl, rosName } from './values.js';
+import { gitUrl, rosName } from './values.js';
 
 export const HISTORY_VERSION = 1;
 
@@ -22,8 +22,8 @@ const heldData = dataLayer.extend({
     .string()
     .regex(/^[0-9a-f]{64}$/, 'is not a SHA-256')
     .optional(),
-  /** For a file on a git host: its URL at a commit that had this content. */
-  permalink: downloadUrl.optional(),
+  /** For files on a git host: a commit that has this content. */
+  commit: commit.optional(),
 });
 /** Besides git's and Mercurial's ids and an archive's checksum: Subversion's number, and Bazaar's id. */
 const revision = z

@@ -8,11 +8,19 @@ export interface VersionRequest {
   /** For git: a branch that upstream has deleted is left, even with commits that were made here. */
   leavesDeletedBranch?: boolean;
   /** Set when `version` comes from a lock or a rollback. It has the recipe's own version. */
-  held?: { version?: string };
+  held?: {
+    version?: string;
+    /** For git: the commit of each submodule, by its path. It wins over the recorded commit. */
+    submodules?: Record<string, string>;
+  };
 }
 
-export function holdAt(commit: string, recipeVersion?: string): VersionRequest {
-  return { version: commit, held: { version: recipeVersion } };
+export function holdAt(
+  commit: string,
+  recipeVersion?: string,
+  submodules?: Record<string, string>,
+): VersionRequest {
+  return { version: commit, held: { version: recipeVersion, submodules } };
 }
 
 /** The version as the recipe names it, also while a lock holds the checkout at a revision. */

@@ -9,6 +9,7 @@ import { sourceAt, isInstalled } from '../../vcs/source-types.js';
 import { isClone, readClone } from '../../vcs/git/clone-state.js';
 import { preferredUrl } from '../../vcs/url.js';
 import { Git } from '../../vcs/git/git.js';
+import { submoduleCommits } from '../../vcs/git/submodule-commits.js';
 import type { Environment } from '../environment.js';
 import { Places } from '../places.js';
 import { addedLayers } from '../targets/layers.js';
@@ -17,9 +18,16 @@ import { sharedDataLayers, sourceChoices } from '../targets/ros-data.js';
 
 /** The URL is the same whoever cloned it: over HTTPS, and without credentials. */
 export async function standingOf(dir: string, host: Host): Promise<Snapshot['targets']> {
-  const clone = isClone(dir) ? await readClone(new Git(host, dir)) : undefined;
-  const url = clone?.config.get('remote.origin.url');
-  return { url: url ? preferredUrl(withoutSecrets(url), {}) : null, commit: clone?.head ?? null };
+  if (!isClone(dir)) return { url: null, commit: null };
+  const git = new Git(host, dir);
+  const { config, head } = await readClone(git);
+  const url = config.get('remote.origin.url');
+  const submodules = Object.entries(await submoduleCommits(git));
+  return {
+    url: url ? preferredUrl(withoutSecrets(url), {}) : null,
+    commit: head ?? null,
+    ...(submodules.length > 0 && { submodules: sortedRecord(submodules) }),
+  };
 }
 
 /** A run takes a snapshot before it installs hg or svn, so a missing program is no failure here. */
@@ -80,7 +88,7 @@ export async function takeSnapshot(
 ): Promise<Standing> {
   const places = new Places(environment, host);
   const requested = installedTargets(environment);
-  const rosData = sharedDataLayers(environment, places);
+  const rosData = sharedDataLayers(environment, places, host);
   const layers: Snapshot['layers'] = [];
   for (const { name, dir } of addedLayers(environment)) {
     const standing = await standingOf(dir, host);

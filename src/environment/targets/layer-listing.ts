@@ -6,7 +6,8 @@ import type { DataLayer } from '../../schema/ros-data.js';
 import type { Environment } from '../environment.js';
 import { standingOf } from '../records/snapshot.js';
 import { builtInTargetsDir, layersToRead } from './catalogs.js';
-import { cachedDigest, dataLayers } from './ros-data.js';
+import { cachedDigest } from './data-cache.js';
+import { dataLayers } from './ros-data.js';
 
 export interface LayerListing {
   name: string;

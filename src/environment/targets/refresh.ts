@@ -4,7 +4,6 @@ import type { Host } from '../../host/process.js';
 import type { RunContext } from '../../installers/run-context.js';
 import { BASE_LAYER, Catalog, type Layer } from '../../resolver/catalog.js';
 import { checkRequiredRelease } from '../../resolver/required-release.js';
-import type { Snapshot } from '../../schema/snapshot.js';
 import { isClone, readClone } from '../../vcs/git/clone-state.js';
 import { LASTING_STORE, SHADOW_STORE } from '../../vcs/git/fetch-store.js';
 import { GitFetcher } from '../../vcs/git/fetcher.js';
@@ -16,17 +15,15 @@ import { Places } from '../places.js';
 import { asRead, awaitsTargets, BUILT_IN, openCatalog } from './catalogs.js';
 import { adoptLayers, previewLayers } from './layer-changes.js';
 import { initTargets, urlFor } from './repository.js';
-import { planRosData, provideCurlFor } from './ros-data.js';
+import { planRosData, provideCurlFor, type DataOptions } from './ros-data.js';
 import { noteIfNew } from './usual-data.js';
 import { arrangeLayer, previewLayer } from './working-folder.js';
 
-export interface RefreshOptions {
+export interface RefreshOptions extends DataOptions {
   scratch: string;
   tryBranches: readonly string[];
-  held?: Snapshot;
   /** If given, a held commit that a layer's remote no longer has is no error. */
   onUnserved?: (layer: string, error: TueError) => void;
-  rosDistro?: string;
 }
 
 /** Gives the environment's targets as they are after a pull of every layer. */
@@ -86,8 +83,8 @@ function isCiJob({ variables }: Host): boolean {
 function requestFor({ name }: Layer, options: RefreshOptions, host: Host): VersionRequest {
   const { held, tryBranches } = options;
   const heldLayer = held?.layers.find((layer) => layer.name === name);
-  const commit = name === BASE_LAYER ? held?.targets.commit : heldLayer?.commit;
-  if (commit) return holdAt(commit);
+  const { commit, submodules } = (name === BASE_LAYER ? held?.targets : heldLayer) ?? {};
+  if (commit) return holdAt(commit, undefined, submodules);
   // A job's image may be older than the branch's deletion, and nobody is there to switch by hand.
   return isCiJob(host) ? { tryBranches, leavesDeletedBranch: true } : {};
 }

@@ -3,25 +3,33 @@ import { failureOrRethrow, TueError } from '../../base/error.js';
 import type { Planned } from '../../base/planned.js';
 import { withoutSecrets } from '../../base/secrets.js';
 import { shellQuote, sortedRecord } from '../../base/text.js';
-import { remove } from '../../host/files.js';
+import type { Host } from '../../host/process.js';
 import type { RunContext } from '../../installers/run-context.js';
 import { RosData, type LoadedLayer, type SourceChoices } from '../../resolver/ros-data.js';
-import { fetchDigest, isUrl, needsCurl } from '../../ros/data-files.js';
+import { checksumAtPath, fetchDigest, isUrl, needsCurl } from '../../ros/data-files.js';
 import { DEBIAN_RULES, fitsDistro } from '../../ros/usual-layers.js';
 import {
-  digest,
   ROS_DATA_VERSION,
   rosDataSettings,
   type DataLayer,
   type Digest,
   type RosDataSettings,
 } from '../../schema/ros-data.js';
-import type { Snapshot } from '../../schema/snapshot.js';
+import type { HeldData, Snapshot } from '../../schema/snapshot.js';
 import type { Environment } from '../environment.js';
 import type { Places } from '../places.js';
 import { recordedTargets } from '../records/installed.js';
 import { readStored, writeStored, type Format } from '../records/stored.js';
 import { chosenName, environmentNames } from '../registry.js';
+import {
+  cachedDigest,
+  cachedOrigin,
+  cacheFile,
+  keptDigest,
+  removeDigests,
+  writeDigest,
+} from './data-cache.js';
+import { digestAtCommit, withCommit } from './data-commits.js';
 import { fetchDebianRules } from './debian-rules.js';
 
 const SETTINGS: Format<RosDataSettings> = {
@@ -29,12 +37,6 @@ const SETTINGS: Format<RosDataSettings> = {
   version: ROS_DATA_VERSION,
   schema: rosDataSettings,
   hint: "Mend the file, or move it away and use 'tue targets add' again.",
-};
-const DIGEST: Format<Digest> = {
-  what: 'the cache',
-  version: ROS_DATA_VERSION,
-  schema: digest,
-  hint: '',
 };
 
 function settingsFileOf({ metaDir }: Environment): string {
@@ -57,20 +59,6 @@ function changeSettings(environment: Environment, change: Partial<RosDataSetting
   const after = { ...before, ...change };
   if (JSON.stringify(after) !== JSON.stringify(before)) {
     writeStored(settingsFileOf(environment), after);
-  }
-}
-
-function cacheFile({ metaDir }: Environment, name: string): string {
-  return path.join(metaDir, 'ros-data', `${name}.json`);
-}
-
-/** A damaged cache counts as missing. The next run writes the cache again. */
-export function cachedDigest(environment: Environment, name: string): Digest | undefined {
-  try {
-    return readStored(cacheFile(environment, name), DIGEST);
-  } catch (error) {
-    failureOrRethrow(error);
-    return undefined;
   }
 }
 
@@ -118,14 +106,15 @@ export function cachedRosData(environment: Environment): RosData {
 }
 
 /** Reads a layer's files. Where they have not changed, `known` may be returned. */
-export function fetchLayer(
+export async function fetchLayer(
   layer: DataLayer,
   distro: string | undefined,
   context: RunContext,
   known?: Digest,
 ): Promise<Digest> {
   if (layer.location === DEBIAN_RULES) return fetchDebianRules(context, known);
-  return fetchDigest(layer, distro, context.host, known);
+  const { host } = context;
+  return withCommit(layer, await fetchDigest(layer, distro, host, known), distro, host);
 }
 
 export async function provideCurlFor(
@@ -145,9 +134,9 @@ export function storeLayers(
   const dropped = dataLayers(environment).filter(
     ({ name }) => !layers.some((layer) => layer.name === name),
   );
-  for (const layer of changed) writeStored(cacheFile(environment, layer.name), layer.digest);
+  for (const layer of changed) writeDigest(environment, layer.name, layer.digest);
   changeSettings(environment, { layers });
-  for (const { name } of dropped) remove(cacheFile(environment, name));
+  for (const { name } of dropped) removeDigests(environment, name);
 }
 
 export async function addDataLayer(
@@ -167,11 +156,30 @@ export function removeDataLayer(environment: Environment, name: string): void {
   setOnDemand(environment, 'never');
 }
 
-/** The data layers for a lock: with portable paths, and without credentials. */
-export function sharedDataLayers(environment: Environment, places: Places): DataLayer[] {
+function sharedLayer(layer: DataLayer, places: Places): DataLayer {
+  const { location } = layer;
+  return { ...layer, location: isUrl(location) ? withoutSecrets(location) : places.of(location) };
+}
+
+/** A file at a path is the user's own, and counts as it stands. A URL counts as the last run fetched it. */
+function contentOf(
+  environment: Environment,
+  layer: DataLayer,
+  { variables }: Host,
+): Pick<HeldData, 'checksum' | 'commit'> {
+  // These rules differ between OS releases, which share one lock.
+  if (layer.location === DEBIAN_RULES) return {};
+  const atPath = checksumAtPath(layer, variables.TUE_ENV_ROS_DISTRO || undefined);
+  if (atPath !== undefined) return { checksum: atPath };
+  const { checksum, commit } = cachedOrigin(environment, layer.name) ?? {};
+  return { ...(checksum && { checksum }), ...(commit && { commit }) };
+}
+
+/** The data layers for a lock: with portable paths and checksums, and without credentials. */
+export function sharedDataLayers(environment: Environment, places: Places, host: Host): HeldData[] {
   return dataLayers(environment).map((layer) => ({
-    ...layer,
-    location: isUrl(layer.location) ? withoutSecrets(layer.location) : places.of(layer.location),
+    ...sharedLayer(layer, places),
+    ...contentOf(environment, layer, host),
   }));
 }
 
@@ -182,10 +190,9 @@ function isSameLayer(one: DataLayer, other: DataLayer): boolean {
 /** The data layers of a snapshot. Where the environment has the same layer, its entry stays: that may hold credentials. */
 function heldLayers(environment: Environment, held: Snapshot, places: Places): DataLayer[] {
   const present = dataLayers(environment);
-  const shared = sharedDataLayers(environment, places);
-  return (held.rosData ?? []).map((layer) => {
-    const { name, location } = layer;
-    const own = present[shared.findIndex((other) => isSameLayer(other, layer))];
+  return (held.rosData ?? []).map(({ name, kind, location }) => {
+    const layer = { name, kind, location };
+    const own = present.find((other) => isSameLayer(sharedLayer(other, places), layer));
     if (own) return own;
     if (!isUrl(location)) return { ...layer, location: places.at(location) };
     const hasMaskedToken = location.includes('=***');
@@ -197,11 +204,26 @@ function heldLayers(environment: Environment, held: Snapshot, places: Places): D
   });
 }
 
+export interface DataOptions {
+  held?: Snapshot;
+  rosDistro?: string;
+  /** With `strict`, a layer whose held content cannot be had is an error. */
+  locked?: { set: { strict: boolean } };
+  /** If given, it takes the place of the warning that a layer could not be fetched. */
+  onStaleData?: (layer: string, reason: string) => void;
+}
+
+/** One layer during one run. */
+interface Reading {
+  layer: DataLayer;
+  distro?: string;
+  cached?: Digest;
+}
+
 async function freshDigest(
-  layer: DataLayer,
-  cached: Digest | undefined,
+  { layer, distro, cached }: Reading,
+  { onStaleData }: DataOptions,
   context: RunContext,
-  distro?: string,
 ): Promise<Digest> {
   const { host } = context;
   const usable = layer.kind === 'rosdep' || cached?.distro === distro ? cached : undefined;
@@ -213,20 +235,62 @@ async function freshDigest(
     if (!usable) {
       throw new TueError(code, `the layer '${layer.name}' cannot be read: ${message}`, details);
     }
-    const place = details.origin ? `${details.origin.file}: ` : '';
-    host.reporter.warn(`the layer '${layer.name}' is not up to date: ${place}${message}`);
+    const reason = details.origin ? `${details.origin.file}: ${message}` : message;
+    if (onStaleData) onStaleData(layer.name, reason);
+    else host.reporter.warn(`the layer '${layer.name}' is not up to date: ${reason}`);
     return usable;
   }
+}
+
+/** The held content, from the cache or from its commit. */
+async function heldDigest(
+  environment: Environment,
+  { layer, distro, cached }: Reading,
+  { checksum, commit }: HeldData,
+  host: Host,
+): Promise<Digest | undefined> {
+  if (checksum === undefined || !isUrl(layer.location)) return undefined;
+  const kept =
+    cached?.checksum === checksum ? cached : keptDigest(environment, layer.name, checksum);
+  // Several commits have the same content. Taking the held commit keeps the next lock the same.
+  if (kept) return commit === undefined || kept.commit === commit ? kept : { ...kept, commit };
+  const found = commit ? await digestAtCommit(layer, commit, distro, host) : undefined;
+  return found?.checksum === checksum ? found : undefined;
+}
+
+function reportChanged({ name, location }: DataLayer, { locked }: DataOptions, host: Host): void {
+  const since = locked ? 'the lock was made' : 'that run';
+  const message = `the layer '${name}' has changed since ${since}: ${withoutSecrets(location)} has other content now`;
+  if (!locked?.set.strict) return host.reporter.warn(`${message}, which this run uses`);
+  throw new TueError('source', message, {
+    hint: "To use the present content, sync without --strict. 'tue-get pack' carries the locked content to other machines.",
+  });
+}
+
+async function digestFor(
+  environment: Environment,
+  reading: Reading,
+  options: DataOptions,
+  context: RunContext,
+): Promise<Digest> {
+  const held = options.held?.rosData?.find(({ name }) => name === reading.layer.name);
+  const asHeld = held && (await heldDigest(environment, reading, held, context.host));
+  if (asHeld) return asHeld;
+  const fresh = await freshDigest(reading, options, context);
+  const hasChanged = held?.checksum !== undefined && held.checksum !== fresh.checksum;
+  if (hasChanged) reportChanged(reading.layer, options, context.host);
+  return fresh;
 }
 
 /** Fetches the environment's data layers, or those of a snapshot. Applying the plan stores them. */
 export async function planRosData(
   environment: Environment,
-  { held, rosDistro }: { held?: Snapshot; rosDistro?: string },
+  options: DataOptions,
   places: Places,
   context: RunContext,
 ): Promise<Planned<RosData>> {
   const { host } = context;
+  const { held, rosDistro } = options;
   const present = dataLayers(environment);
   const layers = held ? heldLayers(environment, held, places) : present;
   const distro = rosDistro ?? (host.variables.TUE_ENV_ROS_DISTRO || undefined);
@@ -236,7 +300,7 @@ export async function planRosData(
     const isKnown = present.some((other) => isSameLayer(other, layer));
     const cached = isKnown ? cachedDigest(environment, layer.name) : undefined;
     const fresh = await host.reporter.activity(`Updating the layer '${layer.name}'`, () =>
-      freshDigest(layer, cached, context, distro),
+      digestFor(environment, { layer, distro, cached }, options, context),
     );
     loaded.push({ ...layer, digest: fresh });
     if (fresh !== cached) changed.push({ ...layer, digest: fresh });

@@ -20,7 +20,7 @@ import { Git } from '../../vcs/git/git.js';
 import { isAt } from '../../vcs/git/versions.js';
 import { lockOf } from './current-lock.js';
 import { describeDifference, shortVersion } from './differences.js';
-import { clonesOf, hasEdits } from './gaps.js';
+import { editedClones } from './gaps.js';
 import { lockDifferences, withSpares } from './lock-differences.js';
 import { warnOfSection } from './sections.js';
 import { restoring } from './restore.js';
@@ -153,14 +153,8 @@ export async function check(
       drift.push({ ...one, message: describeDifference(one) });
     }
   }
-  for (const [name, dir] of clonesOf(environment, current, context.host)) {
-    if (await hasEdits(context.host, dir)) {
-      drift.push({
-        kind: 'repository',
-        name,
-        message: `repository ${name} has uncommitted changes`,
-      });
-    }
+  for (const name of await editedClones(environment, current, lock, context.host)) {
+    drift.push({ kind: 'repository', name, message: `repository ${name} has uncommitted changes` });
   }
   return drift;
 }

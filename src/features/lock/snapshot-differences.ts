@@ -2,6 +2,36 @@ import { withoutSecrets } from '../../base/secrets.js';
 import type { Snapshot } from '../../schema/snapshot.js';
 import { compare, type Difference, type Values } from './differences.js';
 
+/** By the name that messages use. */
+function clonesIn({ targets, layers, sources }: Snapshot): Map<string, Snapshot['targets']> {
+  const named = layers.map((layer) => [`layer ${layer.name}`, layer] as const);
+  return new Map([['targets', targets], ...named, ...Object.entries(sources)]);
+}
+
+/** An earlier release recorded neither submodules nor checksums, so only what `wanted` has counts. */
+function compareWanted(kind: string, wanted: Values, found: Values): Difference[] {
+  return compare(kind, wanted, found).filter((difference) => difference.wanted !== undefined);
+}
+
+/** A clone at another commit is reported by itself, without its submodules. */
+function submoduleDifferences(wanted: Snapshot, found: Snapshot): Difference[] {
+  const present = clonesIn(found);
+  return [...clonesIn(wanted)].flatMap(([place, { commit, submodules = {} }]) => {
+    const clone = present.get(place);
+    if (clone?.commit !== commit) return [];
+    const differences = compareWanted('submodule', submodules, clone.submodules ?? {});
+    return differences.map((one) => ({ ...one, name: `${place}/${one.name}` }));
+  });
+}
+
+/** A layer at another location is reported by itself, without its content. */
+function dataDifferences(wanted: Snapshot, found: Snapshot): Difference[] {
+  return (wanted.rosData ?? []).flatMap(({ name, location, checksum }) => {
+    const layer = found.rosData?.find((one) => one.name === name && one.location === location);
+    return layer ? compareWanted('ROS data', { [name]: checksum }, { [name]: layer.checksum }) : [];
+  });
+}
+
 export function snapshotDifferences(wanted: Snapshot, found: Snapshot): Difference[] {
   const targets = ({ requested }: Snapshot): Values =>
     Object.fromEntries(requested.map((name) => [name, 'installed']));
@@ -20,7 +50,9 @@ export function snapshotDifferences(wanted: Snapshot, found: Snapshot): Differen
   return [
     ...compare('target', targets(wanted), targets(found)),
     ...compare('layer', data(wanted), data(found)),
+    ...dataDifferences(wanted, found),
     ...compare('source of', built(wanted), built(found)),
     ...compare('repository', commits(wanted), commits(found)),
+    ...submoduleDifferences(wanted, found),
   ];
 }

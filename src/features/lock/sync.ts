@@ -161,7 +161,7 @@ export async function syncTo(
   noteSynced(environment, lock);
   const found = await withSpares(await lockOf(environment, context, lock), lock, context);
   const packages = packageErrors(lock, found, options.strict, reporter);
-  return unlessMissed(result, [...shortfall(lock, found), ...packages]);
+  return unlessMissed(result, [...shortfall(lock, found, options.strict), ...packages]);
 }
 
 export async function sync(request: SyncRequest, reporter: Reporter): Promise<RunResult> {

@@ -49,6 +49,8 @@ function resolveContextFor(
     const places = new Places(environment, context.host);
     resolveContext.heldCommit = (clone): string | undefined =>
       held.sources[places.of(clone)]?.commit ?? undefined;
+    resolveContext.heldSubmodules = (clone): Record<string, string> | undefined =>
+      held.sources[places.of(clone)]?.submodules;
   }
   return resolveContext;
 }

@@ -14,6 +14,8 @@ import { Origin } from './origin.js';
 import { MovePreview } from './preview.js';
 import { shadowOf } from './shadow.js';
 import { maybeSparse, SparseFolders } from './sparse.js';
+import { differsFrom, type SubmoduleCommits } from './submodule-commits.js';
+import type { SubmoduleOptions } from './submodule.js';
 import { bringSubmodules, type SubmoduleReport } from './submodules.js';
 
 /** A new clone that waits in the staging folder. */
@@ -40,6 +42,8 @@ export class GitFetcher implements Fetcher {
   private decided?: Decision;
   /** The last reading of the clone, for as long as nothing can have changed it. */
   private lastState?: CloneState;
+  /** The submodule commits of the last request, if a lock holds the clone. */
+  private heldSubmodules?: SubmoduleCommits;
 
   constructor(
     private readonly host: Host,
@@ -62,7 +66,7 @@ export class GitFetcher implements Fetcher {
       const { to, obstacle } = planned.move;
       return {
         ...(await this.previews.ofFolder(this.git, planned, folder, file)),
-        changes: this.staged !== undefined || to !== undefined,
+        changes: this.staged !== undefined || to !== undefined || (await this.hasStraySubmodules()),
         obstacles: [this.origin.failure?.message, obstacle].filter((text) => text !== undefined),
       };
     });
@@ -109,6 +113,14 @@ export class GitFetcher implements Fetcher {
     return this.options.nested?.() ?? [];
   }
 
+  private hasStraySubmodules(): Promise<boolean> {
+    return differsFrom(this.git, this.heldSubmodules);
+  }
+
+  private bringSubmodules(options?: SubmoduleOptions): Promise<SubmoduleReport> {
+    return bringSubmodules(this.git, { ...options, held: this.heldSubmodules });
+  }
+
   private isKnownToStay(request: VersionRequest): boolean {
     const { decided } = this;
     return !this.staged && decided?.requestKey === JSON.stringify(request) && !decided.move.to;
@@ -116,6 +128,7 @@ export class GitFetcher implements Fetcher {
 
   /** Clones or fetches, and decides on the move. Only a staged clone is moved at once. */
   private async prepare(request: VersionRequest, folder: string): Promise<PlannedMove> {
+    this.heldSubmodules = request.held?.submodules;
     if (!this.staged && !isClone(this.options.path)) await this.stage(folder);
     const known = this.lastState ?? (await this.origin.readClone());
     this.lastState = undefined;
@@ -160,7 +173,7 @@ export class GitFetcher implements Fetcher {
     const hasNewFiles = move.to !== undefined || maybeSparse(git);
     if (hasNewFiles || !staged.submodules) {
       const hasNewUrls = move.changed.has('.gitmodules');
-      staged.submodules = await bringSubmodules(git, { access, hasNewUrls });
+      staged.submodules = await this.bringSubmodules({ access, hasNewUrls });
     }
     if (this.host.offline && staged.submodules.unread.length > 0) {
       throw offlineError(`cannot clone the submodules of ${this.options.url}`);
@@ -199,9 +212,9 @@ export class GitFetcher implements Fetcher {
   /** Only a new clone asks for a submodule's password, so that updates do not keep asking. */
   private async retrySubmodules(early?: SubmoduleReport): Promise<SubmoduleReport> {
     if (early?.unread.length === 0) return early;
-    if (!canPrompt()) return bringSubmodules(this.git);
+    if (!canPrompt()) return this.bringSubmodules();
     return this.host.reporter.lendTerminal(() =>
-      bringSubmodules(this.git, { access: { terminal: 'prompts' } }),
+      this.bringSubmodules({ access: { terminal: 'prompts' } }),
     );
   }
 
@@ -234,12 +247,14 @@ export class GitFetcher implements Fetcher {
     await this.sparseFolders.add(git, folder, access);
     obstacles.push(...(await fillLargeFiles(git, { mayHavePointers: moved && offline, access })));
     const hasNewUrls = hasNewUrl || (moved && move.changed.has('.gitmodules'));
+    const hadStrays = await this.hasStraySubmodules();
     const submodules = state.operation
       ? undefined
-      : await bringSubmodules(git, { access, hasNewUrls });
+      : await this.bringSubmodules({ access, hasNewUrls });
+    const movedSubmodules = hadStrays && !(await this.hasStraySubmodules());
     const note = moved ? noteOn(state, move) : undefined;
     return {
-      change: moved ? 'updated' : undefined,
+      change: moved || movedSubmodules ? 'updated' : undefined,
       formerUrl: hasNewUrl ? formerUrl : undefined,
       obstacles: [...obstacles, ...(submodules?.obstacles ?? [])],
       unread: submodules?.unread,

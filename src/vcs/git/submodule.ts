@@ -1,4 +1,4 @@
-// Brings one submodule to the commit that the outer repository records.
+// Brings one submodule to the commit that the outer repository records, or that a lock holds.
 import path from 'node:path';
 import { failureOrRethrow } from '../../base/error.js';
 import { lines, someOf } from '../../base/text.js';
@@ -6,7 +6,7 @@ import { isFile, listDirectory, remove } from '../../host/files.js';
 import { lastWords, type Outcome, type RunOptions } from '../../host/process.js';
 import { isClone, originUrl, readClone, type CloneState } from './clone-state.js';
 import { compare, makeRoom } from './difference.js';
-import { contact, fetchRemote } from './fetch.js';
+import { contact, fetchRemote, fetchVersion } from './fetch.js';
 import { Git } from './git.js';
 import type { Declaration, Submodule } from './gitmodules.js';
 import { extraCommits, FROM_REMOTES, keepCommit, unreferencedCommits } from './provenance.js';
@@ -15,6 +15,8 @@ export interface SubmoduleOptions {
   access?: RunOptions;
   /** Whether the declared URLs may have changed. If not, a URL that the user has set stays. */
   hasNewUrls?: boolean;
+  /** The commits that a lock has, by path from the outermost clone. */
+  held?: Record<string, string>;
 }
 
 /** How one submodule has fared. */
@@ -138,30 +140,53 @@ async function clearWay(
   return { hasNewUrls: changed.has('.gitmodules') };
 }
 
+/** `git submodule update` goes only to the recorded commit. */
+async function attemptCheckout(inner: Git, commit: string, access: RunOptions): Promise<Outcome> {
+  const url = originUrl(await readClone(inner));
+  if (url !== undefined && !(await inner.commitOf(commit))) {
+    await fetchVersion(inner, url, commit, access).catch(failureOrRethrow);
+  }
+  const args = ['checkout', '--quiet', '--no-overwrite-ignore', '--detach', commit, '--'];
+  return inner.attempt(args, { onInterrupt: 'wait' });
+}
+
 /** Moves a submodule that is checked out. */
-async function move(outer: Git, submodule: Recorded, access: RunOptions): Promise<SubmoduleResult> {
+async function move(
+  outer: Git,
+  submodule: Recorded,
+  commit: string,
+  access: RunOptions,
+): Promise<SubmoduleResult> {
   const inner = outer.inside(submodule.path);
   const before = await readClone(inner);
-  if (before.head === submodule.commit) return {};
-  const obstacle = await obstacleInHistory(inner, before, submodule.commit);
+  if (before.head === commit) return {};
+  const obstacle = await obstacleInHistory(inner, before, commit);
   if (obstacle !== undefined) return { obstacle };
   await syncUrl(outer, submodule);
-  const cleared = await clearWay(inner, before.head, submodule.commit, access);
+  const cleared = await clearWay(inner, before.head, commit, access);
   if (cleared.obstacle !== undefined) return cleared;
-  const outcome = await attemptUpdate(outer, submodule, access);
+  const outcome =
+    commit === submodule.commit
+      ? await attemptUpdate(outer, submodule, access)
+      : await attemptCheckout(inner, commit, access);
   if (outcome.status !== 0) return { obstacle: lastWords(outcome, 4) };
   return { ...cleared, ...(await keepIfWithdrawn(inner, before)) };
 }
 
+/** `heldCommit` wins over the recorded commit, and over `update = none`. */
 export async function bringSubmodule(
   outer: Git,
   submodule: Recorded,
   { access = {}, hasNewUrls }: SubmoduleOptions,
+  heldCommit?: string,
 ): Promise<SubmoduleResult> {
   const dir = path.join(outer.dir, submodule.path);
   if (hasNewUrls) await syncUrl(outer, submodule);
-  if (isClone(dir)) return move(outer, submodule, access);
+  if (isClone(dir)) return move(outer, submodule, heldCommit ?? submodule.commit, access);
   const files = listDirectory(dir);
   if (files.length > 0) return { obstacle: `files are in its folder: ${someOf(files)}` };
-  return submodule.isOptional ? {} : fill(outer, submodule, access);
+  if (submodule.isOptional && heldCommit === undefined) return {};
+  const filled = await fill(outer, submodule, access);
+  if (heldCommit === undefined || !isClone(dir)) return filled;
+  return { ...filled, ...(await move(outer, submodule, heldCommit, access)) };
 }

@@ -27,7 +27,8 @@ async function bringAll(
     if (!declared || !exists(inner.dir)) continue;
 
     const shown = prefix + path;
-    const result = await bringSubmodule(git, { ...declared, commit }, options);
+    const heldCommit = new Map(Object.entries(options.held ?? {})).get(shown);
+    const result = await bringSubmodule(git, { ...declared, commit }, options, heldCommit);
     if (result.obstacle !== undefined) {
       report.obstacles.push(`its submodule ${shown} stays where it is: ${result.obstacle}`);
     }
