@@ -1,5 +1,6 @@
 import { Flags } from '@oclif/core';
 import { TueError } from '../base/error.js';
+import { chosenProject } from '../environment/registry.js';
 import { install, previewInstall, type InstallRequest } from '../run/install.js';
 import { TueCommand } from './command.js';
 import { idleYesFlag, runFlags, wordsOf } from './flags.js';
@@ -14,6 +15,22 @@ export const depsOfFlag = {
     exclusive: ['from-source', 'no-ros-deps'],
   }),
 };
+
+/** Refuses the flags whose effect `tue.yaml` cannot hold: the next sync would undo that effect. */
+function refuseInProject(request: Omit<InstallRequest, 'jobs' | 'keepGoing'>): void {
+  const refusal = (flag: string, hint: string): TueError =>
+    new TueError('usage', `${flag} does not work in a project`, { hint });
+  if (request.depsOf) {
+    throw refusal('--deps-of', "Put the packages under src/, and 'workspace: .' in tue.yaml.");
+  }
+  if (!request.rosDeps) throw refusal('--no-ros-deps', 'A lock holds all dependencies.');
+  if (request.tryBranches.length > 0) {
+    throw refusal('--try-branch', "Use 'tue ws checkout BRANCH', then 'tue get lock' to keep it.");
+  }
+  if (request.command === 'update' && request.fromSource !== undefined) {
+    throw refusal('--from-source on an update', "Use it with 'tue install'.");
+  }
+}
 
 /** What `install` and `update` share, which is all but the choice of targets. */
 export abstract class InstallCommand extends RunCommand {
@@ -49,7 +66,7 @@ export abstract class InstallCommand extends RunCommand {
     }),
   };
 
-  protected async carryOut(command: InstallRequest['command']): Promise<void> {
+  protected async carryOut(command: 'install' | 'update'): Promise<void> {
     const { flags, raw } = await this.parse({
       flags: { ...InstallCommand.flags, ...depsOfFlag },
       baseFlags: TueCommand.baseFlags,
@@ -83,7 +100,14 @@ export abstract class InstallCommand extends RunCommand {
       docDepend: this.isCancelled('--doc-depend') ? false : flags['doc-depend'],
       tryBranches: (flags['try-branch'] ?? []).filter(Boolean).toReversed(),
     };
-    await this.previewOrPerform(flags, request, { preview: previewInstall, perform: install });
+    const project = chosenProject(flags.env);
+    if (!project) {
+      return this.previewOrPerform(flags, request, { preview: previewInstall, perform: install });
+    }
+    refuseInProject(request);
+    const { previewProject, syncProject } = await import('../features/project/sync.js');
+    const forms = { preview: previewProject, perform: syncProject };
+    await this.previewOrPerform(flags, { ...request, project }, forms);
   }
 
   /** `--no-ros-deps` cancels the flags before it. A flag after it brings its dependencies back. */

@@ -66,6 +66,13 @@ export function checkEnvironmentName(name: string): void {
 /** A colon would split PATH. The activate script of a venv would run the other characters as code. */
 const UNFIT_IN_PATH = /[:$`"\\\p{Cc}]/u;
 
+export function checkEnvironmentFolder(dir: string): void {
+  const unfit = UNFIT_IN_PATH.exec(dir)?.[0];
+  if (unfit === undefined) return;
+  const message = `an environment's folder cannot have ${JSON.stringify(unfit)} in its path: ${JSON.stringify(dir)}`;
+  throw new TueError('environment', message);
+}
+
 /** The name of the environment that has this folder, if any. */
 function environmentIn(dir: string): string | undefined {
   const real = realPath(dir);
@@ -77,12 +84,7 @@ export function checkNewEnvironment({ environment, targets }: NewEnvironment): v
   const { name, dir, metaDir } = environment;
   const refusal = (message: string): TueError => new TueError('environment', message);
   checkEnvironmentName(name);
-  const unfit = UNFIT_IN_PATH.exec(dir)?.[0];
-  if (unfit) {
-    throw refusal(
-      `an environment's folder cannot have ${JSON.stringify(unfit)} in its path: ${JSON.stringify(dir)}`,
-    );
-  }
+  checkEnvironmentFolder(dir);
   if (environmentNames().includes(name)) {
     throw refusal(`there is an environment '${name}' already, in ${folderOf(name)}`);
   }

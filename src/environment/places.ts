@@ -14,15 +14,17 @@ const FILE_SYSTEM: Root = { prefix: '/', dir: '/' };
 
 /**
  * Converts between this machine's paths and the portable paths of locks and the history.
- * A portable path starts with `ENV/`, `~/` or `/`. Any other is relative to the folder of the clones.
+ * A portable path starts with `ENV/`, `PROJECT/`, `~/` or `/`. Any other is relative to the folder of the clones.
  */
 export class Places {
   private readonly clones: Root;
   private readonly roots: readonly Root[];
 
-  constructor({ dir }: Environment, { variables }: Host) {
+  constructor({ dir, projectDir }: Environment, { variables }: Host) {
     this.clones = { prefix: '', dir: variables.TUE_ENV_REPOS_DIR ?? path.join(dir, 'repos') };
-    this.roots = [{ prefix: 'ENV/', dir }, { prefix: '~/', dir: homedir() }, FILE_SYSTEM];
+    // Another environment that follows a project's lock keeps the project's clones in its own folder.
+    const project = { prefix: 'PROJECT/', dir: projectDir ?? dir };
+    this.roots = [{ prefix: 'ENV/', dir }, project, { prefix: '~/', dir: homedir() }, FILE_SYSTEM];
   }
 
   /** The portable path of a file. */

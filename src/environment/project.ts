@@ -51,6 +51,17 @@ export function isOnOwnFolder({ environment: { dir } }: Project): boolean {
   return (realPath(dir) ?? dir) === (realPath(tueDir()) ?? tueDir());
 }
 
+/** For a command that a user may well mean for such a `tue.yaml`. All others pass over that file. */
+export function refuseHomeProject(folder: string): void {
+  const project = realPath(folder) === undefined ? undefined : projectAt(folder);
+  if (!project || !isFile(project.file) || !isOnOwnFolder(project)) return;
+  const message = `this folder cannot be a project, since ${project.environment.dir} is tue's own folder`;
+  throw new TueError('environment', message, {
+    origin: { file: project.file },
+    hint: 'Move the file into a folder of its own. To sync an environment, pass --env NAME.',
+  });
+}
+
 function listDir(): string {
   return path.join(tueDir(), 'user/projects');
 }

@@ -5,6 +5,7 @@ import { closest } from '../base/suggest.js';
 import { sortedUnique } from '../base/text.js';
 import { isDirectory, linkDestination, listDirectory } from '../host/files.js';
 import { isInside } from '../host/paths.js';
+import type { Recipe } from '../schema/recipe.js';
 import { unfetchedSubmodules, type Declaration } from '../vcs/git/gitmodules.js';
 import { neededSubmoduleError } from '../vcs/git/news.js';
 import { localPackageOf, type LocalPackages } from './local-packages.js';
@@ -23,6 +24,12 @@ export interface Layer {
 interface ListedLayer extends Layer {
   /** The names in the layer's folder. */
   entries: ReadonlySet<string>;
+}
+
+/** A target whose entries stand in a project's `tue.yaml`. */
+export interface OwnTarget extends Recipe {
+  /** Where relative paths start. */
+  dir: string;
 }
 
 export const BASE_LAYER = 'base';
@@ -52,6 +59,8 @@ export class Catalog {
     readonly ros: RosData = new RosData(),
     /** Each of these packages is the target `ros-NAME`, also without a recipe. */
     readonly local: LocalPackages = new Map(),
+    /** These win over the recipes of the same name. */
+    readonly own: ReadonlyMap<string, OwnTarget> = new Map(),
   ) {
     this.highestFirst = layers.map(listed).reverse();
   }
@@ -74,7 +83,7 @@ export class Catalog {
   }
 
   has(name: string): boolean {
-    if (this.hasRecipe(name)) return true;
+    if (this.hasRecipe(name) || this.own.has(name)) return true;
     const isLocal = name.startsWith('ros-') && localPackageOf(name, this.local) !== undefined;
     return isLocal || this.ros.layerOf(name) !== undefined;
   }

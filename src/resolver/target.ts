@@ -4,6 +4,7 @@ import { LIMITS } from '../base/limits.js';
 import { withoutSecrets } from '../base/secrets.js';
 import { exists, listDirectory, readText } from '../host/files.js';
 import { parseRecipe, readEntries } from '../schema/recipe.js';
+import type { OwnTarget } from './catalog.js';
 import type { ResolveContext } from './context.js';
 import { expandEntry, rosItself } from './expand.js';
 import { localPackageOf, localSteps, type LocalPackage } from './local-packages.js';
@@ -92,9 +93,27 @@ function readLocal(name: string, local: LocalPackage, context: ResolveContext): 
   return { ignored: false, steps: [...ros, ...own, ...localSteps(local, workspaceDir)] };
 }
 
+/** A faulty entry does not hide the entries after it. */
+function ownSteps(target: string, own: OwnTarget, context: ResolveContext): RecipeStep[] {
+  const asker = { target, dir: own.dir, generated: true };
+  const steps = own.entries.flatMap((entry): RecipeStep[] => {
+    try {
+      return expandEntry(entry, asker, context);
+    } catch (error) {
+      return [{ kind: 'fault', error: failureOrRethrow(error), origin: entry.origin }];
+    }
+  });
+  return [
+    ...own.warnings.map((warning): RecipeStep => ({ kind: 'warning', ...warning })),
+    ...steps,
+  ];
+}
+
 /** A fault becomes a step, so that it is reported with the chain of targets that leads to it. */
 export function readTarget(name: string, context: ResolveContext): Target {
   const { catalog } = context;
+  const own = catalog.own.get(name);
+  if (own) return { ignored: false, steps: ownSteps(name, own, context) };
   const local = localPackageOf(name, catalog.local);
   const isGenerated = !local && !catalog.hasRecipe(name) && catalog.has(name);
   if (isGenerated) return { ignored: false, steps: generatedSteps(name, context) };

@@ -74,7 +74,7 @@ export async function changeEnvironment<Result>(
   );
 }
 
-function platformOf(context: RunContext, options: ResolveOptions): Platform {
+export function platformOf(context: RunContext, options: ResolveOptions): Platform {
   const { variables } = context.host;
   const os = options.os ?? context.os.codename;
   const ownDistro = variables.TUE_ENV_ROS_DISTRO || undefined;

@@ -5,6 +5,8 @@ import type { Change } from '../installers/run-context.js';
 import type { Catalog } from '../resolver/catalog.js';
 import type { LocalPackages } from '../resolver/local-packages.js';
 import type { Plan } from '../resolver/plan.js';
+import type { Entry } from '../schema/entries.js';
+import type { ProjectFile } from '../schema/project.js';
 import type { Platform } from '../schema/recipe.js';
 import type { Snapshot } from '../schema/snapshot.js';
 import type { LockedPackages } from './apply/locked-packages.js';
@@ -29,6 +31,12 @@ export interface RunRequest extends ResolveOptions {
   allowBreaking?: boolean;
   /** The commits to go to, instead of the newest. */
   held?: Snapshot;
+  /** Whether the run may need more than `held` has. */
+  extendsHeld?: boolean;
+  /** A project's file as it will be after the run. All that it lists is asked for, beside `patterns`. */
+  project?: ProjectFile;
+  /** In a project: do only these entries, and record nothing. */
+  onlyEntries?: Entry[];
   onUnserved?: RefreshOptions['onUnserved'];
   locked?: LockedPackages;
   /** Read these targets as they are, instead of pulling the environment's targets. */

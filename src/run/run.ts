@@ -12,6 +12,7 @@ import { Applier } from './apply/applier.js';
 import { checkWithApt } from './plan/apt-check.js';
 import { refuseFaults } from './plan/faults.js';
 import { planRun, resultOf, type PlannedRun } from './plan/plan-run.js';
+import { requestBefore } from './plan/project-run.js';
 import type { Staging } from './plan/staging.js';
 import { recordRun } from './record/record.js';
 import type { RunRequest, RunResult } from './request.js';
@@ -42,6 +43,7 @@ async function applyAndRecord(planned: PlannedRun, request: RunRequest): Promise
       error instanceof TueErrors ? error.errors : [...applier.failures, failureOrRethrow(error)];
     return resultOf(planned, [...gone, ...failures]);
   }
+  if (request.onlyEntries) return resultOf(planned, applier.failures);
   const before = installedTargets(planned.environment);
   const { plan, succeeded } = recordRun(planned, applier, request.command);
   return {
@@ -54,11 +56,14 @@ async function applyAndRecord(planned: PlannedRun, request: RunRequest): Promise
 }
 
 /** The caller holds the environment's lock; see `withRecordedRun`. */
-export function performRun(
+export async function performRun(
   environment: Environment,
   context: RunContext,
   request: RunRequest,
 ): Promise<RunResult> {
+  const first = requestBefore(environment, context, request);
+  const cloned = first && (await performRun(environment, context, first));
+  if (cloned?.errors.length) return cloned;
   return withStaging(environment, async (staging) => {
     const planned = await planRun(environment, context, request, staging);
     // With --keep-going, each batch sorts out what apt refuses.

@@ -10,7 +10,8 @@ import {
   ROS_SOURCES,
 } from './entries.js';
 import type { RecipeKinds } from './package-syntax.js';
-import { gitVersion, optional } from './values.js';
+import { PROJECT_VERSION, projectFile } from './project.js';
+import { gitUrl, gitVersion, optional, targetName } from './values.js';
 
 type Json = Record<string, unknown>;
 
@@ -136,6 +137,41 @@ export function recipeJsonSchema(kinds: RecipeKinds): Json {
     items: byType(
       Object.fromEntries(entryTypesOf(kinds).map((type) => [type, ref(type.replace(/-now$/, ''))])),
     ),
+    definitions,
+  };
+}
+
+/** A JSON Schema for `tue.yaml`. */
+export function projectJsonSchema(kinds: RecipeKinds): Json {
+  const { $schema, items: entry, definitions } = recipeJsonSchema(kinds);
+  const { shape } = projectFile;
+  const properties = {
+    version: { enum: [PROJECT_VERSION, `${PROJECT_VERSION}`, null] },
+    'ros-distro': {
+      ...field(shape['ros-distro']),
+      description: "By default the lock's distro, or else the usual one for the machine",
+    },
+    targets: {
+      description: 'A URL or a folder, or a list of them with the base first',
+      if: { type: 'array' },
+      then: { type: 'array', items: field(gitUrl) },
+      else: field(optional(gitUrl)),
+    },
+    install: {
+      description: "Each item is a target's name, or an entry as in a recipe",
+      type: ['array', 'null'],
+      items: { if: { type: 'object' }, then: entry, else: field(targetName) },
+    },
+    workspace: {
+      ...field(shape.workspace),
+      description: "The folder whose src/ has the project's own packages",
+    },
+  };
+  return {
+    $schema,
+    title: 'tue.yaml',
+    description: 'A tue project',
+    ...mapping(properties, ['install']),
     definitions,
   };
 }

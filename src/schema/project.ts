@@ -2,8 +2,9 @@
 import path from 'node:path';
 import { isMap, isScalar } from 'yaml';
 import * as z from 'zod';
-import { TueError } from '../base/error.js';
+import { TueError, type Origin } from '../base/error.js';
 import { Checker } from './checker.js';
+import { readEntries, type Reading, type Recipe } from './recipe.js';
 import { isMapping } from './record.js';
 import { gitUrl, matching, optional, targetName, text } from './values.js';
 import { parseYaml, type YamlFile } from './yaml-file.js';
@@ -25,6 +26,8 @@ export const projectFile = z.object({
 });
 
 export interface ProjectFile {
+  /** The project's folder. */
+  dir: string;
   rosDistro?: string;
   /** The base first. Empty for the built-in targets. */
   targets: string[];
@@ -84,10 +87,26 @@ export function parseProject(source: string, file: string): ProjectFile {
   checker.keys([], Object.keys(shape), 'fault');
   refuseRepeatedKeys(yaml);
   return {
+    dir: path.dirname(file),
     rosDistro: checker.value(['ros-distro'], shape['ros-distro']),
     targets: targetsIn(checker),
     install: installIn(checker),
     workspace: checker.value(['workspace'], shape.workspace),
     yaml,
   };
+}
+
+/** The bare names in `install`. */
+export function namesIn({ install, yaml }: ProjectFile): { name: string; origin: Origin }[] {
+  return install.flatMap((name, index) =>
+    typeof name === 'string' ? [{ name, origin: yaml.locate(['install', index]) }] : [],
+  );
+}
+
+/** The other items of `install`, read as a recipe. */
+export function entriesIn({ install, yaml }: ProjectFile, reading: Reading): Recipe {
+  const indexes = [...install.keys()].filter((index) => typeof install[index] !== 'string');
+  const locate: YamlFile['locate'] = ([first, ...rest], part) =>
+    yaml.locate(['install', indexes[Number(first)] ?? 0, ...rest], part);
+  return readEntries({ data: indexes.map((index) => install[index]), locate }, reading);
 }

@@ -2,7 +2,8 @@ import { Args, Flags } from '@oclif/core';
 import { TueError } from '../../base/error.js';
 import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, envFlag, jsonFlag, wordsOf, yesFlag } from '../../cli/flags.js';
-import { openEnvironment } from '../../environment/registry.js';
+import { chosenProject, openEnvironment } from '../../environment/registry.js';
+import { previewProjectRemoval, removeFromProject } from '../../features/project/remove.js';
 import type { Leftover } from '../../run/plan/leftovers.js';
 import { previewRemoval, removeTargets, type Removal } from '../../run/remove.js';
 import { confirm } from '../../ui/confirm.js';
@@ -15,7 +16,7 @@ export default class Remove extends TueCommand {
   static override aliases = ['remove'];
   static override hiddenAliases = ['uninstall', 'get:uninstall'];
   static override description =
-    'Without --purge, packages and clones stay on the machine, and the orphans are listed.';
+    'Without --purge, packages and clones stay on the machine, and the orphans are listed. In a project, this edits tue.yaml and tue.lock.';
   static override strict = false;
   static override args = {
     target: Args.string({
@@ -40,7 +41,8 @@ export default class Remove extends TueCommand {
     if (patterns.length === 0 && !flags.purge) {
       throw new TueError('usage', 'the argument TARGET is missing');
     }
-    const environment = openEnvironment(flags.env);
+    const project = chosenProject(flags.env);
+    const environment = project?.environment ?? openEnvironment(flags.env);
     const confirmPurge = async (leftovers: readonly Leftover[]): Promise<boolean> => {
       if (!flags.json) this.print(leftoverLines(leftovers, environment.dir));
       const removesNothing = flags['dry-run'] || leftovers.every(({ kept }) => kept !== undefined);
@@ -49,10 +51,14 @@ export default class Remove extends TueCommand {
     const request = { patterns, confirmPurge: flags.purge ? confirmPurge : undefined };
     this.begin({ changing: !flags['dry-run'] });
     if (flags['dry-run']) {
-      const removal = await previewRemoval(environment, request, this.reporter);
+      const removal = project
+        ? await previewProjectRemoval(project, request, this.reporter)
+        : await previewRemoval(environment, request, this.reporter);
       return this.conclude('Would remove', removal, ['This was a dry run: nothing has changed.']);
     }
-    const removal = await removeTargets(environment, request, this.reporter);
+    const removal = project
+      ? await removeFromProject(project, request, this.reporter)
+      : await removeTargets(environment, request, this.reporter);
     const staying = "  packages and clones stay on the machine; 'tue remove --purge' cleans up";
     this.conclude('Removed', removal, flags.purge ? [] : [staying]);
   }

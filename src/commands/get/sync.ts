@@ -2,30 +2,57 @@ import { Args, Flags } from '@oclif/core';
 import { someOf } from '../../base/text.js';
 import { runFlags, yesFlag } from '../../cli/flags.js';
 import { RunCommand } from '../../cli/run-command.js';
+import { refuseHomeProject } from '../../environment/project.js';
+import { chosenProject } from '../../environment/registry.js';
 import { previewSync, sync } from '../../features/lock/sync.js';
 import { canAsk, confirm } from '../../ui/confirm.js';
 
 export default class Sync extends RunCommand {
   static override summary =
     'Bring the environment to the targets, commits and package versions of a lock file';
+  static override description =
+    'In a project, this creates the environment, installs what tue.yaml lists, and writes tue.lock if that lacks something.';
   static override aliases = ['sync'];
-  static override args = { file: Args.string({ description: 'The lock; otherwise ENV/tue.lock' }) };
+  static override args = {
+    file: Args.string({
+      description: 'The lock; otherwise tue.lock of the project or the environment',
+    }),
+  };
   static override flags = {
     ...runFlags,
     ...yesFlag,
     strict: Flags.boolean({ summary: 'Fail where a locked version is no longer served' }),
+    locked: Flags.boolean({
+      summary: 'In a project: fail instead of writing tue.lock; implies --strict',
+    }),
   };
 
   protected readonly verb = 'Synced';
 
   async run(): Promise<void> {
     const { flags, args } = await this.parse(Sync);
+    const project = args.file === undefined ? chosenProject(flags.env) : undefined;
+    if (project) {
+      const { previewProject, syncProject } = await import('../../features/project/sync.js');
+      const { strict, locked: mustBeLocked } = flags;
+      const request = { project, command: 'sync' as const, patterns: [], strict, mustBeLocked };
+      return this.previewOrPerform(flags, request, {
+        preview: previewProject,
+        perform: syncProject,
+      });
+    }
+    if (args.file === undefined && flags.env === undefined) refuseHomeProject('.');
     // Without a terminal, as on a robot that a script updates, the sync goes on.
     const mayDrop = async (targets: readonly string[]): Promise<boolean> => {
       const question = `The lock lacks ${someOf(targets, 30)}. Remove from the environment?`;
       return flags.yes || !canAsk() || this.reporter.lendTerminal(() => confirm(question));
     };
-    const request = { env: flags.env, file: args.file, strict: flags.strict, mayDrop };
+    const request = {
+      env: flags.env,
+      file: args.file,
+      strict: flags.strict || flags.locked,
+      mayDrop,
+    };
     await this.previewOrPerform(flags, request, { preview: previewSync, perform: sync });
   }
 }

@@ -30,6 +30,16 @@ export async function standingOf(dir: string, host: Host): Promise<Snapshot['tar
   };
 }
 
+/** A folder of a project comes with the project, so it has no URL and no commit of its own. */
+async function layerStanding(
+  { projectDir }: Environment,
+  dir: string,
+  host: Host,
+): Promise<Snapshot['targets']> {
+  const isOwnFolder = projectDir !== undefined && linkDestination(dir) !== undefined;
+  return isOwnFolder ? { url: null, commit: null } : standingOf(dir, host);
+}
+
 /** A run takes a snapshot before it installs hg or svn, so a missing program is no failure here. */
 async function sourceStanding(dir: string, host: Host): Promise<Snapshot['targets']> {
   const source = sourceAt(dir);
@@ -91,7 +101,7 @@ export async function takeSnapshot(
   const rosData = sharedDataLayers(environment, places, host);
   const layers: Snapshot['layers'] = [];
   for (const { name, dir } of addedLayers(environment)) {
-    const standing = await standingOf(dir, host);
+    const standing = await layerStanding(environment, dir, host);
     // Only a linked working folder itself is sure to have its commit.
     const folder = standing.commit === null ? undefined : linkDestination(dir);
     layers.push({ name, ...standing, url: folder ?? standing.url });
@@ -99,7 +109,7 @@ export async function takeSnapshot(
   return {
     requested,
     dependencies: followedBy(requested, state),
-    targets: await standingOf(environment.targetsDir, host),
+    targets: await layerStanding(environment, environment.targetsDir, host),
     layers,
     ...(rosData.length > 0 && { rosData, fromSource: [...sourceChoices(environment).keys()] }),
     sources: await sourcesOf(namesOf(requirements, 'checkout'), places, host),

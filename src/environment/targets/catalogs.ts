@@ -35,7 +35,8 @@ export function asRead(layer: Layer): Layer {
 export function layersToRead(environment: Environment): Layer[] {
   const base: Layer = { name: BASE_LAYER, dir: environment.targetsDir };
   if (awaitsTargets(environment)) base.readFrom = builtInTargetsDir();
-  return [base, ...addedLayers(environment).map(asRead)];
+  const isOwnFolder = environment.projectDir !== undefined && !isOnBuiltInTargets(environment);
+  return [isOwnFolder ? asRead(base) : base, ...addedLayers(environment).map(asRead)];
 }
 
 export function openCatalog(environment: Environment): Catalog {

@@ -2,6 +2,7 @@ import path from 'node:path';
 import { TueError } from '../../base/error.js';
 import { shellQuote } from '../../base/text.js';
 import type { Environment } from '../../environment/environment.js';
+import { projectOf } from '../../environment/project.js';
 import { exists, makeDirectory } from '../../host/files.js';
 import { Host } from '../../host/process.js';
 import type { Reporter } from '../../host/reporter.js';
@@ -17,6 +18,15 @@ export interface BuildOptions {
   profile?: string;
   /** At most this many compilers, whatever the machine could bear. */
   jobs?: number;
+  'dry-run'?: boolean;
+}
+
+async function linkProjectPackages(environment: Environment): Promise<void> {
+  const project = projectOf(environment);
+  if (!project) return;
+  const { readProject } = await import('../../environment/project-file.js');
+  const { linkOwnPackages } = await import('../../environment/project-workspace.js');
+  linkOwnPackages(environment, readProject(project));
 }
 
 /** The usual build reads no YAML and no JSON, so it does not load their parsers. */
@@ -69,9 +79,10 @@ export function warnOfUnusedProfile({ isUserProfile, places, host }: Build): voi
 
 export async function openBuild(
   environment: Environment,
-  { profile: name, jobs }: BuildOptions,
+  { profile: name, jobs, 'dry-run': isDryRun }: BuildOptions,
   reporter: Reporter,
 ): Promise<Build> {
+  if (!isDryRun) await linkProjectPackages(environment);
   const host = new Host(reporter);
   const variables = await buildVariables(environment, host);
   host.variables = variables;

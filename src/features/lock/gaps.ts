@@ -115,11 +115,13 @@ export async function warnOfGaps(
   host: Host,
 ): Promise<void> {
   const warn = (message: string): void => host.reporter.warn(message);
-  if (current.targets.commit === null && !isOnBuiltInTargets(environment)) {
+  // The folders that a project names as targets come with the project.
+  const isProject = environment.projectDir !== undefined;
+  if (current.targets.commit === null && !isProject && !isOnBuiltInTargets(environment)) {
     warn('the targets are in no git repository, so the lock cannot hold their version');
   }
   for (const { name, commit } of current.layers) {
-    if (commit === null) {
+    if (commit === null && !isProject) {
       warn(`the layer '${name}' is in no git repository, so the lock cannot hold its version`);
     }
   }

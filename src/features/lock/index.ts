@@ -5,3 +5,8 @@ export { lockFileOf, lockFor, machineOf } from './platforms.js';
 export { restoring } from './restore.js';
 export { planLock } from './save.js';
 export { syncTo } from './sync.js';
+export { describeDifference } from './differences.js';
+export { writeLockFile } from './lock-file.js';
+export { packageDifferences } from './lock-differences.js';
+export { withOtherPlatforms } from './platforms.js';
+export { shortfall, unlessMissed } from './restore.js';

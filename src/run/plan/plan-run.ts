@@ -17,6 +17,7 @@ import { resolveContextOf } from '../context.js';
 import type { RunRequest, RunResult } from '../request.js';
 import { refuseFaults } from './faults.js';
 import { chooseSources, resolveWithSources } from './from-source.js';
+import { catalogWithProject, rootsOfProject } from './project-run.js';
 import { holdRequirements, requirementsOfOthers } from './requirements.js';
 import { resolveRoots, type Resolved } from './resolve.js';
 import { packagesToServe, rootsNeededBy, rootsToInstall, rootsToUpdate } from './roots.js';
@@ -82,18 +83,22 @@ export async function planRun(
   const refresh = { ...request, scratch: staging.dir };
   const loaded = request.catalog ?? (await staging.loadTargets(environment, refresh, context));
   const { localPackages } = request;
-  const catalog = localPackages ? new Catalog(loaded.layers, loaded.ros, localPackages) : loaded;
+  const catalog = localPackages
+    ? new Catalog(loaded.layers, loaded.ros, localPackages)
+    : catalogWithProject(loaded, environment, context, request);
   const resolveContext = resolveContextFor(environment, catalog, context, request);
 
   // A lock or an earlier run says which layers there are.
-  if (!request.held) {
+  if (!request.held || request.extendsHeld) {
     const Supplier = staging.mayInstallPrograms ? StoringSupplier : PreviewSupplier;
     catalog.ros.supplier = new Supplier(environment, resolveContext.platform, context);
   }
-  if (command === 'install') await catalog.fetchDataFor(request.patterns);
+  if (command === 'install' || request.extendsHeld) await catalog.fetchDataFor(request.patterns);
   const needed = await catalog.ros.withFetching(() => rootsNeededBy(ownPackages, resolveContext));
   refuseFaults(needed.gone, keepGoing);
-  const patterns = [...patternsOf(request, catalog, context), ...needed.targets];
+  const { project, onlyEntries } = request;
+  const listed = project && !onlyEntries ? await rootsOfProject(project, catalog) : [];
+  const patterns = [...listed, ...patternsOf(request, catalog, context), ...needed.targets];
   const roots =
     command === 'update'
       ? rootsToUpdate(patterns, catalog, environment)

@@ -35,7 +35,7 @@ function identityKeysOf({ kind, name }: StoredRequirement): string[] {
 }
 
 function isFromScript({ file }: StoredRequirement): boolean {
-  return !/(^|\/)(install\.yaml|package\.xml)$/.test(file);
+  return !/(^|\/)(install\.yaml|tue\.yaml|package\.xml)$/.test(file);
 }
 
 /**
