@@ -41,13 +41,16 @@ async function dispatch(typed: readonly string[]): Promise<void> {
     return;
   }
   if (!command) throw unknownCommand(config, id, next ?? '');
+  await command.load();
+  optimiseLater();
   await config.runCommand(id, rest);
 }
 
 /**
  * Node 20 optimises functions too early for a run of one second, on cores that git needs. This
  * setting leaves the optimiser to code that is really hot. The timer spares quick commands the
- * import. Later versions of Node have other flags.
+ * import. Later versions of Node have other flags. V8 refuses the code cache once a flag has changed,
+ * so load the command first.
  */
 function optimiseLater(): void {
   if (!process.versions.node.startsWith('20.')) return;
@@ -62,7 +65,6 @@ function optimiseLater(): void {
 export async function main(...topic: string[]): Promise<void> {
   watchOutputs((failure) => reportFailure([failure], false));
   spareUserFolders();
-  optimiseLater();
   try {
     await dispatch([...topic, ...process.argv.slice(2)]);
   } catch (error) {
