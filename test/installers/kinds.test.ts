@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { execa } from 'execa';
 import { afterAll, beforeAll, expect, it } from 'vitest';
+import { cases } from '../support/cases.js';
 import { named } from '../support/recipes.js';
 import { PROJECT, world } from '../support/world.js';
 
@@ -82,7 +83,15 @@ it('compiles that kind, but not with a part missing, nor a kind that the table l
   const unlisted = STICKER.replaceAll('sticker', 'badge');
   fs.writeFileSync(`${copy}/src/installers/badge.ts`, unlisted);
 
-  const { stdout } = await execa(`${PROJECT}/node_modules/.bin/tsc`, { cwd: copy, reject: false });
+  // The compiler follows the imports of these files.
+  const include = cases(
+    ['src/installers/kinds.ts', 'src/installers/badge.ts', 'src/installers/without-*.ts'],
+    ['src'],
+  );
+  fs.writeFileSync(`${copy}/part.json`, JSON.stringify({ extends: './tsconfig.json', include }));
+
+  const tsc = `${PROJECT}/node_modules/.bin/tsc`;
+  const { stdout } = await execa(tsc, ['--project', 'part.json'], { cwd: copy, reject: false });
   const blamed = new Set(stdout.match(/^src\/[^(]+/gm));
   const expected = ['kinds', ...parts.map(([, part]) => `without-${part}`)];
   expect(blamed).toEqual(new Set(expected.map((name) => `src/installers/${name}.ts`)));

@@ -92,9 +92,13 @@ export class World {
 
   async enter() {
     if (!hasThrowawayRoot) return;
-    this.holder = spawn('unshare', ['--mount', 'bash', '-ec', HOLD_ROOT, 'bash', this.root, PROJECT], {
-      stdio: ['pipe', 'pipe', 'inherit'],
-    });
+    this.holder = spawn(
+      'unshare',
+      ['--mount', 'bash', '-ec', HOLD_ROOT, 'bash', this.root, PROJECT],
+      {
+        stdio: ['pipe', 'pipe', 'inherit'],
+      },
+    );
     const [first] = await Promise.race([
       once(this.holder.stdout, 'data'),
       once(this.holder, 'exit'),

@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { Host } from '../../src/host/process.js';
 import { VCS_TYPES } from '../../src/schema/workspace-file.js';
 import { sourceAt, sourceFor, usable } from '../../src/vcs/source-types.js';
+import { cases } from '../support/cases.js';
 import { Upstream } from '../support/upstream.js';
 import { PROJECT, world } from '../support/world.js';
 
@@ -118,7 +119,7 @@ it.each(['git', 'hg', 'bzr'])('%s keeps unpushed commits', async (type) => {
   ]);
 });
 
-it.each(['hg', 'svn', 'bzr'])('%s follows a repository that has moved', async (type) => {
+it.each(cases(['hg', 'svn'], ['bzr']))('%s follows a repository that has moved', async (type) => {
   const { w, host, source, dir, up } = await setUp(type);
   up.commit({ a: '1' });
   await source.create(host, dir, { url: up.url });

@@ -28,3 +28,9 @@ export async function checkOut(w: World, files: Record<string, string>) {
 /** Prints every file of the checkout with its time and checksum, those of git included. */
 export const FINGERPRINT =
   "find ~/robot -printf '%p %T@\\n' | sort; find ~/robot -type f -exec md5sum {} + | sort";
+
+/** A CTest test that notes that it ran, and writes beside its sources. */
+export function ctest(name: string, check: string) {
+  const script = `touch $ENV{HOME}/ran-${name} \${CMAKE_SOURCE_DIR}/litter; ${check}`;
+  return `enable_testing()\nadd_test(NAME ${name} COMMAND sh -c "${script}")`;
+}

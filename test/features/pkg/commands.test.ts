@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { expect, it } from 'vitest';
+import { cases } from '../../support/cases.js';
 import { manifest } from '../../support/recipes.js';
 import { world } from '../../support/world.js';
 
@@ -162,16 +163,26 @@ it('refuses a new package that is misnamed, invalid or in the way', async () => 
   expect([w.has('a'), w.list('taken')]).toEqual([false, ['work']]);
 });
 
-it.for([
-  [
-    'catkin',
-    'catkin config --install && catkin build --no-status --no-notify',
-    'install/share/made/cmake/madeConfig.cmake',
-  ],
-  ['ament_cmake', 'colcon build', 'install/made/share/made/cmake/madeConfig.cmake'],
-  ['ament_python', 'colcon build', 'install/made/share/ament_index/resource_index/packages/made'],
-  ['cmake', 'colcon build', 'install/made/share/made/package.xml'],
-])('makes a package of type %s that builds', async ([type, build, result]) => {
+it.for(
+  cases(
+    [
+      ['ament_cmake', 'colcon build', 'install/made/share/made/cmake/madeConfig.cmake'],
+      [
+        'ament_python',
+        'colcon build',
+        'install/made/share/ament_index/resource_index/packages/made',
+      ],
+    ],
+    [
+      [
+        'catkin',
+        'catkin config --install && catkin build --no-status --no-notify',
+        'install/share/made/cmake/madeConfig.cmake',
+      ],
+      ['cmake', 'colcon build', 'install/made/share/made/package.xml'],
+    ],
+  ),
+)('makes a package of type %s that builds', async ([type, build, result]) => {
   const w = await world();
   await w.ok(
     `tue pkg new made --type ${type} --dir ws/src --description 'A <b> & "c"'; cd ws; tue pkg validate --strict; ${build}`,
