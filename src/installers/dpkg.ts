@@ -5,10 +5,10 @@ import { resolveUserPath } from '../host/paths.js';
 import { lastWords, type Host } from '../host/process.js';
 import { withScratch } from '../host/scratch.js';
 import { text } from '../schema/values.js';
-import { splitPackage, type PackageRequest } from './apt/installed.js';
+import { identityOf } from './apt/installed.js';
 import { simulate } from './apt/simulation.js';
 import type { Installer } from './installer.js';
-import { IN_PLACE, type PackageKind } from './kind.js';
+import { IN_PLACE, type PackageKind, type SystemNeed } from './kind.js';
 import { oneByOne } from './one-by-one.js';
 import type { RunContext } from './run-context.js';
 
@@ -19,15 +19,12 @@ async function requestOf(file: string, host: Host): Promise<string | undefined> 
   return status === 0 ? stdout : undefined;
 }
 
-/** The package in each file, by file. A file that is gone, such as a script's download, is left out. */
-export async function packagesOfFiles(
-  files: readonly string[],
-  host: Host,
-): Promise<Map<string, PackageRequest>> {
-  const packages = new Map<string, PackageRequest>();
+/** A file that is gone, such as a script's download, is left out. */
+async function packagesOfFiles(files: readonly string[], host: Host): Promise<SystemNeed[]> {
+  const packages: SystemNeed[] = [];
   for (const file of files) {
     const request = await requestOf(file, host);
-    if (request !== undefined) packages.set(file, splitPackage(request));
+    if (request !== undefined) packages.push({ name: identityOf(request), isFromFile: true });
   }
   return packages;
 }
@@ -94,6 +91,7 @@ export const dpkg: PackageKind<'dpkg'> = {
   order: IN_PLACE,
   takesBound: () => false,
   rosdepInstaller: null,
+  systemNeeds: packagesOfFiles,
   worksInImage: true,
   lock: null,
   installer,

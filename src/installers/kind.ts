@@ -1,3 +1,4 @@
+import type { Host } from '../host/process.js';
 import type { Order, PackageRules } from '../resolver/kind-rules.js';
 import type { InstallKind } from '../resolver/step.js';
 import type { PackageKindName, PackageKinds } from '../schema/package-syntax.js';
@@ -26,6 +27,13 @@ export interface LockSection {
   readonly inventory: Inventory;
 }
 
+/** A system package that the packages of another kind need. */
+export interface SystemNeed {
+  name: string;
+  /** Set for the package of a file. No archive has it, so a lock holds only its dependencies. */
+  isFromFile?: boolean;
+}
+
 /** A kind whose entries have only a `name`. `snap.ts` is a short example. */
 export interface PackageKind<Name extends PackageKindName = PackageKindName>
   extends Kind<Name>, PackageRules {
@@ -38,6 +46,8 @@ export interface PackageKind<Name extends PackageKindName = PackageKindName>
   readonly namesInCall: (args: readonly string[]) => string[];
   /** Null where the packages can be neither locked nor purged. */
   readonly lock: LockSection | null;
+  /** What a lock must also hold for these packages, such as Ruby for gems. */
+  readonly systemNeeds?: (names: readonly string[], host: Host) => Promise<SystemNeed[]>;
   /** If false, `tue deploy` warns that an image cannot have these packages. */
   readonly worksInImage: boolean;
 }

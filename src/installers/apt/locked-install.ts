@@ -13,6 +13,7 @@ import { installedGraph } from './needed.js';
 import { asOptions } from './programs.js';
 import { withPlainIdentities } from './served.js';
 import { simulate } from './simulation.js';
+import { compareVersions } from './versions.js';
 
 export interface LockedMeans extends Omit<SupplyMeans, 'scratch'> {
   locked: LockedSet;
@@ -46,6 +47,7 @@ class LockedBatch {
       if (locked.strict) return { rejections: [], failure: new TueError('package', message) };
       programs.host.reporter.warn(message);
     }
+    this.announceDowngrades();
     const automatic = automaticPackages(native);
     const attempt = await programs.withOptions(this.options(), () => this.attempt());
     await this.markAutomatic(automatic);
@@ -73,6 +75,18 @@ class LockedBatch {
       if (overlooked.length === 0) return;
       this.roots.push(...overlooked);
     }
+  }
+
+  /** A run's summary has only the packages that recipes name. */
+  private announceDowngrades(): void {
+    const downgrades = this.toChange().flatMap((identity) => {
+      const present = this.installed.named(identity)?.version;
+      const version = this.supply.packages.get(identity)?.version ?? '';
+      const isDowngrade = present !== undefined && compareVersions(version, present) < 0;
+      return isDowngrade ? [`${identity} from ${present} to ${version}`] : [];
+    });
+    if (downgrades.length === 0) return;
+    this.means.programs.host.reporter.info(`the lock downgrades ${someOf(downgrades, 30)}`);
   }
 
   private isInLock(request: string): boolean {

@@ -1,7 +1,7 @@
 import { words } from '../../base/text.js';
 import { listOf } from '../../schema/values.js';
 import { asOneName, type PackageKind } from '../kind.js';
-import { gemInstaller } from './installer.js';
+import { gemInstaller, RUBY_PACKAGES } from './installer.js';
 import { gemInventory } from './inventory.js';
 
 declare module '../../schema/package-syntax.js' {
@@ -19,6 +19,7 @@ export const gem: PackageKind<'gem'> = {
   order: { immediate: 50, deferred: 60 },
   takesBound: () => true,
   rosdepInstaller: 'gem',
+  systemNeeds: () => Promise.resolve(RUBY_PACKAGES.map((name) => ({ name }))),
   worksInImage: true,
   lock: { key: 'gem', inventory: gemInventory },
   installer: gemInstaller,

@@ -8,7 +8,7 @@ import type { RunContext } from '../run-context.js';
 import { installLockedGems, isLocked } from './locked-install.js';
 import { gemOf, installedGems } from './status.js';
 
-const RUBY_PACKAGES = ['ruby', 'ruby-dev', 'rubygems-integration'];
+export const RUBY_PACKAGES = ['ruby', 'ruby-dev', 'rubygems-integration'];
 
 /** The recipe's version or range, and the manifests' bounds, as gem's own flags. */
 function versionFlags(request: string, { requirements }: RunContext): string[] {

@@ -66,9 +66,23 @@ describe.skipIf(!hasThrowawayRoot)("a lock's system packages", () => {
     expect(drift).toMatch(/sources\nsystem t-nice is at 2.0, not 1.0$/);
     expect(await w.says('tue-get sync --dry-run')).toContain('t-nice is at 2.0, not 1.0');
 
+    expect(await w.says('tue-get sync')).toContain('the lock downgrades t-nice from 2.0 to 1.0');
+
     await w.ok(`${PURGE}; tue-get sync --strict; tue-get check --lock`);
     expect(await versions(w)).toEqual(all.map((name) => `${name}=1.0`));
     expect(await w.ok("apt-mark showmanual '^t-'")).toBe('t-app');
+  });
+
+  it('include what a package file needs, but not the file', async () => {
+    const w = await world();
+    deb(w, 't-lib');
+    const bytes = drop(w, deb(w, 't-vendor', { Depends: 't-lib' }));
+    w.targets({ top: named('dpkg vendor.deb'), 'top/vendor.deb': bytes });
+    const { packages } = await w.json('apt-get update >&2; tue-get install top >&2; tue-get lock');
+    expect(packages.system).toEqual({ 't-lib': '1.0' });
+    deb(w, 't-lib', { Version: '2.0' });
+    await w.ok(`${PURGE}; apt-get update; tue-get sync --strict`);
+    expect(await versions(w)).toEqual(['t-lib=1.0', 't-vendor=1.0']);
   });
 
   it('come from a snapshot once the archive has dropped them, and never with another checksum', async () => {
