@@ -24,6 +24,8 @@ export interface RefreshOptions extends DataOptions {
   tryBranches: readonly string[];
   /** If given, a held commit that a layer's remote no longer has is no error. */
   onUnserved?: (layer: string, error: TueError) => void;
+  /** In a preview: looks at each layer's clone, in the place of the warnings about its obstacles. */
+  inspect?: (layer: Layer, fetcher: GitFetcher, request: VersionRequest) => Promise<void>;
 }
 
 /** Gives the environment's targets as they are after a pull of every layer. */
@@ -39,6 +41,7 @@ interface Pull {
   request: VersionRequest;
   clone: { url: string; path: string; staging: string };
   scratch: string;
+  inspect?: RefreshOptions['inspect'];
 }
 
 type MakePull = (pull: Pull, context: RunContext) => Promise<Layer>;
@@ -60,10 +63,11 @@ const pullInPlace: MakePull = async ({ layer, request, clone }, { host, changes 
   return layer;
 };
 
-const pullIntoCopy: MakePull = async ({ layer, request, clone, scratch }, { host }) => {
+const pullIntoCopy: MakePull = async ({ layer, request, clone, scratch, inspect }, { host }) => {
   const fetcher = new GitFetcher(host, { ...clone, store: SHADOW_STORE });
   const { changes, obstacles } = await fetcher.preview(request);
-  warnOfObstacles(layer, obstacles, host);
+  if (inspect) await inspect(layer, fetcher, request);
+  else warnOfObstacles(layer, obstacles, host);
   if (!changes) return layer;
   const copy = path.join(scratch, `copy-${layer.name}`);
   return { ...layer, readFrom: await fetcher.copyOfOutcome(request, copy) };
@@ -96,13 +100,13 @@ async function refreshLayer(
   makePull: MakePull,
 ): Promise<Layer> {
   const { host } = context;
-  const { scratch, onUnserved } = options;
+  const { scratch, onUnserved, inspect } = options;
   const dir = layer.readFrom ?? layer.dir;
   const origin = layer.isLinked ? undefined : await originOf(dir, host);
   if (!origin) return layer;
   const staging = path.join(scratch, `git-${layer.name}`);
   const clone = { url: urlFor(origin, host), path: dir, staging };
-  const pull = { layer, request: requestFor(layer, options, host), clone, scratch };
+  const pull = { layer, request: requestFor(layer, options, host), clone, scratch, inspect };
   try {
     const title = `Updating ${describe(layer)}`;
     return await host.reporter.activity(title, () => makePull(pull, context));

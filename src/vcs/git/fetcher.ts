@@ -11,6 +11,7 @@ import { Git } from './git.js';
 import { fillLargeFiles } from './lfs.js';
 import { decideMove, makeMove, noteOn, stay, type Move, type PlannedMove } from './move.js';
 import { Origin } from './origin.js';
+import { outlookOf, type Outlook } from './outlook.js';
 import { MovePreview } from './preview.js';
 import { shadowOf } from './shadow.js';
 import { maybeSparse, SparseFolders } from './sparse.js';
@@ -92,6 +93,15 @@ export class GitFetcher implements Fetcher {
   async checkoutNow(request: VersionRequest): Promise<CheckoutResult> {
     if (canPrompt()) await this.preview(request).catch(failureOrRethrow);
     return this.checkout(request);
+  }
+
+  /** Fetches, and tells what is new. Throws if the remote could not be asked. */
+  outlook(request: VersionRequest): Promise<Outlook> {
+    return this.queue.run(async () => {
+      const planned = await this.prepare(request, '');
+      if (this.origin.failure) throw this.origin.failure;
+      return outlookOf(this.git, planned, request);
+    });
   }
 
   /** Writes the whole work tree to `dir`, as it will be after the checkout. Returns `dir`. */

@@ -31,7 +31,7 @@ it('locks nested submodules, reports a moved one, and brings it back unless it h
     `${moved}\nrepository ~/arm/lib/deep has uncommitted changes`,
   );
   expect(await w.fails('tue-get sync')).toContain(moved);
-  expect(w.read('arm/lib/deep/README')).toBe('mine');
+  expect(w.read('arm/lib/deep/README')).toBe('mine\n');
 
   await w.ok('git -C arm/lib/deep stash -q');
   expect(await w.says('tue-get sync; tue-get lock --check')).not.toContain('nothing changed');
