@@ -17,7 +17,7 @@ export type Options = Pick<RunRequest, 'jobs' | 'keepGoing' | 'allowBreaking' | 
 /** ROS data that was added to the environment since the lock was written joins the lock. */
 export function withOwnData(lock: Lock, environment: Environment, { host }: RunContext): Lock {
   const { rosData = [] } = lock;
-  const own = sharedDataLayers(environment, new Places(environment, host));
+  const own = sharedDataLayers(environment, new Places(environment, host), host);
   const added = own.filter(({ name }) => !rosData.some((layer) => layer.name === name));
   return added.length > 0 ? { ...lock, rosData: [...rosData, ...added] } : lock;
 }
