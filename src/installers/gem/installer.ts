@@ -73,8 +73,8 @@ export const gemInstaller: Installer<'gem'> = {
     const requests = steps.map(({ name }) => name);
     const pinned = requests.filter((request) => lock && isLocked(request, lock));
     const open = requests.filter((request) => !pinned.includes(request));
-    if (open.length > 0 || lock?.folders?.gem === undefined)
-      refuseOffline(host, 'installing a gem');
+    const isInFolder = open.length === 0 && lock?.folders?.gem !== undefined;
+    if (!isInFolder) refuseOffline(host, 'installing a gem');
     await context.providePackages(RUBY_PACKAGES);
     if (!lock) return installResolving(open, context);
 

@@ -74,6 +74,10 @@ function keptFile(name: string, locked: LockedPackage, { gems }: GemStatus): str
   return gem?.version === locked.version && isFile(gem.cached) ? gem.cached : undefined;
 }
 
+function describeFile(file: string): Pick<LockedPackage, 'sha256' | 'file'> {
+  return { sha256: checksumOf(file), file: path.basename(file) };
+}
+
 async function withChecksums(
   packages: LockedByIdentity,
   _names: readonly string[],
@@ -89,13 +93,7 @@ async function withChecksums(
       if (comesFromApt(locked)) continue;
       const file = keptFile(name, locked, status) ?? (await fetchGem(name, locked, dir, host));
       if (file === undefined) unfound.push(name);
-      else
-        found.set(name, {
-          ...locked,
-          sha256: checksumOf(file),
-          archive,
-          file: path.basename(file),
-        });
+      else found.set(name, { ...locked, ...describeFile(file), archive });
     }
   });
   warnOfNoChecksum(unfound.length === 1 ? 'gem' : 'gems', unfound, host);
