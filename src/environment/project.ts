@@ -136,6 +136,13 @@ function isInstalledIn(dir: string, environmentDir: string): boolean {
   return ['repos', 'system', '.env'].some((part) => isInside(dir, path.join(environmentDir, part)));
 }
 
+/** Whether a real path lies among the clones, the workspace or the records of an environment. */
+export function liesInEnvironment(folder: string): boolean {
+  return upwards(folder).some(
+    (dir) => isInstalledIn(folder, dir) && isFile(environmentAt('', dir).userSetupFile),
+  );
+}
+
 /**
  * The nearest project at or above a folder. A folder in a project's `.tue/` belongs to that project.
  * The clones and the workspace of any other environment belong to no project.
@@ -147,10 +154,7 @@ export function findProject(from: string): Project | undefined {
   if (holders.length === 0) return undefined;
   const projects = holders.map(projectAt).filter((project) => !isOnOwnFolder(project));
   const around = projects.findLast(({ environment }) => isInside(start, environment.dir));
-  const isInEnvironment = folders.some(
-    (dir) => isInstalledIn(start, dir) && isFile(environmentAt('', dir).userSetupFile),
-  );
-  const project = around ?? (isInEnvironment ? undefined : projects[0]);
+  const project = around ?? (liesInEnvironment(start) ? undefined : projects[0]);
   if (project) refuseForeign(project, start);
   return project;
 }
