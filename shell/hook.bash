@@ -210,10 +210,11 @@ _tue_at_prompt() {
 }
 
 # An exported PROMPT_COMMAND also reaches shells without the hook, where the variable is empty. `&&` keeps errexit from
-# acting on the status. Where PROMPT_COMMAND is an array, this adds to its first item.
+# acting on the status. Where PROMPT_COMMAND is an array, this adds to its first item. A read-only one stays.
 _tue_prompt_hook=_tue_at_prompt
 # shellcheck disable=SC2016,SC2179
-[[ ${PROMPT_COMMAND[*]:-} == *_tue_prompt_hook* ]] || PROMPT_COMMAND+=${PROMPT_COMMAND:+$'\n'}'${_tue_prompt_hook-} && :'
+[[ ${PROMPT_COMMAND[*]:-} == *_tue_prompt_hook* || ${PROMPT_COMMAND:+${PROMPT_COMMAND@a}} == *r* ]] ||
+    PROMPT_COMMAND+=${PROMPT_COMMAND:+$'\n'}'${_tue_prompt_hook-} && :'
 
 # bash has no hook for a change of folder, and neither a script nor `cd project && make` meets a prompt.
 # A function of the user's stays; then the next prompt or tue command follows the change.

@@ -86,7 +86,8 @@ export class Resolver implements Graph, BoundedGraph {
     const version = ownVersion ?? pin?.version;
     const commit = this.context.heldCommit?.(repository.path);
     const submodules = this.context.heldSubmodules?.(repository.path);
-    if (commit !== undefined) return holdAt(commit, version, submodules);
+    const { keepsBranch } = repository;
+    if (commit !== undefined) return { ...holdAt(commit, version, submodules), keepsBranch };
     return { ...pin, version, tryBranches: this.context.tryBranches };
   }
 

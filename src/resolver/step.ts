@@ -10,6 +10,8 @@ export interface Repository extends SourceSpec {
   version?: string;
   /** For a ROS package: its folder, empty for the whole repository. */
   subDir?: string;
+  /** Whether a clone that is at the commit of a lock stays on any branch. */
+  keepsBranch?: boolean;
 }
 
 /** A step for an installer, apart from its place in a run. */

@@ -3,12 +3,14 @@ import { failureOrRethrow, TueError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { withoutSecrets } from '../base/secrets.js';
 import { exists, listDirectory, readText } from '../host/files.js';
+import { isCheckoutEntry } from '../schema/entries.js';
 import { parseRecipe, readEntries } from '../schema/recipe.js';
 import type { OwnTarget } from './catalog.js';
 import type { ResolveContext } from './context.js';
 import { expandEntry, rosItself } from './expand.js';
 import { localPackageOf, localSteps, type LocalPackage } from './local-packages.js';
 import type { RecipeStep } from './step.js';
+import { withUsersClone } from './users-clone.js';
 
 /** A target as it applies to one platform. */
 export interface Target {
@@ -98,7 +100,9 @@ function ownSteps(target: string, own: OwnTarget, context: ResolveContext): Reci
   const asker = { target, dir: own.dir, generated: true };
   const steps = own.entries.flatMap((entry): RecipeStep[] => {
     try {
-      return expandEntry(entry, asker, context);
+      const expanded = expandEntry(entry, asker, context);
+      const hasOwnPath = isCheckoutEntry(entry) && entry.source.path !== undefined;
+      return hasOwnPath ? expanded.map(withUsersClone) : expanded;
     } catch (error) {
       return [{ kind: 'fault', error: failureOrRethrow(error), origin: entry.origin }];
     }

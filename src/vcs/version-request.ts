@@ -7,6 +7,8 @@ export interface VersionRequest {
   tryBranches?: readonly string[];
   /** For git: a branch that upstream has deleted is left, even with commits that were made here. */
   leavesDeletedBranch?: boolean;
+  /** For git: a clone that is at the held commit stays on its branch, also if the recipe names another. */
+  keepsBranch?: boolean;
   /** Set when `version` comes from a lock or a rollback. It has the recipe's own version. */
   held?: {
     version?: string;

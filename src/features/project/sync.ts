@@ -125,16 +125,24 @@ export async function syncProject(request: ProjectRequest, reporter: Reporter): 
   await goalFor(request, plain);
   claimFolder(project, reporter);
   await trustProject(project, plain.host);
-  return withRecordedRun(environment, [command, ...patterns], reporter, async (context) => {
-    // Another run may have changed the two files while this run waited for its turn.
-    const goal = await goalFor(request, context);
-    await furnish(environment, goal, context);
-    if (!goal.lock || mustResolve(request, goal)) return resolveAndSave(request, goal, context);
-    const strict = Boolean(request.strict || request.mustBeLocked);
-    const mayDrop = (): Promise<boolean> => Promise.resolve(true);
-    const options = { jobs, keepGoing, allowBreaking, strict, mayDrop };
-    return syncTo(environment, goal.lock, options, context);
-  });
+  const result = await withRecordedRun(
+    environment,
+    [command, ...patterns],
+    reporter,
+    async (context) => {
+      // Another run may have changed the two files while this run waited for its turn.
+      const goal = await goalFor(request, context);
+      await furnish(environment, goal, context);
+      if (!goal.lock || mustResolve(request, goal)) return resolveAndSave(request, goal, context);
+      const strict = Boolean(request.strict || request.mustBeLocked);
+      const mayDrop = (): Promise<boolean> => Promise.resolve(true);
+      const options = { jobs, keepGoing, allowBreaking, strict, mayDrop };
+      return syncTo(environment, goal.lock, options, context);
+    },
+  );
+  // An install script may have written into a targets folder of the project.
+  await trustProject(project, plain.host);
+  return result;
 }
 
 /** The project's environment with its layers in `scratch`; if it has no usable records, those too. */

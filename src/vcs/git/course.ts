@@ -133,14 +133,15 @@ async function hold(
   git: Git,
   clone: CloneState,
   commit: string,
-  recipeVersion?: string,
+  { held, keepsBranch }: VersionRequest,
 ): Promise<Course> {
+  const recipeVersion = held?.version;
   const { branch: current, head, heldFrom } = clone;
   const defaultBranch = clone.defaultBranch ?? 'HEAD';
   const named = recipeVersion === 'HEAD' ? clone.defaultBranch : recipeVersion;
   const branch = named ?? current ?? heldFrom ?? defaultBranch;
   // A new clone starts on the default branch, which may be at the same commit as the recipe's.
-  const isOnOtherBranch = current !== undefined && current !== branch;
+  const isOnOtherBranch = !keepsBranch && current !== undefined && current !== branch;
   if (head === commit && !isOnOtherBranch) return { to: { commit, branch: current, heldFrom } };
 
   const hasUnpushed =
@@ -170,7 +171,7 @@ export async function courseOf(
   if (version !== undefined) {
     const found = await findVersion(git, clone, version);
     if (!found) return undefined;
-    return held ? hold(git, clone, found.commit, held.version) : follow(git, clone, found);
+    return held ? hold(git, clone, found.commit, request) : follow(git, clone, found);
   }
   const isOnDroppedPin = await isAt(git, clone, formerVersion);
   const branch = isOnDroppedPin ? clone.defaultBranch : current;

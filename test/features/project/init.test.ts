@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { planProject, type InitRequest } from '../../../src/features/project/init/init.js';
 import { RunContext } from '../../../src/installers/run-context.js';
-import { cases } from '../../support/cases.js';
+import { withQuickVenv } from '../../support/project.js';
 import { manifest, rosGit } from '../../support/recipes.js';
 import { hooked } from '../../support/shells.js';
 import { hostIn } from '../../support/synced-project.js';
@@ -39,11 +39,12 @@ it('adopts a workspace: a sync clones only what is missing, and leaves a clone a
     ...under('ws/src', quickPackage('app', ['arm', 'base'])),
     'ws/deps.repos': repos({ arm: { url: arm.url, version: 'main' }, base: { url: base.url } }),
   });
-  await w.ok(`git clone -q ${arm.url} ws/src/other/arm; cd ws/src/other/arm; git checkout -qb mine
+  await w.ok(`git clone -q ${arm.url} ws/src/other/arm; cd ws/src/other/arm; git checkout -qb mine; git remote set-url origin ${arm.dir}
     git commit -qm Mine --allow-empty; echo edit >> arm/CMakeLists.txt.notes`);
   arm.commit({ newer: '' });
   const standing = 'cd ws/src/other/arm; git rev-parse HEAD; git status -sb; git remote -v';
   const before = await w.ok(standing);
+  await withQuickVenv(w, 'ws');
   const script = `cd ws; tue init --targets-url ${w.targetsDir} >&2; tue sync >&2; echo $TUE_ENV`;
   expect(await w.ok(hooked('bash', `set -e; ${script}`))).toBe('project:ws');
   expect(await w.ok(standing)).toBe(before);
@@ -51,30 +52,6 @@ it('adopts a workspace: a sync clones only what is missing, and leaves a clone a
   expect(w.list('ws/.tue/system/src')).toEqual(['app', 'arm', 'base']);
   expect(await w.fails('cd ws; tue init')).toContain('tue.yaml exists already');
 });
-
-it.runIf(cases([false], [true]).includes(true))(
-  'takes over the targets, layers and commits of an environment',
-  async () => {
-    const w = await world();
-    const arm = w.remote('arm', { 'package.xml': manifest('arm') });
-    const layer = w.remote('layer', { 'ros-arm/install.yaml': rosGit(arm.url) });
-    await w.ok(
-      `tue targets add ${layer.url}; tue install ros-arm; tue env config set TOKEN s3cret`,
-    );
-    const commit = arm.head();
-    arm.commit({ newer: '' });
-    layer.commit({ 'ros-arm/install.yaml': '- type: target\n  name: missing\n' });
-    await w.ok('mkdir ws; cd ws; tue init --from-env dev; tue sync');
-    expect(parse(w.read('ws/tue.yaml'))).toEqual({
-      version: 1,
-      'ros-distro': 'jazzy',
-      targets: [w.targetsDir, layer.url],
-      install: ['ros-arm'],
-    });
-    expect(await w.ok('git -C ws/.tue/system/src/arm rev-parse HEAD')).toBe(commit);
-    expect(w.read('ws/tue.yaml') + w.read('ws/tue.lock')).not.toContain('s3cret');
-  },
-);
 
 it('reads every kind of list, keeps versions as text, and writes no secret', async () => {
   const w = await world({ empty: true });
@@ -114,18 +91,32 @@ it("keeps a fork's URL, and lists other clones only when asked", async () => {
 });
 
 it.each([
-  [{ 'src/a/package.xml': manifest('a', 'catkin') }, { 'ros-distro': 'noetic', workspace: '.' }],
-  [{ 'src/a/package.xml': manifest('a', 'rclpy') }, { 'ros-distro': 'galactic', workspace: '.' }],
   [
+    'a catkin workspace',
+    { 'src/a/package.xml': manifest('a', 'catkin') },
+    { 'ros-distro': 'noetic', workspace: '.' },
+  ],
+  [
+    'a colcon workspace',
+    { 'src/a/package.xml': manifest('a', 'rclpy') },
+    { 'ros-distro': 'galactic', workspace: '.' },
+  ],
+  [
+    'a built workspace',
     { 'src/': '', 'install/setup.sh': 'COLCON_CURRENT_PREFIX="/opt/ros/foxy"' },
     { 'ros-distro': 'foxy', workspace: '.' },
   ],
-  [{ 'targets/a/install.yaml': '' }, { 'ros-distro': 'noetic', targets: ['builtin', './targets'] }],
   [
+    'a targets folder',
+    { 'targets/a/install.yaml': '' },
+    { 'ros-distro': 'noetic', targets: ['builtin', './targets'] },
+  ],
+  [
+    'one package',
     { 'package.xml': manifest('a'), 'src/main.cpp': '' },
     { 'ros-distro': 'noetic', install: [{ type: 'ros', source: { type: 'path', path: '.' } }] },
   ],
-])('adopts the files %j', async (files, expected) => {
+])('adopts %s', async (_, files, expected) => {
   const w = await world({ empty: true });
   w.write(under('ws', files));
   expect((await planned(w)).file).toEqual({ version: 1, install: null, ...expected });

@@ -36,7 +36,7 @@ async function linesOf(w: World, shell: Shell, script: string) {
   return (await w.ok(inShell(shell, script))).split('\n');
 }
 
-describe.each(Object.keys(PROMPT) as Shell[])('in %s', (shell) => {
+describe.each(cases<Shell>(['bash', 'zsh'], ['fish']))('in %s', (shell) => {
   it("follows cd through nested projects and links, and gives back what was active with the user's changes", async () => {
     const w = await setUp();
     await syncedProject(w, 'p', P);

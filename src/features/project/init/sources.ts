@@ -11,7 +11,7 @@ import type { Written } from '../../../ros/recipes.js';
 import type { CheckoutType } from '../../../schema/entries.js';
 import { checkoutsUnder, isInstalled, sourceAt } from '../../../vcs/source-types.js';
 import type { Version } from '../../../vcs/source.js';
-import { isLocalPath, isSameRepository } from '../../../vcs/url.js';
+import { isLocalPath, isSameRepository, preferredUrl } from '../../../vcs/url.js';
 import { portableFolder, shareableUrl, type Group } from './adopted.js';
 import type { Folders, Listed } from './listed-repositories.js';
 
@@ -125,6 +125,13 @@ export async function adoptSources(
     if (clone) unlisted.delete(clone);
   }
 
+  const overSsh = adopted.find(
+    ({ url }) => url.startsWith('git@') && preferredUrl(url, {}) !== url,
+  );
+  if (overSsh) {
+    const advice = 'for SSH, export TUE_ENV_GIT_USE_SSH=true';
+    reporter.info(`a new clone of a URL such as ${overSsh.url} uses HTTPS; ${advice}`);
+  }
   const groups: Group[] = [...groupBy(adopted, ({ list }) => list)].map(([list, ofList]) => ({
     comment: `From ${isInside(list, folders.projectDir) ? shown(list) : path.basename(withoutSecrets(list))}`,
     items: ofList.map((one) => entryOf(one, folders, host)),
