@@ -1,4 +1,4 @@
-// What pip and gem say about the files of a lock.
+// What the package managers say about the files of a lock.
 import { TueError } from '../base/error.js';
 import { withoutSecrets } from '../base/secrets.js';
 import { someOf } from '../base/text.js';

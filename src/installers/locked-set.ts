@@ -2,9 +2,6 @@ import type { Lock, LockedPackage } from '../schema/lock.js';
 
 export type LockedByIdentity = ReadonlyMap<string, LockedPackage>;
 
-export const PACK_HINT =
-  "On a machine that can still get the locked files, 'tue-get pack' keeps them in one archive.";
-
 /** The packages of the lock that a sync follows. `key` is a kind's key in the lock, such as `pip`. */
 export class LockedSet {
   constructor(

@@ -12,7 +12,8 @@ import { isDirectory } from '../../host/files.js';
 import { resolveUserPath } from '../../host/paths.js';
 import type { Host } from '../../host/process.js';
 import type { Reporter } from '../../host/reporter.js';
-import { LockedSet, PACK_HINT } from '../../installers/locked-set.js';
+import { UNSERVED_HINT } from '../../installers/locked-files.js';
+import { LockedSet } from '../../installers/locked-set.js';
 import type { RunContext } from '../../installers/run-context.js';
 import { checkDistroName } from '../../ros/distros.js';
 import { LockedPackages } from '../../run/apply/locked-packages.js';
@@ -120,9 +121,9 @@ function packageErrors(lock: Lock, found: Lock, strict: boolean, reporter: Repor
   const unmet = packageDifferences(lock, found).filter(isUnmet);
   const messages = unmet.map((difference) => `${describeDifference(difference)}: ${why}`);
   if (strict)
-    return messages.map((message) => new TueError('package', message, { hint: PACK_HINT }));
+    return messages.map((message) => new TueError('package', message, { hint: UNSERVED_HINT }));
   for (const message of messages) reporter.warn(message);
-  if (messages.length > 0) reporter.info(PACK_HINT);
+  if (messages.length > 0) reporter.info(UNSERVED_HINT);
   return [];
 }
 

@@ -14,7 +14,7 @@ import { baseOf, installedGraph } from './needed.js';
 import { asOptions } from './programs.js';
 import {
   cachedFile,
-  checksumError,
+  mismatchOf,
   downloadName,
   requestsFor,
   servedControls,
@@ -87,7 +87,7 @@ async function downloadLocked(
     }
     const found = checksumOf(file);
     if (one.sha256 !== undefined && found !== one.sha256)
-      throw checksumError(identity, one, 'its archive', found);
+      throw mismatchOf(identity, one, 'its archive', found);
   }
   return gone;
 }

@@ -2,7 +2,8 @@
 import { TueError } from '../../base/error.js';
 import { someOf } from '../../base/text.js';
 import { withScratch } from '../../host/scratch.js';
-import { PACK_HINT, type LockedSet } from '../locked-set.js';
+import { UNSERVED_HINT } from '../locked-files.js';
+import type { LockedSet } from '../locked-set.js';
 import type { Rejection } from '../rejection.js';
 import { hasSucceeded, type Attempt } from './attempt.js';
 import { automaticPackages, plainIdentity } from './control.js';
@@ -153,7 +154,7 @@ class LockedBatch {
       const name = own ?? this.requestFor(identity);
       const user = own === undefined ? `, which ${identityOf(name)} needs` : '';
       const message = `apt has no '${exact}'${user}: no archive and no snapshot offers that version`;
-      return [{ name, error: new TueError('package', message, { hint: PACK_HINT }) }];
+      return [{ name, error: new TueError('package', message, { hint: UNSERVED_HINT }) }];
     });
   }
 

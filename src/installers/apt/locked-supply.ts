@@ -8,7 +8,7 @@ import { PackageGraph } from './graph.js';
 import { splitPackage } from './installed.js';
 import type { PackageLists } from './lists.js';
 import type { AptPrograms } from './programs.js';
-import { cachedFile, checksumError, downloadName, servedControls } from './served.js';
+import { cachedFile, mismatchOf, downloadName, servedControls } from './served.js';
 import type { Snapshots } from './snapshots.js';
 
 export interface SupplyMeans {
@@ -102,11 +102,11 @@ export class LockedSupply {
     if (locked?.sha256 === undefined) return;
     const listed = this.known.get(identity)?.sha256;
     if (listed !== undefined && listed !== locked.sha256)
-      throw checksumError(identity, locked, 'its archive', listed);
+      throw mismatchOf(identity, locked, 'its archive', listed);
     const cached = cachedFile(identity, locked);
     const found = cached && checksumOf(cached);
     if (cached && found && found !== locked.sha256)
-      throw checksumError(identity, locked, cached, found);
+      throw mismatchOf(identity, locked, cached, found);
   }
 
   private graph(): PackageGraph {

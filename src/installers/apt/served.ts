@@ -1,9 +1,10 @@
 // What apt's archives say of packages at exact versions.
 import path from 'node:path';
-import { TueError } from '../../base/error.js';
+import type { TueError } from '../../base/error.js';
 import { withoutSecrets } from '../../base/secrets.js';
 import { isFile } from '../../host/files.js';
 import type { LockedPackage } from '../../schema/lock.js';
+import { checksumError } from '../locked-files.js';
 import type { LockedByIdentity } from '../locked-set.js';
 import { parseControls, plainIdentity, type Control } from './control.js';
 import { splitPackage } from './installed.js';
@@ -34,17 +35,15 @@ export function cachedFile(identity: string, locked: LockedPackage): string | un
   return isFile(file) ? file : undefined;
 }
 
-export function checksumError(
+/** `where` is the place of the file that has the other checksum. */
+export function mismatchOf(
   identity: string,
   locked: LockedPackage,
   where: string,
   found: string,
 ): TueError {
-  const what = `the system package ${identity} ${locked.version}`;
-  const message = `${what} has the SHA-256 ${found} in ${where}, and ${locked.sha256} in the lock`;
-  const hint =
-    'The file has changed under the same version. If you trust the new file, install it, delete the lock, and lock again.';
-  return new TueError('checksum', message, { hint });
+  const what = `the system package ${identity} ${locked.version} in ${where}`;
+  return checksumError(what, locked.sha256 ?? '', found);
 }
 
 /** The control data of each package that an archive serves at its locked version. The keys are plain identities. */

@@ -7,7 +7,7 @@ import { download } from '../../host/download.js';
 import { remove } from '../../host/files.js';
 import type { Host, Variables } from '../../host/process.js';
 import type { LockedPackage } from '../../schema/lock.js';
-import { checksumError } from './served.js';
+import { mismatchOf } from './served.js';
 
 const SNAPSHOTS_SETTING = 'TUE_ENV_APT_SNAPSHOTS';
 
@@ -72,7 +72,7 @@ export class Snapshots {
         const found = checksumOf(file);
         if (found === sha256) return true;
         remove(file);
-        throw checksumError(identity, locked, snapshot, found);
+        throw mismatchOf(identity, locked, snapshot, found);
       }
     }
     return false;

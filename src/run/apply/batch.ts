@@ -53,7 +53,7 @@ async function install(
     rejections = await installer.install(steps, context);
   } catch (cause) {
     const error = failureOrRethrow(cause);
-    if (error.code === 'privileges' || error.code === 'checksum') throw error;
+    if (error.code === 'privileges') throw error;
     if (steps.length === 1) return steps.map(({ name }) => ({ name, error }));
     if (!keepGoing) throw failureOfBatch(error, steps);
     const half = Math.floor(steps.length / 2);

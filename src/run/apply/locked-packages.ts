@@ -6,12 +6,8 @@ import type { Batch } from '../../resolver/batches.js';
 import type { InstallStep } from '../../resolver/step.js';
 import { runBatch } from './batch.js';
 
-/** Installs all of the batch that can be installed. A file that differs from the lock ends the run. */
-async function runVerified(batch: Batch, context: RunContext): Promise<Rejection[]> {
-  const rejections = await runBatch(batch, context, true);
-  const mismatch = rejections.find(({ error }) => error.code === 'checksum');
-  if (mismatch) throw mismatch.error;
-  return rejections;
+function isMismatch({ error }: Pick<Rejection, 'error'>): boolean {
+  return error.code === 'checksum';
 }
 
 /** Installs packages at the versions of a lock. */
@@ -36,12 +32,14 @@ export class LockedPackages {
     if (!isPinned) return runBatch(batch, context, keepGoing);
 
     const pinnedSteps = pairs.map(({ pinned }) => pinned);
-    const rejections = await runVerified({ kind, steps: pinnedSteps }, context);
+    const rejections = await runBatch({ kind, steps: pinnedSteps }, context, true);
     const failed = rejections.flatMap(({ name, error }) =>
       pairs.filter(({ pinned }) => pinned.name === name).map(({ step }) => ({ step, error })),
     );
     if (failed.length === 0) return [];
-    if (this.set.strict) return failed.map(({ step, error }) => ({ name: step.name, error }));
+    // A file that differs from the lock is never a reason to take another version.
+    if (this.set.strict || failed.some(isMismatch))
+      return failed.map(({ step, error }) => ({ name: step.name, error }));
     return runBatch({ kind, steps: failed.map(({ step }) => step) }, context, keepGoing);
   }
 
@@ -51,7 +49,10 @@ export class LockedPackages {
     for (const kind of LOCKED_KINDS) {
       const names = await this.dependenciesOf(kind, context);
       const steps = names.map((name) => this.pin({ kind: kind.name, name, now: true, visit }));
-      if (steps.length > 0) await runVerified({ kind: kind.name, steps }, context);
+      if (steps.length === 0) continue;
+      const rejections = await runBatch({ kind: kind.name, steps }, context, true);
+      const mismatch = rejections.find(isMismatch);
+      if (mismatch) throw mismatch.error;
     }
   }
 

@@ -106,7 +106,7 @@ describe.skipIf(!hasThrowawayRoot)("a lock's system packages", () => {
     });
     const setting = { TUE_ENV_APT_SNAPSHOTS: `${server.url}/{time}` };
     expect(await w.fails('tue-get sync', 1, setting)).toMatch(
-      /t-deep 1.0 has the SHA-256 \w+ in http/,
+      /t-deep 1.0 in http\S+ has the SHA-256/,
     );
     expect(await versions(w)).toEqual([]);
 
@@ -116,7 +116,7 @@ describe.skipIf(!hasThrowawayRoot)("a lock's system packages", () => {
 
     deb(w, 't-deep', { Description: 'built again' });
     const rebuilt = await w.fails(`${PURGE}; apt-get update > /dev/null; tue-get sync`, 1, setting);
-    expect(rebuilt).toMatch(/t-deep 1.0 has the SHA-256 \w+ in its archive/);
+    expect(rebuilt).toMatch(/t-deep 1.0 in its archive has the SHA-256/);
     expect(await versions(w)).toEqual([]);
   });
 });
