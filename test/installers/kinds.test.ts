@@ -83,16 +83,10 @@ it('compiles that kind, but not with a part missing, nor a kind that the table l
   const unlisted = STICKER.replaceAll('sticker', 'badge');
   fs.writeFileSync(`${copy}/src/installers/badge.ts`, unlisted);
 
-  // The compiler follows the imports of these files.
-  const include = cases(
-    ['src/installers/kinds.ts', 'src/installers/badge.ts', 'src/installers/without-*.ts'],
-    ['src'],
-  );
-  fs.writeFileSync(`${copy}/part.json`, JSON.stringify({ extends: './tsconfig.json', include }));
-
-  const tsc = `${PROJECT}/node_modules/.bin/tsc`;
-  const { stdout } = await execa(tsc, ['--project', 'part.json'], { cwd: copy, reject: false });
-  const blamed = new Set(stdout.match(/^src\/[^(]+/gm));
+  const checked = cases(['src/installers/(kinds|sticker|badge|without-)'], ['src/']).join('|');
+  const checker = `${import.meta.dirname}/type-errors.js`;
+  const { stdout } = await execa(process.execPath, [checker, checked], { cwd: copy });
+  const blamed = new Set(stdout.match(/^src\/[^:]+/gm));
   const expected = ['kinds', ...parts.map(([, part]) => `without-${part}`)];
   expect(blamed).toEqual(new Set(expected.map((name) => `src/installers/${name}.ts`)));
   expect(stdout).toContain("Property 'badge' is missing");
