@@ -5,7 +5,7 @@ import { manifest, named, recipe } from '../../support/recipes.js';
 import { Upstream } from '../../support/upstream.js';
 import { hasThrowawayRoot, world } from '../../support/world.js';
 
-it.each(cases(['svn', 'tar'], ['hg', 'bzr', 'zip']))(
+it.each(cases(['tar'], ['svn', 'hg', 'bzr', 'zip']))(
   'a %s source is planned, installed, locked, rolled back, synced and purged',
   async (type) => {
     const w = await world();
