@@ -27,16 +27,21 @@ function hasSetuptools(venv: string): boolean {
   );
 }
 
+export async function provideVenvModule(context: RunContext): Promise<void> {
+  const { host } = context;
+  const python = systemPython(host);
+  const hasVenvModule =
+    python && (await host.attempt([python, '-c', 'import ensurepip'])).status === 0;
+  if (!hasVenvModule) await context.providePackages(['python3-venv']);
+}
+
 async function build(
   { venvDir, name }: Environment,
   options: VenvOptions,
   context: RunContext,
 ): Promise<void> {
   const { host } = context;
-  const python = systemPython(host);
-  const hasVenvModule =
-    python && (await host.attempt([python, '-c', 'import ensurepip'])).status === 0;
-  if (!hasVenvModule) await context.providePackages(['python3-venv']);
+  await provideVenvModule(context);
   const flags = [`--prompt=${name}`];
   if (options.systemSitePackages) flags.push('--system-site-packages');
   const command = [systemPython(host) ?? 'python3', '-m', 'venv', ...flags, '--', venvDir];

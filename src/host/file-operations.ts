@@ -42,3 +42,31 @@ export function isWritable(file: string): boolean {
 export function isExecutable(file: string): boolean {
   return isAccessible(file, fs.constants.X_OK);
 }
+
+/** Gives a file a second name, or copies it where that is not possible. `to` appears whole or not at all. */
+export function linkOrCopy(from: string, to: string): void {
+  fs.mkdirSync(path.dirname(to), { recursive: true });
+  try {
+    fs.linkSync(from, to);
+  } catch {
+    fs.copyFileSync(from, `${to}.tue-new`);
+    fs.renameSync(`${to}.tue-new`, to);
+  }
+}
+
+/** The bytes that this user may still write on the file system of a folder. */
+export function freeSpaceIn(dir: string): number {
+  const { bavail, bfree, bsize } = fs.statfsSync(dir);
+  return (process.geteuid?.() === 0 ? bfree : bavail) * bsize;
+}
+
+/** Fewer bytes where the file ends earlier. */
+export function bytesAt(file: string, position: number, length: number): Buffer {
+  const handle = fs.openSync(file, 'r');
+  try {
+    const bytes = Buffer.alloc(length);
+    return bytes.subarray(0, fs.readSync(handle, bytes, 0, length, position));
+  } finally {
+    fs.closeSync(handle);
+  }
+}

@@ -1,5 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
+import { carried } from '../host/carried.js';
 import { download } from '../host/download.js';
+import { readBytes } from '../host/files.js';
 import type { Host } from '../host/process.js';
 import type { KeySource } from '../schema/entries.js';
 import { extractKey, holdsValidKey, needsArmor } from './apt/keys.js';
@@ -96,7 +98,8 @@ async function stepsWith(
 async function storeKey(step: Step, context: RunContext): Promise<void> {
   const { host, files } = context;
   const { 'key-url': url, 'key-file': keyFile, 'key-fingerprint': fingerprint } = step.source;
-  const downloaded = await download(host, url);
+  const packed = carried(host, 'keys', keyFile);
+  const downloaded = (packed ? readBytes(packed) : undefined) ?? (await download(host, url));
   const key = await extractKey(host, downloaded, fingerprint, needsArmor(keyFile), url);
   await files.replace(keyFile, key, step.visit.target);
   if (await hasKey(step, context)) return;

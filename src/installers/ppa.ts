@@ -1,6 +1,10 @@
+import path from 'node:path';
 import { TueError } from '../base/error.js';
+import { withoutSecrets } from '../base/secrets.js';
 import { words } from '../base/text.js';
+import { carried } from '../host/carried.js';
 import { refuseOffline } from '../host/download.js';
+import { listFilesUnder, readBytes } from '../host/files.js';
 import { lastWords } from '../host/process.js';
 import { matching } from '../schema/values.js';
 import {
@@ -9,7 +13,7 @@ import {
   parseOneLineList,
   type Archive,
 } from './apt/source-lists.js';
-import type { Installer } from './installer.js';
+import type { Installer, StepFor } from './installer.js';
 import type { PackageKind } from './kind.js';
 import { oneByOne } from './one-by-one.js';
 import type { RunContext } from './run-context.js';
@@ -17,18 +21,35 @@ import type { RunContext } from './run-context.js';
 const PPA_OR_DEB_LINE =
   /^(ppa:\w[\w.+-]*(\/\w[\w.+-]*){0,2}|deb\s+(\[[^\]]*\]\s+)?[a-z][a-z+]*:\S+\s+\S.*)$/i;
 
-function hasArchive(asked: Archive, archives: readonly Archive[]): boolean {
-  const same = archives.filter((archive) => isSameSuite(archive, asked));
-  const components = same.flatMap((archive) => archive.components);
-  return same.length > 0 && asked.components.every((name) => components.includes(name));
+/** Those of the archives that an entry asks for. */
+export function archivesFor(name: string, archives: readonly Archive[]): Archive[] {
+  const [line] = parseOneLineList(name, '');
+  if (line) return archives.filter((archive) => isSameSuite(archive, line));
+  // ppa:OWNER, ppa:OWNER/NAME or ppa:OWNER/DISTRIBUTION/NAME
+  const [owner, ...rest] = name.slice('ppa:'.length).split('/');
+  return archives.filter(({ url }) => url.endsWith(`/${owner}/${rest.at(-1) ?? 'ppa'}/ubuntu`));
 }
 
 function isPresent(name: string, archives: readonly Archive[]): boolean {
-  const [line] = parseOneLineList(name, '');
-  if (line) return hasArchive(line, archives);
-  // ppa:OWNER, ppa:OWNER/NAME or ppa:OWNER/DISTRIBUTION/NAME
-  const [owner, ...rest] = name.slice('ppa:'.length).split('/');
-  return archives.some(({ url }) => url.endsWith(`/${owner}/${rest.at(-1) ?? 'ppa'}/ubuntu`));
+  const same = archivesFor(name, archives);
+  const offered = same.flatMap((archive) => archive.components);
+  const asked = parseOneLineList(name, '').flatMap((line) => line.components);
+  return same.length > 0 && asked.every((component) => offered.includes(component));
+}
+
+/** A pack has the entry's source file and keys, each under its own path. The machine's own keys stay. */
+async function addFromPack(
+  dir: string,
+  { visit }: StepFor<'ppa'>,
+  { files, apt }: RunContext,
+): Promise<void> {
+  for (const name of listFilesUnder(dir)) {
+    const file = `/${name}`;
+    const isKey = !/\.(list|sources)$/.test(file);
+    if (isKey && (await files.read(file))?.length) continue;
+    await files.replace(file, readBytes(path.join(dir, name)) ?? Buffer.of(), visit.target);
+  }
+  apt.sourcesChanged();
 }
 
 async function addArchive(name: string, { apt }: RunContext): Promise<void> {
@@ -60,9 +81,16 @@ const installer: Installer<'ppa'> = {
   },
 
   async install(steps, context) {
-    refuseOffline(context.host, 'adding an archive');
-    await context.provide('add-apt-repository');
-    return oneByOne(steps, ({ name }) => addArchive(name, context));
+    const packed = ({ name }: StepFor<'ppa'>): string | undefined =>
+      carried(context.host, 'ppa', withoutSecrets(name));
+    if (!steps.every(packed)) {
+      refuseOffline(context.host, 'adding an archive');
+      await context.provide('add-apt-repository');
+    }
+    return oneByOne(steps, (step) => {
+      const dir = packed(step);
+      return dir ? addFromPack(dir, step, context) : addArchive(step.name, context);
+    });
   },
 };
 

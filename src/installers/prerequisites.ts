@@ -5,6 +5,7 @@ const PREREQUISITES = {
   'add-apt-repository': ['software-properties-common'],
   curl: ['curl', 'ca-certificates'],
   git: ['git', 'ca-certificates'],
+  'git-lfs': ['git-lfs'],
   gpg: ['gnupg'],
   jq: ['jq'],
   lsb_release: ['lsb-release'],

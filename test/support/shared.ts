@@ -17,8 +17,8 @@ export function expected(name: string) {
   return JSON.parse(fs.readFileSync(path.join(CORPUS, 'expected', name), 'utf8'));
 }
 
-/** A sandbox with the default environment `dev` on the corpus. */
-export async function sandbox(context: TestContext, platform: string) {
+/** A sandbox without an environment. */
+export async function bareSandbox(context: TestContext, platform: string) {
   needCorpus(context);
   context.skip(!hasThrowawayRoot, 'the sandbox needs root');
   const scratch = fs.mkdtempSync(path.join(tmpdir(), 'tue-test-'));
@@ -40,6 +40,12 @@ export async function sandbox(context: TestContext, platform: string) {
     expect(exitCode, all).toBe(0);
     return stdout;
   };
+  return { root, ok };
+}
+
+/** A sandbox with the default environment `dev` on the corpus. */
+export async function sandbox(context: TestContext, platform: string) {
+  const { root, ok } = await bareSandbox(context, platform);
   await ok(`tue-env init dev ~/dev --targets-url=$SANDBOX_TARGETS_URL
     tue-env config dev set TUE_ENV_ROS_DISTRO $SANDBOX_ROS_DISTRO
     tue-env config dev set TUE_ENV_ROS_VERSION $SANDBOX_ROS_VERSION

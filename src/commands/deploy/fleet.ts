@@ -55,7 +55,11 @@ export default class Fleet extends TueCommand {
     lock: Flags.string({
       summary: "The lock, from 'tue-get lock'",
       helpValue: 'FILE',
-      required: true,
+      exactlyOne: ['lock', 'pack'],
+    }),
+    pack: Flags.string({
+      summary: "A pack from 'tue-get pack' to send instead, for hosts without a network",
+      helpValue: 'FILE',
     }),
     'remote-env': Flags.string({
       summary: 'The environment on the hosts',
@@ -101,7 +105,8 @@ export default class Fleet extends TueCommand {
     const end = this.argv.includes('--') ? this.argv.indexOf('--') : this.argv.length;
     const ansibleArguments = this.argv.slice(end + 1);
     const { flags } = await this.parse(Fleet, this.argv.slice(0, end));
-    const { inventory, lock, limit, strict, build, rollback, check } = flags;
+    const { inventory, limit, strict, build, rollback, check } = flags;
+    const lock = flags.lock ?? flags.pack ?? '';
     warnOfInventory(inventory, this.reporter);
     const onlyLook = check || flags['dry-run'];
     this.begin({ changing: !onlyLook });

@@ -3,8 +3,9 @@ import { TueCommand } from '../../cli/command.js';
 import { envFlag, jsonFlag } from '../../cli/flags.js';
 import { openEnvironment } from '../../environment/registry.js';
 import { check } from '../../features/lock/check.js';
-import { lockPath, readLockFile } from '../../features/lock/lock-file.js';
+import { lockPath } from '../../features/lock/lock-file.js';
 import { lockFor, machineOf } from '../../features/lock/platforms.js';
+import { readLockOrPack } from '../../features/pack/lock-or-pack.js';
 import { runContextIn } from '../../run/context.js';
 import { paint, printable } from '../../ui/style.js';
 
@@ -12,7 +13,9 @@ export default class Check extends TueCommand {
   static override summary = 'List what is missing or has drifted from the recipes, or from a lock';
   static override description =
     'It changes nothing and uses no network. The status is 1 if it finds anything.';
-  static override args = { file: Args.string({ description: 'A lock to compare with too' }) };
+  static override args = {
+    file: Args.string({ description: 'A lock or a pack to compare with too' }),
+  };
   static override flags = {
     ...envFlag,
     ...jsonFlag,
@@ -27,7 +30,7 @@ export default class Check extends TueCommand {
     const environment = openEnvironment(flags.env);
     const stored =
       flags.lock || args.file !== undefined
-        ? readLockFile(lockPath(environment, args.file))
+        ? await readLockOrPack(lockPath(environment, args.file))
         : undefined;
     this.begin({ changing: false, offline: true });
     const context = await runContextIn(environment, this.reporter);

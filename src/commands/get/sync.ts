@@ -5,6 +5,8 @@ import { RunCommand } from '../../cli/run-command.js';
 import { refuseHomeProject } from '../../environment/project.js';
 import { chosenProject } from '../../environment/registry.js';
 import { previewSync, sync } from '../../features/lock/sync.js';
+import { isPack } from '../../features/pack/is-pack.js';
+import { resolveUserPath } from '../../host/paths.js';
 import { canAsk, confirm } from '../../ui/confirm.js';
 
 export default class Sync extends RunCommand {
@@ -15,7 +17,7 @@ export default class Sync extends RunCommand {
   static override aliases = ['sync'];
   static override args = {
     file: Args.string({
-      description: 'The lock; otherwise tue.lock of the project or the environment',
+      description: 'The lock, or a pack; otherwise tue.lock of the project or the environment',
     }),
   };
   static override flags = {
@@ -53,6 +55,11 @@ export default class Sync extends RunCommand {
       strict: flags.strict || flags.locked,
       mayDrop,
     };
+    if (args.file !== undefined && isPack(resolveUserPath(args.file))) {
+      const { previewFromPack, syncFromPack } = await import('../../features/pack/sync-pack.js');
+      const forms = { preview: previewFromPack, perform: syncFromPack };
+      return this.previewOrPerform(flags, request, forms);
+    }
     await this.previewOrPerform(flags, request, { preview: previewSync, perform: sync });
   }
 }

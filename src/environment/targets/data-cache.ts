@@ -1,8 +1,10 @@
 // `ENV/.env/ros-data`: the digest of each layer of ROS data, and a few former digests.
 import path from 'node:path';
 import { failureOrRethrow } from '../../base/error.js';
+import { carried } from '../../host/carried.js';
 import { copyFile } from '../../host/file-operations.js';
 import { listDirectory, lstat, makeDirectory, remove } from '../../host/files.js';
+import type { Host } from '../../host/process.js';
 import { digest, digestOrigin, ROS_DATA_VERSION } from '../../schema/ros-data.js';
 import type { Digest, DigestOrigin } from '../../schema/ros-data.js';
 import type { Environment } from '../environment.js';
@@ -48,6 +50,12 @@ export function keptDigest(
     return cachedDigest(environment, name);
   }
   return readCache(path.join(formerDir(environment, name), `${checksum}.json`), digest);
+}
+
+/** The digest that the pack of this run has for a layer. */
+export function carriedDigest(host: Host, name: string): Digest | undefined {
+  const file = carried(host, 'ros-data', name);
+  return file === undefined ? undefined : readCache(file, digest);
 }
 
 function keepAsFormer(environment: Environment, name: string, checksum: string): void {

@@ -25,6 +25,7 @@ import {
   cachedDigest,
   cachedOrigin,
   cacheFile,
+  carriedDigest,
   keptDigest,
   removeDigests,
   writeDigest,
@@ -274,6 +275,8 @@ async function digestFor(
   context: RunContext,
 ): Promise<Digest> {
   const held = options.held?.rosData?.find(({ name }) => name === reading.layer.name);
+  const packed = held && carriedDigest(context.host, held.name);
+  if (packed) return packed;
   const asHeld = held && (await heldDigest(environment, reading, held, context.host));
   if (asHeld) return asHeld;
   const fresh = await freshDigest(reading, options, context);

@@ -1,11 +1,13 @@
 import path from 'node:path';
 import { TueError } from '../../base/error.js';
 import { checkEnvironmentName } from '../../environment/create.js';
+import { writeStored } from '../../environment/records/stored.js';
 import { exists, readText, writeAtomically, writeLink } from '../../host/files.js';
 import { packageFile, resolveUserPath } from '../../host/paths.js';
 import { canPrompt, lastWords, PLAIN_LOCALE, type Host, type Outcome } from '../../host/process.js';
 import { withScratch } from '../../host/scratch.js';
 import { readLockFile } from '../lock/index.js';
+import { isPack, verifyPack } from '../pack/index.js';
 import { fleetEvent, type FleetEvent } from '../../schema/fleet.js';
 import { parseJson } from '../../schema/json.js';
 import { namedReleases, releasesToSend } from './fleet-releases.js';
@@ -13,6 +15,7 @@ import { hostResults, type HostResult } from './fleet-results.js';
 
 export interface FleetRequest {
   inventory: string;
+  /** A lock, or a pack. */
   lock: string;
   env: string;
   dir?: string;
@@ -55,7 +58,7 @@ function checkRequest(
   if (!exists(resolveUserPath(inventory))) {
     throw new TueError('file', `there is no inventory ${inventory}`);
   }
-  readLockFile(resolveUserPath(lock));
+  if (!isPack(resolveUserPath(lock))) readLockFile(resolveUserPath(lock));
   if (!host.which('ansible-playbook')) {
     throw new TueError('command', 'ansible-playbook is not installed', {
       hint: 'Run: sudo apt-get install ansible-core openssh-client',
@@ -68,11 +71,26 @@ function literal(text: string): string {
   return `!unsafe ${JSON.stringify(text)}`;
 }
 
+/** Writes the lock to `to`. For a pack, returns a link to the pack, once all of the pack is checked. */
+async function stageLock(given: string, to: string, host: Host): Promise<string | undefined> {
+  const file = resolveUserPath(given);
+  if (!isPack(file)) {
+    writeAtomically(to, readText(file) ?? '');
+    return undefined;
+  }
+  const { lock } = await host.reporter.activity('Checking the pack', () => verifyPack(file));
+  writeStored(to, lock);
+  const link = path.join(path.dirname(to), 'pack.tar');
+  writeLink(file, link);
+  return link;
+}
+
 /** Writes the role's variables. Files get plain names beside them, since Ansible expands `$NAME` in a path. */
 async function stage(request: FleetRequest, scratch: string, host: Host): Promise<string> {
   const lock = path.join(scratch, 'tue.lock');
   const file = path.join(scratch, 'variables.yml');
   const named = namedReleases(request.releases);
+  const pack = await stageLock(request.lock, lock, host);
   const releases = request.onlyLook || request.rollback ? [] : await releasesToSend(named, host);
   const entries = releases.map(({ architecture, file: tarball, sha256 }) => {
     const link = path.join(scratch, `${architecture}.tar.gz`);
@@ -82,6 +100,7 @@ async function stage(request: FleetRequest, scratch: string, host: Host): Promis
   // What is not asked for stays unset, so that the inventory can set it.
   const variables = Object.entries({
     tue_lock: literal(lock),
+    tue_pack: pack && literal(pack),
     tue_env: literal(request.env),
     tue_releases: `{ ${entries.join(', ')} }`,
     tue_env_dir: request.dir && literal(request.dir),
@@ -91,7 +110,6 @@ async function stage(request: FleetRequest, scratch: string, host: Host): Promis
     tue_rollback: request.rollback,
     tue_rollback_on_failure: request.rollbackOnFailure,
   });
-  writeAtomically(lock, readText(resolveUserPath(request.lock)) ?? '');
   writeAtomically(
     file,
     variables.flatMap(([name, value]) => (value ? `${name}: ${value}\n` : [])).join(''),

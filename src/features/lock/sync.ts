@@ -8,6 +8,7 @@ import { isFirstUse, openEnvironment } from '../../environment/registry.js';
 import { setSetting } from '../../environment/settings.js';
 import { BUILT_IN } from '../../environment/targets/catalogs.js';
 import { initTargets } from '../../environment/targets/repository.js';
+import { carriedPackages } from '../../host/carried.js';
 import { isDirectory } from '../../host/files.js';
 import { resolveUserPath } from '../../host/paths.js';
 import type { Host } from '../../host/process.js';
@@ -61,7 +62,7 @@ function settledDistro(environment: Environment, { variables }: Host): string | 
 }
 
 /** Refuses an environment that has another distro or other targets than the lock. */
-function checkFit(
+export function checkFit(
   environment: Environment,
   { platform, targets }: Lock,
   { strict }: SyncOptions,
@@ -98,7 +99,8 @@ function settingsFrom(
   return settings;
 }
 
-function runRequestFor(lock: Lock, request: SyncOptions, reporter: Reporter): RunRequest {
+function runRequestFor(lock: Lock, request: SyncOptions, host: Host): RunRequest {
+  const { reporter } = host;
   const useNewest = (layer: string, { message }: TueError): void => {
     reporter.warn(`the locked recipes are no longer served, so the newest are used: ${message}`);
     // Without this, the comparison after the run would report the same commit again.
@@ -107,7 +109,7 @@ function runRequestFor(lock: Lock, request: SyncOptions, reporter: Reporter): Ru
   };
   return {
     ...restoring(lock, request),
-    locked: new LockedPackages(new LockedSet(lock, request.strict)),
+    locked: new LockedPackages(new LockedSet(lock, request.strict, carriedPackages(host))),
     onUnserved: request.strict ? undefined : useNewest,
   };
 }
@@ -156,7 +158,7 @@ export async function syncTo(
   if (!isDirectory(environment.targetsDir)) {
     await initTargets(environment, lock.targets.url ?? BUILT_IN, context);
   }
-  const result = await performRun(environment, context, runRequestFor(lock, options, reporter));
+  const result = await performRun(environment, context, runRequestFor(lock, options, context.host));
   if (result.errors.length > 0) return result;
 
   noteSynced(environment, lock);
@@ -181,6 +183,18 @@ export async function sync(request: SyncRequest, reporter: Reporter): Promise<Ru
   });
 }
 
+/** The dry run of `syncTo`. With `catalog`, the environment need not have the lock's targets. */
+export async function previewSyncTo(
+  environment: Environment,
+  lock: Lock,
+  options: SyncOptions & Pick<RunRequest, 'catalog'>,
+  context: RunContext,
+): Promise<RunResult> {
+  Object.assign(context.host.variables, settingsFrom(environment, lock, context));
+  await noteDependencies(lock, context);
+  return previewRun(environment, context, runRequestFor(lock, options, context.host));
+}
+
 export async function previewSync(request: SyncRequest, reporter: Reporter): Promise<RunResult> {
   const environment = openEnvironment(request.env);
   const stored = readLockFile(lockPath(environment, request.file));
@@ -194,7 +208,5 @@ export async function previewSync(request: SyncRequest, reporter: Reporter): Pro
       hint: `A real sync clones them. For a dry run: tue-env init-targets ${environment.name} ${lock.targets.url}`,
     });
   }
-  Object.assign(context.host.variables, settingsFrom(environment, lock, context));
-  await noteDependencies(lock, context);
-  return previewRun(environment, context, runRequestFor(lock, request, reporter));
+  return previewSyncTo(environment, lock, request, context);
 }

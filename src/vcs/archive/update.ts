@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { TueError } from '../../base/error.js';
 import { withoutSecrets } from '../../base/secrets.js';
+import { carried } from '../../host/carried.js';
 import { checksumOf } from '../../host/checksum.js';
 import { download } from '../../host/download.js';
 import { copyFile, renameFile } from '../../host/file-operations.js';
@@ -33,7 +34,7 @@ export interface ArchiveChoice {
 
 /**
  * Copies or downloads the archive to a file, and returns its checksum.
- * An archive that the checkout at `dir` has kept is not downloaded again.
+ * An archive that the checkout at `dir` has kept, or that a pack has, is not downloaded again.
  */
 async function obtain(
   host: Host,
@@ -45,7 +46,9 @@ async function obtain(
     throw new TueError('source', `the sha256 of ${url} is not 64 hexadecimal digits`);
   }
   const expected = [sha256?.toLowerCase(), version].filter(isChecksum);
-  const kept = expected.map((sum) => keptArchiveFile(dir, sum)).find(isFile);
+  const kept = expected
+    .map((sum) => carried(host, 'archives', sum) ?? keptArchiveFile(dir, sum))
+    .find(isFile);
   if (kept !== undefined) copyFile(kept, file);
   else if (!isLocalPath(url)) await download(host, url, { file });
   else if (isFile(url)) copyFile(url, file);

@@ -2,6 +2,7 @@ import path from 'node:path';
 import { makeDirectory, remove } from '../../host/files.js';
 import { lastWords, type Host, type Outcome, type RunOptions } from '../../host/process.js';
 import { faultOf, offlineError, overNetwork } from '../shared/transport.js';
+import { carriedRepository } from './carried.js';
 import { REMOTE_TAGS } from './clone-state.js';
 import { checkContact } from './fetch.js';
 import { Git } from './git.js';
@@ -40,14 +41,15 @@ function attemptOverNetwork(
   );
 }
 
-async function cloneFromCache(host: Host, { url, dir, sparse }: CloneOptions): Promise<void> {
-  const cached = await cachedRepository(host, url);
+/** Clones the copy of the remote that a pack or the cache has. */
+async function cloneFromDisk(host: Host, { url, dir, sparse }: CloneOptions): Promise<void> {
+  const cached = carriedRepository(host, url) ?? (await cachedRepository(host, url));
   if (!cached) throw offlineError(`${url} is neither cloned nor in the cache`);
   // --no-local makes git check each object instead of linking the files.
   const flags = sparse ? ['--no-local', '--sparse'] : ['--no-local'];
   const outcome = await attemptClone(host, { url: cached, dir }, flags, { variables: FROM_DISK });
   if (outcome.status !== 0) {
-    throw offlineError(`the cache's copy of ${url} cannot be cloned`, lastWords(outcome));
+    throw offlineError(`the local copy of ${url} cannot be cloned`, lastWords(outcome));
   }
   await new Git(host, dir).run(['remote', 'set-url', '--', 'origin', url]);
 }
@@ -78,7 +80,7 @@ async function cloneShallow(host: Host, options: CloneOptions): Promise<void> {
 
 /** The clone takes what it can from the cache, and does not depend on the cache afterwards. */
 export async function clone(host: Host, options: CloneOptions): Promise<void> {
-  if (host.offline) await cloneFromCache(host, options);
+  if (host.offline || carriedRepository(host, options.url)) await cloneFromDisk(host, options);
   else if (options.shallow) await cloneShallow(host, options);
   else checkContact(await attemptWithHistory(host, options), `clone ${options.url}`);
   if (options.sparse) await new Git(host, options.dir).run(['sparse-checkout', 'init', '--cone']);

@@ -3,6 +3,7 @@ import { TueError } from '../../base/error.js';
 import { exists } from '../../host/files.js';
 import { lastWords, type Outcome, type RunOptions } from '../../host/process.js';
 import { overNetwork } from '../shared/transport.js';
+import { carriedRepository } from './carried.js';
 import {
   ORIGIN,
   originUrl,
@@ -13,6 +14,7 @@ import {
 } from './clone-state.js';
 import { FETCH, type Git } from './git.js';
 import { noteFetch } from './provenance.js';
+import { refsFromFiles } from './refs.js';
 import { ALL_BRANCHES, isNarrow, narrowRefspecs } from './refspecs.js';
 import { isCommitId } from './versions.js';
 
@@ -68,6 +70,27 @@ export async function fetchOrigin(
   checkContact(outcome, `fetch ${url}`);
 }
 
+/**
+ * Fetches from the repository of a pack. A pack has only some branches, and may be older than the
+ * clone, so no branch of `origin` is pruned or rewound.
+ */
+export async function fetchCarried(
+  git: Git,
+  { refs }: CloneState,
+  url: string,
+  repository: string,
+): Promise<void> {
+  const refspecs = [`+refs/tags/*:${REMOTE_TAGS}*`];
+  for (const [name, commit] of refsFromFiles(repository)) {
+    if (!name.startsWith('refs/heads/')) continue;
+    const own = name.replace('refs/heads/', ORIGIN);
+    const isKnown = refs.has(own) && (await git.isAncestor(commit, own));
+    if (!isKnown) refspecs.push(`+${name}:${own}`);
+  }
+  const outcome = await contact(git, url, [...FETCH, '--no-prune', '--', url, ...refspecs], {});
+  checkContact(outcome, `fetch ${url} from the pack`);
+}
+
 /** Call this just after a fetch. The remote is asked again only if the fetch leaves a doubt. */
 export async function defaultBranchOf(
   git: Git,
@@ -94,8 +117,12 @@ export async function fetchRemote(
 ): Promise<void> {
   const before = await readClone(git);
   const url = before.config.get(`remote.${remote}.url`) ?? remote;
-  const outcome = await contact(git, url, [...FETCH, '--prune', '--', remote], access);
-  checkContact(outcome, `fetch the remote '${remote}'`);
+  const carried = remote === 'origin' ? carriedRepository(git.host, url) : undefined;
+  if (carried) await fetchCarried(git, before, url, carried);
+  else {
+    const outcome = await contact(git, url, [...FETCH, '--prune', '--', remote], access);
+    checkContact(outcome, `fetch the remote '${remote}'`);
+  }
   noteFetch(before, await readClone(git));
 }
 

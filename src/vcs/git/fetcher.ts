@@ -185,7 +185,8 @@ export class GitFetcher implements Fetcher {
       const hasNewUrls = move.changed.has('.gitmodules');
       staged.submodules = await this.bringSubmodules({ access, hasNewUrls });
     }
-    if (this.host.offline && staged.submodules.unread.length > 0) {
+    // A pack has every submodule that its own machine could read.
+    if (this.host.offline && !this.origin.carried && staged.submodules.unread.length > 0) {
       throw offlineError(`cannot clone the submodules of ${this.options.url}`);
     }
   }
@@ -232,9 +233,9 @@ export class GitFetcher implements Fetcher {
     { state, move }: PlannedMove,
     folder: string,
   ): Promise<CheckoutResult> {
-    const { git, access, failure } = this.origin;
+    const { git, access, failure, carried } = this.origin;
     const { url } = this.options;
-    const { offline } = this.host;
+    const offline = this.host.offline && !carried;
     const formerUrl = originUrl(state);
     const obstacles: string[] = [];
     if (failure) obstacles.push(`${failure.message}\n${failure.context.output}`);
@@ -255,7 +256,8 @@ export class GitFetcher implements Fetcher {
     const branch = moved ? move.to?.branch : (state.branch ?? state.heldFrom);
     if (await this.origin.saveDefaultBranch(state, branch)) this.lastState = undefined;
     await this.sparseFolders.add(git, folder, access);
-    obstacles.push(...(await fillLargeFiles(git, { mayHavePointers: moved && offline, access })));
+    const mayHavePointers = moved && (offline || carried !== undefined);
+    obstacles.push(...(await fillLargeFiles(git, { mayHavePointers, access })));
     const hasNewUrls = hasNewUrl || (moved && move.changed.has('.gitmodules'));
     const hadStrays = await this.hasStraySubmodules();
     const submodules = state.operation

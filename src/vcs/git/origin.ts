@@ -4,6 +4,7 @@ import type { Host, RunOptions } from '../../host/process.js';
 import { offlineError } from '../shared/transport.js';
 import type { FetcherOptions } from '../source.js';
 import type { VersionRequest } from '../version-request.js';
+import { carriedRepository } from './carried.js';
 import {
   isGone,
   ORIGIN,
@@ -16,6 +17,7 @@ import {
 import { clone } from './clone.js';
 import {
   defaultBranchOf,
+  fetchCarried,
   fetchOrigin,
   fetchRemote,
   fetchTriedCommit,
@@ -69,6 +71,11 @@ export class Origin {
   /** Why the last clone or fetch failed. */
   get failure(): TueError | undefined {
     return this.contact?.kind === 'failed' ? this.contact.failure : undefined;
+  }
+
+  /** The repository of a pack that stands in for the remote. */
+  get carried(): string | undefined {
+    return carriedRepository(this.host, this.options.url);
   }
 
   /** Makes the next request ask the remote again. */
@@ -130,12 +137,14 @@ export class Origin {
     const { url, staging, store } = this.options;
     this.git = await store.repositoryFor(this.git, staging);
     this.contact = { kind: 'fetched', scope };
-    if (this.host.offline) return before;
+    const { carried } = this;
+    if (this.host.offline && !carried) return before;
     const branch = before.branch ?? before.heldFrom;
     const followed = branch === undefined ? undefined : upstreamOf(before, branch);
     try {
-      await fetchOrigin(this.git, before, url, scope, this.access);
-      if (followed && followed.remote !== 'origin') {
+      if (carried) await fetchCarried(this.git, before, url, carried);
+      else await fetchOrigin(this.git, before, url, scope, this.access);
+      if (!carried && followed && followed.remote !== 'origin') {
         await fetchRemote(this.git, followed.remote, this.access);
       }
     } catch (error) {
@@ -232,7 +241,7 @@ export class Origin {
     request: VersionRequest,
     state: CloneState,
   ): Promise<CloneState> {
-    const hasFetched = this.contact?.kind === 'fetched' && !this.host.offline;
+    const hasFetched = this.contact?.kind === 'fetched' && !this.host.offline && !this.carried;
     if (this.knowsDefaultBranch || !hasFetched) return state;
     if (!this.mayLeadToDefault(request, state)) return state;
     const found = await defaultBranchOf(this.git, state, this.options.url, this.access);
@@ -248,7 +257,9 @@ export class Origin {
     const isDeleted = isDeletedUpstream(state, version);
     if (!isDeleted && (await findVersion(this.git, state, version))) return state;
     if (this.failure) throw this.failure;
-    if (this.host.offline) throw offlineError(`the clone of ${url} does not have '${version}'`);
+    if (this.host.offline && !this.carried) {
+      throw offlineError(`the clone of ${url} does not have '${version}'`);
+    }
     await fetchVersion(this.git, url, version, this.access);
     const after = await this.readClone();
     if (!isDeleted && (await findVersion(this.git, after, version))) return after;

@@ -4,6 +4,7 @@ import { failureOrRethrow } from '../../base/error.js';
 import { lines, someOf } from '../../base/text.js';
 import { isFile, listDirectory, remove } from '../../host/files.js';
 import { lastWords, type Outcome, type RunOptions } from '../../host/process.js';
+import { carriedRepository, standInUrl } from './carried.js';
 import { isClone, originUrl, readClone, type CloneState } from './clone-state.js';
 import { compare, makeRoom } from './difference.js';
 import { contact, fetchRemote, fetchVersion } from './fetch.js';
@@ -35,16 +36,19 @@ export interface SubmoduleResult {
 type Recorded = Declaration & Submodule;
 
 /** A relative URL starts from the URL of the outer repository. */
-export async function submoduleUrl(outer: Git, { url }: Declaration): Promise<string> {
+export function resolveSubmoduleUrl(outerUrl: string, url: string): string {
   const isRelative = /^\.\.?\//.test(url);
   if (!isRelative) return url;
-  const outerUrl = originUrl(await readClone(outer)) ?? outer.dir;
   let result = outerUrl.replace(/\/+$/, '');
   for (const part of url.split('/')) {
     if (part === '..') result = result.replace(/\/[^/:]*$|(?<=:)[^/:]*$/, '');
     else if (part !== '.') result += result.endsWith(':') ? part : `/${part}`;
   }
   return result;
+}
+
+export async function submoduleUrl(outer: Git, { url }: Declaration): Promise<string> {
+  return resolveSubmoduleUrl(originUrl(await readClone(outer)) ?? outer.dir, url);
 }
 
 async function attemptUpdate(
@@ -54,9 +58,21 @@ async function attemptUpdate(
   ...moreFlags: string[]
 ): Promise<Outcome> {
   const flags = ['--init', '--checkout', ...moreFlags];
-  if (outer.host.offline) flags.push('--no-fetch');
+  const url = await submoduleUrl(outer, submodule);
+  const carried = carriedRepository(outer.host, url);
+  if (outer.host.offline && !carried) flags.push('--no-fetch');
   const args = ['submodule', '--quiet', 'update', ...flags, '--', submodule.path];
-  return contact(outer, await submoduleUrl(outer, submodule), args, access);
+  const inner = outer.inside(submodule.path);
+  if (!carried || isClone(inner.dir)) return contact(outer, url, args, access);
+
+  // git refuses to clone a path that does not exist, also where `insteadOf` would replace that path.
+  await outer.run(['submodule', '--quiet', 'init', '--', submodule.path]);
+  const key = `submodule.${submodule.name}.url`;
+  const ownUrl = (await readClone(outer)).config.get(key) ?? url;
+  const fromPack = ['-c', `${key}=${standInUrl(carried)}`, ...args];
+  const outcome = await contact(outer, url, fromPack, access);
+  if (isClone(inner.dir)) await inner.run(['config', '--', 'remote.origin.url', ownUrl]);
+  return outcome;
 }
 
 async function syncUrl(outer: Git, submodule: Declaration): Promise<void> {

@@ -2,6 +2,7 @@ import pLimit, { type LimitFunction } from 'p-limit';
 import { TueError } from '../../base/error.js';
 import { pause } from '../../host/interrupt.js';
 import type { Host, Outcome, RunOptions, Variables } from '../../host/process.js';
+import { towardsCarried } from '../git/carried.js';
 import { cloneLocation, isLocalPath } from '../url.js';
 import { sshSharing } from './ssh-sharing.js';
 
@@ -108,6 +109,8 @@ export async function overNetwork(
   options: RunOptions,
   attempt: (options: RunOptions) => Promise<Outcome>,
 ): Promise<Outcome> {
+  const fromPack = towardsCarried(host, url, options);
+  if (fromPack) return attempt(fromPack);
   if (host.offline || isLocalPath(url) || url.startsWith('file://')) return attempt(options);
   const server = serverOf(host, url);
   for (let tries = 0; ; tries++) {

@@ -11,9 +11,13 @@
         tue-env init "--create-virtualenv=$VENV" -- "$TUE_ENV" "$FOLDER"
   environment:
     FOLDER: '{{ tue_env_dir }}'
-    VENV: '{{ tue_virtualenv | bool | lower }}'
+    VENV: '{{ (tue_virtualenv | bool and not tue_pack) | lower }}'
   register: tue_init
   changed_when: tue_init.stdout != ''
+
+- name: Bring the pack
+  ansible.builtin.include_tasks: pack.yml
+  when: tue_pack | length > 0
 
 - name: Deploy
   block:
@@ -22,11 +26,15 @@
       ansible.builtin.shell:
         cmd: |
           set -e
+          status=
           text=$(cat)
           mkdir -p "$TUE_FLEET_DIR/locks"
           echo "$text" | base64 --decode > "$TUE_FLEET_LOCK"
           before=$(tue-get history --json 2>/dev/null | cksum)
-          tue-get sync "$TUE_FLEET_LOCK" --json ${TUE_FLEET_STRICT:+--strict} || status=$?
+          from=$TUE_FLEET_LOCK
+          if [ -f "$TUE_FLEET_PACK" ]; then from=$TUE_FLEET_PACK; fi
+          tue-get sync "$from" --json ${TUE_FLEET_STRICT:+--strict} ${TUE_FLEET_PACK:+--offline} || status=$?
+          if [ -z "$status" ] && [ -f "$TUE_FLEET_PACK" ]; then rm -- "$TUE_FLEET_PACK"; fi
           [ "$before" = "$(tue-get history --json 2>/dev/null | cksum)" ] || echo 'The history has a new run' >&2
           exit "${status:-0}"
         stdin: '{{ tue_lock_text }}'

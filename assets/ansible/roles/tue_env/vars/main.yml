@@ -16,4 +16,5 @@ tue_own_variables:
   TUE_ENV: '{{ tue_env }}'
   TUE_FLEET_DIR: '{{ tue_dir }}'
   TUE_FLEET_LOCK: '{{ tue_dir }}/locks/{{ tue_lock_name }}'
+  TUE_FLEET_PACK: "{{ (tue_dir ~ '/packs/' ~ tue_lock_name) if tue_pack else '' }}"
   TUE_FLEET_STRICT: "{{ 'yes' if tue_strict | bool else '' }}"

@@ -1,0 +1,3 @@
+// What other features may use of this one.
+export { verifyPack } from './container.js';
+export { isPack } from './is-pack.js';
