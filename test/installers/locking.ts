@@ -56,8 +56,10 @@ export function machine(w: World, kind, variables = {}, python?: string) {
       context.requirements.locked = set;
       for (const step of steps) context.requirements.addStep(step);
       const batch = { kind: kind.name, steps };
-      const rejections = await new LockedPackages(set).runBatch(batch, context, false);
-      return rejections.map(({ error }) => error);
+      return new LockedPackages(set).runBatch(batch, context, false).then(
+        (rejections) => rejections.map(({ error }) => error),
+        (error) => [error],
+      );
     },
   };
 }

@@ -24,8 +24,15 @@ import { installResolving, type Group } from './resolving.js';
 import { withoutSources } from './sources.js';
 import { brokenBy, pipStatusOf } from './status.js';
 
-/** For each sync: the projects whose locked version it has given up. */
-const givenUpBySync = new WeakMap<LockedSet, Set<string>>();
+/** What the groups of one sync share. */
+interface Progress {
+  /** The projects whose locked version the sync has given up. */
+  givenUp: Set<string>;
+  /** The requirements whose needs have not been installed yet. A group that fails leaves them to the next group. */
+  unfinished: Set<string>;
+}
+
+const progressBySync = new WeakMap<LockedSet, Progress>();
 
 function isInstalled({ project, version }: LockedRequirement, status: PipStatus): boolean {
   return withoutSecrets(status.distributions[project]?.version ?? '') === version;
@@ -50,6 +57,7 @@ async function failureOf(work: Promise<void>): Promise<TueError | undefined> {
 export class LockedInstall {
   private readonly packages: LockedByIdentity;
   private readonly givenUp: Set<string>;
+  private readonly unfinished: Set<string>;
 
   /** `names` are the group's entries, which ask for the locked versions unless those have failed. */
   constructor(
@@ -59,8 +67,10 @@ export class LockedInstall {
     private readonly context: RunContext,
   ) {
     this.packages = lock.packagesAt('pip');
-    this.givenUp = givenUpBySync.get(lock) ?? new Set();
-    givenUpBySync.set(lock, this.givenUp);
+    const progress = progressBySync.get(lock) ?? { givenUp: new Set(), unfinished: new Set() };
+    progressBySync.set(lock, progress);
+    this.givenUp = progress.givenUp;
+    this.unfinished = progress.unfinished;
   }
 
   async run(): Promise<Rejection[]> {
@@ -75,6 +85,9 @@ export class LockedInstall {
   }
 
   private async install(): Promise<Rejection[]> {
+    if (!this.group.options.includes('--no-deps')) {
+      for (const one of [...this.group.editable, ...this.group.plain]) this.unfinished.add(one);
+    }
     const { named, open } = this.sortOut();
     const rejections = await this.installNamed(named);
     if (rejections.length > 0) return rejections;
@@ -88,7 +101,7 @@ export class LockedInstall {
     const refused = await this.resolve({ ...fixed, options });
     if (refused.length > 0) return refused;
 
-    const unmet = await this.installNeeds();
+    const unmet = await this.installNeeds().finally(() => this.unfinished.clear());
     const unlocked = open.filter((one) => !isFixed(one));
     const lacking = unlocked.filter((one) => !lockedFor(one, this.packages));
     checkCovered('pip package', lacking, this.lock, this.context.host);
@@ -118,8 +131,7 @@ export class LockedInstall {
   }
 
   private status(): Promise<PipStatus> {
-    const requirements = [...this.group.editable, ...this.group.plain];
-    return pipStatusOf(this.context.host, interpreterOf(this.context), requirements);
+    return pipStatusOf(this.context.host, interpreterOf(this.context), [...this.unfinished]);
   }
 
   /** The locked packages that are not installed at their version, and that are still worth a try. */
@@ -155,7 +167,7 @@ export class LockedInstall {
     return blamed.map((name) => ({ name, error }));
   }
 
-  /** Installs the locked packages that the group needs, level by level. Returns the needs that are left to the resolver. */
+  /** Installs the locked packages that are needed, level by level. Returns the needs that are left to the resolver. */
   private async installNeeds(): Promise<string[]> {
     if (this.group.options.includes('--no-deps')) return [];
     const tried = new Set<string>();

@@ -151,7 +151,8 @@ describe('a lock', () => {
 });
 
 describe('a sync', () => {
-  async function refusesAnotherFile(w) {
+  it('installs nothing if a file has another hash', async () => {
+    const w = await world();
     const { lock, dependencyFile } = olderLock(w);
     wheel(w, 't-dep', '1.0', 'Summary: replaced\n');
     const robot = await venv(w, 'robot');
@@ -161,9 +162,7 @@ describe('a sync', () => {
       `the pip package t-dep 1.0 has the SHA-256 ${sha256(dependencyFile)}, but the lock has ${lock['t-dep'].sha256}`,
     );
     expect(robot.has()).toEqual([]);
-  }
-
-  it('installs nothing if a file has another hash', async () => refusesAnotherFile(await world()));
+  });
 
   slow('verifies with uv too', async ({ skip }) => {
     skip(!fs.existsSync(UV), 'uv is not installed');
@@ -198,6 +197,17 @@ describe('a sync', () => {
     const robot = await venv(w, 'robot');
     expect(await robot.sync(lock, ['t-a'])).toEqual([]);
     expect(robot.has()).toEqual(['t_a-1.0', 't_dep-2.0']);
+  });
+
+  slow("installs an entry's dependencies although another entry's version is gone", async () => {
+    const w = await world();
+    const { lock, dependencyFile } = olderLock(w);
+    fs.rmSync(dependencyFile);
+    wheel(w, 't-b', '2.0');
+    const unhashed = { 't-b': { version: '1.0' }, 't-dep': { version: '1.0', dependency: true } };
+    const robot = await venv(w, 'robot');
+    expect(await robot.sync({ ...lock, ...unhashed }, ['t-b', 't-a'])).toEqual([]);
+    expect(robot.has()).toEqual(['t_a-1.0', 't_b-2.0', 't_dep-2.0']);
   });
 
   slow('adds to a partial lock, within its versions, but not to a whole lock', async () => {
@@ -235,9 +245,7 @@ describe('a sync', () => {
     expect(await robot.lock(['t-a'])).toEqual(lock);
     expect(await w.ok('ls -d .local/lib/*/site-packages/t_dep-1.0.dist-info')).not.toBe('');
   });
-});
 
-describe('a folder of wheels', () => {
   /** Installs, locks and downloads on one machine, and syncs offline on another. */
   async function carry(w, names: string[], loseSources: string) {
     const laptop = await venv(w, 'laptop');
@@ -254,7 +262,7 @@ describe('a folder of wheels', () => {
     return lock;
   }
 
-  it('gives an offline machine a package from git, with its dependency', async () => {
+  slow('gives an offline machine a package from git, with its dependency', async () => {
     const w = await world();
     wheel(w, 't-dep');
     const repo = w.remote('py', building(wheel(w, 't-git', '1.0', needs('t-dep'))));
@@ -269,35 +277,38 @@ describe('a folder of wheels', () => {
     ]);
   });
 
-  slow('gives it an sdist, files from URLs, and a folder with its build back end', async () => {
-    const w = await world();
-    const hidden = (file) => {
-      fs.renameSync(file, `${w.home}/${path.basename(file)}`);
-      return `${w.home}/${path.basename(file)}`;
-    };
-    const server = await serve({});
-    const served = (file) => {
-      server.answers[`/${path.basename(file)}`] = fs.readFileSync(hidden(file));
-      return `${server.url}/${path.basename(file)}`;
-    };
-    const far = served(wheel(w, 't-far'));
-    const url = served(wheel(w, 't-url', '1.0', needs(`t-far @ ${far}`)));
-    const inFolder = (dir, files) =>
-      w.write(
-        Object.fromEntries(Object.entries(files).map(([name, text]) => [`${dir}/${name}`, text])),
-      );
-    inFolder('t-src-1.0', building(hidden(wheel(w, 't-src'))));
-    await w.ok('tar -czf ../wheels/t-src-1.0.tar.gz t-src-1.0');
-    wheel(w, 't-backend');
-    inFolder('own', {
-      ...building(hidden(wheel(w, 't-own', '1.0', needs('t-src')))),
-      'pyproject.toml': PROJECT_FILE.replace('[]', '["t-backend"]'),
-    });
-    const lock = await carry(w, [url, `${w.home}/own`], 'true');
-    expect(lock['t-src'].file).toBe('t-src-1.0.tar.gz');
-    expect(lock['t-far']).toMatchObject({
-      archive: far,
-      sha256: sha256(`${w.home}/${path.basename(far)}`),
-    });
-  });
+  slow(
+    'gives an offline machine an sdist, files from URLs, and a folder with its build back end',
+    async () => {
+      const w = await world();
+      const hidden = (file) => {
+        fs.renameSync(file, `${w.home}/${path.basename(file)}`);
+        return `${w.home}/${path.basename(file)}`;
+      };
+      const server = await serve({});
+      const served = (file) => {
+        server.answers[`/${path.basename(file)}`] = fs.readFileSync(hidden(file));
+        return `${server.url}/${path.basename(file)}`;
+      };
+      const far = served(wheel(w, 't-far'));
+      const url = served(wheel(w, 't-url', '1.0', needs(`t-far @ ${far}`)));
+      const inFolder = (dir, files) =>
+        w.write(
+          Object.fromEntries(Object.entries(files).map(([name, text]) => [`${dir}/${name}`, text])),
+        );
+      inFolder('t-src-1.0', building(hidden(wheel(w, 't-src'))));
+      await w.ok('tar -czf ../wheels/t-src-1.0.tar.gz t-src-1.0');
+      wheel(w, 't-backend');
+      inFolder('own', {
+        ...building(hidden(wheel(w, 't-own', '1.0', needs('t-src')))),
+        'pyproject.toml': PROJECT_FILE.replace('[]', '["t-backend"]'),
+      });
+      const lock = await carry(w, [url, `${w.home}/own`], 'true');
+      expect(lock['t-src'].file).toBe('t-src-1.0.tar.gz');
+      expect(lock['t-far']).toMatchObject({
+        archive: far,
+        sha256: sha256(`${w.home}/${path.basename(far)}`),
+      });
+    },
+  );
 });
