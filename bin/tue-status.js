@@ -1,4 +1,4 @@
 #!/usr/bin/env node
-const { start } = require('../dist/loader.cjs');
+const { main } = require('../dist/loader.cjs');
 
-start('ws', 'status', '--files');
+main('ws', 'status', '--files');

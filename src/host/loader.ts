@@ -74,9 +74,9 @@ function markUnfinished(): void {
 }
 
 /** The entry of every program in bin/. */
-export async function start(...topic: string[]): Promise<void> {
-  const { main } = load(path.join(DIST, 'cli/main.cjs')) as Program;
+export async function main(...topic: string[]): Promise<void> {
+  const program = load(path.join(DIST, 'cli/main.cjs')) as Program;
   process.once('beforeExit', markUnfinished);
-  await main(...topic);
+  await program.main(...topic);
   process.off('beforeExit', markUnfinished);
 }
