@@ -46,6 +46,16 @@ export function isProjectName(name: string): boolean {
   return name.startsWith(NAME_PREFIX);
 }
 
+/** A sync gives a project the layers of its file, and would undo any other change. */
+export function refuseLayerChange(environment: Environment): void {
+  const project = projectOf(environment);
+  if (!project) return;
+  throw new TueError('environment', "a project's targets are those that its file lists", {
+    origin: { file: project.file },
+    hint: "Edit 'targets' in that file, and run 'tue sync'.",
+  });
+}
+
 /** In the home folder, `.tue` is the tool's own folder, and cannot be an environment. */
 export function isOnOwnFolder({ environment: { dir } }: Project): boolean {
   return (realPath(dir) ?? dir) === (realPath(tueDir()) ?? tueDir());

@@ -62,6 +62,8 @@ describe.skipIf(!hasThrowawayRoot)('packages', () => {
     publish(w, '1.0');
     await w.ok('cd app; tue sync');
     publish(w, '2.0');
+    wheel(w, 't-py-two', '2.0', 'Requires-Dist: t-py-two-lib<3\n');
+    wheel(w, 't-py-two-lib', '3.0');
     await w.ok('cd app; tue update two; tue get check --lock');
     expect(versionsIn(w)).toMatchObject({ ...at('one', '1.0'), ...at('two', '2.0') });
     await w.ok('cd app; tue update; tue sync --locked');
@@ -73,7 +75,7 @@ describe.skipIf(!hasThrowawayRoot)('packages', () => {
     const { w } = await projectWorld(' [one, two]', WITH_PACKAGES);
     publish(w, '1.0');
     await w.ok(
-      'cd app; tue sync; apt-get purge -y "t-*"; tue run python -m pip uninstall -y t-py-one-lib',
+      'cd app; tue sync; apt-get purge -y "t-*"; tue run python -m pip uninstall -y t-py-one t-py-one-lib',
     );
     publish(w, '2.0');
     edit(w, 'two', 'ros-b');

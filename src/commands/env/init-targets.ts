@@ -3,6 +3,7 @@ import { maskSecrets } from '../../base/secrets.js';
 import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, envFlag } from '../../cli/flags.js';
 import { BUILT_IN } from '../../environment/targets/catalogs.js';
+import { refuseLayerChange } from '../../environment/project.js';
 import { openEnvironment } from '../../environment/registry.js';
 import { checkTargetsLocation, initTargets } from '../../environment/targets/repository.js';
 import { changeEnvironment } from '../../run/context.js';
@@ -24,6 +25,7 @@ export default class InitTargets extends TueCommand {
     // A single argument is the URL, although oclif has put it in the first place.
     const url = args.url ?? args.env;
     const environment = openEnvironment(args.url === undefined ? flags.env : args.env);
+    refuseLayerChange(environment);
     checkTargetsLocation(url);
     const subject = `The environment '${environment.name}'`;
     const targets = `the targets of ${maskSecrets(url)}`;

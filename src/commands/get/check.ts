@@ -6,6 +6,7 @@ import { check } from '../../features/lock/check.js';
 import { lockPath } from '../../features/lock/lock-file.js';
 import { lockFor, machineOf } from '../../features/lock/platforms.js';
 import { readLockOrPack } from '../../features/pack/lock-or-pack.js';
+import { projectDrift } from '../../features/project/staleness.js';
 import { runContextIn } from '../../run/context.js';
 import { paint, printable } from '../../ui/style.js';
 
@@ -36,6 +37,7 @@ export default class Check extends TueCommand {
     const context = await runContextIn(environment, this.reporter);
     const lock = stored && lockFor(stored, await machineOf(context));
     const drift = await check(environment, lock, context);
+    if (stored) drift.push(...projectDrift(environment, stored));
     this.render({ drift }, () =>
       drift.length === 0
         ? [

@@ -5,9 +5,10 @@ import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, envFlag, jsonFlag } from '../../cli/flags.js';
 import { openEnvironment } from '../../environment/registry.js';
 import { describeDifference } from '../../features/lock/differences.js';
-import { lockPath } from '../../features/lock/lock-file.js';
+import { lockPath, readLockFile } from '../../features/lock/lock-file.js';
 import { outOfDate } from '../../features/lock/out-of-date.js';
 import { planLock } from '../../features/lock/save.js';
+import { projectDrift } from '../../features/project/staleness.js';
 import { runContextIn } from '../../run/context.js';
 
 export default class LockCommand extends TueCommand {
@@ -31,10 +32,13 @@ export default class LockCommand extends TueCommand {
     const file = lockPath(environment, flags.output);
     const context = await runContextIn(environment, this.reporter);
     if (flags.check) {
-      const differences = await outOfDate(environment, file, context);
+      const inEnvironment = await outOfDate(environment, file, context);
+      const inProject = projectDrift(environment, readLockFile(file));
+      const differences = [...inEnvironment, ...inProject];
       this.render({ file, differences }, () => [
         `${file} is ${differences.length > 0 ? 'out of date:' : 'up to date'}`,
-        ...differences.map((one) => `  ${describeDifference(one)}`),
+        ...inEnvironment.map((one) => `  ${describeDifference(one)}`),
+        ...inProject.map(({ message }) => `  ${message}`),
       ]);
       if (differences.length > 0) process.exitCode = 1;
       return;

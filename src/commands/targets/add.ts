@@ -5,6 +5,7 @@ import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, envFlag } from '../../cli/flags.js';
 import type { Environment } from '../../environment/environment.js';
 import { addLayer, newDataLayer, newLayer } from '../../environment/targets/layer-changes.js';
+import { refuseLayerChange } from '../../environment/project.js';
 import { openEnvironment } from '../../environment/registry.js';
 import { addDataLayer } from '../../environment/targets/ros-data.js';
 import { addUsualLayers, lackingLayers } from '../../environment/targets/usual-data.js';
@@ -56,6 +57,7 @@ export default class Add extends TueCommand {
     const kind = (['rosdistro', 'rosdep'] as const).find((one) => flags[one]);
     const options = { name: flags.name, kind };
     const data = await newDataLayer(environment, location, options, new Host(this.reporter));
+    if (!data) refuseLayerChange(environment);
     const layer = data ?? newLayer(environment, location, flags.name);
     const what = `the layer '${layer.name}' from ${maskSecrets(location)}; 'tue update' applies it`;
     if (flags['dry-run']) return this.print([`Would add ${what}`]);

@@ -2,6 +2,7 @@ import { Args } from '@oclif/core';
 import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, envFlag } from '../../cli/flags.js';
 import { existingLayer, removeLayer } from '../../environment/targets/layer-changes.js';
+import { refuseLayerChange } from '../../environment/project.js';
 import { openEnvironment } from '../../environment/registry.js';
 import { dataLayers, removeDataLayer } from '../../environment/targets/ros-data.js';
 import { changeEnvironment } from '../../run/context.js';
@@ -19,6 +20,7 @@ export default class Remove extends TueCommand {
     const layer =
       dataLayers(environment).find(({ name }) => name === args.name) ??
       existingLayer(environment, args.name);
+    if (!('kind' in layer)) refuseLayerChange(environment);
     if (flags['dry-run']) return this.print([`Would remove the layer '${layer.name}'`]);
 
     await changeEnvironment(environment, this.reporter, async ({ host }) =>

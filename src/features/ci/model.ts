@@ -1,12 +1,20 @@
 // The user's environment, which the workspace of `tue ci` takes its recipes and settings from.
 import type { Environment } from '../../environment/environment.js';
-import { chosenName, environmentNames, openEnvironment } from '../../environment/registry.js';
+import { readProject } from '../../environment/project-file.js';
+import { isSynced } from '../../environment/project.js';
+import {
+  chosenName,
+  chosenProject,
+  environmentNames,
+  openEnvironment,
+} from '../../environment/registry.js';
 import { checkTypedDistro } from '../../environment/distro.js';
 import { distroFor } from '../../environment/create.js';
 import type { Variables } from '../../host/process.js';
 import type { Reporter } from '../../host/reporter.js';
 import { checkDistroName, rosVersionOf } from '../../ros/distros.js';
 import { newRunContext, runContextIn } from '../../run/context.js';
+import type { ProjectFile } from '../../schema/project.js';
 
 export interface ModelRequest {
   env?: string;
@@ -18,6 +26,8 @@ export interface ModelRequest {
 export interface Model {
   /** Absent on a machine without an environment. */
   environment?: Environment;
+  /** The file of a project that has no environment yet. */
+  project?: ProjectFile;
   targetsUrl?: string;
   rosDistro: string;
   rosVersion: string;
@@ -28,7 +38,11 @@ export async function modelOf(request: ModelRequest, reporter: Reporter): Promis
   const { env, targetsUrl } = request;
   // With environments but none chosen, the built-in targets would be a guess.
   const needsNone = targetsUrl !== undefined || environmentNames().length === 0;
-  const environment = needsNone && !chosenName(env) ? undefined : openEnvironment(env);
+  const chosen = chosenProject(env);
+  // A job's checkout of a project has no environment, so its file says what the targets are.
+  const project = chosen && !isSynced(chosen) ? readProject(chosen) : undefined;
+  const hasNone = project !== undefined || (needsNone && !chosenName(env));
+  const environment = hasNone ? undefined : openEnvironment(env);
   const { host, os } = environment
     ? await runContextIn(environment, reporter)
     : newRunContext(reporter);
@@ -37,9 +51,9 @@ export async function modelOf(request: ModelRequest, reporter: Reporter): Promis
   if (request.rosDistro) checkTypedDistro(request.rosDistro, reporter);
   const ownDistro = variables.TUE_ENV_ROS_DISTRO;
   // ROS's own container images set ROS_DISTRO.
-  const known = request.rosDistro || ownDistro || variables.ROS_DISTRO;
+  const known = request.rosDistro || project?.rosDistro || ownDistro || variables.ROS_DISTRO;
   const rosDistro = checkDistroName(known || distroFor(os.codename));
   const ownVersion = rosDistro === ownDistro ? variables.TUE_ENV_ROS_VERSION : undefined;
   const rosVersion = ownVersion || rosVersionOf(rosDistro);
-  return { environment, targetsUrl, rosDistro, rosVersion, variables };
+  return { environment, project, targetsUrl, rosDistro, rosVersion, variables };
 }

@@ -7,7 +7,7 @@ import { USUAL_VENV } from '../../environment/create.js';
 import { environmentAt, type Environment } from '../../environment/environment.js';
 import { useUnlisted } from '../../environment/registry.js';
 import { BUILT_IN, isOnBuiltInTargets, openCatalog } from '../../environment/targets/catalogs.js';
-import { layerAt, layersFileOf } from '../../environment/targets/layers.js';
+import { layerAt, layersFileOf, writeLayers } from '../../environment/targets/layers.js';
 import { initTargets, placeTargets } from '../../environment/targets/repository.js';
 import {
   onDemandSetting,
@@ -30,6 +30,8 @@ import { BASE_LAYER, type Layer } from '../../resolver/catalog.js';
 import { isClone, readClone } from '../../vcs/git/clone-state.js';
 import { Git } from '../../vcs/git/git.js';
 import { localWorkAt } from '../../vcs/source-types.js';
+import type { ProjectFile } from '../../schema/project.js';
+import { wantedLayers } from '../project/index.js';
 import type { Model } from './model.js';
 
 export interface CiWorkspace {
@@ -73,7 +75,7 @@ function writeSettings({ userSetupFile, dir }: Environment, model: Model): void 
 function copyWithoutGit(from: string, to: string): void {
   const real = realPath(from) ?? from;
   makeDirectory(to);
-  for (const name of listDirectory(real).filter((entry) => entry !== '.git')) {
+  for (const name of listDirectory(real).filter((entry) => !['.git', '.tue'].includes(entry))) {
     copy(path.join(real, name), path.join(to, name));
   }
 }
@@ -97,8 +99,27 @@ async function inheritLayer(layer: Layer, own: Environment, context: RunContext)
   if (branch) await new Git(host, dir).attempt(['checkout', '--quiet', branch, '--']);
 }
 
+/** A folder is copied, so that no run can pull the project's own repository. */
+async function placeLayersOf(
+  file: ProjectFile,
+  own: Environment,
+  context: RunContext,
+): Promise<void> {
+  const layers = wantedLayers(file).map((layer) => ({
+    ...layer,
+    dir: layer.name === BASE_LAYER ? own.targetsDir : layerAt(own, layer.name).dir,
+  }));
+  for (const { dir, location, isFolder } of layers) {
+    if (isFolder) copyWithoutGit(location, dir);
+    else await placeTargets(dir, location, own, context);
+  }
+  writeLayers(own, layers.slice(1));
+  setOnDemand(own, 'on-any-targets');
+}
+
 async function inheritTargets(own: Environment, model: Model, context: RunContext): Promise<void> {
-  const { environment, targetsUrl } = model;
+  const { environment, project, targetsUrl } = model;
+  if (project && targetsUrl === undefined) return placeLayersOf(project, own, context);
   if (!environment || targetsUrl !== undefined) {
     await initTargets(own, targetsUrl ?? BUILT_IN, context);
     // There is no environment that the user could add ROS's data to.

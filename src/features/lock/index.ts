@@ -11,3 +11,5 @@ export { writeLockFile } from './lock-file.js';
 export { lockDifferences, packageDifferences, withSpares } from './lock-differences.js';
 export { platformName, withOtherPlatforms } from './platforms.js';
 export { shortfall, unlessMissed } from './restore.js';
+export { noteDependencies } from './dependency-preview.js';
+export { noteSynced } from './synced-lock.js';

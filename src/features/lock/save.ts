@@ -102,7 +102,8 @@ export async function planLock(
   await warnOfGaps(environment, current, context.host);
   const lock: Lock = {
     ...current,
-    project: project ?? stored?.project,
+    // The file may be newer than the environment, as after a pull.
+    project: project ?? syncedLock(environment)?.project ?? stored?.project,
     date: dateOf(current, earlier),
     packages: await packagesWithChecksums(environment, current, earlier, context),
   };

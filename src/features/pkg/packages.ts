@@ -1,7 +1,8 @@
 import path from 'node:path';
 import { failureOrRethrow, TueError, TueErrors } from '../../base/error.js';
 import { groupBy } from '../../base/graph.js';
-import { chosenName, openEnvironment } from '../../environment/registry.js';
+import { isSynced } from '../../environment/project.js';
+import { chosenName, chosenProject, openEnvironment } from '../../environment/registry.js';
 import { variablesOf } from '../../environment/variables.js';
 import { resolveUserPath } from '../../host/paths.js';
 import type { Host, Variables } from '../../host/process.js';
@@ -78,9 +79,14 @@ export function allPackages(folder?: string, env?: string): Package[] {
   return packages;
 }
 
+function hasNoEnvironment(): boolean {
+  const project = chosenProject();
+  return project ? !isSynced(project) : chosenName() === undefined;
+}
+
 /** What conditions see. A shell that has set ROS_VERSION is believed, unless an environment is named. */
 export async function variablesForConditions(host: Host, env?: string): Promise<Variables> {
-  if (env === undefined && (host.variables.ROS_VERSION || chosenName() === undefined)) {
+  if (env === undefined && (host.variables.ROS_VERSION || hasNoEnvironment())) {
     return host.variables;
   }
   const variables = await variablesOf(openEnvironment(env), host);

@@ -1,22 +1,21 @@
 // Compares a project's files with its lock, and says what of the lock still holds.
 import { failureOrRethrow, TueError } from '../../base/error.js';
-import { isGlob, matchNames } from '../../base/glob.js';
 import { filterRecord, mapValues } from '../../base/records.js';
 import { distroFor } from '../../environment/create.js';
 import type { Project } from '../../environment/project.js';
-import { hasProjectTarget, PROJECT_TARGET } from '../../environment/targets/project-targets.js';
 import { exists } from '../../host/files.js';
 import { KINDS } from '../../installers/kinds.js';
 import type { RunContext } from '../../installers/run-context.js';
 import { judgeDistro } from '../../ros/distro-choice.js';
 import { checkDistroName, rosVersionOf } from '../../ros/distros.js';
 import type { Lock, LockFile } from '../../schema/lock.js';
-import { entriesIn, namesIn, type ProjectFile } from '../../schema/project.js';
+import { entriesIn, type ProjectFile } from '../../schema/project.js';
 import type { Platform } from '../../schema/recipe.js';
 import type { Snapshot } from '../../schema/snapshot.js';
 import { lockFor, machineOf, noPackages, readLockFile } from '../lock/index.js';
-import { ANY_VERSION, changedParts, digestsOf, packageKey, sourceKey } from './digests.js';
+import { ANY_VERSION, digestsOf, packageKey, sourceKey } from './digests.js';
 import type { Digests } from './digests.js';
+import { changeSince } from './staleness.js';
 import { isCloneOf, wantedLayers, type WantedLayer } from './layers.js';
 
 export interface Goal {
@@ -53,25 +52,6 @@ function platformOf(
   }
   const rosVersion = (isLocked ? stored.ros.version : null) ?? rosVersionOf(rosDistro);
   return { os: os.codename, rosDistro, rosVersion };
-}
-
-/** `tue get lock` after a rollback writes a lock with other targets than the file lists. */
-function hasListedTargets({ requested }: LockFile, file: ProjectFile): boolean {
-  const listed = namesIn(file).map(({ name }) => name);
-  if (hasProjectTarget(file)) listed.push(PROJECT_TARGET);
-  const matched = new Set(listed.flatMap((pattern) => matchNames(pattern, requested)));
-  return (
-    matched.size === requested.length && listed.every((one) => isGlob(one) || matched.has(one))
-  );
-}
-
-/** How the project's files differ from those that the lock was made from. */
-export function changeSince(stored: LockFile, file: ProjectFile): string | undefined {
-  if (!stored.project) return 'it was not made from tue.yaml';
-  const now = digestsOf(file, { rosDistro: file.rosDistro ?? stored.ros.distro ?? undefined });
-  const changed = changedParts(stored.project, now);
-  if (changed.length > 0) return `it was made before a change in ${changed.join(' and in ')}`;
-  return hasListedTargets(stored, file) ? undefined : 'it has other targets than tue.yaml lists';
 }
 
 /** Each wanted layer, at the lock's commit of the same repository. */

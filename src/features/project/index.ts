@@ -1,3 +1,4 @@
 // What other features may use of this one.
-export { changeSince } from './goal.js';
+export { changeSince } from './staleness.js';
 export { previewProject, syncProject, type ProjectRequest } from './sync.js';
+export { wantedLayers } from './layers.js';

@@ -10,6 +10,7 @@ import type { Lock } from '../../schema/lock.js';
 import { parseProject, type ProjectFile } from '../../schema/project.js';
 import {
   describeDifference,
+  noteSynced,
   packageDifferences,
   planLock,
   shortfall,
@@ -61,6 +62,7 @@ export async function planProjectLock(
   const kept = held ? withHeldCommits(lock, held) : lock;
   const content = withOtherPlatforms(kept, stored);
   const apply = (): void => {
+    noteSynced(environment, kept);
     const before = readText(lockFile);
     // A lock that git has checked out with other line ends stays as it is.
     if (before === `${JSON.stringify(content, undefined, 2)}\n`) return;

@@ -17,14 +17,14 @@ import type { RunResult } from '../../run/request.js';
 import { performRun } from '../../run/run.js';
 import type { Lock } from '../../schema/lock.js';
 import { namesIn, type ProjectFile } from '../../schema/project.js';
-import { syncTo, unlessMissed } from '../lock/index.js';
+import { noteDependencies, syncTo, unlessMissed } from '../lock/index.js';
 import type { Edit } from './edit.js';
 import { extend, requestFor, withOwnData, type Options } from './extend.js';
 import { goalOf, type Goal } from './goal.js';
 import { arrangeLayers, hasLayers } from './layers.js';
 import { claimFolder, furnish, settingsOf } from './prepare.js';
 import { planEdit, planProjectLock } from './save.js';
-import { lockOutside, scopeOf, upgrade } from './update.js';
+import { choicesOf, lockOutside, scopeOf, upgrade } from './update.js';
 
 export interface ProjectRequest extends Options {
   project: Project;
@@ -71,7 +71,7 @@ async function narrowed(
     coverage: 'partial',
   };
   if (!isUpdate) return { ...goal, lock };
-  if (patterns.length === 0) return { ...goal, lock: undefined };
+  if (patterns.length === 0) return { ...goal, lock: lock && choicesOf({ ...goal, lock }) };
   // With `keepGoing`, a locked commit that is gone does not stop the update that would mend the lock.
   const options = { ...runOptions(request), keepGoing: true, fromSource: undefined };
   const { plan } = await previewRun(environment, context, requestFor({ ...goal, lock }, options));
@@ -169,6 +169,7 @@ export async function previewProject(
     if (!isReady) await arrangeLayers(environment, goal.layers, context);
     const isChanging = mustResolve(request, goal);
     const held = isChanging ? await narrowed(environment, goal, request, context) : goal;
+    if (goal.lock && !isChanging) await noteDependencies(goal.lock, context);
     const { result } = await extend(environment, held, runOptions(request), context, previewRun);
     const add = unlistedRoots(result, goal.file);
     if (add.length > 0) reporter.info(`would add to ${project.file}: ${add.join(', ')}`);

@@ -1,6 +1,6 @@
 // `tue update` in a project: lets go of a part of the lock, and upgrades that part's packages.
 import { reachable } from '../../base/graph.js';
-import { filterRecord } from '../../base/records.js';
+import { filterRecord, mapValues } from '../../base/records.js';
 import { withoutSecrets } from '../../base/secrets.js';
 import { someOf, sortedUnique } from '../../base/text.js';
 import { TueError } from '../../base/error.js';
@@ -12,14 +12,16 @@ import { recordedEdges } from '../../environment/records/installed.js';
 import { readState } from '../../environment/records/state.js';
 import { previewTargets } from '../../environment/targets/refresh.js';
 import { withScratch } from '../../host/scratch.js';
+import type { Inventory, Rejection } from '../../installers/installer.js';
 import { inventoryOf, LOCKED_KINDS, type LockedKind } from '../../installers/kinds.js';
 import { LockedSet } from '../../installers/locked-set.js';
 import type { RunContext } from '../../installers/run-context.js';
 import type { Plan } from '../../resolver/plan.js';
-import { isInstallStep } from '../../resolver/step.js';
+import { isInstallStep, type InstallStep } from '../../resolver/step.js';
 import { runBatch } from '../../run/apply/batch.js';
 import type { Lock } from '../../schema/lock.js';
 import type { Snapshot } from '../../schema/snapshot.js';
+import { noPackages } from '../lock/index.js';
 import { digestOfTarget } from './digests.js';
 import { heldLayers, type Goal } from './goal.js';
 
@@ -136,33 +138,83 @@ export async function lockOutside(
   };
 }
 
-/** Takes the packages for these names to their newest versions, as far as the other packages allow. */
-async function upgradeKind(
-  kind: LockedKind,
-  names: readonly string[],
-  context: RunContext,
-): Promise<void> {
-  const { inventory } = kind.lock;
-  const visit = { target: 'the update' };
-  const installed = await installedFor(kind, names, context);
-  const newest = await inventory.newest?.([...installed.keys()], context);
-  const newer = new Map([...(newest ?? [])].filter(([one, next]) => installed.get(one) !== next));
-  if (newer.size === 0) return;
-  const install = async (some: readonly string[]): Promise<void> => {
-    const pinned = some.map((name) => inventory.pinned(name, newer));
-    const steps = pinned.map((name) => ({ kind: kind.name, name, now: true, visit }));
-    if (steps.length === 0) return;
-    const rejections = await runBatch({ kind: kind.name, steps }, context, true);
-    const why = rejections[0]?.error.message;
-    const rejected = someOf(rejections.map(({ name }) => name));
-    if (why !== undefined) context.host.reporter.warn(`cannot upgrade to ${rejected}: ${why}`);
-  };
-  await install(names.filter((name) => inventory.identities(name).some((one) => newer.has(one))));
-  // The new versions may have brought their dependencies along, or need others.
-  const now = await installedFor(kind, names, context);
-  const named = new Set(names.flatMap((name) => inventory.identities(name)));
-  const lags = (one: string): boolean => !named.has(one) && now.get(one) === installed.get(one);
-  await install([...newer.keys()].filter(lags));
+/** Upgrades the packages of one kind, and holds the packages outside the update. */
+class Upgrade {
+  private readonly inventory: Inventory;
+
+  constructor(
+    private readonly kind: LockedKind,
+    private readonly held: Pick<Lock, 'packages' | 'date'>,
+    private readonly context: RunContext,
+  ) {
+    this.inventory = kind.lock.inventory;
+  }
+
+  /** Takes the packages for these names to their newest versions, as far as the other packages allow. */
+  async run(names: readonly string[]): Promise<void> {
+    const { kind, inventory, context } = this;
+    const installed = await installedFor(kind, names, context);
+    const newest = (await inventory.newest?.([...installed.keys()], context)) ?? [];
+    const newer = new Map([...newest].filter(([one, next]) => installed.get(one) !== next));
+    if (newer.size === 0) return;
+    const hasNewer = (name: string): boolean =>
+      inventory.identities(name).some((one) => newer.has(one));
+    const steps = names.filter(hasNewer).map((name) => this.step(inventory.pinned(name, newer)));
+    for (const { name, error } of await this.install(steps)) {
+      context.host.reporter.warn(`cannot upgrade to ${name}: ${error.message}`);
+    }
+
+    // The new versions may have brought their dependencies along, or need others.
+    const now = await installedFor(kind, names, context);
+    const named = new Set(names.flatMap((name) => inventory.identities(name)));
+    const lags = (one: string): boolean => !named.has(one) && now.get(one) === installed.get(one);
+    await this.upgradeDependencies(new Map([...newer].filter(([one]) => lags(one))), now);
+  }
+
+  private async upgradeDependencies(
+    newest: ReadonlyMap<string, string>,
+    installed: ReadonlyMap<string, string>,
+  ): Promise<void> {
+    const { kind, inventory, context } = this;
+    const pinOf = (name: string): string => inventory.pinned(name, newest);
+    const names = [...newest.keys()];
+    // As dependencies in a lock, they stay marked as installed automatically.
+    const asLocked = mapValues(Object.fromEntries(newest), (version) => ({
+      version,
+      dependency: true as const,
+    }));
+    const rejections = await this.install(
+      names.map(pinOf).map((pin) => this.step(pin)),
+      asLocked,
+    );
+    const limited = names.filter((name) => rejections.some((one) => one.name === pinOf(name)));
+
+    // Another package rules out the newest version, but may allow a version in between.
+    const steps = limited
+      .filter((name) => kind.takesBound(name))
+      .map((name) => ({ ...this.step(name), bound: `>${installed.get(name)}` }));
+    for (const step of steps) context.requirements.addStep(step);
+    const unmoved = await this.install(steps);
+    if (unmoved.length === 0) return;
+    const which = someOf(unmoved.map(({ name }) => name));
+    context.host.reporter.info(`no newer version could be installed beside the rest: ${which}`);
+  }
+
+  private step(name: string): InstallStep {
+    return { kind: this.kind.name, name, now: true, visit: { target: 'the update' } };
+  }
+
+  private async install(
+    steps: InstallStep[],
+    alsoLocked: Lock['packages'][string] = {},
+  ): Promise<Rejection[]> {
+    const { kind, held, context } = this;
+    if (steps.length === 0) return [];
+    const { key } = kind.lock;
+    const packages = { ...held.packages, [key]: { ...held.packages[key], ...alsoLocked } };
+    context.requirements.locked = new LockedSet({ ...held, packages, coverage: 'partial' }, false);
+    return runBatch({ kind: kind.name, steps }, context, true);
+  }
 }
 
 /** Call this after a run, which has told the installers what the recipes allow. */
@@ -171,7 +223,14 @@ export async function upgrade(
   lock: Lock | undefined,
   context: RunContext,
 ): Promise<void> {
-  const packages = lock && (await packagesOutside(scope, lock.packages, context));
-  context.requirements.locked = packages && new LockedSet({ ...lock, packages }, false);
-  for (const kind of LOCKED_KINDS) await upgradeKind(kind, namesIn(scope, kind.name), context);
+  const packages = await packagesOutside(scope, lock?.packages ?? {}, context);
+  for (const kind of LOCKED_KINDS) {
+    await new Upgrade(kind, { packages, date: lock?.date }, context).run(namesIn(scope, kind.name));
+  }
+}
+
+/** The lock's choices, such as what comes from source, without any commit or version. */
+export function choicesOf({ lock, layers }: Goal & { lock: Lock }): Lock {
+  const rosData = lock.rosData?.map(({ name, kind, location }) => ({ name, kind, location }));
+  return { ...lock, ...heldLayers(layers), rosData, sources: {}, packages: noPackages() };
 }

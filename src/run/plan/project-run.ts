@@ -1,5 +1,5 @@
 // What a project's own files add to a run.
-import { TueErrors } from '../../base/error.js';
+import { TueError, TueErrors } from '../../base/error.js';
 import type { Environment } from '../../environment/environment.js';
 import { readProject } from '../../environment/project-file.js';
 import { projectOf } from '../../environment/project.js';
@@ -29,6 +29,11 @@ export function catalogWithProject(
   request: RunRequest,
 ): Catalog {
   const file = projectFileOf(environment, request);
+  if (!file && request.held?.requested.includes(PROJECT_TARGET)) {
+    throw new TueError('environment', "the lock is a project's, and needs that project's files", {
+      hint: "Run 'tue sync' in a clone of the project.",
+    });
+  }
   if (!file) return catalog;
   const { onlyEntries: entries } = request;
   if (entries) return withEntries(catalog, { dir: file.dir, entries });

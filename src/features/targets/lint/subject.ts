@@ -2,8 +2,10 @@ import path from 'node:path';
 import { TueError } from '../../../base/error.js';
 import type { Environment } from '../../../environment/environment.js';
 import { layersOf } from '../../../environment/targets/layers.js';
+import { isSynced } from '../../../environment/project.js';
 import {
   chosenName,
+  chosenProject,
   environmentNames,
   openEnvironment,
   registered,
@@ -45,6 +47,8 @@ export function holdsTargets(dir: string): boolean {
 /** The environment that `--env` names must be sound. Without that flag, lint also works with none. */
 function environmentFor(env: string | undefined): Environment | undefined {
   if (env !== undefined) return openEnvironment(env);
+  const project = chosenProject();
+  if (project) return isSynced(project) ? project.environment : undefined;
   const name = chosenName();
   return name !== undefined && environmentNames().includes(name) ? registered(name) : undefined;
 }
