@@ -157,6 +157,7 @@ class Upgrade {
     const newest = (await inventory.newest?.([...installed.keys()], context)) ?? [];
     const newer = new Map([...newest].filter(([one, next]) => installed.get(one) !== next));
     if (newer.size === 0) return;
+    this.forbidDowngrades(installed);
     const hasNewer = (name: string): boolean =>
       inventory.identities(name).some((one) => newer.has(one));
     const steps = names.filter(hasNewer).map((name) => this.step(inventory.pinned(name, newer)));
@@ -166,6 +167,7 @@ class Upgrade {
 
     // The new versions may have brought their dependencies along, or need others.
     const now = await installedFor(kind, names, context);
+    this.forbidDowngrades(now);
     const named = new Set(names.flatMap((name) => inventory.identities(name)));
     const lags = (one: string): boolean => !named.has(one) && now.get(one) === installed.get(one);
     await this.upgradeDependencies(new Map([...newer].filter(([one]) => lags(one))), now);
@@ -198,6 +200,16 @@ class Upgrade {
     if (unmoved.length === 0) return;
     const which = someOf(unmoved.map(({ name }) => name));
     context.host.reporter.info(`no newer version could be installed beside the rest: ${which}`);
+  }
+
+  /** pip would make room for a newer dependency by downgrading the package that needs it. */
+  private forbidDowngrades(installed: ReadonlyMap<string, string>): void {
+    if (!this.inventory.livesInVenv) return;
+    for (const [name, version] of installed) {
+      // A local version, or a commit, cannot stand in a range.
+      if (!/^[\w.!]+$/.test(version)) continue;
+      this.context.requirements.addStep({ ...this.step(name), bound: `>=${version}` });
+    }
   }
 
   private step(name: string): InstallStep {
