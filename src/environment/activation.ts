@@ -15,7 +15,7 @@ export function withOwnVariables(variables: Variables): Variables {
 }
 
 const RUN_ACTIVATED = `source "$1/activate.bash"; source "$1/invoke.bash"; shopt -s expand_aliases
-{ _tue_deactivate; _tue_activate "$2" "$3"; } >&2 < /dev/null
+{ _tue_deactivate; _tue_forget_outside; _tue_activate "$2" "$3"; } >&2 < /dev/null
 _tue_hand_over "\${@:4}"`;
 
 /** The command that runs a program, or a function or alias of a setup file, as in a shell that has switched to the environment. */

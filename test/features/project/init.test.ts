@@ -3,7 +3,7 @@ import { parse } from 'yaml';
 import { planProject, type InitRequest } from '../../../src/features/project/init/init.js';
 import { RunContext } from '../../../src/installers/run-context.js';
 import { withQuickVenv } from '../../support/project.js';
-import { manifest, rosGit } from '../../support/recipes.js';
+import { manifest } from '../../support/recipes.js';
 import { hooked } from '../../support/shells.js';
 import { hostIn } from '../../support/synced-project.js';
 import { quickPackage } from '../../support/workspace.js';

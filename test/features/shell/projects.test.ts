@@ -161,3 +161,10 @@ it("completes the project's targets without running its files", async () => {
   expect(await w.ok(inShell('bash', script))).toBe(String.raw`own-\$\(touch\ ran\)`);
   expect([w.has('ran'), w.has('p/src/ran')]).toEqual([false, false]);
 });
+
+it('keeps the project for a program of tue run that loads the hook in another folder', async () => {
+  const w = await setUp();
+  await syncedProject(w, 'p', 'export WHO=p');
+  const script = `cd p; tue run bash -c ${shellQuote(`cd; source ~/hook.bash; ${SHOW}`)}`;
+  expect(await linesOf(w, 'bash', script)).toEqual(['project:p/p']);
+});
