@@ -32,7 +32,8 @@ const repository = z.object({
 });
 
 const networkNeed = z.object({
-  kind: z.enum(['script', 'snap', 'source', 'package']),
+  /** `script`, `source`, or the kind of a package. */
+  kind: z.string(),
   name: z.string(),
 });
 

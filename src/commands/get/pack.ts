@@ -1,5 +1,6 @@
 import { Flags } from '@oclif/core';
-import { plural } from '../../base/text.js';
+import { groupBy } from '../../base/graph.js';
+import { plural, someOf } from '../../base/text.js';
 import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, envFlag, jsonFlag } from '../../cli/flags.js';
 import { pack, type PackResult } from '../../features/pack/pack.js';
@@ -10,7 +11,11 @@ import { table } from '../../ui/table.js';
 
 function needLines(needs: readonly NetworkNeed[]): string[] {
   if (needs.length === 0) return [];
-  const rows = needs.map(({ kind, name }) => [kind, printable(name)]);
+  const rows = [...groupBy(needs, ({ kind }) => kind)].flatMap(([kind, ofKind]) => {
+    const names = ofKind.map(({ name }) => printable(name));
+    const listed = kind === 'system' ? [someOf(names)] : names;
+    return listed.map((name) => [kind, name]);
+  });
   return ['', 'These may still need a network:', indent(table(rows).join('\n'))];
 }
 

@@ -41,7 +41,7 @@ export function packDebs({ environment, lock, plan, places, contents }: Packing)
   for (const { name: file } of stepsOf(plan, 'dpkg')) {
     if (carriers.some((dir) => isInside(realPath(file) ?? file, dir))) continue;
     if (!isFile(file)) {
-      contents.mayNeedNetwork.push({ kind: 'package', name: file });
+      contents.mayNeedNetwork.push({ kind: 'dpkg', name: file });
       continue;
     }
     contents.borrow(carriedName('debs', places.of(file)), file);

@@ -1,9 +1,12 @@
 // Checks a pack, unpacks it, and lets the installers of this process find its files.
+import path from 'node:path';
 import { ownStats } from '../../host/file-operations.js';
-import { CARRIED_DIR } from '../../host/carried.js';
+import { CARRIED_DIR, CARRIED_PACKAGES } from '../../host/carried.js';
+import { makeDirectory } from '../../host/files.js';
 import { cacheDir } from '../../host/paths.js';
 import type { Variables } from '../../host/process.js';
 import type { Reporter } from '../../host/reporter.js';
+import { LOCKED_KINDS } from '../../installers/kinds.js';
 import { newRunContext } from '../../run/context.js';
 import { withGitSettings } from '../../vcs/git/carried.js';
 import { LOW_MEMORY } from './bare-repository.js';
@@ -28,6 +31,14 @@ function variablesFor(dir: string): Variables {
   };
 }
 
+/** A tar of files has no empty folder. With a folder, a package manager also tries what the machine has. */
+function makePackageFolders(dir: string): void {
+  for (const { name, lock } of LOCKED_KINDS) {
+    const needsNoIndex = lock.inventory.download !== undefined && name !== 'system';
+    if (needsNoIndex) makeDirectory(path.join(dir, CARRIED_PACKAGES, lock.key));
+  }
+}
+
 /** The pack is unpacked in the cache folder, because the temporary folder is often in memory. */
 export async function withOpenPack<Result>(
   file: string,
@@ -35,7 +46,8 @@ export async function withOpenPack<Result>(
   work: (pack: OpenPack) => Promise<Result>,
 ): Promise<Result> {
   const { manifest } = await readPackHead(file);
-  await refuseOtherPlatform(manifest, newRunContext(reporter));
+  const context = newRunContext(reporter);
+  await refuseOtherPlatform(manifest, context);
   return withLargeScratch(cacheDir(), async (dir) => {
     // What is installed takes at least as much space again.
     const hint = 'Nothing has changed. Free some space, or point XDG_CACHE_HOME at another disk.';
@@ -45,6 +57,7 @@ export async function withOpenPack<Result>(
     );
     reporter.info(`the pack has the SHA-256 ${sha256}`);
     Object.assign(process.env, variablesFor(dir));
+    if (context.host.offline) makePackageFolders(dir);
     return work({ ...head, dir });
   });
 }

@@ -76,9 +76,26 @@ async function lockToPack(
   return { stored, lock };
 }
 
+/** The user has seen the recipes' warnings at the install, and they would bury the pack's own. */
+function withoutNotes(reporter: Reporter): Reporter {
+  const log = (text: string): void => reporter.log(text);
+  return {
+    notes: [],
+    log,
+    info: log,
+    warn: log,
+    debug: (text) => reporter.debug(text),
+    say: (text) => reporter.say(text),
+    detail: (line) => reporter.detail(line),
+    activity: (title, work) => reporter.activity(title, work),
+    lendTerminal: (work) => reporter.lendTerminal(work),
+  };
+}
+
 /** The plan of a sync to the lock, from the recipes as they are here. */
 async function planOf(environment: Environment, lock: Lock, reporter: Reporter): Promise<Plan> {
-  const context = await runContextIn(environment, reporter, { TUE_OFFLINE: 'true' });
+  const quiet = withoutNotes(reporter);
+  const context = await runContextIn(environment, quiet, { TUE_OFFLINE: 'true' });
   const { plan, errors } = await previewRun(environment, context, {
     ...restoring(lock, { jobs: 8, keepGoing: true }),
     catalog: openCatalog(environment),
@@ -145,7 +162,7 @@ export async function pack(request: PackRequest, reporter: Reporter): Promise<Pa
     const mayNeedNetwork = [
       ...scriptsOf(plan),
       ...unpackableSources(lock, places),
-      ...snaps.map((name) => ({ kind: 'snap' as const, name })),
+      ...snaps.map((name) => ({ kind: 'snap', name })),
     ];
     return { ...result, mayNeedNetwork };
   }

@@ -107,13 +107,8 @@ export async function packPackages(
     const work = (): Promise<string[]> => download(kind, fresh, prerequisites, packing);
     const hasWork = kind.name === 'system' || (fresh.size > 0 && kind.lock.inventory.download);
     const title = `Downloading the ${kind.label.plural}`;
-    for (const name of await (hasWork ? reporter.activity(title, work) : work())) {
-      packing.contents.mayNeedNetwork.push(
-        kind.name === 'snap'
-          ? { kind: 'snap', name }
-          : { kind: 'package', name: `${name} (${kind.lock.key})` },
-      );
-    }
+    const lacking = await (hasWork ? reporter.activity(title, work) : work());
+    packing.contents.mayNeedNetwork.push(...lacking.map((name) => ({ kind: kind.name, name })));
   }
   return base;
 }
