@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { expectAsShown, page } from '../guides/guide.js';
 import { deb, installedDebs, wheel } from '../support/packages.js';
 import { commitsIn, lockIn, projectWorld, withQuickVenv } from '../support/project.js';
 import { manifest, named } from '../support/recipes.js';
@@ -37,6 +38,13 @@ const WITH_PACKAGES = {
 };
 
 describe.skipIf(!hasThrowawayRoot)('packages', () => {
+  it('projects.md runs as shown, with a stand-in archive', async () => {
+    const w = await world({ empty: true });
+    deb(w, 'tree', { Version: '99' });
+    await w.ok('dpkg --purge tree');
+    await expectAsShown(page('docs/projects.md'), (script) => w.ok(script), w.home);
+  });
+
   it('gives a clone on a fresh machine the same commits and versions, after upstream has moved on', async () => {
     const { w, a, c, targets } = await projectWorld(' [one, two]', WITH_PACKAGES);
     publish(w, '1.0');
