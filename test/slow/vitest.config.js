@@ -14,7 +14,7 @@ export default defineConfig({
           ...slow,
           name: 'old-programs',
           include: [
-            'test/installers/{checkout,pip/pip}.test.ts',
+            'test/installers/{checkout,pip/pip,pip/locked}.test.ts',
             'test/vcs/{transport,git/upstream}.test.ts',
             'test/run/local-work.test.ts',
           ],

@@ -24,9 +24,10 @@ export function namesFor(kind: LockedKind, requirements: readonly StoredRequirem
   return namesOf(requirements, kind.name);
 }
 
-/** A lock with only the named packages has made no choice among dependencies. */
+/** A lock of format 1 has made no choice among apt's dependencies. */
 function choicesOf({ lock: { key } }: LockedKind, earlier?: Lock): LockedByIdentity {
-  const chosen = earlier?.coverage === 'named' ? {} : earlier?.packages[key];
+  const hasNoChoices = key === 'system' && earlier?.coverage === 'named';
+  const chosen = hasNoChoices ? {} : earlier?.packages[key];
   return new Map(Object.entries(chosen ?? {}));
 }
 
