@@ -4,6 +4,7 @@ import { formatOrigin, TueError, TueErrors } from '../../base/error.js';
 import { reachable } from '../../base/graph.js';
 import type { Environment } from '../../environment/environment.js';
 import { recordedEdges } from '../../environment/records/installed.js';
+import { readState } from '../../environment/records/state.js';
 import { openCatalog } from '../../environment/targets/catalogs.js';
 import { cachedOrigin } from '../../environment/targets/data-cache.js';
 import { previewTargets, type LoadTargets } from '../../environment/targets/refresh.js';
@@ -59,6 +60,13 @@ function loaderFor(parts: Partial<Report>[]): LoadTargets {
   };
 }
 
+/** A project's update keeps to the kinds of dependency that it has followed. Elsewhere the settings decide. */
+function dependencyOptions(environment: Environment): Pick<RunRequest, 'testDepend' | 'docDepend'> {
+  if (environment.projectDir === undefined) return {};
+  const followed = Object.values(readState(environment).followed).flat();
+  return { testDepend: followed.includes('test'), docDepend: followed.includes('doc') };
+}
+
 /** If the new recipes cannot be planned, the rest of the report goes by the present recipes. */
 async function planUpdate(
   environment: Environment,
@@ -71,7 +79,8 @@ async function planUpdate(
   rootsToUpdate(patterns, present, environment);
   const parts: Partial<Report>[] = [];
   const means = { store: SHADOW_STORE, loadTargets: loaderFor(parts), mayInstallPrograms: false };
-  const options = { patterns, jobs, keepGoing: true, rosDeps: true, tryBranches: [] };
+  const reading = { rosDeps: true, tryBranches: [], ...dependencyOptions(environment) };
+  const options = { ...reading, patterns, jobs, keepGoing: true };
   const plan = (folder: string, catalog?: Catalog): Promise<PlannedRun> => {
     const request: RunRequest = { ...options, command: 'update', catalog };
     return planRun(environment, context, request, { ...means, dir: path.join(scratch, folder) });

@@ -15,7 +15,7 @@ import { isInstalled, sourceAt } from '../../vcs/source-types.js';
 import { reportOnCheckout } from './checkouts.js';
 import { joined, type Report, type Subject } from './report.js';
 
-const DROPPED = 'the new recipes no longer ask for it';
+const DROPPED = 'after an update, no target needs it';
 
 /** A script's source is in no plan. Its checkout tells where it came from. */
 async function repositoryOf(
