@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { cases } from '../../support/cases.js';
 import { recipe } from '../../support/recipes.js';
 import { world, type World } from '../../support/world.js';
 
@@ -38,10 +39,21 @@ it('locks nested submodules, reports a moved one, and brings it back unless it h
   expect(w.read('arm/lib/deep/README')).toBe('deep');
 });
 
-it('gives a new clone the locked commit of a submodule, also where its repository records another', async () => {
-  const w = await world();
-  const { later } = await installArm(w);
-  await w.ok(`git -C arm/lib/deep checkout -q ${later}; tue-get lock; rm -rf arm`);
-  await w.ok('tue-get sync --strict; tue-get check --lock');
-  expect(w.read('arm/lib/deep/README')).toBe('later');
-});
+it.each(
+  cases(
+    [],
+    [
+      ['a new clone', 'rm -rf arm'],
+      ['a clone', 'git -C arm submodule -q update --recursive'],
+    ],
+  ),
+)(
+  'gives %s the locked commit of a submodule, also where its repository records another',
+  async (_, reset) => {
+    const w = await world();
+    const { later } = await installArm(w);
+    await w.ok(`git -C arm/lib/deep checkout -q ${later}; tue-get lock; ${reset}`);
+    await w.ok('tue-get sync --strict; tue-get check --lock');
+    expect(w.read('arm/lib/deep/README')).toBe('later');
+  },
+);

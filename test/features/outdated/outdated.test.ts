@@ -108,7 +108,7 @@ Could not be checked:
 This report is incomplete. Nothing was changed.`);
 });
 
-it.each(cases(['tar'], ['svn', 'hg', 'bzr', 'zip']))('shows a newer %s source', async (type) => {
+it.each(cases([], ['tar', 'svn', 'hg', 'bzr', 'zip']))('shows a newer %s source', async (type) => {
   const w = await world();
   const up = new Upstream(w, type);
   const current = up.commit({ file: '1' });
