@@ -69,8 +69,9 @@ export function folderOf(name: string): string | undefined {
 }
 
 function hintForUnknown(name: string, names: readonly string[]): string {
-  if (isProjectName(name))
+  if (isProjectName(name)) {
     return "Run the command in that project. To remove its environment, delete its '.tue'.";
+  }
   if (names.length === 0) return "Create it with 'tue-env init'.";
   return didYouMean(name, names) ?? `There are: ${names.join(', ')}.`;
 }

@@ -48,13 +48,14 @@ function checkVersion(checker: Checker): void {
 }
 
 /** The parser would keep the last value, and drop the others without a word. */
-function refuseRepeatedKeys({ document, at }: YamlFile): void {
+function refuseRepeatedKeys(yaml: YamlFile): void {
+  const { document } = yaml;
   const pairs = isMap(document.contents) ? document.contents.items : [];
   const keys = pairs.map(({ key }) => key).filter(isScalar);
   const repeat = keys.find((key, index) => keys.findIndex((k) => k.value === key.value) < index);
   if (!repeat) return;
   throw new TueError('recipe', `the key '${String(repeat.value)}' stands twice in the file`, {
-    origin: at(repeat.range?.[0] ?? 0),
+    origin: yaml.at(repeat.range?.[0] ?? 0),
     hint: 'Join the two.',
   });
 }

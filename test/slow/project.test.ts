@@ -181,3 +181,18 @@ it('builds src/ with the installed sources, and a copy never writes into the ori
   ).toBe('');
   await w.ok('rm -r app; mv copy moved; tue remove --purge --yes; cd moved; tue sync --locked');
 });
+
+it("lets tue ci use the project's targets before the first sync", async () => {
+  const w = await world({ empty: true });
+  const files = Object.entries(quickPackage('own', [], '')).map(([name, text]) => [
+    `app/src/${name}`,
+    text,
+  ]);
+  w.write({
+    ...Object.fromEntries(files),
+    'app/tue.yaml': 'ros-distro: debian\ntargets: ./targets\ninstall: []\nworkspace: .\n',
+    'app/targets/ros2/install.bash': 'touch "$WORLD/ran"',
+  });
+  await w.ok('cd app; git init -q; git add -A; git commit -qm Start; tue ci');
+  expect([w.has('../ran'), w.has('app/.tue')]).toEqual([true, false]);
+});

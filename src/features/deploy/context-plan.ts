@@ -10,6 +10,7 @@ import { isFirstUse, openEnvironment } from '../../environment/registry.js';
 import { Places } from '../../environment/places.js';
 import { standingOf, takeSnapshot } from '../../environment/records/snapshot.js';
 import { readState } from '../../environment/records/state.js';
+import { PROJECT_TARGET } from '../../environment/targets/project-targets.js';
 import { initTargets } from '../../environment/targets/repository.js';
 import { thisOperatingSystem } from '../../host/os.js';
 import { resolveUserPath } from '../../host/paths.js';
@@ -65,6 +66,13 @@ async function environmentFor(
   return { environment, context };
 }
 
+function refuseProjectTarget(requested: readonly string[]): void {
+  if (!requested.includes(PROJECT_TARGET)) return;
+  throw new TueError('usage', "an image cannot hold a project's entries or its workspace", {
+    hint: "Name the targets for the image, or run 'tue sync --locked' in your own Dockerfile.",
+  });
+}
+
 async function lockOfTargets(
   contents: Contents,
   environment: Environment,
@@ -77,6 +85,7 @@ async function lockOfTargets(
       hint: 'Name a target, or a lock with --lock.',
     });
   }
+  refuseProjectTarget(patterns);
   const { os = context.os.codename } = contents;
   const setting =
     os === context.os.codename ? context.host.variables.TUE_ENV_ROS_DISTRO : undefined;
@@ -107,6 +116,7 @@ export async function planImage(
 ): Promise<ImagePlan> {
   const stored =
     contents.lock === undefined ? undefined : readLockFile(resolveUserPath(contents.lock));
+  refuseProjectTarget(stored?.requested ?? []);
   const given =
     stored && lockFor(stored, { os: contents.os ?? thisOperatingSystem().codename, architecture });
   const { environment, context } = await environmentFor(contents.env, given, scratch, reporter);

@@ -14,7 +14,7 @@ import { previewTargets } from '../../environment/targets/refresh.js';
 import { withScratch } from '../../host/scratch.js';
 import type { Inventory, Rejection } from '../../installers/installer.js';
 import { inventoryOf, LOCKED_KINDS, type LockedKind } from '../../installers/kinds.js';
-import { LockedSet } from '../../installers/locked-set.js';
+import { LockedSet, type LockedByIdentity } from '../../installers/locked-set.js';
 import type { RunContext } from '../../installers/run-context.js';
 import type { Plan } from '../../resolver/plan.js';
 import { isInstallStep, type InstallStep } from '../../resolver/step.js';
@@ -82,11 +82,12 @@ async function installedFor(
   { lock: { inventory } }: LockedKind,
   names: readonly string[],
   context: RunContext,
-): Promise<Map<string, string>> {
+): Promise<LockedByIdentity> {
   if (names.length === 0) return new Map();
   const all = await inventory.withDependencies?.(names, context, new Map());
-  if (!all) return inventory.versions(names, context);
-  return new Map([...all].map(([identity, { version }]) => [identity, version]));
+  if (all) return all;
+  const versions = await inventory.versions(names, context);
+  return new Map([...versions].map(([identity, version]) => [identity, { version }]));
 }
 
 async function packagesOutside(
@@ -155,7 +156,9 @@ class Upgrade {
     const { kind, inventory, context } = this;
     const installed = await installedFor(kind, names, context);
     const newest = (await inventory.newest?.([...installed.keys()], context)) ?? [];
-    const newer = new Map([...newest].filter(([one, next]) => installed.get(one) !== next));
+    const newer = new Map(
+      [...newest].filter(([one, next]) => installed.get(one)?.version !== next),
+    );
     if (newer.size === 0) return;
     this.forbidDowngrades(installed);
     const hasNewer = (name: string): boolean =>
@@ -169,20 +172,22 @@ class Upgrade {
     const now = await installedFor(kind, names, context);
     this.forbidDowngrades(now);
     const named = new Set(names.flatMap((name) => inventory.identities(name)));
-    const lags = (one: string): boolean => !named.has(one) && now.get(one) === installed.get(one);
+    const lags = (one: string): boolean =>
+      !named.has(one) && now.get(one)?.version === installed.get(one)?.version;
     await this.upgradeDependencies(new Map([...newer].filter(([one]) => lags(one))), now);
   }
 
   private async upgradeDependencies(
     newest: ReadonlyMap<string, string>,
-    installed: ReadonlyMap<string, string>,
+    installed: LockedByIdentity,
   ): Promise<void> {
     const { kind, inventory, context } = this;
     const pinOf = (name: string): string => inventory.pinned(name, newest);
     const names = [...newest.keys()];
     // As dependencies in a lock, they stay marked as installed automatically.
-    const asLocked = mapValues(Object.fromEntries(newest), (version) => ({
+    const asLocked = mapValues(Object.fromEntries(newest), (version, name) => ({
       version,
+      architecture: installed.get(name)?.architecture,
       dependency: true as const,
     }));
     const rejections = await this.install(
@@ -194,7 +199,7 @@ class Upgrade {
     // Another package rules out the newest version, but may allow a version in between.
     const steps = limited
       .filter((name) => kind.takesBound(name))
-      .map((name) => ({ ...this.step(name), bound: `>${installed.get(name)}` }));
+      .map((name) => ({ ...this.step(name), bound: `>${installed.get(name)?.version}` }));
     for (const step of steps) context.requirements.addStep(step);
     const unmoved = await this.install(steps);
     if (unmoved.length === 0) return;
@@ -203,9 +208,9 @@ class Upgrade {
   }
 
   /** pip would make room for a newer dependency by downgrading the package that needs it. */
-  private forbidDowngrades(installed: ReadonlyMap<string, string>): void {
+  private forbidDowngrades(installed: LockedByIdentity): void {
     if (!this.inventory.livesInVenv) return;
-    for (const [name, version] of installed) {
+    for (const [name, { version }] of installed) {
       // A local version, or a commit, cannot stand in a range.
       if (!/^[\w.!]+$/.test(version)) continue;
       this.context.requirements.addStep({ ...this.step(name), bound: `>=${version}` });
