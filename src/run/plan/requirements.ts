@@ -7,7 +7,6 @@ import { otherEnvironments } from '../../environment/registry.js';
 import { unlessFailing } from '../../host/memo.js';
 import { inventoryOf } from '../../installers/kinds.js';
 import type { Requirement } from '../../installers/requirements.js';
-import type { RunContext } from '../../installers/run-context.js';
 import type { Resolver } from '../../resolver/resolver.js';
 import { isInstallStep, type Dependency } from '../../resolver/step.js';
 import type { KeySource } from '../../schema/entries.js';
@@ -59,15 +58,6 @@ async function requirementsOutside(resolved: Resolved): Promise<Requirement[]> {
     .filter(([target]) => staying.has(target) && !plan.edges.has(target))
     .flatMap((entry) => fromStored(entry, environment))
     .map((requirement) => ({ ...requirement, source: keySourceOf(requirement, resolver) }));
-}
-
-/** Without a plan: tells the installers what the installed targets asked for in their last run. */
-export async function holdRecordedRequirements(
-  environment: Environment,
-  { host, requirements }: RunContext,
-): Promise<void> {
-  const recorded = await requirementsByTarget(environment, host.reporter);
-  requirements.reset([...recorded].flatMap((entry) => fromStored(entry, environment)));
 }
 
 export interface HoldOptions {
