@@ -137,3 +137,17 @@ it.skipIf(!hasThrowawayRoot)(
     );
   },
 );
+
+it.skipIf(!hasThrowawayRoot)('sends a pack to hosts that reach no remote', async () => {
+  const { w, commits, heads, run } = await robots();
+  await w.ok(`tue-get pack --lock one.lock -o one.tar; tue-get update; tue-get lock
+    tue-get pack --since one.tar -o two.tar; rm -r ../remotes`);
+  const changed = { status: 0, one: 'changed', two: 'changed' };
+  await run('--pack one.tar --limit one,two', changed);
+  expect(await heads()).toEqual([commits[0], commits[0]]);
+  await run('--lock two.tar --limit one,two', changed);
+  await run('--pack two.tar --limit one', { status: 0, one: 'ok' });
+  expect(w.list('../one/.local/share/tue/fleet/packs')).toEqual([]);
+  await run('--pack two.tar --limit one --rollback', { status: 0, one: 'changed' });
+  expect(await heads()).toEqual(commits);
+});

@@ -3,6 +3,7 @@ import { failureOrRethrow, TueError } from '../../base/error.js';
 import type { Planned } from '../../base/planned.js';
 import { withoutSecrets } from '../../base/secrets.js';
 import { shellQuote, sortedRecord } from '../../base/text.js';
+import { carried } from '../../host/carried.js';
 import type { Host } from '../../host/process.js';
 import type { RunContext } from '../../installers/run-context.js';
 import { RosData, type LoadedLayer, type SourceChoices } from '../../resolver/ros-data.js';
@@ -189,7 +190,12 @@ function isSameLayer(one: DataLayer, other: DataLayer): boolean {
 }
 
 /** The data layers of a snapshot. Where the environment has the same layer, its entry stays: that may hold credentials. */
-function heldLayers(environment: Environment, held: Snapshot, places: Places): DataLayer[] {
+function heldLayers(
+  environment: Environment,
+  held: Snapshot,
+  places: Places,
+  host: Host,
+): DataLayer[] {
   const present = dataLayers(environment);
   return (held.rosData ?? []).map(({ name, kind, location }) => {
     const layer = { name, kind, location };
@@ -197,7 +203,7 @@ function heldLayers(environment: Environment, held: Snapshot, places: Places): D
     if (own) return own;
     if (!isUrl(location)) return { ...layer, location: places.at(location) };
     const hasMaskedToken = location.includes('=***');
-    if (!hasMaskedToken) return layer;
+    if (!hasMaskedToken || carried(host, 'ros-data', name)) return layer;
     const message = `the layer '${name}' needs a token, which a lock does not hold`;
     throw new TueError('environment', message, {
       hint: `Add it first, with your own: tue targets add --name ${name} ${shellQuote(location)}`,
@@ -295,7 +301,7 @@ export async function planRosData(
   const { host } = context;
   const { held, rosDistro } = options;
   const present = dataLayers(environment);
-  const layers = held ? heldLayers(environment, held, places) : present;
+  const layers = held ? heldLayers(environment, held, places, host) : present;
   const distro = rosDistro ?? (host.variables.TUE_ENV_ROS_DISTRO || undefined);
   const loaded: LoadedLayer[] = [];
   const changed: LoadedLayer[] = [];

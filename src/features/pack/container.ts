@@ -19,6 +19,7 @@ import type { LockFile } from '../../schema/lock.js';
 import { PACK_VERSION, packManifest, type PackManifest } from '../../schema/pack.js';
 import { readLockFile } from '../lock/index.js';
 import { MANIFEST } from './is-pack.js';
+import { withLargeScratch } from './scratch.js';
 import { requireSpace, totalSize } from './space.js';
 
 export const LOCK = 'tue.lock';
@@ -143,10 +144,7 @@ export function verifyPack(file: string): Promise<CheckedPack> {
   return withScratch((dir) => readWhole(file, new Extraction(file, dir, 'head')));
 }
 
-/**
- * `files` has the path of each member's content, by name, with the lock first.
- * `scratch` lies on the file system of `output`, which is replaced in one step.
- */
+/** Replaces `output` in one step. `files` has the path of each member's content, by name, with the lock first. */
 export async function writePack(
   output: string,
   description: Omit<PackManifest, 'files'>,
@@ -163,10 +161,12 @@ export async function writePack(
 
   const hint = 'Free some disk space, or write the pack to another disk.';
   requireSpace(path.dirname(output), totalSize(members), 'the pack', hint);
-  const unfinished = path.join(scratch, 'pack');
   const onChange = ({ file }: TarMember): TueError =>
     new TueError('file', `${file} changed while it was packed`);
-  const sum = await writeSealedTar(unfinished, members, onChange);
-  renameFile(unfinished, output);
-  return sum;
+  return withLargeScratch(path.dirname(output), async (dir) => {
+    const unfinished = path.join(dir, 'pack');
+    const sum = await writeSealedTar(unfinished, members, onChange);
+    renameFile(unfinished, output);
+    return sum;
+  });
 }

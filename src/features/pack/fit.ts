@@ -35,8 +35,9 @@ async function lackingSources(
 ): Promise<string[]> {
   const lacking: string[] = [];
   for (const { place, base: commit } of repositories) {
-    if (commit === undefined || (await hasCommit(new Git(host, places.at(place)), commit)))
+    if (commit === undefined || (await hasCommit(new Git(host, places.at(place)), commit))) {
       continue;
+    }
     lacking.push(`${place} at ${commit.slice(0, 12)}`);
   }
   for (const [place, sha256] of Object.entries(base?.archives ?? {})) {

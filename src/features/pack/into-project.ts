@@ -21,8 +21,9 @@ async function arrivalIn(project: Project, pack: OpenPack, reporter: Reporter): 
     });
   }
   const { environment } = project;
-  if (isSynced(project))
+  if (isSynced(project)) {
     return new Arrival(pack, environment, await runContextIn(environment, reporter));
+  }
   // The settings in a `.tue/` that this user has not synced may be anyone's code.
   const context = newRunContext(reporter);
   context.host.variables.TUE_ENV_REPOS_DIR = undefined;

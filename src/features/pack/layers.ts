@@ -1,6 +1,8 @@
 // The layers that no URL serves: plain folders, and clones without a remote.
 import { createHash } from 'node:crypto';
 import path from 'node:path';
+import { hasSecrets } from '../../base/secrets.js';
+import { sortedUnique } from '../../base/text.js';
 import type { Environment } from '../../environment/environment.js';
 import { Places } from '../../environment/places.js';
 import { builtInTargetsDir, isOnBuiltInTargets } from '../../environment/targets/catalogs.js';
@@ -16,10 +18,12 @@ import {
   setAside,
   writeAtomically,
 } from '../../host/files.js';
+import { isInside } from '../../host/paths.js';
 import type { Host } from '../../host/process.js';
 import { withScratch } from '../../host/scratch.js';
 import type { RunContext } from '../../installers/run-context.js';
 import { BASE_LAYER, Catalog, type Layer } from '../../resolver/catalog.js';
+import type { Step } from '../../resolver/step.js';
 import type { Lock } from '../../schema/lock.js';
 import type { PackManifest } from '../../schema/pack.js';
 import { unpack } from '../../vcs/archive/unpack.js';
@@ -67,6 +71,24 @@ export async function packFolders(packing: Packing): Promise<PackManifest['folde
     folders[name] = member;
   }
   return folders;
+}
+
+function carriesSecrets(step: Step): boolean {
+  if (step.kind === 'checkout') return hasSecrets(step.repository.url);
+  if (step.kind === 'apt-key-source') return hasSecrets(JSON.stringify(step.source));
+  return 'name' in step && hasSecrets(step.name);
+}
+
+/** A plain folder is packed without its secrets. A commit cannot be changed. */
+export function warnOfCommittedSecrets(packing: Packing): void {
+  const { environment, lock, places, plan, context } = packing;
+  const real = (file: string): string => realPath(file) ?? file;
+  const clones = lockedLayers(environment, lock, places).filter(({ commit }) => commit !== null);
+  const files = plan.steps.filter(carriesSecrets).flatMap(({ origin }) => origin?.file ?? []);
+  for (const file of sortedUnique(files)) {
+    if (!clones.some(({ dir }) => isInside(real(file), real(dir)))) continue;
+    context.host.reporter.warn(`${file} has credentials; what git has committed is in the pack`);
+  }
 }
 
 function digestOf(dir: string): string {

@@ -1,7 +1,6 @@
 // `tue-get pack`: writes one file with a lock and all that the lock names.
 import path from 'node:path';
 import { TueErrors } from '../../base/error.js';
-import { hasSecrets } from '../../base/secrets.js';
 import { sortedUnique } from '../../base/text.js';
 import { venvOf, type Environment } from '../../environment/environment.js';
 import { Places } from '../../environment/places.js';
@@ -10,7 +9,7 @@ import { openEnvironment } from '../../environment/registry.js';
 import { openCatalog } from '../../environment/targets/catalogs.js';
 import type { FileSum } from '../../host/archive/sealed-tar.js';
 import { exists, makeDirectory, realPath } from '../../host/files.js';
-import { resolveUserPath } from '../../host/paths.js';
+import { cacheDir, resolveUserPath } from '../../host/paths.js';
 import type { Reporter } from '../../host/reporter.js';
 import { LockedSet } from '../../installers/locked-set.js';
 import type { RunContext } from '../../installers/run-context.js';
@@ -21,13 +20,12 @@ import { allRequirements } from '../../run/record/recorded-requirements.js';
 import type { Lock, LockFile } from '../../schema/lock.js';
 import { PACK_VERSION, type NetworkNeed, type PackManifest } from '../../schema/pack.js';
 import { withGitSettings } from '../../vcs/git/carried.js';
-import { enclosingClone } from '../../vcs/git/clone-state.js';
 import { lockPath, planLock, platformName, readLockFile, restoring } from '../lock/index.js';
 import { packAptSources } from './apt-sources.js';
 import { LOW_MEMORY } from './bare-repository.js';
 import { LOCK, writePack } from './container.js';
 import { Contents, type Packing } from './contents.js';
-import { packFolders } from './layers.js';
+import { packFolders, warnOfCommittedSecrets } from './layers.js';
 import { readLockOrPack } from './lock-or-pack.js';
 import { packDebs, packRosData } from './loose-files.js';
 import {
@@ -110,17 +108,6 @@ function scriptsOf(plan: Plan): NetworkNeed[] {
   return targets.map((target) => ({ kind: 'script', name: `${target}/install.bash` }));
 }
 
-/** A plain folder is packed without its secrets. A commit cannot be changed. */
-function warnOfCommittedSecrets({ plan, context }: Packing): void {
-  const files = plan.steps.flatMap((step) => {
-    const text = step.kind === 'checkout' ? step.repository.url : 'name' in step ? step.name : '';
-    return hasSecrets(text) && step.origin ? [step.origin.file] : [];
-  });
-  for (const file of sortedUnique(files).filter((one) => enclosingClone(one) !== undefined)) {
-    context.host.reporter.warn(`${file} has credentials; what git has committed is in the pack`);
-  }
-}
-
 async function gather(packing: Packing): Promise<Omit<PackManifest, 'files'>> {
   const { environment, lock, since, plan, contents } = packing;
   warnOfCommittedSecrets(packing);
@@ -170,8 +157,8 @@ export async function pack(request: PackRequest, reporter: Reporter): Promise<Pa
   Object.assign(host.variables, withGitSettings(host.variables, LOW_MEMORY));
   context.requirements.locked = new LockedSet(lock, true);
   const requirements = await allRequirements(environment, reporter);
-  // Beside the output, because the temporary folder is often in memory.
-  return withLargeScratch(path.dirname(file), async (dir) => {
+  // The temporary folder is often in memory, and the output's disk may be one without links or modes.
+  return withLargeScratch(cacheDir(), async (dir) => {
     const contents = new Contents(path.join(dir, 'contents'));
     const scratch = path.join(dir, 'work');
     makeDirectory(scratch);

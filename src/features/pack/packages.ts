@@ -105,7 +105,7 @@ export async function packPackages(
     const { old, fresh } = split(packing, kind.lock.key);
     base[kind.lock.key] = mapValues(Object.fromEntries(old), ({ version }) => version);
     const work = (): Promise<string[]> => download(kind, fresh, prerequisites, packing);
-    const hasWork = kind.name === 'system' || (fresh.size > 0 && kind.lock.inventory.download);
+    const hasWork = kind.name === 'system' || (fresh.size > 0 && 'download' in kind.lock.inventory);
     const title = `Downloading the ${kind.label.plural}`;
     const lacking = await (hasWork ? reporter.activity(title, work) : work());
     packing.contents.mayNeedNetwork.push(...lacking.map((name) => ({ kind: kind.name, name })));

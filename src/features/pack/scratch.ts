@@ -1,8 +1,9 @@
 import path from 'node:path';
 import { isDirectory, listDirectory, makeDirectory, remove } from '../../host/files.js';
-import { makePrivateDirectory } from '../../host/file-operations.js';
+import { makeDirectoryUntilExit } from '../../host/file-operations.js';
+import { unlessFailing } from '../../host/memo.js';
 
-const NAME = /^\.tue-pack-(\d+)$/;
+const NAME = /^\.tue-pack-(\d+)-\w{6}$/;
 
 /** As `withScratch`. The folder may be very large, so those of killed runs are deleted too. */
 export async function withLargeScratch<Result>(
@@ -12,11 +13,11 @@ export async function withLargeScratch<Result>(
   makeDirectory(parent);
   for (const name of listDirectory(parent)) {
     const pid = NAME.exec(name)?.[1];
-    const isAbandoned = pid === `${process.pid}` || (pid && !isDirectory(`/proc/${pid}`));
-    if (isAbandoned) remove(path.join(parent, name));
+    const isAbandoned = pid !== undefined && !isDirectory(`/proc/${pid}`);
+    // The folder may be another user's.
+    if (isAbandoned) unlessFailing(() => remove(path.join(parent, name)));
   }
-  const dir = path.join(parent, `.tue-pack-${process.pid}`);
-  makePrivateDirectory(dir);
+  const dir = makeDirectoryUntilExit(parent, `.tue-pack-${process.pid}-`);
   try {
     return await work(dir);
   } finally {

@@ -88,8 +88,9 @@ export function previewFromPack(request: SyncRequest, reporter: Reporter): Promi
     const { arrival, first } = await arrivalFor(pack, request, reporter);
     const { environment, lock, context } = arrival;
     await arrival.preview();
-    if (first)
+    if (first) {
       reporter.info(`there is no environment yet; this would create ${describeFirst(first)}`);
+    }
     const catalog = await previewCatalog(pack, environment, lock, context);
     return previewSyncTo(environment, lock, { ...request, catalog }, context);
   });
