@@ -196,3 +196,17 @@ it("lets tue ci use the project's targets before the first sync", async () => {
   await w.ok('cd app; git init -q; git add -A; git commit -qm Start; tue ci');
   expect([w.has('../ran'), w.has('app/.tue')]).toEqual([true, false]);
 });
+
+it("adds this platform's section, and keeps the commits and the other section", async () => {
+  const { w, a } = await projectWorld(' [ros-a]');
+  await w.ok('cd app; tue sync');
+  const [own] = Object.keys(lockIn(w).platforms);
+  const other = own.replace(/\/.*/, '/riscv64');
+  w.write({ 'app/tue.lock': w.read('app/tue.lock').replace(own, other) });
+  const commits = commitsIn(w);
+  a.commit({});
+  expect(await w.fails('cd app; tue sync --locked')).toContain(`no packages for ${own}`);
+  await w.ok('cd app; tue sync; tue sync --locked');
+  expect(Object.keys(lockIn(w).platforms)).toEqual([own, other]);
+  expect(commitsIn(w)).toEqual(commits);
+});
