@@ -17,6 +17,7 @@ export default defineConfig({
             'test/installers/{checkout,pip/pip,pip/locked}.test.ts',
             'test/vcs/{transport,git/upstream}.test.ts',
             'test/run/local-work.test.ts',
+            'test/features/pack/pack.test.ts',
             'test/features/{outdated/outdated,lock/submodules}.test.ts',
           ],
           setupFiles: [...slow.setupFiles, 'test/slow/old-programs.ts'],

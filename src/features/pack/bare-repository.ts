@@ -12,6 +12,8 @@ export const LOW_MEMORY = [
   'pack.deltaCacheSize=8m',
   'pack.windowMemory=16m',
   'pack.threads=1',
+  // git maps a loose object whole, so fetched objects stay in their pack file.
+  'fetch.unpackLimit=1',
 ];
 
 /** A lock may hold a commit that no branch leads to. */
