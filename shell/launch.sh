@@ -3,6 +3,8 @@
 # Node or the package may have moved since this text was saved.
 _tue_launch() {
     _tue_program=$1
+    # Inside an isolated environment, the saved path may be another Node.
+    [ ! -x "/run/tue/bin/$1" ] || { shift && exec "/run/tue/bin/$_tue_program" "$@"; }
     _tue_script=${_tue_main%/*}/$1.js
     shift
     if [ -x "$_tue_node" ] && [ -f "$_tue_script" ]; then exec "$_tue_node" "$_tue_script" "$@"; fi

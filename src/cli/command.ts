@@ -2,6 +2,8 @@ import { Command, Flags } from '@oclif/core';
 import { TueErrors, type TueError } from '../base/error.js';
 import { maskSecrets } from '../base/secrets.js';
 import { shellQuote } from '../base/text.js';
+import type { Environment } from '../environment/environment.js';
+import { MustEnter } from '../environment/isolation/system.js';
 import { catchInterrupts, onInterrupt } from '../host/interrupt.js';
 import { refuseSudoOnUserFolders } from '../host/user.js';
 import { ConsoleReporter } from '../ui/console-reporter.js';
@@ -23,6 +25,8 @@ export abstract class TueCommand extends Command {
   /** Whether the first argument starts another command, to which all later flags belong. */
   static takesCommand?: boolean;
 
+  /** A copy, because oclif's parser changes `argv`. */
+  private readonly typed = [...this.argv];
   private readonly ownArguments = ownWords(this.argv, this.ctor);
   protected readonly reporter = new ConsoleReporter(this.ownArguments.includes('--debug'));
   private owesJson = this.ownArguments.includes('--json') && 'json' in (this.ctor.flags ?? {});
@@ -40,7 +44,7 @@ export abstract class TueCommand extends Command {
     catchInterrupts();
     onInterrupt(() => this.reporter.say('Stopping.'));
     if (!changing) return;
-    const commandLine = ['tue', ...(this.id?.split(':') ?? []), ...this.argv];
+    const commandLine = ['tue', ...this.words()];
     this.reporter.openLog(commandLine.map(shellQuote).join(' '));
   }
 
@@ -69,6 +73,27 @@ export abstract class TueCommand extends Command {
   }
 
   protected override async catch(error: unknown): Promise<void> {
+    if (!(error instanceof MustEnter)) return this.showFailure(error);
+    try {
+      process.exitCode = await this.runAgainInside(error.environment);
+    } catch (failure) {
+      await this.showFailure(failure);
+    }
+  }
+
+  /** Runs this command inside the environment's root, and returns its status. */
+  protected async runAgainInside(environment: Environment): Promise<number> {
+    await this.reporter.close();
+    const { runInside } = await import('./enter.js');
+    return runInside(environment, this.words(), this.reporter);
+  }
+
+  /** What follows `tue` in this command. */
+  private words(): string[] {
+    return [...(this.id?.split(':') ?? []), ...this.typed];
+  }
+
+  private async showFailure(error: unknown): Promise<void> {
     await this.reporter.close();
     const failures = failuresOf(error, this.ctor);
     if (this.owesJson) this.printJson({ errors: failures.map(errorJson) });

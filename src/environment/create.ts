@@ -15,6 +15,8 @@ import type { RunContext } from '../installers/run-context.js';
 import { defaultDistro, rosVersionOf } from '../ros/distros.js';
 import { setFallbackDistro } from './distro.js';
 import { environmentAt, tueDir, venvOf, type Environment } from './environment.js';
+import type { Release } from './isolation/archives.js';
+import { isIsolated, markIsolated } from './isolation/system.js';
 import { environmentNames, folderOf, register, setDefault } from './registry.js';
 import { setSetting } from './settings.js';
 import { keepShellFiles } from './shell/shell-files.js';
@@ -30,6 +32,8 @@ export interface NewEnvironment {
   /** The distro for as long as the user names none. */
   fallbackDistro?: string;
   asDefault?: boolean;
+  /** For an isolated environment: the release of its root. Only a process inside that root can create it. */
+  release?: Release;
 }
 
 export const USUAL_VENV: VenvOptions = { systemSitePackages: true, setuptools: false };
@@ -116,7 +120,9 @@ export async function createEnvironment(
       const kept = await initTargets(environment, targets, context);
       if (kept) context.host.reporter.info(`the folder's old targets are kept in ${kept}`);
     }
-    const hasVenv = venvOf(environment) !== undefined && !isUnfinished(environment);
+    // The venv of the machine's Python does not work in a new root.
+    const isNewRoot = request.release !== undefined && !isIsolated(environment);
+    const hasVenv = venvOf(environment) !== undefined && !isUnfinished(environment) && !isNewRoot;
     if (venv && !hasVenv) await createVenv(environment, venv, context);
   } catch (error) {
     const isNew = existing !== metaDir;
@@ -128,6 +134,7 @@ export async function createEnvironment(
   }
   for (const [name, value] of Object.entries(settings)) setSetting(environment, name, value);
   if (request.fallbackDistro !== undefined) setFallbackDistro(environment, request.fallbackDistro);
+  if (request.release) markIsolated(environment, request.release.os);
   if (request.asDefault) setDefault(environment.name);
   register(environment);
   keepShellFiles(context.host.reporter);

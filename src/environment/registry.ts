@@ -12,6 +12,7 @@ import {
 import { resolveUserPath } from '../host/paths.js';
 import { refuseSudoOnUserFolders } from '../host/user.js';
 import { environmentAt, tueDir, type Environment } from './environment.js';
+import { requireSystemOf } from './isolation/system.js';
 import {
   findProject,
   isProjectName,
@@ -167,7 +168,8 @@ function noneChosen(): TueError {
   });
 }
 
-export function openEnvironment(given?: string): Environment {
+/** For a command that needs none of the environment's packages, and so can stay outside of an isolated one. */
+export function chosenEnvironment(given?: string): Environment {
   const project = chosenProject(given);
   if (project) return requireSynced(project);
   const name = chosenName(given);
@@ -179,4 +181,11 @@ export function openEnvironment(given?: string): Environment {
     origin: { file: entryOf(name) },
     hint: 'If it has moved, write its new path into that file.',
   });
+}
+
+/** For an isolated environment, this ends the command and starts it again inside the root. */
+export function openEnvironment(given?: string): Environment {
+  const environment = chosenEnvironment(given);
+  requireSystemOf(environment);
+  return environment;
 }

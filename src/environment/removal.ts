@@ -16,9 +16,12 @@ import {
 import { withClonesLock, withLock } from '../host/lock.js';
 import { isInside, shortPath, stateDir } from '../host/paths.js';
 import type { Host } from '../host/process.js';
+import { refuseMountsUnder } from '../host/root/remove.js';
 import { checkoutsUnder, sourceAt, localWorkAt } from '../vcs/source-types.js';
 import { linksInto } from '../installers/link.js';
 import { tueDir, venvOf, type Environment } from './environment.js';
+import { purgeRoot } from './isolation/purge.js';
+import { rootDirOf } from './isolation/system.js';
 import { defaultName, otherEnvironments, setDefault, unregister } from './registry.js';
 
 export interface RemovalOptions {
@@ -89,9 +92,11 @@ function allVenvs(environment: Environment): string[] {
 /** The files and folders that a purge deletes. Throws if a clone holds local work. */
 async function planPurge(environment: Environment, host: Host): Promise<string[]> {
   const { name, metaDir, workspaceDir } = environment;
+  refuseMountsUnder(rootDirOf(environment));
   const sources = sourcesDirOf(environment);
   const venvs = allVenvs(environment);
-  const clones = [...new Set([reposDirOf(environment), metaDir, ...venvs].flatMap(clonesUnder))];
+  const records = pathsIn(metaDir).filter((file) => !file.startsWith(rootDirOf(environment)));
+  const clones = [...new Set([reposDirOf(environment), ...records, ...venvs].flatMap(clonesUnder))];
   const allClones = [...clones, ...clonesUnder(sources)];
   await refuseLocalWork(allClones, `the environment '${name}'`, environment, host);
   const links = pathsIn(sources).filter((file) => lstat(file)?.isSymbolicLink());
@@ -102,7 +107,9 @@ async function planPurge(environment: Environment, host: Host): Promise<string[]
 /** The rest of `.env` becomes a backup: it is small, and may be the user's own writing. */
 async function purge(environment: Environment, host: Host): Promise<void> {
   const { dir, metaDir } = environment;
-  for (const file of await planPurge(environment, host)) {
+  const files = await planPurge(environment, host);
+  await purgeRoot(environment, host);
+  for (const file of files) {
     remove(file);
     removeEmptyUpTo(path.dirname(file), dir);
   }

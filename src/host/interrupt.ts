@@ -4,14 +4,21 @@ import { TueError } from '../base/error.js';
 const listeners = new Set<() => void>();
 let interrupted = false;
 
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+function interrupt(): void {
+  interrupted = true;
+  for (const listener of listeners) listener();
+}
+
 /** Makes Ctrl-C, SIGTERM and a hang-up an orderly stop: programs are told, and the work unwinds. */
 export function catchInterrupts(): void {
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
-    process.on(signal, () => {
-      interrupted = true;
-      for (const listener of listeners) listener();
-    });
-  }
+  for (const signal of SIGNALS) process.on(signal, interrupt);
+}
+
+/** For a command that hands the rest of its work to another process. */
+export function releaseInterrupts(): void {
+  for (const signal of SIGNALS) process.off(signal, interrupt);
 }
 
 /** Returns the function that ends the subscription. */

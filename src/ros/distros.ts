@@ -25,6 +25,12 @@ const DISTROS_BY_OS = new Map([
   ['resolute', ['lyrical']],
 ]);
 
+const OS_OF_OTHER_DISTROS = new Map([
+  ['foxy', 'focal'],
+  ['iron', 'jammy'],
+  ['kilted', 'noble'],
+]);
+
 /** Each Ubuntu LTS with its usual distro, and Debian. */
 export function usualPlatforms(): { os: string; rosDistro: string; rosVersion: string }[] {
   return [...DISTROS_BY_OS.keys(), 'bookworm'].map((os) => {
@@ -49,6 +55,12 @@ export function defaultDistro(os: string, rosVersion?: string): string | undefin
   const distros = DISTROS_BY_OS.get(os);
   if (!distros) return ARCHIVE_DISTRO;
   return distros.find((distro) => rosVersion === undefined || rosVersionOf(distro) === rosVersion);
+}
+
+/** The Ubuntu release that has the binaries of a ROS distro; otherwise `own`. */
+export function usualOsFor(distro: string | undefined, own: string): string {
+  const found = [...DISTROS_BY_OS].find(([, distros]) => distros.includes(distro ?? ''));
+  return found?.[0] ?? OS_OF_OTHER_DISTROS.get(distro ?? '') ?? own;
 }
 
 /** What a shell that has sourced this ROS release has, for the conditions in manifests. */

@@ -1,5 +1,6 @@
 import { TueError } from '../base/error.js';
 import { pythonOf, tueDir, type Environment } from '../environment/environment.js';
+import { requireSystemOf } from '../environment/isolation/system.js';
 import { isUnlisted, pinningVariables } from '../environment/registry.js';
 import { keepShellFiles } from '../environment/shell/shell-files.js';
 import { variablesOf } from '../environment/variables.js';
@@ -59,6 +60,7 @@ export async function changeEnvironment<Result>(
   reporter: Reporter,
   work: (context: RunContext) => Promise<Result>,
 ): Promise<Result> {
+  requireSystemOf(environment);
   refuseSudoOnUserFolders([environment.dir, tueDir()]);
   const context = await runContextIn(environment, reporter, pinningVariables(environment));
   // Throws for a wrong setting, which would otherwise show as a warning for each clone.

@@ -4,7 +4,7 @@ import { TueError } from '../../base/error.js';
 import { TueCommand } from '../../cli/command.js';
 import { envArgument, envFlag } from '../../cli/flags.js';
 import { goTo } from '../../cli/shell-commands.js';
-import { openEnvironment } from '../../environment/registry.js';
+import { chosenEnvironment } from '../../environment/registry.js';
 import { isInside } from '../../host/paths.js';
 
 export default class Cd extends TueCommand {
@@ -18,7 +18,7 @@ export default class Cd extends TueCommand {
 
   async run(): Promise<void> {
     const { flags, args } = await this.parse(Cd);
-    const { dir } = openEnvironment(args.env ?? flags.env);
+    const { dir } = chosenEnvironment(args.env ?? flags.env);
     const folder = path.resolve(dir, args.folder ?? '.');
     if (!isInside(folder, dir)) {
       throw new TueError('environment', `${args.folder} is not in the environment`);

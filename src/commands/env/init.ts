@@ -4,6 +4,9 @@ import { dryRunFlag, switchFlag, withoutEmptyValues } from '../../cli/flags.js';
 import { BUILT_IN } from '../../environment/targets/catalogs.js';
 import { createEnvironment } from '../../environment/create.js';
 import { planInit } from '../../environment/init.js';
+import { checkIsolation, withNewRoot } from '../../environment/isolation/create.js';
+import { isInsideOf, refuseOtherRoot } from '../../environment/isolation/system.js';
+import { keepShellFiles } from '../../environment/shell/shell-files.js';
 import { askShell } from '../../host/calling-shell.js';
 import { newRunContext } from '../../run/context.js';
 
@@ -11,6 +14,7 @@ export default class Init extends TueCommand {
   static override summary = 'Create an environment';
   static override examples = [
     'tue-env init robot ~/ros/robot --targets-url=https://example.org/team/targets.git',
+    'tue-env init old ~/ros/old --isolated --os focal',
   ];
   static override args = {
     name: Args.string({ required: true }),
@@ -29,6 +33,19 @@ export default class Init extends TueCommand {
       summary: 'The ROS distro; otherwise the usual one for this OS',
       helpValue: 'NAME',
     }),
+    isolated: Flags.boolean({
+      summary: 'Give it a root file system of its own, with its own apt packages',
+    }),
+    os: Flags.string({
+      summary: "The release of that root; otherwise the ROS distro's, or this machine's",
+      helpValue: 'CODENAME',
+      dependsOn: ['isolated'],
+    }),
+    mirror: Flags.string({
+      summary: "The archive of that root; otherwise this machine's mirror, or the official one",
+      helpValue: 'URL',
+      dependsOn: ['isolated'],
+    }),
     'create-virtualenv': switchFlag('Give it a Python virtual environment', true),
     'virtualenv-include-system-site-packages': switchFlag(
       "Let that see the system's Python packages",
@@ -45,17 +62,31 @@ export default class Init extends TueCommand {
     };
     const request = {
       ...args,
+      isolated: flags.isolated,
+      os: flags.os,
+      mirror: flags.mirror,
       rosDistro: flags['ros-distro'],
       targets: flags['targets-url'],
       venv: flags['create-virtualenv'] === 'true' ? venv : undefined,
     };
+    const context = newRunContext(this.reporter);
     const plan = planInit(request, this.reporter);
-    const { name, dir } = plan.environment;
+    const { environment } = plan;
+    const { name, dir } = environment;
+    const newRoot = isInsideOf(environment) ? undefined : plan.release;
+    if (newRoot) await checkIsolation(environment, newRoot, context.host);
+    else refuseOtherRoot(environment);
     const what = `the environment '${name}' in ${dir}`;
     if (flags['dry-run']) return this.print([`Would create ${what}`, ...plan.remarks]);
 
     this.begin({ changing: true });
-    await createEnvironment(plan, newRunContext(this.reporter));
+    if (newRoot) {
+      const finish = (): Promise<number> => this.runAgainInside(environment);
+      process.exitCode = await withNewRoot(environment, newRoot, this.reporter, finish);
+      keepShellFiles(this.reporter);
+      return;
+    }
+    await createEnvironment(plan, context);
     if (plan.asDefault) askShell('switch', name);
     this.print([`Created ${what}`, ...plan.remarks]);
   }

@@ -2,6 +2,7 @@ import { Args, Flags } from '@oclif/core';
 import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag } from '../../cli/flags.js';
 import { tueDir } from '../../environment/environment.js';
+import { refuseInsideRoot } from '../../environment/isolation/system.js';
 import { registered } from '../../environment/registry.js';
 import { checkRemoval, removeEnvironment } from '../../environment/removal.js';
 import { askShell } from '../../host/calling-shell.js';
@@ -27,6 +28,7 @@ export default class Remove extends TueCommand {
     const host = new Host(this.reporter);
     this.begin({ changing: !flags['dry-run'] });
     refuseSudoOnUserFolders([tueDir()]);
+    refuseInsideRoot('removing an environment');
     if (flags['dry-run']) {
       await checkRemoval(environment, flags, host);
       return this.print([`Would remove the environment '${name}'`]);

@@ -1,10 +1,11 @@
 import { Flags } from '@oclif/core';
 import { TueError } from '../../base/error.js';
 import { TueCommand } from '../../cli/command.js';
+import { handOverIn } from '../../cli/enter.js';
 import { envArgument, envFlag } from '../../cli/flags.js';
 import { activated, withOwnVariables } from '../../environment/activation.js';
-import { openEnvironment } from '../../environment/registry.js';
-import { handOver } from '../../host/hand-over.js';
+import { requireSystemOf } from '../../environment/isolation/system.js';
+import { chosenEnvironment } from '../../environment/registry.js';
 
 export default class Run extends TueCommand {
   static override summary = 'Run a command in an environment, for CI, cron and systemd';
@@ -38,14 +39,18 @@ export default class Run extends TueCommand {
       });
     }
     const { flags, args } = await this.parse(Run, this.argv.slice(0, split));
-    const environment = openEnvironment(args.env ?? flags.env);
+    const environment = chosenEnvironment(args.env ?? flags.env);
     if (flags.profile === undefined && flags['build-profile'] === undefined) {
-      process.exitCode = await handOver(
-        activated(environment, command),
+      const program = activated(environment, command);
+      process.exitCode = await handOverIn(
+        environment,
+        program,
         withOwnVariables(process.env),
+        this.reporter,
       );
       return;
     }
+    requireSystemOf(environment);
     const { runWithProfiles } = await import('../../features/build/run-profile-program.js');
     process.exitCode = await runWithProfiles(
       environment,

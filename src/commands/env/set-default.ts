@@ -1,7 +1,7 @@
 import { Args } from '@oclif/core';
 import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag } from '../../cli/flags.js';
-import { openEnvironment, setDefault } from '../../environment/registry.js';
+import { chosenEnvironment, setDefault } from '../../environment/registry.js';
 
 export default class SetDefault extends TueCommand {
   static override summary = 'Choose the environment that new terminals start in';
@@ -11,7 +11,7 @@ export default class SetDefault extends TueCommand {
 
   async run(): Promise<void> {
     const { flags, args } = await this.parse(SetDefault);
-    const { name } = openEnvironment(args.env);
+    const { name } = chosenEnvironment(args.env);
     if (flags['dry-run']) return this.print([`The default environment would be '${name}'`]);
 
     setDefault(name);

@@ -3,7 +3,7 @@ import { TueError } from '../../base/error.js';
 import { TueCommand } from '../../cli/command.js';
 import { requireHook } from '../../cli/shell-commands.js';
 import { projectOf, type Project } from '../../environment/project.js';
-import { chosenProject, openEnvironment, setDefault } from '../../environment/registry.js';
+import { chosenProject, chosenEnvironment, setDefault } from '../../environment/registry.js';
 import { TRUST_IN_WORDS, trustOf } from '../../environment/trust.js';
 import { askShell, isHooked } from '../../host/calling-shell.js';
 import { Host } from '../../host/process.js';
@@ -25,7 +25,7 @@ export default class Switch extends TueCommand {
         hint: "'tue-env list' shows the names.",
       });
     }
-    const environment = openEnvironment(args.env);
+    const environment = chosenEnvironment(args.env);
     const { name } = environment;
     if (flags.persistent) {
       setDefault(name);

@@ -1,7 +1,7 @@
 import { TueCommand } from '../../cli/command.js';
 import { envArgument, envFlag } from '../../cli/flags.js';
 import { goTo } from '../../cli/shell-commands.js';
-import { openEnvironment } from '../../environment/registry.js';
+import { chosenEnvironment } from '../../environment/registry.js';
 
 export default class Targets extends TueCommand {
   static override summary =
@@ -12,6 +12,6 @@ export default class Targets extends TueCommand {
 
   async run(): Promise<void> {
     const { flags, args } = await this.parse(Targets);
-    this.print(goTo(openEnvironment(args.env ?? flags.env).targetsDir));
+    this.print(goTo(chosenEnvironment(args.env ?? flags.env).targetsDir));
   }
 }

@@ -12,6 +12,7 @@ import {
   writeAtomically,
 } from '../../host/files.js';
 import type { Reporter } from '../../host/reporter.js';
+import { isInAnyRoot } from '../../host/root/place.js';
 import { tueDir } from '../environment.js';
 import {
   hookText,
@@ -113,7 +114,8 @@ function servesAnotherInstallation(): boolean {
  */
 export function keepShellFiles(reporter: Reporter): void {
   try {
-    if (isSetupFileForeign()) return;
+    // Inside a root, Node has a path that the machine lacks.
+    if (isSetupFileForeign() || isInAnyRoot()) return;
     const isWhole = [setupFile(), ...SETUP_SHELLS.map(hookFileOf)].every(exists);
     if (isWhole && servesAnotherInstallation()) return;
     for (const action of planShellFiles(SETUP_SHELLS)) action.run();

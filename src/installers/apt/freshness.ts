@@ -1,11 +1,14 @@
 import { createHash } from 'node:crypto';
 import path from 'node:path';
-import { listDirectory, readText, remove, writeAtomically } from '../../host/files.js';
+import { listDirectory, readText, remove, stat, writeAtomically } from '../../host/files.js';
 import { cacheDir } from '../../host/paths.js';
+import { isInAnyRoot } from '../../host/root/place.js';
 import { sourceListFiles } from './source-lists.js';
 
 function stampFile(): string {
-  return path.join(cacheDir(), 'apt-updated');
+  // Every root has package lists of its own, and they all share the cache.
+  const root = isInAnyRoot() ? `-${stat('/')?.ino}` : '';
+  return path.join(cacheDir(), `apt-updated${root}`);
 }
 
 export function hasLists(): boolean {

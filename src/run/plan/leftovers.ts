@@ -1,5 +1,6 @@
 // The plan of a purge.
 import { pythonOf, type Environment } from '../../environment/environment.js';
+import { sharesSystem } from '../../environment/isolation/system.js';
 import { namesOf } from '../../environment/records/snapshot.js';
 import { otherEnvironments } from '../../environment/registry.js';
 import { linkDestination } from '../../host/files.js';
@@ -83,6 +84,7 @@ async function packagesLeft(
 
   const reasons = new Map<string, string>();
   for (const other of claims.others) {
+    if (!sharesSystem(claims.own.environment, other.environment)) continue;
     if (inventory.livesInVenv && pythonOf(other.environment) !== context.python) continue;
     for (const name of await claimedAmong(candidates, other, kind, context)) {
       reasons.set(name, claimedBy(other));

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { reachable } from '../../base/graph.js';
 import { pythonOf, type Environment } from '../../environment/environment.js';
+import { sharesSystem } from '../../environment/isolation/system.js';
 import { installedTargets, recordedEdges } from '../../environment/records/installed.js';
 import { readState } from '../../environment/records/state.js';
 import { otherEnvironments } from '../../environment/registry.js';
@@ -34,9 +35,12 @@ function keySourceOf(requirement: Requirement, resolver: Resolver): KeySource | 
   return sources.find((step) => step.name === name)?.source;
 }
 
-/** Environments share all packages, apart from the packages in a venv. */
+/** Environments that are not isolated share all packages, apart from the packages in a venv. */
 export function requirementsOfOthers(environment: Environment): Requirement[] {
-  return otherEnvironments(environment).flatMap((other) => {
+  const neighbours = otherEnvironments(environment).filter((other) =>
+    sharesSystem(environment, other),
+  );
+  return neighbours.flatMap((other) => {
     const sharesPython = pythonOf(other) === pythonOf(environment);
     const stored = unlessFailing(() => readState(other).wants) ?? {};
     return Object.entries(stored)

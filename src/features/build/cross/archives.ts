@@ -1,29 +1,18 @@
 import path from 'node:path';
-import { TueError } from '../../../base/error.js';
-import { lines } from '../../../base/text.js';
 import { download } from '../../../host/download.js';
-import { exists, writeAtomically } from '../../../host/files.js';
+import { writeAtomically } from '../../../host/files.js';
 import type { Host } from '../../../host/process.js';
 import { sourceLine } from '../../../installers/apt-key-source.js';
+import { keyringOf, officialArchive, vendorOf } from '../../../installers/apt/bootstrap.js';
 import { extractKey } from '../../../installers/apt/keys.js';
-import { OS_CODENAMES } from '../../../ros/distros.js';
 import type { KeySource } from '../../../schema/entries.js';
 
 /** The OS's own archive, as lines of a sources.list. */
-export function osArchives(os: string): string[] {
-  const isDebian = OS_CODENAMES.indexOf(os) >= OS_CODENAMES.indexOf('jessie');
-  const [vendor, url, components] = isDebian
-    ? ['debian', 'http://deb.debian.org/debian', 'main']
-    : ['ubuntu', 'http://ports.ubuntu.com/ubuntu-ports', 'main universe'];
-  const keyring = `/usr/share/keyrings/${vendor}-archive-keyring.gpg`;
-  if (!exists(keyring)) {
-    throw new TueError('command', `the keys of the archive of ${os} are not on this machine`, {
-      hint: `Install them with: sudo apt-get install ${isDebian ? 'debian-archive-keyring' : 'ubuntu-keyring'}`,
-    });
-  }
-  return [os, ...(isDebian ? [] : [`${os}-updates`])].map(
-    (suite) => `deb [signed-by=${keyring}] ${url} ${suite} ${components}`,
-  );
+export function osArchives(os: string, architecture: string): string[] {
+  const isDebian = vendorOf(os) === 'debian';
+  const archive = `deb [signed-by=${keyringOf(os)}] ${officialArchive(os, architecture)}`;
+  const suites = isDebian ? [os] : [os, `${os}-updates`];
+  return suites.map((suite) => `${archive} ${suite} ${isDebian ? 'main' : 'main universe'}`);
 }
 
 /** The archives that the recipes add, with their checked keys in `dir`. */
@@ -43,13 +32,4 @@ export function addedArchives(
       return sourceLine({ ...source, 'key-file': file }, os, arch).trim();
     }),
   );
-}
-
-/** How this machine's apt reaches the network, its proxy for one, as the text of an apt.conf. */
-export async function networkSettings(host: Host): Promise<string> {
-  const { stdout } = await host.run(['apt-config', 'dump', '--no-empty', 'Acquire']);
-  const kept = lines(stdout).filter((line) =>
-    /^Acquire::(https?::|Retries|Force|Check-)/i.test(line),
-  );
-  return [...kept, 'Acquire::Languages "none";', 'APT::Sandbox::User "root";', ''].join('\n');
 }

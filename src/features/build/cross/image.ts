@@ -10,12 +10,12 @@ import {
   writeAtomically,
 } from '../../../host/files.js';
 import { PLAIN_LOCALE, type Host } from '../../../host/process.js';
+import { networkSettings } from '../../../installers/apt/bootstrap.js';
 import {
   parseOneLineList,
   parseStanzas,
   isSameSuite,
 } from '../../../installers/apt/source-lists.js';
-import { networkSettings } from './archives.js';
 import { keepLinksInside } from './links.js';
 import { ARCHITECTURES, type Architecture } from './toolchain.js';
 

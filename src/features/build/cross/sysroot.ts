@@ -16,9 +16,9 @@ import { withLock } from '../../../host/lock.js';
 import { cacheDir } from '../../../host/paths.js';
 import { lastWords, type Host } from '../../../host/process.js';
 import { withScratch } from '../../../host/scratch.js';
-import { isRoot } from '../../../host/user.js';
+import { bootstrap } from '../../../installers/apt/bootstrap.js';
 import type { KeySource } from '../../../schema/entries.js';
-import { addedArchives, networkSettings, osArchives } from './archives.js';
+import { addedArchives, osArchives } from './archives.js';
 import { addPackages, copyImage, stampOf, type Staging } from './image.js';
 import { keepLinksInside } from './links.js';
 import { ARCHITECTURES, type Architecture } from './toolchain.js';
@@ -51,13 +51,11 @@ export async function sysrootPath(host: Host, request: SysrootRequest): Promise<
 }
 
 /** Only unpacks. That runs no program of the other architecture, and so needs neither emulation nor root. */
-async function bootstrap(
+async function unpackPackages(
   host: Host,
   { arch, os, packages, script }: SysrootRequest,
-  { root, scratch, added }: Staging,
+  { root, added }: Staging,
 ): Promise<void> {
-  const settings = path.join(scratch, 'apt.conf');
-  writeAtomically(settings, await networkSettings(host));
   const include = [
     'base-files',
     'libc6-dev',
@@ -65,20 +63,11 @@ async function bootstrap(
     ...(script ? ['?essential'] : []),
     ...packages,
   ];
-  const command = [
-    'mmdebstrap',
-    '--variant=extract',
-    `--mode=${isRoot() ? 'root' : 'chrootless'}`,
-    `--architectures=${arch}`,
-    `--aptopt=${settings}`,
-    ...include.map((name) => `--include=${name}`),
-    '--',
-    os,
-    root,
-    ...osArchives(os),
-    ...added,
-  ];
-  await host.run(command, { show: 'progress' });
+  const sources = [...osArchives(os, arch), ...added];
+  await bootstrap(
+    { os, architecture: arch, variant: 'extract', packages: include, sources, output: root },
+    host,
+  );
   // This file may hold a proxy's password.
   remove(path.join(root, 'etc/apt/apt.conf.d/99mmdebstrap'));
   keepLinksInside(root);
@@ -130,7 +119,7 @@ export async function makeSysroot(
     makeDirectory(root);
     const staging = { root, scratch, added: await addedArchives(host, request, scratch) };
     if (image) await copyImage(host, image, root);
-    else await bootstrap(host, request, staging);
+    else await unpackPackages(host, request, staging);
     if (image && packages.length > 0) await addPackages(host, request, staging);
     await runScript(host, request, root);
     moveDirectory(root, sysroot);

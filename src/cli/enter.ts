@@ -1,0 +1,58 @@
+// Runs a program, or this command again, inside an isolated environment.
+import type { Environment } from '../environment/environment.js';
+import {
+  isInsideOf,
+  isIsolated,
+  refuseOtherRoot,
+  rootOf,
+} from '../environment/isolation/system.js';
+import { handOver } from '../host/hand-over.js';
+import { releaseInterrupts } from '../host/interrupt.js';
+import { Host } from '../host/process.js';
+import type { Reporter } from '../host/reporter.js';
+import { inRoot, toolInRoot } from '../host/root/enter.js';
+import type { Variables } from '../host/variables.js';
+
+/** The status of `shell/as-root.bash` and `shell/enter-root.bash` when they fail. */
+const CANNOT_ENTER = 125;
+
+/** Hands over to a program inside the environment's root, and returns its status. */
+async function handOverInside(
+  environment: Environment,
+  command: readonly string[],
+  variables: Variables,
+  reporter: Reporter,
+): Promise<number> {
+  const invocation = inRoot(rootOf(environment), command, variables);
+  const status = await handOver(invocation.command, invocation.variables);
+  if (status !== CANNOT_ENTER) return status;
+  // The program may have this status too. The check throws if the machine is to blame.
+  const { checkNamespaces } = await import('../host/root/support.js');
+  await checkNamespaces(new Host(reporter));
+  return status;
+}
+
+/** Hands over to a program where it sees the environment's packages. It does not start this tool a second time. */
+export function handOverIn(
+  environment: Environment,
+  command: readonly string[],
+  variables: Variables,
+  reporter: Reporter,
+): Promise<number> {
+  refuseOtherRoot(environment);
+  const mustEnter = isIsolated(environment) && !isInsideOf(environment);
+  return mustEnter
+    ? handOverInside(environment, command, variables, reporter)
+    : handOver(command, variables);
+}
+
+/** `words` are the words after `tue`. */
+export function runInside(
+  environment: Environment,
+  words: readonly string[],
+  reporter: Reporter,
+): Promise<number> {
+  // The command inside answers Ctrl-C.
+  releaseInterrupts();
+  return handOverInside(environment, toolInRoot(words), process.env, reporter);
+}

@@ -1,0 +1,37 @@
+import { TueError } from '../../base/error.js';
+import { lines } from '../../base/text.js';
+import { lstat, readText, realPath } from '../files.js';
+import { isInside } from '../paths.js';
+import type { Host } from '../process.js';
+import { asOwnerOfRoots, SYSTEM_PATH } from './ids.js';
+
+/** The kernel writes a space in a path as `\040`. */
+function mountPoints(): string[] {
+  const fields = lines(readText('/proc/self/mountinfo') ?? '').map(
+    (line) => line.split(' ')[4] ?? '',
+  );
+  const decode = (_: string, octal: string): string => String.fromCharCode(parseInt(octal, 8));
+  return fields.map((field) => field.replace(/\\([0-7]{3})/g, decode));
+}
+
+/** Our own mounts exist only in the namespaces of the programs inside. So a mount that we can see is somebody else's. */
+export function refuseMountsUnder(root: string): void {
+  const real = lstat(root)?.isDirectory() ? realPath(root) : undefined;
+  const mount = mountPoints().find((point) => real !== undefined && isInside(point, real));
+  if (mount === undefined) return;
+  throw new TueError(
+    'environment',
+    `${root} is not deleted, because something is mounted on ${mount}`,
+    {
+      hint: 'Unmount it, and run the command again.',
+    },
+  );
+}
+
+/** Deletes a root file system without privileges. It follows neither a link nor a mount. */
+export async function removeRoot(root: string, host: Host): Promise<void> {
+  if (!lstat(root)) return;
+  refuseMountsUnder(root);
+  const command = asOwnerOfRoots(['rm', '--recursive', '--force', '--one-file-system', '--', root]);
+  await host.run(command, { cwd: '/', variables: { PATH: SYSTEM_PATH } });
+}
