@@ -11,7 +11,7 @@ umask 022
 
 # A shared folder may hold the root. An unbindable root appears there without its mounts, so that deleting
 # that folder from the inside cannot reach the home folder.
-mount --no-mtab --bind --make-unbindable -- "$root" "$root"
+mount --no-mtab --rbind --make-unbindable -- "$root" "$root"
 while [[ $1 != -- ]]; do
     action=$1 from=$2 to=$root$3
     shift 3
