@@ -1,30 +1,10 @@
 import { expect, it } from 'vitest';
 import { deb } from '../support/packages.js';
-import { manifest, named, recipe, rosGit } from '../support/recipes.js';
+import { named, recipe, rosGit } from '../support/recipes.js';
+import { TALKER } from '../support/talker.js';
 import { terminal } from '../support/terminal.js';
 import { bootstrap, expectLifeCycle } from './life-cycle.js';
 import { enterRoot, type Root } from './root.js';
-
-const TALKER = {
-  'package.xml': manifest('talker', '<buildtool_depend>catkin</buildtool_depend>', 'roscpp'),
-  'CMakeLists.txt': `cmake_minimum_required(VERSION 3.10)
-project(talker CXX)
-find_package(catkin REQUIRED COMPONENTS roscpp)
-catkin_package()
-add_executable(talker talker.cpp)
-target_include_directories(talker PRIVATE \${catkin_INCLUDE_DIRS})
-target_link_libraries(talker \${catkin_LIBRARIES})
-set_target_properties(talker PROPERTIES RUNTIME_OUTPUT_DIRECTORY \${CATKIN_DEVEL_PREFIX}/bin)
-`,
-  'talker.cpp': `#include <iostream>
-#include <ros/init.h>
-#include <ros/this_node.h>
-int main(int argc, char **argv) {
-  ros::init(argc, argv, "talker");
-  std::cout << ros::this_node::getName() << std::endl;
-}
-`,
-};
 
 /** sudo-rs ties the password to the terminal's session, so script(1) begins a session inside the root. */
 function installInTerminal(root: Root): ReturnType<typeof terminal> {
