@@ -52,6 +52,12 @@ export interface Inventory {
     earlier: LockedByIdentity,
     system?: LockedByIdentity,
   ): Promise<LockedByIdentity>;
+  /** The packages of `earlier` that the names would bring along, and that are not installed. Uses no network. */
+  absentDependencies?(
+    names: readonly string[],
+    context: RunContext,
+    earlier: LockedByIdentity,
+  ): Promise<string[]>;
   /**
    * Returns the packages with the file and the checksum of each. May use the network.
    * A package whose file cannot be found is returned as it is, with a warning.

@@ -4,7 +4,7 @@ import { listOf } from '../schema/values.js';
 import { withChecksums } from './apt/checksums.js';
 import { writeFlatArchive } from './apt/flat-archive.js';
 import { identityOf, installedPackages } from './apt/installed.js';
-import { neededPackages } from './apt/needed.js';
+import { absentPackages, neededPackages } from './apt/needed.js';
 import { newestSystemPackages } from './apt/newest.js';
 import { dependantsOf } from './apt/removal.js';
 import type { Installer, Inventory } from './installer.js';
@@ -45,6 +45,10 @@ const inventory: Inventory = {
 
   async withDependencies(names, { host, apt }, earlier) {
     return neededPackages(names, earlier, host, await apt.architecture());
+  },
+
+  async absentDependencies(names, { host, apt }, earlier) {
+    return absentPackages(names, earlier, host, await apt.architecture());
   },
 
   withChecksums: (packages, _, { apt }) => withChecksums(packages, apt),

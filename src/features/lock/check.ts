@@ -6,10 +6,12 @@ import { recordedEdges } from '../../environment/records/installed.js';
 import { lstat } from '../../host/files.js';
 import { shortPath } from '../../host/paths.js';
 import type { Host } from '../../host/process.js';
+import { LockedSet } from '../../installers/locked-set.js';
 import type { RunContext } from '../../installers/run-context.js';
 import { stepsOf } from '../../resolver/plan.js';
 import { isInstallStep, keyOf, type Repository } from '../../resolver/step.js';
 import { distinct } from '../../run/apply/batch.js';
+import { LockedPackages } from '../../run/apply/locked-packages.js';
 import { previewRun } from '../../run/preview.js';
 import type { RunResult } from '../../run/request.js';
 import type { Lock } from '../../schema/lock.js';
@@ -141,8 +143,11 @@ export async function check(
   context: RunContext,
 ): Promise<Drift[]> {
   const current = await lockOf(environment, context, lock);
-  const drift = await driftFromRecipes(environment, current, context);
-  if (!lock) return drift;
+  const fromRecipes = await driftFromRecipes(environment, current, context);
+  if (!lock) return fromRecipes;
+  // The lock says what a pattern stands for, and its packages are compared below.
+  const locked = new LockedPackages(new LockedSet(lock, false));
+  const drift = fromRecipes.filter((one) => locked.matchesOf(one).length === 0);
   warnOfSection(lock, current.platform, context.host.reporter);
   const found = await withSpares(current, lock, context);
   // One lock serves machines of several kinds.

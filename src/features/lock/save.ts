@@ -74,6 +74,28 @@ async function packagesWithChecksums(
   return packages;
 }
 
+/** A dependency that was removed by hand would otherwise leave the lock without a word. */
+async function warnOfLosses(
+  environment: Environment,
+  current: Lock,
+  earlier: Lock,
+  context: RunContext,
+): Promise<void> {
+  const { reporter } = context.host;
+  const requirements = await allRequirements(environment, reporter);
+  for (const kind of LOCKED_KINDS) {
+    const { key, inventory } = kind.lock;
+    const before = new Map(Object.entries(earlier.packages[key] ?? {}));
+    const names = namesFor(kind, requirements);
+    const keepsAll = [...before.keys()].every((one) => current.packages[key]?.[one]);
+    if (keepsAll || names.length === 0) continue;
+    for (const name of (await inventory.absentDependencies?.(names, context, before)) ?? []) {
+      const what = `the ${kind.label.singular} '${name}'`;
+      reporter.warn(`${what} is no longer installed, so the new lock lacks that dependency`);
+    }
+  }
+}
+
 /** The date moves only with the system packages, so an unchanged environment gives the same file. */
 function dateOf({ packages }: Lock, earlier?: Lock): string | undefined {
   const versionsIn = (all: Lock['packages']): Record<string, string> =>
@@ -100,6 +122,7 @@ export async function planLock(
   const earlier = withOwnSection && lockFor(withOwnSection, machine);
   const current = await lockOf(environment, context, earlier);
   await warnOfGaps(environment, current, context.host);
+  if (earlier) await warnOfLosses(environment, current, earlier, context);
   const lock: Lock = {
     ...current,
     // The file may be newer than the environment, as after a pull.

@@ -129,7 +129,14 @@ class LockedBatch {
       this.requests.filter((request) => request.includes('=')).map((one) => this.identityIn(one)),
     );
     const companions = this.toChange().filter((identity) => !pinned.has(identity));
-    return [...this.requests, ...companions.map((identity) => this.exactly(identity))];
+    const requests = this.requests.map((request) => this.providerFor(request) ?? request);
+    return [...requests, ...companions.map((identity) => this.exactly(identity))];
+  }
+
+  /** apt refuses a virtual name once the archive has a second provider, so it gets the locked provider. */
+  private providerFor(request: string): string | undefined {
+    const isPlainName = /^[\w+.-]+$/.test(request);
+    return isPlainName && this.means.locked.isWhole ? this.supply.meantBy(request)[0] : undefined;
   }
 
   /** The request that a package is installed for. */

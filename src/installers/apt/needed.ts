@@ -101,3 +101,19 @@ export async function neededPackages(
   }
   return packages;
 }
+
+/** The packages of `earlier` that a needed package recommends, and that somebody has removed. apt keeps all other dependencies. */
+export async function absentPackages(
+  names: readonly string[],
+  earlier: LockedByIdentity,
+  host: Host,
+  native: string,
+): Promise<string[]> {
+  const graph = await installedGraph(host, native);
+  const needed = neededIn(graph, names, earlier, await installsRecommended(host));
+  const unmet = [...needed].flatMap((control) =>
+    control.recommends.filter((group) => graph.candidatesFor(group, control).length === 0),
+  );
+  const recommended = new Set(unmet.flat().map(({ name }) => name));
+  return [...earlier.keys()].filter((one) => recommended.has(one) && !graph.named(one));
+}

@@ -98,3 +98,16 @@ export async function withDependencies(
   }
   return packages;
 }
+
+export async function absentDependencies(
+  names: readonly string[],
+  context: RunContext,
+  earlier: LockedByIdentity,
+): Promise<string[]> {
+  const requirements = names.flatMap(requirementsIn);
+  const status = await pipStatusOf(context.host, interpreterOf(context), requirements);
+  const needs = new Set(names.flatMap((name) => needsOf(name, status)));
+  return [...needs].filter(
+    (name) => earlier.has(name) && !Object.hasOwn(status.distributions, name),
+  );
+}

@@ -2,7 +2,7 @@ import type { PipStatus } from '../../schema/answers.js';
 import { parsePipRequest } from '../../schema/pip-request.js';
 import type { Inventory } from '../installer.js';
 import { withChecksums } from './checksums.js';
-import { namedVersions, withDependencies } from './closure.js';
+import { absentDependencies, namedVersions, withDependencies } from './closure.js';
 import { interpreterOf } from './command.js';
 import { downloadWheels } from './download.js';
 import { pin, projectOf, requirementsIn } from './names.js';
@@ -42,6 +42,7 @@ export const pipInventory: Inventory = {
   },
 
   withDependencies,
+  absentDependencies,
   withChecksums,
   download: downloadWheels,
 

@@ -1,3 +1,4 @@
+import { isGlob } from '../../base/glob.js';
 import type { Rejection } from '../../installers/installer.js';
 import { LOCKED_KINDS, type LockedKind } from '../../installers/kinds.js';
 import type { LockedSet } from '../../installers/locked-set.js';
@@ -14,11 +15,24 @@ function isMismatch({ error }: Pick<Rejection, 'error'>): boolean {
 export class LockedPackages {
   constructor(readonly set: LockedSet) {}
 
-  /** The step as it asks for the locked version. */
-  pin(step: InstallStep): InstallStep {
+  /** The steps that ask for what the lock has for this step. */
+  pin(step: InstallStep): InstallStep[] {
     const lock = LOCKED_KINDS.find(({ name }) => name === step.kind)?.lock;
-    if (!lock) return step;
-    return { ...step, name: lock.inventory.pinned(step.name, this.versionsAt(lock.key)) };
+    if (!lock) return [step];
+    const matches = this.matchesOf(step);
+    if (matches.length > 0) return matches.map((name) => ({ ...step, name }));
+    return [{ ...step, name: lock.inventory.pinned(step.name, this.versionsAt(lock.key)) }];
+  }
+
+  /** The locked packages that a pattern stands for. The archive may have gained other matches since. */
+  matchesOf({ kind, name }: { kind: string; name: string }): string[] {
+    const lock = LOCKED_KINDS.find((one) => one.name === kind)?.lock;
+    if (!lock || !this.set.isWhole || !isGlob(name)) return [];
+    const { inventory, key } = lock;
+    const patterns = inventory.identities(name);
+    return [...this.set.packagesAt(key).keys()].filter((identity) =>
+      patterns.some((pattern) => inventory.isInPattern?.(pattern, identity)),
+    );
   }
 
   /**
@@ -27,7 +41,7 @@ export class LockedPackages {
    */
   async runBatch(batch: Batch, context: RunContext, keepGoing: boolean): Promise<Rejection[]> {
     const { kind, steps } = batch;
-    const pairs = steps.map((step) => ({ step, pinned: this.pin(step) }));
+    const pairs = steps.flatMap((step) => this.pin(step).map((pinned) => ({ step, pinned })));
     const isPinned = pairs.some(({ step, pinned }) => step.name !== pinned.name);
     if (!isPinned) return runBatch(batch, context, keepGoing);
 
@@ -45,25 +59,43 @@ export class LockedPackages {
 
   /** Installs the locked packages that no recipe names. The caller compares the outcome with the lock. */
   async installDependencies(context: RunContext): Promise<void> {
-    const visit = { target: 'the lock' };
     for (const kind of LOCKED_KINDS) {
-      const names = await this.dependenciesOf(kind, context);
-      const steps = names.map((name) => this.pin({ kind: kind.name, name, now: true, visit }));
-      if (steps.length === 0) continue;
-      const rejections = await runBatch({ kind: kind.name, steps }, context, true);
-      const mismatch = rejections.find(isMismatch);
-      if (mismatch) throw mismatch.error;
+      const tried = new Set<string>();
+      // A package that was missing may show more packages that are missing.
+      for (;;) {
+        const names = (await this.dependenciesOf(kind, context)).filter((one) => !tried.has(one));
+        if (names.length === 0) break;
+        for (const name of names) tried.add(name);
+        if (!(await this.install(kind, names, context))) break;
+      }
     }
+  }
+
+  /** Returns whether anything has changed. */
+  private async install(
+    { name: kind }: LockedKind,
+    names: readonly string[],
+    context: RunContext,
+  ): Promise<boolean> {
+    const visit = { target: 'the lock' };
+    const steps = names.flatMap((name) => this.pin({ kind, name, now: true, visit }));
+    const changesBefore = context.changes.length;
+    const mismatch = (await runBatch({ kind, steps }, context, true)).find(isMismatch);
+    if (mismatch) throw mismatch.error;
+    return context.changes.length > changesBefore;
   }
 
   /** A lock that was made for other targets may have packages that these targets do not need. */
   private async dependenciesOf({ name, lock }: LockedKind, context: RunContext): Promise<string[]> {
-    const locked = this.set.packagesAt(lock.key);
-    if (!lock.inventory.withDependencies || locked.size === 0) return [];
+    const { inventory, key } = lock;
+    const locked = this.set.packagesAt(key);
+    if (!inventory.withDependencies || locked.size === 0) return [];
     if (this.set.isWhole) return [...locked.keys()];
     const names = context.requirements.ofThisEnvironment(name).map((one) => one.name);
-    const needed = await lock.inventory.withDependencies(names, context, locked);
-    return [...locked.keys()].filter((identity) => needed.has(identity));
+    const needed = await inventory.withDependencies(names, context, locked);
+    const isAllThere = [...locked.keys()].every((identity) => needed.has(identity));
+    const absent = isAllThere ? [] : await inventory.absentDependencies?.(names, context, locked);
+    return [...locked.keys()].filter((one) => needed.has(one) || absent?.includes(one));
   }
 
   private versionsAt(key: string): Map<string, string> {

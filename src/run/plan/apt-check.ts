@@ -39,7 +39,8 @@ async function firstBatch({ plan, context }: Resolved): Promise<InstallStep[]> {
 /** Leaves out locked packages: a locked version has its own conflicts, and its own fallback. */
 async function stepsToCheck(resolved: Resolved, locked?: LockedPackages): Promise<InstallStep[]> {
   const steps = await firstBatch(resolved);
-  return locked ? steps.filter((step) => locked.pin(step).name === step.name) : steps;
+  if (!locked) return steps;
+  return steps.filter((step) => locked.pin(step).every(({ name }) => name === step.name));
 }
 
 function blamed(rejections: readonly Rejection[], steps: readonly InstallStep[]): TueError[] {

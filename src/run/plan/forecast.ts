@@ -36,7 +36,9 @@ export async function forecast(resolved: Resolved, locked?: LockedPackages): Pro
   const pending = new Set<string>();
   const byKind = groupBy(resolved.plan.steps.filter(isInstallStep), (step) => step.kind);
   for (const [kind, steps] of byKind) {
-    const byPinned = new Map(distinct(steps).map((step) => [locked?.pin(step) ?? step, step]));
+    const byPinned = new Map(
+      distinct(steps).flatMap((step) => (locked?.pin(step) ?? [step]).map((one) => [one, step])),
+    );
     const missing = await missingIn({ kind, steps: [...byPinned.keys()] }, resolved.context);
     for (const step of missing) {
       if (wouldChange(step, resolved)) pending.add(keyOf(byPinned.get(step) ?? step));

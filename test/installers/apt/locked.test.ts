@@ -73,6 +73,20 @@ describe.skipIf(!hasThrowawayRoot)("a lock's system packages", () => {
     expect(await w.ok("apt-mark showmanual '^t-'")).toBe('t-app');
   });
 
+  it('stand for a pattern and a virtual name, whatever the archive has gained', async () => {
+    const w = await world();
+    deb(w, 't-plugin-a');
+    deb(w, 't-provider', { Provides: 't-virtual' });
+    w.targets({ top: named('system t-plugin-*', 'system t-virtual') });
+    await w.ok('apt-get update; tue-get install top; tue-get lock');
+    deb(w, 't-plugin-a', { Version: '2.0' });
+    deb(w, 't-plugin-b');
+    deb(w, 't-rival', { Provides: 't-virtual' });
+    await w.ok(`${PURGE}; apt-get update; tue-get sync --strict; tue-get check --lock`);
+    expect(await versions(w)).toEqual(['t-plugin-a=1.0', 't-provider=1.0']);
+    expect(await w.ok("apt-mark showauto '^t-'")).toBe('');
+  });
+
   it('include what a package file needs, but not the file', async () => {
     const w = await world();
     deb(w, 't-lib');
