@@ -10,14 +10,13 @@ import { isFirstUse, openEnvironment } from '../../environment/registry.js';
 import { Places } from '../../environment/places.js';
 import { standingOf, takeSnapshot } from '../../environment/records/snapshot.js';
 import { readState } from '../../environment/records/state.js';
-import { PROJECT_TARGET } from '../../environment/targets/project-targets.js';
 import { initTargets } from '../../environment/targets/repository.js';
 import { thisOperatingSystem } from '../../host/os.js';
 import { resolveUserPath } from '../../host/paths.js';
 import type { Variables } from '../../host/process.js';
 import type { Reporter } from '../../host/reporter.js';
 import type { RunContext } from '../../installers/run-context.js';
-import { lockFor, noPackages, readLockFile, restoring } from '../lock/index.js';
+import { lockFor, noPackages, readLockFile, refuseProjectLock, restoring } from '../lock/index.js';
 import type { Catalog } from '../../resolver/catalog.js';
 import type { Plan } from '../../resolver/plan.js';
 import { isUrl } from '../../ros/data-files.js';
@@ -66,11 +65,9 @@ async function environmentFor(
   return { environment, context };
 }
 
-function refuseProjectTarget(requested: readonly string[]): void {
-  if (!requested.includes(PROJECT_TARGET)) return;
-  throw new TueError('usage', "an image cannot hold a project's entries or its workspace", {
-    hint: "Name the targets for the image, or run 'tue sync --locked' in your own Dockerfile.",
-  });
+function refuseProject(lock: Pick<Lock, 'requested' | 'project'>): void {
+  const hint = "Name the targets for the image, or run 'tue sync --locked' in your own Dockerfile.";
+  refuseProjectLock(lock, 'an image', hint);
 }
 
 async function lockOfTargets(
@@ -85,7 +82,7 @@ async function lockOfTargets(
       hint: 'Name a target, or a lock with --lock.',
     });
   }
-  refuseProjectTarget(patterns);
+  refuseProject({ requested: [...patterns] });
   const { os = context.os.codename } = contents;
   const setting =
     os === context.os.codename ? context.host.variables.TUE_ENV_ROS_DISTRO : undefined;
@@ -116,7 +113,7 @@ export async function planImage(
 ): Promise<ImagePlan> {
   const stored =
     contents.lock === undefined ? undefined : readLockFile(resolveUserPath(contents.lock));
-  refuseProjectTarget(stored?.requested ?? []);
+  if (stored) refuseProject(stored);
   const given =
     stored && lockFor(stored, { os: contents.os ?? thisOperatingSystem().codename, architecture });
   const { environment, context } = await environmentFor(contents.env, given, scratch, reporter);

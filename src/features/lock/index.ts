@@ -13,3 +13,4 @@ export { platformName, withOtherPlatforms } from './platforms.js';
 export { shortfall, unlessMissed } from './restore.js';
 export { noteDependencies } from './dependency-preview.js';
 export { noteSynced } from './synced-lock.js';
+export { refuseProjectLock } from './project-lock.js';
