@@ -6,7 +6,7 @@ import { isFile, listDirectory, readBytes, realPath, stat } from '../host/files.
 import { isInside } from '../host/paths.js';
 import type { Host } from '../host/process.js';
 import type { TrustRecord } from '../schema/trust.js';
-import { isLocalPath } from '../vcs/url.js';
+import { isRelativePath } from '../vcs/url.js';
 import { readProject } from './project-file.js';
 import type { Project } from './project.js';
 
@@ -46,10 +46,6 @@ function describeTargets(folder: string, project: Project): string[] {
     : [folder];
   const seen = new Set([project.dir, project.environment.dir]);
   return parts.flatMap((part) => describe(part, [project.dir, real], seen));
-}
-
-function isRelativePath(location: string): boolean {
-  return isLocalPath(location) && !/^(\/|~(\/|$))/.test(location);
 }
 
 /** A pull overwrites ignored files without a word, so `.gitignore` does not keep a repository out of `.tue`. */

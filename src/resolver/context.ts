@@ -12,6 +12,8 @@ export interface ResolveContext {
   platform: Platform;
   reposDir: string;
   workspaceDir: string;
+  /** Absent outside a project. */
+  projectDir?: string;
   /** The process's variables, with the environment's settings. */
   variables: Record<string, string | undefined>;
   dependencyKinds: ReadonlySet<DependencyKind>;

@@ -6,7 +6,13 @@ import { ARCHIVE_DISTRO } from '../ros/distros.js';
 import { isCheckoutEntry, type Entry, type NamedType, type RosSource } from '../schema/entries.js';
 import { kindOfEntryType } from '../schema/package-syntax.js';
 import { missingRosSetting, rosDistroOf } from '../schema/recipe.js';
-import { cloneLocation, isLocalPath, preferredUrl } from '../vcs/url.js';
+import {
+  cloneLocation,
+  isLocalPath,
+  isRelativePath,
+  locationInProject,
+  preferredUrl,
+} from '../vcs/url.js';
 import type { SourceSpec } from '../vcs/source.js';
 import type { ResolveContext } from './context.js';
 import { localPackageOf } from './local-packages.js';
@@ -43,8 +49,12 @@ function repositoryOf(
   const url = urlOf(source, dir, context.variables);
   const repository = { type, url, version, sha256, shallow };
   if (source.path !== undefined) return { ...repository, path: resolveUserPath(source.path, dir) };
-  const location = cloneLocation(type === 'git' ? url : withoutSecrets(url));
-  return { ...repository, path: path.join(context.reposDir, location) };
+  const { projectDir, reposDir } = context;
+  const location =
+    projectDir !== undefined && isRelativePath(source.url)
+      ? locationInProject(url, projectDir)
+      : cloneLocation(type === 'git' ? url : withoutSecrets(url));
+  return { ...repository, path: path.join(reposDir, location) };
 }
 
 /** A git source first needs the target `git`, if the targets have it. */

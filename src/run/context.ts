@@ -119,6 +119,7 @@ export function resolveContextOf(
     platform: platformOf(context, options),
     reposDir: reposDirOf(environment, host),
     workspaceDir: environment.workspaceDir,
+    projectDir: environment.projectDir,
     get variables(): Variables {
       return host.variables;
     },

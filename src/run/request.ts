@@ -51,6 +51,8 @@ export interface RunResult {
   pending?: ReadonlySet<string>;
   /** The requested targets that are now installed. */
   succeeded: string[];
+  /** What the user has named, where the run has more roots than that. */
+  named?: string[];
   /** The targets that are installed after the run, and were not before. */
   added?: string[];
   /** The installed targets that a sync or a rollback removes, or in a preview would remove. */

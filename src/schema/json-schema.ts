@@ -151,6 +151,10 @@ export function projectJsonSchema(kinds: RecipeKinds): Json {
       ...field(shape['ros-distro']),
       description: "By default the lock's distro, or else the usual one for the machine",
     },
+    'ros-version': {
+      enum: [1, 2, '1', '2', null],
+      description: "For the distro 'debian', which has both versions of ROS",
+    },
     targets: {
       description: 'A URL or a folder, or a list of them with the base first',
       if: { type: 'array' },

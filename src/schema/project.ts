@@ -20,6 +20,7 @@ const projectFolder = text.refine(
 export const projectFile = z.object({
   version: optional(text),
   'ros-distro': optional(matching(/^[a-z][a-z0-9]*$/, 'the name of a ROS distro')),
+  'ros-version': optional(matching(/^[12]$/, '1 or 2')),
   targets: z.array(gitUrl),
   install: z.array(z.union([targetName, z.record(z.string(), z.unknown())])),
   workspace: optional(projectFolder),
@@ -29,6 +30,8 @@ export interface ProjectFile {
   /** The project's folder. */
   dir: string;
   rosDistro?: string;
+  /** For a distro that has both versions of ROS. */
+  rosVersion?: string;
   /** The base first. Empty for the built-in targets. */
   targets: string[];
   /** A target's name, or an entry. An entry is checked when it is read for a platform. */
@@ -90,6 +93,7 @@ export function parseProject(source: string, file: string): ProjectFile {
   return {
     dir: path.dirname(file),
     rosDistro: checker.value(['ros-distro'], shape['ros-distro']),
+    rosVersion: checker.value(['ros-version'], shape['ros-version']),
     targets: targetsIn(checker),
     install: installIn(checker),
     workspace: checker.value(['workspace'], shape.workspace),

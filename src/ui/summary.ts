@@ -85,7 +85,7 @@ export function summaryLines(
   seconds: number,
   { verb, hasWarnings }: Circumstances,
 ): string[] {
-  const { plan, succeeded, added = [], errors } = result;
+  const { plan, succeeded, added = [], named = [], errors } = result;
   const done = doneLines(result);
   const hasFailed = errors.length > 0;
   if (plan.roots.length === 0) {
@@ -97,7 +97,8 @@ export function summaryLines(
   const headline = done.length > 0 || isNew ? verb : unchanged;
   const failed = plan.roots.filter((root) => !succeeded.includes(root));
   const outcomes: string[] = [];
-  if (succeeded.length > 0) outcomes.push(`${paint('green', `${headline}:`)} ${someOf(succeeded)}`);
+  const shown = printable(someOf(named.length > 0 ? sortedUnique(named) : succeeded));
+  if (succeeded.length > 0) outcomes.push(`${paint('green', `${headline}:`)} ${shown}`);
   if (failed.length > 0) outcomes.push(`${paint('red', 'Not finished:')} ${someOf(failed)}`);
   // A failed script or package manager may have left changes that nobody noted.
   if (done.length === 0 && !hasFailed) done.push(noChangeLine(result, isNew));

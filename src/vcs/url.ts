@@ -23,6 +23,21 @@ export function cloneLocation(url: string): string {
   return parts.map((part) => (/^\.(\.|git)?$/.test(part) ? `_${part}` : part)).join('/');
 }
 
+export function isRelativePath(url: string): boolean {
+  return isLocalPath(url) && !/^(\/|~(\/|$))/.test(url);
+}
+
+/** Where the sources lie that a project names by a relative path. */
+export const PROJECT_LOCATION = 'local/PROJECT/';
+
+/** The `cloneLocation` of such a source. It is the same in every clone of the project. */
+export function locationInProject(source: string, projectDir: string): string {
+  const parts = path.relative(projectDir, source).split('/');
+  return cloneLocation(
+    ['PROJECT', ...parts.map((part) => part.replace(/^\.\.$/, '_..'))].join('/'),
+  );
+}
+
 export function isSameRepository(one: string, other: string): boolean {
   // Subversion answers with its URL escaped.
   const place = (url: string): string => unescape(cloneLocation(url));

@@ -2,7 +2,7 @@ import { Args } from '@oclif/core';
 import { TueCommand } from '../../cli/command.js';
 import { envFlag, jsonFlag, wordsOf } from '../../cli/flags.js';
 import { catalogToRead } from '../../environment/targets/catalogs.js';
-import { describeLayers, showTargets } from '../../features/query/show.js';
+import { describeLayers, showTargets, type ShownTarget } from '../../features/query/show.js';
 import { paint, printable } from '../../ui/style.js';
 
 export default class Show extends TueCommand {
@@ -17,7 +17,15 @@ export default class Show extends TueCommand {
 
   async run(): Promise<void> {
     const { flags, raw } = await this.parse(Show);
-    const targets = showTargets(catalogToRead(flags.env).catalog, wordsOf(raw));
+    const { catalog, environment } = catalogToRead(flags.env);
+    const patterns = wordsOf(raw);
+    let targets: ShownTarget[];
+    if (environment?.projectDir === undefined) {
+      targets = showTargets(catalog, patterns);
+    } else {
+      const { showInProject } = await import('../../features/query/show-project.js');
+      targets = await showInProject(environment, catalog, patterns, this.reporter);
+    }
     this.render(targets, () =>
       targets.flatMap(({ name, files, layers }) => [
         ...(layers ? [paint('cyan', `# ${name} is ${describeLayers(layers)}`)] : []),

@@ -2,12 +2,13 @@ import path from 'node:path';
 import { withoutSecrets } from '../../base/secrets.js';
 import { sortedRecord, sortedUnique } from '../../base/text.js';
 import { linkDestination } from '../../host/files.js';
+import { isInside } from '../../host/paths.js';
 import type { Host } from '../../host/process.js';
 import type { Snapshot, Standing } from '../../schema/snapshot.js';
 import type { State, StoredRequirement } from '../../schema/state.js';
 import { sourceAt, isInstalled } from '../../vcs/source-types.js';
 import { isClone, readClone } from '../../vcs/git/clone-state.js';
-import { preferredUrl } from '../../vcs/url.js';
+import { preferredUrl, PROJECT_LOCATION } from '../../vcs/url.js';
 import { Git } from '../../vcs/git/git.js';
 import { submoduleCommits } from '../../vcs/git/submodule-commits.js';
 import type { Environment } from '../environment.js';
@@ -61,15 +62,24 @@ export function namesOf(requirements: readonly StoredRequirement[], kind: string
   return sortedUnique(ofKind.map(({ name }) => name));
 }
 
+/** What a project names by a relative path lies elsewhere for each clone of the project. */
+function portableUrl(url: string | null, place: string, projectDir?: string): string | null {
+  if (projectDir === undefined || !url?.startsWith('/')) return url;
+  if (isInside(url, projectDir)) return `./${path.relative(projectDir, url)}`;
+  return place.startsWith(PROJECT_LOCATION) ? path.relative(projectDir, url) : url;
+}
+
 async function sourcesOf(
+  { projectDir }: Environment,
   clones: string[],
   places: Places,
   host: Host,
 ): Promise<Standing['sources']> {
-  const entryOf = async (dir: string): Promise<[string, Snapshot['targets']]> => [
-    withoutSecrets(places.of(dir)),
-    await sourceStanding(dir, host),
-  ];
+  const entryOf = async (dir: string): Promise<[string, Snapshot['targets']]> => {
+    const place = withoutSecrets(places.of(dir));
+    const standing = await sourceStanding(dir, host);
+    return [place, { ...standing, url: portableUrl(standing.url, place, projectDir) }];
+  };
   return sortedRecord(await Promise.all(clones.map(entryOf)));
 }
 
@@ -112,7 +122,7 @@ export async function takeSnapshot(
     targets: await layerStanding(environment, environment.targetsDir, host),
     layers,
     ...(rosData.length > 0 && { rosData, fromSource: [...sourceChoices(environment).keys()] }),
-    sources: await sourcesOf(namesOf(requirements, 'checkout'), places, host),
+    sources: await sourcesOf(environment, namesOf(requirements, 'checkout'), places, host),
     links: destinationsOf(namesOf(requirements, 'link'), places),
   };
 }

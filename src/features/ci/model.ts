@@ -54,6 +54,7 @@ export async function modelOf(request: ModelRequest, reporter: Reporter): Promis
   const known = request.rosDistro || project?.rosDistro || ownDistro || variables.ROS_DISTRO;
   const rosDistro = checkDistroName(known || distroFor(os.codename));
   const ownVersion = rosDistro === ownDistro ? variables.TUE_ENV_ROS_VERSION : undefined;
-  const rosVersion = ownVersion || rosVersionOf(rosDistro);
+  const projectVersion = rosDistro === project?.rosDistro ? project.rosVersion : undefined;
+  const rosVersion = projectVersion || ownVersion || rosVersionOf(rosDistro);
   return { environment, project, targetsUrl, rosDistro, rosVersion, variables };
 }

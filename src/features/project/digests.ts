@@ -18,13 +18,14 @@ import { kindOfEntryType } from '../../schema/package-syntax.js';
 import { entriesIn, type ProjectFile } from '../../schema/project.js';
 import { parseRecipe, type Platform } from '../../schema/recipe.js';
 import { isMapping } from '../../schema/record.js';
-import { cloneLocation, isLocalPath } from '../../vcs/url.js';
+import { cloneLocation } from '../../vcs/url.js';
 import { wantedLayers } from './layers.js';
 
 export type Digests = Record<string, string>;
 
 const PART_NAMES: Readonly<Record<string, string>> = {
   'ros-distro': "'ros-distro'",
+  'ros-version': "'ros-version'",
   targets: "'targets'",
   install: "'install'",
   recipes: "a recipe in the project's own targets",
@@ -87,8 +88,7 @@ function versionsIn(entry: Entry): [key: string, version: string][] {
   if (source) {
     const { url, version } = source;
     const sha256 = 'sha256' in source ? source.sha256 : undefined;
-    const isPortable = !isLocalPath(url) || url.startsWith('/');
-    return isPortable ? [[sourceKey(url), `${version ?? ''}${sha256 ?? ''}`]] : [];
+    return [[sourceKey(url), `${version ?? ''}${sha256 ?? ''}`]];
   }
   const kindName = kindOfEntryType(entry.type, KINDS)?.name;
   const kind = LOCKED_KINDS.find(({ name }) => name === kindName);
@@ -131,6 +131,7 @@ export function digestsOf(file: ProjectFile, { rosDistro }: Pick<Platform, 'rosD
   ];
   const parts = {
     'ros-distro': [file.rosDistro].filter(Boolean),
+    'ros-version': [file.rosVersion].filter(Boolean),
     targets: file.targets.map(withoutSecrets),
     install: sortedUnique(file.install.map(digestOf)),
     recipes: targets.map((dir) => [path.basename(dir), digestOfTarget(dir)]),

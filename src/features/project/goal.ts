@@ -7,7 +7,7 @@ import { exists } from '../../host/files.js';
 import { KINDS } from '../../installers/kinds.js';
 import type { RunContext } from '../../installers/run-context.js';
 import { judgeDistro } from '../../ros/distro-choice.js';
-import { checkDistroName, rosVersionOf } from '../../ros/distros.js';
+import { ARCHIVE_DISTRO, checkDistroName, defaultDistro, rosVersionOf } from '../../ros/distros.js';
 import type { Lock, LockFile } from '../../schema/lock.js';
 import { entriesIn, type ProjectFile } from '../../schema/project.js';
 import type { Platform } from '../../schema/recipe.js';
@@ -35,13 +35,23 @@ function storedLock({ lockFile }: Project): LockFile | undefined {
   return exists(lockFile) ? readLockFile(lockFile) : undefined;
 }
 
+function refuseOtherVersion({ rosVersion, yaml }: ProjectFile, distro: string): void {
+  const own = rosVersionOf(distro);
+  if (rosVersion === undefined || rosVersion === own || distro === ARCHIVE_DISTRO) return;
+  throw new TueError('recipe', `${distro} is a distro of ROS ${own}, not of ROS ${rosVersion}`, {
+    origin: yaml.locate(['ros-version']),
+    hint: "Take this line out, or name another 'ros-distro'.",
+  });
+}
+
 /** A project that names no distro keeps the distro of its lock. */
 function platformOf(
   file: ProjectFile,
   stored: LockFile | undefined,
   { os, host }: RunContext,
 ): Required<Platform> {
-  const rosDistro = checkDistroName(file.rosDistro ?? stored?.ros.distro ?? distroFor(os.codename));
+  const usual = (): string => defaultDistro(os.codename, file.rosVersion) ?? distroFor(os.codename);
+  const rosDistro = checkDistroName(file.rosDistro ?? stored?.ros.distro ?? usual());
   const isLocked = rosDistro === stored?.ros.distro;
   try {
     const warning = isLocked ? undefined : judgeDistro(rosDistro, os.codename);
@@ -50,7 +60,9 @@ function platformOf(
     const { message, context } = failureOrRethrow(error);
     throw new TueError('recipe', message, { ...context, origin: file.yaml.locate(['ros-distro']) });
   }
-  const rosVersion = (isLocked ? stored.ros.version : null) ?? rosVersionOf(rosDistro);
+  refuseOtherVersion(file, rosDistro);
+  const lockedVersion = isLocked ? stored.ros.version : null;
+  const rosVersion = file.rosVersion ?? lockedVersion ?? rosVersionOf(rosDistro);
   return { os: os.codename, rosDistro, rosVersion };
 }
 

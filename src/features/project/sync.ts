@@ -86,6 +86,18 @@ function unlistedRoots({ plan }: RunResult, file: ProjectFile): string[] {
   return plan.roots.filter((root) => !listed.includes(root) && !matched.includes(root));
 }
 
+/** The run visits all of the project's targets, but the user has asked about these. */
+function namedTargets({ command, patterns }: ProjectRequest, { plan }: RunResult): string[] {
+  if (command === 'remove') return [];
+  return patterns.flatMap((pattern) => {
+    const matches = matchNames(
+      pattern,
+      command === 'install' ? plan.roots : [...plan.edges.keys()],
+    );
+    return matches.length > 0 ? matches : [pattern];
+  });
+}
+
 function mustResolve({ command }: ProjectRequest, { staleness }: Goal): boolean {
   return command !== 'sync' || staleness !== undefined;
 }
@@ -115,7 +127,7 @@ async function resolveAndSave(
   for (const { message } of lock.outcome) reporter.warn(`${message}; the lock keeps its commit`);
   edit?.apply();
   lock.apply();
-  return result;
+  return { ...result, named: namedTargets(request, result) };
 }
 
 export async function syncProject(request: ProjectRequest, reporter: Reporter): Promise<RunResult> {

@@ -97,6 +97,11 @@ it.each([
     { 'ros-distro': 'noetic', workspace: '.' },
   ],
   [
+    'a catkin workspace on Debian',
+    { 'src/a/package.xml': manifest('a', 'catkin'), 'install/setup.sh': '/opt/ros/debian' },
+    { 'ros-distro': 'debian', 'ros-version': 1, workspace: '.' },
+  ],
+  [
     'a colcon workspace',
     { 'src/a/package.xml': manifest('a', 'rclpy') },
     { 'ros-distro': 'galactic', workspace: '.' },

@@ -1,7 +1,8 @@
 import { expect, it } from 'vitest';
+import { deb, wheel } from '../../support/packages.js';
 import { commitsIn, lockIn, projectWorld, withQuickVenv } from '../../support/project.js';
 import { manifest, named } from '../../support/recipes.js';
-import { world } from '../../support/world.js';
+import { hasThrowawayRoot, world } from '../../support/world.js';
 
 it('syncs from a subfolder, keeps the lock while upstream moves, and leaves all else alone', async () => {
   const { w, a, b, targets } = await projectWorld(' [ros-a]');
@@ -30,6 +31,8 @@ it('creates nothing for --locked without a lock, a dry run, or a faulty entry', 
   w.write({ 'app/tue.yaml': file, 'app/targets/one/install.yaml': '' });
   expect(await w.fails('cd app; tue sync --locked')).toContain('tue.lock does not exist');
   expect(await w.says('cd app; tue install one --dry-run')).toContain('would write');
+  w.write({ 'app/tue.yaml': `${file}ros-distro: humble\nros-version: 1\n` });
+  expect(await w.fails('cd app; tue sync')).toContain('tue.yaml:5:14: humble is a distro of ROS 2');
   w.write({ 'app/tue.yaml': `${file}  - type: sistem\n    name: tree\n` });
   expect(await w.fails('cd app; tue sync')).toMatch(/tue\.yaml:4:11.*unknown entry type/s);
   expect([w.list('app'), w.has('.tue')]).toEqual([['targets', 'tue.yaml'], false]);
@@ -46,7 +49,7 @@ it('installs, updates and removes one target, and moves nothing else', async () 
   await w.fails('cd app; tue install broken');
   expect([w.read('app/tue.yaml'), w.read('app/tue.lock')]).toEqual([file, lock]);
 
-  await w.ok('cd app; tue install ros-b');
+  expect(await w.ok('cd app; tue install ros-b')).toMatch(/^Installed: ros-b \(/);
   expect(w.read('app/tue.yaml')).toBe(file.replace('arm\n', 'arm\n  - ros-b\n'));
   const oldB = b.git('rev-parse', 'HEAD');
   b.commit({});
@@ -61,9 +64,10 @@ it('installs, updates and removes one target, and moves nothing else', async () 
 it("serves the packages in src/ from the project's own targets, also in a copy", async () => {
   const w = await world({ empty: true });
   w.write({
-    'app/tue.yaml': 'ros-distro: debian\ntargets: targets\ninstall: []\nworkspace: .\n',
+    'app/tue.yaml':
+      'ros-distro: debian\nros-version: 1\ntargets: targets\ninstall: []\nworkspace: .\n',
     'app/targets/ros-own/install.yaml': `- type: ros\n  source: {type: git, url: file:///gone}`,
-    'app/targets/ros2/install.yaml': '',
+    'app/targets/ros1/install.yaml': '',
     'app/targets/tool/install.bash': 'cd /; tue env info --json > "$WORLD/seen"',
     'app/targets/more/install.yaml': named('target tool'),
     'app/src/own/package.xml': manifest('own', 'tool'),
@@ -73,8 +77,54 @@ it("serves the packages in src/ from the project's own targets, also in a copy",
   expect(JSON.parse(w.read('../seen')).dir).toBe(`${w.home}/app/.tue`);
   expect(w.read('app/tue.lock')).not.toContain(w.root);
   expect(lockIn(w).targets).toEqual({ url: null, commit: null });
+  expect(lockIn(w).ros).toEqual({ distro: 'debian', version: '1' });
+  expect(await w.ok('cd app; tue get show tue.yaml ros-own')).toMatch(/workspace: .*<name>own/s);
+  expect(await w.json('cd app; tue env list')).toMatchObject([{ name: 'project:app' }]);
 
   w.write({ 'app/src/own/package.xml': manifest('own', 'more') });
   expect(await w.fails('cd app; tue sync --locked')).toContain('the packages of the workspace');
   expect(await w.fails('cp -a app copy; cd copy; tue run true')).toContain('moved or copied');
+});
+
+it('locks a source with a relative path so that the project can lie anywhere', async () => {
+  const w = await world({ empty: true });
+  const lib = w.remote('lib', { file: '' });
+  w.write({
+    'one/app/tue.yaml': 'ros-distro: debian\ntargets: own\ninstall: [{type: git, url: ../lib}]\n',
+    'one/app/own/spare/install.yaml': '',
+  });
+  await withQuickVenv(w, 'one/app');
+  await w.ok(`git clone -q --bare ${lib.url} one/lib; cd one/app; tue sync`);
+  const lock = w.read('one/app/tue.lock');
+  expect(lock).not.toContain(w.root);
+
+  lib.commit({});
+  await w.ok(`mkdir -p two/app; git clone -q --bare ${lib.url} two/lib; cp -r one/app/* two/app`);
+  await withQuickVenv(w, 'two/app');
+  await w.ok('cd two/app; tue sync --locked; tue get lock');
+  expect(w.read('two/app/tue.lock')).toBe(lock);
+});
+
+/** `npm run test:slow` runs these too. */
+const slow = process.env.TEST_ALL ? it.skipIf(!hasThrowawayRoot) : () => undefined;
+
+slow('brings back the dependencies that were removed by hand', async () => {
+  const w = await world({ empty: true });
+  deb(w, 't-app', { Recommends: 't-nice' });
+  deb(w, 't-nice');
+  wheel(w, 't-a', '1.0', 'Requires-Dist: t-dep\n');
+  wheel(w, 't-dep');
+  w.write({
+    'app/tue.yaml': 'ros-distro: debian\ntargets: own\ninstall: [top]\n',
+    'app/own/top/install.yaml': named('system t-app', 'pip t-a'),
+    'app/own/more/install.yaml': '',
+  });
+  await withQuickVenv(w, 'app');
+  await w.ok('apt-get update; cd app; tue sync');
+  const packages = () => Object.values(lockIn(w).platforms)[0].packages;
+  const before = packages();
+  await w.ok('dpkg --purge t-nice; rm -r app/.tue/.env/venv/lib/*/site-packages/t_dep*');
+  expect(await w.says('cd app; tue get lock --dry-run')).toMatch(/'t-nice' is no.*'t-dep' is no/s);
+  await w.ok('cd app; tue install more');
+  expect(packages()).toEqual(before);
 });

@@ -17,7 +17,7 @@ import { resolveUserPath } from '../../../host/paths.js';
 import { Host } from '../../../host/process.js';
 import type { RunContext } from '../../../installers/run-context.js';
 import { absoluteLocation } from '../../../ros/data-files.js';
-import { rosVersionOf } from '../../../ros/distros.js';
+import { ARCHIVE_DISTRO, rosVersionOf } from '../../../ros/distros.js';
 import { findPackages } from '../../../ros/find-packages.js';
 import type { Lock } from '../../../schema/lock.js';
 import { parseProject } from '../../../schema/project.js';
@@ -148,6 +148,7 @@ export async function planProject(
   const typed = request.targets?.map((location) => typedTargets(location, project, host));
   const text = projectText({
     rosDistro: ros.distro,
+    rosVersion: ros.distro === ARCHIVE_DISTRO && ros.version === '1' ? '1' : undefined,
     targets: typed ?? copied?.targets ?? ownTargets(project),
     workspace: listed.length > 0 || isDirectory(folders.sourcesDir) ? workspace : undefined,
     groups,
@@ -158,8 +159,7 @@ export async function planProject(
   // The settings of an active environment must not decide where the project has its clones.
   const places = new Places(project.environment, new Host(reporter, {}));
   const lock = holding(copied?.lock ?? (await emptyLock(context)), sources.clones, ros, places);
-  const holdsAnything =
-    copied !== undefined || sources.clones.length > 0 || ros.version !== rosVersionOf(ros.distro);
+  const holdsAnything = copied !== undefined || sources.clones.length > 0;
   const hasLock = lstat(lockFile) !== undefined;
   if (hasLock) reporter.info(`${lockFile} stays as it is, and a sync follows it`);
   const writesLock = holdsAnything && !hasLock;

@@ -4,6 +4,8 @@ import type { Group } from './adopted.js';
 
 export interface NewProject {
   rosDistro: string;
+  /** Only where the distro does not imply it. */
+  rosVersion?: string;
   targets: readonly string[];
   workspace?: string;
   groups: readonly Group[];
@@ -22,10 +24,12 @@ function groupText({ comment, items }: Group): string {
   return text.replace(/^(?=.)/gm, '  ');
 }
 
-export function projectText({ rosDistro, targets, workspace, groups }: NewProject): string {
+export function projectText(project: NewProject): string {
+  const { rosDistro, rosVersion, targets, workspace, groups } = project;
   const settings = yamlOf({
     version: PROJECT_VERSION,
     'ros-distro': rosDistro,
+    'ros-version': rosVersion && Number(rosVersion),
     targets: targets.length > 1 ? targets : targets[0],
   });
   // YAML 1.1 would put quotes around a lone dot.
