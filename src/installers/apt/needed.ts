@@ -92,8 +92,9 @@ export async function neededPackages(
   const packages = new Map<string, LockedPackage>();
   for (const identity of names.map(identityOf)) {
     const control = graph.named(identity);
-    if (control)
+    if (control) {
       packages.set(identity, { version: control.version, architecture: control.architecture });
+    }
   }
   const named = new Set([...packages.keys()].map((identity) => plainIdentity(identity, native)));
   for (const { identity, version, architecture } of needed) {

@@ -52,8 +52,9 @@ export class LockedPackages {
     );
     if (failed.length === 0) return [];
     // A file that differs from the lock is never a reason to take another version.
-    if (this.set.strict || failed.some(isMismatch))
+    if (this.set.strict || failed.some(isMismatch)) {
       return failed.map(({ step, error }) => ({ name: step.name, error }));
+    }
     return runBatch({ kind, steps: failed.map(({ step }) => step) }, context, keepGoing);
   }
 
