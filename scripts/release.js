@@ -52,6 +52,7 @@ function writeDeb(tree, architecture, file) {
     'Installed-Size': parseInt(run('du', '-sk', tree)),
     Depends: 'libc6 (>= 2.28), libstdc++6',
     Recommends: 'ca-certificates, git, sudo',
+    Suggests: 'mmdebstrap, uidmap',
     Section: 'devel',
     Priority: 'optional',
     Description: description,

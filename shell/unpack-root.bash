@@ -5,6 +5,9 @@ set -euo pipefail
 base=$1 root=$2 mark=$3 user=$4 user_id=$5 group_id=$6 home=$7
 umask 022
 cd -- "$root"
+# This script may outlive a run that is killed. The next run waits for this lock before it deletes the folder.
+exec 8< .
+flock 8
 # The devices come from the machine, and a user namespace cannot make any.
 tar --extract --file="$base" --numeric-owner --same-owner --same-permissions --exclude='./dev/*' < /dev/null
 cat > etc/apt/apt.conf.d/99mmdebstrap

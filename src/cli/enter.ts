@@ -13,8 +13,8 @@ import type { Reporter } from '../host/reporter.js';
 import { inRoot, toolInRoot } from '../host/root/enter.js';
 import type { Variables } from '../host/variables.js';
 
-/** The status of `shell/as-root.bash` and `shell/enter-root.bash` when they fail. */
-const CANNOT_ENTER = 125;
+/** The status of `unshare` and `nsenter` when they fail, and that of our own scripts around them. */
+const CANNOT_ENTER = [1, 125];
 
 /** Hands over to a program inside the environment's root, and returns its status. */
 async function handOverInside(
@@ -25,7 +25,7 @@ async function handOverInside(
 ): Promise<number> {
   const invocation = inRoot(rootOf(environment), command, variables);
   const status = await handOver(invocation.command, invocation.variables);
-  if (status !== CANNOT_ENTER) return status;
+  if (!CANNOT_ENTER.includes(status)) return status;
   // The program may have this status too. The check throws if the machine is to blame.
   const { checkNamespaces } = await import('../host/root/support.js');
   await checkNamespaces(new Host(reporter));

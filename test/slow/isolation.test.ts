@@ -15,12 +15,12 @@ it("lets a user without sudo build and run a talker on Debian 13's roscpp, and l
   const targets = w.remote('targets', {
     'ros-talker/install.yaml': rosGit(w.remote('talker', TALKER).url),
     'ros-roscpp/install.yaml': named('system libroscpp-dev'),
-    'ros-catkin/install.yaml': named('system catkin catkin-tools g++ make'),
-    'ros1/install.bash': `echo 'APT::Install-Recommends "false";' | sudo tee /etc/apt/apt.conf.d/small`,
+    'ros-catkin/install.yaml': named('system catkin'),
   });
   await w.ok('chown -R robot: ../remotes');
   const before = await w.ok(MACHINE);
-  await ok(`tue-env init new ~/new ${flags} --targets-url=${targets.url}
+  await ok(`tue-env init new ~/new ${flags}; tue targets add ${targets.url}
+    echo 'APT::Install-Recommends "false";' | tue run sudo tee /etc/apt/apt.conf.d/small
     tue-env config new set TUE_ENV_ROS_VERSION 1; tue-get install ros-talker; tue-make`);
   expect(await ok('tue run talker __ns:=/robot')).toBe('/robot/talker');
   expect(await ok('tue run cat /etc/debian_version')).toMatch(/^13\./);

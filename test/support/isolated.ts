@@ -89,7 +89,7 @@ export async function debianWorld(
   for (const [name, value] of Object.entries(process.env)) {
     if (/^(https?|no)_proxy$/.test(name)) w.variables[name] = value;
   }
-  await w.ok(`cp ../proxies /etc/apt/apt.conf.d
+  await w.ok(`rm ../bin/sudo ../bin/apt-get; cp ../proxies /etc/apt/apt.conf.d
     echo "deb ${archive} $(. /etc/os-release; echo $VERSION_CODENAME) main" > /etc/apt/sources.list`);
   const bases = `${w.home}/.cache/tue/bases`;
   fs.mkdirSync(KEPT_BASES, { recursive: true });

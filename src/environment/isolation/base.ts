@@ -1,10 +1,10 @@
 // A base is a bare system of one release, as a tar file in the cache. Every new root starts as a copy of a base.
-import { createHash } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import path from 'node:path';
 import { failureOrRethrow } from '../../base/error.js';
 import { refuseOffline } from '../../host/download.js';
 import { renameFile } from '../../host/file-operations.js';
-import { makeDirectory, remove, setMode, stat } from '../../host/files.js';
+import { listDirectory, makeDirectory, remove, setMode, stat } from '../../host/files.js';
 import { withLock } from '../../host/lock.js';
 import { cacheDir } from '../../host/paths.js';
 import type { Host } from '../../host/process.js';
@@ -13,6 +13,8 @@ import { ownArchitecture, servedSources, suitesOf, type Release } from './archiv
 
 /** What every environment needs before its first recipe: for scripts, clones and the venv. */
 export const BASE_PACKAGES = ['ca-certificates', 'git', 'openssh-client', 'python3-venv', 'sudo'];
+
+const PARTIAL = '.partial.tar';
 
 /** An older base lacks too many security updates, and is made again. */
 const MAX_AGE_MS = 30 * 24 * 60 * 60 * 1000;
@@ -24,9 +26,13 @@ export function baseFileOf(release: Release): string {
 }
 
 async function makeBase(release: Release, file: string, host: Host): Promise<void> {
-  const output = file.replace(/\.tar$/, '.partial.tar');
+  const dir = path.dirname(file);
+  // The mmdebstrap of a killed run may still write its own file.
+  const output = path.join(dir, `${randomUUID()}${PARTIAL}`);
   const sources = await servedSources(release, host);
-  remove(output);
+  for (const name of listDirectory(dir)) {
+    if (name.endsWith(PARTIAL)) remove(path.join(dir, name));
+  }
   try {
     await bootstrap(
       {

@@ -32,6 +32,9 @@ export function refuseMountsUnder(root: string): void {
 export async function removeRoot(root: string, host: Host): Promise<void> {
   if (!lstat(root)) return;
   refuseMountsUnder(root);
-  const command = asOwnerOfRoots(['rm', '--recursive', '--force', '--one-file-system', '--', root]);
+  // The programs of a killed run may still be at work in the folder.
+  const afterOthers = lstat(root)?.isDirectory() ? ['flock', root] : [];
+  const removal = ['rm', '--recursive', '--force', '--one-file-system', '--', root];
+  const command = asOwnerOfRoots([...afterOthers, ...removal]);
   await host.run(command, { cwd: '/', variables: { PATH: SYSTEM_PATH } });
 }

@@ -25,8 +25,10 @@ function apparmorHint(): string {
 
 /** The reason why the kernel has refused a namespace. `output` is what the refused program said. */
 export function explainRefusal(output: string, read: Read, asRoot: boolean): TueError {
+  // The kernel reports a limit on namespaces as a full disk, which would only mislead.
+  const said = output.includes('No space left') ? undefined : output;
   const refusal = (message: string, hint: string): TueError =>
-    new TueError('privileges', message, { output, hint });
+    new TueError('privileges', message, { output: said, hint });
   const setting = (name: string): string | undefined =>
     read(`/proc/sys/${name.replaceAll('.', '/')}`)?.trim();
   if (CONTAINER_MARKS.some((file) => read(file) !== undefined)) {
@@ -125,10 +127,24 @@ async function checkMountFlags(dir: string, host: Host): Promise<void> {
   );
 }
 
+/** Node's own builds need only the C and C++ libraries. A distribution's Node needs more, which a root lacks. `maps` is /proc/self/maps. */
+export function checkNode(maps: string): void {
+  const [needed] = /(?<= )\/(usr\/)?lib\S*\/lib(node|uv|icu\w+|ssl)\.so\S*/.exec(maps) ?? [];
+  if (needed === undefined) return;
+  throw new TueError(
+    'command',
+    `this Node cannot run in another system, because it needs ${needed}`,
+    {
+      hint: "Install a release of tue-env-ts, which has its own Node, or use a build from Node's own site.",
+    },
+  );
+}
+
 /** Throws unless a root can be made in that folder. */
 export async function checkSupport(dir: string, needsBase: boolean, host: Host): Promise<void> {
   const entering = isRoot() ? [] : ['newuidmap' as const];
   requirePrograms(needsBase ? ['mmdebstrap', ...entering] : entering, host);
+  checkNode(readText('/proc/self/maps') ?? '');
   await checkNamespaces(host);
   await checkMountFlags(dir, host);
 }
