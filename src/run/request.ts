@@ -33,6 +33,8 @@ export interface RunRequest extends ResolveOptions {
   held?: Snapshot;
   /** Whether the run may need more than `held` has. */
   extendsHeld?: boolean;
+  /** Whether the caller says what is no longer needed, instead of the run. */
+  reportsOrphansItself?: boolean;
   /** A project's file as it will be after the run. All that it lists is asked for, beside `patterns`. */
   project?: ProjectFile;
   /** In a project: do only these entries, and record nothing. */

@@ -45,7 +45,7 @@ async function applyAndRecord(planned: PlannedRun, request: RunRequest): Promise
   }
   if (request.onlyEntries) return resultOf(planned, applier.failures);
   const before = installedTargets(planned.environment);
-  const { plan, succeeded } = recordRun(planned, applier, request.command);
+  const { plan, succeeded } = recordRun(planned, applier, request);
   return {
     ...resultOf(planned, [...gone, ...applier.failures]),
     plan,

@@ -30,8 +30,9 @@ export function lockPath({ dir, projectDir = dir }: Environment, given?: string)
   return given === undefined ? path.join(projectDir, 'tue.lock') : resolveUserPath(given);
 }
 
-export function readLockFile(file: string): LockFile {
-  const found = readStored(file, FORMAT);
+/** `hint` says what to do about a damaged file. */
+export function readLockFile(file: string, hint = FORMAT.hint): LockFile {
+  const found = readStored(file, { ...FORMAT, hint });
   if (found) return withCleanPlaces(found);
   throw new TueError('file', `there is no lock ${file}`, { hint: "'tue-get lock' writes one." });
 }

@@ -44,7 +44,8 @@ function basisOf(held: Snapshot & Pick<Lock, 'project'>): string {
   };
   const { requested, dependencies, fromSource = [], project, rosData = [] } = held;
   const data = rosData.map(({ name, checksum }) => [name, checksum]);
-  const parts = JSON.stringify([requested, dependencies, fromSource, project, commits, data]);
+  const digests = project && sortedRecord(Object.entries(project));
+  const parts = JSON.stringify([requested, dependencies, fromSource, digests, commits, data]);
   return createHash('sha256').update(parts).digest('hex').slice(0, 16);
 }
 

@@ -11,7 +11,10 @@ import type { RunRequest, RunResult } from '../../run/request.js';
 import type { Lock } from '../../schema/lock.js';
 import { heldLayers, type Goal } from './goal.js';
 
-export type Options = Pick<RunRequest, 'jobs' | 'keepGoing' | 'allowBreaking' | 'fromSource'> &
+export type Options = Pick<
+  RunRequest,
+  'jobs' | 'keepGoing' | 'allowBreaking' | 'fromSource' | 'reportsOrphansItself'
+> &
   Partial<Pick<RunRequest, 'patterns' | 'testDepend' | 'docDepend' | 'os' | 'rosDistro'>>;
 
 /** ROS data that was added to the environment since the lock was written joins the lock. */

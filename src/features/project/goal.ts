@@ -32,7 +32,9 @@ export interface Goal {
 export const NOT_HELD = { url: null, commit: null };
 
 function storedLock({ lockFile }: Project): LockFile | undefined {
-  return exists(lockFile) ? readLockFile(lockFile) : undefined;
+  const hint =
+    "Take the file from a commit, as with 'git checkout HEAD tue.lock', or delete it. Then run 'tue sync'.";
+  return exists(lockFile) ? readLockFile(lockFile, hint) : undefined;
 }
 
 function refuseOtherVersion({ rosVersion, yaml }: ProjectFile, distro: string): void {

@@ -8,9 +8,10 @@ import { readProject } from '../../environment/project-file.js';
 import { isSynced, requireSynced, type Project } from '../../environment/project.js';
 import { installedTargets, recordedEdges } from '../../environment/records/installed.js';
 import { readState } from '../../environment/records/state.js';
+import { PROJECT_TARGET } from '../../environment/targets/project-targets.js';
 import type { Reporter } from '../../host/reporter.js';
 import type { Leftover } from '../../run/plan/leftovers.js';
-import { orphansBetween, type Records } from '../../run/record/orphans.js';
+import { orphansBetween, reportOrphans, type Records } from '../../run/record/orphans.js';
 import {
   previewRemoval,
   removeTargets,
@@ -121,7 +122,12 @@ export async function removeFromProject(
   const removed = errors.length > 0 ? [] : remove.flatMap((item) => wordsFor(item).slice(0, 1));
   const after = recordsOf(project);
   const orphans = orphansBetween(before ?? after, after);
-  orphans.targets = orphans.targets.filter((name) => !removed.includes(name));
+  orphans.targets = orphans.targets.filter(
+    (name) => name !== PROJECT_TARGET && !removed.includes(name),
+  );
+  // A purge lists the clones and links itself.
+  const told = confirmPurge ? { ...orphans, clones: [], links: [] } : orphans;
+  reportOrphans(told, project.environment, reporter);
   const removal = { removed, orphans, leftovers: [], changes, errors };
   if (!confirmPurge || !shown || errors.length > 0) return removal;
   const purge = { patterns: [], confirmPurge: askingOnce(shown.leftovers, confirmPurge) };

@@ -54,7 +54,8 @@ function runOptions(request: ProjectRequest): Options {
   const { jobs, keepGoing, allowBreaking, fromSource, testDepend, docDepend, os } = request;
   const patterns = request.command === 'install' ? request.patterns : [];
   const reading = { fromSource, testDepend, docDepend, os, rosDistro: request.rosDistro };
-  return { jobs, keepGoing, allowBreaking, patterns, ...reading };
+  const reportsOrphansItself = request.command === 'remove';
+  return { jobs, keepGoing, allowBreaking, patterns, reportsOrphansItself, ...reading };
 }
 
 /** The goal with as much of the lock as the command holds. */

@@ -1,6 +1,6 @@
 // During a sync, apt gets each batch together with the locked versions of all that the batch needs.
 import { TueError } from '../../base/error.js';
-import { someOf } from '../../base/text.js';
+import { someOf, words } from '../../base/text.js';
 import { withScratch } from '../../host/scratch.js';
 import { UNSERVED_HINT } from '../locked-files.js';
 import type { LockedSet } from '../locked-set.js';
@@ -48,11 +48,29 @@ class LockedBatch {
       if (locked.strict) return { rejections: [], failure: new TueError('package', message) };
       programs.host.reporter.warn(message);
     }
-    this.announceDowngrades();
     const automatic = automaticPackages(native);
     const attempt = await programs.withOptions(this.options(), () => this.attempt());
-    await this.markAutomatic(automatic);
-    return attempt;
+    const { versions } = await installedPackages(programs.host);
+    this.reportDowngrades(versions);
+    await this.markAutomatic(automatic, versions);
+    return attempt.failure ? this.blamingHolds(attempt) : attempt;
+  }
+
+  /** apt's own error may name neither the hold nor the package. */
+  private async blamingHolds(attempt: Attempt): Promise<Attempt> {
+    const { stdout } = await this.means.programs.host.attempt(['apt-mark', 'showhold']);
+    const held = this.toChange().filter((identity) => words(stdout).includes(identity));
+    if (held.length === 0) return attempt;
+    const wanted = someOf(held.map((identity) => this.exactly(identity)));
+    const failure = new TueError(
+      'package',
+      `the lock needs ${wanted}, but apt holds another version`,
+      {
+        output: attempt.failure?.context.output,
+        hint: `To follow the lock, run: sudo apt-mark unhold ${held.join(' ')}`,
+      },
+    );
+    return { ...attempt, failure };
   }
 
   /** A request outside the lock, such as a prerequisite, may need locked packages too. Only apt knows which. */
@@ -79,15 +97,16 @@ class LockedBatch {
   }
 
   /** A run's summary has only the packages that recipes name. */
-  private announceDowngrades(): void {
+  private reportDowngrades(versionsAfter: ReadonlyMap<string, string>): void {
     const downgrades = this.toChange().flatMap((identity) => {
       const present = this.installed.named(identity)?.version;
       const version = this.supply.packages.get(identity)?.version ?? '';
       const isDowngrade = present !== undefined && compareVersions(version, present) < 0;
-      return isDowngrade ? [`${identity} from ${present} to ${version}`] : [];
+      const isDone = versionsAfter.get(identity) === version;
+      return isDowngrade && isDone ? [`${identity} from ${present} to ${version}`] : [];
     });
     if (downgrades.length === 0) return;
-    this.means.programs.host.reporter.info(`the lock downgrades ${someOf(downgrades, 30)}`);
+    this.means.programs.host.reporter.info(`the lock has downgraded ${someOf(downgrades, 30)}`);
   }
 
   private isInLock(request: string): boolean {
@@ -183,11 +202,13 @@ class LockedBatch {
   }
 
   /** apt marks a package that it gets by name as wanted for itself, and `apt autoremove` would then never remove it. */
-  private async markAutomatic(automaticBefore: ReadonlySet<string>): Promise<void> {
+  private async markAutomatic(
+    automaticBefore: ReadonlySet<string>,
+    versions: ReadonlyMap<string, string>,
+  ): Promise<void> {
     const { programs } = this.means;
     const unpinned = this.requests.filter((request) => !request.includes('='));
     const wanted = new Set(unpinned.flatMap((request) => this.supply.meantBy(request)));
-    const { versions } = await installedPackages(programs.host);
     const dependencies = this.toChange()
       .filter((name) => this.supply.packages.get(name)?.dependency && !wanted.has(name))
       .filter((name) => automaticBefore.has(name) || !this.installed.named(name))

@@ -21,7 +21,7 @@ import { keepSourceChoices } from '../plan/from-source.js';
 import { reportWarning } from '../plan/preflight.js';
 import type { Resolved } from '../plan/resolve.js';
 import type { RunRequest } from '../request.js';
-import { narrow, orphansBetween, reportOrphans, type Records } from './orphans.js';
+import { narrow, orphansBetween, reportOrphans, type Orphans, type Records } from './orphans.js';
 import { requirementsOf, withEarlierCalls } from './recorded-requirements.js';
 
 /** The part of a run that succeeded. */
@@ -82,7 +82,7 @@ function writeRecords(
   before: Records,
   success: Success,
   context: RunContext,
-): void {
+): Orphans {
   const marked = installedTargets(environment);
   const installed = installedAfter(marked, success);
   const edges = new Map([...before.edges, ...success.edges]);
@@ -99,14 +99,14 @@ function writeRecords(
   writeState(environment, after.state);
   for (const name of installed) markInstalled(environment, name, true);
   writeTargetSetup(environment, after.edges);
-  reportOrphans(orphans, environment, context.host.reporter);
+  return orphans;
 }
 
 /** Records the targets that succeeded. Returns the plan as it turned out. */
 export function recordRun(
   { environment, context, resolver, plan: { roots } }: Resolved,
   applier: Applier,
-  command: RunRequest['command'],
+  { command, reportsOrphansItself }: RunRequest,
 ): { plan: Plan; succeeded: string[] } {
   const plan = applier.outcome(roots);
   const before = { edges: recordedEdges(environment), state: readState(environment) };
@@ -125,6 +125,7 @@ export function recordRun(
   };
   keepSourceChoices(environment, resolver.context.catalog, success.edges.keys(), context);
   reportDroppedDependencies(before.edges, success.edges, context.host.reporter);
-  writeRecords(environment, before, success, context);
+  const orphans = writeRecords(environment, before, success, context);
+  if (!reportsOrphansItself) reportOrphans(orphans, environment, context.host.reporter);
   return { plan, succeeded: success.roots };
 }

@@ -43,6 +43,11 @@ it("keeps the other platform's packages and its own sources, and knows when they
   expect(Object.keys(moved.sources)).toEqual(['arm', 'driver']);
 });
 
+it('takes a lock for current after a formatter has reordered its keys', () => {
+  const file = lockFileOf({ ...lockOn(LAPTOP, {}), project: { install: '1', targets: '2' } });
+  expect(stalePlatforms({ ...file, project: { targets: '2', install: '1' } })).toEqual([]);
+});
+
 it('opens a lock of format 2, and gives a platform without a section only the named versions', () => {
   const fixture = `${PROJECT}/test/fixtures/lock-2.json`;
   const file = readLockFile(fixture);

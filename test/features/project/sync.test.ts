@@ -36,6 +36,8 @@ it('creates nothing for --locked without a lock, a dry run, or a faulty entry', 
   w.write({ 'app/tue.yaml': `${file}  - type: sistem\n    name: tree\n` });
   expect(await w.fails('cd app; tue sync')).toMatch(/tue\.yaml:4:11.*unknown entry type/s);
   expect([w.list('app'), w.has('.tue')]).toEqual([['targets', 'tue.yaml'], false]);
+  w.write({ 'app/tue.lock': '<<<<<<< HEAD\n' });
+  expect(await w.fails('cd app; tue sync')).toMatch(/merge conflict.*git checkout/s);
 });
 
 it('installs, updates and removes one target, and moves nothing else', async () => {
@@ -56,7 +58,9 @@ it('installs, updates and removes one target, and moves nothing else', async () 
   await w.ok('cd app; tue update ros-a');
   expect(commitsIn(w)).toEqual({ targets: old.targets, a: nextA, b: oldB, c: nextC });
 
-  await w.ok('cd app; tue remove ros-b');
+  const said = await w.says('cd app; tue remove ros-b');
+  expect(said).toContain('orphaned repositories');
+  expect(said).not.toContain('no longer needed: ros-b');
   expect(w.read('app/tue.yaml')).toBe(file);
   expect(commitsIn(w)).toEqual({ targets: old.targets, a: nextA, c: nextC });
 });

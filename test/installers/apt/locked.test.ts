@@ -66,7 +66,16 @@ describe.skipIf(!hasThrowawayRoot)("a lock's system packages", () => {
     expect(drift).toMatch(/sources\nsystem t-nice is at 2.0, not 1.0$/);
     expect(await w.says('tue-get sync --dry-run')).toContain('t-nice is at 2.0, not 1.0');
 
-    expect(await w.says('tue-get sync')).toContain('the lock downgrades t-nice from 2.0 to 1.0');
+    if (process.env.TEST_ALL) {
+      const held = await w.fails('apt-mark hold t-nice; dpkg -P t-app; tue-get sync --strict');
+      expect(held).toContain('apt-mark unhold t-nice');
+      expect(held).not.toContain('downgraded');
+      await w.ok('apt-mark unhold t-nice');
+    }
+
+    expect(await w.says('tue-get sync')).toContain(
+      'the lock has downgraded t-nice from 2.0 to 1.0',
+    );
 
     await w.ok(`${PURGE}; tue-get sync --strict; tue-get check --lock`);
     expect(await versions(w)).toEqual(all.map((name) => `${name}=1.0`));
