@@ -7,6 +7,7 @@ import { identityOf, installedPackages } from './apt/installed.js';
 import { absentPackages, neededPackages } from './apt/needed.js';
 import { newestSystemPackages } from './apt/newest.js';
 import { dependantsOf } from './apt/removal.js';
+import { warnOfSubstitutes } from './apt/substitutes.js';
 import type { Installer, Inventory } from './installer.js';
 import { asOneName, type PackageKind } from './kind.js';
 
@@ -51,7 +52,10 @@ const inventory: Inventory = {
     return absentPackages(names, earlier, host, await apt.architecture());
   },
 
-  withChecksums: (packages, _, { apt }) => withChecksums(packages, apt),
+  async withChecksums(packages, names, { apt }) {
+    await warnOfSubstitutes(packages, names, apt);
+    return withChecksums(packages, apt);
+  },
 
   download: (packages, _, folder, { apt, requirements }) =>
     writeFlatArchive({ packages, date: requirements.locked?.date }, folder, apt),

@@ -88,9 +88,9 @@ export async function servedSources(release: Release, host: Host): Promise<strin
   for (const one of suitesOf(release)) {
     const outcome = await fetchRelease(one, host);
     if (outcome.status === 0) served.push(one);
-    else if (one.suite !== os)
+    else if (one.suite !== os) {
       host.reporter.warn(`${one.url} does not serve ${one.suite}, so the root lacks those updates`);
-    else {
+    } else {
       throw new TueError('network', `${one.url} does not serve ${os}`, {
         output: lastWords(outcome),
         hint: 'Check the network, or choose another archive with --mirror.',

@@ -39,8 +39,9 @@ async function installedOf(
   system?: LockedByIdentity,
 ): Promise<LockedByIdentity> {
   if (names.length === 0) return new Map();
-  if (inventory.withDependencies)
+  if (inventory.withDependencies) {
     return inventory.withDependencies(names, context, choices, system);
+  }
   const versions = await inventory.versions(names, context);
   return new Map([...versions].map(([name, version]) => [name, { version }]));
 }

@@ -122,8 +122,9 @@ function packageErrors(lock: Lock, found: Lock, strict: boolean, reporter: Repor
     wanted !== undefined && (found !== undefined || lock.coverage !== 'partial');
   const unmet = packageDifferences(lock, found).filter(isUnmet);
   const messages = unmet.map((difference) => `${describeDifference(difference)}: ${why}`);
-  if (strict)
+  if (strict) {
     return messages.map((message) => new TueError('package', message, { hint: UNSERVED_HINT }));
+  }
   for (const message of messages) reporter.warn(message);
   if (messages.length > 0) reporter.info(UNSERVED_HINT);
   return [];

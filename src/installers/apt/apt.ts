@@ -115,8 +115,9 @@ export class Apt {
     await this.lists.updateIfStale();
     await this.reinstallHalfInstalled();
     let attempt = await this.tryInstall(requests);
-    if (attempt.mayBeStale && folder === undefined)
+    if (attempt.mayBeStale && folder === undefined) {
       refuseOffline(this.host, `installing ${someOf(requests)}`);
+    }
     if (attempt.mayBeStale && this.lists.couldBeNewer()) {
       await this.lists.update();
       attempt = await this.tryInstall(requests);

@@ -86,8 +86,9 @@ async function downloadLocked(
       continue;
     }
     const found = checksumOf(file);
-    if (one.sha256 !== undefined && found !== one.sha256)
+    if (one.sha256 !== undefined && found !== one.sha256) {
       throw mismatchOf(identity, one, 'its archive', found);
+    }
   }
   return gone;
 }

@@ -34,8 +34,9 @@ export class PackageGraph {
       append(this.offers, control.name, { control, version: control.version });
     }
     for (const control of controls) {
-      for (const { name, version } of control.provides)
+      for (const { name, version } of control.provides) {
         append(this.offers, name, { control, version });
+      }
     }
   }
 
@@ -106,8 +107,9 @@ export class PackageGraph {
   }
 
   private meets({ control, version }: Offer, relation: Relation, dependant: Control): boolean {
-    if (!this.servesArchitecture(control, relation.architecture ?? dependant.architecture))
+    if (!this.servesArchitecture(control, relation.architecture ?? dependant.architecture)) {
       return false;
+    }
     if (relation.operator === undefined) return true;
     return version !== undefined && meetsLimit(version, relation.operator, relation.version ?? '');
   }

@@ -101,12 +101,14 @@ export class LockedSupply {
     const locked = this.packages.get(identity);
     if (locked?.sha256 === undefined) return;
     const listed = this.known.get(identity)?.sha256;
-    if (listed !== undefined && listed !== locked.sha256)
+    if (listed !== undefined && listed !== locked.sha256) {
       throw mismatchOf(identity, locked, 'its archive', listed);
+    }
     const cached = cachedFile(identity, locked);
     const found = cached && checksumOf(cached);
-    if (cached && found && found !== locked.sha256)
+    if (cached && found && found !== locked.sha256) {
       throw mismatchOf(identity, locked, cached, found);
+    }
   }
 
   private graph(): PackageGraph {

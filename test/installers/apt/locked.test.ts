@@ -96,6 +96,17 @@ describe.skipIf(!hasThrowawayRoot)("a lock's system packages", () => {
     expect(await w.ok("apt-mark showauto '^t-'")).toBe('');
   });
 
+  it('are the alternative that this machine had, with a warning', async () => {
+    const w = await world();
+    deb(w, 't-app', { Depends: 't-first | t-second, t-gone | t-third' });
+    for (const name of ['t-first', 't-second', 't-third']) deb(w, name);
+    w.targets({ top: named('system t-app') });
+    await w.ok('apt-get update; apt-get install -y t-second; tue-get install top');
+    expect(await w.says('tue-get lock')).toContain('the lock has t-second instead of t-first, as');
+    await w.ok(`${PURGE}; tue-get sync --strict`);
+    expect(await versions(w)).toEqual(['t-app=1.0', 't-second=1.0', 't-third=1.0']);
+  });
+
   it('include what a package file needs, but not the file', async () => {
     const w = await world();
     deb(w, 't-lib');
