@@ -21,7 +21,7 @@ it("lets a user without sudo build and run a talker on Debian 13's roscpp, and l
   const before = await w.ok(MACHINE);
   await ok(`tue-env init new ~/new ${flags}; tue targets add ${targets.url}
     echo 'APT::Install-Recommends "false";' | tue run sudo tee /etc/apt/apt.conf.d/small
-    tue-env config new set TUE_ENV_ROS_VERSION 1; tue-get install ros-talker; tue-make`);
+    tue-env config new set TUE_ENV_ROS_VERSION 1; tue-get install toolchain ros-talker; tue-make`);
   expect(await ok('tue run talker __ns:=/robot')).toBe('/robot/talker');
   expect(await ok('tue run cat /etc/debian_version')).toMatch(/^13\./);
   await ok('tue-get lock; tue-get check --lock');

@@ -141,6 +141,13 @@ export function requireNeeds(host: Host, profile: BuildProfile): void {
   });
 }
 
+/** A bare system has no compiler, and the build tools do not say so plainly. */
+function toolchainHint(host: Host): string | undefined {
+  const missing = ['cmake', 'make', 'c++'].filter((program) => !host.which(program));
+  if (missing.length === 0) return undefined;
+  return `This system lacks ${missing.join(', ')}. Install the system packages build-essential and cmake, as the built-in target 'toolchain' does.`;
+}
+
 /** Runs the tool's commands on the terminal, and stops at the first that fails. `passed` are the user's arguments in them. */
 export async function runCommands(
   build: Build,
@@ -165,7 +172,7 @@ export async function runCommands(
         hint: 'Flags that are not listed by --help go to the build tool, with all after them.',
       });
     }
-    if (status !== 0) throw new TueError('command', failure);
+    if (status !== 0) throw new TueError('command', failure, { hint: toolchainHint(host) });
     tool.noteSuccess?.(build, command);
   }
 }

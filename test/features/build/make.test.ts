@@ -3,7 +3,7 @@ import { capacity, share } from '../../../src/features/build/jobs.js';
 import { manifest } from '../../support/recipes.js';
 import { hooked } from '../../support/shells.js';
 import { addSources, quickPackage, typed } from '../../support/workspace.js';
-import { world } from '../../support/world.js';
+import { hasThrowawayRoot, world } from '../../support/world.js';
 
 const TEST = 'sh -c "echo the-reason; test ! -e $ENV{HOME}/fail"';
 
@@ -135,6 +135,8 @@ it("hands other arguments to the tool, with a profile's own folders and settings
   );
   addSources(w, quickPackage('arm', [], 'add_custom_target(broken ALL false)'));
   expect(await w.fails('tue-make --cmake-force-configure')).toContain('the build failed');
+  w.program('colcon', 'exit 1');
+  if (hasThrowawayRoot) expect(await w.fails('rm /usr/bin/c++; tue-make')).toContain('lacks c++');
   w.program('ccache', ':');
   w.program('colcon', 'echo $CMAKE_CXX_COMPILER_LAUNCHER');
   expect(await w.ok('tue-make')).toBe('ccache');
