@@ -18,6 +18,9 @@ for _tue_name in "${@:2}"; do
     esac
 done
 
+# shellcheck source=shell/in-isolation.bash
+[[ ! ${_TUE_IN_ROOT:-} ]] || source "${BASH_SOURCE[0]%/*}/in-isolation.bash"
+
 tue-install-echo() { _tue_print "[$TUE_INSTALL_CURRENT_TARGET]: $*"; }
 tue-install-tee() { _tue_print "$*"; }
 tue-install-pipe() {

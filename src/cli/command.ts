@@ -1,4 +1,4 @@
-import { Command, Flags } from '@oclif/core';
+import { Command, Flags, type Interfaces } from '@oclif/core';
 import { TueErrors, type TueError } from '../base/error.js';
 import { maskSecrets } from '../base/secrets.js';
 import { shellQuote } from '../base/text.js';
@@ -10,7 +10,10 @@ import { ConsoleReporter } from '../ui/console-reporter.js';
 import { errorJson } from '../ui/errors.js';
 import './common-modules.js';
 import { failuresOf, reportFailure } from './failure.js';
+import type { Parsed } from './named-paths.js';
 import { ownWords } from './own-words.js';
+
+type Values = Parsed['flags'];
 
 /** What all commands share: the reporter, the two kinds of output, and the way they end. */
 export abstract class TueCommand extends Command {
@@ -25,6 +28,10 @@ export abstract class TueCommand extends Command {
   /** Whether the first argument starts another command, to which all later flags belong. */
   static takesCommand?: boolean;
 
+  /** Whether the command reads or writes the current folder, although no flag names that folder. */
+  static worksInFolder?: boolean;
+
+  private given: Parsed = { flags: {}, args: {} };
   /** A copy, because oclif's parser changes `argv`. */
   private readonly typed = [...this.argv];
   private readonly ownArguments = ownWords(this.argv, this.ctor);
@@ -35,6 +42,15 @@ export abstract class TueCommand extends Command {
   protected override init(): Promise<unknown> {
     for (const argument of Object.values(this.ctor.args)) argument.ignoreStdin = true;
     return super.init();
+  }
+
+  protected override async parse<Own extends Values, Base extends Values, Given extends Values>(
+    options?: Interfaces.Input<Own, Base, Given>,
+    argv?: string[],
+  ): Promise<Interfaces.ParserOutput<Own, Base, Given>> {
+    const output = await super.parse(options, argv);
+    this.given = output;
+    return output;
   }
 
   /** For a command that starts other programs. A run that changes things also keeps a log. */
@@ -75,17 +91,23 @@ export abstract class TueCommand extends Command {
   protected override async catch(error: unknown): Promise<void> {
     if (!(error instanceof MustEnter)) return this.showFailure(error);
     try {
-      process.exitCode = await this.runAgainInside(error.environment);
+      process.exitCode = await this.runAgainInside(error.environment, error.locations);
     } catch (failure) {
       await this.showFailure(failure);
     }
   }
 
   /** Runs this command inside the environment's root, and returns its status. */
-  protected async runAgainInside(environment: Environment): Promise<number> {
+  protected async runAgainInside(
+    environment: Environment,
+    locations: readonly string[] = [],
+  ): Promise<number> {
     await this.reporter.close();
     const { runInside } = await import('./enter.js');
-    return runInside(environment, this.words(), this.reporter);
+    const { foldersToShare, namedPaths } = await import('./named-paths.js');
+    const folders = foldersToShare([...namedPaths(this.ctor, this.given), ...locations]);
+    this.reporter.passLogOn();
+    return runInside(environment, this.words(), this.reporter, folders);
   }
 
   /** What follows `tue` in this command. */

@@ -22,8 +22,9 @@ async function handOverInside(
   command: readonly string[],
   variables: Variables,
   reporter: Reporter,
+  folders: readonly string[] = [],
 ): Promise<number> {
-  const invocation = inRoot(rootOf(environment), command, variables);
+  const invocation = inRoot(rootOf(environment, folders), command, variables);
   const status = await handOver(invocation.command, invocation.variables);
   if (!CANNOT_ENTER.includes(status)) return status;
   // The program may have this status too. The check throws if the machine is to blame.
@@ -51,8 +52,9 @@ export function runInside(
   environment: Environment,
   words: readonly string[],
   reporter: Reporter,
+  folders: readonly string[] = [],
 ): Promise<number> {
   // The command inside answers Ctrl-C.
   releaseInterrupts();
-  return handOverInside(environment, toolInRoot(words), process.env, reporter);
+  return handOverInside(environment, toolInRoot(words), process.env, reporter, folders);
 }

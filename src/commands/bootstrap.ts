@@ -1,6 +1,7 @@
 import { Flags, type Interfaces } from '@oclif/core';
 import { TueCommand } from '../cli/command.js';
 import { dryRunFlag, switchFlag, withoutEmptyValues, yesFlag } from '../cli/flags.js';
+import { refuseInsideRoot } from '../environment/isolation/system.js';
 import { newRunContext } from '../run/context.js';
 import { planBootstrap, planUndo, type BootstrapPlan } from '../features/shell/bootstrap.js';
 import { SHELLS } from '../environment/shell/hook-text.js';
@@ -45,6 +46,7 @@ export default class Bootstrap extends TueCommand {
 
   async run(): Promise<void> {
     const { flags } = await this.parse(Bootstrap, withoutEmptyValues(this.argv, Bootstrap.flags));
+    refuseInsideRoot("'tue bootstrap'");
     this.begin({ changing: !flags['dry-run'] });
     // A dry run asks nothing, and shows what a yes would do.
     const plan = await this.plan({ ...flags, yes: flags.yes || flags['dry-run'] });

@@ -6,6 +6,8 @@ import { runCi, type CiOptions, type CiResult } from '../features/ci/ci.js';
 import { annotationsFor, failureSummary, summaryFor } from '../features/ci/github.js';
 import { writeJunit } from '../features/ci/junit.js';
 import { planCi, type CiPlan } from '../features/ci/plan.js';
+import { jobRootFor, withJobRoot } from '../features/ci/root.js';
+import { wantedLayers } from '../features/project/index.js';
 import { append } from '../host/files.js';
 import { resolveUserPath } from '../host/paths.js';
 import { workflowCommand } from '../base/github-commands.js';
@@ -32,6 +34,7 @@ export default class Ci extends TueCommand {
     'tue ci arm_driver --junit reports',
   ];
   static override strict = false;
+  static override worksInFolder = true;
   static override args = {
     package: Args.string({ description: 'Test only these; otherwise all, or what --base selects' }),
   };
@@ -71,6 +74,10 @@ export default class Ci extends TueCommand {
       summary: "The distro; otherwise the environment's, or the usual one for this OS",
       helpValue: 'NAME',
     }),
+    mirror: Flags.string({
+      summary: 'For an isolated project that is not synced: the archive of the root for this run',
+      helpValue: 'URL',
+    }),
     jobs: Flags.integer({
       char: 'j',
       summary: 'How many compilers at a time; otherwise as cores and memory allow',
@@ -103,8 +110,16 @@ export default class Ci extends TueCommand {
       rosDistro: flags['ros-distro'],
       junitDir,
     };
-    const plan = await planCi(request, this.reporter);
+    const root = jobRootFor(request.env, flags.mirror || undefined);
+    const plan = await planCi({ ...request, rootOs: root?.release.os }, this.reporter);
     if (flags['dry-run']) return this.render(selectionJson(plan), () => selectionLines(plan));
+    if (root && plan.selection.packages.length > 0) {
+      const layers = plan.model.project ? wantedLayers(plan.model.project) : [];
+      const locations = [plan.checkout.root, ...layers.map(({ location }) => location)];
+      const inside = (): Promise<number> => this.runAgainInside(root.environment, locations);
+      process.exitCode = await withJobRoot(root, this.reporter, inside);
+      return;
+    }
 
     for (const line of selectionLines(plan)) this.write(line);
     if (plan.selection.packages.length === 0) {

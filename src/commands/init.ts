@@ -12,13 +12,14 @@ export default class Init extends TueCommand {
   static override description =
     'It adopts the packages in src/, and the repositories of .repos and .rosinstall files. A first tue.lock keeps the clones that are there at their commits. No file is overwritten.';
   static override examples = ['tue init', 'tue init --from-env robot'];
+  static override worksInFolder = true;
   static override flags = {
     ...dryRunFlag,
     ...jsonFlag,
     'from-env': Flags.string({
       summary: "Take over this environment's targets, layers, distro and commits",
       helpValue: 'NAME',
-      exclusive: ['ros-distro', 'targets-url'],
+      exclusive: ['ros-distro', 'targets-url', 'isolated'],
     }),
     'ros-distro': Flags.string({
       summary:
@@ -30,6 +31,14 @@ export default class Init extends TueCommand {
       helpValue: 'URL',
       multiple: true,
       multipleNonGreedy: true,
+    }),
+    isolated: Flags.boolean({
+      summary: 'Give the project a root file system of its own, with its own apt packages',
+    }),
+    os: Flags.string({
+      summary: "The release of that root; otherwise the ROS distro's, or this machine's",
+      helpValue: 'CODENAME',
+      dependsOn: ['isolated'],
     }),
     repos: Flags.string({
       summary: 'Read this .repos or .rosinstall file, and not those in the folder',
@@ -48,6 +57,8 @@ export default class Init extends TueCommand {
       fromEnv: flags['from-env'],
       rosDistro: flags['ros-distro'],
       targets: flags['targets-url'],
+      isolated: flags.isolated,
+      os: flags.os,
       lists: flags.repos,
       withUnlisted: flags.clones === true,
     };

@@ -16,7 +16,7 @@ import { defaultDistro, rosVersionOf } from '../ros/distros.js';
 import { setFallbackDistro } from './distro.js';
 import { environmentAt, tueDir, venvOf, type Environment } from './environment.js';
 import type { Release } from './isolation/archives.js';
-import { isIsolated, markIsolated } from './isolation/system.js';
+import { isIsolated, markIsolated, refuseOtherRoot } from './isolation/system.js';
 import { environmentNames, folderOf, register, setDefault } from './registry.js';
 import { setSetting } from './settings.js';
 import { keepShellFiles } from './shell/shell-files.js';
@@ -89,6 +89,7 @@ export function checkNewEnvironment({ environment, targets }: NewEnvironment): v
   const refusal = (message: string): TueError => new TueError('environment', message);
   checkEnvironmentName(name);
   checkEnvironmentFolder(dir);
+  refuseOtherRoot(environment);
   if (environmentNames().includes(name)) {
     throw refusal(`there is an environment '${name}' already, in ${folderOf(name)}`);
   }

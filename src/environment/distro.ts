@@ -10,8 +10,12 @@ import { setExport } from './settings.js';
 const SETTING = 'TUE_ENV_ROS_DISTRO';
 
 /** Refuses a misspelt distro, and warns of one that this machine has no packages of. */
-export function checkTypedDistro(distro: string, reporter: Reporter): void {
-  const warning = judgeDistro(distro, thisOperatingSystem().codename);
+export function checkTypedDistro(
+  distro: string,
+  reporter: Reporter,
+  os = thisOperatingSystem().codename,
+): void {
+  const warning = judgeDistro(distro, os);
   if (warning !== undefined) reporter.warn(warning);
 }
 

@@ -64,10 +64,10 @@ function releaseFor(environment: Environment, request: InitRequest): Release | u
 export function planInit(request: InitRequest, reporter: Reporter): InitPlan {
   const { name, rosDistro, targets, venv } = request;
   checkEnvironmentName(name);
-  if (rosDistro !== undefined) checkTypedDistro(rosDistro, reporter);
   const environment = environmentAt(name, folderFor(request));
   const asDefault = environmentNames().length === 0;
   const release = releaseFor(environment, request);
+  if (rosDistro !== undefined) checkTypedDistro(rosDistro, reporter, release?.os);
   const plan = {
     release,
     environment,

@@ -169,6 +169,16 @@ export function findProject(from: string): Project | undefined {
   return project;
 }
 
+/** A link that came with a clone may lead to another environment, which must not be deleted. */
+export function refuseBorrowedFolder(project: Project): void {
+  const { dir, metaDir, workspaceDir } = project.environment;
+  const link = [dir, metaDir, workspaceDir].find((folder) => lstat(folder)?.isSymbolicLink());
+  if (link === undefined || isSynced(project)) return;
+  throw new TueError('environment', `${link} is a link, and was not made for this project`, {
+    hint: 'Delete the link, and run the command again.',
+  });
+}
+
 /** Throws unless the environment is there, and was made for this folder. */
 export function requireSynced(project: Project): Environment {
   if (isSynced(project)) return project.environment;

@@ -71,7 +71,7 @@ export function folderOf(name: string): string | undefined {
 
 function hintForUnknown(name: string, names: readonly string[]): string {
   if (isProjectName(name)) {
-    return "Run the command in that project. To remove its environment, delete its '.tue'.";
+    return "Run the command in that project. There, 'tue env remove --purge' removes its environment.";
   }
   if (names.length === 0) return "Create it with 'tue-env init'.";
   return didYouMean(name, names) ?? `There are: ${names.join(', ')}.`;

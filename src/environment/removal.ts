@@ -21,8 +21,10 @@ import { checkoutsUnder, sourceAt, localWorkAt } from '../vcs/source-types.js';
 import { linksInto } from '../installers/link.js';
 import { tueDir, venvOf, type Environment } from './environment.js';
 import { purgeRoot } from './isolation/purge.js';
-import { rootDirOf } from './isolation/system.js';
+import { rootDirOf, userBaseOf } from './isolation/system.js';
+import { forgetProject, projectOf } from './project.js';
 import { defaultName, otherEnvironments, setDefault, unregister } from './registry.js';
+import { revokeTrust } from './trust.js';
 
 export interface RemovalOptions {
   /** Delete what can be made again, instead of keeping the folder under a timestamp. */
@@ -101,7 +103,7 @@ async function planPurge(environment: Environment, host: Host): Promise<string[]
   await refuseLocalWork(allClones, `the environment '${name}'`, environment, host);
   const links = pathsIn(sources).filter((file) => lstat(file)?.isSymbolicLink());
   const built = BUILT.map((folder) => path.join(workspaceDir, folder));
-  return [...clones, ...links, ...built, ...venvs];
+  return [...clones, ...links, ...built, ...venvs, userBaseOf(environment)];
 }
 
 /** The rest of `.env` becomes a backup: it is small, and may be the user's own writing. */
@@ -118,6 +120,9 @@ async function purge(environment: Environment, host: Host): Promise<void> {
     moveDirectory(metaDir, backup);
     host.reporter.info(`its settings and history are kept in ${backup}`);
   }
+  // `tue env trust` has made these two.
+  if (environment.projectDir)
+    for (const name of ['.gitignore', 'trust']) remove(path.join(dir, name));
   for (const folder of [reposDirOf(environment), sourcesDirOf(environment), dir]) {
     removeEmptyUpTo(folder, path.dirname(dir));
   }
@@ -173,7 +178,10 @@ export function removeEnvironment(
       setDefault(undefined);
       host.reporter.info('it was the default environment; now there is none');
     }
-    unregister(name);
+    const project = projectOf(environment);
+    if (!project) return unregister(name);
+    forgetProject(project);
+    revokeTrust(project);
   };
   return isDirectory(metaDir) ? withLock(host, metaDir, `the environment '${name}'`, work) : work();
 }

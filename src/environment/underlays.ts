@@ -3,7 +3,11 @@ import { TueError } from '../base/error.js';
 import { lines } from '../base/text.js';
 import { isFile, readText, realPath, writeAtomically } from '../host/files.js';
 import { isInside, resolveUserPath } from '../host/paths.js';
+import { isOnlyInRoot } from '../host/root/place.js';
 import type { Environment } from './environment.js';
+import { SHARE_SETTING } from './isolation/folders.js';
+import { sharesSystem } from './isolation/system.js';
+import { otherEnvironments } from './registry.js';
 
 const HEADER =
   '# Format 1: the workspaces under this environment, one folder a line, the lowest first.\n';
@@ -34,17 +38,33 @@ export function isInUnderlay(environment: Environment, name: string): boolean {
   return prefixes.some((prefix) => prefix !== undefined && hasPackage(prefix, name));
 }
 
-function checked(dir: string, { workspaceDir }: Environment): string {
+/** The environment that has built a workspace, if that environment has other system packages. */
+function builderOnOtherSystem(prefix: string, environment: Environment): Environment | undefined {
+  const real = realPath(prefix) ?? prefix;
+  const builder = otherEnvironments(environment).find(({ workspaceDir }) =>
+    isInside(real, realPath(workspaceDir) ?? workspaceDir),
+  );
+  return builder && !sharesSystem(environment, builder) ? builder : undefined;
+}
+
+function checked(dir: string, environment: Environment): string {
+  const { workspaceDir } = environment;
   const refuse = (why: string, hint?: string): TueError =>
     new TueError('environment', `${JSON.stringify(dir)} cannot be an underlay: ${why}`, { hint });
   if (/[:\p{Cc}]/u.test(dir)) throw refuse('its path has a colon or a control character');
   const prefix = prefixOf(dir);
   if (prefix === undefined) {
     const why = 'it has no setup.bash, install/setup.bash or devel/setup.bash';
-    throw refuse(why, 'Build that workspace first.');
+    const unseen = `An isolated environment has its own /opt, /srv and /var; the setting ${SHARE_SETTING} shares a folder of the machine.`;
+    throw refuse(why, isOnlyInRoot(dir) ? unseen : 'Build that workspace first.');
   }
   const isOwn = isInside(realPath(prefix) ?? prefix, realPath(workspaceDir) ?? workspaceDir);
   if (isOwn) throw refuse("it is this environment's own workspace");
+  const builder = builderOnOtherSystem(prefix, environment);
+  if (builder) {
+    const why = `the environment '${builder.name}' has built it, and has other system packages`;
+    throw refuse(why, 'An isolated environment shares its libraries with no other environment.');
+  }
   return dir;
 }
 

@@ -9,12 +9,16 @@ const LOGS_KEPT = 50;
 
 /** The log of one run. A log that cannot be written never stops the work. */
 export class LogFile {
-  readonly file = path.join(cacheDir(), 'logs', `${timestamp()}-${process.pid}.log`);
+  /** The log of the command that has started this one again, inside a root. */
+  private readonly inherited = process.env._TUE_LOG;
+  readonly file =
+    this.inherited ?? path.join(cacheDir(), 'logs', `${timestamp()}-${process.pid}.log`);
   /** Why the log is missing, or ends early. */
   failure?: TueError;
   private handle?: number;
 
-  constructor() {
+  constructor(heading: string) {
+    delete process.env._TUE_LOG;
     const dir = path.dirname(this.file);
     this.attempt(() => {
       makeDirectory(dir);
@@ -22,6 +26,12 @@ export class LogFile {
       for (const name of oldest) remove(path.join(dir, name));
       this.handle = fs.openSync(this.file, 'a', 0o600);
     });
+    if (this.inherited === undefined) this.write(heading);
+  }
+
+  /** Lets the next start of this tool write on in this log. */
+  passOn(): void {
+    if (!this.failure) process.env._TUE_LOG = this.file;
   }
 
   write(text: string): void {

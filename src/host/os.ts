@@ -5,6 +5,8 @@ export interface OperatingSystem {
   /** Of the Ubuntu or Debian release that this system is, or derives from. */
   codename: string;
   isUbuntu: boolean;
+  /** True for the system of a root that this process is not in, and whose packages it cannot see. */
+  isOutOfSight?: boolean;
 }
 
 export function thisOperatingSystem(): OperatingSystem {

@@ -15,6 +15,7 @@ import {
 import { stateDir } from './paths.js';
 import type { Privileges } from './privileges.js';
 import type { Reporter } from './reporter.js';
+import { isOnlyInRoot } from './root/place.js';
 
 // Arguments: the file, and the mode for a new one. An existing file keeps its owner and mode.
 const WRITE_AS_ROOT = `set -e; umask 022; mkdir -p -- "\${1%/*}/"; new="\${1%/*}/.tue-new.$$"; trap 'rm -f -- "$new"' EXIT
@@ -62,7 +63,9 @@ export class SystemFiles {
     const old = await this.read(file);
     if (old?.equals(content)) return false;
     if (old?.length) {
-      const backup = keepsakeName(path.join(stateDir(), 'backups', file));
+      // The backup of a root's file must not pass for a backup of the machine's file.
+      const backups = isOnlyInRoot(file) ? 'backups/isolated' : 'backups';
+      const backup = keepsakeName(path.join(stateDir(), backups, file));
       fs.mkdirSync(path.dirname(backup), { recursive: true, mode: 0o700 });
       fs.writeFileSync(backup, old, { mode: 0o600 });
       this.reporter.info(`replaced ${file}; its old content is in ${backup}`, target);

@@ -2,6 +2,7 @@ import { TueError } from '../base/error.js';
 import { lines, words } from '../base/text.js';
 import { refuseOffline } from '../host/download.js';
 import { lastWords, PLAIN_LOCALE, type Host } from '../host/process.js';
+import { isInAnyRoot } from '../host/root/place.js';
 import { listOf } from '../schema/values.js';
 import type { Installer, Inventory } from './installer.js';
 import { asOneName, type PackageKind } from './kind.js';
@@ -15,6 +16,17 @@ async function installedSnaps(host: Host): Promise<Map<string, string>> {
   const { stdout } = await host.attempt(['snap', 'list'], { variables: PLAIN_LOCALE });
   const rows = lines(stdout).slice(1).map(words);
   return new Map(rows.map(([name = '', version = '']) => [name, version]));
+}
+
+/** snapd is a service, and a root runs no services. */
+export function snapInRoot(name: string): TueError {
+  return new TueError(
+    'package',
+    `the snap '${name}' cannot be installed in an isolated environment`,
+    {
+      hint: 'Snaps belong on the host: install it there, and leave it out of what this environment asks for.',
+    },
+  );
 }
 
 async function installSnap(name: string, { privileges }: RunContext): Promise<void> {
@@ -33,6 +45,7 @@ const installer: Installer<'snap'> = {
   },
 
   async install(steps, context) {
+    if (isInAnyRoot()) throw snapInRoot(steps.map(({ name }) => name).join(' '));
     refuseOffline(context.host, 'installing a snap');
     await context.provide('snap');
     // snap takes --classic for one name at a time.

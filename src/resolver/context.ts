@@ -26,4 +26,6 @@ export interface ResolveContext {
   heldCommit?: (clone: string) => string | undefined;
   /** The commits that it has for that clone's submodules. */
   heldSubmodules?: (clone: string) => Record<string, string> | undefined;
+  /** Whether the plan is for an isolated environment. */
+  isIsolated?: boolean;
 }

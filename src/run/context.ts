@@ -1,6 +1,8 @@
 import { TueError } from '../base/error.js';
 import { pythonOf, tueDir, type Environment } from '../environment/environment.js';
-import { requireSystemOf } from '../environment/isolation/system.js';
+import { refuseClonesInRoot } from '../environment/isolation/folders.js';
+import { isIsolated, requireSystemOf } from '../environment/isolation/system.js';
+import { projectOf } from '../environment/project.js';
 import { isUnlisted, pinningVariables } from '../environment/registry.js';
 import { keepShellFiles } from '../environment/shell/shell-files.js';
 import { variablesOf } from '../environment/variables.js';
@@ -8,10 +10,11 @@ import { refreshShell } from '../host/calling-shell.js';
 import { makeDirectory } from '../host/files.js';
 import { withClonesLock, withLock } from '../host/lock.js';
 import { refuseSudoOnUserFolders } from '../host/user.js';
-import { thisOperatingSystem } from '../host/os.js';
+import { thisOperatingSystem, type OperatingSystem } from '../host/os.js';
 import { Host, type Variables } from '../host/process.js';
 import type { Reporter } from '../host/reporter.js';
 import { stallTimeout } from '../host/stall.js';
+import { vendorOf } from '../installers/apt/bootstrap.js';
 import { KINDS } from '../installers/kinds.js';
 import { RunContext } from '../installers/run-context.js';
 import type { Catalog } from '../resolver/catalog.js';
@@ -31,8 +34,14 @@ export interface ResolveOptions {
   tryBranches: readonly string[];
 }
 
-export function newRunContext(reporter: Reporter): RunContext {
-  return new RunContext(new Host(reporter), thisOperatingSystem());
+function systemToPlanFor(rootOs: string | undefined): OperatingSystem {
+  if (rootOs === undefined) return thisOperatingSystem();
+  return { codename: rootOs, isUbuntu: vendorOf(rootOs) === 'ubuntu', isOutOfSight: true };
+}
+
+/** With `rootOs`, the context is only for planning: for a root of that release, from outside the root. */
+export function newRunContext(reporter: Reporter, rootOs?: string): RunContext {
+  return new RunContext(new Host(reporter), systemToPlanFor(rootOs));
 }
 
 /** A run context whose programs get the variables of an environment. */
@@ -40,15 +49,24 @@ export async function runContextIn(
   environment: Environment,
   reporter: Reporter,
   settings?: Variables,
+  rootOs?: string,
 ): Promise<RunContext> {
   const findPython = (): string | undefined => pythonOf(environment);
-  const context = new RunContext(new Host(reporter), thisOperatingSystem(), findPython);
+  const context = new RunContext(new Host(reporter), systemToPlanFor(rootOs), findPython);
   context.host.variables = await variablesOf(environment, context.host, settings);
   return context;
 }
 
 function reposDirOf(environment: Environment, { variables }: Host): string {
   return variables.TUE_ENV_REPOS_DIR ?? environment.dir;
+}
+
+/** A pull may have made the project isolated. Its packages must then not go to the machine. */
+async function requireProjectSystem(environment: Environment): Promise<void> {
+  const project = projectOf(environment);
+  if (!project || isIsolated(environment)) return;
+  const { refuseMachineFor } = await import('../environment/isolation/project-system.js');
+  refuseMachineFor(project);
 }
 
 /**
@@ -61,10 +79,12 @@ export async function changeEnvironment<Result>(
   work: (context: RunContext) => Promise<Result>,
 ): Promise<Result> {
   requireSystemOf(environment);
+  await requireProjectSystem(environment);
   refuseSudoOnUserFolders([environment.dir, tueDir()]);
   const context = await runContextIn(environment, reporter, pinningVariables(environment));
   // Throws for a wrong setting, which would otherwise show as a warning for each clone.
   stallTimeout(context.host.variables);
+  refuseClonesInRoot(environment, reposDirOf(environment, context.host));
   makeDirectory(environment.metaDir);
   // `tue ci` may run from a temporary copy of this tool, which no shell file may point to.
   if (!isUnlisted(environment)) keepShellFiles(reporter);

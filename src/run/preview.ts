@@ -23,7 +23,8 @@ export function previewRun(
   return withScratch(async (dir) => {
     const planned = await planRun(environment, context, request, { dir, ...WITHOUT_CHANGES });
     const { locked, rosDistro } = request;
-    const isForThisOs = planned.resolver.context.platform.os === context.os.codename;
+    const { codename, isOutOfSight } = context.os;
+    const isForThisOs = planned.resolver.context.platform.os === codename && !isOutOfSight;
     const ownDistro = context.host.variables.TUE_ENV_ROS_DISTRO;
     const isForThisDistro = rosDistro === undefined || rosDistro === ownDistro;
 

@@ -170,6 +170,15 @@ export function projectJsonSchema(kinds: RecipeKinds): Json {
       ...field(shape.workspace),
       description: "The folder whose src/ has the project's own packages",
     },
+    isolated: {
+      ...field(shape.isolated),
+      description:
+        'Whether the project has a root file system of its own, with its own apt packages',
+    },
+    os: {
+      ...field(shape.os),
+      description: "The release of that root; by default the ROS distro's, or else the machine's",
+    },
   };
   return {
     $schema,

@@ -24,6 +24,8 @@ export const projectFile = z.object({
   targets: z.array(gitUrl),
   install: z.array(z.union([targetName, z.record(z.string(), z.unknown())])),
   workspace: optional(projectFolder),
+  isolated: optional(matching(/^(true|false)$/i, 'true or false')),
+  os: optional(matching(/^[a-z]+$/, 'the codename of a release, such as noble')),
 });
 
 export interface ProjectFile {
@@ -38,6 +40,10 @@ export interface ProjectFile {
   install: z.infer<typeof projectFile>['install'];
   /** The folder that holds `src`, relative to the project. */
   workspace?: string;
+  /** Whether the project has a root file system of its own. */
+  isolated: boolean;
+  /** The release of that root. */
+  os?: string;
   yaml: YamlFile;
 }
 
@@ -78,6 +84,15 @@ function installIn(checker: Checker): ProjectFile['install'] {
   );
 }
 
+function systemIn(checker: Checker): Pick<ProjectFile, 'isolated' | 'os'> {
+  const isolated =
+    checker.value(['isolated'], projectFile.shape.isolated)?.toLowerCase() === 'true';
+  const os = checker.value(['os'], projectFile.shape.os);
+  if (isolated || os === undefined) return { isolated, os };
+  const message = "'os' is the release of an isolated project, and this project is not isolated";
+  throw checker.fault(['os'], message, "Add 'isolated: true', or take this line out.");
+}
+
 export function parseProject(source: string, file: string): ProjectFile {
   const yaml = parseYaml(source, file, 'recipe');
   const checker = new Checker(yaml, 'recipe');
@@ -97,6 +112,7 @@ export function parseProject(source: string, file: string): ProjectFile {
     targets: targetsIn(checker),
     install: installIn(checker),
     workspace: checker.value(['workspace'], shape.workspace),
+    ...systemIn(checker),
     yaml,
   };
 }

@@ -31,8 +31,12 @@ export class ConsoleReporter implements Reporter {
   }
 
   openLog(heading: string): void {
-    this.logFile ??= new LogFile();
-    this.log(heading);
+    if (this.logFile) this.log(heading);
+    else this.logFile = new LogFile(safeToShow(heading));
+  }
+
+  passLogOn(): void {
+    this.logFile?.passOn();
   }
 
   log(text: string): void {

@@ -2,6 +2,7 @@ import { Flags } from '@oclif/core';
 import { maskSecrets } from '../../base/secrets.js';
 import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, jsonFlag } from '../../cli/flags.js';
+import { refuseInsideRoot } from '../../environment/isolation/system.js';
 import type { HostResult } from '../../features/deploy/fleet-results.js';
 import { deployFleet } from '../../features/deploy/fleet.js';
 import { warnOfInventory } from '../../features/deploy/inventory.js';
@@ -107,6 +108,7 @@ export default class Fleet extends TueCommand {
     const { flags } = await this.parse(Fleet, this.argv.slice(0, end));
     const { inventory, limit, strict, build, rollback, check } = flags;
     const lock = flags.lock ?? flags.pack ?? '';
+    refuseInsideRoot("'tue deploy'");
     warnOfInventory(inventory, this.reporter);
     const onlyLook = check || flags['dry-run'];
     this.begin({ changing: !onlyLook });

@@ -1,4 +1,5 @@
 import { Args, Flags } from '@oclif/core';
+import { TueError } from '../../base/error.js';
 import { someOf } from '../../base/text.js';
 import { runFlags, yesFlag } from '../../cli/flags.js';
 import { RunCommand } from '../../cli/run-command.js';
@@ -27,6 +28,11 @@ export default class Sync extends RunCommand {
     locked: Flags.boolean({
       summary: 'In a project: fail instead of writing tue.lock; implies --strict',
     }),
+    mirror: Flags.string({
+      summary:
+        "In an isolated project: the archive of a new root; otherwise this machine's mirror, or the official one",
+      helpValue: 'URL',
+    }),
   };
 
   protected readonly verb = 'Synced';
@@ -36,11 +42,23 @@ export default class Sync extends RunCommand {
     const project = args.file === undefined ? chosenProject(flags.env) : undefined;
     if (project) {
       const { previewProject, syncProject } = await import('../../features/project/sync.js');
-      const { strict, locked: mustBeLocked } = flags;
-      const request = { project, command: 'sync' as const, patterns: [], strict, mustBeLocked };
+      const { strict, mirror, locked: mustBeLocked } = flags;
+      const request = {
+        project,
+        command: 'sync' as const,
+        patterns: [],
+        strict,
+        mustBeLocked,
+        mirror,
+      };
       return this.previewOrPerform(flags, request, {
         preview: previewProject,
         perform: syncProject,
+      });
+    }
+    if (flags.mirror !== undefined && !chosenProject(flags.env)) {
+      throw new TueError('usage', '--mirror is for an isolated project', {
+        hint: "An environment gets its mirror from 'tue-env init --isolated --mirror URL'.",
       });
     }
     if (args.file === undefined && flags.env === undefined) refuseHomeProject('.');
@@ -53,6 +71,7 @@ export default class Sync extends RunCommand {
       env: flags.env,
       file: args.file,
       strict: flags.strict || flags.locked,
+      mirror: flags.mirror,
       mayDrop,
     };
     if (args.file !== undefined && isPack(resolveUserPath(args.file))) {

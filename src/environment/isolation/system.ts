@@ -8,6 +8,7 @@ import { isInAnyRoot, isInRoot, ROOT_MARK } from '../../host/root/place.js';
 import { system, SYSTEM_VERSION, type System } from '../../schema/system.js';
 import { tueDir, type Environment } from '../environment.js';
 import { readStored, writeStored, type Format } from '../records/stored.js';
+import { foldersOf, localPathIn } from './folders.js';
 
 const FORMAT: Format<System> = {
   what: "the record of the environment's system",
@@ -20,7 +21,11 @@ const LEAVE = "Leave the isolated environment with 'exit', and run the command a
 
 /** Ends a command that belongs inside an environment's root. The command then starts again there. */
 export class MustEnter extends Error {
-  constructor(readonly environment: Environment) {
+  constructor(
+    readonly environment: Environment,
+    /** Paths and URLs that the command needs, besides those on its command line. */
+    readonly locations: readonly string[] = [],
+  ) {
     super(`the command must run inside the environment '${environment.name}'`);
   }
 }
@@ -52,8 +57,9 @@ export function hasRoot(environment: Environment): boolean {
   return lstat(dir)?.isDirectory() === true && exists(dir + ROOT_MARK);
 }
 
+/** A `.tue` that came with a clone may have a link to / in the place of its root. */
 export function isInsideOf(environment: Environment): boolean {
-  return isInRoot(rootDirOf(environment));
+  return isInAnyRoot() && isInRoot(rootDirOf(environment));
 }
 
 /** Whether two environments have the same apt. */
@@ -61,23 +67,34 @@ export function sharesSystem(one: Environment, other: Environment): boolean {
   return !isIsolated(one) && !isIsolated(other);
 }
 
-export function rootOf(environment: Environment): Root {
+/** Where `pip install --user` puts its files. The home folder's place is shared with other systems. */
+export function userBaseOf({ metaDir }: Environment): string {
+  return path.join(metaDir, 'python-user');
+}
+
+/** `named` are further folders to share, for one command. */
+export function rootOf(environment: Environment, named: readonly string[] = []): Root {
   if (!hasRoot(environment)) {
     throw new TueError('environment', `the root of the environment '${environment.name}' is gone`, {
       origin: { file: rootDirOf(environment) },
-      hint: FORMAT.hint,
+      hint: environment.projectDir === undefined ? FORMAT.hint : "Run 'tue sync'.",
     });
   }
   const own = [environment.projectDir ?? environment.dir, tueDir(), cacheDir(), stateDir()];
-  const settings = [process.env.TMPDIR, process.env.TUE_ENV_REPOS_DIR].filter((dir) =>
-    dir?.startsWith('/'),
-  );
-  return { dir: rootDirOf(environment), folders: [...own, ...settings.map(String)] };
+  const folders = [
+    ...own,
+    ...named,
+    ...localPathIn(process.env.TMPDIR ?? ''),
+    ...foldersOf(environment),
+  ];
+  return { dir: rootDirOf(environment), folders, pythonUserBase: userBaseOf(environment) };
 }
 
 /** Throws if this process is inside a root, and that is not the environment's root. */
 export function refuseOtherRoot(environment: Environment): void {
-  if (!isInAnyRoot() || isInsideOf(environment)) return;
+  // The workspace of `tue ci` belongs to the system that it was made in.
+  const isMadeHere = process.env._TUE_UNLISTED === environment.dir;
+  if (!isInAnyRoot() || isInsideOf(environment) || isMadeHere) return;
   const message = `the environment '${environment.name}' cannot be used from inside another, isolated environment`;
   throw new TueError('environment', message, { hint: LEAVE });
 }

@@ -1,5 +1,7 @@
 // The user's environment, which the workspace of `tue ci` takes its recipes and settings from.
 import type { Environment } from '../../environment/environment.js';
+import { refuseMachineFor } from '../../environment/isolation/project-system.js';
+import { isIsolated, refuseInsideRoot } from '../../environment/isolation/system.js';
 import { readProject } from '../../environment/project-file.js';
 import { isSynced } from '../../environment/project.js';
 import {
@@ -21,6 +23,8 @@ export interface ModelRequest {
   /** Takes the place of the environment's targets and layers. */
   targetsUrl?: string;
   rosDistro?: string;
+  /** The release of the root that the run will get. */
+  rootOs?: string;
 }
 
 export interface Model {
@@ -43,12 +47,14 @@ export async function modelOf(request: ModelRequest, reporter: Reporter): Promis
   const project = chosen && !isSynced(chosen) ? readProject(chosen) : undefined;
   const hasNone = project !== undefined || (needsNone && !chosenName(env));
   const environment = hasNone ? undefined : openEnvironment(env);
+  if (chosen && environment && !isIsolated(environment)) refuseMachineFor(chosen);
+  if (!chosen && !environment) refuseInsideRoot("'tue ci' without an environment");
   const { host, os } = environment
     ? await runContextIn(environment, reporter)
-    : newRunContext(reporter);
+    : newRunContext(reporter, request.rootOs);
   const { variables } = host;
 
-  if (request.rosDistro) checkTypedDistro(request.rosDistro, reporter);
+  if (request.rosDistro) checkTypedDistro(request.rosDistro, reporter, os.codename);
   const ownDistro = variables.TUE_ENV_ROS_DISTRO;
   // ROS's own container images set ROS_DISTRO.
   const known = request.rosDistro || project?.rosDistro || ownDistro || variables.ROS_DISTRO;

@@ -1,12 +1,13 @@
 import path from 'node:path';
 import { TueError, TueErrors } from '../../base/error.js';
 import { withoutSecrets } from '../../base/secrets.js';
+import { refuseInsideRoot, systemOf } from '../../environment/isolation/system.js';
 import { BUILT_IN } from '../../environment/targets/catalogs.js';
 import { distroFor } from '../../environment/create.js';
 import { environmentAt, type Environment } from '../../environment/environment.js';
 import { installedTargets } from '../../environment/records/installed.js';
 import { previewTargets } from '../../environment/targets/refresh.js';
-import { isFirstUse, openEnvironment } from '../../environment/registry.js';
+import { chosenEnvironment, isFirstUse } from '../../environment/registry.js';
 import { Places } from '../../environment/places.js';
 import { standingOf, takeSnapshot } from '../../environment/records/snapshot.js';
 import { readState } from '../../environment/records/state.js';
@@ -45,13 +46,14 @@ export interface ImagePlan {
 
 /** The user's environment where it has the right targets, and otherwise one that lasts as long as `scratch`. */
 async function environmentFor(
-  env: string | undefined,
+  own: Environment | undefined,
   lock: Lock | undefined,
   scratch: string,
   reporter: Reporter,
 ): Promise<{ environment: Environment; context: RunContext }> {
-  const own = isFirstUse(env) ? undefined : openEnvironment(env);
-  const context = own ? await runContextIn(own, reporter) : newRunContext(reporter);
+  const context = own
+    ? await runContextIn(own, reporter, {}, systemOf(own)?.os)
+    : newRunContext(reporter);
   const wanted = lock?.targets.url;
   if (own) {
     const { url } = await standingOf(own.targetsDir, context.host);
@@ -111,12 +113,15 @@ export async function planImage(
   scratch: string,
   reporter: Reporter,
 ): Promise<ImagePlan> {
+  refuseInsideRoot("'tue deploy'");
+  // The image's builder is on the machine, so the command stays outside of an isolated environment.
+  const own = isFirstUse(contents.env) ? undefined : chosenEnvironment(contents.env);
+  const ownOs = (own && systemOf(own)?.os) ?? thisOperatingSystem().codename;
   const stored =
     contents.lock === undefined ? undefined : readLockFile(resolveUserPath(contents.lock));
   if (stored) refuseProject(stored);
-  const given =
-    stored && lockFor(stored, { os: contents.os ?? thisOperatingSystem().codename, architecture });
-  const { environment, context } = await environmentFor(contents.env, given, scratch, reporter);
+  const given = stored && lockFor(stored, { os: contents.os ?? ownOs, architecture });
+  const { environment, context } = await environmentFor(own, given, scratch, reporter);
   const rosDistro =
     given?.platform.rosDistro ??
     contents.rosDistro ??

@@ -1,13 +1,16 @@
 import { failureOrRethrow, formatOrigin } from '../../base/error.js';
 import type { SetupFinding } from '../../base/finding.js';
+import { isIsolated, systemOf } from '../../environment/isolation/system.js';
 import { openCatalog } from '../../environment/targets/catalogs.js';
-import { openEnvironment } from '../../environment/registry.js';
+import { chosenEnvironment, openEnvironment } from '../../environment/registry.js';
 import { variablesOf } from '../../environment/variables.js';
+import { unlessFailing } from '../../host/memo.js';
 import type { Host } from '../../host/process.js';
 import type { Shell } from '../shell/index.js';
 import { describeCache } from './cache-check.js';
 import { checkDistros, checkLinks, checkVenv } from './environment-checks.js';
 import { problem } from './finding.js';
+import { checkEntry, checkOwnRoot, checkProjectSystem } from './isolation-check.js';
 import { checkHook, checkTools } from './machine-checks.js';
 
 export interface Check {
@@ -37,6 +40,10 @@ export async function examine(
   hook: string,
   host: Host,
 ): Promise<Check[]> {
+  const chosen = unlessFailing(() => chosenEnvironment(given));
+  const isolated = chosen && isIsolated(chosen) ? chosen : undefined;
+  const entry = isolated && (await check('isolation', () => checkEntry(isolated, host)));
+  if (entry?.findings.length) return [entry];
   const checks = [
     await check('tools', () => checkTools(host)),
     await check('hook', () => checkHook(shell, hook)),
@@ -44,6 +51,10 @@ export async function examine(
   const later: Check[] = [];
   const own = await check('environment', async () => {
     const environment = openEnvironment(given);
+    if (isolated) {
+      const root = await check('isolation', () => checkOwnRoot(environment, host));
+      later.push({ ...root, note: `a ${systemOf(environment)?.os} system of its own` });
+    }
     later.push(
       await check('venv', () => checkVenv(environment, host)),
       await check('links', () => checkLinks(environment)),
@@ -51,6 +62,7 @@ export async function examine(
     const variables = await variablesOf(environment, host);
     later.push(await check('distros', () => checkDistros(environment, variables, shell)));
     openCatalog(environment);
+    checkProjectSystem(environment);
     return [];
   });
   return [...checks, own, ...later, { name: 'cache', findings: [], note: describeCache() }];

@@ -2,6 +2,7 @@ import type { SetupFinding } from '../../base/finding.js';
 import { setupFile } from '../../environment/shell/shell-files.js';
 import { lstat, readText } from '../../host/files.js';
 import type { Host } from '../../host/process.js';
+import { isInAnyRoot } from '../../host/root/place.js';
 import { isRoot } from '../../host/user.js';
 import { StartupFile, hookFileOf, type Shell } from '../shell/index.js';
 import { advice, problem } from './finding.js';
@@ -36,7 +37,8 @@ export function checkHook(shell: Shell, current: string): SetupFinding[] {
     const isNeeded = startup.bytes.includes(hookFile) || startup.getsHookFromSetupFile;
     return isNeeded ? [problem(`${hookFile} is missing`, fix)] : [];
   }
-  if (saved !== current) {
+  // Inside a root, Node may have another path than the hook names.
+  if (saved !== current && !isInAnyRoot()) {
     return [advice(`${hookFile} is from another release or installation`, fix)];
   }
   if (lstat(setupFile())) return [];

@@ -44,6 +44,8 @@ export interface SyncOptions extends RestoreOptions {
 export interface SyncRequest extends SyncOptions {
   env?: string;
   file?: string;
+  /** For a pack in an isolated project: the archive of a new root. */
+  mirror?: string;
 }
 
 async function createFirstFor({ ros, targets }: LockFile, reporter: Reporter): Promise<void> {

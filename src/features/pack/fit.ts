@@ -3,6 +3,7 @@ import { TueError } from '../../base/error.js';
 import { someOf } from '../../base/text.js';
 import type { Places } from '../../environment/places.js';
 import { isFile } from '../../host/files.js';
+import { isInAnyRoot } from '../../host/root/place.js';
 import { LOCKED_KINDS } from '../../installers/kinds.js';
 import type { RunContext } from '../../installers/run-context.js';
 import type { PackManifest } from '../../schema/pack.js';
@@ -17,7 +18,9 @@ export async function refuseOtherPlatform(
 ): Promise<void> {
   const own = platformName(await machineOf(context));
   if (platformName(platform) === own) return;
-  const message = `the pack is for the platform ${platformName(platform)}, and this machine is ${own}`;
+  const isRoot = isInAnyRoot() || context.os.isOutOfSight;
+  const system = isRoot ? 'the isolated environment' : 'this machine';
+  const message = `the pack is for the platform ${platformName(platform)}, and ${system} is ${own}`;
   throw new TueError('environment', message, {
     hint: `Nothing has changed. Make the pack on a ${own} machine.`,
   });

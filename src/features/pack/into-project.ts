@@ -4,22 +4,48 @@ import { TueError } from '../../base/error.js';
 import { venvOf } from '../../environment/environment.js';
 import { readProject } from '../../environment/project-file.js';
 import { isSynced, type Project } from '../../environment/project.js';
+import { resolveUserPath } from '../../host/paths.js';
 import type { Reporter } from '../../host/reporter.js';
 import { newRunContext, runContextIn } from '../../run/context.js';
 import type { RunResult } from '../../run/request.js';
 import type { SyncRequest } from '../lock/index.js';
 import { changeSince, previewProject, syncProject, type ProjectRequest } from '../project/index.js';
+import { checkProjectRoot, enterNewRoot, enterOrFindRelease } from '../project/index.js';
 import { Arrival } from './arrival.js';
-import { LOCK } from './container.js';
+import { LOCK, readPackHead, type PackHead } from './container.js';
+import { refuseOtherPlatform } from './fit.js';
 import type { OpenPack } from './open-pack.js';
 
-async function arrivalIn(project: Project, pack: OpenPack, reporter: Reporter): Promise<Arrival> {
-  const change = changeSince(pack.lock, readProject(project));
+function refuseOtherProject(project: Project, { lock }: PackHead): void {
+  const change = changeSince(lock, readProject(project));
   if (change !== undefined) {
     throw new TueError('file', `the pack's lock does not fit ${project.file}: ${change}`, {
       hint: "Nothing has changed. Copy the project's files as they were when the pack was made, or pass --env NAME.",
     });
   }
+}
+
+/** Returns only where this process sees the project's packages. An isolated project first gets its root. */
+export async function enterProject(
+  project: Project,
+  { file = '', mirror }: SyncRequest,
+  { mayMakeRoot }: { mayMakeRoot: boolean },
+  reporter: Reporter,
+): Promise<void> {
+  const release = enterOrFindRelease(project, mirror);
+  if (!release) return;
+  const head = await readPackHead(resolveUserPath(file));
+  refuseOtherProject(project, head);
+  await refuseOtherPlatform(head.manifest, newRunContext(reporter, release.os));
+  await checkProjectRoot(project, release, reporter);
+  if (mayMakeRoot) return enterNewRoot(project, release, reporter);
+  throw new TueError('environment', 'a dry run from a pack needs the root of the project', {
+    hint: "The pack fits the project's files. A real sync makes the root first.",
+  });
+}
+
+async function arrivalIn(project: Project, pack: OpenPack, reporter: Reporter): Promise<Arrival> {
+  refuseOtherProject(project, pack);
   const { environment } = project;
   if (isSynced(project)) {
     return new Arrival(pack, environment, await runContextIn(environment, reporter));

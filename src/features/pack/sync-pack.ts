@@ -15,7 +15,7 @@ import { withRecordedRun } from '../../run/record/recorded-run.js';
 import type { RunResult } from '../../run/request.js';
 import { checkFit, previewSyncTo, syncTo, type SyncRequest } from '../lock/index.js';
 import { Arrival } from './arrival.js';
-import { previewIntoProject, syncIntoProject } from './into-project.js';
+import { enterProject, previewIntoProject, syncIntoProject } from './into-project.js';
 import { lockedLayers, placeLayers, previewCatalog } from './layers.js';
 import { withOpenPack, type OpenPack } from './open-pack.js';
 
@@ -65,8 +65,20 @@ async function furnish(arrival: Arrival, first?: NewEnvironment): Promise<void> 
   }
 }
 
-export function syncFromPack(request: SyncRequest, reporter: Reporter): Promise<RunResult> {
+/** The pack is checked against the system that it is for, and is unpacked only once. */
+async function enterSystem(
+  request: SyncRequest,
+  options: { mayMakeRoot: boolean },
+  reporter: Reporter,
+): Promise<void> {
+  const project = chosenProject(request.env);
+  if (project) await enterProject(project, request, options, reporter);
+  else if (!isFirstUse(request.env)) openEnvironment(request.env);
+}
+
+export async function syncFromPack(request: SyncRequest, reporter: Reporter): Promise<RunResult> {
   const { file = '' } = request;
+  await enterSystem(request, { mayMakeRoot: true }, reporter);
   const project = chosenProject(request.env);
   return withOpenPack(resolveUserPath(file), reporter, async (pack) => {
     if (project) return syncIntoProject(project, pack, request, reporter);
@@ -81,7 +93,11 @@ export function syncFromPack(request: SyncRequest, reporter: Reporter): Promise<
   });
 }
 
-export function previewFromPack(request: SyncRequest, reporter: Reporter): Promise<RunResult> {
+export async function previewFromPack(
+  request: SyncRequest,
+  reporter: Reporter,
+): Promise<RunResult> {
+  await enterSystem(request, { mayMakeRoot: false }, reporter);
   const project = chosenProject(request.env);
   return withOpenPack(resolveUserPath(request.file ?? ''), reporter, async (pack) => {
     if (project) return previewIntoProject(project, pack, request, reporter);

@@ -31,7 +31,7 @@ export interface Goal {
 
 export const NOT_HELD = { url: null, commit: null };
 
-function storedLock({ lockFile }: Project): LockFile | undefined {
+export function storedLock({ lockFile }: Project): LockFile | undefined {
   const hint =
     "Take the file from a commit, as with 'git checkout HEAD tue.lock', or delete it. Then run 'tue sync'.";
   return exists(lockFile) ? readLockFile(lockFile, hint) : undefined;

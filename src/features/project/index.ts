@@ -2,3 +2,4 @@
 export { changeSince } from './staleness.js';
 export { previewProject, syncProject, type ProjectRequest } from './sync.js';
 export { wantedLayers } from './layers.js';
+export { checkProjectRoot, enterNewRoot, enterOrFindRelease, osOfProject } from './system.js';

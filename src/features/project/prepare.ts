@@ -32,12 +32,18 @@ function refuseOtherFolder(project: Project): void {
   throw new TueError('environment', `${dir} exists, and is not a project's environment`, { hint });
 }
 
+/** Throws where `claimFolder` would refuse. */
+export function checkFolder(project: Project): void {
+  const { dir } = project.environment;
+  checkEnvironmentFolder(dir);
+  refuseOtherFolder(project);
+  refuseSudoOnUserFolders([dir, tueDir()]);
+}
+
 /** Creates the folder, or takes over one that came along with a move or a copy. */
 export function claimFolder(project: Project, reporter: Reporter): void {
   const { environment } = project;
-  checkEnvironmentFolder(environment.dir);
-  refuseOtherFolder(project);
-  refuseSudoOnUserFolders([environment.dir, tueDir()]);
+  checkFolder(project);
   const ignoreFile = path.join(environment.dir, '.gitignore');
   if (!lstat(ignoreFile)) writeAtomically(ignoreFile, '*\n');
   if (!exists(environment.userSetupFile)) {

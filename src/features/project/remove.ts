@@ -4,6 +4,7 @@ import { matchNames } from '../../base/glob.js';
 import { reversed } from '../../base/graph.js';
 import { didYouMean } from '../../base/suggest.js';
 import { someOf } from '../../base/text.js';
+import { requireSystemOf } from '../../environment/isolation/system.js';
 import { readProject } from '../../environment/project-file.js';
 import { isSynced, requireSynced, type Project } from '../../environment/project.js';
 import { installedTargets, recordedEdges } from '../../environment/records/installed.js';
@@ -80,6 +81,7 @@ export async function previewProjectRemoval(
     return { removed, orphans, leftovers: [], changes: [], errors: [] };
   }
   const environment = requireSynced(project);
+  requireSystemOf(environment);
   const names = items.filter((item) => typeof item === 'string');
   const installed = names.flatMap((name) => matchNames(name, installedTargets(environment)));
   const removal = await previewRemoval(
@@ -111,6 +113,8 @@ export async function removeFromProject(
   reporter: Reporter,
 ): Promise<Removal> {
   const { patterns, confirmPurge } = request;
+  // Before any question, so that the user is asked only once.
+  if (isSynced(project) && confirmPurge) requireSystemOf(project.environment);
   if (patterns.length === 0) return removeTargets(requireSynced(project), request, reporter);
   const remove = itemsFor(project, patterns);
   const shown = confirmPurge ? await previewProjectRemoval(project, request, reporter) : undefined;

@@ -24,6 +24,7 @@ import { goalOf, type Goal } from './goal.js';
 import { arrangeLayers, hasLayers } from './layers.js';
 import { claimFolder, furnish, settingsOf } from './prepare.js';
 import { planEdit, planProjectLock } from './save.js';
+import { checkProjectRoot, enterNewRoot, enterOrFindRelease } from './system.js';
 import { choicesOf, lockOutside, scopeOf, upgrade } from './update.js';
 
 export interface ProjectRequest extends Options {
@@ -36,6 +37,8 @@ export interface ProjectRequest extends Options {
   /** Fail if the lock is not up to date. */
   mustBeLocked?: boolean;
   strict?: boolean;
+  /** The archive for the root of an isolated project. */
+  mirror?: string;
 }
 
 /** Changes nothing, and throws all that the project's own files are to blame for. */
@@ -134,8 +137,11 @@ async function resolveAndSave(
 export async function syncProject(request: ProjectRequest, reporter: Reporter): Promise<RunResult> {
   const { project, command, patterns, jobs, keepGoing, allowBreaking } = request;
   const { environment } = project;
-  const plain = newRunContext(reporter);
+  const newRoot = enterOrFindRelease(project, request.mirror);
+  if (newRoot) await checkProjectRoot(project, newRoot, reporter);
+  const plain = newRunContext(reporter, newRoot?.os);
   await goalFor(request, plain);
+  if (newRoot) return enterNewRoot(project, newRoot, reporter);
   claimFolder(project, reporter);
   await trustProject(project, plain.host);
   const result = await withRecordedRun(
@@ -172,13 +178,18 @@ export async function previewProject(
   reporter: Reporter,
 ): Promise<RunResult> {
   const { project } = request;
-  const plain = newRunContext(reporter);
+  const newRoot = enterOrFindRelease(project, request.mirror);
+  if (newRoot) {
+    await checkProjectRoot(project, newRoot, reporter);
+    reporter.info(`would make a root of ${newRoot.os}; its apt cannot check this plan before that`);
+  }
+  const plain = newRunContext(reporter, newRoot?.os);
   const goal = await goalFor(request, plain);
   const isReady =
     isSynced(project) && (await hasLayers(project.environment, goal.layers, plain.host));
   return withScratch(async (scratch) => {
     const environment = isReady ? project.environment : trialEnvironment(project, scratch);
-    const context = await previewContext(project, environment, goal, reporter);
+    const context = await previewContext(project, environment, goal, reporter, newRoot?.os);
     if (!isReady) await arrangeLayers(environment, goal.layers, context);
     const isChanging = mustResolve(request, goal);
     const held = isChanging ? await narrowed(environment, goal, request, context) : goal;
@@ -197,9 +208,10 @@ async function previewContext(
   environment: Environment,
   goal: Goal,
   reporter: Reporter,
+  rootOs?: string,
 ): Promise<RunContext> {
-  if (isSynced(project)) return runContextIn(environment, reporter, settingsOf(goal));
+  if (isSynced(project)) return runContextIn(environment, reporter, settingsOf(goal), rootOs);
   const blank = environmentAt(environment.name, path.dirname(environment.metaDir));
   const TUE_ENV_REPOS_DIR = path.join(environment.dir, 'repos');
-  return runContextIn(blank, reporter, { ...settingsOf(goal), TUE_ENV_REPOS_DIR });
+  return runContextIn(blank, reporter, { ...settingsOf(goal), TUE_ENV_REPOS_DIR }, rootOs);
 }

@@ -16,6 +16,8 @@ export interface Root {
   folders: readonly string[];
   /** If set, the root sees only `folders`: not the home folder, /tmp or the session. */
   seesOnlyFolders?: boolean;
+  /** Takes the place of ~/.local for Python, whose packages there were built for the machine. */
+  pythonUserBase?: string;
 }
 
 /** What `Host.run` and `handOver` take. */
@@ -95,10 +97,18 @@ export function inRoot(
   const isSeen =
     here !== undefined && (here === '/' || actions.some(({ to }) => isInside(here, to)));
   const home = sharesAll && isDirectory(homedir()) ? homedir() : '/';
-  const paths = new Set([OWN_PROGRAMS, ...(variables.PATH?.split(':') ?? []), ...USUAL_PATH]);
+  const { pythonUserBase } = root;
+  const userPrograms = pythonUserBase === undefined ? [] : [path.join(pythonUserBase, 'bin')];
+  const paths = new Set([
+    OWN_PROGRAMS,
+    ...userPrograms,
+    ...(variables.PATH?.split(':') ?? []),
+    ...USUAL_PATH,
+  ]);
   const inside = {
     ...withUsableLocale(dir, variables),
     PATH: [...paths].join(':'),
+    PYTHONUSERBASE: pythonUserBase ?? variables.PYTHONUSERBASE,
     _TUE_ROOT_NODE: nodeInRoot(),
     _TUE_ROOT_PACKAGE: packageFile(),
   };

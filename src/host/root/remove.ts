@@ -1,18 +1,9 @@
 import { TueError } from '../../base/error.js';
-import { lines } from '../../base/text.js';
-import { lstat, readText, realPath } from '../files.js';
+import { lstat, realPath } from '../files.js';
 import { isInside } from '../paths.js';
 import type { Host } from '../process.js';
 import { asOwnerOfRoots, SYSTEM_PATH } from './ids.js';
-
-/** The kernel writes a space in a path as `\040`. */
-function mountPoints(): string[] {
-  const fields = lines(readText('/proc/self/mountinfo') ?? '').map(
-    (line) => line.split(' ')[4] ?? '',
-  );
-  const decode = (_: string, octal: string): string => String.fromCharCode(parseInt(octal, 8));
-  return fields.map((field) => field.replace(/\\([0-7]{3})/g, decode));
-}
+import { mountPoints } from './place.js';
 
 /** Our own mounts exist only in the namespaces of the programs inside. So a mount that we can see is somebody else's. */
 export function refuseMountsUnder(root: string): void {

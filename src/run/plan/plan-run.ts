@@ -6,6 +6,7 @@ import { readState } from '../../environment/records/state.js';
 import { PreviewSupplier, StoringSupplier } from '../../environment/targets/usual-data.js';
 import { isInUnderlay } from '../../environment/underlays.js';
 import { isInside } from '../../host/paths.js';
+import { isInAnyRoot } from '../../host/root/place.js';
 import type { Requirement } from '../../installers/requirements.js';
 import type { RunContext } from '../../installers/run-context.js';
 import { Catalog } from '../../resolver/catalog.js';
@@ -39,6 +40,8 @@ function resolveContextFor(
 ): ResolveContext {
   const resolveContext = resolveContextOf(environment, catalog, context, request);
   resolveContext.isInUnderlay = (name): boolean => isInUnderlay(environment, name);
+  const isForOwnOs = resolveContext.platform.os === context.os.codename;
+  resolveContext.isIsolated = isForOwnOs && (isInAnyRoot() || request.project?.isolated);
   resolveContext.memo = new RecipeMemo(environment.dir);
   if (request.sparesOtherClones) {
     // A recipe with a `path` of its own puts its clone outside the environment.

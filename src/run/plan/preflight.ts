@@ -5,6 +5,7 @@ import { checkSyntax, cleanScript } from '../../host/bash.js';
 import { isFile, readBytes } from '../../host/files.js';
 import type { Host } from '../../host/process.js';
 import { obstacleToLink } from '../../installers/link.js';
+import { snapInRoot } from '../../installers/snap.js';
 import type { Catalog } from '../../resolver/catalog.js';
 import { stepsOf, type Plan } from '../../resolver/plan.js';
 import type { Resolver } from '../../resolver/resolver.js';
@@ -59,6 +60,8 @@ function knownFault(step: Step, mayGetFiles: boolean, resolver: Resolver): TueEr
       return obstacleToLink(step);
     case 'checkout':
       return resolver.earlyFetchOf(step.repository)?.failure;
+    case 'snap':
+      return resolver.context.isIsolated ? snapInRoot(step.name) : undefined;
     case 'dpkg':
       if (mayGetFiles || isFile(resolver.context.catalog.readable(step.name))) return undefined;
       return new TueError('recipe', `there is no file ${step.name}`);

@@ -6,12 +6,14 @@ import { parseVariables } from '../../host/bash.js';
 import { readBytes, wakeReader, writeAtomically } from '../../host/files.js';
 import { packageFile } from '../../host/paths.js';
 import { canPrompt, lastWords, type Outcome } from '../../host/process.js';
+import { isInAnyRoot } from '../../host/root/place.js';
 import { withScratch } from '../../host/scratch.js';
 import type { StepOf } from '../../resolver/step.js';
 import { parseCallFile } from './call-file.js';
 import { HANDLERS } from './calls.js';
 import { errexitError } from './errexit.js';
 import { Exports } from './exports.js';
+import { watchingMachineFiles } from './machine-work.js';
 import { prerequisitesOf, readableScript } from './prepare.js';
 import type { Call, ScriptHost } from './script-host.js';
 
@@ -99,6 +101,7 @@ class Bridge {
       giveUpAt: (line) => this.failIfKeepsAsking(line),
       variables: {
         _TUE_BRIDGE: this.dir,
+        _TUE_IN_ROOT: isInAnyRoot() ? 'true' : undefined,
         _TUE_NODE: process.execPath,
         _TUE_MAIN: packageFile('bin/tue.js'),
         TUE_INSTALL_SCRIPTS_DIR: packageFile('shell'),
@@ -201,7 +204,8 @@ class Bridge {
 export async function runScript(step: StepOf<'script'>, run: ScriptHost): Promise<void> {
   const { context } = run;
   await context.provide(...prerequisitesOf(step.name));
+  const work = (): Promise<void> => withScratch((dir) => new Bridge(step, run, dir).complete());
   await context.host.reporter.activity(`Running the script of ${step.visit.target}`, () =>
-    withScratch((dir) => new Bridge(step, run, dir).complete()),
+    isInAnyRoot() ? watchingMachineFiles(step, run, work) : work(),
   );
 }

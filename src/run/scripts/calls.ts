@@ -11,6 +11,7 @@ import { cloneLocation, preferredUrl } from '../../vcs/url.js';
 import { entriesFromWords, wordsFromEntry } from './entry-words.js';
 import { addText, applyPatch, copyFiles, linkFile, requireArguments } from './file-calls.js';
 import { getReleases } from './get-releases.js';
+import { machineWork } from './machine-work.js';
 import type { Handler } from './script-host.js';
 
 /** A call is checked, expanded and installed exactly as the recipe entry that it stands for. */
@@ -70,6 +71,7 @@ export const HANDLERS: ReadonlyMap<string, Handler> = new Map(
     'clone-path': ({ args: [url = ''] }, { resolver }) => ({
       print: path.join(resolver.context.reposDir, cloneLocation(url)),
     }),
+    'machine-work': machineWork,
     'parse-recipe': parseInstallYaml,
   }),
 );

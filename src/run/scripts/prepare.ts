@@ -37,11 +37,16 @@ function mentions(code: string, program: string): boolean {
   return new RegExp(String.raw`(?<![\w./-])${program}(?![\w./-])`).test(code);
 }
 
-/** The programs of `TAKEN_FOR_GRANTED` that any script in this script's folder names outside a comment. */
-export function prerequisitesOf(script: string): Prerequisite[] {
+/** The code of all scripts in this script's folder, without comments. */
+export function codeBeside(script: string): string {
   const dir = path.dirname(script);
   const files = listFilesUnder(dir).map((name) => path.join(dir, name));
-  const code = files.filter(isShellScript).map(codeWithoutComments).join('\n');
+  return files.filter(isShellScript).map(codeWithoutComments).join('\n');
+}
+
+/** The programs of `TAKEN_FOR_GRANTED` that any script in this script's folder names outside a comment. */
+export function prerequisitesOf(script: string): Prerequisite[] {
+  const code = codeBeside(script);
   return TAKEN_FOR_GRANTED.filter((program) => mentions(code, program));
 }
 

@@ -5,6 +5,8 @@ import type { Planned } from '../../../base/planned.js';
 import { withoutSecrets } from '../../../base/secrets.js';
 import { sortedRecord } from '../../../base/text.js';
 import { checkTypedDistro } from '../../../environment/distro.js';
+import { checkRelease } from '../../../environment/isolation/make-root.js';
+import { systemOf } from '../../../environment/isolation/system.js';
 import { Places } from '../../../environment/places.js';
 import { isOnOwnFolder, liesInEnvironment, projectAt } from '../../../environment/project.js';
 import type { Project } from '../../../environment/project.js';
@@ -17,8 +19,9 @@ import { resolveUserPath } from '../../../host/paths.js';
 import { Host } from '../../../host/process.js';
 import type { RunContext } from '../../../installers/run-context.js';
 import { absoluteLocation } from '../../../ros/data-files.js';
-import { ARCHIVE_DISTRO, rosVersionOf } from '../../../ros/distros.js';
+import { ARCHIVE_DISTRO, rosVersionOf, usualOsFor } from '../../../ros/distros.js';
 import { findPackages } from '../../../ros/find-packages.js';
+import { newRunContext } from '../../../run/context.js';
 import type { Lock } from '../../../schema/lock.js';
 import { parseProject } from '../../../schema/project.js';
 import { isLocalPath, preferredUrl } from '../../../vcs/url.js';
@@ -34,6 +37,8 @@ export interface InitRequest {
   dir: string;
   fromEnv?: string;
   rosDistro?: string;
+  isolated?: boolean;
+  os?: string;
   /** The base first. */
   targets?: readonly string[];
   /** The `.repos` and `.rosinstall` files to read, instead of those in the folder. */
@@ -119,7 +124,11 @@ export async function planProject(
   const project = projectAt(request.dir);
   const { dir: projectDir, file, lockFile } = project;
   refuseFolder(project);
-  if (request.rosDistro !== undefined) checkTypedDistro(request.rosDistro, reporter);
+  const { rosDistro, isolated } = request;
+  const contextFor = (os?: string): RunContext => (os ? newRunContext(reporter, os) : context);
+  const typedOs = request.os ?? (isolated ? usualOsFor(rosDistro, context.os.codename) : undefined);
+  if (typedOs !== undefined) checkRelease({ os: typedOs });
+  if (rosDistro !== undefined) checkTypedDistro(rosDistro, reporter, typedOs);
   const source = request.fromEnv === undefined ? undefined : openEnvironment(request.fromEnv);
   const copied = source && (await adoptEnvironment(source, projectDir, reporter));
 
@@ -144,11 +153,14 @@ export async function planProject(
   const { rosDistro: distro, rosVersion: version } = copied?.lock.platform ?? {};
   const ros: Ros = distro
     ? { distro, version: version ?? rosVersionOf(distro) }
-    : chooseRos(request.rosDistro, { projectDir, packages }, context);
+    : chooseRos(request.rosDistro, { projectDir, packages }, contextFor(typedOs));
+  const ownOs = isolated ? (request.os ?? usualOsFor(ros.distro, context.os.codename)) : undefined;
+  const os = source ? systemOf(source)?.os : ownOs;
   const typed = request.targets?.map((location) => typedTargets(location, project, host));
   const text = projectText({
     rosDistro: ros.distro,
     rosVersion: ros.distro === ARCHIVE_DISTRO && ros.version === '1' ? '1' : undefined,
+    os,
     targets: typed ?? copied?.targets ?? ownTargets(project),
     workspace: listed.length > 0 || isDirectory(folders.sourcesDir) ? workspace : undefined,
     groups,
@@ -158,7 +170,12 @@ export async function planProject(
 
   // The settings of an active environment must not decide where the project has its clones.
   const places = new Places(project.environment, new Host(reporter, {}));
-  const lock = holding(copied?.lock ?? (await emptyLock(context)), sources.clones, ros, places);
+  const lock = holding(
+    copied?.lock ?? (await emptyLock(contextFor(os))),
+    sources.clones,
+    ros,
+    places,
+  );
   const holdsAnything = copied !== undefined || sources.clones.length > 0;
   const hasLock = lstat(lockFile) !== undefined;
   if (hasLock) reporter.info(`${lockFile} stays as it is, and a sync follows it`);

@@ -6,6 +6,8 @@ export interface NewProject {
   rosDistro: string;
   /** Only where the distro does not imply it. */
   rosVersion?: string;
+  /** The release of the root, for an isolated project. */
+  os?: string;
   targets: readonly string[];
   workspace?: string;
   groups: readonly Group[];
@@ -25,11 +27,13 @@ function groupText({ comment, items }: Group): string {
 }
 
 export function projectText(project: NewProject): string {
-  const { rosDistro, rosVersion, targets, workspace, groups } = project;
+  const { rosDistro, rosVersion, os, targets, workspace, groups } = project;
   const settings = yamlOf({
     version: PROJECT_VERSION,
     'ros-distro': rosDistro,
     'ros-version': rosVersion && Number(rosVersion),
+    isolated: os === undefined ? undefined : true,
+    os,
     targets: targets.length > 1 ? targets : targets[0],
   });
   // YAML 1.1 would put quotes around a lone dot.
