@@ -90,6 +90,12 @@ describe.skipIf(!hasThrowawayRoot)('locked gems', () => {
     expect(robot.has()).toEqual(['tdep-1.0', 'tgem-1.0']);
   });
 
+  it("have gem's version where a stand-in for gem belongs to another Ruby", async () => {
+    const w = await world();
+    w.program('gem', '[[ $1 != list ]] || echo "json (0.1)"');
+    expect(await gemHome(w, 'laptop').lock(['json'])).toEqual({ json: { version: '0.1' } });
+  });
+
   it('keep only their version, with a warning, where a stand-in for gem gives no file', async () => {
     const w = await world();
     w.program('gem', '[[ $1 != list ]] || echo "tgem (1.0)"');

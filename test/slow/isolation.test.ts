@@ -27,7 +27,7 @@ it("lets a user without sudo build and run a talker on Debian 13's roscpp, and l
   await ok('tue-get lock; tue-get check --lock');
   expect(await w.ok('find . -path ./new/.env/rootfs -prune -o ! -user robot -print')).toBe('');
   await ok('tue-env remove --purge new');
-  expect([w.has('new'), await w.ok(MACHINE)]).toEqual([false, before]);
+  expect([w.list('new'), await w.ok(MACHINE)]).toEqual([['tue.lock'], before]);
 });
 
 it.for(['robot', 'root'] as const)(

@@ -6,7 +6,7 @@ import { exists, readText, writeAtomically, writeLink } from '../../host/files.j
 import { packageFile, resolveUserPath } from '../../host/paths.js';
 import { canPrompt, lastWords, PLAIN_LOCALE, type Host, type Outcome } from '../../host/process.js';
 import { withScratch } from '../../host/scratch.js';
-import { readLockFile } from '../lock/index.js';
+import { readLockFile, refuseProjectLock } from '../lock/index.js';
 import { isPack, verifyPack } from '../pack/index.js';
 import { fleetEvent, type FleetEvent } from '../../schema/fleet.js';
 import { parseJson } from '../../schema/json.js';
@@ -58,7 +58,11 @@ function checkRequest(
   if (!exists(resolveUserPath(inventory))) {
     throw new TueError('file', `there is no inventory ${inventory}`);
   }
-  if (!isPack(resolveUserPath(lock))) readLockFile(resolveUserPath(lock));
+  if (!isPack(resolveUserPath(lock))) {
+    const hint =
+      "Put those into targets, or clone the project on each host and run 'tue sync --locked'.";
+    refuseProjectLock(readLockFile(resolveUserPath(lock)), 'a fleet', hint);
+  }
   if (!host.which('ansible-playbook')) {
     throw new TueError('command', 'ansible-playbook is not installed', {
       hint: 'Run: sudo apt-get install ansible-core openssh-client',

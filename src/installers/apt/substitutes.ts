@@ -3,8 +3,16 @@
 import { someOf } from '../../base/text.js';
 import type { LockedByIdentity } from '../locked-set.js';
 import type { Apt } from './apt.js';
+import type { Control } from './control.js';
+import type { PackageGraph } from './graph.js';
 import { baseOf, installedGraph, neededIn } from './needed.js';
 import { policiesOf } from './policy.js';
+
+/** The packages that one package needs, where its dependency has no alternative. */
+function withoutChoice(control: Control, graph: PackageGraph): Control[] {
+  const single = control.depends.filter((alternatives) => alternatives.length === 1);
+  return single.flatMap((alternatives) => graph.candidatesFor(alternatives, control));
+}
 
 /** `added` are the packages that the earlier lock did not have, so each substitute is named once. */
 export async function warnOfSubstitutes(
@@ -14,16 +22,17 @@ export async function warnOfSubstitutes(
 ): Promise<void> {
   const { host } = apt.programs;
   const graph = await installedGraph(host, await apt.architecture());
-  const base = baseOf(graph);
+  const needed = [...neededIn(graph, names, new Map(), false)];
+  const anyway = new Set([...baseOf(graph), ...needed.flatMap((one) => withoutChoice(one, graph))]);
   /** By the name of a first alternative that is not installed. */
   const substitutes = new Map<string, string>();
-  for (const control of neededIn(graph, names, new Map(), false)) {
+  for (const control of needed) {
     for (const [first, ...others] of control.depends) {
       if (!first || graph.candidatesFor([first], control).length > 0) continue;
       const candidates = graph.candidatesFor(others, control);
+      if (candidates.some((candidate) => anyway.has(candidate))) continue;
       const substitute = candidates.find(({ identity }) => added.get(identity)?.dependency);
-      if (substitute && !candidates.some((one) => base.has(one)))
-        substitutes.set(first.name, substitute.identity);
+      if (substitute) substitutes.set(first.name, substitute.identity);
     }
   }
   const policies = await policiesOf(apt.programs, [...substitutes.keys()]);

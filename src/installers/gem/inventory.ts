@@ -50,6 +50,8 @@ async function withDependencies(
   for (const [name, { version, highest, isDefault, specification }] of gems) {
     const owner = isDefault ? RUBY : owners.get(specification);
     const isDependency = !named.has(name);
+    // `gem` may belong to another Ruby than the one that has answered. For a named gem, its word counts.
+    if (!isDependency && named.get(name) !== highest) continue;
     if (isDependency && owner !== undefined && !earlier.has(name)) continue;
     // A lock of format 1 has the highest version of a named gem, whether or not that fits the range.
     const keepsHighest = !isDependency && earlier.get(name)?.version === highest;

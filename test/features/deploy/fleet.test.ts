@@ -55,6 +55,12 @@ it('refuses bad input before it starts Ansible', async () => {
     expect(await w.fails(`${command} robot -- ${check}`, 2)).toContain(
       "this command's own --check",
     );
+  w.write({
+    'project.lock': w.read('tue.lock').replace('"requested": []', '"requested": ["tue.yaml"]'),
+  });
+  expect(await w.fails(`${command.replace('tue.lock', 'project.lock')} robot`, 2)).toContain(
+    "a fleet cannot hold a project's",
+  );
   expect(await w.fails(`rm hosts.ini; ${command} robot`)).toContain(
     'there is no inventory hosts.ini',
   );

@@ -98,8 +98,10 @@ describe.skipIf(!hasThrowawayRoot)("a lock's system packages", () => {
 
   it('are the alternative that this machine had, with a warning', async () => {
     const w = await world();
-    deb(w, 't-app', { Depends: 't-first | t-second, t-gone | t-third' });
-    for (const name of ['t-first', 't-second', 't-third']) deb(w, name);
+    deb(w, 't-app', {
+      Depends: 't-first | t-second, t-gone | t-third, t-unused | t-third, t-third',
+    });
+    for (const name of ['t-first', 't-second', 't-third', 't-unused']) deb(w, name);
     w.targets({ top: named('system t-app') });
     await w.ok('apt-get update; apt-get install -y t-second; tue-get install top');
     expect(await w.says('tue-get lock')).toContain('the lock has t-second instead of t-first, as');
