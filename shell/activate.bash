@@ -127,13 +127,36 @@ _tue_load_venv() {
     export VIRTUAL_ENV_PROMPT=$TUE_ENV
 }
 
+# Usage: _tue_name_environment NAME FOLDER
+_tue_name_environment() { export TUE_ENV=$1 TUE_ENV_DIR=$2 TUE_ENV_TARGETS_DIR=$2/.env/targets TUE_ENV_WS_DIR=$2/system; }
+
 # Usage: _tue_load_settings NAME FOLDER
 _tue_load_settings() {
-    export TUE_ENV=$1 TUE_ENV_DIR=$2 TUE_ENV_TARGETS_DIR=$2/.env/targets TUE_ENV_WS_DIR=$2/system
+    _tue_name_environment "$@"
     _tue_source "$TUE_ENV_DIR/.env/setup/user_setup.bash"
 }
 
+# Usage: _tue_sees_system_of FOLDER. Succeeds if this shell has the system that the environment was installed for.
+# The rules are those of requireSystemOf in src/environment/isolation/system.ts.
+_tue_sees_system_of() {
+    if [[ -e $1/.env/system.json ]]; then
+        [[ -e /etc/tue-root && / -ef $1/.env/rootfs ]]
+    else
+        [[ ! -e /etc/tue-root || $1 == "${_TUE_UNLISTED:-}" ]]
+    fi
+}
+
+# Prompts expand what they hold, so the tag keeps to harmless characters.
+_tue_set_tag() { export TUE_ENV_TAG=${1//[^[:alnum:] _.:@+-]/_}; }
+
+# The files of an environment are wrong for another system. Such an environment is only named, so that tue commands mean it.
 _tue_load() {
+    if ! _tue_sees_system_of "$2"; then
+        _tue_name_environment "$@"
+        export TUE_ENV_LOADED=false
+        _tue_set_tag "$1 not loaded"
+        return
+    fi
     _tue_load_settings "$@"
     export TUE_ENV_REPOS_DIR=${TUE_ENV_REPOS_DIR:-$TUE_ENV_DIR/repos}
     case ${TUE_ENV_ROS_VERSION:+set}:${TUE_ENV_ROS_DISTRO:-} in
@@ -145,9 +168,9 @@ _tue_load() {
     _tue_load_underlays
     _tue_load_targets
     _tue_source "$TUE_ENV_DIR/.env/setup/net_setup.bash"
-    # Prompts expand what they hold, so the tag keeps to harmless characters.
-    TUE_ENV_TAG=$TUE_ENV${TUE_ENV_ROS_DISTRO:+ $TUE_ENV_ROS_DISTRO}${TUE_ENV_NET:+ $TUE_ENV_NET}
-    export TUE_ENV_TAG=${TUE_ENV_TAG//[^[:alnum:] _.:@+-]/_}
+    local _tue_place=''
+    [[ ! -e /etc/tue-root ]] || _tue_place=' isolated'
+    _tue_set_tag "$TUE_ENV${TUE_ENV_ROS_DISTRO:+ $TUE_ENV_ROS_DISTRO}${TUE_ENV_NET:+ $TUE_ENV_NET}$_tue_place"
 }
 
 # Fills the associative array named by $1 with the exported variables.

@@ -126,7 +126,10 @@ end
 # Runs the program, then does what it asks of this shell: a verb on the first line of a file, and its object after that.
 function _tue_run
     set -l _tue_file (command mktemp 2>/dev/null); or set _tue_file /dev/null
-    _tue_bash '' 'export _TUE_SHELL=$1; _tue_launch tue "${@:2}"' $_tue_file $argv
+    set -l _tue_kind script
+    status is-interactive; and set _tue_kind interactive
+    set -q _tue_next_file; and set _tue_kind opened
+    _tue_bash '' 'export _TUE_SHELL=$1 _TUE_SHELL_KIND=$2; _tue_launch tue "${@:3}"' $_tue_file $_tue_kind $argv
     set -l _tue_status $status
     test -f $_tue_file; or return $_tue_status
     set -l _tue_request (string split \n <$_tue_file)
@@ -136,6 +139,8 @@ function _tue_run
             _tue_choose "$_tue_request[2]"
         case cd
             cd $_tue_request[2]; or return
+        case leave
+            _tue_leave_shell "$_tue_request[2]"
     end
     _tue_follow
     return $_tue_status

@@ -32,4 +32,5 @@ case :$PATH: in
     *":$TUE_DIR/user/launchers:"*) ;;
     *) export PATH="$TUE_DIR/user/launchers:$PATH" ;;
 esac
+[ "${TUE_ENV_LOADED:-}" != false ] || return 1
 [ -z "${_tue_wanted:-}" ] || [ -n "${TUE_ENV:-}" ]

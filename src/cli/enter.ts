@@ -6,6 +6,8 @@ import {
   refuseOtherRoot,
   rootOf,
 } from '../environment/isolation/system.js';
+import { variablesForRoot } from '../environment/shell/leave-behind.js';
+import { callingShellVariables } from '../host/calling-shell.js';
 import { handOver } from '../host/hand-over.js';
 import { releaseInterrupts } from '../host/interrupt.js';
 import { Host } from '../host/process.js';
@@ -24,7 +26,9 @@ async function handOverInside(
   reporter: Reporter,
   folders: readonly string[] = [],
 ): Promise<number> {
-  const invocation = inRoot(rootOf(environment, folders), command, variables);
+  const root = rootOf(environment, folders);
+  const own = await variablesForRoot(environment, variables, reporter);
+  const invocation = inRoot(root, command, own);
   const status = await handOver(invocation.command, invocation.variables);
   if (!CANNOT_ENTER.includes(status)) return status;
   // The program may have this status too. The check throws if the machine is to blame.
@@ -56,5 +60,6 @@ export function runInside(
 ): Promise<number> {
   // The command inside answers Ctrl-C.
   releaseInterrupts();
-  return handOverInside(environment, toolInRoot(words), process.env, reporter, folders);
+  const variables = { ...process.env, ...callingShellVariables() };
+  return handOverInside(environment, toolInRoot(words), variables, reporter, folders);
 }

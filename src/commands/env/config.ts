@@ -4,7 +4,9 @@ import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, envFlag, jsonFlag, wordsOf } from '../../cli/flags.js';
 import { checkTypedDistro } from '../../environment/distro.js';
 import type { Environment } from '../../environment/environment.js';
-import { environmentNames, openEnvironment } from '../../environment/registry.js';
+import { isolationOf } from '../../environment/isolation/listing.js';
+import { refuseOtherRoot } from '../../environment/isolation/system.js';
+import { chosenEnvironment, environmentNames } from '../../environment/registry.js';
 import {
   editSettings,
   setSetting,
@@ -68,16 +70,18 @@ export default class Config extends TueCommand {
     const { flags, raw } = await this.parse(Config, withValueProtected(this.argv));
     const words = wordsOf(raw);
     const name = startsWithEnvironment(words) ? words.shift() : flags.env;
-    if (words[0] === 'get') return this.show(openEnvironment(name), words.slice(1));
+    if (words[0] === 'get') return this.show(chosenEnvironment(name), words.slice(1));
     const setting = words.length > 0 ? settingFrom(words) : undefined;
-    const environment = openEnvironment(name);
+    const environment = chosenEnvironment(name);
+    refuseOtherRoot(environment);
     refuseSudoOnUserFolders([environment.dir]);
     refreshShell(environment);
     if (!setting) return editSettings(environment, new Host(this.reporter));
     const line = settingLine(setting.name, setting.value);
     // A value with a variable in it is known only when a shell loads it.
     const isDistro = setting.name === 'TUE_ENV_ROS_DISTRO' && /^[^$]+$/.test(setting.value);
-    if (isDistro) checkTypedDistro(setting.value, this.reporter);
+    const os = isolationOf(environment).os ?? undefined;
+    if (isDistro) checkTypedDistro(setting.value, this.reporter, os);
     const subject = `The environment '${environment.name}'`;
     if (flags['dry-run']) return this.print([`${subject} would have: ${line}`]);
 

@@ -1,7 +1,7 @@
 import { localTime, plural, someOf } from '../../base/text.js';
 import { TueCommand } from '../../cli/command.js';
 import { envArgument, envFlag, jsonFlag } from '../../cli/flags.js';
-import { openEnvironment } from '../../environment/registry.js';
+import { chosenEnvironment } from '../../environment/registry.js';
 import { infoOf, type EnvironmentInfo } from '../../features/query/environment-info.js';
 import { Host } from '../../host/process.js';
 import { paint, printable } from '../../ui/style.js';
@@ -27,6 +27,12 @@ function lastRunText({ lastRun }: EnvironmentInfo): string {
   return `${localTime(new Date(lastRun.time))}  ${lastRun.command}${outcome}`;
 }
 
+function systemLines({ isolated, os, inside, hasRoot }: EnvironmentInfo): string[] {
+  if (!isolated) return [];
+  const notes = [inside && 'this shell is inside', hasRoot === false && 'its root is gone'];
+  return [[`isolated, ${os ?? 'of an unknown release'}`, ...notes].filter(Boolean).join('; ')];
+}
+
 function infoLines(info: EnvironmentInfo): string[] {
   const { rosDistro, rosVersion } = info;
   const layers = info.layers.map(
@@ -35,6 +41,7 @@ function infoLines(info: EnvironmentInfo): string[] {
   const values = {
     Environment: [nameText(info)],
     Folder: [info.dir],
+    System: systemLines(info),
     'ROS distro': [rosDistro === null ? 'not set' : `${rosDistro} (ROS ${rosVersion})`],
     Layers: layers,
     Underlays: info.underlays,
@@ -56,7 +63,7 @@ export default class Info extends TueCommand {
 
   async run(): Promise<void> {
     const { flags, args } = await this.parse(Info);
-    const info = await infoOf(openEnvironment(args.env ?? flags.env), new Host(this.reporter));
+    const info = await infoOf(chosenEnvironment(args.env ?? flags.env), new Host(this.reporter));
     this.render(info, () => infoLines(info));
   }
 }

@@ -1,5 +1,7 @@
 import { TueCommand } from '../../cli/command.js';
 import { jsonFlag } from '../../cli/flags.js';
+import { environmentAt } from '../../environment/environment.js';
+import { isolationOf, NOT_ISOLATED, type Isolation } from '../../environment/isolation/listing.js';
 import {
   chosenName,
   chosenProject,
@@ -10,29 +12,39 @@ import {
 import { printable } from '../../ui/style.js';
 import { table } from '../../ui/table.js';
 
+interface Listing extends Isolation {
+  name: string;
+  dir: string | null;
+  default: boolean;
+  current: boolean;
+  active: boolean;
+}
+
+function listingOf(name: string, dir: string | undefined): Listing {
+  return {
+    name,
+    dir: dir ?? null,
+    default: name === defaultName(),
+    current: name === chosenName(),
+    active: name === process.env.TUE_ENV && process.env.TUE_ENV_LOADED !== 'false',
+    ...(dir === undefined ? NOT_ISOLATED : isolationOf(environmentAt(name, dir))),
+  };
+}
+
 export default class List extends TueCommand {
   static override summary =
-    'List the environments; a terminal also shows the active and the default one';
+    'List the environments; a terminal also shows which are active, default or isolated';
   static override flags = jsonFlag;
 
   async run(): Promise<void> {
     await this.parse(List);
     const names = environmentNames();
-    const environments = names.map((name) => ({
-      name,
-      dir: folderOf(name) ?? null,
-      default: name === defaultName(),
-      current: name === chosenName(),
-      active: name === process.env.TUE_ENV,
-    }));
+    const environments = names.map((name) => listingOf(name, folderOf(name)));
     const project = chosenProject()?.environment;
-    if (project) {
-      const { name, dir } = project;
-      const active = name === process.env.TUE_ENV;
-      environments.push({ name, dir, default: false, current: true, active });
-    }
+    if (project) environments.push(listingOf(project.name, project.dir));
     const rows = environments.map((one) => {
-      const marks = [one.active && 'active', one.default && 'default'].filter(Boolean);
+      const system = one.isolated && `isolated (${one.os ?? 'unknown release'})`;
+      const marks = [one.active && 'active', one.default && 'default', system].filter(Boolean);
       return [one.active ? '*' : ' ', one.name, printable(one.dir ?? ''), marks.join(', ')];
     });
     // Scripts read the names from a pipe, and pass them to --env. A project has no such name.

@@ -2,16 +2,18 @@ import { Args, Flags } from '@oclif/core';
 import { TueError } from '../../base/error.js';
 import { TueCommand } from '../../cli/command.js';
 import { requireHook } from '../../cli/shell-commands.js';
+import { refuseOtherRoot, seesSystemOf } from '../../environment/isolation/system.js';
 import { projectOf, type Project } from '../../environment/project.js';
 import { chosenProject, chosenEnvironment, setDefault } from '../../environment/registry.js';
 import { TRUST_IN_WORDS, trustOf } from '../../environment/trust.js';
-import { askShell, isHooked } from '../../host/calling-shell.js';
+import { askShell, isCalledByScript, isHooked } from '../../host/calling-shell.js';
 import { Host } from '../../host/process.js';
 
 export default class Switch extends TueCommand {
   static override summary = 'Activate another environment in this shell';
   static override hiddenAliases = ['activate', 'env:activate'];
-  static override description = 'All that the active one did to the shell is undone first.';
+  static override description =
+    "All that the active one did to the shell is undone first. For an isolated environment, this opens a shell inside, as 'tue env shell' does.";
   static override args = {
     env: Args.string({ description: 'The environment; otherwise the project that you are in' }),
   };
@@ -27,17 +29,23 @@ export default class Switch extends TueCommand {
     }
     const environment = chosenEnvironment(args.env);
     const { name } = environment;
+    const isHere = seesSystemOf(environment);
     if (flags.persistent) {
       setDefault(name);
       const remark = isHooked() ? '' : '; this shell has no hook, and stays as it is';
       this.reporter.info(`the default environment is now '${name}'${remark}`);
-    } else {
+      if (!isHere && (!isHooked() || isCalledByScript())) return;
+    } else if (isHere) {
       requireHook('switch environments');
     }
     const project = projectOf(environment);
+    // The shell outside may stand in another folder, where it would not find the project.
+    if (project) refuseOtherRoot(environment);
     if (project) await this.requireTrust(project);
     else if (isHooked()) this.remindOfProject(name);
-    askShell('switch', name);
+    if (isHere) return askShell('switch', name);
+    const { switchSystem } = await import('../../cli/open-shell.js');
+    process.exitCode = await switchSystem(environment, this.reporter);
   }
 
   private async requireTrust(project: Project): Promise<void> {

@@ -62,6 +62,11 @@ export function isInsideOf(environment: Environment): boolean {
   return isInAnyRoot() && isInRoot(rootDirOf(environment));
 }
 
+/** Whether this process has the system that the environment's packages are installed in. */
+export function seesSystemOf(environment: Environment): boolean {
+  return isIsolated(environment) ? isInsideOf(environment) : !isInAnyRoot();
+}
+
 /** Whether two environments have the same apt. */
 export function sharesSystem(one: Environment, other: Environment): boolean {
   return !isIsolated(one) && !isIsolated(other);

@@ -1,7 +1,9 @@
 // The hook asks this when the shell has come into a folder under a `tue.yaml`.
 import { failureOrRethrow } from '../../base/error.js';
 import type { Host } from '../../host/process.js';
+import { isInAnyRoot } from '../../host/root/place.js';
 import type { Environment } from '../environment.js';
+import { isInsideOf, seesSystemOf } from '../isolation/system.js';
 import { findProject, isSynced, type Project } from '../project.js';
 import { TRUST_IN_WORDS, trustFileOf, trustOf } from '../trust.js';
 
@@ -10,12 +12,18 @@ export interface ProjectAnswer {
   trustFile?: string;
   /** What to activate. */
   environment?: Environment;
-  /** Why nothing is activated. */
+  /** Why nothing is loaded. */
   notice?: string;
 }
 
 async function decide(project: Project, host: Host): Promise<ProjectAnswer> {
   const subject = `the project in ${project.dir}`;
+  const { environment } = project;
+  if (isInAnyRoot() && !isInsideOf(environment)) {
+    return {
+      notice: `${subject} is not activated inside another, isolated environment. Leave that with 'exit'.`,
+    };
+  }
   const state = await trustOf(project, host);
   if (state !== 'trusted') {
     const advice = isSynced(project)
@@ -23,8 +31,13 @@ async function decide(project: Project, host: Host): Promise<ProjectAnswer> {
       : "To trust and install it, run 'tue sync'; to only trust it, 'tue env trust'.";
     return { notice: `${subject} ${TRUST_IN_WORDS[state]}. ${advice}` };
   }
-  if (isSynced(project)) return { environment: project.environment };
-  return { notice: `${subject} has no environment yet. To install it, run 'tue sync'.` };
+  if (!isSynced(project)) {
+    return { notice: `${subject} has no environment yet. To install it, run 'tue sync'.` };
+  }
+  if (seesSystemOf(environment)) return { environment };
+  // The hook then only names the environment.
+  const advice = "To go inside, run 'tue env shell' or 'tue run COMMAND'.";
+  return { environment, notice: `${subject} is isolated, and not loaded here. ${advice}` };
 }
 
 /** A fault becomes a notice, since this runs at a prompt. */

@@ -142,9 +142,11 @@ function launcherDeletions(): FileAction[] {
 
 /** Whether `setup.bash` is ours, and nobody has edited it. */
 export function isSetupFileAsWritten(): boolean {
-  const withoutFolder = (text = ''): string => text.replace(/^_tue_dir=.*/m, '');
+  // Earlier releases wrote no line about TUE_ENV_LOADED.
+  const comparable = (text = ''): string =>
+    text.replace(/^_tue_dir=.*/m, '').replace(/^\[ "\$\{TUE_ENV_LOADED:-\}" != false .*\n/m, '');
   if (!lstat(setupFile())?.isFile()) return false;
-  return withoutFolder(readText(setupFile())) === withoutFolder(setupText());
+  return comparable(readText(setupFile())) === comparable(setupText());
 }
 
 /** Deletes the hooks of these shells, the launchers, and a `setup.bash` that is as we wrote it. */

@@ -1,4 +1,6 @@
 import { venvOf, type Environment } from '../../environment/environment.js';
+import { isolationOf, type Isolation } from '../../environment/isolation/listing.js';
+import { seesSystemOf } from '../../environment/isolation/system.js';
 import { readHistory } from '../../environment/records/history.js';
 import { installedTargets, recordedTargets } from '../../environment/records/installed.js';
 import { defaultName } from '../../environment/registry.js';
@@ -8,7 +10,7 @@ import { variablesOf } from '../../environment/variables.js';
 import type { Host } from '../../host/process.js';
 import type { HistoryEntry } from '../../schema/snapshot.js';
 
-export interface EnvironmentInfo {
+export interface EnvironmentInfo extends Isolation {
   name: string;
   dir: string;
   rosDistro: string | null;
@@ -46,7 +48,8 @@ export async function infoOf(environment: Environment, host: Host): Promise<Envi
     rosDistro: variables.TUE_ENV_ROS_DISTRO || null,
     rosVersion: variables.TUE_ENV_ROS_VERSION || null,
     default: name === defaultName(),
-    active: name === host.variables.TUE_ENV,
+    active: name === host.variables.TUE_ENV && seesSystemOf(environment),
+    ...isolationOf(environment),
     workspace: environment.workspaceDir,
     venv: venvOf(environment) ?? null,
     layers: await listLayers(environment, host),
