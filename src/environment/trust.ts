@@ -45,6 +45,12 @@ function markFile({ environment }: Project, mark: string): string {
   return path.join(environment.dir, 'trust', mark);
 }
 
+/** Whether another clone has taken the place of the clone that was trusted. */
+export function isReplaced(project: Project): boolean {
+  const mark = readStored(trustFileOf(project), FORMAT)?.mark;
+  return mark !== undefined && !isFile(markFile(project, mark));
+}
+
 export async function trustOf(project: Project, host: Host): Promise<TrustState> {
   const record = readStored(trustFileOf(project), FORMAT);
   if (record?.dir !== project.dir) return 'untrusted';

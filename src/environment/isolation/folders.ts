@@ -4,6 +4,7 @@ import { TueError } from '../../base/error.js';
 import { shellQuote } from '../../base/text.js';
 import { isDirectory, listDirectory, nearestExisting, readText } from '../../host/files.js';
 import { realPath } from '../../host/files.js';
+import { isInside } from '../../host/paths.js';
 import { isOnlyInRoot } from '../../host/root/place.js';
 import { canBeShared } from '../../host/root/shares.js';
 import type { Environment } from '../environment.js';
@@ -67,8 +68,8 @@ export function foldersOf(environment: Environment): string[] {
 }
 
 /** Clones in the root would be out of the user's sight, and a purge would delete them unchecked. */
-export function refuseClonesInRoot({ userSetupFile }: Environment, reposDir: string): void {
-  if (!isOnlyInRoot(reposDir)) return;
+export function refuseClonesInRoot({ dir, userSetupFile }: Environment, reposDir: string): void {
+  if (isInside(reposDir, dir) || !isOnlyInRoot(reposDir)) return;
   const message = `TUE_ENV_REPOS_DIR is ${reposDir}, which the isolated environment does not share with the machine`;
   throw new TueError('environment', message, {
     origin: { file: userSetupFile },

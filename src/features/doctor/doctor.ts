@@ -1,8 +1,9 @@
 import { failureOrRethrow, formatOrigin } from '../../base/error.js';
 import type { SetupFinding } from '../../base/finding.js';
 import { isIsolated, systemOf } from '../../environment/isolation/system.js';
+import { readProject } from '../../environment/project-file.js';
 import { openCatalog } from '../../environment/targets/catalogs.js';
-import { chosenEnvironment, openEnvironment } from '../../environment/registry.js';
+import { chosenEnvironment, chosenProject, openEnvironment } from '../../environment/registry.js';
 import { variablesOf } from '../../environment/variables.js';
 import { unlessFailing } from '../../host/memo.js';
 import type { Host } from '../../host/process.js';
@@ -10,7 +11,12 @@ import type { Shell } from '../shell/index.js';
 import { describeCache } from './cache-check.js';
 import { checkDistros, checkLinks, checkVenv } from './environment-checks.js';
 import { problem } from './finding.js';
-import { checkEntry, checkOwnRoot, checkProjectSystem } from './isolation-check.js';
+import {
+  checkEntry,
+  checkFutureRoot,
+  checkOwnRoot,
+  checkProjectSystem,
+} from './isolation-check.js';
 import { checkHook, checkTools } from './machine-checks.js';
 
 export interface Check {
@@ -48,6 +54,10 @@ export async function examine(
     await check('tools', () => checkTools(host)),
     await check('hook', () => checkHook(shell, hook)),
   ];
+  const project = chosen ? undefined : unlessFailing(() => chosenProject(given));
+  if (project && unlessFailing(() => readProject(project))?.isolated) {
+    checks.push(await check('isolation', () => checkFutureRoot(project, host)));
+  }
   const later: Check[] = [];
   const own = await check('environment', async () => {
     const environment = openEnvironment(given);

@@ -4,12 +4,12 @@ import type { Environment } from '../../environment/environment.js';
 import { refuseMachineFor } from '../../environment/isolation/project-system.js';
 import { isInsideOf, isIsolated, rootDirOf, rootOf } from '../../environment/isolation/system.js';
 import { refuseOtherRoot, systemOf } from '../../environment/isolation/system.js';
-import { projectOf } from '../../environment/project.js';
+import { projectOf, type Project } from '../../environment/project.js';
 import { thisOperatingSystem } from '../../host/os.js';
 import type { Host } from '../../host/process.js';
 import { checkSupport } from '../../host/root/support.js';
 import { isRoot } from '../../host/user.js';
-import { enterOrFindRelease } from '../project/index.js';
+import { checkProjectRoot, enterOrFindRelease } from '../project/index.js';
 import { problem } from './finding.js';
 
 /** Throws unless the root is there and can be entered. */
@@ -39,4 +39,11 @@ export async function checkOwnRoot(environment: Environment, host: Host): Promis
   const { status } = await host.attempt(['sudo', '-n', 'true']);
   const cause = 'That happens after a copy of the root, or a change of your range in /etc/subuid.';
   return status === 0 ? [] : [problem("the root's sudo does not work", `${cause} ${fix}`)];
+}
+
+/** Throws unless the first sync of an isolated project can make its root. */
+export async function checkFutureRoot(project: Project, host: Host): Promise<SetupFinding[]> {
+  const release = enterOrFindRelease(project);
+  if (release) await checkProjectRoot(project, release, host.reporter);
+  return [];
 }

@@ -7,6 +7,7 @@ import { markIsolated, MustEnter, refuseOtherRoot } from '../../environment/isol
 import { rootDirOf } from '../../environment/isolation/system.js';
 import { readProject } from '../../environment/project-file.js';
 import { isSynced, refuseBorrowedFolder, type Project } from '../../environment/project.js';
+import { isReplaced } from '../../environment/trust.js';
 import { lstat, makeDirectory, remove } from '../../host/files.js';
 import { withLock } from '../../host/lock.js';
 import { Host } from '../../host/process.js';
@@ -19,7 +20,9 @@ import { wantedLayers } from './layers.js';
 
 /** A root that came with a clone, a move or a copy may hold anyone's programs. */
 function hasOwnRoot(project: Project): boolean {
-  return isSynced(project) && isIsolated(project.environment) && hasRoot(project.environment);
+  const { environment } = project;
+  const isOwnFolder = isSynced(project) && !isReplaced(project);
+  return isOwnFolder && isIsolated(environment) && hasRoot(environment);
 }
 
 function entering({ environment }: Project, file: ProjectFile): MustEnter {
@@ -93,7 +96,7 @@ export async function enterNewRoot(
     // Another sync may have made the root while this sync waited.
     if (hasOwnRoot(project)) return;
     // The root goes before the folder is claimed, so that a killed sync cannot leave it trusted.
-    if (!isSynced(project) && lstat(root)) {
+    if (lstat(root)) {
       refuseBorrowedFolder(project);
       await deleteRoot(root, host);
       reporter.info(

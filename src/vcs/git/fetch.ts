@@ -2,6 +2,7 @@ import path from 'node:path';
 import { TueError } from '../../base/error.js';
 import { exists } from '../../host/files.js';
 import { lastWords, type Outcome, type RunOptions } from '../../host/process.js';
+import { isOnlyInRoot } from '../../host/root/place.js';
 import { overNetwork } from '../shared/transport.js';
 import { carriedRepository } from './carried.js';
 import {
@@ -25,12 +26,23 @@ export interface FetchScope {
   branches: readonly string[];
 }
 
+const SHARE_HINT =
+  'An isolated environment has its own /opt, /srv and /var. To share a folder of the machine: tue-env config set TUE_ENV_SHARE FOLDER';
+
+/** Whether git has looked for a repository in a folder that only the machine has. */
+function isUnshared({ stderr }: Outcome): boolean {
+  const [, folder] = /'(\/.*)' does not (appear to be a git repository|exist)/.exec(stderr) ?? [];
+  return folder !== undefined && isOnlyInRoot(folder);
+}
+
 /** Throws `cannot WHAT` if a command that talked to a remote has failed. */
 export function checkContact(outcome: Outcome, what: string): void {
   if (outcome.status === 0) return;
   throw new TueError('network', `cannot ${what}`, {
     output: lastWords(outcome),
-    hint: 'Check the URL, the network and your access to the repository.',
+    hint: isUnshared(outcome)
+      ? SHARE_HINT
+      : 'Check the URL, the network and your access to the repository.',
   });
 }
 
