@@ -59,13 +59,16 @@ export class Host {
 
   /** Runs a program, and leaves its status to the caller. */
   async attempt(command: readonly string[], options: RunOptions = {}): Promise<Outcome> {
-    throwIfInterrupted();
+    const heedInterrupt = (): void => {
+      if (options.onInterrupt !== 'ignore') throwIfInterrupted();
+    };
+    heedInterrupt();
     this.reporter.debug(`$ ${command.map(shellQuote).join(' ')}`);
     const env = { ...this.variables, ...options.variables };
     const { connection } = options;
     const stallSeconds = connection ? stallTimeout(env) : 0;
     const launch = await launcherIn(options.cwd);
-    throwIfInterrupted();
+    heedInterrupt();
 
     const program = new Program(launch, command, env, options);
     this.relayLines(program, options);
@@ -80,7 +83,7 @@ export class Host {
       program.onExit(watchForStall(program.pid, connection, stallSeconds, this.reporter, giveUp));
     }
     const outcome = await program.outcome();
-    throwIfInterrupted();
+    heedInterrupt();
 
     if (outcome.status === 0) return outcome;
     this.reporter.debug(

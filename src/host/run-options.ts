@@ -25,8 +25,9 @@ export interface RunOptions {
    * - `end`, the default: ends the program and its children.
    * - `ask`: sends SIGINT to the program alone.
    * - `wait`: lets the program finish.
+   * - `ignore`: nothing. The program also starts after Ctrl-C, to clean up.
    */
-  onInterrupt?: 'end' | 'ask' | 'wait';
+  onInterrupt?: 'end' | 'ask' | 'wait' | 'ignore';
   /** Receives each line of both outputs as it arrives. */
   onLine?: (line: string) => void;
   /** Sees each line of stderr. Returning true ends the program. */

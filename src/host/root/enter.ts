@@ -7,7 +7,7 @@ import { exists, isDirectory, lstat, realPath } from '../files.js';
 import { isInside, packageFile } from '../paths.js';
 import type { Variables } from '../variables.js';
 import { asOwnerOfRoots, SYSTEM_PATH } from './ids.js';
-import { actionsFor, nodeInRoot, OWN_PROGRAMS, type Action } from './shares.js';
+import { actionsFor, nodeInRoot, OWN_PROGRAMS, readOnlyActions, type Action } from './shares.js';
 
 export interface Root {
   /** The root's folder, as the machine sees it. */
@@ -18,6 +18,8 @@ export interface Root {
   seesOnlyFolders?: boolean;
   /** Takes the place of ~/.local for Python, whose packages there were built for the machine. */
   pythonUserBase?: string;
+  /** Files and folders of the machine that programs in the root can read, and not change. */
+  readOnly?: readonly string[];
 }
 
 /** What `Host.run` and `handOver` take. */
@@ -93,7 +95,7 @@ export function inRoot(
     here !== undefined && sharesAll && !isInside(here, '/usr')
       ? [...root.folders, here]
       : root.folders;
-  const actions = actionsFor(dir, folders, sharesAll);
+  const actions = [...actionsFor(dir, folders, sharesAll), ...readOnlyActions(root.readOnly ?? [])];
   const isSeen =
     here !== undefined && (here === '/' || actions.some(({ to }) => isInside(here, to)));
   const home = sharesAll && isDirectory(homedir()) ? homedir() : '/';

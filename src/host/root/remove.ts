@@ -1,7 +1,7 @@
 import { TueError } from '../../base/error.js';
 import { lstat, realPath } from '../files.js';
 import { isInside } from '../paths.js';
-import type { Host } from '../process.js';
+import type { Host, RunOptions } from '../process.js';
 import { asOwnerOfRoots, SYSTEM_PATH } from './ids.js';
 import { mountPoints } from './place.js';
 
@@ -20,12 +20,16 @@ export function refuseMountsUnder(root: string): void {
 }
 
 /** Deletes a root file system without privileges. It follows neither a link nor a mount. */
-export async function removeRoot(root: string, host: Host): Promise<void> {
+export async function removeRoot(
+  root: string,
+  host: Host,
+  onInterrupt?: RunOptions['onInterrupt'],
+): Promise<void> {
   if (!lstat(root)) return;
   refuseMountsUnder(root);
   // The programs of a killed run may still be at work in the folder.
   const afterOthers = lstat(root)?.isDirectory() ? ['flock', root] : [];
   const removal = ['rm', '--recursive', '--force', '--one-file-system', '--', root];
   const command = asOwnerOfRoots([...afterOthers, ...removal]);
-  await host.run(command, { cwd: '/', variables: { PATH: SYSTEM_PATH } });
+  await host.run(command, { cwd: '/', variables: { PATH: SYSTEM_PATH }, onInterrupt });
 }

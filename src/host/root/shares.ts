@@ -56,6 +56,14 @@ function shown(from: string, to = from): Action {
   return { verb: isRoot() ? 'show' : 'share', from, to };
 }
 
+function readOnly(from: string, to = from): Action {
+  return { verb: 'show', from, to };
+}
+
+export function readOnlyActions(files: readonly string[]): Action[] {
+  return files.filter((file) => canBeShared(file) && exists(file)).map((file) => readOnly(file));
+}
+
 /** Shares each folder, unless a folder above it is shared too. */
 function sharedOnce(folders: readonly string[]): Action[] {
   const all = [...new Set(folders)].filter((dir) => canBeShared(dir) && isDirectory(dir));
@@ -110,13 +118,15 @@ function bareActions(root: string): Action[] {
 }
 
 /** This tool, with its Node. */
-function toolActions(root: string, shares: readonly Action[]): Action[] {
+function toolActions(root: string, shares: readonly Action[], sharesAll: boolean): Action[] {
+  // The tool may lie in the home folder, which a root that does not share it must not change.
+  const show = sharesAll ? shown : readOnly;
   const isShared = (file: string): boolean => shares.some(({ from }) => isInside(file, from));
   const node = nodeInRoot();
   return [
     ...launchers(root),
-    ...(isShared(packageFile()) ? [] : [shown(packageFile())]),
-    ...(node === process.execPath && isShared(node) ? [] : [shown(process.execPath, node)]),
+    ...(isShared(packageFile()) ? [] : [show(packageFile())]),
+    ...(node === process.execPath && isShared(node) ? [] : [show(process.execPath, node)]),
   ];
 }
 
@@ -128,5 +138,5 @@ export function actionsFor(root: string, folders: readonly string[], sharesAll: 
     wanted.filter((dir) => !KERNEL_FOLDERS.some((own) => isInside(dir, own))),
   );
   const devices = sharesAll && exists('/run/udev/data') ? [shown('/run/udev/data')] : [];
-  return [...bareActions(root), ...shares, ...devices, ...toolActions(root, shares)];
+  return [...bareActions(root), ...shares, ...devices, ...toolActions(root, shares, sharesAll)];
 }

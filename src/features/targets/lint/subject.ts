@@ -28,6 +28,8 @@ export interface Subject extends Surroundings {
   dir: string;
   /** Where the user has named the folder of one target. */
   target?: string;
+  /** The environment whose layers count. */
+  environment?: Environment;
 }
 
 function folder(text: string): string {
@@ -80,6 +82,7 @@ export function subjectOf(
   return {
     dir,
     target,
+    environment: counts ? environment : undefined,
     under: [
       ...(counts ? others : []),
       ...over.map(folder).map((one) => ({ name: path.basename(one), dir: one })),

@@ -67,8 +67,8 @@ function dependenciesOf({ entry }: Survey['branches'][number]): string[] {
   return entry.type === 'git' ? ['git'] : [];
 }
 
-/** The targets that lead to a changed target, and that no recipe names. */
-function topLevelTargets(sides: readonly Survey[], { files }: Change): string[] {
+/** For each target, the targets that its recipe depends on, on any platform. */
+export function edgesOf(sides: readonly Survey[]): Map<string, Set<string>> {
   const edges = new Map<string, Set<string>>();
   for (const branch of sides.flatMap((side) => [...side.branches, ...side.otherBranches])) {
     const target = branch.target.name;
@@ -76,11 +76,22 @@ function topLevelTargets(sides: readonly Survey[], { files }: Change): string[] 
       edges.set(target, (edges.get(target) ?? new Set<string>()).add(name));
     }
   }
-  const dependants = reversed(edges);
-  const changed = files
+  return edges;
+}
+
+/** The top folders and files that a change touches. */
+export function changedNames({ files }: Change): string[] {
+  return files
     .flatMap((file) => [file.path, file.oldPath ?? file.path])
     .map((file) => file.split('/')[0] ?? '');
-  return [...reachable(dependants, changed)].filter((name) => !dependants.has(name)).sort();
+}
+
+/** The targets that lead to a changed target, and that no recipe names. */
+function topLevelTargets(sides: readonly Survey[], change: Change): string[] {
+  const dependants = reversed(edgesOf(sides));
+  return [...reachable(dependants, changedNames(change))]
+    .filter((name) => !dependants.has(name))
+    .sort();
 }
 
 function onlyIn(labels: ReadonlySet<string>, others: ReadonlySet<string>): string[] {

@@ -1,0 +1,137 @@
+// Finds what a piece of work changes in a root, whatever the work reports.
+import path from 'node:path';
+import { sortedUnique } from '../../../base/text.js';
+import { writeAtomically } from '../../../host/files.js';
+import type { Throwaway } from './throwaway.js';
+
+/** Logs, caches and temporary files. */
+const IGNORED_PATHS = [
+  '/dev',
+  '/proc',
+  '/sys',
+  '/run',
+  '/tmp',
+  '/var/tmp',
+  '/var/log',
+  '/var/cache',
+  '/var/lib/apt/lists',
+  '/var/lib/apt/periodic',
+  '/var/lib/sudo',
+  '/var/lib/tue',
+  '/var/lib/dpkg/*-old',
+  '/etc/ld.so.cache',
+  '*/.local/state/tue',
+  '*/.env/history',
+  '*/.git/FETCH_HEAD',
+  '*/.git/ORIG_HEAD',
+  '*/.git/index',
+  '*/.git/objects',
+  '*/.gnupg/random_seed',
+];
+const IGNORED_NAMES = [
+  '.cache',
+  '_cacache',
+  '__pycache__',
+  '.wget-hsts',
+  '*.log',
+  'log',
+  'logs',
+  '_logs',
+];
+
+export interface FileChange {
+  verb: 'added' | 'changed' | 'removed';
+  file: string;
+}
+
+interface Listing {
+  /** The type, mode, owners and link text of each file. */
+  stats: Map<string, string>;
+  /** Only of the files that were written since a mark. */
+  checksums: Map<string, string>;
+}
+
+/** Make a watch as soon as the root is unpacked. A file that is written again with the same content has not changed. */
+export class FileWatch {
+  private readonly mark: string;
+  private marks = 0;
+
+  constructor(private readonly box: Throwaway) {
+    this.mark = path.join(path.dirname(box.dir), 'mark');
+    this.setMark();
+  }
+
+  async changesBy<Result>(
+    work: () => Promise<Result>,
+  ): Promise<{ result: Result; changes: FileChange[] }> {
+    const before = await this.list();
+    this.setMark();
+    const result = await work();
+    const after = await this.list();
+    const files = sortedUnique([...before.stats.keys(), ...after.stats.keys()]);
+    const changes = files.flatMap((file): FileChange[] => {
+      if (!before.stats.has(file)) return [{ verb: 'added', file }];
+      if (!after.stats.has(file)) return [{ verb: 'removed', file }];
+      const checksum = after.checksums.get(file);
+      const hasNewContent = checksum !== undefined && checksum !== before.checksums.get(file);
+      const hasNewStats = before.stats.get(file) !== after.stats.get(file);
+      return hasNewContent || hasNewStats ? [{ verb: 'changed', file }] : [];
+    });
+    return { result, changes };
+  }
+
+  private setMark(): void {
+    writeAtomically(this.mark, `${this.marks++}\n`);
+  }
+
+  /** The machine's own find follows no link, and sees none of the root's mounts. */
+  private async find(action: readonly string[]): Promise<string[]> {
+    const ignored = [
+      ...IGNORED_PATHS.map((pattern) => ['-path', `.${pattern}`]),
+      ...IGNORED_NAMES.map((pattern) => ['-name', pattern]),
+    ].flatMap((test) => ['-o', ...test]);
+    const find = [
+      'find',
+      '.',
+      '-ignore_readdir_race',
+      '-xdev',
+      '(',
+      '-false',
+      ...ignored,
+      ')',
+      '-prune',
+    ];
+    const { stdout } = await this.box.runAsOwner([
+      'env',
+      `--chdir=${this.box.dir}`,
+      ...find,
+      '-o',
+      ...action,
+    ]);
+    return stdout.split('\0').filter(Boolean);
+  }
+
+  private async list(): Promise<Listing> {
+    const fields = await this.find(['-printf', String.raw`%p\0%y %m %U %G %l\0`]);
+    const stats = new Map<string, string>();
+    for (let index = 0; index < fields.length; index += 2) {
+      stats.set(fields[index]?.slice(1) ?? '', fields[index + 1] ?? '');
+    }
+    const sums = await this.find([
+      '-type',
+      'f',
+      '-cnewer',
+      this.mark,
+      '-exec',
+      'md5sum',
+      '--zero',
+      '{}',
+      '+',
+    ]);
+    const checksums = sums.map((line): [string, string] => {
+      const gap = line.indexOf('  .');
+      return [line.slice(gap + '  .'.length), line.slice(0, gap)];
+    });
+    return { stats, checksums: new Map(checksums) };
+  }
+}
