@@ -35,11 +35,14 @@ function asWorkflow(name: string) {
   return stringify({ on: { workflow_call: { inputs: Object.fromEntries(types) } }, jobs: { job } });
 }
 
-it("passes actionlint, with the actions' steps and the manual's workflows", async ({ skip }) => {
+it("passes actionlint, with the actions' steps and all workflows that users get", async ({
+  skip,
+}) => {
   skip(!ACTIONLINT, 'the check of the GitHub actions needs actionlint');
   const w = await world({ empty: true });
   const dir = 'project/.github/workflows';
   for (const name of Object.keys(ORIGINAL)) w.write({ [`${dir}/${name}.yml`]: asWorkflow(name) });
+  w.write({ [`${dir}/targets.yml`]: fs.readFileSync(`${PROJECT}/assets/repository/targets.yml`) });
   const workflows = examples().filter(({ data }) => data.jobs);
   expect(workflows.length).toBeGreaterThan(1);
   for (const [index, { text }] of workflows.entries()) {

@@ -5,7 +5,7 @@ import { writeAtomically } from '../../../host/files.js';
 import type { Throwaway } from './throwaway.js';
 
 /** Logs, caches and temporary files. */
-const IGNORED_PATHS = [
+const IGNORED_IN_SYSTEM = [
   '/dev',
   '/proc',
   '/sys',
@@ -20,6 +20,8 @@ const IGNORED_PATHS = [
   '/var/lib/tue',
   '/var/lib/dpkg/*-old',
   '/etc/ld.so.cache',
+];
+const IGNORED_ANYWHERE = [
   '*/.local/state/tue',
   '*/.env/history',
   '*/.git/FETCH_HEAD',
@@ -49,6 +51,20 @@ interface Listing {
   stats: Map<string, string>;
   /** Only of the files that were written since a mark. */
   checksums: Map<string, string>;
+}
+
+function anyOf(test: string, patterns: readonly string[]): string[] {
+  return ['(', '-false', ...patterns.flatMap((pattern) => ['-o', test, pattern]), ')'];
+}
+
+/** An expression for find. The home folder counts wherever it lies, also under /tmp. */
+function isIgnored(home: string): string[] {
+  const parts = `.${path.resolve(home)}`.replace(/[*?[\\]/g, '\\$&').split('/');
+  const wayHome = parts.map((_, index) => parts.slice(0, index + 1).join('/'));
+  const system = IGNORED_IN_SYSTEM.flatMap((pattern) => [`.${pattern}`, `.${pattern}/*`]);
+  const inSystem = [...anyOf('-path', system), '!', '-path', `${parts.join('/')}/*`];
+  const anywhere = [...anyOf('-path', IGNORED_ANYWHERE), '-o', ...anyOf('-name', IGNORED_NAMES)];
+  return ['(', ...inSystem, '-o', ...anywhere, ')', '!', ...anyOf('-path', wayHome)];
 }
 
 /** Make a watch as soon as the root is unpacked. A file that is written again with the same content has not changed. */
@@ -86,25 +102,11 @@ export class FileWatch {
 
   /** The machine's own find follows no link, and sees none of the root's mounts. */
   private async find(action: readonly string[]): Promise<string[]> {
-    const ignored = [
-      ...IGNORED_PATHS.map((pattern) => ['-path', `.${pattern}`]),
-      ...IGNORED_NAMES.map((pattern) => ['-name', pattern]),
-    ].flatMap((test) => ['-o', ...test]);
-    const find = [
-      'find',
-      '.',
-      '-ignore_readdir_race',
-      '-xdev',
-      '(',
-      '-false',
-      ...ignored,
-      ')',
-      '-prune',
-    ];
+    const find = ['env', `--chdir=${this.box.dir}`, 'find', '.', '-ignore_readdir_race', '-xdev'];
     const { stdout } = await this.box.runAsOwner([
-      'env',
-      `--chdir=${this.box.dir}`,
       ...find,
+      ...isIgnored(this.box.home),
+      '-prune',
       '-o',
       ...action,
     ]);

@@ -2,7 +2,7 @@
 import { homedir } from 'node:os';
 import path from 'node:path';
 import { unescape } from 'node:querystring';
-import { lines, sortedUnique } from '../../../base/text.js';
+import { lines, sortedUnique, words } from '../../../base/text.js';
 import { dataLayers } from '../../../environment/targets/ros-data.js';
 import { exists, isFile, listDirectory, readText, realPath } from '../../../host/files.js';
 import { cacheDir, isInside, resolveUserPath } from '../../../host/paths.js';
@@ -21,8 +21,8 @@ export interface Lent {
 
 const LENT_VARIABLES = [
   /^((https?|ftp|all|no)_proxy)$/i,
-  /^PIP_(INDEX_URL|PROXY|TRUSTED_HOST)$/,
-  /^TUE_ENV_(GIT(HUB|LAB)?_USE_SSH|STALL_TIMEOUT)$/,
+  /^PIP_(INDEX_URL|NO_INDEX|FIND_LINKS|DEFAULT_TIMEOUT|PROXY|TRUSTED_HOST)$/,
+  /^TUE_ENV_(GIT(HUB|LAB)?_USE_SSH|STALL_TIMEOUT|FETCH_ROS_DATA)$/,
   /^(CI|SSH_AUTH_SOCK)$/,
 ];
 /** Each names a file with the certificates of a company's proxy. */
@@ -132,7 +132,10 @@ export async function lentTo(plan: TestPlan, shared: readonly string[], host: Ho
     Object.entries(host.variables).filter(([name]) => isLent(name)),
   );
   const git = await gitSettings(host);
-  const local = [...localSources(plan, git), ...shared].filter(exists).filter(canBeLent);
+  const wheels = words(`${variables.PIP_FIND_LINKS ?? ''} ${variables.PIP_INDEX_URL ?? ''}`);
+  const local = [...localSources(plan, git), ...wheels.flatMap(localPathOf), ...shared]
+    .filter(exists)
+    .filter(canBeLent);
   // Under sudo, a local repository belongs to another user.
   const trust = local.length > 0 ? [{ key: 'safe.directory', value: '*' }] : [];
   const files = new Map([

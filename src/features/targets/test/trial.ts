@@ -28,6 +28,8 @@ export interface Verdict {
 
 /** They manage the machine's services, kernel or devices. */
 const MACHINE_PROGRAMS = ['snap', 'systemctl', 'service', 'modprobe', 'insmod', 'udevadm'];
+/** How an install reports a snap, a service, a kernel module or a udev rule. */
+const NOT_IN_ROOT = /(cannot be installed|do not work) in an isolated environment/;
 const MOST_CHANGES_SHOWN = 20;
 
 export function failedAt(stage: Stage, errors: TueError[]): Verdict {
@@ -49,6 +51,9 @@ function changeError(changes: readonly string[]): TueError {
 }
 
 export class TrialRun {
+  /** The first thing that the target needs and a root cannot do. */
+  private obstacle?: string;
+
   constructor(
     private readonly trial: Trial,
     private readonly box: Throwaway,
@@ -74,7 +79,7 @@ export class TrialRun {
     const reported = second.changes.map(({ verb, name }) => `${verb} ${name}`);
     const changes =
       reported.length > 0 ? reported : files.map(({ verb, file }) => `${verb} ${file}`);
-    if (changes.length === 0) return { result: 'passed', errors: [] };
+    if (changes.length === 0) return this.withoutFault();
     this.log(changes.join('\n'));
     return failedAt('second-install', [
       changeError(changes.map((text) => this.box.withOriginalPaths(text))),
@@ -185,15 +190,26 @@ export class TrialRun {
   ): Verdict | undefined {
     const forMachine = missing.find(({ program }) => MACHINE_PROGRAMS.includes(program));
     const forgotten = missing.filter(({ program }) => !MACHINE_PROGRAMS.includes(program));
-    if (forMachine && forgotten.length === 0) {
-      const reason = `its script uses ${forMachine.program}, which cannot work in a root`;
-      return { result: 'untestable', reason, errors: [] };
-    }
+    const refusal = [...report.errors, ...report.notes].find(({ message }) =>
+      NOT_IN_ROOT.test(message),
+    );
+    this.obstacle ??= refusal?.message;
+    if (forMachine)
+      this.obstacle ??= `its script uses ${forMachine.program}, which cannot work in a root`;
+
+    const isOwnFault = ({ code, message }: RunReport['errors'][number]): boolean =>
+      !NOT_IN_ROOT.test(message) && !(forMachine && code === 'script');
     const errors = [
       ...forgotten.map(errorForMissing),
-      ...report.errors.map((error) => this.errorOf(error)),
+      ...report.errors.filter(isOwnFault).map((error) => this.errorOf(error)),
     ];
-    return errors.length > 0 ? failedAt(stage, errors) : undefined;
+    if (errors.length > 0) return failedAt(stage, errors);
+    return report.errors.length > 0 ? this.withoutFault() : undefined;
+  }
+
+  private withoutFault(): Verdict {
+    const result = this.obstacle === undefined ? 'passed' : 'untestable';
+    return { result, reason: this.obstacle, errors: [] };
   }
 
   private errorOf({
