@@ -31,6 +31,7 @@ sudo() {
     if _tue_is_machine_program "${!_tue_first:-}"; then
         _tue_for_machine "${@:_tue_first}"
     else
-        command sudo "$@"
+        # Under `tue targets test`, note-missing.bash runs sudo.
+        "${_tue_sudo_runner:-command}" sudo "$@"
     fi
 }

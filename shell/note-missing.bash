@@ -22,9 +22,15 @@ command_not_found_handle() {
     return 127
 }
 
-# sudo looks for the program itself, and a script may hide its message.
-sudo() {
+sudo() { _tue_watch_sudo sudo "$@"; }
+# in-isolation.bash replaces that function with its own, which uses this runner.
+# shellcheck disable=SC2034
+_tue_sudo_runner=_tue_watch_sudo
+
+# Usage: _tue_watch_sudo sudo ARGUMENT... sudo looks for the program itself, and a script may hide its message.
+_tue_watch_sudo() {
     local _tue_status=0
+    shift
     command sudo "$@" || _tue_status=$?
     ((_tue_status == 1)) || return "$_tue_status"
     while [[ ${1:-} == -* || ${1:-} == *=* ]]; do

@@ -60,8 +60,9 @@ function makeLogFolder(given: string | undefined): string {
     return resolveUserPath(given);
   }
   const parent = path.join(cacheDir(), 'target-tests/logs');
-  for (const name of listDirectory(parent).slice(0, 1 - RUNS_WITH_LOGS))
+  for (const name of listDirectory(parent).slice(0, 1 - RUNS_WITH_LOGS)) {
     remove(path.join(parent, name));
+  }
   const dir = path.join(parent, runName());
   makePrivateDirectory(dir);
   return dir;

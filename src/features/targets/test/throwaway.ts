@@ -141,8 +141,9 @@ export class Throwaway {
   }
 
   private copyTargets(): void {
-    for (const { copy: layer, original } of this.copies)
+    for (const { copy: layer, original } of this.copies) {
       copyLayer(original, this.outside(layer.dir));
+    }
     const seenFromOutside = environmentAt('test', this.outside(this.environment.dir));
     writeLayers(
       seenFromOutside,

@@ -194,8 +194,9 @@ export class TrialRun {
       NOT_IN_ROOT.test(message),
     );
     this.obstacle ??= refusal?.message;
-    if (forMachine)
+    if (forMachine) {
       this.obstacle ??= `its script uses ${forMachine.program}, which cannot work in a root`;
+    }
 
     const isOwnFault = ({ code, message }: RunReport['errors'][number]): boolean =>
       !NOT_IN_ROOT.test(message) && !(forMachine && code === 'script');
