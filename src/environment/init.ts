@@ -80,10 +80,11 @@ export function planInit(request: InitRequest, reporter: Reporter): InitPlan {
   checkNewEnvironment(plan);
 
   const remarks = [...plan.remarks];
-  if (release)
+  if (release) {
     remarks.unshift(
       `It is isolated, with a ${release.os} system of its own. 'tue env shell ${name}' opens a shell there.`,
     );
+  }
   if (targets === undefined && awaitsTargets(environment)) {
     remarks.push(
       `It has the built-in targets; for your own, run: tue-env init-targets ${name} URL`,

@@ -121,8 +121,9 @@ async function purge(environment: Environment, host: Host): Promise<void> {
     host.reporter.info(`its settings and history are kept in ${backup}`);
   }
   // `tue env trust` has made these two.
-  if (environment.projectDir)
+  if (environment.projectDir) {
     for (const name of ['.gitignore', 'trust']) remove(path.join(dir, name));
+  }
   for (const folder of [reposDirOf(environment), sourcesDirOf(environment), dir]) {
     removeEmptyUpTo(folder, path.dirname(dir));
   }

@@ -38,7 +38,8 @@ export function refuseOtherSystem(
   const isBlank = !hasRoot(environment) && recordedTargets(environment).length === 0;
   if (isBlank && wanted !== undefined) return;
   const followsDistro = present !== undefined && rosDistro !== undefined;
-  const key = os ? 'os' : followsDistro ? 'ros-distro' : 'isolated';
+  const implied = followsDistro ? 'ros-distro' : 'isolated';
+  const key = os ? 'os' : implied;
   const message = `the project asks for ${describe(wanted)}, and ${environment.dir} was made for ${describe(present)}`;
   const origin = isolated ? yaml.locate([key]) : { file: yaml.locate([]).file };
   throw new TueError('environment', message, { origin, hint: PURGE_AND_SYNC });

@@ -33,8 +33,9 @@ export async function checkOwnRoot(environment: Environment, host: Host): Promis
   const fix = "Remove the environment with 'tue env remove --purge', and create it again.";
   const recorded = systemOf(environment)?.os;
   const { codename } = thisOperatingSystem();
-  if (codename !== recorded)
+  if (codename !== recorded) {
     return [problem(`the root is ${codename}, and was made as ${recorded}`, fix)];
+  }
   if (isRoot() || !host.which('sudo')) return [];
   const { status } = await host.attempt(['sudo', '-n', 'true']);
   const cause = 'That happens after a copy of the root, or a change of your range in /etc/subuid.';

@@ -30,8 +30,14 @@ const NEVER_SHARED =
   /^\/((opt|run|srv|var|var\/(lib|cache|log)|opt\/ros(\/[^/]+)?|usr(\/local)?(\/[^/]+)?)$|$|(bin|boot|etc|lib\w*|sbin|var\/(lib|cache)\/(apt|dpkg))(\/|$))/;
 
 const KERNEL_FOLDERS = ['/dev', '/proc', '/sys'];
-/** Names of hosts, and the time zone. */
-const FOLLOWED_FILES = ['/etc/resolv.conf', '/etc/hosts', '/etc/hostname', '/etc/localtime'];
+/** Names of hosts, the time zone, and a company's Python index. */
+const FOLLOWED_FILES = [
+  '/etc/resolv.conf',
+  '/etc/hosts',
+  '/etc/hostname',
+  '/etc/localtime',
+  '/etc/pip.conf',
+];
 /** Holds each followed file as it was last copied. */
 const COPIES = '/var/lib/tue/followed';
 

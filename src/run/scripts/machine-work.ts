@@ -81,8 +81,9 @@ export async function watchingMachineFiles(
   const code = codeBeside(script);
   const folders = Object.keys(FOLDERS).filter((folder) => code.includes(folder));
   const missing = folders.filter((folder) => !exists(folder));
-  if (missing.length > 0)
+  if (missing.length > 0) {
     await run.context.privileges.run(['mkdir', '-p', '-m', '755', '--', ...missing]);
+  }
   const before = new Map(folders.flatMap((folder) => [...filesIn(folder)]));
   await work();
   for (const folder of folders) {

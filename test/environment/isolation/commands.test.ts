@@ -26,6 +26,7 @@ snap install arm-tools || echo no snap > ~/result`;
 it('says what belongs on the host, with the throwaway root as a stand-in for a root of its own', async (context) => {
   context.skip(!hasThrowawayRoot, 'a throwaway root needs root');
   const w = await world({ empty: true });
+  w.program('sudo', 'exec "$@"');
   w.write({
     'targets/driver/install.bash': DRIVER,
     'targets/editor/install.yaml': named('snap code'),
