@@ -4,7 +4,7 @@ import { sortedUnique } from '../../../base/text.js';
 import { writeAtomically } from '../../../host/files.js';
 import type { Throwaway } from './throwaway.js';
 
-/** Logs, caches and temporary files. */
+/** Logs, caches, temporary files, and what a fetch notes in a clone. */
 const IGNORED_IN_SYSTEM = [
   '/dev',
   '/proc',
@@ -28,12 +28,19 @@ const IGNORED_ANYWHERE = [
   '*/.git/ORIG_HEAD',
   '*/.git/index',
   '*/.git/objects',
+  '*/.git/refs',
+  '*/.git/packed-refs',
+  '*/.git/modules',
+  '*/.git/tue-*',
   '*/.gnupg/random_seed',
 ];
 const IGNORED_NAMES = [
   '.cache',
   '_cacache',
   '__pycache__',
+  '.hg',
+  '.svn',
+  '.bzr',
   '.wget-hsts',
   '*.log',
   'log',
