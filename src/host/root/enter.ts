@@ -1,13 +1,21 @@
 // Decides where a program runs. `inRoot` turns a command into one that runs inside a root file system.
 // This tool enters a root by running itself there, so installers never know where they are.
-import { homedir } from 'node:os';
+import { constants } from 'node:fs';
 import path from 'node:path';
 import { TueError } from '../../base/error.js';
-import { exists, isDirectory, lstat, realPath } from '../files.js';
+import { exists, isAccessible, isDirectory, realPath } from '../files.js';
+import { unlessFailing } from '../memo.js';
 import { isInside, packageFile } from '../paths.js';
 import type { Variables } from '../variables.js';
 import { asOwnerOfRoots, SYSTEM_PATH } from './ids.js';
-import { actionsFor, nodeInRoot, OWN_PROGRAMS, readOnlyActions, type Action } from './shares.js';
+import {
+  actionsFor,
+  linkOnTheWay,
+  nodeInRoot,
+  OWN_PROGRAMS,
+  readOnlyActions,
+  type Action,
+} from './shares.js';
 
 export interface Root {
   /** The root's folder, as the machine sees it. */
@@ -34,16 +42,10 @@ const USUAL_PATH = ['/usr/local/sbin', '/usr/local/bin', '/usr/sbin', '/usr/bin'
 function refuseLinks(root: string, actions: readonly Action[]): void {
   for (const { verb, to } of actions) {
     const replacesLink = verb === 'copy' || verb === 'link';
-    let dir = replacesLink ? path.dirname(to) : to;
-    while (dir !== '/' && !lstat(root + dir)?.isSymbolicLink()) dir = path.dirname(dir);
-    if (dir === '/') continue;
-    throw new TueError(
-      'environment',
-      `cannot share ${to}, because ${dir} is a link in the environment's root`,
-      {
-        hint: 'Work in another folder, or use its real path.',
-      },
-    );
+    const link = linkOnTheWay(root, replacesLink ? path.dirname(to) : to);
+    if (link === undefined) continue;
+    const message = `cannot share ${to}, because ${link} is a link in the environment's root`;
+    throw new TueError('environment', message, { hint: 'Work in another folder.' });
   }
 }
 
@@ -81,7 +83,18 @@ function withUsableLocale(root: string, variables: Variables): Variables {
   return Object.fromEntries(usable);
 }
 
-/** The command as the same user, in the same folder. From a folder that the root has its own of, it starts at home. */
+/** Where the root has no folder with the same path, a command starts in /, far from the user's files. */
+function startingFolder(
+  here: string | undefined,
+  root: string,
+  actions: readonly Action[],
+): string {
+  if (here === undefined) return '/';
+  const isShared = actions.some(({ to }) => isInside(here, to));
+  return isShared || unlessFailing(() => isDirectory(root + here)) ? here : '/';
+}
+
+/** The command as the same user, in the same folder. */
 export function inRoot(
   root: Root,
   command: readonly string[],
@@ -89,16 +102,15 @@ export function inRoot(
   folder = '.',
 ): Invocation {
   const dir = realPath(root.dir) ?? root.dir;
-  const here = realPath(folder);
+  const here = isAccessible(folder, constants.X_OK)
+    ? unlessFailing(() => realPath(folder))
+    : undefined;
   const sharesAll = !root.seesOnlyFolders;
   const folders =
     here !== undefined && sharesAll && !isInside(here, '/usr')
       ? [...root.folders, here]
       : root.folders;
   const actions = [...actionsFor(dir, folders, sharesAll), ...readOnlyActions(root.readOnly ?? [])];
-  const isSeen =
-    here !== undefined && (here === '/' || actions.some(({ to }) => isInside(here, to)));
-  const home = sharesAll && isDirectory(homedir()) ? homedir() : '/';
   const { pythonUserBase } = root;
   const userPrograms = pythonUserBase === undefined ? [] : [path.join(pythonUserBase, 'bin')];
   const paths = new Set([
@@ -115,7 +127,11 @@ export function inRoot(
     _TUE_ROOT_PACKAGE: packageFile(),
   };
   const user = process.getuid?.() ?? 0;
-  return entering({ root: dir, actions, user, cwd: isSeen ? here : home }, command, inside);
+  return entering(
+    { root: dir, actions, user, cwd: startingFolder(here, dir, actions) },
+    command,
+    inside,
+  );
 }
 
 /** The words that start this tool inside a root. */

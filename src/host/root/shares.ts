@@ -10,6 +10,7 @@ import {
   readBytes,
   realPath,
 } from '../files.js';
+import { unlessFailing } from '../memo.js';
 import { isInside, packageFile } from '../paths.js';
 import { isReadable } from '../readable.js';
 import { isRoot } from '../user.js';
@@ -25,9 +26,10 @@ export interface Action {
 const OWN_FOLDERS =
   /^\/(bin|boot|etc|lib|lib32|lib64|libx32|lost\+found|opt|run|sbin|snap|srv|usr|var|.*\.usr-is-merged)(\/|$)/;
 
-/** Sharing one of these would give the root the machine's packages or settings. */
-const NEVER_SHARED =
-  /^\/((opt|run|srv|var|var\/(lib|cache|log)|opt\/ros(\/[^/]+)?|usr(\/local)?(\/[^/]+)?)$|$|(bin|boot|etc|lib\w*|sbin|var\/(lib|cache)\/(apt|dpkg))(\/|$))/;
+// Sharing these would give the root the machine's packages or settings.
+const NEVER_SHARED_TREES =
+  /^\/(bin|boot|etc|lib\w*|sbin|opt\/ros|var\/(lib|cache)\/(apt|dpkg))(\/|$)/;
+const NEVER_SHARED_WHOLE = /^\/(|opt|run|srv|var|var\/(lib|cache|log)|usr(\/local)?(\/[^/]+)?)$/;
 
 const KERNEL_FOLDERS = ['/dev', '/proc', '/sys'];
 /** Names of hosts, the time zone, and a company's Python index. */
@@ -45,7 +47,21 @@ export const OWN_PROGRAMS = '/run/tue/bin';
 const OWN_NODE = '/run/tue/node';
 
 export function canBeShared(dir: string): boolean {
-  return !NEVER_SHARED.test(dir);
+  return !NEVER_SHARED_TREES.test(dir) && !NEVER_SHARED_WHOLE.test(dir);
+}
+
+/** The first link on the way to a path in the root. A mount there would land outside the root. */
+export function linkOnTheWay(root: string, file: string): string | undefined {
+  if (file === '/') return undefined;
+  const above = linkOnTheWay(root, path.dirname(file));
+  return above ?? (lstat(root + file)?.isSymbolicLink() ? file : undefined);
+}
+
+/** A folder under its given path and under its real path. After `su`, a variable may name another user's folder. */
+function pathsOf(dir: string, root: string): string[] {
+  const real = unlessFailing(() => realPath(dir));
+  if (real === undefined) return [];
+  return real === dir || linkOnTheWay(root, dir) ? [real] : [dir, real];
 }
 
 /** Where the root finds the Node that runs now. */
@@ -139,7 +155,7 @@ function toolActions(root: string, shares: readonly Action[], sharesAll: boolean
 /** `folders` are shared wherever they lie. With `sharesAll`, so are the home folder, the session and most of /. */
 export function actionsFor(root: string, folders: readonly string[], sharesAll: boolean): Action[] {
   const usual = sharesAll ? [...topFolders(), homedir(), ...sessionFolders()] : [];
-  const wanted = [...usual, ...folders].flatMap((dir) => [dir, realPath(dir) ?? dir]);
+  const wanted = [...usual, ...folders].flatMap((dir) => pathsOf(path.resolve(dir), root));
   const shares = sharedOnce(
     wanted.filter((dir) => !KERNEL_FOLDERS.some((own) => isInside(dir, own))),
   );

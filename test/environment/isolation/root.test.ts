@@ -28,6 +28,15 @@ describe.for(['robot', 'root'] as const)('an isolated environment of the user %s
   });
 });
 
+it("starts from a folder of the system, and with another user's session in its variables", async (context) => {
+  const { w, ok, flags } = await tinyWorld(context);
+  await ok(`tue-env init box ~/box ${flags}`);
+  await w.ok('mkdir -m 700 /var/private; mkdir -p /var/private/agent /opt/ros/jazzy/share');
+  const session = 'export SSH_AUTH_SOCK=/var/private/agent/socket';
+  const script = `${session}; for dir in /etc /opt/ros/jazzy/share /var/tmp; do cd $dir; tue run box -- sh -c pwd; done`;
+  expect(await ok(script)).toBe('/etc\n/\n/var/tmp');
+});
+
 it('refuses to purge a root that has a mount under it', async (context) => {
   const { w, ok, fails, flags } = await tinyWorld(context);
   await ok(`tue-env init box ~/box ${flags}; mkdir work; echo thesis > work/file`);
