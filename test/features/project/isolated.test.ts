@@ -1,16 +1,10 @@
-import { expect, it, type TestContext } from 'vitest';
+import { expect, it } from 'vitest';
 import { parseProject } from '../../../src/schema/project.js';
 import { tinyWorld } from '../../support/isolated.js';
+import { world } from '../../support/world.js';
 
 const ISOLATED = 'isolated: true\nos: trixie\ninstall:\n';
 const SYNC = 'tue sync --mirror file:/nowhere';
-
-/** A tiny root has no dpkg, so a sync ends right after it has entered the root. */
-async function project(context: TestContext) {
-  const world = await tinyWorld(context);
-  await world.ok(`mkdir arm; printf '${ISOLATED}' > arm/tue.yaml`);
-  return world;
-}
 
 it.for([
   ['isolated: maybe\ninstall:', /true or false/, 1],
@@ -24,18 +18,18 @@ it.for([
   );
 });
 
-it('plans for the release of the root, and makes no root for a dry run or a missing lock', async (context) => {
-  const { w, ok, fails } = await project(context);
+it('makes a root only in a real sync, replaces it after a move, and purges it', async (context) => {
+  const { w, ok, fails } = await tinyWorld(context);
+  await ok(`mkdir arm; printf '${ISOLATED}' > arm/tue.yaml`);
   const plan = await ok(`cd arm; ${SYNC} --dry-run --json`);
   expect(plan).toContain('"os": "trixie"');
   expect(await fails(`cd arm; ${SYNC} --locked`)).toContain('tue.lock does not exist');
   expect(w.list('arm')).toEqual(['tue.yaml']);
-});
 
-it('makes a root, replaces it after a move, refuses another system, and purges it', async (context) => {
-  const { w, ok, fails } = await project(context);
+  // A tiny root has no dpkg, so a sync ends right after it has entered the root.
   expect(await fails(`cd arm; ${SYNC}`)).toContain('dpkg');
-  expect(w.list('.cache/tue/logs')).toHaveLength(1);
+  // Each of the two syncs has one log.
+  expect(w.list('.cache/tue/logs')).toHaveLength(2);
   expect(await ok('cd arm; tue run grep CODENAME /etc/os-release')).toContain('trixie');
 
   await w.ok('touch arm/.tue/.env/rootfs/planted; mv arm moved');
@@ -48,10 +42,11 @@ it('makes a root, replaces it after a move, refuses another system, and purges i
   expect(w.list('moved')).toEqual(['tue.yaml']);
 });
 
-it('changes nothing on the machine once a project has become isolated', async (context) => {
-  const { w, ok, fails } = await project(context);
-  await ok(`cd arm; mkdir -p .tue/.env ~/.tue/user/projects; pwd > .tue/.env/project
+it('changes nothing on the machine once a project has become isolated', async () => {
+  const w = await world({ empty: true });
+  w.write({ 'arm/tue.yaml': ISOLATED });
+  await w.ok(`cd arm; mkdir -p .tue/.env ~/.tue/user/projects; pwd > .tue/.env/project
     pwd > ~/.tue/user/projects/$(printf %s "$PWD" | sha256sum | cut -c -32)`);
-  expect(await fails('cd arm; tue env init-venv')).toContain('the project is isolated');
+  expect(await w.fails('cd arm; tue env init-venv')).toContain('the project is isolated');
   expect(w.has('arm/.tue/.env/venv')).toBe(false);
 });
