@@ -13,6 +13,7 @@ _tue_leave_shell() {
 }
 
 # A venv's own function would leave the shell open, and the environment half loaded.
+# shellcheck disable=SC2317 # The user calls it.
 _tue_define_deactivate() { function deactivate { _tue_leave_shell ''; }; }
 
 # Usage: _tue_open HOOK_FILE. The user's files may have loaded no hook, an older hook, or another environment.

@@ -42,8 +42,10 @@ export default class Switch extends TueCommand {
     // The shell outside may stand in another folder, where it would not find the project.
     if (project) refuseOtherRoot(environment);
     if (project) await this.requireTrust(project);
-    else if (isHooked()) this.remindOfProject(name);
+    else if (isHooked() && isHere) this.remindOfProject(name);
     if (isHere) return askShell('switch', name);
+    // The notes belong before the new shell's prompt.
+    await this.reporter.close();
     const { switchSystem } = await import('../../cli/open-shell.js');
     process.exitCode = await switchSystem(environment, this.reporter);
   }

@@ -82,10 +82,11 @@ function launcherActions(): FileAction[] {
   return [{ what: `save launchers of the programs in ${launchersDir()}`, run }];
 }
 
-/** A `setup.bash` that exists is never written again, so that the lines that a user has added stay. */
+/** A `setup.bash` is written again only if an earlier release wrote it, and nobody has edited it. */
 function setupActions(): FileAction[] {
   const file = setupFile();
-  if (lstat(file)) return [];
+  const isOutdated = isSetupFileAsWritten() && !readText(file)?.includes('TUE_ENV_LOADED');
+  if (lstat(file) && !isOutdated) return [];
   const run = (): void => void writeAtomically(file, setupText());
   return [{ what: `write ${file}, for services and scripts`, run }];
 }

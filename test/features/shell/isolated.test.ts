@@ -90,9 +90,10 @@ describe('outside of an isolated environment', () => {
     ]);
   });
 
-  it('setup.bash fails, and says why', async () => {
+  it('setup.bash fails, and says why, also where an earlier release wrote it', async () => {
     const w = await withIsolatedDefault();
-    const said = await w.fails("tue bootstrap > /dev/null; bash -c '. .tue/setup.bash && echo on'");
+    await w.ok('tue bootstrap; sed -i /TUE_ENV_LOADED/d .tue/setup.bash; tue bootstrap');
+    const said = await w.fails("bash -c '. .tue/setup.bash && echo on'");
     expect(said).toContain("'a' is isolated, and not loaded here");
     expect(w.has('ran')).toBe(false);
   });
