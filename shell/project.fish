@@ -39,7 +39,7 @@ end
 function _tue_ask
     set -l _tue_told ''
     test "$_tue_root" = "$_tue_project"; and set _tue_told $_tue_notice
-    set -l _tue_answer (_tue_bash '' '_tue_launch tue env trust --for-hook < /dev/null')
+    set -l _tue_answer (_tue_bash '' 'export _TUE_SHELL_KIND=script; _tue_launch tue env trust --for-hook < /dev/null')
     if test "$_tue_answer[5]" != end
         set _tue_answer '' '' '' "the project here is not activated; 'tue env trust --status' says why"
     end

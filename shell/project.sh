@@ -35,7 +35,7 @@ _tue_note_project() {
 _tue_ask() {
     local _tue_answer _tue_end='' _tue_now _tue_told=''
     [[ ! $_tue_root -ef $_tue_project ]] || _tue_told=$_tue_notice
-    _tue_answer=$(_tue_launch tue env trust --for-hook < /dev/null) || :
+    _tue_answer=$(export _TUE_SHELL_KIND=script && _tue_launch tue env trust --for-hook < /dev/null) || :
     {
         IFS= read -r _tue_trust_file && IFS= read -r _tue_granted_name && IFS= read -r _tue_granted &&
             IFS= read -r _tue_notice && IFS= read -r _tue_end

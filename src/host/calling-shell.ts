@@ -19,9 +19,14 @@ export function isCalledByScript(): boolean {
   return kind === 'script';
 }
 
+/** The hook of an earlier release would load an isolated environment's files on the machine. */
+export function hookKnowsIsolation(): boolean {
+  return kind !== undefined;
+}
+
 /** Lets the same command, started again, ask the calling shell in our place. */
 export function callingShellVariables(): Record<string, string | undefined> {
-  return { _TUE_SHELL: requestFile, _TUE_SHELL_KIND: kind };
+  return hookKnowsIsolation() ? { _TUE_SHELL: requestFile, _TUE_SHELL_KIND: kind } : {};
 }
 
 /**

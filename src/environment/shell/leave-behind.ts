@@ -50,8 +50,8 @@ export function withoutInstallations(variables: Variables): Variables {
 
 /** The variables as after `tue env deactivate`. Only bash knows how to undo an activation. */
 export async function deactivated(variables: Variables, reporter: Reporter): Promise<Variables> {
-  if (variables._TUE_SET_TUE_ENV === undefined && variables._TUE_OUTSIDE === undefined)
-    return variables;
+  const isActive = (variables._TUE_SET_TUE_ENV ?? variables._TUE_OUTSIDE) !== undefined;
+  if (!isActive) return variables;
   const script = packageFile('shell/activate.bash');
   const host = new Host(reporter, { ...variables, BASH_ENV: undefined });
   const { stdout } = await host.run(['/bin/bash', '--norc', '-c', DEACTIVATE, 'tue', script]);

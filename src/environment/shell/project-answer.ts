@@ -1,5 +1,6 @@
 // The hook asks this when the shell has come into a folder under a `tue.yaml`.
 import { failureOrRethrow } from '../../base/error.js';
+import { hookKnowsIsolation } from '../../host/calling-shell.js';
 import type { Host } from '../../host/process.js';
 import { isInAnyRoot } from '../../host/root/place.js';
 import type { Environment } from '../environment.js';
@@ -35,9 +36,10 @@ async function decide(project: Project, host: Host): Promise<ProjectAnswer> {
     return { notice: `${subject} has no environment yet. To install it, run 'tue sync'.` };
   }
   if (seesSystemOf(environment)) return { environment };
-  // The hook then only names the environment.
   const advice = "To go inside, run 'tue env shell' or 'tue run COMMAND'.";
-  return { environment, notice: `${subject} is isolated, and not loaded here. ${advice}` };
+  const notice = `${subject} is isolated, and not loaded here. ${advice}`;
+  // The hook then only names the environment.
+  return hookKnowsIsolation() ? { environment, notice } : { notice };
 }
 
 /** A fault becomes a notice, since this runs at a prompt. */

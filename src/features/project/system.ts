@@ -8,6 +8,7 @@ import { rootDirOf } from '../../environment/isolation/system.js';
 import { readProject } from '../../environment/project-file.js';
 import { isSynced, refuseBorrowedFolder, type Project } from '../../environment/project.js';
 import { isReplaced } from '../../environment/trust.js';
+import { keepShellFiles } from '../../environment/shell/shell-files.js';
 import { lstat, makeDirectory, remove } from '../../host/files.js';
 import { withLock } from '../../host/lock.js';
 import { Host } from '../../host/process.js';
@@ -110,5 +111,7 @@ export async function enterNewRoot(
     remove(environment.versionCacheDir);
     await makeRoot(release, root, host);
   });
+  // The command inside cannot write these files.
+  keepShellFiles(reporter);
   throw entry;
 }
