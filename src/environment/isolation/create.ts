@@ -1,7 +1,6 @@
 // Creates an isolated environment: this process makes the root, and the same command then does the rest inside it.
 import { TueError } from '../../base/error.js';
 import { makeDirectory, nearestExisting, remove, removeEmptyUpTo } from '../../host/files.js';
-import { isInterrupted } from '../../host/interrupt.js';
 import { withLock } from '../../host/lock.js';
 import { Host } from '../../host/process.js';
 import type { Reporter } from '../../host/reporter.js';
@@ -22,13 +21,15 @@ export async function checkIsolation(
   const refusal = (message: string): TueError =>
     new TueError('environment', message, { hint: 'Choose another folder.' });
   const present = systemOf(environment);
-  if (present && present.os !== release.os)
+  if (present && present.os !== release.os) {
     throw refusal(`${dir} holds an isolated environment of ${present.os}`);
+  }
   if (!present && installedTargets(environment).length > 0) {
     throw refusal(`${dir} holds an environment that was installed for this machine's own system`);
   }
-  if (!canBeShared(projectDir))
+  if (!canBeShared(projectDir)) {
     throw refusal(`an isolated environment has a ${projectDir} of its own, and cannot lie there`);
+  }
   await checkRoot(release, rootDirOf(environment), host);
 }
 
@@ -43,23 +44,25 @@ export async function withNewRoot(
   finish: () => Promise<number>,
 ): Promise<number> {
   const { dir, metaDir, name } = environment;
-  if (isIsolated(environment) && hasRoot(environment)) return finish();
+  const isMade = (): boolean => isIsolated(environment) && hasRoot(environment);
+  if (isMade()) return finish();
   const host = new Host(reporter);
   const existing = nearestExisting(metaDir);
-  makeDirectory(metaDir);
-  try {
-    await withLock(host, metaDir, `the environment '${name}'`, async () => {
-      // Another creation may have finished while this one waited.
-      if (!isIsolated(environment) || !hasRoot(environment))
-        await makeRoot(release, rootDirOf(environment), host);
-    });
-    return await finish();
-  } finally {
-    // After Ctrl-C no program can start. The next creation deletes what is left.
-    if (!isIsolated(environment) && !isInterrupted()) {
-      await deleteRoot(rootDirOf(environment), host);
-      if (existing !== metaDir) remove(metaDir);
-      removeEmptyUpTo(dir, existing);
+  makeDirectory(dir);
+  // Not the lock on `.env`, which `finish` takes from inside the root.
+  return withLock(host, dir, `the environment '${name}'`, async () => {
+    // Another creation may have finished while this one waited.
+    if (isMade()) return finish();
+    makeDirectory(metaDir);
+    try {
+      await makeRoot(release, rootDirOf(environment), host);
+      return await finish();
+    } finally {
+      if (!isIsolated(environment)) {
+        await deleteRoot(rootDirOf(environment), host, 'ignore');
+        if (existing !== metaDir) remove(metaDir);
+        removeEmptyUpTo(dir, existing);
+      }
     }
-  }
+  });
 }

@@ -55,12 +55,12 @@ export function partialOf(dir: string): string {
 }
 
 /** Also deletes what a killed creation or deletion has left. A root that is half deleted never keeps its name. */
-export async function deleteRoot(dir: string, host: Host): Promise<void> {
-  await removeRoot(partialOf(dir), host);
+export async function deleteRoot(dir: string, host: Host, onInterrupt?: 'ignore'): Promise<void> {
+  await removeRoot(partialOf(dir), host, onInterrupt);
   if (!lstat(dir)) return;
   refuseMountsUnder(dir);
   renameFile(dir, partialOf(dir));
-  await removeRoot(partialOf(dir), host);
+  await removeRoot(partialOf(dir), host, onInterrupt);
 }
 
 async function unpack(base: string, dir: string, host: Host): Promise<void> {

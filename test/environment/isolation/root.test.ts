@@ -73,6 +73,18 @@ it('starts again after a creation that failed or was killed', async (context) =>
   expect(w.has('box/.env/rootfs.partial')).toBe(false);
 });
 
+it('lets one of two creations at once succeed', async (context) => {
+  const { ok, says, flags } = await tinyWorld(context);
+  const output = await says(
+    `tue-env init box ~/box ${flags} & tue-env init box ~/box ${flags} & wait`,
+  );
+  expect(output.match(/Created the environment|'box' already/g).sort()).toEqual([
+    "'box' already",
+    'Created the environment',
+  ]);
+  expect(await ok('tue run box -- id -un')).toBe('robot');
+});
+
 it("follows the machine's hosts file, until something inside has changed its own", async (context) => {
   const { w, ok, flags } = await tinyWorld(context);
   await ok(`tue-env init box ~/box ${flags}`);
