@@ -14,8 +14,9 @@ export const MANIFEST_FILE: FileToRead = { name: 'package.xml', limit: LIMITS.ma
 
 /** A dependency `D` is the target `ros-D`, else `D`. A recipe wins over ROS's own data. */
 function targetFor(dependency: string, catalog: Catalog): string | undefined {
-  if (catalog.local.has(dependency) || catalog.own.has(`ros-${dependency}`))
+  if (catalog.local.has(dependency) || catalog.own.has(`ros-${dependency}`)) {
     return `ros-${dependency}`;
+  }
   const withRecipe = [`ros-${dependency}`, dependency].find((name) => catalog.hasRecipe(name));
   return withRecipe ?? catalog.ros.targetFor(dependency);
 }
