@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import { createServer } from 'node:http';
 import { expect, it, onTestFinished } from 'vitest';
+import { slow } from '../support/cases.js';
 import { hasThrowawayRoot, world, type World } from '../support/world.js';
 import {
   checkOut,
@@ -29,7 +30,7 @@ function replaceTue(w: World, runner: Runner, script: string) {
   w.write({ [node]: `#!/bin/bash\n[[ $2 == ci ]] || exec node "$@"\nshift 2\n${script}\n` });
 }
 
-it.skipIf(!hasThrowawayRoot)(
+slow.skipIf(!hasThrowawayRoot)(
   "tests the merge of a fork's pull request in the default image, with a stand-in for docker",
   async () => {
     const w = await world({ empty: true });

@@ -9,7 +9,7 @@ const mapValues = (object, change) =>
 const readEach = (dir, read) =>
   Object.fromEntries(fs.readdirSync(dir).map((name) => [name, read(path.join(dir, name))]));
 
-it.for(cases(['tue-dev.focal-noetic'], ['ros-ed.focal-noetic', 'ros-ed.noble-jazzy']))(
+it.for(cases(['ros-ed.focal-noetic'], ['tue-dev.focal-noetic', 'ros-ed.noble-jazzy']))(
   'plans and installs %s as the original does',
   async (name, context) => {
     const [, platform] = name.split('.');

@@ -1,10 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { gem } from '../../src/installers/gem/gem.js';
+import { slow } from '../support/cases.js';
 import { hasThrowawayRoot, world } from '../support/world.js';
 import { machine, sha256, versionsIn } from './locking.js';
 
 /** `npm run test:slow` runs these too. */
-const slow = process.env.TEST_ALL ? it : () => undefined;
 
 /** Publishes gems, each given as its name, its version and its dependencies. */
 async function publish(w, gems: string[], summary = 't') {

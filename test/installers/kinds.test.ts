@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { execa } from 'execa';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { cases } from '../support/cases.js';
+import { cases, slow } from '../support/cases.js';
 import { named } from '../support/recipes.js';
 import { PROJECT, world } from '../support/world.js';
 
@@ -72,22 +72,25 @@ it('knows that kind in lint, the schema and the catalogue, and reads a lock with
   );
 });
 
-it('compiles that kind, but not with a part missing, nor a kind that the table lacks', async () => {
-  const parts = [...STICKER.slice(STICKER.indexOf('export const')).matchAll(/^ {2}(\w+).*\n/gm)];
-  expect(parts.length).toBeGreaterThan(8);
-  for (const [line, part] of parts) {
-    const at = STICKER.lastIndexOf(line);
-    const without = STICKER.slice(0, at) + STICKER.slice(at + line.length);
-    fs.writeFileSync(`${copy}/src/installers/without-${part}.ts`, without);
-  }
-  const unlisted = STICKER.replaceAll('sticker', 'badge');
-  fs.writeFileSync(`${copy}/src/installers/badge.ts`, unlisted);
+slow(
+  'compiles that kind, but not with a part missing, nor a kind that the table lacks',
+  async () => {
+    const parts = [...STICKER.slice(STICKER.indexOf('export const')).matchAll(/^ {2}(\w+).*\n/gm)];
+    expect(parts.length).toBeGreaterThan(8);
+    for (const [line, part] of parts) {
+      const at = STICKER.lastIndexOf(line);
+      const without = STICKER.slice(0, at) + STICKER.slice(at + line.length);
+      fs.writeFileSync(`${copy}/src/installers/without-${part}.ts`, without);
+    }
+    const unlisted = STICKER.replaceAll('sticker', 'badge');
+    fs.writeFileSync(`${copy}/src/installers/badge.ts`, unlisted);
 
-  const checked = cases(['src/installers/(kinds|sticker|badge|without-)'], ['src/']).join('|');
-  const checker = `${import.meta.dirname}/type-errors.js`;
-  const { stdout } = await execa(process.execPath, [checker, checked], { cwd: copy });
-  const blamed = new Set(stdout.match(/^src\/[^:]+/gm));
-  const expected = ['kinds', ...parts.map(([, part]) => `without-${part}`)];
-  expect(blamed).toEqual(new Set(expected.map((name) => `src/installers/${name}.ts`)));
-  expect(stdout).toContain("Property 'badge' is missing");
-});
+    const checked = cases(['src/installers/(kinds|sticker|badge|without-)'], ['src/']).join('|');
+    const checker = `${import.meta.dirname}/type-errors.js`;
+    const { stdout } = await execa(process.execPath, [checker, checked], { cwd: copy });
+    const blamed = new Set(stdout.match(/^src\/[^:]+/gm));
+    const expected = ['kinds', ...parts.map(([, part]) => `without-${part}`)];
+    expect(blamed).toEqual(new Set(expected.map((name) => `src/installers/${name}.ts`)));
+    expect(stdout).toContain("Property 'badge' is missing");
+  },
+);

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { slow } from '../support/cases.js';
 import { deb } from '../support/packages.js';
 import { named } from '../support/recipes.js';
 import { hasThrowawayRoot, world } from '../support/world.js';
@@ -21,7 +22,7 @@ describe.skipIf(!hasThrowawayRoot)('in a throwaway root', () => {
     expect(await w.ok('tue-get update; cat /var/snaps')).toMatch(/nothing changed\ncode 1$/);
   });
 
-  it('does the same with real gem', async () => {
+  slow('does the same with real gem', async () => {
     const w = await world();
     const spec = (name) =>
       `Gem::Specification.new { |s| s.name = "${name}"; s.version = "1.0"; s.summary = "t"; s.authors = ["t"] }`;

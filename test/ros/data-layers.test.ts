@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { findPackages } from '../../src/ros/find-packages.js';
+import { slow } from '../support/cases.js';
 import { serve } from '../support/server.js';
 import { hasThrowawayRoot, PROJECT, world } from '../support/world.js';
 
@@ -58,7 +59,7 @@ it('resolves what has no recipe, from a cache that runs refresh', async () => {
   expect(await w.fails('tue-get show shell')).toContain("no target 'shell'");
 });
 
-it('keeps a package from source through update, lock and sync', async () => {
+slow('keeps a package from source through update, lock and sync', async () => {
   const { w, arm } = await served();
   await w.ok('tue-get install --from-source arm_driver --dry-run');
   expect(w.has(arm.clone)).toBe(false);

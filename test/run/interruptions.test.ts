@@ -63,7 +63,7 @@ describe.skipIf(!hasThrowawayRoot)('in a throwaway root', () => {
     const undisturbed = await w.ok(OUTCOME);
     expect(points).toBeGreaterThan(30);
     // One point from each stretch of the run.
-    const stretches = process.env.TEST_ALL ? 40 : 10;
+    const stretches = process.env.TEST_ALL ? 40 : 6;
     for (const [index, offset] of fc.sample(fc.noBias(fc.nat(999)), stretches).entries()) {
       const point = 1 + Math.floor(((index + offset / 1000) * (points - 4)) / stretches);
       await w.ok(reset);

@@ -12,8 +12,8 @@ it('a wheel behind a signed link is locked and purged', async () => {
   const server = await serve({ [link]: fs.readFileSync(wheel(w, 't-py')) });
   w.targets({ top: recipe({ type: 'pip', name: server.url + link }) });
   await w.ok('tue-get install top; tue-get lock; tue-get check');
-  expect(JSON.parse(w.read('dev/tue.lock')).packages.pip).toEqual({ 't-py': '1.0' });
-  expect(w.read('dev/.env/state.json')).not.toContain('hush');
+  expect((await w.json('tue-get lock')).packages.pip).toEqual({ 't-py': '1.0' });
+  expect(w.read('dev/.env/state.json') + w.read('dev/tue.lock')).not.toContain('hush');
   await w.ok('tue-get remove top --purge --yes');
   expect(installedWheels(w)).toEqual([]);
 });

@@ -21,7 +21,9 @@ async function setUp(type) {
   };
 }
 
-describe.each(VCS_TYPES)('%s', (type) => {
+const USUAL_TYPES = VCS_TYPES.filter((type) => type !== 'bzr');
+
+describe.each(cases(USUAL_TYPES, ['bzr']))('%s', (type) => {
   it('checks out, reports, updates around local work, goes back and exports', async () => {
     const { w, host, source, dir, up } = await setUp(type);
     const { url } = up;

@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { slow } from '../../support/cases.js';
 import { named, recipe, rosGit } from '../../support/recipes.js';
 import { quickPackage, typed } from '../../support/workspace.js';
 import { world } from '../../support/world.js';
@@ -83,39 +84,42 @@ it("installs from the checkout's manifests, tries a branch elsewhere, and spares
   expect(await w.ok('tue-env list')).toBe('dev');
 });
 
-it('on GitHub, groups the log, annotates errors and failed tests, and writes the summary', async () => {
-  const w = await world({ empty: true });
-  w.write({ 'recipes/unused/install.yaml': '' });
-  const compile = 'enable_language(C)\nadd_executable(motor src/motor.c)';
-  await checkOut(w, {
-    ...under('a,b', {
-      ...quickPackage('motor', [], compile),
-      'motor/src/motor.c': 'int x;\nint y = z;\n',
-    }),
-    ...quickPackage('wheel', ['motor']),
-    ...quickPackage('lamp', [], ctest('glows', "echo '</pre> | 100%' && false")),
-  });
-  const job = { GITHUB_ACTIONS: 'true', GITHUB_STEP_SUMMARY: `${w.home}/summary.md` };
-  const { status, stdout } = await w.sh(
-    'cd robot; tue ci --targets-url ~/recipes --ros-distro debian --junit ~/reports',
-    job,
-  );
-  expect(status, stdout).toBe(1);
-  expect(stdout.match(/^::(end)?group::.*/gm)).toEqual(
-    ['Installing the dependencies', 'Building lamp', 'Building motor', 'Testing lamp'].flatMap(
-      (title) => [`::group::${title}`, '::endgroup::'],
-    ),
-  );
-  expect(stdout.match(/^::error.*/gm)).toEqual([
-    '::error file=lamp/package.xml,title=A test of lamp failed::glows failed%0A</pre> | 100%25',
-    expect.stringMatching(
-      /^::error file=a%2Cb\/motor\/src\/motor.c,line=2,col=9,title=motor failed to build::.*z.* undeclared/,
-    ),
-  ]);
-  expect(stdout).toMatch(/\nmotor +build failed\nwheel +not built +needs motor$/);
-  expect(w.read('summary.md')).toContain('| lamp | ❌ tests failed | 1 failed |');
-  expect(w.read('summary.md')).toContain('<pre>&#60;/pre&#62; &#124; 100%</pre>');
-  expect(w.read('summary.md')).toMatch(/^- a,b\/motor\/src\/motor.c:2: .* undeclared/m);
-  expect(w.read('reports/TEST-motor.xml')).toContain('failures="1"');
-  expect(w.has('.tue')).toBe(false);
-});
+slow(
+  'on GitHub, groups the log, annotates errors and failed tests, and writes the summary',
+  async () => {
+    const w = await world({ empty: true });
+    w.write({ 'recipes/unused/install.yaml': '' });
+    const compile = 'enable_language(C)\nadd_executable(motor src/motor.c)';
+    await checkOut(w, {
+      ...under('a,b', {
+        ...quickPackage('motor', [], compile),
+        'motor/src/motor.c': 'int x;\nint y = z;\n',
+      }),
+      ...quickPackage('wheel', ['motor']),
+      ...quickPackage('lamp', [], ctest('glows', "echo '</pre> | 100%' && false")),
+    });
+    const job = { GITHUB_ACTIONS: 'true', GITHUB_STEP_SUMMARY: `${w.home}/summary.md` };
+    const { status, stdout } = await w.sh(
+      'cd robot; tue ci --targets-url ~/recipes --ros-distro debian --junit ~/reports',
+      job,
+    );
+    expect(status, stdout).toBe(1);
+    expect(stdout.match(/^::(end)?group::.*/gm)).toEqual(
+      ['Installing the dependencies', 'Building lamp', 'Building motor', 'Testing lamp'].flatMap(
+        (title) => [`::group::${title}`, '::endgroup::'],
+      ),
+    );
+    expect(stdout.match(/^::error.*/gm)).toEqual([
+      '::error file=lamp/package.xml,title=A test of lamp failed::glows failed%0A</pre> | 100%25',
+      expect.stringMatching(
+        /^::error file=a%2Cb\/motor\/src\/motor.c,line=2,col=9,title=motor failed to build::.*z.* undeclared/,
+      ),
+    ]);
+    expect(stdout).toMatch(/\nmotor +build failed\nwheel +not built +needs motor$/);
+    expect(w.read('summary.md')).toContain('| lamp | ❌ tests failed | 1 failed |');
+    expect(w.read('summary.md')).toContain('<pre>&#60;/pre&#62; &#124; 100%</pre>');
+    expect(w.read('summary.md')).toMatch(/^- a,b\/motor\/src\/motor.c:2: .* undeclared/m);
+    expect(w.read('reports/TEST-motor.xml')).toContain('failures="1"');
+    expect(w.has('.tue')).toBe(false);
+  },
+);

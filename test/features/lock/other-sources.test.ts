@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { cases } from '../../support/cases.js';
+import { cases, slow } from '../../support/cases.js';
 import { deb } from '../../support/packages.js';
 import { manifest, named, recipe } from '../../support/recipes.js';
 import { Upstream } from '../../support/upstream.js';
@@ -70,7 +70,7 @@ it('takes an archive and a shallow clone as entries, and refuses a wrong checksu
   ).toBe('1\npacked');
 });
 
-it.runIf(hasThrowawayRoot)(
+slow.skipIf(!hasThrowawayRoot)(
   'installs a missing client, and elsewhere names its package',
   async () => {
     const w = await world();

@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { slow } from '../../support/cases.js';
 import { deb, wheel } from '../../support/packages.js';
 import { commitsIn, lockIn, projectWorld, withQuickVenv } from '../../support/project.js';
 import { manifest, named } from '../../support/recipes.js';
@@ -110,25 +111,29 @@ it('locks a source with a relative path so that the project can lie anywhere', a
 });
 
 /** `npm run test:slow` runs these too. */
-const slow = process.env.TEST_ALL ? it.skipIf(!hasThrowawayRoot) : () => undefined;
 
-slow('brings back the dependencies that were removed by hand', async () => {
-  const w = await world({ empty: true });
-  deb(w, 't-app', { Recommends: 't-nice' });
-  deb(w, 't-nice');
-  wheel(w, 't-a', '1.0', 'Requires-Dist: t-dep\n');
-  wheel(w, 't-dep');
-  w.write({
-    'app/tue.yaml': 'ros-distro: debian\ntargets: own\ninstall: [top]\n',
-    'app/own/top/install.yaml': named('system t-app', 'pip t-a'),
-    'app/own/more/install.yaml': '',
-  });
-  await withQuickVenv(w, 'app');
-  await w.ok('apt-get update; cd app; tue sync');
-  const packages = () => Object.values(lockIn(w).platforms)[0].packages;
-  const before = packages();
-  await w.ok('dpkg --purge t-nice; rm -r app/.tue/.env/venv/lib/*/site-packages/t_dep*');
-  expect(await w.says('cd app; tue get lock --dry-run')).toMatch(/'t-nice' is no.*'t-dep' is no/s);
-  await w.ok('cd app; tue install more');
-  expect(packages()).toEqual(before);
-});
+slow.skipIf(!hasThrowawayRoot)(
+  'brings back the dependencies that were removed by hand',
+  async () => {
+    const w = await world({ empty: true });
+    deb(w, 't-app', { Recommends: 't-nice' });
+    deb(w, 't-nice');
+    wheel(w, 't-a', '1.0', 'Requires-Dist: t-dep\n');
+    wheel(w, 't-dep');
+    w.write({
+      'app/tue.yaml': 'ros-distro: debian\ntargets: own\ninstall: [top]\n',
+      'app/own/top/install.yaml': named('system t-app', 'pip t-a'),
+      'app/own/more/install.yaml': '',
+    });
+    await withQuickVenv(w, 'app');
+    await w.ok('apt-get update; cd app; tue sync');
+    const packages = () => Object.values(lockIn(w).platforms)[0].packages;
+    const before = packages();
+    await w.ok('dpkg --purge t-nice; rm -r app/.tue/.env/venv/lib/*/site-packages/t_dep*');
+    expect(await w.says('cd app; tue get lock --dry-run')).toMatch(
+      /'t-nice' is no.*'t-dep' is no/s,
+    );
+    await w.ok('cd app; tue install more');
+    expect(packages()).toEqual(before);
+  },
+);

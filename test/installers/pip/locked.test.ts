@@ -4,6 +4,7 @@ import { createServer } from 'node:http';
 import path from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { pip } from '../../../src/installers/pip/pip.js';
+import { slow } from '../../support/cases.js';
 import { deb, installedWheels, quickVenv, wheel } from '../../support/packages.js';
 import { named } from '../../support/recipes.js';
 import { serve } from '../../support/server.js';
@@ -15,7 +16,6 @@ const UV = `${PROJECT}/node_modules/.programs/bin/uv`;
 const PROJECT_FILE =
   '[build-system]\nrequires = []\nbuild-backend = "backend"\nbackend-path = ["."]\n';
 /** `npm run test:slow` runs these too. */
-const slow = process.env.TEST_ALL ? it : () => undefined;
 
 function needs(...requirements: string[]) {
   return requirements.map((one) => `Requires-Dist: ${one}\n`).join('');

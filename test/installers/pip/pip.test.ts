@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, it } from 'vitest';
+import { slow } from '../../support/cases.js';
 import { installedWheels, quickVenv, wheel } from '../../support/packages.js';
 import { manifest, named, rosGit } from '../../support/recipes.js';
 import { hasThrowawayRoot, world } from '../../support/world.js';
@@ -31,7 +32,7 @@ it('names the package that does not exist, and with --keep-going installs the ot
   expect([installedWheels(w), w.list('dev/.env/installed')]).toEqual([['t_a-1.0'], ['a']]);
 });
 
-it('installs from a git URL, and again only when that has moved', async () => {
+slow('installs from a git URL, and again only when that has moved', async () => {
   const w = await world();
   await quickVenv(w);
   const backend = (file) =>

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { slow } from '../../support/cases.js';
 import { installedWheels, quickVenv, wheel } from '../../support/packages.js';
 import { named } from '../../support/recipes.js';
 import { hasThrowawayRoot, PROJECT, world } from '../../support/world.js';
@@ -19,25 +20,28 @@ async function worldWithUv() {
 
 // The throwaway root has no pip.conf, with which uv would not be used.
 describe.skipIf(!UV || !hasThrowawayRoot)('with uv', () => {
-  it("installs with pip's settings, and what it installed can be locked, synced and purged", async () => {
-    const { w, installerOf } = await worldWithUv();
-    wheel(w, 't-a', '1.0', 'Provides-Extra: more\nRequires-Dist: t-extra; extra == "more"\n');
-    wheel(w, 't-extra');
-    w.targets({ top: named('pip t-a[more]') });
-    await w.ok('tue-get install top; tue-get lock');
-    expect([installedWheels(w), await installerOf('t_a-1.0')]).toEqual([
-      ['t_a-1.0', 't_extra-1.0'],
-      'uv',
-    ]);
-    expect(await w.ok('tue-get update')).toContain('nothing changed');
-    wheel(w, 't-a', '2.0');
-    await w.ok(
-      'dev/.env/venv/bin/python3 -m pip install t-a==2.0; tue-get sync --strict; tue-get check --lock',
-    );
-    expect(await installerOf('t_a-1.0')).toBe('uv');
-    await w.ok('tue-get remove top --purge --yes');
-    expect(installedWheels(w)).not.toContain('t_a-1.0');
-  });
+  slow(
+    "installs with pip's settings, and what it installed can be locked, synced and purged",
+    async () => {
+      const { w, installerOf } = await worldWithUv();
+      wheel(w, 't-a', '1.0', 'Provides-Extra: more\nRequires-Dist: t-extra; extra == "more"\n');
+      wheel(w, 't-extra');
+      w.targets({ top: named('pip t-a[more]') });
+      await w.ok('tue-get install top; tue-get lock');
+      expect([installedWheels(w), await installerOf('t_a-1.0')]).toEqual([
+        ['t_a-1.0', 't_extra-1.0'],
+        'uv',
+      ]);
+      expect(await w.ok('tue-get update')).toContain('nothing changed');
+      wheel(w, 't-a', '2.0');
+      await w.ok(
+        'dev/.env/venv/bin/python3 -m pip install t-a==2.0; tue-get sync --strict; tue-get check --lock',
+      );
+      expect(await installerOf('t_a-1.0')).toBe('uv');
+      await w.ok('tue-get remove top --purge --yes');
+      expect(installedWheels(w)).not.toContain('t_a-1.0');
+    },
+  );
 
   it("does not hide a system's package behind another version, and leaves to pip what it cannot do", async () => {
     const { w, installerOf } = await worldWithUv();
