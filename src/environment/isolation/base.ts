@@ -25,14 +25,18 @@ export function baseFileOf(release: Release): string {
   return path.join(cacheDir(), 'bases', `${release.os}-${ownArchitecture()}-${digest}.tar`);
 }
 
-async function makeBase(release: Release, file: string, host: Host): Promise<void> {
-  const dir = path.dirname(file);
-  // The mmdebstrap of a killed run may still write its own file.
-  const output = path.join(dir, `${randomUUID()}${PARTIAL}`);
-  const sources = await servedSources(release, host);
+/** The mmdebstrap of a killed run may go on, and write its file late. So each run has a file of its own. */
+function removePartialFiles(dir: string): void {
   for (const name of listDirectory(dir)) {
     if (name.endsWith(PARTIAL)) remove(path.join(dir, name));
   }
+}
+
+async function makeBase(release: Release, file: string, host: Host): Promise<void> {
+  const dir = path.dirname(file);
+  const output = path.join(dir, `${randomUUID()}${PARTIAL}`);
+  const sources = await servedSources(release, host);
+  removePartialFiles(dir);
   try {
     await bootstrap(
       {
@@ -49,7 +53,7 @@ async function makeBase(release: Release, file: string, host: Host): Promise<voi
     setMode(output, 0o600);
     renameFile(output, file);
   } finally {
-    remove(output);
+    removePartialFiles(dir);
   }
 }
 
