@@ -3,7 +3,7 @@ import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { ROWS } from './rows.js';
 
-const ALL_ROWS = ['install', ...Object.keys(ROWS)];
+const ALL_ROWS = ['downloads', 'install', ...Object.keys(ROWS)];
 const USUAL_ROWS = ALL_ROWS.filter((name) => name !== 'fleet');
 
 export const USAGE = `Usage: npm run bench -- [ROW...] [--against FOLDER] [--compare PROGRAM] [--corpus] [--rounds N]
@@ -11,8 +11,9 @@ export const USAGE = `Usage: npm run bench -- [ROW...] [--against FOLDER] [--com
   ROW                ${ALL_ROWS.join(', ')}; by default all but fleet
   --against FOLDER   the bin folder of another build of this package, which is timed in every row too
   --compare PROGRAM  the original tue-get, whose 'update' is timed once on the same environment
-  --corpus           use the real recipes and the sandbox at ../shared, not the generated workload
-  --rounds N         how many times to time the first install (default 1)`;
+  --corpus           use the real recipes and the sandbox at ../shared, not the generated workload;
+                     the row downloads always generates its workload
+  --rounds N         how many times to time each first install (default 1)`;
 
 const OPTIONS = {
   against: { type: 'string' },

@@ -1,10 +1,12 @@
 import path from 'node:path';
 import { Box } from './box.js';
 import { buildIn, thisBuild } from './builds.js';
-import { SELF_CONTAINED_ROWS } from './rows.js';
+import { Downloads, DOWNLOADS } from './downloads.js';
+import { totalSeconds } from './install.js';
+import { ROWS, SELF_CONTAINED_ROWS } from './rows.js';
 import { printHeader, printRow } from './table.js';
 
-const FIRST_INSTALL = { work: 'first install of tue-dev', baselineName: 'the floor', limit: 1.5 };
+const FIRST_INSTALL = { work: 'first install of tue-dev', baselineName: 'the floor', limit: 1.2 };
 
 /**
  * Takes one sample from each side in every round, so that other load on the machine falls on all sides alike.
@@ -38,11 +40,11 @@ export class Benchmark {
   async run() {
     const { rows, against } = this.request;
     printHeader({ hasOtherBuild: against !== undefined });
+    const laterRows = rows.filter((row) => row in ROWS);
+    if (rows.includes('downloads')) await this.#measureDownloads();
     if (rows.includes('install')) await this.#measureFirstInstall();
-    else await this.#prepareBoxes();
-    for (const row of rows) {
-      if (row !== 'install') await this.#measureRow(row);
-    }
+    else if (laterRows.length > 0) await this.#prepareBoxes(laterRows);
+    for (const row of laterRows) await this.#measureRow(row);
   }
 
   async close() {
@@ -59,6 +61,18 @@ export class Benchmark {
 
   #report(comparison, samples) {
     if (!printRow(comparison, samples)) this.hasPassed = false;
+  }
+
+  async #measureDownloads() {
+    const { rounds, against } = this.request;
+    const downloads = new Downloads(this.scratch);
+    const sides = {
+      ours: () => downloads.ours(),
+      other: against && (() => downloads.other(against)),
+      baseline: () => downloads.baseline(),
+    };
+    this.#report(DOWNLOADS, await inTurns(rounds, sides));
+    console.log(downloads.details().join('\n'));
   }
 
   /** Every sample needs a new box. The other rows use the boxes of the last round. */
@@ -78,13 +92,13 @@ export class Benchmark {
     };
     const baseline = async () => {
       const box = await this.#newBox(thisBuild());
-      return box.ask('installFloor', installed);
+      return totalSeconds(await box.ask('installFloor', installed));
     };
     this.#report(FIRST_INSTALL, await inTurns(rounds, { ours, other: against && other, baseline }));
   }
 
-  async #prepareBoxes() {
-    const { rows, against } = this.request;
+  async #prepareBoxes(rows) {
+    const { against } = this.request;
     this.#ourBox = await this.#newBox(thisBuild());
     if (against) this.#otherBox = await this.#newBox(buildIn(against));
     if (rows.every((row) => SELF_CONTAINED_ROWS.includes(row))) return;

@@ -2,6 +2,7 @@
 import { createInterface } from 'node:readline';
 import { createEnvironment, firstInstall, installFloor } from './install.js';
 import { ROWS } from './rows.js';
+import { startServers, stopServers, takeUsage } from './servers/servers.js';
 
 /** The comparisons of the row that was prepared last. */
 let comparisons = [];
@@ -10,6 +11,8 @@ const TASKS = {
   createEnvironment,
   firstInstall,
   installFloor,
+  startServers,
+  takeUsage,
 
   /** The answer describes the row's comparisons: JSON leaves their functions out. */
   prepareRow({ row, compare }) {
@@ -23,8 +26,9 @@ const TASKS = {
 for await (const line of createInterface({ input: process.stdin })) {
   const { task, input } = JSON.parse(line);
   try {
-    console.log(JSON.stringify({ result: TASKS[task](input) }));
+    console.log(JSON.stringify({ result: await TASKS[task](input) }));
   } catch (error) {
     console.log(JSON.stringify({ error: error.message }));
   }
 }
+await stopServers();

@@ -26,15 +26,20 @@ export function firstInstall() {
   return { seconds, installed: { urls, system: namesOf('system'), pip: namesOf('pip') } };
 }
 
-/** The seconds that git, apt and pip need by themselves for what `firstInstall` installed. */
+/** The seconds that each of git, apt and pip needs by themselves for what `firstInstall` installed. */
 export function installFloor({ urls, system, pip }) {
   const clones = urls.map((url, index) => `${url}\0${home}/floor/${index}\0`).join('');
   const python = path.join(home, 'dev/.env/venv/bin/python');
-  const runs = [
-    run(['xargs', '-0', '-n2', '-P16', 'git', 'clone', '--quiet', '--'], { input: clones }),
-    run(['apt-get', 'update']),
-    run(['apt-get', 'install', '--yes', '--', ...system]),
-    run([python, '-m', 'pip', 'install', ...pip.flatMap((name) => name.split(' '))]),
-  ];
-  return runs.reduce((sum, { seconds }) => sum + seconds, 0);
+  const seconds = (command, options) => run(command, options).seconds;
+  return {
+    git: seconds(['xargs', '-0', '-n2', '-P16', 'git', 'clone', '--quiet', '--'], {
+      input: clones,
+    }),
+    apt: seconds(['apt-get', 'update']) + seconds(['apt-get', 'install', '--yes', '--', ...system]),
+    pip: seconds([python, '-m', 'pip', 'install', ...pip.flatMap((name) => name.split(' '))]),
+  };
+}
+
+export function totalSeconds({ git, apt, pip }) {
+  return git + apt + pip;
 }

@@ -1,4 +1,4 @@
-// A throwaway root that looks like Ubuntu 20.04, and whose git, apt and pip fetch from the workload's folders.
+// A throwaway root that looks like Ubuntu 20.04, and whose git, apt and pip fetch from the workload.
 import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -25,11 +25,11 @@ esac
   };
 }
 
-function gitConfig({ remotesDir }) {
+function gitConfig({ gitUrl }) {
   return `[user]
 name = Benchmark
 email = bench@example.org
-[url "ssh://git.example.org${remotesDir}/"]
+[url "${gitUrl}"]
 insteadOf = ${GIT_SERVER}
 `;
 }
@@ -43,8 +43,7 @@ export function createRoot(dir, served) {
     PATH: [`${dir}/bin`, `${dir}/home/.local/bin`, ...SYSTEM_PATH].join(':'),
     LANG: 'C.UTF-8',
     SHELL: '/bin/bash',
-    PIP_NO_INDEX: '1',
-    PIP_FIND_LINKS: served.wheelsDir,
+    ...served.pipVariables,
   };
   return { enter: ['unshare', '--mount', '--net', ENTER, dir, served.archiveLine], env };
 }

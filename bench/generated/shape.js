@@ -50,3 +50,13 @@ export const PREINSTALLED = [
   'sed',
   'tar',
 ];
+
+/**
+ * The files in all packages of a kind, for the row `downloads`. A source file has 6 kB, and a binary file 400 kB. These
+ * numbers were not counted: they are chosen so that downloading and unpacking take about equally long.
+ */
+export const CONTENT = {
+  repositories: { sourceFiles: 5000, binaryFiles: 200 },
+  debs: { sourceFiles: 20_000, binaryFiles: 450 },
+  wheels: { sourceFiles: 1000, binaryFiles: 150 },
+};
