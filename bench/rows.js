@@ -75,7 +75,7 @@ function update({ compare }) {
   const ourSide = { work: 'update, nothing changed', ours: timed(['tue-get', 'update']) };
   const pull = timed(['vcs', 'pull', '-w', '16', path.join(home, 'dev/repos')]);
   const comparisons = [
-    { ...ourSide, baselineName: 'vcs pull -w 16', baseline: pull, rounds: 5, limit: 1 },
+    { ...ourSide, baselineName: 'vcs pull -w 16', baseline: pull, rounds: 5, limit: 0.7 },
   ];
   if (compare) {
     // One round only, since the original takes minutes.

@@ -30,6 +30,13 @@ function stopOnInterrupt(program: Program, how: RunOptions['onInterrupt'] = 'end
   program.onExit(unsubscribe);
 }
 
+function stopOnAbort(program: Program, signal: AbortSignal): void {
+  const end = (): void => program.end();
+  if (signal.aborted) end();
+  signal.addEventListener('abort', end);
+  program.onExit(() => signal.removeEventListener('abort', end));
+}
+
 /** The door to other programs. Commands are argument arrays: no shell ever reads a user's text. */
 export class Host {
   constructor(
@@ -73,6 +80,7 @@ export class Host {
     const program = new Program(launch, command, env, options);
     this.relayLines(program, options);
     stopOnInterrupt(program, options.onInterrupt);
+    if (options.signal) stopOnAbort(program, options.signal);
     let stalled = false;
     if (connection && program.pid !== undefined) {
       const giveUp = (pids: number[]): void => {

@@ -32,6 +32,8 @@ export interface RunOptions {
   onLine?: (line: string) => void;
   /** Sees each line of stderr. Returning true ends the program. */
   giveUpAt?: (line: string) => boolean;
+  /** Ends the program when it is aborted. */
+  signal?: AbortSignal;
   /** An open file, which the program gets as descriptor 3. */
   descriptor?: number;
   /** Receives the lines that the program writes to descriptor 3. */

@@ -7,6 +7,7 @@ import { isClone, originUrl, readClone } from './git/clone-state.js';
 import { SHADOW_STORE, type FetchStore } from './git/fetch-store.js';
 import { GitFetcher } from './git/fetcher.js';
 import { Git } from './git/git.js';
+import type { Listings } from './git/listings.js';
 import { isInstalled, sourceFor } from './source-types.js';
 import type { Fetcher, SourceSpec } from './source.js';
 import { isSameRepository, preferredUrl } from './url.js';
@@ -17,6 +18,7 @@ export interface FetchersOptions {
   jobs: number;
   store: FetchStore;
   sparse: boolean;
+  listings?: Listings;
 }
 
 /** A source, and the path of its checkout. */
@@ -56,9 +58,16 @@ export class Fetchers {
     const keepsUrl = url === preferredUrl(url, this.host.variables);
     if (!staysOnBranch || !keepsUrl) return;
 
-    const { store, sparse } = this.options;
+    const { store, sparse, listings } = this.options;
     const staging = path.join(this.options.staging, `ahead-${this.early.size}`);
-    const fetcher = new GitFetcher(this.host, { url, path: place, staging, store, sparse });
+    const fetcher = new GitFetcher(this.host, {
+      url,
+      path: place,
+      staging,
+      store,
+      sparse,
+      listings,
+    });
     const done = this.limit(() => fetcher.fetchAhead(state)).catch(() => undefined);
     this.early.set(place, { fetcher, done });
   }
@@ -128,6 +137,7 @@ export class Fetchers {
       staging: path.join(this.options.staging, `${this.byPath.size}`),
       store,
       sparse: this.options.sparse,
+      listings: this.options.listings,
       nested: () => [...this.byPath.keys()].filter((key) => key !== place && isInside(key, place)),
     });
   }

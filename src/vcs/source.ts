@@ -1,6 +1,7 @@
 import type { Host } from '../host/process.js';
 import type { CheckoutType } from '../schema/entries.js';
 import type { FetchStore } from './git/fetch-store.js';
+import type { Listings } from './git/listings.js';
 import type { News } from './git/news.js';
 import type { Program } from './program.js';
 import type { VersionRequest } from './version-request.js';
@@ -51,6 +52,8 @@ export interface SourceSpec {
   url: string;
   /** For an archive: its checksum. */
   sha256?: string;
+  /** For git: what the remotes have, where this run has asked them already. */
+  listings?: Listings;
   /** For git: a new clone gets only the newest commit of each branch and tag. */
   shallow?: boolean;
 }

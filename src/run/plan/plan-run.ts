@@ -1,3 +1,4 @@
+import path from 'node:path';
 import { TueError } from '../../base/error.js';
 import type { Environment } from '../../environment/environment.js';
 import { Places } from '../../environment/places.js';
@@ -13,14 +14,16 @@ import { Catalog } from '../../resolver/catalog.js';
 import type { ResolveContext } from '../../resolver/context.js';
 import { RecipeMemo } from '../../resolver/recipe-memo.js';
 import { hintToSetDistro } from '../../ros/distro-choice.js';
+import { Listings } from '../../vcs/git/listings.js';
 import { sourceAt } from '../../vcs/source-types.js';
 import { resolveContextOf } from '../context.js';
 import type { RunRequest, RunResult } from '../request.js';
 import { refuseFaults } from './faults.js';
 import { chooseSources, resolveWithSources } from './from-source.js';
+import { clonesToList } from './list-ahead.js';
 import { catalogWithProject, rootsOfProject } from './project-run.js';
 import { holdRequirements, requirementsOfOthers } from './requirements.js';
-import { resolveRoots, type Resolved } from './resolve.js';
+import { resolveRoots, type Resolved, type Scope } from './resolve.js';
 import { packagesToServe, rootsNeededBy, rootsToInstall, rootsToUpdate } from './roots.js';
 import type { Staging } from './staging.js';
 
@@ -73,18 +76,18 @@ function refuseMissingDistro({ faults, resolveContext: { platform } }: Resolved)
   throw new TueError(first.code, first.message, { ...first.context, hint });
 }
 
-/** Loads the targets, resolves the graph and makes the plan. Throws all that is known to fail. */
-export async function planRun(
-  environment: Environment,
-  context: RunContext,
+async function loadAndResolve(
+  start: Omit<Scope, 'resolveContext'>,
   request: RunRequest,
   staging: Staging,
+  afterTargets: () => void,
 ): Promise<PlannedRun> {
+  const { environment, context } = start;
   const { command, keepGoing } = request;
-  const state = readState(environment);
   const ownPackages = (request.depsOf ?? []).flatMap(packagesToServe);
   const refresh = { ...request, scratch: staging.dir };
   const loaded = request.catalog ?? (await staging.loadTargets(environment, refresh, context));
+  afterTargets();
   const { localPackages } = request;
   const catalog = localPackages
     ? new Catalog(loaded.layers, loaded.ros, localPackages)
@@ -111,7 +114,7 @@ export async function planRun(
   context.requirements.mayBreak = request.allowBreaking ?? false;
   context.requirements.locked = request.locked?.set;
   context.requirements.readOthers = (): Requirement[] => requirementsOfOthers(environment);
-  const scope = { environment, context, resolveContext, state };
+  const scope = { ...start, resolveContext };
   const resolved = await resolveWithSources(staging.dir, (dir) =>
     resolveRoots(roots.targets, scope, request, { ...staging, dir }),
   );
@@ -124,6 +127,25 @@ export async function planRun(
   const replaced = command === 'restore' ? installedTargets(environment) : [];
   const dropping = replaced.filter((name) => !roots.targets.includes(name));
   return { ...resolved, gone: [...needed.gone, ...roots.gone], dropping };
+}
+
+/** Loads the targets, resolves the graph and makes the plan. Throws all that is known to fail. */
+export async function planRun(
+  environment: Environment,
+  context: RunContext,
+  request: RunRequest,
+  staging: Staging,
+): Promise<PlannedRun> {
+  const state = readState(environment);
+  const listings = new Listings(context.host, path.join(staging.dir, 'listings'), request.jobs);
+  const { beforeTargets, afterTargets } = clonesToList(environment, state, request, context.host);
+  try {
+    listings.start(beforeTargets);
+    const start = { environment, context, state, listings };
+    return await loadAndResolve(start, request, staging, () => listings.start(afterTargets));
+  } finally {
+    await listings.stop();
+  }
 }
 
 /** The result of a run in which no target has succeeded. */

@@ -10,6 +10,7 @@ import { stepsOf, type Plan } from '../../resolver/plan.js';
 import { Resolver } from '../../resolver/resolver.js';
 import type { State } from '../../schema/state.js';
 import { Fetchers } from '../../vcs/fetchers.js';
+import type { Listings } from '../../vcs/git/listings.js';
 import { canCloneSparsely } from '../../vcs/git/sparse.js';
 import type { Program } from '../../vcs/program.js';
 import { programsFor } from '../../vcs/source-types.js';
@@ -25,6 +26,7 @@ export interface Scope {
   resolveContext: ResolveContext;
   /** As it was before the run. */
   state: State;
+  listings?: Listings;
 }
 
 export interface Resolved extends Scope, Preflight {
@@ -111,6 +113,7 @@ export async function resolveRoots(
     staging: staging.dir,
     store: staging.store,
     jobs: options.jobs,
+    listings: scope.listings,
     sparse: await usesSparseClones(host),
   });
   const usableFetchers = host.which('git') ? fetchers : undefined;

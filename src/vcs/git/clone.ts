@@ -1,9 +1,9 @@
 import path from 'node:path';
-import { makeDirectory, remove } from '../../host/files.js';
+import { exists, makeDirectory, remove, writeAtomically } from '../../host/files.js';
 import { lastWords, type Host, type Outcome, type RunOptions } from '../../host/process.js';
 import { faultOf, offlineError, overNetwork } from '../shared/transport.js';
 import { carriedRepository } from './carried.js';
-import { REMOTE_TAGS } from './clone-state.js';
+import { REMOTE_HEAD, REMOTE_TAGS, type CloneState } from './clone-state.js';
 import { checkContact } from './fetch.js';
 import { Git } from './git.js';
 import { cachedRepository, FROM_DISK } from './object-cache.js';
@@ -76,6 +76,12 @@ async function cloneShallow(host: Host, options: CloneOptions): Promise<void> {
   const format = `--format=create ${REMOTE_TAGS}%(refname:lstrip=2) %(objectname)`;
   const { bytes } = await git.run(['for-each-ref', format, 'refs/tags']);
   await git.run(['update-ref', '--stdin'], { input: bytes });
+}
+
+/** A new clone is at the remote's `HEAD`. Without this ref, its first update would have to fetch. */
+export function noteRemoteHead({ gitDir, head }: CloneState): void {
+  if (head === undefined || exists(path.join(gitDir, 'reftable'))) return;
+  writeAtomically(path.join(gitDir, REMOTE_HEAD), `${head}\n`);
 }
 
 /** The clone takes what it can from the cache, and does not depend on the cache afterwards. */

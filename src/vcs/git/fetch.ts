@@ -14,6 +14,7 @@ import {
   type CloneState,
 } from './clone-state.js';
 import { FETCH, type Git } from './git.js';
+import { isCurrent, type Listing } from './listing.js';
 import { noteFetch } from './provenance.js';
 import { refsFromFiles } from './refs.js';
 import { ALL_BRANCHES, isNarrow, narrowRefspecs } from './refspecs.js';
@@ -56,11 +57,26 @@ export function contact(
   return overNetwork(git.host, url, access, (options) => git.attempt(args, options));
 }
 
+function ownRefspecs({ withTags }: FetchScope): string[] {
+  // HEAD is a pattern here, because the plain name fails for a remote that has no HEAD.
+  const head = `+HEAD*:${REMOTE_HEAD}*`;
+  return withTags ? [head, `+refs/tags/*:${REMOTE_TAGS}*`] : [head];
+}
+
+/** Whether a listing of the clone's `origin` shows that `fetchOrigin` would change nothing. */
+export function needsNoFetch(
+  git: Git,
+  state: CloneState,
+  scope: FetchScope,
+  listing: Listing,
+): Promise<boolean> {
+  const branches = isNarrow(state) ? narrowRefspecs(state, scope.branches) : [];
+  return isCurrent(git, state, listing, [...branches, ...ownRefspecs(scope)]);
+}
+
 function fetchArguments(state: CloneState, url: string, scope: FetchScope): string[] {
   const fetch = [...FETCH, '--prune', '--'];
-  // HEAD is a pattern here, because the plain name fails for a remote that has no HEAD.
-  const extras = [`+HEAD*:${REMOTE_HEAD}*`];
-  if (scope.withTags) extras.push(`+refs/tags/*:${REMOTE_TAGS}*`);
+  const extras = ownRefspecs(scope);
   if (originUrl(state) !== url) return [...fetch, url, ALL_BRANCHES, ...extras];
   if (isNarrow(state)) {
     return [...fetch, 'origin', ...narrowRefspecs(state, scope.branches), ...extras];

@@ -41,7 +41,7 @@ export const FETCH = [
   '--no-recurse-submodules',
 ];
 
-function variablesFor(host: Host, { terminal }: RunOptions = {}): Variables {
+export function variablesFor(host: Host, { terminal }: RunOptions = {}): Variables {
   return {
     ...PLAIN_LOCALE,
     ...NO_OUTER_REPOSITORY,
@@ -50,6 +50,11 @@ function variablesFor(host: Host, { terminal }: RunOptions = {}): Variables {
     ...(terminal ? {} : { GIT_TERMINAL_PROMPT: '0', SSH_ASKPASS_REQUIRE: 'never' }),
     ...(host.offline ? OFFLINE : {}),
   };
+}
+
+/** A git command for a shell script. `dir` is shell code that gives the folder. */
+export function gitInShell(dir: string, args: readonly string[]): string {
+  return `git -C ${dir} ${[...FIXED_SETTINGS, ...args].map(shellQuote).join(' ')}`;
 }
 
 /**
@@ -62,9 +67,8 @@ export async function listInEach(
   dirs: readonly string[],
   args: readonly string[],
 ): Promise<(string[] | undefined)[]> {
-  const words = [...FIXED_SETTINGS, ...args].map(shellQuote).join(' ');
   // No item is empty, so two NULs end a folder's output.
-  const script = `for dir do git -C "$dir" ${words}; printf '\\0\\0%s\\0' $?; done`;
+  const script = `for dir do ${gitInShell('"$dir"', args)}; printf '\\0\\0%s\\0' $?; done`;
   const { stdout } = await host.attempt(['sh', '-c', script, 'sh', ...dirs], {
     variables: variablesFor(host),
   });

@@ -14,7 +14,7 @@ import {
   upstreamOf,
   type CloneState,
 } from './clone-state.js';
-import { clone } from './clone.js';
+import { clone, noteRemoteHead } from './clone.js';
 import {
   defaultBranchOf,
   fetchCarried,
@@ -22,6 +22,7 @@ import {
   fetchRemote,
   fetchTriedCommit,
   fetchVersion,
+  needsNoFetch,
   type FetchScope,
 } from './fetch.js';
 import { Git } from './git.js';
@@ -106,6 +107,7 @@ export class Origin {
     this.contact = { kind: 'cloned' };
     this.git = new Git(this.host, staging);
     const state = await readClone(this.git);
+    if (!this.host.offline && !this.carried) noteRemoteHead(state);
     await store.afterClone(this.git, state, url);
     return state;
   }
@@ -141,12 +143,14 @@ export class Origin {
     if (this.host.offline && !carried) return before;
     const branch = before.branch ?? before.heldFrom;
     const followed = branch === undefined ? undefined : upstreamOf(before, branch);
+    const otherRemote = followed?.remote === 'origin' ? undefined : followed?.remote;
+    const isCurrent = await this.isListedAsCurrent(before, scope);
+    const isShadow = this.git.gitDir !== undefined;
+    if (isCurrent && !otherRemote && !isShadow) return before;
     try {
       if (carried) await fetchCarried(this.git, before, url, carried);
-      else await fetchOrigin(this.git, before, url, scope, this.access);
-      if (!carried && followed && followed.remote !== 'origin') {
-        await fetchRemote(this.git, followed.remote, this.access);
-      }
+      else if (!isCurrent) await fetchOrigin(this.git, before, url, scope, this.access);
+      if (!carried && otherRemote) await fetchRemote(this.git, otherRemote, this.access);
     } catch (error) {
       this.contact = { kind: 'failed', failure: failureOrRethrow(error) };
     }
@@ -166,6 +170,12 @@ export class Origin {
     await this.git.run(['symbolic-ref', `${ORIGIN}HEAD`, `${ORIGIN}${state.defaultBranch}`]);
     this.newDefaultBranch = undefined;
     return true;
+  }
+
+  private async isListedAsCurrent(state: CloneState, scope: FetchScope): Promise<boolean> {
+    const { url, path: dir, listings } = this.options;
+    const listing = originUrl(state) === url ? await listings?.take({ dir, url }) : undefined;
+    return listing !== undefined && needsNoFetch(this.git, state, scope, listing);
   }
 
   private scopeFor(request: VersionRequest, state: CloneState): FetchScope {

@@ -52,9 +52,22 @@ interface Server {
 
 const serversByRun = new WeakMap<Host, Map<string, Server>>();
 
+export function isOnThisMachine(url: string): boolean {
+  return isLocalPath(url) || url.startsWith('file://');
+}
+
+export function isSsh(url: string): boolean {
+  return !/^(?!ssh)[a-z]+:\/\//i.test(url);
+}
+
+/** A host's sshd and its web server have limits of their own. */
+export function serverName(url: string): string {
+  const [name = ''] = cloneLocation(url).split('/');
+  return isSsh(url) ? `ssh:${name}` : name;
+}
+
 function connectionLimit(url: string, { TUE_GIT_CONNECTIONS: setting }: Variables): number {
-  const isSsh = !/^(?!ssh)[a-z]+:\/\//i.test(url);
-  if (!setting) return isSsh ? MOST_CONNECTIONS.ssh : MOST_CONNECTIONS.other;
+  if (!setting) return isSsh(url) ? MOST_CONNECTIONS.ssh : MOST_CONNECTIONS.other;
   if (/^[1-9]\d{0,5}$/.test(setting)) return Number(setting);
   throw new TueError(
     'environment',
@@ -64,7 +77,7 @@ function connectionLimit(url: string, { TUE_GIT_CONNECTIONS: setting }: Variable
 
 function serverOf(host: Host, url: string): Server {
   const servers = serversByRun.get(host) ?? new Map<string, Server>();
-  const [name = ''] = cloneLocation(url).split('/');
+  const name = serverName(url);
   const server = servers.get(name) ?? {
     limit: pLimit(connectionLimit(url, host.variables)),
     isDown: false,
@@ -75,6 +88,22 @@ function serverOf(host: Host, url: string): Server {
   servers.set(name, server);
   serversByRun.set(host, servers);
   return server;
+}
+
+/**
+ * Takes up to `wanted` free connections to a URL's server, and leaves at least one to other commands.
+ * Returns a function for each connection, which gives that connection back.
+ */
+export function reserveConnections(host: Host, url: string, wanted: number): (() => void)[] {
+  const { limit, isDown, stallsInARow } = serverOf(host, url);
+  if (isDown || stallsInARow > 0) return [];
+  const free = limit.concurrency - limit.activeCount - limit.pendingCount;
+  const releases: (() => void)[] = [];
+  while (releases.length < Math.min(wanted, free - 1)) {
+    const released = new Promise<void>((resolve) => releases.push(resolve));
+    void limit(() => released);
+  }
+  return releases;
 }
 
 /** The outcome for a URL that is not worth trying, after earlier stalls. */
@@ -111,7 +140,7 @@ export async function overNetwork(
 ): Promise<Outcome> {
   const fromPack = towardsCarried(host, url, options);
   if (fromPack) return attempt(fromPack);
-  if (host.offline || isLocalPath(url) || url.startsWith('file://')) return attempt(options);
+  if (host.offline || isOnThisMachine(url)) return attempt(options);
   const server = serverOf(host, url);
   for (let tries = 0; ; tries++) {
     // After a failure the shared connection is suspect: it may be dead, or have the wrong key.
@@ -128,6 +157,10 @@ export async function overNetwork(
     }
     server.failedUrls.add(url);
     if (faultOf(outcome) !== 'transient') return outcome;
+    // git's `insteadOf` can lead any URL to an sshd, which turns away too many logins like this.
+    if (outcome.stderr.includes('exchange_identification')) {
+      server.limit.concurrency = Math.min(server.limit.concurrency, MOST_CONNECTIONS.ssh);
+    }
     const wait = server.isDown ? undefined : BACKOFF_MS[tries];
     if (wait === undefined) {
       server.isDown = true;
