@@ -15,7 +15,7 @@ export default defineConfig({
           name: 'old-programs',
           include: [
             'test/installers/{checkout,pip/pip,pip/locked}.test.ts',
-            'test/vcs/{transport,git/upstream,git/listing}.test.ts',
+            'test/vcs/{transport,git/cache,git/upstream,git/listing}.test.ts',
             'test/run/local-work.test.ts',
             'test/features/pack/pack.test.ts',
             'test/features/{outdated/outdated,lock/submodules}.test.ts',

@@ -223,7 +223,7 @@ describe('offline', () => {
     expect(await errorOf('tue-get update')).toMatchObject(offline);
   });
 
-  it('leaves LFS files as placeholders, says so, and fills them in the next run', async () => {
+  it('takes LFS files from the cache, or else leaves placeholders until the next run', async () => {
     const w = await world();
     await w.ok('git lfs install --skip-repo');
     const repo = w.remote('big', {
@@ -232,6 +232,9 @@ describe('offline', () => {
     });
     w.targets({ top: recipe({ type: 'git', url: repo.url }) });
     await w.ok(`tue-get install top; rm -rf ${repo.clone}`);
+    await w.ok('tue-get update --offline');
+    expect(w.read(`${repo.clone}/model.bin`)).toBe('weights');
+    await w.ok(`rm -rf ${repo.clone} ${CACHE}/lfs`);
     expect(await w.says('tue-get update --offline')).toContain('placeholders');
     expect(w.read(`${repo.clone}/model.bin`)).toContain('git-lfs');
     await w.ok('tue-get update');

@@ -3,9 +3,10 @@ import { exists, makeDirectory, remove, writeAtomically } from '../../host/files
 import { lastWords, type Host, type Outcome, type RunOptions } from '../../host/process.js';
 import { faultOf, offlineError, overNetwork } from '../shared/transport.js';
 import { carriedRepository } from './carried.js';
-import { REMOTE_HEAD, REMOTE_TAGS, type CloneState } from './clone-state.js';
-import { checkContact } from './fetch.js';
+import { readClone, REMOTE_HEAD, REMOTE_TAGS, type CloneState } from './clone-state.js';
+import { checkContact, contact } from './fetch.js';
 import { Git } from './git.js';
+import { cachedLargeFiles, takeLargeFiles } from './lfs-cache.js';
 import { cachedRepository, FROM_DISK } from './object-cache.js';
 
 export interface CloneOptions {
@@ -15,6 +16,8 @@ export interface CloneOptions {
   sparse: boolean;
   shallow?: boolean;
   access: RunOptions;
+  /** Whether a clone over the network leaves its work tree empty. */
+  noCheckout?: boolean;
 }
 
 const SPARSE_FLAGS = ['--filter=blob:none', '--sparse'];
@@ -36,8 +39,9 @@ function attemptOverNetwork(
   options: CloneOptions,
   flags: readonly string[],
 ): Promise<Outcome> {
+  const allFlags = options.noCheckout ? [...flags, '--no-checkout'] : flags;
   return overNetwork(host, options.url, options.access, (runOptions) =>
-    attemptClone(host, options, flags, runOptions),
+    attemptClone(host, options, allFlags, runOptions),
   );
 }
 
@@ -78,6 +82,19 @@ async function cloneShallow(host: Host, options: CloneOptions): Promise<void> {
   await git.run(['update-ref', '--stdin'], { input: bytes });
 }
 
+/** A checkout downloads the LFS files that the clone lacks, so the cached ones go in first. */
+async function cloneOverNetwork(host: Host, given: CloneOptions): Promise<void> {
+  const { url, dir, sparse, access } = given;
+  const noCheckout = !sparse && (await cachedLargeFiles(host, url)) !== undefined;
+  const options = { ...given, noCheckout };
+  if (options.shallow) await cloneShallow(host, options);
+  else checkContact(await attemptWithHistory(host, options), `clone ${url}`);
+  const git = new Git(host, dir);
+  if (!noCheckout || (await readClone(git)).head === undefined) return;
+  await takeLargeFiles(git, 'HEAD');
+  checkContact(await contact(git, url, ['checkout', '--quiet', '--force'], access), `clone ${url}`);
+}
+
 /** A new clone is at the remote's `HEAD`. Without this ref, its first update would have to fetch. */
 export function noteRemoteHead({ gitDir, head }: CloneState): void {
   if (head === undefined || exists(path.join(gitDir, 'reftable'))) return;
@@ -87,7 +104,6 @@ export function noteRemoteHead({ gitDir, head }: CloneState): void {
 /** The clone takes what it can from the cache, and does not depend on the cache afterwards. */
 export async function clone(host: Host, options: CloneOptions): Promise<void> {
   if (host.offline || carriedRepository(host, options.url)) await cloneFromDisk(host, options);
-  else if (options.shallow) await cloneShallow(host, options);
-  else checkContact(await attemptWithHistory(host, options), `clone ${options.url}`);
+  else await cloneOverNetwork(host, options);
   if (options.sparse) await new Git(host, options.dir).run(['sparse-checkout', 'init', '--cone']);
 }

@@ -8,6 +8,7 @@ import { isSameRepository } from '../url.js';
 import type { VersionRequest } from '../version-request.js';
 import { isClone, originUrl, readClone, type CloneState } from './clone-state.js';
 import { Git } from './git.js';
+import { takeLargeFiles } from './lfs-cache.js';
 import { fillLargeFiles } from './lfs.js';
 import { decideMove, makeMove, noteOn, stay, type Move, type PlannedMove } from './move.js';
 import { Origin } from './origin.js';
@@ -128,7 +129,8 @@ export class GitFetcher implements Fetcher {
   }
 
   private bringSubmodules(options?: SubmoduleOptions): Promise<SubmoduleReport> {
-    return bringSubmodules(this.git, { ...options, held: this.heldSubmodules });
+    const { store } = this.options;
+    return bringSubmodules(this.git, { ...options, store, held: this.heldSubmodules });
   }
 
   private isKnownToStay(request: VersionRequest): boolean {
@@ -216,7 +218,9 @@ export class GitFetcher implements Fetcher {
     this.staged = undefined;
     // An earlier step may have installed git-lfs after the files were checked out as pointers.
     const { access } = this.origin;
+    await takeLargeFiles(this.git, 'HEAD');
     obstacles.push(...(await fillLargeFiles(this.git, { mayHavePointers: true, access })));
+    await this.options.store.afterCheckout(this.git);
     return { change: 'cloned', obstacles, unread };
   }
 
@@ -258,6 +262,7 @@ export class GitFetcher implements Fetcher {
     await this.sparseFolders.add(git, folder, access);
     const mayHavePointers = moved && (offline || carried !== undefined);
     obstacles.push(...(await fillLargeFiles(git, { mayHavePointers, access })));
+    if (moved) await this.options.store.afterCheckout(git);
     const hasNewUrls = hasNewUrl || (moved && move.changed.has('.gitmodules'));
     const hadStrays = await this.hasStraySubmodules();
     const submodules = state.operation

@@ -7,6 +7,7 @@ import { courseOf, type Course, type Destination } from './course.js';
 import { compare, makeRoom } from './difference.js';
 import type { Git } from './git.js';
 import type { Submodule } from './gitmodules.js';
+import { takeLargeFiles } from './lfs-cache.js';
 import { keepCommit, keptRef, unreferencedCommits } from './provenance.js';
 import { fetchAlso } from './refspecs.js';
 import { isCommitId } from './versions.js';
@@ -114,5 +115,6 @@ export async function makeMove(git: Git, clone: CloneState, to: Destination): Pr
     writeAtomically(path.join(clone.gitDir, HELD_FILE), `${commit} ${heldFrom}\n`);
   }
   if (branch !== undefined && remote === 'origin') await fetchAlso(git, clone, branch);
+  await takeLargeFiles(git, commit);
   await moveHead(git, clone, to);
 }

@@ -21,6 +21,7 @@ import { FETCH, Git } from './git.js';
 
 const ABANDONED_AFTER_MS = 60 * 60 * 1000;
 const MOST_REFSPECS = 500;
+const LARGE_FILES = 'lfs';
 
 /** The cache is a local repository, which may be read when no remote may. */
 export const FROM_DISK = { GIT_ALLOW_PROTOCOL: 'file' };
@@ -34,8 +35,17 @@ function entryOf({ variables }: Host, url: string): string | undefined {
   return path.join(objectCacheDir(), `${path.basename(location).slice(0, 80)}-${hash}.git`);
 }
 
+/**
+ * The folder for the LFS files of a remote. It lies outside the bare repository, because git-lfs
+ * links the files of a `--reference` into a clone without checking their content.
+ */
+export function largeFilesEntryOf(host: Host, url: string): string | undefined {
+  const entry = entryOf(host, url);
+  return entry && path.join(objectCacheDir(), LARGE_FILES, path.basename(entry, '.git'));
+}
+
 /** The cache only saves time, so no trouble with it is a failure. */
-async function ifPossible<Result>(
+export async function ifPossible<Result>(
   host: Host,
   work: () => Result | Promise<Result>,
 ): Promise<Result | undefined> {
@@ -73,14 +83,15 @@ function refsOfRemote({ refs }: CloneState): RemoteRef[] {
 }
 
 /** Only a clone with all its objects, in the usual format, can fill the cache. */
-function isComplete({ dir }: Git, { config }: CloneState): boolean {
+function isComplete({ commonDir, config }: CloneState): boolean {
   const isUnusual = config.has('remote.origin.promisor') || config.has('extensions.objectformat');
-  return !isUnusual && !exists(path.join(dir, '.git/shallow'));
+  return !isUnusual && !exists(path.join(commonDir, 'shallow'));
 }
 
 /** Deletes the scratch folders that killed runs have left in the cache. */
 function sweep(dir: string): void {
-  for (const name of listDirectory(dir).filter((entry) => !entry.endsWith('.git'))) {
+  const isScratch = (name: string): boolean => !name.endsWith('.git') && name !== LARGE_FILES;
+  for (const name of listDirectory(dir).filter(isScratch)) {
     const file = path.join(dir, name);
     const stats = lstat(file);
     if (stats && Date.now() - stats.mtimeMs > ABANDONED_AFTER_MS) remove(file);
@@ -93,15 +104,17 @@ function sweep(dir: string): void {
  */
 export async function cacheClone(git: Git, state: CloneState, url: string): Promise<void> {
   const entry = entryOf(git.host, url);
-  if (!entry || git.host.offline || !state.head || !state.branch || !isComplete(git, state)) return;
+  // A submodule's head is detached.
+  const branch = state.branch ?? state.defaultBranch;
+  if (!entry || git.host.offline || !state.head || !branch || !isComplete(state)) return;
   const refs = refsOfRemote(state).map(({ id, name }) => `${id} ${name}\n`);
   const build = (scratch: string): Promise<void> => {
     const fresh = path.join(scratch, 'new');
-    copy(path.join(git.dir, '.git/objects'), path.join(fresh, 'objects'));
+    copy(path.join(state.commonDir, 'objects'), path.join(fresh, 'objects'));
     makeDirectory(path.join(fresh, 'refs'));
     writeAtomically(path.join(fresh, 'packed-refs'), refs.join(''));
     writeAtomically(path.join(fresh, 'config'), '[core]\n\tbare = true\n');
-    writeAtomically(path.join(fresh, 'HEAD'), `ref: refs/heads/${state.branch}\n`);
+    writeAtomically(path.join(fresh, 'HEAD'), `ref: refs/heads/${branch}\n`);
     if (exists(entry)) moveDirectory(entry, path.join(scratch, 'old'));
     moveDirectory(fresh, entry);
     return Promise.resolve();
@@ -130,7 +143,7 @@ export async function cacheFetch(
     const formerId = before.refs.get(ref) ?? sameTag;
     if (id !== formerId) refspecsByName.set(name, `+${ref}:${name}`);
   }
-  if (refspecsByName.size === 0 || !isComplete(git, after)) return;
+  if (refspecsByName.size === 0 || !isComplete(after)) return;
   const entry = await cachedRepository(git.host, url);
   if (!entry) return;
   const refspecs = [...refspecsByName.values()].slice(0, MOST_REFSPECS);

@@ -109,6 +109,7 @@ export class Origin {
     const state = await readClone(this.git);
     if (!this.host.offline && !this.carried) noteRemoteHead(state);
     await store.afterClone(this.git, state, url);
+    await store.afterCheckout(this.git);
     return state;
   }
 

@@ -2,10 +2,12 @@ import path from 'node:path';
 import { isFile, makeDirectory, remove } from '../../host/files.js';
 import { isInside } from '../../host/paths.js';
 import { gitDirOf, isClone } from './clone-state.js';
+import type { Outcome } from '../../host/process.js';
 import { Git } from './git.js';
 import { parseGitmodules, unfetchedSubmodules, type Submodule } from './gitmodules.js';
 import type { Move } from './move.js';
 import { neededSubmoduleError } from './news.js';
+import { cachedRepository } from './object-cache.js';
 import { fetchVersion } from './fetch.js';
 import { submoduleUrl } from './submodule.js';
 import { bringSubmodules } from './submodules.js';
@@ -33,11 +35,17 @@ async function previewSubmodule(
   makeDirectory(path.dirname(to));
   // The URL is upstream's text, so git must limit its protocols as for any submodule.
   const options = { variables: { GIT_PROTOCOL_FROM_USER: '0' } };
-  const cloned = await overNetwork(host, url, options, (runOptions) => {
-    remove(to);
-    const args = ['clone', '--quiet', '--no-checkout', ...borrowed, '--', url, to];
-    return new Git(host, path.dirname(to)).attempt(args, runOptions);
-  });
+  const attemptClone = (flags: string[]): Promise<Outcome> =>
+    overNetwork(host, url, options, (runOptions) => {
+      remove(to);
+      const args = ['clone', '--quiet', '--no-checkout', ...flags, '--', url, to];
+      return new Git(host, path.dirname(to)).attempt(args, runOptions);
+    });
+  const cached = await cachedRepository(host, url);
+  const fromCache = cached ? ['--reference-if-able', cached, '--dissociate'] : [];
+  let cloned = await attemptClone([...borrowed, ...fromCache]);
+  // The cache may be damaged.
+  if (cloned.status !== 0 && cached) cloned = await attemptClone(borrowed);
   if (cloned.status !== 0) return false;
   const inner = new Git(host, to);
   if (!(await inner.commitOf(submodule.commit))) {

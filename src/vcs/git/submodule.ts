@@ -7,13 +7,18 @@ import { lastWords, type Outcome, type RunOptions } from '../../host/process.js'
 import { carriedRepository, standInUrl } from './carried.js';
 import { isClone, originUrl, readClone, type CloneState } from './clone-state.js';
 import { compare, makeRoom } from './difference.js';
+import type { FetchStore } from './fetch-store.js';
 import { contact, fetchRemote, fetchVersion } from './fetch.js';
 import { Git } from './git.js';
 import type { Declaration, Submodule } from './gitmodules.js';
+import { takeLargeFiles } from './lfs-cache.js';
 import { extraCommits, FROM_REMOTES, keepCommit, unreferencedCommits } from './provenance.js';
+import { moduleDirOf, prepareFromCache } from './submodule-cache.js';
 
 export interface SubmoduleOptions {
   access?: RunOptions;
+  /** Without a store, the cache is read but not filled. */
+  store?: FetchStore;
   /** Whether the declared URLs may have changed. If not, a URL that the user has set stays. */
   hasNewUrls?: boolean;
   /** The commits that a lock has, by path from the outermost clone. */
@@ -86,8 +91,8 @@ function reasonIn({ stderr }: Outcome): string {
 }
 
 /** The repository that git has kept of a submodule that was deinitialised. */
-async function storedRepository(outer: Git, { name }: Declaration): Promise<Git | undefined> {
-  const gitDir = path.join((await readClone(outer)).gitDir, 'modules', name);
+async function storedRepository(outer: Git, submodule: Declaration): Promise<Git | undefined> {
+  const gitDir = await moduleDirOf(outer, submodule);
   return isFile(path.join(gitDir, 'HEAD')) ? new Git(outer.host, gitDir, gitDir) : undefined;
 }
 
@@ -101,8 +106,30 @@ async function keepIfWithdrawn(inner: Git, before: CloneState): Promise<Submodul
   return { kept: head };
 }
 
+/** Clones a submodule that has no repository yet. */
+async function attemptClone(
+  outer: Git,
+  submodule: Recorded,
+  { access = {}, store }: SubmoduleOptions,
+): Promise<Outcome> {
+  const url = await submoduleUrl(outer, submodule);
+  const remoteFault = await prepareFromCache(outer, submodule, url, access);
+  const outcome = remoteFault ?? (await attemptUpdate(outer, submodule, access));
+  const inner = outer.inside(submodule.path);
+  if (outcome.status !== 0 || !isClone(inner.dir)) return outcome;
+  const state = await readClone(inner);
+  await store?.afterClone(inner, state, originUrl(state) ?? url);
+  await store?.afterCheckout(inner);
+  return outcome;
+}
+
 /** Fills the empty folder of a submodule. After a failure the folder is empty again. */
-async function fill(outer: Git, submodule: Recorded, access: RunOptions): Promise<SubmoduleResult> {
+async function fill(
+  outer: Git,
+  submodule: Recorded,
+  options: SubmoduleOptions,
+): Promise<SubmoduleResult> {
+  const { access = {} } = options;
   const stored = await storedRepository(outer, submodule);
   const before = stored && (await readClone(stored));
   const leavesDetachedHead =
@@ -112,7 +139,9 @@ async function fill(outer: Git, submodule: Recorded, access: RunOptions): Promis
   }
   const inner = outer.inside(submodule.path);
   const gitFile = path.join(inner.dir, '.git');
-  let outcome = await attemptUpdate(outer, submodule, access);
+  let outcome = stored
+    ? await attemptUpdate(outer, submodule, access)
+    : await attemptClone(outer, submodule, options);
   if (outcome.status !== 0 && stored && isFile(gitFile)) {
     // The stored repository may have a former URL.
     await syncUrl(outer, submodule);
@@ -171,7 +200,7 @@ async function move(
   outer: Git,
   submodule: Recorded,
   commit: string,
-  access: RunOptions,
+  { access = {}, store }: SubmoduleOptions,
 ): Promise<SubmoduleResult> {
   const inner = outer.inside(submodule.path);
   const before = await readClone(inner);
@@ -181,11 +210,16 @@ async function move(
   await syncUrl(outer, submodule);
   const cleared = await clearWay(inner, before.head, commit, access);
   if (cleared.obstacle !== undefined) return cleared;
+  await takeLargeFiles(inner, commit);
   const outcome =
     commit === submodule.commit
       ? await attemptUpdate(outer, submodule, access)
       : await attemptCheckout(inner, commit, access);
   if (outcome.status !== 0) return { obstacle: lastWords(outcome, 4) };
+  const after = await readClone(inner);
+  const url = originUrl(after);
+  if (url !== undefined) await store?.afterFetch(inner, before, after, url);
+  await store?.afterCheckout(inner);
   return { ...cleared, ...(await keepIfWithdrawn(inner, before)) };
 }
 
@@ -193,16 +227,16 @@ async function move(
 export async function bringSubmodule(
   outer: Git,
   submodule: Recorded,
-  { access = {}, hasNewUrls }: SubmoduleOptions,
+  options: SubmoduleOptions,
   heldCommit?: string,
 ): Promise<SubmoduleResult> {
   const dir = path.join(outer.dir, submodule.path);
-  if (hasNewUrls) await syncUrl(outer, submodule);
-  if (isClone(dir)) return move(outer, submodule, heldCommit ?? submodule.commit, access);
+  if (options.hasNewUrls) await syncUrl(outer, submodule);
+  if (isClone(dir)) return move(outer, submodule, heldCommit ?? submodule.commit, options);
   const files = listDirectory(dir);
   if (files.length > 0) return { obstacle: `files are in its folder: ${someOf(files)}` };
   if (submodule.isOptional && heldCommit === undefined) return {};
-  const filled = await fill(outer, submodule, access);
+  const filled = await fill(outer, submodule, options);
   if (heldCommit === undefined || !isClone(dir)) return filled;
-  return { ...filled, ...(await move(outer, submodule, heldCommit, access)) };
+  return { ...filled, ...(await move(outer, submodule, heldCommit, options)) };
 }

@@ -1,5 +1,6 @@
 import { exists } from '../../host/files.js';
 import { isClone } from './clone-state.js';
+import { LASTING_STORE } from './fetch-store.js';
 import type { Git } from './git.js';
 import { declaredSubmodules, submodulesOf } from './gitmodules.js';
 import { tellNews, type News } from './news.js';
@@ -59,7 +60,7 @@ export async function bringSubmodules(
 
 /** As `bringSubmodules`, but tells the user the news. Returns the obstacles. */
 export async function updateSubmodules(git: Git, options?: SubmoduleOptions): Promise<string[]> {
-  const { obstacles, ...news } = await bringSubmodules(git, options);
+  const { obstacles, ...news } = await bringSubmodules(git, { store: LASTING_STORE, ...options });
   tellNews(git.host.reporter, git.dir, news);
   return obstacles;
 }
