@@ -66,11 +66,12 @@ export async function listInEach(
   host: Host,
   dirs: readonly string[],
   args: readonly string[],
+  variables: Variables = {},
 ): Promise<(string[] | undefined)[]> {
   // No item is empty, so two NULs end a folder's output.
   const script = `for dir do ${gitInShell('"$dir"', args)}; printf '\\0\\0%s\\0' $?; done`;
   const { stdout } = await host.attempt(['sh', '-c', script, 'sh', ...dirs], {
-    variables: variablesFor(host),
+    variables: { ...variablesFor(host), ...variables },
   });
   const parts = stdout.split(/\0\0(\d+)\0/);
   return dirs.map((_, index) => {

@@ -22,16 +22,10 @@ const READ_SETTINGS = [
   '--get-regexp',
   String.raw`^remote\.origin\.(fetch|tagopt)$`,
 ];
-/** Fails if a ref has lost its commit. A partial clone must not download that commit here. */
-const CHECK_REFS = [
-  '-c',
-  'protocol.allow=never',
-  'rev-list',
-  '--quiet',
-  '--no-walk',
-  '--all',
-  '--',
-];
+/** Fails if a ref has lost its commit. */
+const CHECK_REFS = ['rev-list', '--quiet', '--no-walk', '--all', '--'];
+/** Otherwise git 2.25 passes over such a ref, and a partial clone downloads the commit. */
+const STRICT_AND_LOCAL = { GIT_REF_PARANOIA: '1', GIT_ALLOW_PROTOCOL: 'none' };
 /** Full names on both sides, and a destination that is no local branch. */
 const PLAIN_REFSPEC = /^\+?((?:refs\/|HEAD\*)[^:]*):(refs\/(?!heads\/)[^:]+)$/;
 /** Stands for bytes that are not UTF-8, so two such names may look the same. */
@@ -60,7 +54,7 @@ export async function fetchSettingsOf(
   dirs: readonly string[],
 ): Promise<(FetchSettings | undefined)[]> {
   const settings = await listInEach(host, dirs, READ_SETTINGS);
-  const checks = await listInEach(host, dirs, CHECK_REFS);
+  const checks = await listInEach(host, dirs, CHECK_REFS, STRICT_AND_LOCAL);
   return settings.map((items, index) => {
     if (!items || !checks[index]) return undefined;
     return { refspecs: valuesOf('fetch', items), tagOption: valuesOf('tagopt', items).at(-1) };
