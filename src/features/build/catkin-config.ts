@@ -25,6 +25,11 @@ const settings = z.object({
   log_space: text,
   cmake_args: list,
   jobs_args: list,
+  buildlist: list,
+  skiplist: list,
+  // The names of those two lists in the configuration files of most releases.
+  whitelist: list,
+  blacklist: list,
 });
 export type CatkinSettings = z.infer<typeof settings>;
 
@@ -63,6 +68,22 @@ export function settingsOf(
   const own = readSettings(fileOf(environment, name, CONFIG));
   if (!own.extends || via.includes(name)) return own;
   return { ...settingsOf(environment, own.extends, [...via, name]), ...own };
+}
+
+/** A profile's configuration, and that of the profiles that it extends. */
+export function configFilesOf(environment: Environment, name: string): string[] {
+  const files = new Set([fileOf(environment, name, CONFIG)]);
+  // The loop also visits the files that it adds.
+  for (const file of files) {
+    const parent = readSettings(file).extends;
+    if (parent) files.add(fileOf(environment, parent, CONFIG));
+  }
+  return [...files];
+}
+
+/** catkin copies a package's manifest here whenever it starts to build the package. */
+export function cachedManifestOf(environment: Environment, profile: string, name: string): string {
+  return fileOf(environment, profile, 'packages', name, 'package.xml');
 }
 
 /** The settings as we last left them. Empty if we never wrote them. */

@@ -5,6 +5,7 @@ import { prefixOf, underlaysOf } from '../../environment/underlays.js';
 import { exists } from '../../host/files.js';
 import {
   activeProfile,
+  cachedManifestOf,
   catkinPlacesOf,
   keepOurCopy,
   ourSettingsOf,
@@ -149,6 +150,7 @@ export const catkin: BuildTool = {
   target: 'ros1',
   build: (build, choice) => [...configure(build), compile(build, choice)],
   hasBuilt: ({ places }, name) => exists(path.join(places.build, name, 'CMakeCache.txt')),
+  buildMarks: ({ environment, places }, name) => [cachedManifestOf(environment, places.name, name)],
 
   noteSuccess({ environment, places }, [program, verb]) {
     if (program === 'catkin' && verb === 'config') keepOurCopy(environment, places.name);

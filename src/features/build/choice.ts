@@ -42,7 +42,7 @@ function isLinkedAs(sources: string, name: string): boolean {
 }
 
 /** As in catkin, a pattern has `*`, `?`, `[abc]` and `[!abc]`. */
-function matchesPattern(name: string, pattern: string): boolean {
+export function matchesPattern(name: string, pattern: string): boolean {
   const source = pattern.replace(/\[(!?)([\w-]+)\]|\W/g, (sign, not?: string, set?: string) => {
     if (set !== undefined) return `[${not ? '^' : ''}${set}]`;
     if (sign === '*') return '.*';

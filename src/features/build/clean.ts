@@ -41,10 +41,10 @@ function pythonPrograms(prefix: string, name: string): string[] {
 function inPrefix(prefix: string, name: string): string[] {
   const each = (dir: string, ...rest: string[]): string[] =>
     listDirectory(path.join(prefix, dir)).map((inner) => path.join(prefix, dir, inner, ...rest));
-  const pythonDirs = ['lib', 'local/lib'].flatMap((lib) => [
-    ...each(lib, 'site-packages'),
-    ...each(lib, 'dist-packages'),
-  ]);
+  const pythonDirs = ['lib', 'local/lib']
+    .flatMap((lib) => each(lib))
+    .filter((dir) => path.basename(dir).startsWith('python'))
+    .flatMap((dir) => [path.join(dir, 'site-packages'), path.join(dir, 'dist-packages')]);
   const eggLinks = present(
     pythonDirs.map((dir) => path.join(dir, `${name.replaceAll('_', '-')}.egg-link`)),
   );
@@ -58,8 +58,8 @@ function inPrefix(prefix: string, name: string): string[] {
   ];
 }
 
-/** What one package has left in a profile's folders. catkin links each package's own devel space into the shared one. */
-function leftBy(name: string, { build, install, devel }: Places): string[] {
+/** What one package has left in the install and devel folders. catkin links each package's own devel space into the shared one. */
+export function installedBy(name: string, { build, install, devel }: Places): string[] {
   const own = path.join(build, name);
   const noted = MANIFESTS.flatMap((file) => lines(readText(path.join(own, file)) ?? '')).map(
     (file) => path.resolve(own, file),
@@ -70,13 +70,16 @@ function leftBy(name: string, { build, install, devel }: Places): string[] {
     .filter((file) => linkDestination(file)?.includes(`/.private/${name}/`));
   // The setup files at the top of a prefix are everyone's.
   return present([
-    own,
     ...noted.filter((file) => isInside(file, install) && path.dirname(file) !== install),
     ...isolated,
     ...linked,
     ...inPrefix(install, name),
     ...inPrefix(devel, name),
   ]);
+}
+
+function leftBy(name: string, places: Places): string[] {
+  return [...present([path.join(places.build, name)]), ...installedBy(name, places)];
 }
 
 /** A user's catkin profile may have a space anywhere, such as /usr/local or the workspace itself. */

@@ -5,6 +5,8 @@ import { addingTo, cmakeArgsOf } from './cmake-args.js';
 import { share } from './jobs.js';
 import { hasOption, type Build, type BuildTool, type Choice, type Command } from './tool.js';
 
+const STATUS_FILE = 'colcon_build.rc';
+
 /**
  * Runs the system's colcon under the venv's Python, where the venv sees the system's packages.
  * Python packages then get the venv as their interpreter.
@@ -39,10 +41,15 @@ function invoke(
   ];
 }
 
-function workspaceArgs({ places, merged, overlay }: Build, { packages, upTo }: Choice): string[] {
-  const args = merged ? ['--merge-install'] : [];
-  args.push('--base-paths', ...(overlay?.map(({ dir }) => dir) ?? [places.sources]));
+function packageArgs({ places, overlay }: Build, { packages, upTo }: Choice): string[] {
+  const args = ['--base-paths', ...(overlay?.map(({ dir }) => dir) ?? [places.sources])];
   if (packages.length > 0) args.push(upTo ? '--packages-up-to' : '--packages-select', ...packages);
+  return args;
+}
+
+function workspaceArgs(build: Build, choice: Choice): string[] {
+  const { places, merged } = build;
+  const args = [...(merged ? ['--merge-install'] : []), ...packageArgs(build, choice)];
   return [...args, '--build-base', places.build, '--install-base', places.install];
 }
 
@@ -53,6 +60,16 @@ function withCmakeArgs(args: readonly string[], own: readonly string[]): string[
   const at = merged.lastIndexOf('--cmake-args');
   if (at >= 0) return merged.toSpliced(at + 1, 0, ...own);
   return own.length > 0 ? [...merged, '--cmake-args', ...own] : merged;
+}
+
+function hasSucceeded({ places }: Build, name: string): boolean {
+  return readText(path.join(places.build, name, STATUS_FILE))?.trim() === '0';
+}
+
+/** The command that describes the chosen packages, and writes no log. */
+export function colconInfo(build: Build, choice: Choice): Command {
+  const own = [...packageArgs(build, choice), '--build-base', build.places.build];
+  return [...program(build), '--log-base', '/dev/null', 'info', ...own, ...choice.args];
 }
 
 export const colcon: BuildTool = {
@@ -84,8 +101,14 @@ export const colcon: BuildTool = {
   // colcon hands on the status of make, which is 2.
   lastRun: ({ places }) => linkDestination(path.join(places.log, 'latest')),
 
-  hasBuilt: ({ places }, name) =>
-    readText(path.join(places.build, name, 'colcon_build.rc'))?.trim() === '0',
+  hasBuilt: hasSucceeded,
+  hasSucceeded,
+
+  // colcon writes the status when a package ends, and the script when it starts.
+  buildMarks: ({ places }, name) => [
+    path.join(places.build, name, STATUS_FILE),
+    path.join(places.build, name, 'colcon_command_prefix_build.sh'),
+  ],
 
   // One package at a time, since ROS tests that run together hear each other.
   test: (build, choice) => [

@@ -48,6 +48,10 @@ export interface BuildTool {
   /** Called when one of the tool's commands has succeeded. */
   noteSuccess?(build: Build, command: Command): void;
   hasBuilt(build: Build, name: string): boolean;
+  /** Files that every build of the package writes again. A successful build has written the first. */
+  buildMarks(build: Build, name: string): [string, ...string[]];
+  /** For a tool that notes how each package's last build ended. */
+  hasSucceeded?(build: Build, name: string): boolean;
   test(build: Build, choice: Choice): Command[];
   testResult(build: Build, args: readonly string[]): Command[];
 }
