@@ -10,6 +10,8 @@ const PROGRAMS = [
   { program: 'ip', from: 'iproute2' },
   { program: 'python3', from: 'python3-venv' },
   { program: 'vcs', from: 'vcstool', rows: ['update', 'status'] },
+  { program: 'colcon', from: 'colcon', rows: ['changed'] },
+  { program: 'cmake', from: 'cmake', rows: ['changed'] },
   { program: 'sshd', from: 'openssh-server', rows: ['fleet'] },
   { program: 'ansible', from: 'ansible-core', rows: ['fleet'] },
 ];

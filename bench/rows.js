@@ -7,6 +7,7 @@
 //   unit                The unit of a sample; seconds by default
 import fs from 'node:fs';
 import path from 'node:path';
+import { changed } from './changed.js';
 import { writeFiles } from './files.js';
 import { fleet } from './fleet.js';
 import { graph } from './graph.js';
@@ -91,8 +92,11 @@ function update({ compare }) {
   return comparisons;
 }
 
-/** In the order in which they run. `update` is last, because the program of `--compare` may change the environment. */
-export const ROWS = { offline, start, lint, status, make, shell, graph, fleet, update };
+/**
+ * In the order in which they run. `changed` comes before `make`, which replaces colcon.
+ * `update` is last, because the program of `--compare` may change the environment.
+ */
+export const ROWS = { offline, start, lint, status, changed, make, shell, graph, fleet, update };
 
 /** The rows that make their own environments, and need no installed tue-dev. */
-export const SELF_CONTAINED_ROWS = ['graph', 'fleet'];
+export const SELF_CONTAINED_ROWS = ['changed', 'graph', 'fleet'];
