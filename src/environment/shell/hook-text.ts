@@ -1,8 +1,6 @@
 import { shellQuote } from '../../base/text.js';
 import { readText } from '../../host/files.js';
 import { packageFile } from '../../host/paths.js';
-import { commandListSchema, type ListedCommand } from '../../schema/command-list.js';
-import { parseJson } from '../../schema/json.js';
 import { tueDir } from '../environment.js';
 import { PROGRAMS } from './programs.js';
 
@@ -11,51 +9,6 @@ export type Shell = (typeof SHELLS)[number];
 
 /** Marks a `setup.bash` as ours. The version of the format follows. */
 export const SETUP_MARK = '# Written by tue-env-ts, format';
-
-/** The commands of this package. An alias is a command of its own. */
-function listedCommands(): ListedCommand[] {
-  const file = packageFile('oclif.manifest.json');
-  const { commands } = parseJson(readText(file) ?? '', commandListSchema, file, 'file');
-  return Object.values(commands).flatMap((command) => [
-    command,
-    ...command.aliases.map((id) => ({ ...command, id })),
-    ...command.hiddenAliases.map((id) => ({ ...command, id, hidden: true })),
-  ]);
-}
-
-/** For `shell/complete.bash`. */
-function completionTable(commands: readonly ListedCommand[]): string {
-  const table = new Map<string, Set<string>>();
-  const add = (key: string, words: readonly string[]): unknown =>
-    table.set(key, new Set([...(table.get(key) ?? []), ...words]));
-  for (const command of commands) {
-    const parts = ['tue', ...command.id.split(':')];
-    const keys = [parts.join(' '), ...(command.isDefault ? [parts.slice(0, -1).join(' ')] : [])];
-    if (!command.hidden) {
-      parts.slice(1).forEach((part, index) => add(parts.slice(0, index + 1).join(' '), [part]));
-    }
-    for (const key of keys) {
-      add(key, [...command.words, '--help']);
-      for (const flag of Object.values(command.flags).filter(({ hidden }) => !hidden)) {
-        if (flag.type === 'boolean') {
-          add(key, [`--${flag.name}`, ...(flag.allowNo ? [`--no-${flag.name}`] : [])]);
-        } else {
-          add(key, [`--${flag.name}=`]);
-          for (const spelled of [`--${flag.name}`, ...(flag.char ? [`-${flag.char}`] : [])]) {
-            add(`${key} ${spelled}`, flag.name === 'env' ? ['@envs'] : (flag.options ?? []));
-          }
-        }
-      }
-    }
-  }
-  for (const [name, words] of PROGRAMS) {
-    add(`program ${name}`, ['tue', ...words.filter((word) => !word.startsWith('-'))]);
-  }
-  const rows = [...table].map(
-    ([key, words]) => `[${shellQuote(key)}]=${shellQuote([...words].join(' '))}`,
-  );
-  return `declare -gA _tue_words_of=(\n${rows.sort().join('\n')}\n)\n`;
-}
 
 function script(name: string): string {
   return readText(packageFile('shell', name)) ?? '';
@@ -82,7 +35,7 @@ function programNames(): string {
 
 function completionText(): string {
   const scripts = ['find-project.sh', 'complete.bash'].map(script);
-  return [completionTable(listedCommands()), ...scripts].join('\n');
+  return [readText(packageFile('dist/completion-table.bash')), ...scripts].join('\n');
 }
 
 function fishHookParts(): string[] {
