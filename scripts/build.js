@@ -4,9 +4,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Plugin } from '@oclif/core';
-import { build, transform } from 'esbuild';
+import { build } from 'esbuild';
 import ts from 'typescript';
-import { writeCodeCache } from './code-cache.js';
+import { asCommonJs, refuseChangingExports } from './common-js.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 process.chdir(root);
@@ -58,18 +58,9 @@ function thirdPartyNotices(inputs) {
   return [...new Set(packageDirs)].sort().map(noticeOf);
 }
 
-/** esbuild splits only ES modules, and Node 20 has a code cache only for scripts. CommonJS also loads faster. */
-async function writeAsCommonJs(file, moduleText) {
-  const ownUrl = "const ownUrl = require('node:url').pathToFileURL(__filename).href;";
-  const { code } = await transform(moduleText, {
-    ...OUTPUT,
-    format: 'cjs',
-    supported: { 'dynamic-import': false },
-    define: { 'import.meta.url': 'ownUrl' },
-    banner: `'use strict';${moduleText.includes('import.meta.url') ? ownUrl : ''}`,
-  });
+async function writeAsCommonJs({ path: file, text }) {
   fs.mkdirSync(path.dirname(file), { recursive: true });
-  fs.writeFileSync(file, code);
+  fs.writeFileSync(file, await asCommonJs(text, OUTPUT));
 }
 
 for (const output of ['dist', 'oclif.manifest.json']) {
@@ -97,8 +88,8 @@ const { metafile, outputFiles } = await build({
   alias: { yaml: './node_modules/yaml/browser/index.js' },
   plugins: [leanOclif],
 });
-await Promise.all(outputFiles.map((file) => writeAsCommonJs(file.path, file.text)));
-await writeCodeCache(outputFiles.map((file) => file.path));
+refuseChangingExports(Object.keys(metafile.inputs));
+await Promise.all(outputFiles.map(writeAsCommonJs));
 fs.writeFileSync(
   'dist/THIRD-PARTY-NOTICES',
   thirdPartyNotices(Object.keys(metafile.inputs)).join(`\n${'-'.repeat(80)}\n\n`),
@@ -120,3 +111,18 @@ const plugin = new Plugin({
 });
 await plugin.load();
 fs.writeFileSync('oclif.manifest.json', JSON.stringify(plugin.manifest));
+
+const table = await build({
+  ...OUTPUT,
+  entryPoints: ['src/environment/shell/completion-table.ts'],
+  bundle: true,
+  format: 'esm',
+  write: false,
+});
+const tableCode = Buffer.from(table.outputFiles[0].contents).toString('base64');
+const { completionTable } = await import(`data:text/javascript;base64,${tableCode}`);
+fs.writeFileSync('dist/completion-table.bash', completionTable(plugin.manifest));
+
+// This module imports the bundle's loader, which exists only now.
+const { writeCodeCache } = await import('./code-cache.js');
+writeCodeCache(outputFiles.map((file) => file.path));

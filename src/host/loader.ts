@@ -25,6 +25,9 @@ const nodeRequire = createRequire(import.meta.url);
 const hasCache = fs.existsSync(CACHE);
 const modules = new Map<string, Module>();
 
+/** The files that are loaded so far. */
+export const scripts = new Map<string, Script>();
+
 export function cacheFileOf(file: string): string {
   return path.join(CACHE, `${path.relative(DIST, file)}.bin`);
 }
@@ -62,7 +65,9 @@ function load(file: string): unknown {
   if (loaded) return loaded.exports;
 
   const source = fs.readFileSync(file);
-  const body = compile(file, source, cachedCodeOf(file, source)).runInThisContext() as ModuleBody;
+  const script = compile(file, source, cachedCodeOf(file, source));
+  scripts.set(file, script);
+  const body = script.runInThisContext() as ModuleBody;
   const module = { exports: {} };
   modules.set(file, module);
   body(module, requireIn(path.dirname(file)), file);

@@ -1,6 +1,6 @@
 // Fills a folder with the wheels that a machine without a network needs.
 import { fileURLToPath } from 'node:url';
-import semver from 'semver';
+import lt from 'semver/functions/lt.js';
 import { TueError } from '../../base/error.js';
 import { groupBy } from '../../base/graph.js';
 import { lines, someOf } from '../../base/text.js';
@@ -75,7 +75,7 @@ function foldersIn({ requirements, distributions }: PipStatus): Map<string, stri
 
 /** What the other machine needs beside the locked packages: a usable pip, and build back ends. */
 async function toolsFor(status: PipStatus, context: RunContext): Promise<string[]> {
-  const tools = semver.lt(status.python, FIRST_PYTHON_WITH_USABLE_PIP) ? ['pip>=20.3'] : [];
+  const tools = lt(status.python, FIRST_PYTHON_WITH_USABLE_PIP) ? ['pip>=20.3'] : [];
   const folders = [...foldersIn(status).values()];
   if (folders.length === 0) return tools;
   const outcome = await askAboutFiles('build-needs', folders, context);

@@ -1,5 +1,6 @@
 import path from 'node:path';
-import semver from 'semver';
+import coerce from 'semver/functions/coerce.js';
+import lt from 'semver/functions/lt.js';
 import { TueError } from '../../base/error.js';
 import { groupBy } from '../../base/graph.js';
 import { refuseOffline } from '../../host/download.js';
@@ -50,7 +51,7 @@ async function providePip(context: RunContext): Promise<void> {
     await context.providePackages(['python3-pip']);
     version = await pipVersion(context);
   }
-  const isTooOld = semver.lt(semver.coerce(version) ?? OLDEST_USABLE_PIP, OLDEST_USABLE_PIP);
+  const isTooOld = lt(coerce(version) ?? OLDEST_USABLE_PIP, OLDEST_USABLE_PIP);
   const canUpgrade = !context.host.offline || wheelFolderOf(context) !== undefined;
   if (!isTooOld || !canUpgrade) return;
   const outcome = await pipInstall(context, ['--upgrade', 'pip']);
