@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import path from 'node:path';
+import type * as z from 'zod';
 import { failureOrRethrow } from '../base/error.js';
 import { hasSecrets } from '../base/secrets.js';
 import { parseJson } from '../schema/json.js';
@@ -41,23 +42,36 @@ function answerFile(host: Host, command: readonly string[], question: Question):
   return path.join(cacheDir(), 'answers', `${hash}.json`);
 }
 
+/** A run asks some questions many times. By the answer's file. */
+const answersRead = new Map<string, z.infer<typeof memo>>();
+
 function keptAnswer(file: string): string | undefined {
-  const kept = parseJson(readText(file) ?? '', memo, 'a kept answer', 'file');
-  return kept.stamps === stampsOf(kept.files) ? kept.stdout : undefined;
+  const kept =
+    answersRead.get(file) ?? parseJson(readText(file) ?? '', memo, 'a kept answer', 'file');
+  const isCurrent = kept.stamps === stampsOf(kept.files);
+  if (isCurrent) answersRead.set(file, kept);
+  else answersRead.delete(file);
+  return isCurrent ? kept.stdout : undefined;
 }
 
 /** The output of a program that only reads. It runs again only when a file behind its answer changes. */
-export async function ask(
+export function ask(host: Host, command: readonly string[], question: Question): Promise<string> {
+  const run = async (): Promise<string> => (await host.run(command, question)).stdout;
+  return keptOutput(host, command, { ...question, run });
+}
+
+/** As `ask`, for a caller that runs the program itself. */
+export async function keptOutput(
   host: Host,
   command: readonly string[],
-  question: Question,
+  question: Question & { run: () => Promise<string> },
 ): Promise<string> {
   const file = answerFile(host, command, question);
   const known = unlessFailing(() => keptAnswer(file));
   if (known !== undefined) return known;
 
   const started = Date.now();
-  const { stdout } = await host.run(command, question);
+  const stdout = await question.run();
   // Only a run that changes an environment holds a lock. Other commands must write nothing.
   if (!host.variables._TUE_LOCKS || hasSecrets(stdout)) return stdout;
   unlessFailing(() => {

@@ -51,7 +51,8 @@ export function manifestSteps(
     const message = `${dir} has no package.xml, so its dependencies are unknown`;
     return [{ kind: 'warning', message }];
   }
-  const manifest = parseManifest(bytes, path.join(dir, MANIFEST_FILE.name));
+  const file = path.join(dir, MANIFEST_FILE.name);
+  const manifest = context.memo?.parseManifest(bytes, file) ?? parseManifest(bytes, file);
   const variables = conditionVariables(context.variables, platform.rosDistro, platform.rosVersion);
   const steps: RecipeStep[] = [];
   for (const { name, bound, origin } of activeDependencies(manifest, dependencyKinds, variables)) {

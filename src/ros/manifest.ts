@@ -1,5 +1,5 @@
 import { XmlElement } from '@rgrove/parse-xml';
-import { TueError, type Origin } from '../base/error.js';
+import { TueError } from '../base/error.js';
 import type { VersionBound } from '../base/version-bound.js';
 import {
   BOUND_ATTRIBUTES,
@@ -7,19 +7,11 @@ import {
   DEPENDENCY_KINDS,
   dependencyName,
   manifestFormat,
+  type Dependency,
   type DependencyKind,
 } from '../schema/manifest.js';
 import { evaluateCondition } from './condition.js';
 import { parseXmlFile, type XmlFile } from './xml-file.js';
-
-export interface Dependency {
-  /** As written; it is checked once it is known to apply. */
-  name: string;
-  kind: DependencyKind;
-  condition?: string;
-  bound?: VersionBound;
-  origin: Origin;
-}
 
 export interface Manifest {
   name?: string;
@@ -32,6 +24,7 @@ export interface Manifest {
 /** A version that is no number limits nothing here; `tue pkg validate` reports it. */
 function boundOf({ attributes }: XmlElement): VersionBound | undefined {
   const limits = Object.entries(BOUND_ATTRIBUTES).flatMap(([attribute, operator]) => {
+    if (attributes[attribute] === undefined) return [];
     const { data: version } = boundVersion.safeParse(attributes[attribute]);
     return version === undefined ? [] : [operator + version];
   });
@@ -63,6 +56,11 @@ export function parseManifest(bytes: Buffer, file: string): Manifest {
   return { name: textOf('name'), version: textOf('version'), dependencies, xml };
 }
 
+function bothBounds(one?: VersionBound, other?: VersionBound): VersionBound | undefined {
+  if (one === undefined || other === undefined) return one ?? other;
+  return [...new Set([...one.split(','), ...other.split(',')])].join(',');
+}
+
 /** The dependencies of the wanted kinds whose conditions hold, in file order, each once. */
 export function activeDependencies(
   manifest: Pick<Manifest, 'dependencies'>,
@@ -73,7 +71,7 @@ export function activeDependencies(
   for (const dependency of manifest.dependencies.filter(({ kind }) => kinds.has(kind))) {
     const { condition = '', origin } = dependency;
     try {
-      if (!evaluateCondition(condition, variables)) continue;
+      if (condition !== '' && !evaluateCondition(condition, variables)) continue;
     } catch (error) {
       if (!(error instanceof SyntaxError)) throw error;
       throw new TueError(
@@ -89,11 +87,8 @@ export function activeDependencies(
         origin,
       });
     }
-    const first = active.get(name) ?? { ...dependency, name };
-    const bounds = new Set(
-      [first.bound, dependency.bound].flatMap((bound) => bound?.split(',') ?? []),
-    );
-    active.set(name, { ...first, bound: [...bounds].join(',') || undefined });
+    const first = active.get(name) ?? dependency;
+    active.set(name, { ...first, name, bound: bothBounds(first.bound, dependency.bound) });
   }
   return [...active.values()];
 }

@@ -1,4 +1,6 @@
 import * as z from 'zod';
+import type { Origin } from '../base/error.js';
+import type { VersionBound } from '../base/version-bound.js';
 import { targetName } from './values.js';
 
 export const DEPENDENCY_KINDS = {
@@ -13,6 +15,16 @@ export const DEPENDENCY_KINDS = {
   doc_depend: 'doc',
 } as const;
 export type DependencyKind = (typeof DEPENDENCY_KINDS)[keyof typeof DEPENDENCY_KINDS];
+
+/** One dependency of a `package.xml`. */
+export interface Dependency {
+  /** As written; it is checked once it is known to apply. */
+  name: string;
+  kind: DependencyKind;
+  condition?: string;
+  bound?: VersionBound;
+  origin: Origin;
+}
 
 /** The attributes that limit a dependency's version, and the operator of each. */
 export const BOUND_ATTRIBUTES = {

@@ -250,6 +250,15 @@ it('sees an edit that keeps the size and time of a recipe, and does without dama
   );
 });
 
+it('sees an edit that keeps the size and time of a manifest', async () => {
+  const w = await world();
+  const repo = w.remote('arm', { 'package.xml': manifest('arm', 'one') });
+  w.targets({ 'ros-arm': rosGit(repo.url), one: '', two: '' });
+  await w.ok(`tue-get install ros-arm; cd ${repo.clone}
+    cp -p package.xml old; sed -i 's/>one</>two</' package.xml; touch -r old package.xml`);
+  expect(await w.ok('tue-get update >&2; tue-get list-installed -a')).toBe('ros-arm\nros2\ntwo');
+});
+
 it('keeps a token out of the screen, the plan and the log', async () => {
   const w = await world();
   w.targets({ top: recipe({ type: 'git', url: 'http://user:s3cret@127.0.0.1:1/a.git' }) });

@@ -1,5 +1,6 @@
 import { capturesOf } from '../../base/captures.js';
 import { TueError } from '../../base/error.js';
+import { keptOutput } from '../../host/memo.js';
 import { PLAIN_LOCALE, type Host, type Outcome } from '../../host/process.js';
 import { withScratch } from '../../host/scratch.js';
 
@@ -8,8 +9,13 @@ interface Key {
   primary: string;
   /** The fingerprints of the primary key and of its subkeys. */
   fingerprints: string[];
-  expired: boolean;
+  /** In seconds since 1970. */
+  expiry: number;
 }
+
+const SHOW_KEYS = ['--with-colons', '--with-subkey-fingerprint', '--show-keys'];
+/** The place of the expiry date in a `pub` line of gpg's listing. */
+const EXPIRY_FIELD = 6;
 
 type Gpg = (args: readonly string[], input?: Buffer) => Promise<Outcome>;
 
@@ -23,15 +29,30 @@ function withGpg<Result>(host: Host, work: (gpg: Gpg) => Promise<Result>): Promi
   });
 }
 
-async function keysIn(gpg: Gpg, bytes: Buffer): Promise<Key[]> {
-  const listing = await gpg(['--with-colons', '--with-subkey-fingerprint', '--show-keys'], bytes);
+function parseListing(listing: string): Key[] {
   const keys: Key[] = [];
-  for (const block of listing.stdout.split(/^(?=pub:)/m)) {
+  for (const block of listing.split(/^(?=pub:)/m)) {
     const fingerprints = capturesOf(/^fpr:+(\w+)/gm, block);
     const [primary] = fingerprints;
-    if (primary) keys.push({ primary, fingerprints, expired: block.startsWith('pub:e:') });
+    const expiry = Number(block.split(':')[EXPIRY_FIELD]) || Infinity;
+    if (primary) keys.push({ primary, fingerprints, expiry });
   }
   return keys;
+}
+
+async function keysIn(gpg: Gpg, bytes: Buffer): Promise<Key[]> {
+  return parseListing((await gpg(SHOW_KEYS, bytes)).stdout);
+}
+
+/** Every update asks for the keys in each key file, so gpg's answer is kept for the same bytes. */
+async function keysInKeyFile(host: Host, bytes: Buffer): Promise<Key[]> {
+  const listing = await keptOutput(host, ['gpg', ...SHOW_KEYS], {
+    input: bytes.toString('base64'),
+    reads: /^$/,
+    restsOn: (stdout) => (stdout === '' ? [] : [host.which('gpg') ?? '']),
+    run: async () => (await withGpg(host, (gpg) => gpg(SHOW_KEYS, bytes))).stdout,
+  });
+  return parseListing(listing);
 }
 
 function withFingerprint(keys: readonly Key[], fingerprint: string): Key[] {
@@ -62,8 +83,8 @@ export async function holdsValidKey(
   bytes: Buffer,
   fingerprint: string,
 ): Promise<boolean> {
-  const keys = await withGpg(host, (gpg) => keysIn(gpg, bytes));
-  return withFingerprint(keys, fingerprint).some(({ expired }) => !expired);
+  const keys = await keysInKeyFile(host, bytes);
+  return withFingerprint(keys, fingerprint).some(({ expiry }) => expiry > Date.now() / 1000);
 }
 
 /** Takes only the keys with that fingerprint from a download. apt would trust any other key unchecked. */
