@@ -82,6 +82,7 @@ function dropMaskedLogins(text: string): string {
 
 /** Hides passwords and tokens: in a URL's login, in a URL's query, and in pip's build settings. */
 export function maskSecrets(text: string): string {
+  if (!/[@?=]/.test(text)) return text;
   return maskPipSettings(maskQueries(maskLogins(text), keepsNothing), keepsNothing);
 }
 

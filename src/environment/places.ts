@@ -1,6 +1,6 @@
 import { homedir } from 'node:os';
 import path from 'node:path';
-import { isInside } from '../host/paths.js';
+import { isInside, pathBelow } from '../host/paths.js';
 import type { Host } from '../host/process.js';
 import type { Environment } from './environment.js';
 
@@ -31,7 +31,7 @@ export class Places {
   of(file: string): string {
     // The clones come first, since their folder usually lies inside the environment.
     const root = [this.clones, ...this.roots].find(({ dir }) => isInside(file, dir)) ?? FILE_SYSTEM;
-    return root.prefix + path.relative(root.dir, file);
+    return root.prefix + pathBelow(root.dir, file);
   }
 
   /** Where a portable path lies on this machine. */

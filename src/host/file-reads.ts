@@ -24,7 +24,8 @@ export function lstat(file: string): fs.Stats | undefined {
 }
 
 export function exists(file: string): boolean {
-  return stat(file) !== undefined;
+  // `existsSync` is quicker, but it hides errors such as a missing permission.
+  return fs.existsSync(file) || stat(file) !== undefined;
 }
 
 export function isDirectory(file: string): boolean {
@@ -56,7 +57,7 @@ export function listFilesUnder(dir: string): string[] {
   return entries.flatMap((entry) => {
     const { name } = entry;
     if (name === '.git') return [];
-    const file = path.join(dir, name);
+    const file = `${dir}/${name}`;
     if (entry.isDirectory()) return listFilesUnder(file).map((inner) => `${name}/${inner}`);
     return entry.isFile() || isFile(file) ? [name] : [];
   });
@@ -69,20 +70,51 @@ export function checkSize(file: string, size: number, limit: number): void {
   });
 }
 
-/** A file's bytes, or undefined where there is none. Devices and pipes are refused, since they may never end. */
-export function readBytes(file: string, limit = Infinity): Buffer | undefined {
+/** Whether there is a file to read. Throws for devices and pipes, since they may never end. */
+function isThereToRead(file: string, limit = Infinity): boolean {
   const stats = stat(file);
-  if (!stats) return undefined;
+  if (!stats) return false;
   if (!stats.isFile()) {
     throw new TueError('file', 'this is not a regular file', { origin: { file } });
   }
   checkSize(file, stats.size, limit);
-  return fs.readFileSync(file);
+  return true;
+}
+
+/** A file's bytes, or undefined where there is none. */
+export function readBytes(file: string, limit?: number): Buffer | undefined {
+  return isThereToRead(file, limit) ? fs.readFileSync(file) : undefined;
+}
+
+/** Signs of another encoding than UTF-8, of a byte order mark, or of other line endings. */
+const NEEDS_DECODING = /[\0\r\uFEFF\uFFFD]/;
+
+function textOf(file: string): string {
+  // Node reads UTF-8 several times faster than bytes.
+  const text = fs.readFileSync(file, 'utf8');
+  return NEEDS_DECODING.test(text) ? decodeText(fs.readFileSync(file)) : text;
 }
 
 export function readText(file: string, limit?: number): string | undefined {
-  const bytes = readBytes(file, limit);
-  return bytes && decodeText(bytes);
+  return isThereToRead(file, limit) ? textOf(file) : undefined;
+}
+
+/** The text of each regular file under a folder, by its path from there. For many small files. */
+export function readTextsUnder(dir: string): Map<string, string> {
+  const texts = new Map<string, string>();
+  for (const name of listFilesUnder(dir)) {
+    const text = unlessAbsent(() => textOf(`${dir}/${name}`));
+    if (text !== undefined) texts.set(name, text);
+  }
+  return texts;
+}
+
+/** The names of the folders in a folder, and of the links to folders. */
+export function listFolders(dir: string): string[] {
+  const entries = unlessAbsent(() => fs.readdirSync(dir, { withFileTypes: true })) ?? [];
+  const isFolder = (entry: fs.Dirent): boolean =>
+    entry.isDirectory() || (entry.isSymbolicLink() && fs.existsSync(`${dir}/${entry.name}/.`));
+  return entries.filter(isFolder).map(({ name }) => name);
 }
 
 /** The file itself if it exists, or else the nearest existing folder above it. */

@@ -9,9 +9,12 @@ function findPackageRoot(): string {
   return dir;
 }
 
+let packageRoot: string | undefined;
+
 /** A file that ships with this package. */
 export function packageFile(...parts: string[]): string {
-  return path.join(findPackageRoot(), ...parts);
+  packageRoot ??= findPackageRoot();
+  return path.join(packageRoot, ...parts);
 }
 
 function userDir(base: string | undefined, fallback: string): string {
@@ -38,7 +41,13 @@ export function isInside(file: string, dir: string): boolean {
   return file === dir || file.startsWith(dir.endsWith('/') ? dir : `${dir}/`);
 }
 
+/** `path.relative` for a file inside the folder. It is several times faster for plain paths. */
+export function pathBelow(dir: string, file: string): string {
+  const isPlain = file.startsWith(`${dir}/`) && !/\/\.{0,2}(\/|$)/.test(file);
+  return isPlain ? file.slice(dir.length + 1) : path.relative(dir, file);
+}
+
 /** A path for messages: relative to `dir` when the file is inside `dir`. */
 export function shortPath(file: string, dir: string): string {
-  return isInside(file, dir) ? path.relative(dir, file) || '.' : file;
+  return isInside(file, dir) ? pathBelow(dir, file) || '.' : file;
 }

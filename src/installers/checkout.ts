@@ -20,9 +20,12 @@ import { oneByOne } from './one-by-one.js';
  * The state has the versions of both.
  */
 function cacheVersion(file: string, version: string | undefined): void {
+  if (version === undefined) {
+    if (isFile(file)) remove(file);
+    return;
+  }
   const hasRoom = !isDirectory(file) && isDirectory(nearestExisting(path.dirname(file)));
-  if (version === undefined && isFile(file)) remove(file);
-  if (version !== undefined && hasRoom) writeAtomically(file, `${version}\n`);
+  if (hasRoom) writeAtomically(file, `${version}\n`);
 }
 
 async function providePrograms(spec: SourceSpec, context: RunContext): Promise<void> {

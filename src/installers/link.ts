@@ -16,6 +16,7 @@ import { oneByOne } from './one-by-one.js';
 import type { Change, RunContext } from './run-context.js';
 
 export function isLinked({ name, destination }: StepFor<'link'>): boolean {
+  if (linkDestination(name) === destination) return exists(name);
   const real = realPath(name);
   return real !== undefined && real === realPath(destination);
 }

@@ -3,7 +3,7 @@ import type { TueError } from '../base/error.js';
 import { matchNames } from '../base/glob.js';
 import { closest } from '../base/suggest.js';
 import { sortedUnique } from '../base/text.js';
-import { isDirectory, linkDestination, listDirectory } from '../host/files.js';
+import { linkDestination, listFolders } from '../host/files.js';
 import { isInside } from '../host/paths.js';
 import type { Recipe } from '../schema/recipe.js';
 import { unfetchedSubmodules, type Declaration } from '../vcs/git/gitmodules.js';
@@ -22,7 +22,7 @@ export interface Layer {
 }
 
 interface ListedLayer extends Layer {
-  /** The names in the layer's folder. */
+  /** The names of the folders in the layer's folder. */
   entries: ReadonlySet<string>;
 }
 
@@ -35,12 +35,8 @@ export interface OwnTarget extends Recipe {
 export const BASE_LAYER = 'base';
 
 function listed(layer: Layer): ListedLayer {
-  const names = listDirectory(layer.readFrom ?? layer.dir);
+  const names = listFolders(layer.readFrom ?? layer.dir);
   return { ...layer, entries: new Set(names.filter((name) => !name.startsWith('.'))) };
-}
-
-function hasFolder({ entries, dir, readFrom = dir }: ListedLayer, name: string): boolean {
-  return entries.has(name) && isDirectory(path.join(readFrom, name));
 }
 
 /**
@@ -48,7 +44,7 @@ function hasFolder({ entries, dir, readFrom = dir }: ListedLayer, name: string):
  * A name is looked up in the listing of a layer's folder, so `../x` can never be a target.
  */
 export class Catalog {
-  private readonly highestFirst: readonly ListedLayer[];
+  private listings?: readonly ListedLayer[];
   private readonly layersByTarget = new Map<string, Layer[]>();
   private readonly unfetched = new Map<Layer, Declaration[]>();
 
@@ -61,8 +57,11 @@ export class Catalog {
     readonly local: LocalPackages = new Map(),
     /** These win over the recipes of the same name. */
     readonly own: ReadonlyMap<string, OwnTarget> = new Map(),
-  ) {
-    this.highestFirst = layers.map(listed).reverse();
+  ) {}
+
+  private get highestFirst(): readonly ListedLayer[] {
+    this.listings ??= this.layers.map(listed).reverse();
+    return this.listings;
   }
 
   static of(dir: string, readFrom?: string): Catalog {
@@ -73,7 +72,7 @@ export class Catalog {
   layersOf(name: string): Layer[] {
     const known = this.layersByTarget.get(name);
     if (known) return known;
-    const layers = this.highestFirst.filter((layer) => hasFolder(layer, name));
+    const layers = this.highestFirst.filter(({ entries }) => entries.has(name));
     this.layersByTarget.set(name, layers);
     return layers;
   }
@@ -91,11 +90,12 @@ export class Catalog {
   /** Only the targets with a recipe, so that a pattern never takes in a whole ROS distro. */
   names(): string[] {
     const names = this.highestFirst.flatMap(({ entries }) => [...entries]);
-    return sortedUnique(names).filter((name) => this.hasRecipe(name));
+    return sortedUnique(names);
   }
 
   dirOf(name: string): string {
-    const layer = this.layersOf(name)[0] ?? this.layers[0];
+    const winner = this.layers.length > 1 ? this.layersOf(name)[0] : undefined;
+    const layer = winner ?? this.layers[0];
     return path.join(layer?.dir ?? '', name);
   }
 

@@ -39,6 +39,7 @@ export function locationInProject(source: string, projectDir: string): string {
 }
 
 export function isSameRepository(one: string, other: string): boolean {
+  if (one === other) return true;
   // Subversion answers with its URL escaped.
   const place = (url: string): string => unescape(cloneLocation(url));
   return place(one) === place(other);

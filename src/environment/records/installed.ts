@@ -5,14 +5,18 @@ import {
   exists,
   listDirectory,
   makeDirectory,
-  readText,
+  readTextsUnder,
   remove,
   writeAtomically,
 } from '../../host/files.js';
 import type { Environment } from '../environment.js';
 
+function isFileName(name: string): boolean {
+  return !name.includes('/') && !name.startsWith('.');
+}
+
 function namesIn(dir: string): string[] {
-  return listDirectory(dir).filter((name) => !name.startsWith('.'));
+  return listDirectory(dir).filter(isFileName);
 }
 
 /** The targets that the user asked for. */
@@ -25,21 +29,29 @@ export function recordedTargets({ dependenciesDir }: Environment): string[] {
   return namesIn(dependenciesDir);
 }
 
-export function recordedEdges(environment: Environment): Map<string, string[]> {
-  const read = (name: string): string[] =>
-    lines(readText(path.join(environment.dependenciesDir, name)) ?? '').map((line) => line.trim());
-  return new Map(recordedTargets(environment).map((name) => [name, read(name)]));
+function edgesIn(dir: string): Map<string, string[]> {
+  const edges = new Map<string, string[]>();
+  for (const [name, text] of readTextsUnder(dir)) {
+    if (!isFileName(name)) continue;
+    const others = lines(text).map((line) => line.trim());
+    edges.set(name, others);
+  }
+  return edges;
+}
+
+export function recordedEdges({ dependenciesDir }: Environment): Map<string, string[]> {
+  return edgesIn(dependenciesDir);
 }
 
 /** Makes a folder hold one file for each target, with one name to a line. */
-function mirror(dir: string, edges: Edges, present?: Edges): void {
+function mirror(dir: string, edges: Edges, present: Edges = edgesIn(dir)): void {
   const textOf = (names: Iterable<string>): string =>
     [...names].map((other) => `${other}\n`).join('');
   makeDirectory(dir);
   for (const [name, others] of edges) {
-    if (name.includes('/') || name.startsWith('.')) continue;
+    if (!isFileName(name)) continue;
     const text = textOf(sortedUnique(others));
-    const old = present?.get(name);
+    const old = present.get(name);
     if (old === undefined || textOf(old) !== text) writeAtomically(path.join(dir, name), text);
   }
   for (const name of namesIn(dir)) {

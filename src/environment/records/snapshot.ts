@@ -7,7 +7,7 @@ import type { Host } from '../../host/process.js';
 import type { Snapshot, Standing } from '../../schema/snapshot.js';
 import type { State, StoredRequirement } from '../../schema/state.js';
 import { sourceAt, isInstalled } from '../../vcs/source-types.js';
-import { isClone, readClone } from '../../vcs/git/clone-state.js';
+import { isClone, readPosition } from '../../vcs/git/clone-state.js';
 import { preferredUrl, PROJECT_LOCATION } from '../../vcs/url.js';
 import { Git } from '../../vcs/git/git.js';
 import { submoduleCommits } from '../../vcs/git/submodule-commits.js';
@@ -21,8 +21,7 @@ import { sharedDataLayers, sourceChoices } from '../targets/ros-data.js';
 export async function standingOf(dir: string, host: Host): Promise<Snapshot['targets']> {
   if (!isClone(dir)) return { url: null, commit: null };
   const git = new Git(host, dir);
-  const { config, head } = await readClone(git);
-  const url = config.get('remote.origin.url');
+  const { url, head } = await readPosition(git);
   const submodules = Object.entries(await submoduleCommits(git));
   return {
     url: url ? preferredUrl(withoutSecrets(url), {}) : null,

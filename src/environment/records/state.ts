@@ -1,8 +1,10 @@
+import { LIMITS } from '../../base/limits.js';
 import { sortedRecord, sortedUnique } from '../../base/text.js';
+import { readText } from '../../host/files.js';
 import { state, STATE_VERSION, type State, type StoredRequirement } from '../../schema/state.js';
 import type { Environment } from '../environment.js';
 import { storedName } from './stored-name.js';
-import { readStored, writeStored, type Format } from './stored.js';
+import { parseStored, writeStored, type Format } from './stored.js';
 
 const FORMAT: Format<State> = {
   what: 'the state',
@@ -11,10 +13,15 @@ const FORMAT: Format<State> = {
   hint: 'Move the file away to go on without it; the record of what was installed by whom then starts anew.',
 };
 
+/** A run reads its state several times. The same text is checked only once. */
+let lastRead: { text: string; value: State } | undefined;
+
 /** An environment that the original tue-env made has no state file. Its state is empty. */
 export function readState({ stateFile }: Environment): State {
-  const empty: State = { version: STATE_VERSION, wants: {}, added: {}, followed: {} };
-  return readStored(stateFile, FORMAT) ?? empty;
+  const text = readText(stateFile, LIMITS.storedBytes);
+  if (text === undefined) return { version: STATE_VERSION, wants: {}, added: {}, followed: {} };
+  if (lastRead?.text !== text) lastRead = { text, value: parseStored(text, stateFile, FORMAT) };
+  return lastRead.value;
 }
 
 function storedRequirement(requirement: StoredRequirement): StoredRequirement {

@@ -17,13 +17,19 @@ export interface Format<Value> {
   hint: string;
 }
 
+const versioned = z.object({ version: z.number() });
+
 /** Undefined where there is no such file. */
-export function readStored<Value>(
+export function readStored<Value>(file: string, format: Format<Value>): Value | undefined {
+  const text = readText(file, LIMITS.storedBytes);
+  return text === undefined ? undefined : parseStored(text, file, format);
+}
+
+export function parseStored<Value>(
+  text: string,
   file: string,
   { what, version, schema, migrations, hint }: Format<Value>,
-): Value | undefined {
-  const text = readText(file, LIMITS.storedBytes);
-  if (text === undefined) return undefined;
+): Value {
   const conflict = /^<{7} /m.exec(text);
   if (conflict) {
     throw new TueError('file', `${what} has an unresolved merge conflict`, {
@@ -33,7 +39,7 @@ export function readStored<Value>(
   }
   const read = <Part>(part: z.ZodType<Part>): Part =>
     parseJson(text, part, what, 'file', { origin: { file }, hint });
-  const found = read(z.object({ version: z.number() })).version;
+  const found = read(versioned).version;
   if (found <= version) return read(migrations?.[found] ?? schema);
   const message = `${what} has format ${found}, from a newer release; this one reads up to ${version}`;
   throw new TueError('file', message, { origin: { file }, hint: 'Upgrade tue-env-ts.' });

@@ -11,7 +11,7 @@ import {
 import type { RunOptions } from '../../host/process.js';
 import { configFromFile, configFromGit } from './config.js';
 import type { Git } from './git.js';
-import { pointee, refsFromFiles, refsFromGit } from './refs.js';
+import { looseHead, pointee, refsFromFiles, refsFromGit } from './refs.js';
 
 export interface CloneState {
   gitDir: string;
@@ -115,6 +115,16 @@ export async function readClone(git: Git): Promise<CloneState> {
     defaultBranch: pointee(refs, `${ORIGIN}HEAD`, ORIGIN),
     operation: Object.entries(OPERATIONS).find(([file]) => files.has(file))?.[1],
   };
+}
+
+/** A clone's origin and commit. For most clones, this reads far fewer files than `readClone`. */
+export async function readPosition(git: Git): Promise<{ url?: string; head?: string }> {
+  const gitDir = git.gitDir ?? gitDirOf(git.dir);
+  const head = looseHead(gitDir);
+  const url = configFromFile(gitDir)?.findLast(({ key }) => key === 'remote.origin.url')?.value;
+  if (head !== undefined && url !== undefined) return { url, head };
+  const clone = await readClone(git);
+  return { url: originUrl(clone), head: clone.head };
 }
 
 export function originUrl({ config }: CloneState): string | undefined {

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { lines } from '../../base/text.js';
-import { listFilesUnder, readText } from '../../host/files.js';
+import { isFile, readText, readTextsUnder } from '../../host/files.js';
 import type { Git } from './git.js';
 
 /** An id for each full name. A symbolic ref has `ref: NAME`, as in its file. */
@@ -17,12 +17,21 @@ export function refsFromFiles(gitDir: string): Refs {
     if (commit) refs.set(`${name}^{}`, commit);
   }
   // A ref's own file is newer than its packed entry.
-  const loose = listFilesUnder(path.join(gitDir, 'refs')).map((file) => `refs/${file}`);
-  for (const name of ['HEAD', ...loose]) {
-    refs.set(name, readText(`${gitDir}/${name}`)?.trim() ?? '');
-    refs.delete(`${name}^{}`);
+  refs.set('HEAD', readText(`${gitDir}/HEAD`)?.trim() ?? '');
+  for (const [file, text] of readTextsUnder(`${gitDir}/refs`)) {
+    refs.set(`refs/${file}`, text.trim());
+    refs.delete(`refs/${file}^{}`);
   }
   return refs;
+}
+
+/** The commit of `HEAD`, if its own file or its branch's file names one. */
+export function looseHead(gitDir: string): string | undefined {
+  const head = readText(`${gitDir}/HEAD`)?.trim();
+  const branch = /^ref: (refs\/heads\/.+)$/.exec(head ?? '')?.[1];
+  const branchFile = `${gitDir}/${branch}`;
+  const id = branch !== undefined && isFile(branchFile) ? readText(branchFile)?.trim() : head;
+  return /^[0-9a-f]{40,64}$/.test(id ?? '') ? id : undefined;
 }
 
 export async function refsFromGit(git: Git): Promise<Refs> {
