@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { Box } from './box.js';
-import { buildIn, thisBuild } from './builds.js';
+import { buildIn, firstRelease, thisBuild } from './builds.js';
 import { Downloads, DOWNLOADS } from './downloads.js';
 import { totalSeconds } from './install.js';
 import { ROWS, SELF_CONTAINED_ROWS } from './rows.js';
@@ -105,8 +105,16 @@ export class Benchmark {
     for (const box of this.#boxes) await box.ask('firstInstall');
   }
 
+  async #firstReleaseBox(row) {
+    const box = await this.#newBox(firstRelease(path.join(this.scratch, 'first-release')));
+    await box.ask('firstInstall');
+    await box.ask('prepareRow', { row });
+    return box;
+  }
+
   async #measureRow(row) {
     const { compare } = this.request;
+    const releaseBox = row === 'offline' ? await this.#firstReleaseBox(row) : undefined;
     const comparisons = await this.#ourBox.ask('prepareRow', { row, compare });
     await this.#otherBox?.ask('prepareRow', { row, compare });
     for (const [index, comparison] of comparisons.entries()) {
@@ -114,7 +122,7 @@ export class Benchmark {
       const sides = {
         ours: sampler(this.#ourBox, 'ours'),
         other: this.#otherBox && sampler(this.#otherBox, 'ours'),
-        baseline: sampler(this.#ourBox, 'baseline'),
+        baseline: releaseBox ? sampler(releaseBox, 'ours') : sampler(this.#ourBox, 'baseline'),
       };
       const needsWarmUp = comparison.rounds > 1;
       if (needsWarmUp) await inTurns(1, sides);

@@ -31,8 +31,11 @@ function timedInBash(setUp, code) {
   };
 }
 
+/** The baseline is the same command of the first release, which runs in a box of its own. */
 function offline() {
-  return [againstNode('update --offline', timed(['tue-get', 'update', '--offline']), 12)];
+  const ours = timed(['tue-get', 'update', '--offline']);
+  const baselineName = 'the first release';
+  return [{ work: 'update --offline', ours, baselineName, rounds: 21, limit: 0.65 }];
 }
 
 function start() {
