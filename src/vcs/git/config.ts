@@ -4,7 +4,7 @@ import { readText } from '../../host/files.js';
 import type { Git } from './git.js';
 
 /** One line of a clone's configuration. A key can occur more than once. */
-interface Setting {
+export interface Setting {
   key: string;
   value: string;
 }
@@ -26,10 +26,13 @@ export function configFromFile(gitDir: string): Setting[] | undefined {
   return settings;
 }
 
+/** Reads one item of the output of `git config -z`. */
+export function parseSetting(item: string): Setting {
+  const [key = '', value = 'true'] = item.split('\n', 2);
+  return { key, value };
+}
+
 export async function configFromGit(git: Git): Promise<Setting[]> {
   const items = await git.list(['config', '--local', '--includes', '--list', '-z']);
-  return items.map((item) => {
-    const [key = '', value = 'true'] = item.split('\n', 2);
-    return { key, value };
-  });
+  return items.map(parseSetting);
 }

@@ -1,14 +1,8 @@
 // What a remote has, and whether a fetch from it would change a clone.
 import { lines } from '../../base/text.js';
-import type { Host } from '../../host/process.js';
 import type { CloneState } from './clone-state.js';
-import { listInEach, type Git } from './git.js';
-
-/** What steers a clone's fetch, from all of git's configuration files and not only the clone's own. */
-export interface FetchSettings {
-  refspecs: string[];
-  tagOption?: string;
-}
+import type { FetchSettings } from './fetch-settings.js';
+import type { Git } from './git.js';
 
 /** The answer of a clone's `origin` to `git ls-remote`. */
 export interface Listing extends FetchSettings {
@@ -16,16 +10,6 @@ export interface Listing extends FetchSettings {
   refs: Map<string, string>;
 }
 
-const READ_SETTINGS = [
-  'config',
-  '-z',
-  '--get-regexp',
-  String.raw`^remote\.origin\.(fetch|tagopt)$`,
-];
-/** Fails if a ref has lost its commit. */
-const CHECK_REFS = ['rev-list', '--quiet', '--no-walk', '--all', '--'];
-/** Otherwise git 2.25 passes over such a ref, and a partial clone downloads the commit. */
-const STRICT_AND_LOCAL = { GIT_REF_PARANOIA: '1', GIT_ALLOW_PROTOCOL: 'none' };
 /** Full names on both sides, and a destination that is no local branch. */
 const PLAIN_REFSPEC = /^\+?((?:refs\/|HEAD\*)[^:]*):(refs\/(?!heads\/)[^:]+)$/;
 /** Stands for bytes that are not UTF-8, so two such names may look the same. */
@@ -41,24 +25,6 @@ export function parseRefs(text: string): Listing['refs'] | undefined {
     refs.set(name, id);
   }
   return refs;
-}
-
-function valuesOf(key: string, items: readonly string[]): string[] {
-  const start = `remote.origin.${key}\n`;
-  return items.filter((item) => item.startsWith(start)).map((item) => item.slice(start.length));
-}
-
-/** Undefined for a damaged clone. That clone needs a fetch, which mends or reports the damage. */
-export async function fetchSettingsOf(
-  host: Host,
-  dirs: readonly string[],
-): Promise<(FetchSettings | undefined)[]> {
-  const settings = await listInEach(host, dirs, READ_SETTINGS);
-  const checks = await listInEach(host, dirs, CHECK_REFS, STRICT_AND_LOCAL);
-  return settings.map((items, index) => {
-    if (!items || !checks[index]) return undefined;
-    return { refspecs: valuesOf('fetch', items), tagOption: valuesOf('tagopt', items).at(-1) };
-  });
 }
 
 function isPeeled(name: string): boolean {

@@ -12,8 +12,9 @@ import { stallTimeout } from '../../host/stall.js';
 import { sshSharing } from '../shared/ssh-sharing.js';
 import { isOnThisMachine, reserveConnections, serverName } from '../shared/transport.js';
 import { carriedRepository } from './carried.js';
+import { fetchSettingsOf } from './fetch-settings.js';
 import { gitInShell, variablesFor } from './git.js';
-import { fetchSettingsOf, parseRefs, type Listing } from './listing.js';
+import { parseRefs, type Listing } from './listing.js';
 
 export interface CloneToList {
   dir: string;

@@ -117,6 +117,15 @@ describe('an update asks the remotes for their refs', () => {
     expect(output).not.toContain('warning');
   });
 
+  slow('heeds a refspec that only a conditional include gives', async () => {
+    const { w, repos, update } = await forge(['a', 'b']);
+    await w.ok('tue-get install top');
+    for (const name of ['a', 'b']) repos[name].git('update-ref', 'refs/pull/1/head', 'HEAD');
+    w.write({ more: '[remote "origin"]\nfetch = +refs/pull/*/head:refs/pr/*\n' });
+    await w.ok('git config --global "includeIf.gitdir:~/b/.path" ~/more');
+    expect((await update()).fetched).toEqual(['b']);
+  });
+
   slow('follows a pinned tag that has moved', async () => {
     const { w, repos, urlOf, update } = await forge(['a']);
     repos.a.git('tag', '--annotate', '--message=v', 'v1');
