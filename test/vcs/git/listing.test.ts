@@ -162,6 +162,18 @@ describe('an update asks the remotes for their refs', () => {
     expect(await update()).toMatchObject({ listed: [], fetched: ['a'] });
   });
 
+  slow('drops to the limit of SSH once an sshd behind insteadOf turns logins away', async () => {
+    const names = [...'abcdefghijklmn'];
+    const { w } = await forge(names);
+    const refuseOnce =
+      'mkdir ~/refused/${request//[^a-z]} 2> /dev/null && { echo kex_exchange_identification >&2; exit 255; }';
+    const count = 'touch ~/open/$$; sleep 2; ls ~/open | wc -l >> ~/seen; rm ~/open/$$';
+    w.write({ 'open/': '', 'refused/': '', before: `${refuseOnce}\n${count}` });
+    await w.ok('tue-get install top');
+    expect(w.list('refused')).toHaveLength(names.length);
+    expect(Math.max(...w.read('seen').split('\n').map(Number))).toBeLessThanOrEqual(10);
+  });
+
   slow('keeps listings and fetches together within the limit of an SSH server', async () => {
     const names = [...'abcdefghijkl'];
     const { w, repos, update } = await forge(names, 'ssh://forge.test');
