@@ -132,6 +132,28 @@ describe('submodules and LFS files in the git cache', () => {
     expect(w.read(`${cloneIn('two')}/model.bin`)).toBe('other weights');
   });
 
+  slow('serve the LFS files of a shallow submodule', async () => {
+    const { w, middle, top, install, expectWhole } = await nested();
+    await install('dev');
+    middle.commit({ '.gitmodules': `${w.read(`${middle.dir}/.gitmodules`)}shallow = true\n` });
+    record(top, 'middle', middle);
+    expect((await install('two')).largeFiles).toBe(0);
+    await w.ok(`for one in ${CACHE}/*.git; do git -C $one fsck --full; done; rm -r ~/.cache`);
+    await expectWhole('two');
+  });
+
+  slow('do not hide that an LFS file is missing on the server', async () => {
+    const { w, top, cloneIn, install } = await nested();
+    await install('dev');
+    top.commit({ 'model.bin': 'never pushed' });
+    fs.rmSync(`${top.dir}/.git/lfs/objects`, { recursive: true });
+    const output = await w.fails(
+      'git config --global lfs.transfer.maxretries 1; tue-get install top --env two',
+    );
+    expect(output).toContain('cannot clone');
+    expect(w.has(cloneIn('two'))).toBe(false);
+  });
+
   slow('outlast `git lfs prune` in a clone', async () => {
     const { w, top, cloneIn, install, expectWhole } = await nested();
     await install('dev');
