@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
 import { slow } from '../../support/cases.js';
 import { manifest } from '../../support/recipes.js';
+import { hooked } from '../../support/shells.js';
 import { addSources, quickPackage, typed } from '../../support/workspace.js';
 import { hasThrowawayRoot, PROJECT, world, type World } from '../../support/world.js';
 
@@ -150,6 +151,28 @@ slow('remembers that a dependant is due when a choice has left it out', async ()
   await w.fails('tue-make --changed --nonsense', 2);
 });
 
+slow('counts loose files in an archive, and in a clone that has no package', async () => {
+  const w = await workspace();
+  await build(w, `mv clone/.git clone/.tue-archive; git init -q ${SRC}/library`);
+  expect(await due(w, `touch clone/a.h ${SRC}/library/b.h`)).toEqual({
+    base: '../a.h changed',
+    other: '../library/b.h changed',
+    top: '../a.h changed',
+  });
+});
+
+slow('finds nothing to do after the shell has loaded the new build', async () => {
+  const w = await workspace();
+  w.targets({
+    'ros2/setup':
+      '[ ! -f $TUE_ENV_WS_DIR/install/setup.bash ] || source $TUE_ENV_WS_DIR/install/setup.bash',
+  });
+  await w.ok('tue-get install ros2');
+  const twice = 'tue-make --changed >&2; cd /; tue-make --changed';
+  expect(await w.ok(hooked('bash', twice))).toMatch(/^Nothing has changed/);
+  expect(await due(w)).toEqual({});
+});
+
 slow('asks colcon about packages without a manifest', async () => {
   const w = await workspace();
   addSources(w, { ...quickPackage('plain', ['base']), ...quickPackage('other', ['plain']) });
@@ -209,6 +232,10 @@ slow("follows catkin's configuration, lists and metapackages", { timeout: 600_00
   expect(await build(w, 'tue-make one')).toEqual({ one: 'another command has built it since' });
   expect(await build(w, 'rm -r dev/system/devel')).toHaveProperty('one');
   expect(await due(w)).toEqual({});
+
+  expect(await w.says('tue-make --changed --dry-run --catkin-make-args run_tests')).toContain(
+    'leaves out no package',
+  );
 
   const skipping = await due(w, 'cd dev/system; catkin config --skiplist top all > /dev/null');
   expect(Object.keys(skipping)).toEqual(['base', 'one', 'other']);

@@ -15,6 +15,8 @@ import {
 /** With these, the user asks for work on unchanged packages, for no build, or for a choice that only catkin knows. */
 const OVERRIDING =
   /^(-[cvis]*[hnw].*|--(help|force-cmake|pre-clean|save-config|unbuilt|start-with|get-env|workspace)(=.*)?)$/;
+/** These may name a target that does more than build, such as `run_tests`. */
+const MAKE_ARGS = /^--(catkin-)?make-args(=|$)/;
 const WITHOUT_EFFECT =
   /^(-[cvi]+|-[jlp][\d.]+|--(no-(deps|status|notify|color|summari[sz]e|summary)|continue-on-failure|force-color|verbose|interleave-output|summari[sz]e|summary))$/;
 const COUNT_OPTION = /^(-[jlp]|--(jobs|load-average|parallel-packages))$/;
@@ -33,7 +35,9 @@ export function catkinWorkspace(build: Build, choice: Choice): Workspace | Doubt
   const { environment, places, overlay } = build;
   const isOwn = ownWords(choice.args);
   const own = choice.args.filter((_, at) => isOwn[at]);
-  const overriding = own.find((word) => OVERRIDING.test(word));
+  const overriding = choice.args.find(
+    (word, at) => MAKE_ARGS.test(word) || (isOwn[at] && OVERRIDING.test(word)),
+  );
   if (overriding !== undefined) return { doubt: `the arguments have ${overriding}` };
   const packages = rosPackagesOf(build);
   if (!packages) return { doubt: 'a package.xml is broken, or two packages have one name' };

@@ -3,9 +3,11 @@ import path from 'node:path';
 import { lines } from '../../../base/text.js';
 import { isFile, lstat, readText } from '../../../host/files.js';
 
-/** The top of the git work tree that holds a folder. */
+const MARKERS = ['.git', '.hg', '.svn', '.bzr', '.tue-archive'];
+
+/** The top of the clone or unpacked archive that holds a folder. */
 export function cloneOf(dir: string): string | undefined {
-  if (lstat(path.join(dir, '.git'))) return dir;
+  if (MARKERS.some((marker) => lstat(path.join(dir, marker)))) return dir;
   return dir === '/' ? undefined : cloneOf(path.dirname(dir));
 }
 
@@ -14,7 +16,7 @@ function textAt(dir: string, name: string): string | undefined {
   return isFile(file) ? readText(file)?.trim() : undefined;
 }
 
-/** A text that differs for every other branch or commit. */
+/** A text that differs for every other branch or commit. Empty without git. */
 export function headOf(clone: string): string {
   // In a submodule or a linked work tree, `.git` is a file that names the folder.
   const named = textAt(clone, '.git')?.replace(/^gitdir: /, '');

@@ -24,7 +24,7 @@ import {
 
 /** With these, the user asks for work on unchanged packages, or for other folders than we know. */
 const OVERRIDING =
-  /^(-h|--help|--(base-)?paths|--(build|install)-base|--cmake-(clean-.*|force-configure))$/;
+  /^(-h|--help|--(base-)?paths|--(build|install)-base|--cmake-(clean-.*|force-configure|target))$/;
 const SELECTING = /^--packages-(?!ignore)/;
 /** These change which packages colcon finds, or their dependencies. */
 const DISCOVERING = /^--(packages-ignore.*|metas|ignore-user-meta)$/;

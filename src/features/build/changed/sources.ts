@@ -69,10 +69,8 @@ export class SourceReader {
     if (known) return known;
     const isPackage = (real: string): boolean =>
       this.packageDirs.has(real) || isFile(path.join(real, 'package.xml'));
-    const isOtherClone = (real: string): boolean =>
-      top === this.workspaceSources && cloneOf(real) === real;
     const found = stampsUnder([top], {
-      skips: (real) => this.isGenerated(real) || isPackage(real) || isOtherClone(real),
+      skips: (real) => this.isGenerated(real) || isPackage(real),
     });
     // A new folder of packages is no change to the packages beside it.
     const files = new Map([...found].filter(([, stamp]) => !stamp.startsWith(FOLDER)));
