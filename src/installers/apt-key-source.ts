@@ -115,7 +115,9 @@ async function addSource(step: Step, context: RunContext): Promise<void> {
     await files.replace(step.name, Buffer.from(await lineOf(step, context)), step.visit.target);
   }
   await apt.ownSources.yieldToRivals();
-  apt.sourcesChanged();
+  // The key may belong to a file that was converted from ours.
+  const keyUsers = configuredArchives().filter(({ signedBy }) => signedBy === step.source['key-file']);
+  for (const { file } of lacksKey ? keyUsers : []) apt.lists.sourceChanged(file);
 }
 
 const installer: Installer<'apt-key-source'> = {

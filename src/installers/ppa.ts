@@ -41,7 +41,7 @@ function isPresent(name: string, archives: readonly Archive[]): boolean {
 async function addFromPack(
   dir: string,
   { visit }: StepFor<'ppa'>,
-  { files, apt }: RunContext,
+  { files }: RunContext,
 ): Promise<void> {
   for (const name of listFilesUnder(dir)) {
     const file = `/${name}`;
@@ -49,13 +49,11 @@ async function addFromPack(
     if (isKey && (await files.read(file))?.length) continue;
     await files.replace(file, readBytes(path.join(dir, name)) ?? Buffer.of(), visit.target);
   }
-  apt.sourcesChanged();
 }
 
 async function addArchive(name: string, { apt }: RunContext): Promise<void> {
   const command = ['add-apt-repository', '--yes', '--no-update', '--', name];
   const outcome = await apt.programs.locked(command);
-  apt.sourcesChanged();
   if (outcome.status === 0) return;
   throw new TueError('package', `cannot add '${name}'`, { output: lastWords(outcome) });
 }

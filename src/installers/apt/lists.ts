@@ -1,12 +1,13 @@
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { TueError } from '../../base/error.js';
-import { makeDirectory, writeAtomically } from '../../host/files.js';
-import { lastWords } from '../../host/process.js';
+import { makeDirectory, writeAtomically, writeLink } from '../../host/files.js';
+import { lastWords, type Outcome } from '../../host/process.js';
 import { withScratch } from '../../host/scratch.js';
-import { listsAreFresh, markListsFresh, markListsStale, situation } from './freshness.js';
+import { freshSituation, listsAreFresh, markListsFresh, markListsStale, markSourceStale, situation, sourcesChangedSince, withoutSource } from './freshness.js';
 import type { OwnSources } from './own-sources.js';
 import { asOptions, type AptPrograms } from './programs.js';
+import { configuredArchives, isSameSuite } from './source-lists.js';
 import { describeUnread, unreadArchivesIn, type UnreadArchive } from './unread.js';
 
 /** The machine's hooks would write outside the temporary folder. */
@@ -22,7 +23,7 @@ export interface ListsView {
 }
 
 /** Prepares a folder for package lists, and returns the options that make apt use it. */
-function privateListsIn(dir: string): string[] {
+export function privateListsIn(dir: string): string[] {
   const settings = path.join(dir, 'apt.conf');
   writeAtomically(settings, WITHOUT_HOOKS);
   makeDirectory(path.join(dir, 'lists/partial'));
@@ -32,6 +33,14 @@ function privateListsIn(dir: string): string[] {
     'Dir::Cache::srcpkgcache=',
   ];
   return ['--config-file', settings, ...asOptions(places)];
+}
+
+/** apt notices two files that disagree about an archive only when it reads both files. */
+function shareArchiveWithOthers(files: readonly string[]): boolean {
+  const archives = configuredArchives();
+  const own = archives.filter(({ file }) => files.includes(file));
+  const others = archives.filter(({ file }) => !files.includes(file));
+  return own.some((archive) => others.some((other) => isSameSuite(archive, other)));
 }
 
 /** Updates apt's package lists when they may be old. Repairs a recipe's source if it makes the update fail. */
@@ -62,9 +71,16 @@ export class PackageLists {
     markListsStale();
   }
 
+  /** For a change that the file's text does not show, such as a new key. */
+  sourceChanged(file: string): void {
+    this.situationAtUpdate &&= withoutSource(this.situationAtUpdate, file);
+    markSourceStale(file);
+  }
+
   async updateIfStale(): Promise<void> {
     await this.ownSources.yieldToRivals();
-    if (!listsAreFresh() && !this.areNew()) await this.update();
+    if (listsAreFresh() || !this.couldBeNewer()) return;
+    if (!(await this.updateChangedSources())) await this.update();
   }
 
   /** An archive that stays unread is only a warning, since other archives may have the requested packages. */
@@ -119,6 +135,39 @@ export class PackageLists {
       });
     }
     this.programs.folderOptions = options;
+  }
+
+  /** Reads only the archives of new and edited source files. Returns false if all archives must be read. */
+  private async updateChangedSources(): Promise<boolean> {
+    const sinceUpdate = sourcesChangedSince(this.situationAtUpdate);
+    const sinceFresh = sourcesChangedSince(freshSituation());
+    const files = sinceUpdate ?? sinceFresh;
+    if (!files || shareArchiveWithOthers(files)) return false;
+    const mayMendUnread = this.unread.some(({ archive }) => !archive || files.includes(archive.file));
+    if (mayMendUnread) return false;
+    // A whole update repairs or reports an archive that cannot be read.
+    if (unreadArchivesIn(await this.readArchivesOf(files)).length > 0) return false;
+    if (sinceUpdate) this.situationAtUpdate = situation();
+    const areOthersFresh = sinceFresh?.every((file) => files.includes(file));
+    if (areOthersFresh) markListsFresh();
+    return true;
+  }
+
+  /** The lists of all other archives stay. */
+  private readArchivesOf(files: readonly string[]): Promise<Outcome> {
+    return withScratch((dir) => {
+      for (const [index, file] of files.entries()) {
+        writeLink(file, path.join(dir, `${index}-${path.basename(file)}`));
+      }
+      const settings = [
+        'Dir::Etc::sourcelist=/dev/null',
+        `Dir::Etc::sourceparts=${dir}`,
+        'APT::Get::List-Cleanup=false',
+        // A cache of these archives alone is of no use to the next call.
+        'pkgCacheFile::Generate=false',
+      ];
+      return this.programs.aptGet('update', asOptions(settings));
+    });
   }
 
   private async readArchives(): Promise<void> {

@@ -1,8 +1,9 @@
 import { append, reachable } from '../../base/graph.js';
 import { sortedUnique } from '../../base/text.js';
-import type { Host } from '../../host/process.js';
 import type { PipStatus } from '../../schema/answers.js';
-import type { Requirements, Requirement } from '../requirements.js';
+import type { Requirement } from '../requirements.js';
+import type { RunContext } from '../run-context.js';
+import { interpreterOf } from './command.js';
 import { projectOf, requirementsIn } from './names.js';
 import { pipStatusOf } from './status.js';
 
@@ -90,16 +91,21 @@ function groupByProject(
   return byProject;
 }
 
+/** Every installed package, and the state of `installing` and of the targets' requirements. */
+export function statusFor(installing: readonly string[], context: RunContext): Promise<PipStatus> {
+  const ofAllTargets = context.requirements.ofAllEnvironments('pip');
+  const required = ofAllTargets.flatMap(({ name }) => requirementsIn(name));
+  const asked = sortedUnique([...installing, ...required]);
+  return pipStatusOf(context.host, interpreterOf(context), asked);
+}
+
 /** The constraints for a pip command that installs the pip requirements in `installing`. */
 export async function constraintsFor(
   installing: readonly string[],
-  python: string,
-  requirements: Requirements,
-  host: Host,
+  context: RunContext,
 ): Promise<Constraints> {
-  const ofAllTargets = requirements.ofAllEnvironments('pip');
-  const required = ofAllTargets.flatMap(({ name }) => requirementsIn(name));
-  const status = await pipStatusOf(host, python, sortedUnique([...installing, ...required]));
+  const ofAllTargets = context.requirements.ofAllEnvironments('pip');
+  const status = await statusFor(installing, context);
   const changing = new Set(installing.map((pipRequirement) => projectIn(status, pipRequirement)));
   const situation = { status, installing, changing };
 

@@ -11,6 +11,7 @@ import type { Installer, Rejection, StepFor } from '../installer.js';
 import { jointBound } from '../requirements.js';
 import type { RunContext } from '../run-context.js';
 import { interpreterOf, pipInstall, wheelFolderOf } from './command.js';
+import { statusFor } from './constraints.js';
 import { LockedInstall } from './locked-install.js';
 import { projectOf } from './names.js';
 import { installResolving, type Group } from './resolving.js';
@@ -40,16 +41,19 @@ function requestOf({ name, origin }: Step, context: RunContext): PipRequest {
   return { ...request, requirements };
 }
 
-async function pipVersion(context: RunContext): Promise<string | null> {
-  return (await unsatisfied(context.host, interpreterOf(context), [])).pip;
+function requirementsOf(steps: readonly Step[], context: RunContext): string[] {
+  return steps.flatMap((step) => requestOf(step, context).requirements);
 }
 
-async function providePip(context: RunContext): Promise<void> {
+async function providePip(steps: readonly Step[], context: RunContext): Promise<void> {
+  // The constraints need the same answer, which is kept.
+  const pipVersion = async (): Promise<string | null> =>
+    (await statusFor(requirementsOf(steps, context), context)).pip;
   if (!hasPython(context)) await context.provide('python3');
-  let version = await pipVersion(context);
+  let version = await pipVersion();
   if (version === null) {
     await context.providePackages(['python3-pip']);
-    version = await pipVersion(context);
+    version = await pipVersion();
   }
   const isTooOld = lt(coerce(version) ?? OLDEST_USABLE_PIP, OLDEST_USABLE_PIP);
   const canUpgrade = !context.host.offline || wheelFolderOf(context) !== undefined;
@@ -100,7 +104,7 @@ export const pipInstaller: Installer<'pip'> = {
     const remote = steps.find(({ name }) => /(?<!file):\/\//.test(name));
     const hasWheels = wheelFolderOf(context) !== undefined;
     if (remote && !hasWheels) refuseOffline(context.host, `installing '${remote.name}'`);
-    await providePip(context);
+    await providePip(steps, context);
     if (!hasWheels && steps.some(({ name }) => name.includes('git+'))) await context.provide('git');
     // An option holds for a whole command, so only steps with the same options can share one.
     const byOptions = groupBy(steps, (step) => requestOf(step, context).options.join('\0'));

@@ -214,7 +214,7 @@ export class LockedInstall {
     const versions = new Map(numbered.map(({ project, version }) => [project, version]));
     // A locked package will be at its locked version, so what it needs today does not count.
     const moving = [...this.packages.keys()].filter((project) => !this.givenUp.has(project));
-    const { ofTargets, ofPackages } = await constraintsFor(moving, python, requirements, host);
+    const { ofTargets, ofPackages } = await constraintsFor(moving, this.context);
     const atStake = [...ofTargets, ...ofPackages].filter((one) => versions.has(projectOf(one)));
     const broken = await brokenBy(host, python, versions, atStake);
     if (broken.length === 0) return;

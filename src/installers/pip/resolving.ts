@@ -93,9 +93,8 @@ export async function installResolving(
   context: RunContext,
   pins: readonly string[] = [],
 ): Promise<Rejection[]> {
-  const { host, requirements } = context;
   const asked = [...group.editable, ...group.plain];
-  const usual = await constraintsFor(asked, interpreterOf(context), requirements, host);
+  const usual = await constraintsFor(asked, context);
   const constraints = { ...usual, ofTargets: [...usual.ofTargets, ...pins] };
   if (!(await tryUv(group, constraints, context))) {
     const rejections = await installWithPip(names, group, constraints, context);
