@@ -138,7 +138,9 @@ def status(text):
 def rests_on():
     """The answer holds until one of these changes: installing or removing a package changes its folder."""
     folders = [*sys.path, *site.getsitepackages(), site.getusersitepackages()]
-    patterns = [os.path.join(glob.escape(folder), name) for folder in folders for name in ("*.pth", "*.egg-info/PKG-INFO")]
+    # dpkg may be at work. It makes a package's metadata folder first, and fills that folder later.
+    names = ("*.pth", "*-info", "*.egg-info/PKG-INFO")
+    patterns = [os.path.join(glob.escape(folder), name) for folder in folders for name in names]
     files = [file for pattern in patterns for file in glob.glob(pattern)]
     return sorted({__file__, os.path.join(sys.prefix, "pyvenv.cfg"), *folders, *files})
 

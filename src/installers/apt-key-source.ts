@@ -116,7 +116,9 @@ async function addSource(step: Step, context: RunContext): Promise<void> {
   }
   await apt.ownSources.yieldToRivals();
   // The key may belong to a file that was converted from ours.
-  const keyUsers = configuredArchives().filter(({ signedBy }) => signedBy === step.source['key-file']);
+  const keyUsers = configuredArchives().filter(
+    ({ signedBy }) => signedBy === step.source['key-file'],
+  );
   for (const { file } of lacksKey ? keyUsers : []) apt.lists.sourceChanged(file);
 }
 

@@ -7,6 +7,7 @@ import type { Program } from '../vcs/program.js';
 import type { Fetcher } from '../vcs/source.js';
 import type { VersionRequest } from '../vcs/version-request.js';
 import { Apt } from './apt/apt.js';
+import type { PipAhead } from './pip/ahead.js';
 import { programOf, type Prerequisite } from './prerequisites.js';
 import { Requirements } from './requirements.js';
 
@@ -42,6 +43,8 @@ export class RunContext {
   readonly scripts = new Set<string>();
   /** Called before changes are made, so that the journal has them if the run is killed. */
   onIntent?: (changes: readonly Change[]) => void;
+  /** Set while a run may download pip packages before their batch. */
+  pipAhead?: PipAhead;
   private readonly foundPrograms = new Set<string>();
   private planned?: RunEnvironment;
 

@@ -26,6 +26,8 @@ export interface ResolveContext {
   heldCommit?: (clone: string) => string | undefined;
   /** The commits that it has for that clone's submodules. */
   heldSubmodules?: (clone: string) => Record<string, string> | undefined;
+  /** Hears of each system package as soon as a recipe names it, long before the plan is made. */
+  onSystemPackage?: (name: string) => void;
   /** Whether the plan is for an isolated environment. */
   isIsolated?: boolean;
 }

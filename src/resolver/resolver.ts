@@ -114,6 +114,7 @@ export class Resolver implements Graph, BoundedGraph {
         this.explored.add(step.name);
         queue.push(...(await this.readWithData(step.name)).steps);
       }
+      if (step.kind === 'system') this.context.onSystemPackage?.(step.name);
       const fetching = this.startFetch(step);
       if (!fetching) continue;
       pending.push(fetching);

@@ -8,6 +8,7 @@ import { listDirectory, remove, removeEmptyUpTo } from '../host/files.js';
 import { withScratch } from '../host/scratch.js';
 import type { RunContext } from '../installers/run-context.js';
 import { LASTING_STORE } from '../vcs/git/fetch-store.js';
+import { expectPipBatches, withDownloadsAhead } from './ahead.js';
 import { Applier } from './apply/applier.js';
 import { checkWithApt } from './plan/apt-check.js';
 import { refuseFaults } from './plan/faults.js';
@@ -64,11 +65,16 @@ export async function performRun(
   const first = requestBefore(environment, context, request);
   const cloned = first && (await performRun(environment, context, first));
   if (cloned?.errors.length) return cloned;
-  return withStaging(environment, async (staging) => {
+  const planAndApply = async (staging: Staging): Promise<RunResult> => {
     const planned = await planRun(environment, context, request, staging);
+    context.apt.ahead?.endPlanning();
     // With --keep-going, each batch sorts out what apt refuses.
     if (!request.keepGoing) refuseFaults(await checkWithApt(planned, request.locked), false);
     planned.resolver.context.memo?.save();
+    expectPipBatches(planned.plan, context);
     return applyAndRecord(planned, request);
-  });
+  };
+  return withStaging(environment, (staging) =>
+    withDownloadsAhead(context, request, staging, () => planAndApply(staging)),
+  );
 }

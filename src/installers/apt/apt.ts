@@ -8,6 +8,7 @@ import { lastWords, type Host, type Outcome } from '../../host/process.js';
 import type { SystemFiles } from '../../host/system-files.js';
 import type { Rejection } from '../rejection.js';
 import { jointBound, type Requirements } from '../requirements.js';
+import type { AptAhead } from './ahead.js';
 import type { Attempt } from './attempt.js';
 import { isInstalledOutside, requestWithin, takesBound } from './bounds.js';
 import {
@@ -46,6 +47,8 @@ export class Apt {
   readonly ownSources: OwnSources;
   readonly lists: PackageLists;
   readonly guard: Guard;
+  /** Set while a run may download packages before their batch. */
+  ahead?: AptAhead;
   private snapshots?: Snapshots;
   private nativeArchitecture?: Promise<string>;
 
@@ -213,13 +216,14 @@ export class Apt {
     return conclude(await this.aptInstall(requests, { mayRemove: simulation.removals.size > 0 }));
   }
 
-  private aptInstall(
+  private async aptInstall(
     requests: readonly string[],
     { mayRemove }: { mayRemove: boolean },
   ): Promise<Outcome> {
     const flags = ['--yes'];
     if (requests.some(couldDowngrade)) flags.push('--allow-downgrades');
     if (!mayRemove) flags.push('--no-remove');
+    await this.ahead?.handOver(requests, flags);
     return this.programs.aptGet('install', [...flags, '--', ...requests]);
   }
 

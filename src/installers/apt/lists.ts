@@ -4,7 +4,16 @@ import { TueError } from '../../base/error.js';
 import { makeDirectory, writeAtomically, writeLink } from '../../host/files.js';
 import { lastWords, type Outcome } from '../../host/process.js';
 import { withScratch } from '../../host/scratch.js';
-import { freshSituation, listsAreFresh, markListsFresh, markListsStale, markSourceStale, situation, sourcesChangedSince, withoutSource } from './freshness.js';
+import {
+  freshSituation,
+  listsAreFresh,
+  markListsFresh,
+  markListsStale,
+  markSourceStale,
+  situation,
+  sourcesChangedSince,
+  withoutSource,
+} from './freshness.js';
 import type { OwnSources } from './own-sources.js';
 import { asOptions, type AptPrograms } from './programs.js';
 import { configuredArchives, isSameSuite } from './source-lists.js';
@@ -47,6 +56,8 @@ function shareArchiveWithOthers(files: readonly string[]): boolean {
 export class PackageLists {
   /** The archives that the last update of this run could not read. */
   unread: readonly UnreadArchive[] = [];
+  /** How often this run has updated any list. */
+  updateCount = 0;
   /** The situation at the last update of this run. */
   private situationAtUpdate?: string;
 
@@ -90,6 +101,7 @@ export class PackageLists {
     await this.readArchives();
     if (await this.renewKeys()) await this.readArchives();
     if (await this.acceptNewLabels()) await this.readArchives();
+    this.updateCount++;
     this.situationAtUpdate = situation();
     if (this.unread.length === 0) markListsFresh();
     for (const unread of this.unread) {
@@ -143,10 +155,13 @@ export class PackageLists {
     const sinceFresh = sourcesChangedSince(freshSituation());
     const files = sinceUpdate ?? sinceFresh;
     if (!files || shareArchiveWithOthers(files)) return false;
-    const mayMendUnread = this.unread.some(({ archive }) => !archive || files.includes(archive.file));
+    const mayMendUnread = this.unread.some(
+      ({ archive }) => !archive || files.includes(archive.file),
+    );
     if (mayMendUnread) return false;
     // A whole update repairs or reports an archive that cannot be read.
     if (unreadArchivesIn(await this.readArchivesOf(files)).length > 0) return false;
+    this.updateCount++;
     if (sinceUpdate) this.situationAtUpdate = situation();
     const areOthersFresh = sinceFresh?.every((file) => files.includes(file));
     if (areOthersFresh) markListsFresh();

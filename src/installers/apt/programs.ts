@@ -122,8 +122,11 @@ export class AptPrograms {
 
   /** A call that changes nothing on the machine, and so needs no privileges. */
   query(program: 'apt-get' | 'apt-cache', args: readonly string[], cwd?: string): Promise<Outcome> {
-    const command = [program, ...args.slice(0, 1), ...this.options(), ...args.slice(1)];
-    return this.host.attempt(command, { variables: PLAIN_LOCALE, cwd });
+    return this.host.attempt(this.queryCommand(program, args), { variables: PLAIN_LOCALE, cwd });
+  }
+
+  queryCommand(program: 'apt-get' | 'apt-cache', args: readonly string[]): string[] {
+    return [program, ...args.slice(0, 1), ...this.options(), ...args.slice(1)];
   }
 
   private options(): string[] {

@@ -1,48 +1,20 @@
-import path from 'node:path';
-import coerce from 'semver/functions/coerce.js';
-import lt from 'semver/functions/lt.js';
 import { TueError } from '../../base/error.js';
 import { groupBy } from '../../base/graph.js';
 import { refuseOffline } from '../../host/download.js';
-import { resolveUserPath } from '../../host/paths.js';
 import { lastWords } from '../../host/process.js';
-import { parsePipRequest, type PipRequest } from '../../schema/pip-request.js';
 import type { Installer, Rejection, StepFor } from '../installer.js';
-import { jointBound } from '../requirements.js';
 import type { RunContext } from '../run-context.js';
 import { interpreterOf, pipInstall, wheelFolderOf } from './command.js';
 import { statusFor } from './constraints.js';
 import { LockedInstall } from './locked-install.js';
-import { projectOf } from './names.js';
+import { requestOf, requirementsOf } from './request.js';
 import { installResolving, type Group } from './resolving.js';
-import { systemPython, unsatisfied } from './status.js';
+import { isUsablePip, systemPython, unsatisfied } from './status.js';
 
 type Step = StepFor<'pip'>;
 
-/** The first pip that resolves dependencies properly, and reads today's wheels. */
-const OLDEST_USABLE_PIP = '20.3.0';
-
 function hasPython({ python, host }: RunContext): boolean {
   return Boolean(python ?? systemPython(host));
-}
-
-/** The step's requirements, with absolute folders, and with the bounds of the manifests. */
-function requestOf({ name, origin }: Step, context: RunContext): PipRequest {
-  const request = parsePipRequest(name);
-  if (typeof request === 'string') throw new TueError('recipe', `'${name}' ${request}`);
-  const recipeDir = path.dirname(origin?.file ?? '.');
-  const requirements = request.requirements.map((requirement) =>
-    /^[~./]/.test(requirement) ? resolveUserPath(requirement, recipeDir) : requirement,
-  );
-  const bound = jointBound(context.requirements.boundsOn('pip').get(name) ?? []);
-  const project = projectOf(requirements[0] ?? '');
-  const isByName = /^[\w-]+$/.test(project) && !request.editable;
-  if (bound && isByName) requirements.push(project + bound);
-  return { ...request, requirements };
-}
-
-function requirementsOf(steps: readonly Step[], context: RunContext): string[] {
-  return steps.flatMap((step) => requestOf(step, context).requirements);
 }
 
 async function providePip(steps: readonly Step[], context: RunContext): Promise<void> {
@@ -55,7 +27,7 @@ async function providePip(steps: readonly Step[], context: RunContext): Promise<
     await context.providePackages(['python3-pip']);
     version = await pipVersion();
   }
-  const isTooOld = lt(coerce(version) ?? OLDEST_USABLE_PIP, OLDEST_USABLE_PIP);
+  const isTooOld = version !== null && !isUsablePip(version);
   const canUpgrade = !context.host.offline || wheelFolderOf(context) !== undefined;
   if (!isTooOld || !canUpgrade) return;
   const outcome = await pipInstall(context, ['--upgrade', 'pip']);
@@ -95,6 +67,7 @@ export const pipInstaller: Installer<'pip'> = {
   isPackageManager: true,
 
   async missing(steps, context) {
+    await context.pipAhead?.reach(steps);
     return hasPython(context) ? stepsThatAre('lacking', steps, context) : steps;
   },
 

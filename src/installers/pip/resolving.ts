@@ -86,6 +86,14 @@ async function replaceStaleCode({ options, plain }: Group, context: RunContext):
   if (outcome.status !== 0) throw installFailure(outcome);
 }
 
+/** Waits for the wheels that were downloaded ahead. A group with options may have an index of its own, and gets none. */
+async function downloadsFor(
+  { options, plain }: Group,
+  { pipAhead }: RunContext,
+): Promise<string[]> {
+  return pipAhead && options.length === 0 ? pipAhead.foldersFor(plain) : [];
+}
+
 /** `names` are the group's entries. `pins` are further constraints. */
 export async function installResolving(
   names: string[],
@@ -96,8 +104,10 @@ export async function installResolving(
   const asked = [...group.editable, ...group.plain];
   const usual = await constraintsFor(asked, context);
   const constraints = { ...usual, ofTargets: [...usual.ofTargets, ...pins] };
+  const folders = await downloadsFor(group, context);
   if (!(await tryUv(group, constraints, context))) {
-    const rejections = await installWithPip(names, group, constraints, context);
+    const options = [...group.options, ...folders.map((dir) => `--find-links=${dir}`)];
+    const rejections = await installWithPip(names, { ...group, options }, constraints, context);
     if (rejections.length > 0) return rejections;
   }
   await replaceStaleCode(group, context);

@@ -1,3 +1,5 @@
+import coerce from 'semver/functions/coerce.js';
+import gte from 'semver/functions/gte.js';
 import { lines } from '../../base/text.js';
 import { exists } from '../../host/files.js';
 import { ask } from '../../host/memo.js';
@@ -14,6 +16,13 @@ type GitPackage = NonNullable<PipStatus['requirements'][string]['git']>;
 /** Prefers the system's interpreter to the one on PATH, because ROS's Python packages are built for it. */
 export function systemPython(host: Host): string | undefined {
   return exists('/usr/bin/python3') ? '/usr/bin/python3' : host.which('python3');
+}
+
+/** The first pip that resolves dependencies properly, and reads today's wheels. */
+const OLDEST_USABLE_PIP = '20.3.0';
+
+export function isUsablePip(version: string): boolean {
+  return gte(coerce(version) ?? OLDEST_USABLE_PIP, OLDEST_USABLE_PIP);
 }
 
 const FULL_COMMIT = /^[0-9a-f]{40,64}$/;
@@ -49,7 +58,7 @@ function parseAnswer(stdout: string): PipStatus {
 }
 
 /** Asks the interpreter which of the requirements it meets. */
-async function askPython(
+export async function askPython(
   host: Host,
   python: string,
   requirements: readonly string[],

@@ -41,7 +41,7 @@ function flagsForPipSettings({ variables }: Host): string[] {
   return flags;
 }
 
-function canUseUv(host: Host, python: string): boolean {
+export function canUseUv(host: Host, python: string): boolean {
   if (!host.which('uv') || host.variables.TUE_ENV_USE_UV === 'false') return false;
   const venv = path.resolve(python, '../..');
   return !hasUntranslatableSettings(host, venv);
@@ -63,6 +63,19 @@ async function systemPackagePins(
   return pins;
 }
 
+/** The flags with which uv chooses versions as pip would. Writes a constraints file into `dir`. */
+export async function uvResolvingFlags(
+  host: Host,
+  python: string,
+  { requirements, constraints }: Record<'requirements' | 'constraints', readonly string[]>,
+  dir: string,
+): Promise<string[]> {
+  const pins = await systemPackagePins(host, python, requirements);
+  const file = path.join(dir, 'constraints.txt');
+  writeAtomically(file, [...pins, ...constraints].map((line) => `${line}\n`).join(''));
+  return [`--python=${python}`, `--constraint=${file}`, ...flagsForPipSettings(host)];
+}
+
 /** Installs into a venv with uv, if uv is there and would do the same as pip. Returns false if pip has to do the work. */
 export async function installWithUv(
   host: Host,
@@ -71,11 +84,8 @@ export async function installWithUv(
   constraints: readonly string[],
 ): Promise<boolean> {
   if (!canUseUv(host, python)) return false;
-  const pins = await systemPackagePins(host, python, requirements);
   return withScratch(async (dir) => {
-    const file = path.join(dir, 'constraints.txt');
-    writeAtomically(file, [...pins, ...constraints].map((line) => `${line}\n`).join(''));
-    const flags = [`--python=${python}`, `--constraint=${file}`, ...flagsForPipSettings(host)];
+    const flags = await uvResolvingFlags(host, python, { requirements, constraints }, dir);
     if (host.offline) flags.push('--offline');
     const command = ['uv', 'pip', 'install', ...flags, '--', ...requirements];
     const { status } = await host.attempt(command, { cwd: '/', show: 'progress' });

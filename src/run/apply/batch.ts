@@ -118,6 +118,9 @@ export async function runBatch(
   const title = `Installing ${count}: ${names}`;
   const changes = await changesFor({ ...batch, steps: missing }, context);
   context.onIntent?.(changes);
+  // A system batch looks ahead by itself, once it has updated apt's lists.
+  if (batch.kind !== 'system') context.apt.ahead?.look();
+  if (batch.kind !== 'pip') context.pipAhead?.look();
   let hasSucceeded = false;
   try {
     return await context.host.reporter.activity(title, async (activity) => {

@@ -46,6 +46,7 @@ function resolveContextFor(
   const isForOwnOs = resolveContext.platform.os === context.os.codename;
   resolveContext.isIsolated = isForOwnOs && (isInAnyRoot() || request.project?.isolated);
   resolveContext.memo = new RecipeMemo(environment.dir);
+  resolveContext.onSystemPackage = (name): void => context.apt.ahead?.expect(name);
   if (request.sparesOtherClones) {
     // A recipe with a `path` of its own puts its clone outside the environment.
     resolveContext.isSpared = (clone): boolean =>
