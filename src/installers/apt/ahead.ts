@@ -92,7 +92,8 @@ export class AptAhead {
   }
 
   private async lookOnce(): Promise<void> {
-    await this.background.pause(GATHER_MS);
+    do await this.background.pause(GATHER_MS);
+    while (this.queue.hasBacklog && !this.background.hasEnded);
     this.mustLookAgain = false;
     if (this.background.hasEnded) return;
     if ((await this.absentRequests()).length === 0 || !hasRemoteArchives()) return;
@@ -111,7 +112,12 @@ export class AptAhead {
   }
 
   private async readPrivateLists(): Promise<string[]> {
-    const options = privateListsIn(path.join(this.background.dir, 'apt-lists'));
+    const dir = path.join(this.background.dir, 'apt-lists');
+    // Without a cache, apt would parse the lists again for each question.
+    const options = [
+      ...privateListsIn(dir),
+      ...asOptions([`Dir::Cache::pkgcache=${dir}/cache.bin`]),
+    ];
     const network = [...this.programs.networkFlags(), ...asOptions(['Acquire::Languages=none'])];
     await this.background.attempt(['apt-get', 'update', '--quiet', ...options, ...network], {
       signal: this.planning.signal,

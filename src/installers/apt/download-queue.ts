@@ -39,6 +39,11 @@ export class DownloadQueue {
     this.dir = path.join(background.dir, 'apt');
   }
 
+  /** Whether the line stays busy for a while without more files. */
+  get hasBacklog(): boolean {
+    return bytesOf(this.waiting) > PARALLEL_DOWNLOADS * PORTION_BYTES;
+  }
+
   add(files: readonly RemoteFile[]): void {
     for (const file of files) {
       if (!this.seen.has(file.sha256)) this.waiting.push(file);
