@@ -2,12 +2,11 @@ import type { OperatingSystem } from '../host/os.js';
 import { Privileges } from '../host/privileges.js';
 import type { Host } from '../host/process.js';
 import { SystemFiles } from '../host/system-files.js';
-import type { InstallKind, Repository } from '../resolver/step.js';
+import type { InstallKind, Repository, StepOf } from '../resolver/step.js';
 import type { Program } from '../vcs/program.js';
 import type { Fetcher } from '../vcs/source.js';
 import type { VersionRequest } from '../vcs/version-request.js';
 import { Apt } from './apt/apt.js';
-import type { PipAhead } from './pip/ahead.js';
 import { programOf, type Prerequisite } from './prerequisites.js';
 import { Requirements } from './requirements.js';
 
@@ -32,6 +31,18 @@ export interface RunEnvironment {
   isRequired(clone: string): boolean;
 }
 
+/** Prepares the pip batches of a plan while earlier batches run. */
+export interface PipPreparation {
+  /** Call this for each pip batch of the plan, in their order. */
+  expect(steps: readonly StepOf<'pip'>[]): void;
+  /** Starts the downloads, and asks Python what the next pip batch will ask. */
+  look(): void;
+  /** Call this when a batch has come, before it asks Python. */
+  reach(steps: readonly StepOf<'pip'>[]): Promise<void>;
+  /** The folders with wheels for these requirements. Wheels that came under other settings do not count. */
+  foldersFor(requirements: readonly string[]): Promise<string[]>;
+}
+
 /** What the installers of one run share: the host, privileges, apt, and the list of changes. */
 export class RunContext {
   readonly privileges: Privileges;
@@ -44,7 +55,7 @@ export class RunContext {
   /** Called before changes are made, so that the journal has them if the run is killed. */
   onIntent?: (changes: readonly Change[]) => void;
   /** Set while a run may download pip packages before their batch. */
-  pipAhead?: PipAhead;
+  pipAhead?: PipPreparation;
   private readonly foundPrograms = new Set<string>();
   private planned?: RunEnvironment;
 

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { createServer } from 'node:http';
 import path from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { slow } from '../support/cases.js';
+import { cases, slow } from '../support/cases.js';
 import { deb, installedDebs, installedWheels, quickVenv, wheel } from '../support/packages.js';
 import { named, recipe } from '../support/recipes.js';
 import { asUser } from '../support/user.js';
@@ -104,10 +104,9 @@ describe.skipIf(!hasThrowawayRoot)('system packages of a later batch', () => {
     expect([await installedDebs(w), requested(/^t-a_/).length]).toEqual([['t-a', 't-later'], 1]);
   });
 
-  it.each([
-    ['a failure', 'exit 3', 1],
-    ['Ctrl-C', 'kill -INT $(cat ~/pid); sleep 60', 130],
-  ])('stop downloading after %s, and leave nothing', async (_, ending, status) => {
+  it.each(
+    cases([['a failure', 'exit 3', 1]], [['Ctrl-C', 'kill -INT $(cat ~/pid); sleep 60', 130]]),
+  )('stop downloading after %s, and leave nothing', async (_, ending, status) => {
     const { w, url, faults, awaitRequest } = await servedWorld();
     deb(w, 't-a');
     faults.set('t-a_1.0.deb', 'silence');

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { isDirectory } from '../../host/files.js';
 import type { Background } from '../background.js';
 import type { StepFor } from '../installer.js';
-import type { RunContext } from '../run-context.js';
+import type { PipPreparation, RunContext } from '../run-context.js';
 import { interpreterOf } from './command.js';
 import { statusFor } from './constraints.js';
 import { isLocated } from './names.js';
@@ -22,8 +22,7 @@ interface Job {
   ended: Promise<void>;
 }
 
-/** Prepares the pip batches of a plan while earlier batches run. */
-export class PipAhead {
+export class PipAhead implements PipPreparation {
   /** The batches that have not come yet, in their order. */
   private expected: (readonly Step[])[] = [];
   private readonly jobs: Job[] = [];
@@ -38,7 +37,7 @@ export class PipAhead {
     this.expected.push(steps);
   }
 
-  /** Asks Python what the next batch will ask. The answers are kept until a Python package changes. */
+  /** Python's answers are kept until a Python package changes. */
   look(): void {
     const { context, background } = this;
     const [next] = this.expected;
@@ -46,15 +45,15 @@ export class PipAhead {
     const ask = async (): Promise<void> => {
       const requirements = requirementsOf(next, context);
       const status = await askPython(context.host, interpreterOf(context), requirements);
-      if (requirements.some((one) => !status.requirements[one]?.satisfied))
+      if (requirements.some((one) => !status.requirements[one]?.satisfied)) {
         await statusFor(requirements, context);
+      }
       // An old pip is upgraded first, and the new pip may choose other wheels.
       if (status.pip !== null && isUsablePip(status.pip)) this.startDownloads();
     };
     this.questions = background.start(ask).finally(() => (this.questions = undefined));
   }
 
-  /** Call this when a batch has come, before it asks Python. */
   async reach(steps: readonly Step[]): Promise<void> {
     const names = new Set(steps.map(({ name }) => name));
     const [next = []] = this.expected;
@@ -62,7 +61,6 @@ export class PipAhead {
     await this.questions;
   }
 
-  /** The folders with wheels for these requirements. Wheels that came under other settings do not count. */
   async foldersFor(requirements: readonly string[]): Promise<string[]> {
     if (this.jobs.length === 0) return [];
     const settings = pipSettings(this.context);
