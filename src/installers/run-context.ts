@@ -35,7 +35,7 @@ export interface RunEnvironment {
 export interface PipPreparation {
   /** Call this for each pip batch of the plan, in their order. */
   expect(steps: readonly StepOf<'pip'>[]): void;
-  /** Starts the downloads, and asks Python what the next pip batch will ask. */
+  /** Asks Python what the next pip batch will ask, and then downloads that batch's wheels. */
   look(): void;
   /** Call this when a batch has come, before it asks Python. */
   reach(steps: readonly StepOf<'pip'>[]): Promise<void>;

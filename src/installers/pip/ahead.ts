@@ -13,6 +13,9 @@ import { WheelDownload } from './wheel-download.js';
 
 type Step = StepFor<'pip'>;
 
+/** A download costs one more start of pip. A batch that comes sooner than this is quicker without it. */
+const WORTHWHILE_WAIT_MS = 1000;
+
 interface Job {
   steps: readonly Step[];
   requirements: readonly string[];
@@ -49,7 +52,8 @@ export class PipAhead implements PipPreparation {
         await statusFor(requirements, context);
       }
       // An old pip is upgraded first, and the new pip may choose other wheels.
-      if (status.pip !== null && isUsablePip(status.pip)) this.startDownloads();
+      if (status.pip === null || !isUsablePip(status.pip)) return;
+      void background.start(() => this.downloadSoon(next));
     };
     this.questions = background.start(ask).finally(() => (this.questions = undefined));
   }
@@ -72,14 +76,14 @@ export class PipAhead implements PipPreparation {
     return jobs.map(({ download }) => download.wheelsDir).filter(isDirectory);
   }
 
-  private startDownloads(): void {
+  private async downloadSoon(steps: readonly Step[]): Promise<void> {
+    await this.background.pause(WORTHWHILE_WAIT_MS);
+    if (this.background.hasEnded || !this.expected.includes(steps)) return;
     const settings = pipSettings(this.context);
-    if (!allowDownloadAhead(settings)) return;
-    for (const job of this.jobs) job.download.isDue ||= job.settings !== settings;
-    for (const steps of this.expected) {
-      const hasJob = this.jobs.some((job) => job.steps === steps && job.settings === settings);
-      if (!hasJob) this.startDownload(steps, settings);
-    }
+    const hasJob = this.jobs.some((job) => job.steps === steps && job.settings === settings);
+    if (hasJob || !allowDownloadAhead(settings)) return;
+    for (const job of this.jobs) job.download.isDue = true;
+    this.startDownload(steps, settings);
   }
 
   /** Options may name another index, and a URL or a folder may need a build. Such entries wait for their batch. */

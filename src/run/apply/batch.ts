@@ -118,8 +118,8 @@ export async function runBatch(
   const title = `Installing ${count}: ${names}`;
   const changes = await changesFor({ ...batch, steps: missing }, context);
   context.onIntent?.(changes);
-  // A system batch looks ahead by itself, once it has updated apt's lists.
-  if (batch.kind !== 'system') context.apt.ahead?.look();
+  // apt's lists may be about to change. The next system batch looks ahead once it has updated them.
+  if (!installer.addsArchives) context.apt.ahead?.look();
   if (batch.kind !== 'pip') context.pipAhead?.look();
   let hasSucceeded = false;
   try {
