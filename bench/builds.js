@@ -32,6 +32,6 @@ export function firstRelease(dir) {
   }
   run(['tar', '--extract', '--file', archive], { cwd: dir });
   fs.symlinkSync(path.join(PROJECT, 'node_modules'), path.join(dir, 'node_modules'));
-  run([process.execPath, path.join(dir, 'scripts/build.js')]);
+  run([process.execPath, 'scripts/build.js'], { cwd: dir });
   return programsAt((name) => path.join(dir, bin[name]));
 }
