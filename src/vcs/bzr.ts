@@ -165,6 +165,11 @@ async function status(host: Host, dir: string): Promise<Status> {
   return { ...current, ...tree, ahead, behind };
 }
 
+async function askRemotes(host: Host, dir: string): Promise<undefined> {
+  const { url } = await version(host, dir);
+  if (url !== undefined) await fetchMirror(host, dir, url);
+}
+
 async function exportTo(host: Host, { branch, id }: Revision, to: string): Promise<void> {
   await brz.text(host, branch, ['export', '--format=dir', `--revision=${id}`, '--', to]);
 }
@@ -291,6 +296,7 @@ export const bzrSource: Source<'bzr'> = {
   status,
   diff: diffWith(extract, status),
   log,
+  askRemotes,
   export: exportWith(extract),
   localWork,
 };

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { rewriteText } from '../base/text.js';
+import { lines, rewriteText, sortedUnique } from '../base/text.js';
 import { exists, listDirectory, makeDirectory, readBytes, writeAtomically } from '../host/files.js';
 import type { Host } from '../host/process.js';
 import { diffWith, exportWith, noSuchVersion } from './shared/extract.js';
@@ -10,7 +10,15 @@ import { Tool } from './shared/tool.js';
 import { isReachable, offlineError } from './shared/transport.js';
 import { TrialFetcher } from './shared/trial-fetcher.js';
 import { workIn } from './shared/work.js';
-import type { FileChange, LogEntry, Source, Status, SourceSpec, Version } from './source.js';
+import type {
+  Branches,
+  FileChange,
+  LogEntry,
+  Source,
+  Status,
+  SourceSpec,
+  Version,
+} from './source.js';
 import type { VersionRequest } from './version-request.js';
 
 const hg = new Tool(
@@ -105,6 +113,24 @@ async function status(host: Host, dir: string): Promise<Status> {
   const behind = phases.filter((phase) => phase === 'public').length;
   const ahead = phases.length - behind;
   return { ...current, ahead, behind, changes, operation: operationIn(dir) };
+}
+
+/** Only counts, because a pull would move the user's bookmarks. */
+async function askRemotes(host: Host, dir: string): Promise<number | undefined> {
+  const { url } = await version(host, dir);
+  if (url === undefined) return undefined;
+  const [branch] = await query(host, dir, 'wdir()', '{branch}');
+  const args = ['incoming', '--quiet', '--template={branch}\\n', '--', url];
+  // Status 1 says that there is nothing new.
+  const incoming = await hg.contact(host, dir, url, args, [0, 1]);
+  return lines(incoming).filter((name) => name === branch).length;
+}
+
+/** Named branches and bookmarks. A clone does not keep the remote's apart from its own. */
+async function branches(host: Host, dir: string): Promise<Branches> {
+  const named = await hg.text(host, dir, ['branches', '--template={branch}\\n']);
+  const bookmarks = await hg.text(host, dir, ['bookmarks', '--template={bookmark}\\n']);
+  return { local: sortedUnique(lines(named + bookmarks)) };
 }
 
 async function extract(host: Host, dir: string, to: string, name = '.'): Promise<void> {
@@ -242,6 +268,9 @@ export const hgSource: Source<'hg'> = {
   status,
   diff: diffWith(extract, status),
   log,
+  askRemotes,
+  branches,
   export: exportWith(extract),
+  notExported: (_host, dir) => Promise.resolve(hasSubrepositories(dir) ? ['sub-repositories'] : []),
   localWork,
 };

@@ -10,7 +10,7 @@ import type { VersionRequest } from './version-request.js';
  * One type of source: git, Mercurial, Subversion, Bazaar, or an archive format.
  * A checkout is a folder that holds the files of a source. `source-types.ts` lists the types.
  *
- * Only `create`, `update` and the fetcher need the network. No operation touches the user's work.
+ * Only `create`, `update`, `askRemotes` and the fetcher need the network. No operation touches the user's work.
  */
 export interface Source<Type extends CheckoutType = CheckoutType> {
   readonly type: Type;
@@ -33,12 +33,21 @@ export interface Source<Type extends CheckoutType = CheckoutType> {
   version(host: Host, dir: string): Promise<Version>;
   isAt(host: Host, dir: string, version: string): Promise<boolean>;
   status(host: Host, dir: string): Promise<Status>;
+  /**
+   * Asks the remotes for new commits, and changes no checked-out file. Archives have no remotes.
+   * A type that cannot store the answer returns how many commits `status` does not know of.
+   */
+  askRemotes?(host: Host, dir: string): Promise<number | undefined>;
+  /** Only for types that have branches. The network is used only with `mayAsk`. */
+  branches?(host: Host, dir: string, mayAsk: boolean): Promise<Branches>;
   /** The uncommitted changes, with paths `a/PREFIX…` and `b/PREFIX…`. A prefix ends in a slash. */
   diff(host: Host, dir: string, prefix: string): Promise<Buffer>;
   /** The newest entry comes first. */
   log(host: Host, dir: string, most: number): Promise<LogEntry[]>;
   /** Writes the files of a version, by default the current one, to a `.tar.gz`. */
   export(host: Host, dir: string, file: string, version?: string): Promise<void>;
+  /** Describes the parts of the current version that `export` leaves out. */
+  notExported?(host: Host, dir: string): Promise<string[]>;
   /** Describes all that would be lost if the folder were deleted. */
   localWork(host: Host, dir: string): Promise<string[]>;
   /** Only for archives: the folder of the archive that the checkout holds. */
@@ -128,6 +137,12 @@ export interface Status extends Version {
   changes: FileChange[];
   /** What the user is in the middle of, such as a rebase. */
   operation?: string;
+}
+
+export interface Branches {
+  local: string[];
+  /** Absent where they are not known. */
+  remote?: string[];
 }
 
 export interface LogEntry {

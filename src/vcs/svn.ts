@@ -12,7 +12,15 @@ import { Tool } from './shared/tool.js';
 import { isReachable } from './shared/transport.js';
 import { TrialFetcher } from './shared/trial-fetcher.js';
 import { workIn } from './shared/work.js';
-import type { FileChange, LogEntry, Source, Status, SourceSpec, Version } from './source.js';
+import type {
+  Branches,
+  FileChange,
+  LogEntry,
+  Source,
+  Status,
+  SourceSpec,
+  Version,
+} from './source.js';
 import { isLocalPath } from './url.js';
 import type { VersionRequest } from './version-request.js';
 
@@ -237,6 +245,39 @@ async function log(host: Host, dir: string, most: number): Promise<LogEntry[]> {
   }));
 }
 
+async function askRemotes(host: Host, dir: string): Promise<number> {
+  const { url, revision } = await localInfo(host, dir);
+  const args = ['log', '--xml', '--quiet', `--revision=HEAD:${revision}`, '--', `${url}@HEAD`];
+  const entries = await elementsIn(await svn.contact(host, dir, url, args), 'logentry');
+  return entries.filter((entry) => revisionNumber(entry) > Number(revision)).length;
+}
+
+async function foldersAt(host: Host, url: string): Promise<string[]> {
+  const xml = await svn.contact(host, '/', url, ['list', '--xml', '--', `${url}@HEAD`]);
+  const folders = (await elementsIn(xml, 'entry')).filter((one) => one.attributes.kind === 'dir');
+  return folders.map((folder) => textOf(folder, 'name'));
+}
+
+/** Branches are only a convention: the folder `trunk`, and the folders in `branches` beside it. */
+async function branches(host: Host, dir: string, mayAsk: boolean): Promise<Branches> {
+  const { url, root } = await localInfo(host, dir);
+  const layout = /^(.*?)\/(?:(trunk)|branches\/([^/]+)|tags\/[^/]+)(?:\/|$)/;
+  const [, project, trunk, branch] = layout.exec(url.slice(root.length)) ?? [];
+  const own = trunk ?? branch;
+  const local = own === undefined ? [] : [decodeURIComponent(own)];
+  if (!mayAsk || project === undefined) return { local };
+  const top = await foldersAt(host, root + project);
+  const others = top.includes('branches')
+    ? await foldersAt(host, `${root}${project}/branches`)
+    : [];
+  return { local, remote: [...top.filter((name) => name === 'trunk'), ...others] };
+}
+
+async function notExported(host: Host, dir: string): Promise<string[]> {
+  const externals = await svn.text(host, dir, ['propget', '--recursive', 'svn:externals', '.']);
+  return externals.trim() === '' ? [] : ['externals'];
+}
+
 async function localWork(host: Host, dir: string): Promise<string[]> {
   const found = await changesIn(host, dir, '--no-ignore');
   const changes = found.filter(({ code }) => code !== '!');
@@ -259,6 +300,9 @@ export const svnSource: Source<'svn'> = {
   status,
   diff: diffWith(extract, status),
   log,
+  askRemotes,
+  branches,
   export: exportWith(extract),
+  notExported,
   localWork,
 };

@@ -1,5 +1,5 @@
 import { Flags } from '@oclif/core';
-import { plural } from '../../base/text.js';
+import { plural, someOf } from '../../base/text.js';
 import { TueCommand } from '../../cli/command.js';
 import { jsonFlag, wordsOf } from '../../cli/flags.js';
 import { repositoryArgument, workspaceFlags } from '../../cli/workspace-flags.js';
@@ -10,6 +10,7 @@ import { paint, printable } from '../../ui/style.js';
 import { table } from '../../ui/table.js';
 import { shortRevision } from '../../vcs/source.js';
 import { statusOfAll, type RepositoryStatus } from '../../features/workspace/status.js';
+import { fetchedStatusOfAll, withBranches } from '../../features/workspace/remote-status.js';
 import { selectCheckouts } from '../../features/workspace/select.js';
 import { checkoutsOf, openWorkspace } from '../../features/workspace/workspace.js';
 
@@ -29,6 +30,7 @@ function rowOf({
   unpushed,
   stashes,
   listedUrl,
+  fetch,
 }: RepositoryStatus): string[] {
   const untracked = changes.filter(({ code }) => code === '?').length;
   const counted = (counts: Record<string, number | undefined>): string =>
@@ -45,6 +47,7 @@ function rowOf({
     paint(
       'red',
       [
+        fetch === 'failed' && 'fetch failed, so it may be further behind',
         operation && `in a ${operation}`,
         differs && `should be at ${printable(wanted ?? '')}`,
         listedUrl && `should come from ${printable(listedUrl)}`,
@@ -55,10 +58,18 @@ function rowOf({
   ];
 }
 
+function branchLines({ branches }: RepositoryStatus): string[] {
+  const sides = { 'local: ': branches?.local ?? [], 'remote:': branches?.remote ?? [] };
+  return Object.entries(sides)
+    .filter(([, names]) => names.length > 0)
+    .map(([side, names]) => `    ${side} ${printable(names.join(', '))}`);
+}
+
 export default class Status extends TueCommand {
   static override summary =
     'Show the repositories that need attention: branch, ahead and behind, changes, version';
-  static override description = 'It uses no network: ahead and behind are as of the last fetch.';
+  static override description =
+    'Without --fetch it uses no network: ahead and behind are as of the last fetch.';
   static override strict = false;
   static override args = repositoryArgument;
   static override flags = {
@@ -66,6 +77,8 @@ export default class Status extends TueCommand {
     ...jsonFlag,
     all: Flags.boolean({ char: 'a', summary: 'Show every repository; JSON always does' }),
     files: Flags.boolean({ summary: 'List the changed files too' }),
+    fetch: Flags.boolean({ summary: 'Ask the remotes first; no checked-out file changes' }),
+    branches: Flags.boolean({ summary: 'List the local and remote branches of every repository' }),
   };
   static override words = ['@packages'];
 
@@ -82,9 +95,14 @@ export default class Status extends TueCommand {
       else missing.push(name);
     });
     const checkouts = selectCheckouts(workspace, all, names);
-    const { values, errors } = await statusOfAll(checkouts, host);
+    if (flags.fetch) this.begin({ changing: false });
+    const statuses = await (flags.fetch ? fetchedStatusOfAll : statusOfAll)(checkouts, host);
+    const { values, errors } = flags.branches
+      ? await withBranches(statuses, checkouts, host)
+      : statuses;
+    const notAsked = values.filter(({ fetch }) => fetch === 'not-asked').map(({ path }) => path);
     const shown = values.filter(
-      ({ needsAttention }) => needsAttention || flags.all || names.length > 0,
+      ({ needsAttention }) => needsAttention || flags.all || flags.branches || names.length > 0,
     );
     this.render({ repositories: values, missing, unmanaged, errors: errors.map(errorJson) }, () => {
       const rows = [
@@ -100,13 +118,20 @@ export default class Status extends TueCommand {
         (flags.files ? (shown[index]?.changes ?? []) : []).map(
           ({ code, path }) => `    ${code} ${printable(path)}`,
         );
+      const branches = shown.map(branchLines);
       const quiet = values.length - shown.length;
       return [
         ...(rows.length > 0
-          ? [paint('bold', head), ...body.flatMap((line, index) => [line, ...files(index)])]
+          ? [
+              paint('bold', head),
+              ...body.flatMap((line, index) => [line, ...(branches[index] ?? []), ...files(index)]),
+            ]
           : []),
         ...(quiet > 0 || rows.length === 0
           ? [paint('dim', `${plural(quiet, 'repository needs', 'repositories need')} no attention`)]
+          : []),
+        ...(notAsked.length > 0
+          ? [paint('dim', `no remote to ask: ${printable(someOf(notAsked))}`)]
           : []),
       ];
     });

@@ -1,7 +1,7 @@
 import { withoutSecrets } from '../../base/secrets.js';
 import type { Host } from '../../host/process.js';
 import type { CheckoutType } from '../../schema/entries.js';
-import type { Status } from '../../vcs/source.js';
+import type { Branches, Status } from '../../vcs/source.js';
 import { usable } from '../../vcs/source-types.js';
 import { readClone, type CloneState } from '../../vcs/git/clone-state.js';
 import { countUnpushed, remotesOf } from '../../vcs/git/remotes.js';
@@ -23,6 +23,9 @@ export interface RepositoryStatus extends Status {
   stashes?: number;
   /** The workspace file's URL, where the repository does not have that one. */
   listedUrl?: string;
+  /** Set if a fetch was wanted. An archive, or a repository without a remote, is not asked. */
+  fetch?: 'done' | 'failed' | 'not-asked';
+  branches?: Branches;
   needsAttention: boolean;
 }
 

@@ -13,6 +13,7 @@ import { Git } from './git.js';
 import { localWork } from './local-work.js';
 import { tellNews } from './news.js';
 import { gitStatus } from './status.js';
+import { branchesOf, fetchAllRemotes, notArchived } from './survey.js';
 import { isAt as cloneIsAt } from './versions.js';
 
 /** Also makes the clone if it is missing. */
@@ -110,6 +111,9 @@ export const gitSource: Source<'git'> = {
   status,
   diff,
   log,
+  askRemotes: (host, dir) => fetchAllRemotes(new Git(host, dir)),
+  branches: (host, dir) => branchesOf(new Git(host, dir)),
   export: exportFiles,
+  notExported: (host, dir) => notArchived(new Git(host, dir)),
   localWork: (host, dir) => localWork(new Git(host, dir)),
 };

@@ -59,12 +59,18 @@ export class Tool {
   }
 
   /** As `text`, for a command that talks to a URL. A failure has the code `network`. */
-  async contact(host: Host, cwd: string, url: string, args: readonly string[]): Promise<string> {
+  async contact(
+    host: Host,
+    cwd: string,
+    url: string,
+    args: readonly string[],
+    goodStatuses = [0],
+  ): Promise<string> {
     if (!isReachable(host, url)) throw offlineError(`${url} needs the network`);
     const outcome = await overNetwork(host, url, {}, ({ connection }) =>
       this.attempt(host, cwd, args, { connection: connection && this.connectionTo(url) }),
     );
-    if (outcome.status === 0) return outcome.stdout;
+    if (goodStatuses.includes(outcome.status) && !outcome.stalled) return outcome.stdout;
     throw new TueError('network', `cannot fetch ${url}`, {
       output: lastWords(outcome),
       hint: `Check the URL, the network and your access; ${this.program.name} must get there without asking for a password.`,
