@@ -9,6 +9,8 @@ export interface Stack {
   version?: string;
   /** Where it is developed, for anonymous access. */
   source?: { type: string; url: string; version?: string };
+  /** Where its released version lies. */
+  released?: Stack['source'];
 }
 
 export interface LegacyDistro {
@@ -18,8 +20,18 @@ export interface LegacyDistro {
   variants: Map<string, string[]>;
 }
 
-const distributed = z.object({ uri: text, 'anon-uri': optional(text), 'dev-branch': text });
-const subversion = z.object({ dev: text, 'anon-dev': optional(text) });
+const distributed = z.object({
+  uri: text,
+  'anon-uri': optional(text),
+  'dev-branch': text,
+  'release-tag': optional(text),
+});
+const subversion = z.object({
+  dev: text,
+  'anon-dev': optional(text),
+  'release-tag': optional(text),
+  'anon-release-tag': optional(text),
+});
 const variant = z.object({
   stacks: optional(z.array(rosName)),
   extends: optional(z.union([rosName, z.array(rosName)])),
@@ -56,7 +68,14 @@ function readStack(checker: Checker, name: string, release: string): Stack {
   if (type === undefined) return { name, version };
   if (type === 'svn') {
     const rules = checker.value([...at, type], subversion);
-    return { name, version, source: { type, url: expand(rules['anon-dev'] ?? rules.dev) } };
+    const tag = rules['anon-release-tag'] ?? rules['release-tag'];
+    const released = version && tag ? { type, url: expand(tag) } : undefined;
+    return {
+      name,
+      version,
+      source: { type, url: expand(rules['anon-dev'] ?? rules.dev) },
+      released,
+    };
   }
   const rules = checker.value([...at, type], distributed);
   const source = {
@@ -64,7 +83,9 @@ function readStack(checker: Checker, name: string, release: string): Stack {
     url: expand(rules['anon-uri'] ?? rules.uri),
     version: expand(rules['dev-branch']),
   };
-  return { name, version, source };
+  const tag = rules['release-tag'];
+  const released = version && tag ? { ...source, version: expand(tag) } : undefined;
+  return { name, version, source, released };
 }
 
 function readVariants(checker: Checker): Map<string, string[]> {

@@ -59,7 +59,7 @@ async function entryOf(
 }
 
 /** A checkout outside the source folder is named by as much of its path as sets it apart. */
-function localNames(
+export function localNames(
   { sourceDir }: Workspace,
   checkouts: readonly Checkout[],
 ): Map<Checkout, string> {
