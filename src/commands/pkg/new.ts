@@ -8,7 +8,10 @@ import { BUILD_TYPES } from '../../features/pkg/templates.js';
 
 export default class New extends TueCommand {
   static override summary = 'Create a package';
-  static override examples = ['tue pkg new arm_driver --type ament_cmake --depend rclcpp,std_msgs'];
+  static override examples = [
+    'tue pkg new arm_driver --type ament_cmake --depend rclcpp,std_msgs',
+    'tue pkg new arm --metapackage --depend arm_driver,arm_msgs',
+  ];
   static override args = {
     name: Args.string({ description: 'The name of the package and its folder', required: true }),
   };
@@ -19,6 +22,9 @@ export default class New extends TueCommand {
       summary: 'The build type; otherwise catkin for ROS 1, and else ament_cmake',
       options: BUILD_TYPES,
     })(),
+    metapackage: Flags.boolean({
+      summary: 'A package without code, which gathers its dependencies',
+    }),
     dir: Flags.string({
       summary: 'Create it in this folder instead of the current one',
       helpValue: 'DIR',
@@ -54,7 +60,7 @@ export default class New extends TueCommand {
 
   private show(verb: string, created: CreatedPackage): void {
     this.render(created, () => [
-      `${verb} the ${created.type} package ${created.dir}`,
+      `${verb} the ${created.type} ${created.metapackage ? 'metapackage' : 'package'} ${created.dir}`,
       ...created.files.map((file) => `  ${file}`),
     ]);
   }

@@ -21,6 +21,7 @@ export interface NewPackage extends Partial<Blueprint> {
 export interface CreatedPackage {
   dir: string;
   type: string;
+  metapackage: boolean;
   /** Relative to `dir`. */
   files: string[];
 }
@@ -37,7 +38,7 @@ async function usualBuildType(host: Host, env: string | undefined): Promise<Blue
 }
 
 async function blueprintOf(request: NewPackage, host: Host): Promise<Blueprint> {
-  const { name, license, description = `The ${name} package` } = request;
+  const { name, license, metapackage = false, description = `The ${name} package` } = request;
   if (!/^[a-z][a-z\d_]*$/.test(name)) {
     throw new TueError('usage', `${JSON.stringify(name)} cannot be the name of a package`, {
       hint: 'Start with a letter, and use lower-case letters, digits and underscores.',
@@ -57,10 +58,15 @@ async function blueprintOf(request: NewPackage, host: Host): Promise<Blueprint> 
     throw new TueError('usage', `'${email}' is not an email address`, { hint });
   }
   const type = request.type ?? (await usualBuildType(host, request.env));
+  if (metapackage && type !== 'catkin' && type !== 'ament_cmake') {
+    throw new TueError('usage', `a metapackage cannot have the build type ${type}`, {
+      hint: 'Use --type catkin for ROS 1, or --type ament_cmake for ROS 2.',
+    });
+  }
   const dependencies = [...new Set(request.dependencies)].filter(
     (dependency) => dependency !== type,
   );
-  return { name, type, description, license, maintainer, email, dependencies };
+  return { name, type, description, license, maintainer, email, dependencies, metapackage };
 }
 
 /** Plans a package in a new folder of its name. */
@@ -83,10 +89,16 @@ export async function planPackage(
     file,
     manifest: parseManifest(Buffer.from(files['package.xml'] ?? ''), file),
   };
-  const [problem] = validate({ root: dir, packages: [made], errors: [] });
+  const readPlanned = (one: string): string | undefined => files[path.relative(dir, one)];
+  const [problem] = validate({ root: dir, packages: [made], errors: [] }, readPlanned);
   if (problem) throw new TueError('usage', `the package would not be valid: ${problem.message}`);
   return {
-    outcome: { dir, type: blueprint.type, files: Object.keys(files) },
+    outcome: {
+      dir,
+      type: blueprint.type,
+      metapackage: blueprint.metapackage,
+      files: Object.keys(files),
+    },
     apply() {
       for (const [name, text] of Object.entries(files)) writeAtomically(path.join(dir, name), text);
     },

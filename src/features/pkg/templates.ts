@@ -8,6 +8,8 @@ export interface Blueprint {
   maintainer: string;
   email: string;
   dependencies: readonly string[];
+  /** It holds no code, and only gathers its dependencies. */
+  metapackage: boolean;
 }
 
 function escapeXml(text: string): string {
@@ -22,10 +24,14 @@ function manifest({
   maintainer,
   email,
   dependencies,
+  metapackage,
 }: Blueprint): string {
+  const tag = metapackage ? 'exec_depend' : 'depend';
+  // ROS 2 has no such marker.
+  const marker = metapackage && type === 'catkin' ? '    <metapackage/>\n' : '';
   const relations = [
     ...(type === 'ament_python' ? [] : [`  <buildtool_depend>${type}</buildtool_depend>\n`]),
-    ...dependencies.map((dependency) => `  <depend>${dependency}</depend>\n`),
+    ...dependencies.map((dependency) => `  <${tag}>${dependency}</${tag}>\n`),
   ].join('');
   return `<?xml version="1.0"?>
 <package format="3">
@@ -37,7 +43,7 @@ function manifest({
 
 ${relations && `${relations}\n`}  <export>
     <build_type>${type}</build_type>
-  </export>
+${marker}  </export>
 </package>
 `;
 }
@@ -75,7 +81,17 @@ function cmakeCommands({ name, type, dependencies }: Blueprint): string[] {
   ];
 }
 
+/** catkin_pkg compares the text: it wants a version of three numbers, and no empty line. */
+function metapackageCmakeLists({ name, type }: Blueprint): string {
+  return `cmake_minimum_required(VERSION 3.10.0)
+project(${name})
+find_package(${type} REQUIRED)
+${type === 'catkin' ? 'catkin_metapackage' : 'ament_package'}()
+`;
+}
+
 function cmakeLists(blueprint: Blueprint): string {
+  if (blueprint.metapackage) return metapackageCmakeLists(blueprint);
   const body = cmakeCommands(blueprint).join('\n').trim();
   return `cmake_minimum_required(VERSION 3.10)\nproject(${blueprint.name})\n\n${body}\n`;
 }

@@ -15,7 +15,11 @@ import type { Package, Packages } from './packages.js';
 
 export type Problem = Finding & Origin;
 
+/** Reads a file of a package. */
+type Read = (file: string) => string | undefined;
+
 interface Subject extends Package {
+  read: Read;
   root: XmlElement;
   format: number;
   all: (...tags: string[]) => XmlElement[];
@@ -172,7 +176,7 @@ function checkConditions({ manifest, all, error }: Subject): void {
 }
 
 /** catkin builds a metapackage that breaks these rules of REP 127, with a warning. */
-function checkMetapackage({ dir, manifest, all, warn }: Subject): void {
+function checkMetapackage({ dir, manifest, read, all, warn }: Subject): void {
   const [marker] = exportsOf(manifest, 'metapackage');
   if (!marker) return;
   const isCatkin = (element: XmlElement): boolean =>
@@ -185,7 +189,7 @@ function checkMetapackage({ dir, manifest, all, warn }: Subject): void {
       warn(element, `a metapackage should need '${textOf(element)}' only at run time`);
     }
   }
-  const commands = (readText(path.join(dir, 'CMakeLists.txt')) ?? '').replace(/#.*|\s/g, '');
+  const commands = (read(path.join(dir, 'CMakeLists.txt')) ?? '').replace(/#.*|\s/g, '');
   const form =
     /^cmake_minimum_required\([^)]*\)project\(([^)]*)\)find_package\(catkinREQUIRED\)catkin_metapackage\(\)$/i;
   if (form.exec(commands)?.[1] !== manifest.name) {
@@ -196,7 +200,7 @@ function checkMetapackage({ dir, manifest, all, warn }: Subject): void {
   }
 }
 
-function problemsOf(one: Package): Problem[] {
+function problemsOf(one: Package, read: Read): Problem[] {
   const { xml } = one.manifest;
   const problems = xml.flaws().map((flaw): Problem => ({ ...flaw, severity: 'error' }));
   const note =
@@ -205,6 +209,7 @@ function problemsOf(one: Package): Problem[] {
       void problems.push({ ...xml.locate(element), severity, message });
   const subject: Subject = {
     ...one,
+    read,
     root: xml.root,
     format: Number(xml.root.attributes.format ?? 1),
     all: (...tags) => childrenOf(xml.root, ...tags),
@@ -224,7 +229,7 @@ function problemsOf(one: Package): Problem[] {
 }
 
 /** All that is wrong with the manifests, those that could not be read first. */
-export function validate({ root, packages, errors }: Packages): Problem[] {
+export function validate({ root, packages, errors }: Packages, read: Read = readText): Problem[] {
   return [
     ...errors.map(({ message, context }): Problem => ({
       file: root,
@@ -232,6 +237,6 @@ export function validate({ root, packages, errors }: Packages): Problem[] {
       severity: 'error',
       message,
     })),
-    ...packages.flatMap(problemsOf),
+    ...packages.flatMap((one) => problemsOf(one, read)),
   ];
 }

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { expect, it } from 'vitest';
-import { cases } from '../../support/cases.js';
+import { cases, slow } from '../../support/cases.js';
 import { manifest } from '../../support/recipes.js';
 import { world } from '../../support/world.js';
 
@@ -189,6 +189,35 @@ it.for(
   );
   expect(w.has(`ws/${result}`)).toBe(true);
 });
+
+it('makes a metapackage that catkin_pkg accepts, and refuses a type that has none', async () => {
+  const w = await world();
+  await w.ok('tue pkg new arm --metapackage --type catkin --depend arm_msgs');
+  const check = `from catkin_pkg import metapackage, package
+arm = package.parse_package('arm')
+metapackage.validate_metapackage('arm', arm)
+print(*arm.exec_depends, len(arm.build_depends))`;
+  expect(await w.ok('/usr/bin/python3 -c "$CHECK"', { CHECK: check })).toBe('arm_msgs 0');
+  expect(await w.fails('tue pkg new leg --metapackage --type ament_python', 2)).toContain(
+    'a metapackage cannot have the build type ament_python',
+  );
+  expect(w.has('leg')).toBe(false);
+});
+
+for (const [type, build] of [
+  ['ament_cmake', 'colcon build --merge-install --packages-up-to arm'],
+  ['catkin', 'catkin config --install && catkin build --no-status --no-notify arm'],
+  ['catkin', 'catkin_make install'],
+]) {
+  slow(`builds a metapackage with its member: ${build}`, async () => {
+    const w = await world();
+    await w.ok(`tue pkg new part --type ${type} --dir ws/src
+    tue pkg new arm --metapackage --type ${type} --depend part --dir ws/src
+    cd ws; tue pkg validate --strict; ${build}`);
+    expect(w.read('ws/install/share/arm/package.xml')).toContain('<exec_depend>part</exec_depend>');
+    expect(w.has('ws/install/share/part/package.xml')).toBe(true);
+  });
+}
 
 it('installs what a folder needs, without its own packages, and keeps that through an update', async () => {
   const w = await world();
