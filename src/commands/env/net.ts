@@ -1,8 +1,10 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Flags } from '@oclif/core';
 import { TueCommand } from '../../cli/command.js';
 import { dryRunFlag, envFlag, jsonFlag, wordsOf } from '../../cli/flags.js';
 import type { Environment } from '../../environment/environment.js';
 import { changeFrom, NET_ACTIONS } from '../../environment/net/actions.js';
+import { withDaemonRestart } from '../../environment/net/daemon.js';
 import { labelOf } from '../../environment/net/setup-script.js';
 import { changeNet, readNet } from '../../environment/net/store.js';
 import { openEnvironment } from '../../environment/registry.js';
@@ -28,7 +30,7 @@ function describe({ localhost, interface: name, domain, server, master }: NetSet
 
 export default class Net extends TueCommand {
   static override summary = 'Show or choose the network that ROS uses in an environment';
-  static override description = `The choice is kept, so new terminals have it too. With no arguments, this shows it and the presets.\n\nActions: ${FORMS.join(', ')}.`;
+  static override description = `The choice is kept, so new terminals have it too. A running ROS 2 daemon is restarted. With no arguments, this shows it and the presets.\n\nActions: ${FORMS.join(', ')}.`;
   static override usage = 'env net [ACTION [VALUE]]';
   static override examples = [
     'tue-env net localhost',
@@ -54,11 +56,16 @@ export default class Net extends TueCommand {
     const { flags, raw } = await this.parse(Net);
     const change = changeFrom(wordsOf(raw), flags);
     const environment = openEnvironment(flags.env);
-    if (!change) return this.show(environment, 'has', readNet(environment));
-    if (flags['dry-run']) return this.show(environment, 'would have', change(readNet(environment)));
+    const current = readNet(environment);
+    if (!change) return this.show(environment, 'has', current);
+    const planned = change(current);
+    if (flags['dry-run']) return this.show(environment, 'would have', planned);
 
     refuseSudoOnUserFolders([environment.dir]);
-    const net = await changeNet(environment, new Host(this.reporter), change);
+    const host = new Host(this.reporter);
+    const store = (): Promise<NetFile> => changeNet(environment, host, change);
+    const isSame = isDeepStrictEqual(current.settings, planned.settings);
+    const net = await (isSame ? store() : withDaemonRestart(environment, host, store));
     refreshShell(environment);
     this.show(environment, 'now has', net);
   }
