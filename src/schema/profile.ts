@@ -29,6 +29,8 @@ export type RunProfile = Partial<z.infer<typeof runProfile>>;
 /** A build profile. Lists add to those of the profiles that it extends, and single values replace theirs. */
 export const buildProfile = z.object({
   ...shared,
+  /** Makes it a cross build, as `--arch` does. */
+  arch: optional(z.enum(['arm64', 'armhf'], 'is neither arm64 nor armhf')),
   'build-type': optional(text),
   'cmake-args': list,
   'compile-flags': list,

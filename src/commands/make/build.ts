@@ -2,6 +2,8 @@ import { Flags } from '@oclif/core';
 import { plural } from '../../base/text.js';
 import { buildCommands, openBuild } from '../../features/build/build.js';
 import type { ChangedPlan } from '../../features/build/changed/changed.js';
+import type { CrossBuild } from '../../features/build/cross/cross.js';
+import type { PostBuildPlan } from '../../features/build/post-build.js';
 import type { Build as OpenBuild, Choice } from '../../features/build/tool.js';
 import { crossFlags, crossPlanOf } from '../../cli/cross-flags.js';
 import {
@@ -24,6 +26,17 @@ function linesOf({ reasons, total }: ChangedPlan, verb: string): string[] {
   return [`${verb} ${reasons.size} of ${all}`, ...rows];
 }
 
+async function postBuildPlanOf(
+  file: string | undefined,
+  build: OpenBuild,
+  choice: Choice,
+  cross: CrossBuild | undefined,
+): Promise<PostBuildPlan | undefined> {
+  if (file === undefined) return undefined;
+  const { planPostBuild } = await import('../../features/build/post-build.js');
+  return planPostBuild(file, build, choice, cross);
+}
+
 export default class Build extends MakeCommand {
   static override summary = 'Build the workspace, from any folder';
   static override description =
@@ -33,6 +46,7 @@ export default class Build extends MakeCommand {
     'tue-make --this',
     'tue-make --changed',
     'tue-make --up-to arm_driver --profile debug',
+    'tue-make --profile raspberry-pi-4 --sysroot /mnt/board',
   ];
   static override strict = false;
   static override args = packageArgument;
@@ -46,24 +60,35 @@ export default class Build extends MakeCommand {
     'no-changed': Flags.boolean({ summary: `Unchanged packages too, despite ${SETTING}=true` }),
     ...jobsFlag,
     ...crossFlags,
+    'post-build-script': Flags.string({
+      summary: 'A bash script to run in the workspace after a successful build',
+      helpValue: 'FILE',
+    }),
   };
   static override isDefault = true;
   static override words = ['@packages'];
 
   async run(): Promise<void> {
     const { flags, raw } = await this.parse(Build, this.split.own);
-    const native = await openBuild(openEnvironment(flags.env), flags, this.reporter);
+    const native = await openBuild(
+      openEnvironment(flags.env),
+      { ...flags, canCross: true },
+      this.reporter,
+    );
     const choice = await this.choiceOf(native, raw, flags);
-    if (flags.arch) this.begin({ changing: false });
+    if (flags.arch ?? native.profile.arch) this.begin({ changing: false });
     const cross = await crossPlanOf(native, flags);
     const build = cross?.outcome.build ?? native;
+    const script = await postBuildPlanOf(flags['post-build-script'], build, choice, cross?.outcome);
     const compiles = build.profile.compile !== false;
     const isDefault = build.host.variables[SETTING] === 'true' && !flags['no-changed'];
     const onlyChanged = flags.changed || isDefault;
     if (flags['dry-run']) {
       if (cross) this.showMissingSysroot(cross.outcome);
       if (compiles) await this.preview(build, choice, onlyChanged);
-      return this.showReports(await this.reportPlanOf(build, 'reports', choice));
+      this.showReports(await this.reportPlanOf(build, 'reports', choice));
+      if (script) this.print([`# Would run the post-build script: ${script.outcome}`]);
+      return;
     }
 
     await cross?.apply();
@@ -71,6 +96,7 @@ export default class Build extends MakeCommand {
     else this.begin({ changing: false });
     const reports = await this.reportPlanOf(build, 'reports', choice);
     if (reports) this.failWith(await reports.apply());
+    await script?.apply();
   }
 
   private async preview(build: OpenBuild, choice: Choice, onlyChanged: boolean): Promise<void> {

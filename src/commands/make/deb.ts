@@ -34,7 +34,11 @@ export default class Deb extends MakeCommand {
   async run(): Promise<void> {
     const { flags } = await this.parse(Deb, this.split.own);
     this.begin({ changing: false });
-    const build = await openBuild(openEnvironment(flags.env), flags, this.reporter);
+    const build = await openBuild(
+      openEnvironment(flags.env),
+      { ...flags, canCross: true },
+      this.reporter,
+    );
     // Refuse a bad name or version now, before a sysroot takes minutes to make.
     identityFor(build, flags);
     const crossPlan = await crossPlanOf(build, flags);

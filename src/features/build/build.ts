@@ -19,6 +19,8 @@ export interface BuildOptions {
   /** At most this many compilers, whatever the machine could bear. */
   jobs?: number;
   'dry-run'?: boolean;
+  /** Set by a command that can build for another machine, and so takes a board's profile. */
+  canCross?: boolean;
 }
 
 async function linkProjectPackages(environment: Environment): Promise<void> {
@@ -79,7 +81,7 @@ export function warnOfUnusedProfile({ isUserProfile, places, host }: Build): voi
 
 export async function openBuild(
   environment: Environment,
-  { profile: name, jobs, 'dry-run': isDryRun }: BuildOptions,
+  { profile: name, jobs, 'dry-run': isDryRun, canCross }: BuildOptions,
   reporter: Reporter,
 ): Promise<Build> {
   if (!isDryRun) await linkProjectPackages(environment);
@@ -94,6 +96,11 @@ export async function openBuild(
     });
   }
   const setup = await (version === '1' ? catkinSetup : colconSetup)(environment, name);
+  if (setup.profile.arch && !canCross) {
+    throw new TueError('usage', `the profile '${setup.places.name}' is for a cross build`, {
+      hint: "Only 'tue make' and 'tue make deb' take it.",
+    });
+  }
   if (setup.isUserProfile) reporter.info(`using your own catkin profile '${setup.places.name}'`);
   const cache = host.which('ccache')
     ? { CMAKE_C_COMPILER_LAUNCHER: 'ccache', CMAKE_CXX_COMPILER_LAUNCHER: 'ccache' }
