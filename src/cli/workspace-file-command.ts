@@ -6,6 +6,8 @@ import { refuseSudoOnUserFolders } from '../host/user.js';
 import { errorJson } from '../ui/errors.js';
 import { printable } from '../ui/style.js';
 import { WorkspaceFile, type Changes, type Edit } from '../features/workspace/file-store.js';
+import type { MergeReport } from '../features/workspace/base-update.js';
+import type { Results } from '../features/workspace/each.js';
 import type { EntryResult } from '../features/workspace/entry-update.js';
 import {
   previewEntries,
@@ -94,14 +96,20 @@ export abstract class WorkspaceFileCommand extends TueCommand {
     dryRun: boolean,
     edits: Edit[],
     results: EntryResult[] = [],
+    merges?: Results<MergeReport>,
   ): void {
     const errors = results.map(({ error }) => error).filter((error) => error !== undefined);
+    errors.push(...(merges?.errors ?? []));
     const repositories = results.map(({ name, action, backup }) => ({ name, action, backup }));
     const lines = [...edits, ...results]
       .map((change) => describe(change, dryRun ? 'planned' : 'done'))
       .filter((line) => line !== undefined);
-    this.render({ file, edits, repositories, errors: errors.map(errorJson) }, () =>
-      lines.length + errors.length > 0 ? lines : ['Nothing to change'],
+    for (const { name, steps } of merges?.values ?? []) {
+      if (steps.length > 0) lines.push(printable(`${name}: ${steps.join('; ')}`));
+    }
+    this.render(
+      { file, edits, repositories, merges: merges?.values, errors: errors.map(errorJson) },
+      () => (lines.length + errors.length > 0 ? lines : ['Nothing to change']),
     );
     this.failWith(errors);
   }

@@ -61,7 +61,7 @@ function packagesIn(files: readonly Located[]): Distro['packages'] {
   const repositories = new Map(files.flatMap((file) => Object.entries(readRepositories(file))));
   return new Map(
     names.map(([name, { repository }]) => {
-      const listed = repositories.get(repository) ?? {};
+      const listed = repositories.get(repository) ?? { source: undefined, release: undefined };
       const development = listed.source && { ...listed.source, localName: repository };
       return [name, { repository, development, release: releaseOf(name, repository, listed) }];
     }),
