@@ -50,6 +50,10 @@ export abstract class InstallCommand extends RunCommand {
       summary: 'Take the named packages of a rosdistro index from their repositories, from now on',
       allowNo: true,
     }),
+    recursive: Flags.boolean({
+      summary: 'With --from-source: take all their ROS dependencies from source too',
+      exclusive: ['no-ros-deps'],
+    }),
     'no-ros-deps': Flags.boolean({ summary: 'Leave out the dependencies in package.xml files' }),
     'test-depend': Flags.boolean({ summary: 'Install test dependencies too', allowNo: true }),
     'doc-depend': Flags.boolean({
@@ -87,6 +91,10 @@ export abstract class InstallCommand extends RunCommand {
       const hint = "To change an environment's distro: tue-env config set TUE_ENV_ROS_DISTRO NAME";
       throw new TueError('usage', message, { hint });
     }
+    const fromSource = flags['from-source'];
+    if (flags.recursive && fromSource === undefined) {
+      throw new TueError('usage', '--recursive needs --from-source');
+    }
     const request = {
       command,
       patterns,
@@ -94,7 +102,7 @@ export abstract class InstallCommand extends RunCommand {
       env: flags.env,
       os: flags.os,
       rosDistro: flags['ros-distro'],
-      fromSource: flags['from-source'],
+      fromSource: fromSource && flags.recursive ? ('recursive' as const) : fromSource,
       rosDeps: !flags['no-ros-deps'],
       testDepend: this.isCancelled('--test-depend') ? false : flags['test-depend'],
       docDepend: this.isCancelled('--doc-depend') ? false : flags['doc-depend'],

@@ -87,6 +87,11 @@ export class Catalog {
     return isLocal || this.ros.layerOf(name) !== undefined;
   }
 
+  /** Whether only ROS's data can say what the target is. */
+  isLeftToData(name: string): boolean {
+    return !this.hasRecipe(name) && !this.own.has(name) && !localPackageOf(name, this.local);
+  }
+
   /** Only the targets with a recipe, so that a pattern never takes in a whole ROS distro. */
   names(): string[] {
     const names = this.highestFirst.flatMap(({ entries }) => [...entries]);

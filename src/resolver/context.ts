@@ -1,5 +1,7 @@
 import type { DependencyKind } from '../schema/manifest.js';
 import type { Platform } from '../schema/recipe.js';
+import type { Fetcher } from '../vcs/source.js';
+import type { VersionRequest } from '../vcs/version-request.js';
 import type { Catalog } from './catalog.js';
 import type { KindRules } from './kind-rules.js';
 import type { RecipeMemo } from './recipe-memo.js';
@@ -28,6 +30,12 @@ export interface ResolveContext {
   heldSubmodules?: (clone: string) => Record<string, string> | undefined;
   /** Hears of each system package as soon as a recipe names it, long before the plan is made. */
   onSystemPackage?: (name: string) => void;
+  /** Searches a fetched repository for the folder of a package. */
+  findFolder?: (
+    name: string,
+    fetcher: Fetcher,
+    request: VersionRequest,
+  ) => Promise<string | undefined>;
   /** Whether the plan is for an isolated environment. */
   isIsolated?: boolean;
 }

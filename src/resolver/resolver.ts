@@ -15,7 +15,7 @@ import { MANIFEST_FILE, manifestSteps } from './manifest-steps.js';
 import { conflictsIn, settlePins, type Pin } from './pins.js';
 import { makePlan, stepsOf, type Plan } from './plan.js';
 import type { ManifestStep, RecipeStep, Repository, Step } from './step.js';
-import { readTarget, type Target } from './target.js';
+import { isRosBinary, readTarget, type Target } from './target.js';
 import type { Graph } from './walk.js';
 
 /** The result of fetching a source before any change: a preview, or a failure. */
@@ -31,6 +31,16 @@ export interface EarlyFetch {
  * Real graphs settle in the second round.
  */
 const MOST_ROUNDS = 5;
+
+/** A step to explore, and the target that has it. */
+interface Asked {
+  step: RecipeStep;
+  asker?: string;
+}
+
+function askedBy(asker: string | undefined, steps: readonly RecipeStep[]): Asked[] {
+  return steps.map((step) => ({ step, asker }));
+}
 
 function keyOf({ dir, link }: ManifestStep): string {
   return `${link}\0${dir}`;
@@ -94,28 +104,32 @@ export class Resolver implements Graph, BoundedGraph {
   async plan(roots: readonly string[]): Promise<Plan> {
     await this.explore(roots.map((name) => ({ kind: 'depend', name, now: false })));
     for (let round = 1; ; round++) {
-      const plan = makePlan(this, roots);
+      const plan = await this.withNeededBinaries(makePlan(this, roots));
       const checkouts = stepsOf(plan, 'checkout');
       this.pins = settlePins(plan, this.recorded);
       this.planned = new Set(checkouts.map(({ repository }) => repository));
       const sources = [...checkouts, ...stepsOf(plan, 'manifest')];
       const stale = sources.filter(({ repository }) => repository && this.isStale(repository));
       if (stale.length === 0 || round === MOST_ROUNDS) return this.withWarnings(plan);
-      await this.explore(stale);
+      await this.exploreAsked(stale.map((step) => ({ step, asker: step.visit.target })));
     }
   }
 
   /** Reads every recipe and manifest that these steps lead to. */
-  async explore(steps: readonly RecipeStep[]): Promise<void> {
+  explore(steps: readonly RecipeStep[], asker?: string): Promise<void> {
+    return this.exploreAsked(askedBy(asker, steps));
+  }
+
+  private async exploreAsked(queue: Asked[]): Promise<void> {
     const pending: Promise<unknown>[] = [];
-    const queue = [...steps];
-    for (const step of queue) {
+    for (const { step, asker } of queue) {
+      if (step.kind === 'depend') this.passOnRecursion(step.name, asker);
       if (step.kind === 'depend' && !this.explored.has(step.name)) {
         this.explored.add(step.name);
-        queue.push(...(await this.readWithData(step.name)).steps);
+        queue.push(...askedBy(step.name, (await this.readWithData(step.name)).steps));
       }
       if (step.kind === 'system') this.context.onSystemPackage?.(step.name);
-      const fetching = this.startFetch(step);
+      const fetching = this.startFetch(step, asker);
       if (!fetching) continue;
       pending.push(fetching);
       // The failure is thrown below.
@@ -144,14 +158,60 @@ export class Resolver implements Graph, BoundedGraph {
 
   /** A recipe may name a target that only ROS's data has, which is then fetched first. */
   private async readWithData(name: string): Promise<Target> {
-    const read = (): Target => readTarget(name, this.context);
-    const target = this.targets.get(name) ?? (await this.context.catalog.ros.withFetching(read));
-    this.targets.set(name, target);
-    return target;
+    const read = (): Target => {
+      this.targets.delete(name);
+      return this.target(name);
+    };
+    return this.targets.get(name) ?? this.context.catalog.ros.withFetching(read);
+  }
+
+  private forget(target: string): void {
+    this.targets.delete(target);
+    this.explored.delete(target);
+  }
+
+  /** A target that another way has reached first is read again, now with its source. */
+  private passOnRecursion(target: string, asker?: string): void {
+    const { catalog } = this.context;
+    const { roots, covered } = catalog.ros.recursion;
+    const isCovered = roots.has(target) || (asker !== undefined && covered.has(asker));
+    if (!isCovered || covered.has(target)) return;
+    covered.add(target);
+    if (catalog.isLeftToData(target)) catalog.ros.inherit(target);
+    this.forget(target);
+  }
+
+  /** Gives `ros1` or `ros2` its binaries back, if a target that is not built from source needs it. */
+  private async withNeededBinaries(plan: Plan): Promise<Plan> {
+    const { recursion } = this.context.catalog.ros;
+    const name = `ros${this.context.platform.rosVersion}`;
+    if (!recursion.omitsBinaries || recursion.isOnlyForCovered(name, plan)) return plan;
+    recursion.omitsBinaries = false;
+    this.forget(name);
+    if (!plan.edges.has(name)) return plan;
+    await this.explore([{ kind: 'depend', name, now: false }]);
+    return makePlan(this, plan.roots);
+  }
+
+  /** The recipes under a recursive choice that install a ROS binary all the same. */
+  private binaryWarnings(plan: Plan): Step[] {
+    const { covered } = this.context.catalog.ros.recursion;
+    const rosItself = `ros${this.context.platform.rosVersion}`;
+    return stepsOf(plan, 'system')
+      .filter(({ visit }) => covered.has(visit.target) && visit.target !== rosItself)
+      .filter((step) => isRosBinary(step, this.context))
+      .map(({ name, visit, origin }) => {
+        const message = `installs the binary ${name}, which --recursive does not replace`;
+        return { kind: 'warning', message, visit, origin };
+      });
   }
 
   private withWarnings(plan: Plan): Plan {
-    const steps: Step[] = [...plan.steps, ...conflictsIn(plan, this.recorded)];
+    const steps: Step[] = [
+      ...plan.steps,
+      ...conflictsIn(plan, this.recorded),
+      ...this.binaryWarnings(plan),
+    ];
     for (const manifest of stepsOf(plan, 'manifest')) {
       for (const step of this.dependenciesOf(manifest)) {
         const message = step.kind === 'depend' ? unmetBound(step, this) : undefined;
@@ -172,11 +232,31 @@ export class Resolver implements Graph, BoundedGraph {
     return this.fetches.get(repository)?.versionKey !== this.versionKeyOf(repository);
   }
 
-  private startFetch(step: RecipeStep): Promise<unknown> | undefined {
-    if (step.kind === 'manifest') return this.readManifest(step).then((next) => this.explore(next));
+  private startFetch(step: RecipeStep, asker?: string): Promise<unknown> | undefined {
+    if (step.kind === 'manifest') {
+      return this.readManifest(step).then((next) => this.explore(next, asker));
+    }
     // The repository of a ROS package is fetched for its manifest step instead.
     const isPlainCheckout = step.kind === 'checkout' && step.repository.subDir === undefined;
-    return isPlainCheckout ? this.fetch(step.repository) : undefined;
+    if (!isPlainCheckout) return undefined;
+    const fetching = this.fetch(step.repository);
+    if (asker === undefined) return fetching;
+    return fetching.then((fetched) => fetched?.preview && this.locate(asker, step.repository));
+  }
+
+  /** A package from source starts as a plain checkout. Once its folder is found, it is read again. */
+  private async locate(target: string, repository: Repository): Promise<void> {
+    const { catalog, findFolder } = this.context;
+    const { ros } = catalog;
+    const name = catalog.isLeftToData(target) ? ros.packageOf(target)?.name : undefined;
+    if (name === undefined || !findFolder || !ros.fromSource.has(name)) return;
+    const folder = await this.fetchers?.inParallel(repository, (fetcher) =>
+      findFolder(name, fetcher, this.requestOf(repository)),
+    );
+    if (folder === undefined && !ros.turnToRelease(name)) return;
+    ros.fromSource.set(name, folder);
+    this.forget(target);
+    await this.explore([{ kind: 'depend', name: target, now: false }]);
   }
 
   private async fetch(repository: Repository, file?: FileToRead): Promise<EarlyFetch | undefined> {

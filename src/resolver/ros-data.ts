@@ -1,16 +1,20 @@
+import path from 'node:path';
 import { formatOrigin, TueError, type ErrorContext } from '../base/error.js';
 import {
   releasedEntry,
   ruleEntries,
   sourceEntry,
   usableInstallers,
+  type Upstream,
   type Written,
 } from '../ros/recipes.js';
 import { resolveRule, speaksOf } from '../ros/rosdep.js';
 import type { DataLayer, Digest } from '../schema/ros-data.js';
 import type { RosPackage } from '../schema/rosdistro.js';
 import { targetName } from '../schema/values.js';
+import { cloneLocation } from '../vcs/url.js';
 import type { KindRules } from './kind-rules.js';
+import { Recursion } from './recursion.js';
 
 /** An environment with this layer needs no hint to add ROS's data. */
 const MAIN_RULES = 'rosdep-base';
@@ -40,6 +44,7 @@ export class RosData {
   missesOnlySlips = true;
   private loaded?: readonly LoadedLayer[];
   private readonly missed = new Set<string>();
+  private readonly formerFolders: SourceChoices = new Map();
   private fetching = Promise.resolve();
   private fetchCount = 0;
 
@@ -49,7 +54,40 @@ export class RosData {
     readonly fromSource: SourceChoices = new Map(),
     /** Gives the command that adds ROS's usual layers. Absent where there is no environment. */
     private readonly commandToAdd?: () => string,
+    readonly recursion: Recursion = new Recursion(),
   ) {}
+
+  /** Takes a package of an index from source, because a recursive choice leads to it. */
+  inherit(target: string): void {
+    const name = this.packageOf(target)?.name;
+    if (name === undefined || this.fromSource.has(name)) return;
+    this.fromSource.set(name, this.formerFolders.get(name));
+    this.recursion.inherited.add(name);
+  }
+
+  /** Takes a package from its binary again, unless `inherit` is called for it later. */
+  disinherit(name: string): void {
+    this.formerFolders.set(name, this.fromSource.get(name));
+    this.fromSource.delete(name);
+    this.recursion.inherited.delete(name);
+  }
+
+  /** For an inherited package whose source has no `package.xml`. False if there is nothing else to try. */
+  turnToRelease(name: string): boolean {
+    const { inherited, released } = this.recursion;
+    const hasRelease = this.packageOf(`ros-${name}`)?.release !== undefined;
+    if (!hasRelease || !inherited.has(name) || released.has(name)) return false;
+    released.add(name);
+    return true;
+  }
+
+  /** What to do about a package whose source cannot be used. */
+  hintWithoutSource(name: string): string {
+    if (this.recursion.inherited.has(name)) {
+      return `Give it a recipe: a target named 'ros-${name}'.`;
+    }
+    return `Give it a recipe, or take its binary: tue-get install --no-from-source ${name}`;
+  }
 
   /** The lowest first. */
   get layers(): readonly LoadedLayer[] {
@@ -148,9 +186,9 @@ export class RosData {
   }
 
   /** The recipe that a target stands for on one OS release. */
-  entriesOf(target: string, os: string, kinds: KindRules): Written[] {
+  entriesOf(target: string, os: string, kinds: KindRules, reposDir?: string): Written[] {
     const found = this.packageOf(target);
-    if (found) return [this.packageEntry(found.name, found)];
+    if (found) return [this.packageEntry(found.name, found, reposDir)];
     const rule = this.layerOf(target, os)?.digest.rules[target] ?? {};
     const entries = ruleEntries(target, rule, os, kinds);
     if (entries) return entries;
@@ -163,23 +201,32 @@ export class RosData {
     });
   }
 
-  private packageEntry(name: string, { version, source }: RosPackage): Written {
-    if (this.fromSource.has(name)) return this.entryFromSource(name, source);
+  private packageEntry(name: string, found: RosPackage, reposDir?: string): Written {
+    const { version, source } = found;
+    if (this.fromSource.has(name)) return this.entryFromSource(name, found, reposDir);
     if (version !== undefined) return releasedEntry(name);
     throw new TueError('unknown-target', `the package '${name}' has no released binary`, {
       hint: source && `Take it from its repository: tue-get install --from-source ${name}`,
     });
   }
 
-  private entryFromSource(name: string, source: RosPackage['source']): Written {
-    if (source?.type !== 'git') {
-      const message = `the index has no git repository for the source of '${name}'`;
-      const hint = `Take its binary: tue-get install --no-from-source ${name}`;
-      throw new TueError('unknown-target', message, { hint });
-    }
+  private entryFromSource(name: string, found: RosPackage, reposDir?: string): Written {
+    const upstream = this.upstreamOf(name, found, reposDir);
     const folder = this.fromSource.get(name);
     // A plain checkout comes first: only the fetched repository can tell the package's folder.
-    if (folder === undefined) return { ...source };
-    return sourceEntry({ ...source, type: 'git' }, folder);
+    if (folder === undefined) return { type: 'git', ...upstream };
+    return sourceEntry(upstream, folder);
+  }
+
+  private upstreamOf(name: string, { source, release }: RosPackage, reposDir?: string): Upstream {
+    const prefersRelease = release !== undefined && this.recursion.released.has(name);
+    if (source?.type === 'git' && !prefersRelease) return { ...source, type: 'git' };
+    if (!release) {
+      const message = `the index has no git repository for the source of '${name}'`;
+      throw new TueError('unknown-target', message, { hint: this.hintWithoutSource(name) });
+    }
+    // Each package of a release repository has a tag of its own, and so needs a clone of its own.
+    const clone = reposDir && path.join(reposDir, `${cloneLocation(release.url)}-${name}`);
+    return { url: release.url, version: release.tag, ...(clone && { path: clone }) };
   }
 }

@@ -42,7 +42,7 @@ function generatedSteps(target: string, context: ResolveContext): RecipeStep[] {
   const dataFile = catalog.ros.layerOf(target, platform.os)?.location ?? target;
   const origin = { file: withoutSecrets(dataFile) };
   try {
-    const data = catalog.ros.entriesOf(target, platform.os, kinds);
+    const data = catalog.ros.entriesOf(target, platform.os, kinds, context.reposDir);
     const { entries } = readEntries({ data, locate: () => origin }, context);
     const asker = { target, dir: path.dirname(origin.file), generated: true };
     return entries.flatMap((entry) => expandEntry(entry, asker, context));
@@ -113,6 +113,17 @@ function ownSteps(target: string, own: OwnTarget, context: ResolveContext): Reci
   ];
 }
 
+export function isRosBinary(step: RecipeStep, { platform }: ResolveContext): boolean {
+  return step.kind === 'system' && step.name.startsWith(`ros-${platform.rosDistro}-`);
+}
+
+/** A build from source needs the tools and the setup file of `ros1` or `ros2`, but not its binaries. */
+function withoutOmitted(name: string, target: Target, context: ResolveContext): Target {
+  const isRosItself = name === `ros${context.platform.rosVersion}`;
+  if (!isRosItself || !context.catalog.ros.recursion.omitsBinaries) return target;
+  return { ...target, steps: target.steps.filter((step) => !isRosBinary(step, context)) };
+}
+
 /** A fault becomes a step, so that it is reported with the chain of targets that leads to it. */
 export function readTarget(name: string, context: ResolveContext): Target {
   const { catalog } = context;
@@ -123,7 +134,8 @@ export function readTarget(name: string, context: ResolveContext): Target {
   if (isGenerated) return { ignored: false, steps: generatedSteps(name, context) };
   const dir = catalog.dirOf(name);
   try {
-    return local ? readLocal(name, local, context) : readFolder(name, dir, context);
+    if (local) return readLocal(name, local, context);
+    return withoutOmitted(name, readFolder(name, dir, context), context);
   } catch (error) {
     const origin = { file: path.join(dir, RECIPE) };
     return { ignored: false, steps: [{ kind: 'fault', error: failureOrRethrow(error), origin }] };

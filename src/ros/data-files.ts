@@ -133,11 +133,12 @@ export async function fetchDigest(
       : await filesOf(location, distro, host);
   const texts = files.map(([text]) => text);
   const checksum = checksumOf(distro, texts);
-  if (known?.checksum === checksum) return known;
+  const hasReleases = kind === 'rosdistro' || undefined;
+  if (known?.checksum === checksum && known.hasReleases === hasReleases) return known;
   const parsed = files.map(([text, file]) => parse(text, file));
   const warnings: Warning[] = parsed.flatMap(lostValues);
   const packages = kind === 'rosdistro' ? readDistribution(parsed, warnings) : {};
   const rules = kind === 'rosdep' && parsed[0] ? readRosdep(parsed[0], warnings) : {};
   reportWarnings(warnings, host);
-  return { version: ROS_DATA_VERSION, checksum, distro, packages, rules };
+  return { version: ROS_DATA_VERSION, checksum, distro, hasReleases, packages, rules };
 }

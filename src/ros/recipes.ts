@@ -15,6 +15,8 @@ export interface Upstream {
   sha256?: string;
   url: string;
   version?: string;
+  /** Where the clone lies, if not at the usual place for its URL. */
+  path?: string;
 }
 
 /** What rosdep's rules need to know of a package kind. */
@@ -41,13 +43,20 @@ export function releasedEntry(name: string): Written {
 }
 
 export function sourceEntry(
-  { type = 'git', url, version, sha256 }: Upstream,
+  { type = 'git', url, version, sha256, path }: Upstream,
   folder = '.',
 ): Written {
   const subDir = folder === '.' ? undefined : folder;
   return {
     type: 'ros',
-    source: { type, url, version, ...(sha256 && { sha256 }), 'sub-dir': subDir },
+    source: {
+      type,
+      url,
+      version,
+      ...(sha256 && { sha256 }),
+      ...(path && { path }),
+      'sub-dir': subDir,
+    },
   };
 }
 

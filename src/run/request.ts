@@ -19,8 +19,11 @@ export interface RunRequest extends ResolveOptions {
   patterns: readonly string[];
   /** Folders with ROS packages. Their dependencies are installed as if each had been named. */
   depsOf?: readonly string[];
-  /** Whether the named packages come from source from now on. Absent keeps the earlier choice. */
-  fromSource?: boolean;
+  /**
+   * Whether the named packages come from source from now on; with 'recursive', their dependencies too.
+   * Absent keeps the earlier choice.
+   */
+  fromSource?: boolean | 'recursive';
   /** Packages that come from these folders, whatever their recipes say. */
   localPackages?: LocalPackages;
   /** Whether an existing clone outside the environment's folder stays exactly as it is. */

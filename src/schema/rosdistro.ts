@@ -19,7 +19,12 @@ const distribution = z.object({
       rosName,
       z.object({
         release: optional(
-          z.object({ packages: optional(z.array(rosName)), version: optional(text) }),
+          z.object({
+            packages: optional(z.array(rosName)),
+            version: optional(text),
+            url: optional(text).catch(undefined),
+            tags: z.object({ release: text }).optional().catch(undefined),
+          }),
         ),
         source: optional(upstream),
       }),
@@ -34,6 +39,8 @@ export const rosPackage = z.object({
   source: z
     .object({ type: z.string(), url: z.string(), version: z.string().optional() })
     .optional(),
+  /** The release repository, and the tag at which it has only this package. */
+  release: z.object({ url: z.string(), tag: z.string() }).optional(),
 });
 
 export type RosPackage = z.infer<typeof rosPackage>;
@@ -65,6 +72,18 @@ export function readIndex(file: Located, warnings: Warning[] = []): Map<string, 
   );
 }
 
+type Release = ReturnType<typeof repositoriesIn>[string]['release'];
+
+function releaseOf(name: string, release: Release): RosPackage['release'] {
+  const { url, version, tags } = release ?? {};
+  if (url === undefined || version === undefined || !tags) return undefined;
+  const tag = tags.release
+    .replaceAll('{package}', name)
+    .replaceAll('{version}', version)
+    .replaceAll('{upstream_version}', version.replace(/-.*/, ''));
+  return { url, tag };
+}
+
 /** A later file replaces a repository as a whole. One that lists no packages is a package of its own name. */
 export function readDistribution(
   files: readonly Located[],
@@ -77,7 +96,12 @@ export function readDistribution(
   for (const [repository, { release, source }] of repositories) {
     if (!release && (!source || packages.has(repository))) continue;
     for (const name of release?.packages?.length ? release.packages : [repository]) {
-      packages.set(name, { repository, version: release?.version, source });
+      packages.set(name, {
+        repository,
+        version: release?.version,
+        source,
+        release: releaseOf(name, release),
+      });
     }
   }
   return Object.fromEntries(packages);

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { layerName } from './layers.js';
 import { record } from './record.js';
-import { dataLayer } from './ros-data.js';
+import { dataLayer, recursiveChoices } from './ros-data.js';
 import { gitUrl, rosName } from './values.js';
 
 export const HISTORY_VERSION = 1;
@@ -50,6 +50,7 @@ export const snapshot = z.object({
   rosData: z.array(heldData).optional(),
   /** The packages of an index that are taken from source. */
   fromSource: z.array(rosName).optional(),
+  recursive: recursiveChoices.optional(),
   /** By place: relative to the repositories folder, or from `ENV/`, `~/` or `/`. */
   sources: record(place, clone.extend({ commit: revision.nullable() })),
 });

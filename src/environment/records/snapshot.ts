@@ -15,7 +15,7 @@ import type { Environment } from '../environment.js';
 import { Places } from '../places.js';
 import { addedLayers } from '../targets/layers.js';
 import { installedTargets } from './installed.js';
-import { sharedDataLayers, sourceChoices } from '../targets/ros-data.js';
+import { recursionOf, sharedDataLayers, sourceChoices } from '../targets/ros-data.js';
 
 /** The URL is the same whoever cloned it: over HTTPS, and without credentials. */
 export async function standingOf(dir: string, host: Host): Promise<Snapshot['targets']> {
@@ -108,6 +108,7 @@ export async function takeSnapshot(
   const places = new Places(environment, host);
   const requested = installedTargets(environment);
   const rosData = sharedDataLayers(environment, places, host);
+  const recursive = recursionOf(environment).stored;
   const layers: Snapshot['layers'] = [];
   for (const { name, dir } of addedLayers(environment)) {
     const standing = await layerStanding(environment, dir, host);
@@ -121,6 +122,7 @@ export async function takeSnapshot(
     targets: await layerStanding(environment, environment.targetsDir, host),
     layers,
     ...(rosData.length > 0 && { rosData, fromSource: [...sourceChoices(environment).keys()] }),
+    ...(recursive && { recursive }),
     sources: await sourcesOf(environment, namesOf(requirements, 'checkout'), places, host),
     links: destinationsOf(namesOf(requirements, 'link'), places),
   };

@@ -6,6 +6,7 @@ import { shellQuote, sortedRecord } from '../../base/text.js';
 import { carried } from '../../host/carried.js';
 import type { Host } from '../../host/process.js';
 import type { RunContext } from '../../installers/run-context.js';
+import { Recursion } from '../../resolver/recursion.js';
 import { RosData, type LoadedLayer, type SourceChoices } from '../../resolver/ros-data.js';
 import { checksumAtPath, fetchDigest, isUrl, needsCurl } from '../../ros/data-files.js';
 import { DEBIAN_RULES, fitsDistro } from '../../ros/usual-layers.js';
@@ -89,12 +90,28 @@ export function sourceChoices(environment: Environment): SourceChoices {
   return new Map(all.filter(([name]) => recorded.has(`ros-${name}`)));
 }
 
-export function writeSourceChoices(environment: Environment, choices: SourceChoices): void {
+/** As with `sourceChoices`, only the installed targets count. */
+export function recursionOf(environment: Environment): Recursion {
+  const { recursive } = settingsOf(environment);
+  if (!recursive) return new Recursion();
+  const recorded = new Set(recordedTargets(environment));
+  return new Recursion({
+    released: recursive.released,
+    targets: recursive.targets.filter((target) => recorded.has(target)),
+    inherited: recursive.inherited.filter((name) => recorded.has(`ros-${name}`)),
+  });
+}
+
+export function writeSourceChoices(
+  environment: Environment,
+  choices: SourceChoices,
+  recursion: Recursion,
+): void {
   const found = new Map<string, string>();
   for (const [name, folder] of choices) {
     if (folder !== undefined) found.set(name, folder);
   }
-  changeSettings(environment, { fromSource: sortedRecord(found) });
+  changeSettings(environment, { fromSource: sortedRecord(found), recursive: recursion.stored });
 }
 
 /** The ROS data as the last run cached it. */
@@ -104,7 +121,8 @@ export function cachedRosData(environment: Environment): RosData {
       const found = cachedDigest(environment, layer.name);
       return found ? [{ ...layer, digest: found }] : [];
     });
-  return new RosData(load, sourceChoices(environment), () => commandToAdd(environment));
+  const command = (): string => commandToAdd(environment);
+  return new RosData(load, sourceChoices(environment), command, recursionOf(environment));
 }
 
 /** Reads a layer's files. Where they have not changed, `known` may be returned. */
@@ -321,6 +339,7 @@ export async function planRosData(
       () => loaded,
       choices,
       () => commandToAdd(environment),
+      held ? new Recursion(held.recursive) : recursionOf(environment),
     ),
     apply: () => storeLayers(environment, layers, changed),
   };

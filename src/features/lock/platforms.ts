@@ -45,7 +45,8 @@ function basisOf(held: Snapshot & Pick<Lock, 'project'>): string {
   const { requested, dependencies, fromSource = [], project, rosData = [] } = held;
   const data = rosData.map(({ name, checksum }) => [name, checksum]);
   const digests = project && sortedRecord(Object.entries(project));
-  const parts = JSON.stringify([requested, dependencies, fromSource, digests, commits, data]);
+  const choices = held.recursive ? [fromSource, held.recursive.targets] : fromSource;
+  const parts = JSON.stringify([requested, dependencies, choices, digests, commits, data]);
   return createHash('sha256').update(parts).digest('hex').slice(0, 16);
 }
 

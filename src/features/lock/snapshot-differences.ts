@@ -47,11 +47,14 @@ export function snapshotDifferences(wanted: Snapshot, found: Snapshot): Differen
     Object.fromEntries(rosData.map(({ name, location }) => [name, withoutSecrets(location)]));
   const built = ({ fromSource = [] }: Snapshot): Values =>
     Object.fromEntries(fromSource.map((name) => [name, 'installed']));
+  const recursive = ({ recursive: choices }: Snapshot): Values =>
+    Object.fromEntries((choices?.targets ?? []).map((name) => [name, 'installed']));
   return [
     ...compare('target', targets(wanted), targets(found)),
     ...compare('layer', data(wanted), data(found)),
     ...dataDifferences(wanted, found),
     ...compare('source of', built(wanted), built(found)),
+    ...compare('sources under', recursive(wanted), recursive(found)),
     ...compare('repository', commits(wanted), commits(found)),
     ...submoduleDifferences(wanted, found),
   ];

@@ -2,11 +2,17 @@
 import path from 'node:path';
 import { failureOrRethrow, TueError } from '../../base/error.js';
 import type { Environment } from '../../environment/environment.js';
-import { sourceChoices, writeSourceChoices } from '../../environment/targets/ros-data.js';
+import {
+  recursionOf,
+  sourceChoices,
+  writeSourceChoices,
+} from '../../environment/targets/ros-data.js';
 import { linkDestination, remove } from '../../host/files.js';
+import type { Host } from '../../host/process.js';
 import type { Reporter } from '../../host/reporter.js';
 import type { RunContext } from '../../installers/run-context.js';
 import type { Catalog } from '../../resolver/catalog.js';
+import type { ResolveContext } from '../../resolver/context.js';
 import { MANIFEST_FILE } from '../../resolver/manifest-steps.js';
 import { stepsOf } from '../../resolver/plan.js';
 import type { Repository } from '../../resolver/step.js';
@@ -15,6 +21,8 @@ import { parseManifest } from '../../ros/manifest.js';
 import { isClone } from '../../vcs/git/clone-state.js';
 import { SHADOW_STORE } from '../../vcs/git/fetch-store.js';
 import { GitFetcher } from '../../vcs/git/fetcher.js';
+import type { Fetcher } from '../../vcs/source.js';
+import type { VersionRequest } from '../../vcs/version-request.js';
 import type { Resolved } from './resolve.js';
 
 function packageNameOf(target: string): string {
@@ -41,24 +49,28 @@ function targetOfPackage(given: string, catalog: Catalog): string {
 /** Notes the user's choice for the named packages in the catalog, and returns their targets. */
 export function chooseSources(
   names: readonly string[],
-  isFromSource: boolean,
+  choice: boolean | 'recursive',
   catalog: Catalog,
   reporter: Reporter,
 ): string[] {
   if (names.length === 0) {
     throw new TueError('usage', '--from-source and --no-from-source need the name of a package');
   }
-  const { fromSource } = catalog.ros;
+  const { fromSource, recursion } = catalog.ros;
   const targets = names.map((given) => targetOfPackage(given, catalog));
   for (const target of targets) {
     const name = packageNameOf(target);
+    if (choice === 'recursive') recursion.roots.add(target);
+    const endsRecursion = !choice && recursion.roots.delete(target);
     if (catalog.hasRecipe(target)) {
-      reporter.warn(`${target} has a recipe, and that says where it comes from`);
-    } else if (!isFromSource) {
-      fromSource.delete(name);
-    } else if (!fromSource.has(name)) {
-      fromSource.set(name, undefined);
+      const isIdle = choice !== 'recursive' && !endsRecursion;
+      if (isIdle) reporter.warn(`${target} has a recipe, and that says where it comes from`);
+      continue;
     }
+    recursion.inherited.delete(name);
+    recursion.released.delete(name);
+    if (choice) fromSource.set(name, fromSource.get(name));
+    else fromSource.delete(name);
   }
   return targets;
 }
@@ -90,38 +102,51 @@ async function isInKnownFolder(
 
 /** A folder with the repository's files as they will be after this run. */
 async function futureFiles(
-  repository: Repository,
-  context: RunContext,
+  fetcher: Fetcher,
+  request: VersionRequest,
+  host: Host,
   scratch: string,
 ): Promise<string> {
-  const { fetcher, request } = context.environment.fetcherOf(repository);
   const { changes, readFrom } = await fetcher.preview(request);
-  if (!changes || !isClone(repository.path)) return readFrom;
+  if (!changes || !isClone(fetcher.options.path)) return readFrom;
   const options = { ...fetcher.options, staging: path.join(scratch, 'git'), store: SHADOW_STORE };
-  return new GitFetcher(context.host, options).copyOfOutcome(request, path.join(scratch, 'copy'));
+  return new GitFetcher(host, options).copyOfOutcome(request, path.join(scratch, 'copy'));
+}
+
+/** The function that searches a repository for a package. It copies a repository at most once. */
+export function folderFinder(
+  host: Host,
+  stagingDir: string,
+): NonNullable<ResolveContext['findFolder']> {
+  const trees = new Map<string, Promise<string>>();
+  return async (name, fetcher, request) => {
+    const key = JSON.stringify([fetcher.options.staging, request]);
+    const scratch = path.join(stagingDir, `find-${trees.size}`);
+    const tree = trees.get(key) ?? futureFiles(fetcher, request, host, scratch);
+    trees.set(key, tree);
+    const root = await tree;
+    const found = findPackageDirs(root).find((dir) => nameIn(() => manifestIn(dir)) === name);
+    return found === undefined ? undefined : path.relative(root, found) || '.';
+  };
 }
 
 async function folderOf(
   name: string,
   repository: Repository,
-  context: RunContext,
-  scratch: string,
+  { context, resolveContext }: Resolved,
 ): Promise<string> {
   if (await isInKnownFolder(name, repository, context)) return repository.subDir || '.';
-  const root = await futureFiles(repository, context, scratch);
-  const found = findPackageDirs(root).find((dir) => nameIn(() => manifestIn(dir)) === name);
-  if (found !== undefined) return path.relative(root, found) || '.';
+  const { fetcher, request } = context.environment.fetcherOf(repository);
+  const found = await resolveContext.findFolder?.(name, fetcher, request);
+  if (found !== undefined) return found;
   throw new TueError('source', `${repository.url} has no valid package.xml that names '${name}'`, {
-    hint: `Give it a recipe, or take its binary: tue-get install --no-from-source ${name}`,
+    hint: resolveContext.catalog.ros.hintWithoutSource(name),
   });
 }
 
 /** Finds the folder of each package that is not `located` yet. Returns whether one has moved. */
-async function locatePackages(
-  { plan, resolver, context }: Resolved,
-  located: Set<string>,
-  stagingDir: string,
-): Promise<boolean> {
+async function locatePackages(resolved: Resolved, located: Set<string>): Promise<boolean> {
+  const { plan, resolver } = resolved;
   const { catalog } = resolver.context;
   const { fromSource } = catalog.ros;
   let hasMoved = false;
@@ -132,7 +157,7 @@ async function locatePackages(
     const { preview, failure } = resolver.earlyFetchOf(repository) ?? {};
     if (failure && known === undefined) throw failure;
     if (!preview) continue;
-    const folder = await folderOf(name, repository, context, path.join(stagingDir, `find-${name}`));
+    const folder = await folderOf(name, repository, resolved);
     hasMoved ||= folder !== known;
     fromSource.set(name, folder);
     located.add(name);
@@ -147,7 +172,7 @@ export async function resolveWithSources(
 ): Promise<Resolved> {
   const located = new Set<string>();
   let resolved = await resolve(stagingDir);
-  for (let round = 1; await locatePackages(resolved, located, stagingDir); round++) {
+  for (let round = 1; await locatePackages(resolved, located); round++) {
     resolved = await resolve(path.join(stagingDir, `round-${round}`));
   }
   return resolved;
@@ -163,11 +188,18 @@ export function keepSourceChoices(
   succeeded: Iterable<string>,
   { changes }: RunContext,
 ): void {
-  const { fromSource } = catalog.ros;
+  const { fromSource, recursion } = catalog.ros;
   const choices = sourceChoices(environment);
+  const kept = recursionOf(environment);
   for (const target of succeeded) {
+    if (recursion.roots.has(target)) kept.roots.add(target);
+    else kept.roots.delete(target);
     if (!target.startsWith('ros-')) continue;
     const name = packageNameOf(target);
+    if (recursion.inherited.has(name)) kept.inherited.add(name);
+    else kept.inherited.delete(name);
+    if (recursion.released.has(name)) kept.released.add(name);
+    else kept.released.delete(name);
     if (fromSource.has(name)) {
       choices.set(name, fromSource.get(name));
       continue;
@@ -178,5 +210,5 @@ export function keepSourceChoices(
     remove(link);
     changes.push({ verb: 'removed', kind: 'link', name: link });
   }
-  writeSourceChoices(environment, choices);
+  writeSourceChoices(environment, choices, kept);
 }

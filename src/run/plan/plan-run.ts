@@ -19,9 +19,10 @@ import { sourceAt } from '../../vcs/source-types.js';
 import { resolveContextOf } from '../context.js';
 import type { RunRequest, RunResult } from '../request.js';
 import { refuseFaults } from './faults.js';
-import { chooseSources, resolveWithSources } from './from-source.js';
+import { chooseSources, folderFinder, resolveWithSources } from './from-source.js';
 import { clonesToList } from './list-ahead.js';
 import { catalogWithProject, rootsOfProject } from './project-run.js';
+import { startRecursion } from './recursive.js';
 import { holdRequirements, requirementsOfOthers } from './requirements.js';
 import { resolveRoots, type Resolved, type Scope } from './resolve.js';
 import { packagesToServe, rootsNeededBy, rootsToInstall, rootsToUpdate } from './roots.js';
@@ -105,13 +106,16 @@ async function loadAndResolve(
   refuseFaults(needed.gone, keepGoing);
   const { project, onlyEntries } = request;
   const listed = project && !onlyEntries ? await rootsOfProject(project, catalog) : [];
-  const patterns = [...listed, ...patternsOf(request, catalog, context), ...needed.targets];
+  const named = patternsOf(request, catalog, context);
+  const patterns = [...listed, ...named, ...needed.targets];
   const roots =
     command === 'update'
       ? rootsToUpdate(patterns, catalog, environment)
       : rootsToInstall(patterns, catalog);
   refuseFaults(roots.gone, keepGoing);
 
+  startRecursion(environment, catalog, request, named);
+  resolveContext.findFolder = folderFinder(context.host, staging.dir);
   context.requirements.mayBreak = request.allowBreaking ?? false;
   context.requirements.locked = request.locked?.set;
   context.requirements.readOthers = (): Requirement[] => requirementsOfOthers(environment);

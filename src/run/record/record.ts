@@ -18,6 +18,7 @@ import type { InstallStep } from '../../resolver/step.js';
 import type { State } from '../../schema/state.js';
 import type { Applier } from '../apply/applier.js';
 import { keepSourceChoices } from '../plan/from-source.js';
+import { inheritedLinks } from '../plan/recursive.js';
 import { reportWarning } from '../plan/preflight.js';
 import type { Resolved } from '../plan/resolve.js';
 import type { RunRequest } from '../request.js';
@@ -106,7 +107,7 @@ function writeRecords(
 export function recordRun(
   { environment, context, resolver, plan: { roots } }: Resolved,
   applier: Applier,
-  { command, reportsOrphansItself }: RunRequest,
+  { command, fromSource, reportsOrphansItself }: RunRequest,
 ): { plan: Plan; succeeded: string[] } {
   const plan = applier.outcome(roots);
   const before = { edges: recordedEdges(environment), state: readState(environment) };
@@ -123,9 +124,16 @@ export function recordRun(
     stepsByTarget: applier.stepsByTarget,
     followed: [...resolver.context.dependencyKinds],
   };
+  const undone = fromSource === false ? inheritedLinks(environment) : [];
   keepSourceChoices(environment, resolver.context.catalog, success.edges.keys(), context);
   reportDroppedDependencies(before.edges, success.edges, context.host.reporter);
   const orphans = writeRecords(environment, before, success, context);
+  // These links would hide the binaries that have taken their place.
+  removeLinks(
+    orphans.links.filter((link) => undone.includes(link)),
+    context,
+  );
+  orphans.links = orphans.links.filter((link) => !undone.includes(link));
   if (!reportsOrphansItself) reportOrphans(orphans, environment, context.host.reporter);
   return { plan, succeeded: success.roots };
 }
