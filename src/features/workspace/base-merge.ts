@@ -69,7 +69,7 @@ async function advanceLocal(git: Git, clone: CloneState, base: string, tip: stri
   await git.attempt(['branch', '--force', '--', base, tip]);
 }
 
-async function* stepsOf(git: Git, request: BaseRequest): AsyncGenerator<string> {
+async function* stepsOf(git: Git, request: BaseRequest): AsyncGenerator<string, void, void> {
   const { dryRun } = request;
   const before = await readClone(git);
   const { branch, operation } = before;

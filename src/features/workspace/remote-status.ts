@@ -14,7 +14,7 @@ export async function fetchedStatusOfAll(
   host: Host,
 ): Promise<Statuses> {
   refuseSudoOnUserFolders(checkouts.map(({ dir }) => dir));
-  const askable = checkouts.filter(({ source }) => source.askRemotes);
+  const askable = checkouts.filter(({ source }) => source.askRemotes !== undefined);
   const asked = await inEach(askable, async ({ dir, name, source }) => {
     const incoming = await usable(source, host).askRemotes?.(host, dir);
     return [name, incoming] as const;
