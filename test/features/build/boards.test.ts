@@ -9,14 +9,18 @@ const hasCrossTools = ['aarch64-linux-gnu-g++', 'qemu-aarch64-static'].every((na
   fs.existsSync(`/usr/bin/${name}`),
 );
 
-it('takes the architecture from the profile of a board, and refuses what contradicts it', async () => {
+it('takes the architecture from the profile of a board', async () => {
   const w = await world();
   w.write({ 'board/usr/lib/arm-linux-gnueabihf/': '' });
   const board = '--profile raspberry-pi-4-armhf --sysroot board --os bookworm --dry-run';
   expect(await w.ok(`tue make ${board}`)).toMatch(
     /profiles\/armhf-image-raspberry-pi-4-armhf.*CXX_FLAGS=-mcpu=cortex-a72 -mfpu=neon-fp-armv8/,
   );
-  expect(await w.fails(`tue make ${board} --arch arm64`, 2)).toContain(
+});
+
+slow('refuses flags and commands that contradict the profile of a board', async () => {
+  const w = await world();
+  expect(await w.fails('tue make --profile raspberry-pi-4-armhf --arch arm64', 2)).toContain(
     'is for armhf, not for arm64',
   );
   expect(await w.fails('tue make --sysroot board', 2)).toContain('--sysroot needs --arch');

@@ -21,13 +21,20 @@ it('checks the script first, and runs it only once a stand-in colcon has succeed
   const w = await world();
   w.program('colcon', 'test -e ~/builds');
   expect(await w.fails(MAKE)).toContain('there is no file "my script"');
-  w.write({ 'my script': 'echo (' });
-  expect(await w.fails(MAKE)).toContain('syntax error');
   w.write({ 'my script': 'touch ~/ran; exit 3' });
-  expect(await w.fails(`${MAKE} --profile doxygen`, 2)).toContain('builds nothing');
   expect(await w.ok(`${MAKE} --dry-run`)).toContain(`post-build script: ${w.home}/my script`);
   expect(w.calls()).toEqual([]);
   expect(await w.fails(MAKE)).toContain('the build failed');
   expect(w.has('ran')).toBe(false);
   expect(await w.fails(`touch builds; ${MAKE}`)).toContain('failed with status 3');
+});
+
+slow('refuses a script that bash cannot read, and a command that builds nothing', async () => {
+  const w = await world();
+  w.write({ 'my script': 'echo (' });
+  expect(await w.fails(MAKE)).toContain('syntax error');
+  w.write({ 'my script': 'true\r\n' });
+  expect(await w.fails(MAKE)).toContain('Windows line ends');
+  expect(await w.fails(`${MAKE} --profile doxygen`, 2)).toContain('builds nothing');
+  expect(await w.fails(`${MAKE} -n`, 2)).toContain('-n builds nothing');
 });
