@@ -99,6 +99,13 @@ slow('leaves out ros-base of the built-in target, unless another target needs it
   ]);
 });
 
+slow('names the way to a dependency that cannot be cloned, and changes nothing', async () => {
+  const { w, units, links } = await indexed();
+  const said = await w.fails(`rm -r ${units.dir}; ${RECURSIVE} app`);
+  expect(said).toMatch(/cannot clone[^]*ros-app.*ros-arm_driver.*ros-arm_msgs.*ros-units/);
+  expect([links(), w.has('dev/repos')]).toEqual(['', false]);
+});
+
 slow('follows recipes, and lets them win', async () => {
   const { w, viewer, planned, links } = await indexed();
   w.targets({

@@ -15,7 +15,7 @@ import type { Catalog } from '../../resolver/catalog.js';
 import type { ResolveContext } from '../../resolver/context.js';
 import { MANIFEST_FILE } from '../../resolver/manifest-steps.js';
 import { stepsOf } from '../../resolver/plan.js';
-import type { Repository } from '../../resolver/step.js';
+import { blame, type Repository } from '../../resolver/step.js';
 import { findPackageDirs, manifestIn } from '../../ros/find-packages.js';
 import { parseManifest } from '../../ros/manifest.js';
 import { isClone } from '../../vcs/git/clone-state.js';
@@ -150,12 +150,13 @@ async function locatePackages(resolved: Resolved, located: Set<string>): Promise
   const { catalog } = resolver.context;
   const { fromSource } = catalog.ros;
   let hasMoved = false;
-  for (const { visit, repository } of stepsOf(plan, 'checkout')) {
+  for (const step of stepsOf(plan, 'checkout')) {
+    const { visit, repository } = step;
     const name = packageNameOf(visit.target);
     if (!fromSource.has(name) || located.has(name) || catalog.hasRecipe(visit.target)) continue;
     const known = fromSource.get(name);
     const { preview, failure } = resolver.earlyFetchOf(repository) ?? {};
-    if (failure && known === undefined) throw failure;
+    if (failure && known === undefined) throw blame(step, failure);
     if (!preview) continue;
     const folder = await folderOf(name, repository, resolved);
     hasMoved ||= folder !== known;
