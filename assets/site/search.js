@@ -1,7 +1,6 @@
 /* global document, history, location */
-// The index page has every target already, since a page on file:// may not fetch. This only hides and orders them.
+// The index page has every row already, since a page on file:// may not fetch. This only hides and orders them.
 const field = document.querySelector('input[name=q]');
-const list = document.querySelector('#targets');
 
 /** People do not remember whether a name has dashes or underscores. */
 function fold(text) {
@@ -16,31 +15,43 @@ function rank({ name }, words) {
   return words.every((word) => name.includes(word)) ? 2 : 3;
 }
 
-function show(rows) {
-  const words = fold(field.value).split(/\s+/).filter(Boolean);
-  const found = rows.filter(({ text }) => words.every((word) => text.includes(word)));
-  found.sort((one, other) => rank(one, words) - rank(other, words));
-  list.replaceChildren(...found.map(({ element }) => element));
-  const all = `${rows.length} ${rows.length === 1 ? 'target' : 'targets'}`;
-  document.querySelector('#count').textContent =
-    words.length > 0 ? `${found.length} of ${all}` : all;
-}
-
-if (list) {
-  const rows = [...list.children].map((element) => ({
+function listOf(section) {
+  const heading = section.querySelector('h2');
+  const rows = [...section.querySelectorAll('li')].map((element) => ({
     element,
     name: fold(element.querySelector('a').textContent),
     text: fold(element.textContent),
   }));
+  return { section, heading, total: heading.textContent, rows };
+}
+
+/** Returns the best match of all lists. */
+function show(lists) {
+  const words = fold(field.value).split(/\s+/).filter(Boolean);
+  const byRank = (one, other) => rank(one, words) - rank(other, words);
+  const best = lists.flatMap(({ section, heading, total, rows }) => {
+    const found = rows.filter(({ text }) => words.every((word) => text.includes(word)));
+    found.sort(byRank);
+    section.querySelector('ul').replaceChildren(...found.map(({ element }) => element));
+    section.hidden = found.length === 0;
+    heading.textContent = words.length > 0 ? `${found.length} of ${total}` : total;
+    return found.slice(0, 1);
+  });
+  document.querySelector('#nothing').hidden = best.length > 0;
+  return best.sort(byRank)[0]?.element;
+}
+
+const lists = [...document.querySelectorAll('.list')].map(listOf);
+if (lists.length > 0) {
   field.value = new URLSearchParams(location.search).get('q') ?? '';
-  show(rows);
+  show(lists);
   field.addEventListener('input', () => {
-    show(rows);
+    show(lists);
     history.replaceState(null, '', `?${new URLSearchParams({ q: field.value })}`);
   });
   field.form.addEventListener('submit', (event) => {
     event.preventDefault();
-    if (field.value.trim()) list.querySelector('a')?.click();
+    if (field.value.trim()) show(lists)?.querySelector('a').click();
   });
 }
 

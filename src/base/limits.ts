@@ -2,6 +2,9 @@
 export const LIMITS = {
   recipeBytes: 1024 * 1024,
   manifestBytes: 1024 * 1024,
+  readmeBytes: 512 * 1024,
+  readmeImageBytes: 4 * 1024 * 1024,
+  apiFileBytes: 16 * 1024 * 1024,
   scriptBytes: 16 * 1024 * 1024,
   storedBytes: 256 * 1024 * 1024,
   archiveMebibytes: 4096,

@@ -7,4 +7,5 @@ export const earlierSite = z.object({
   generator: z.literal(SITE_FORMAT.generator),
   version: z.literal(SITE_FORMAT.version),
   targets: z.array(z.object({ name: z.string().regex(/^[^/\0]+$/) })),
+  files: z.array(z.string().regex(/^(packages|repositories|api)\/[\w-][\w.-]*$/)).default([]),
 });

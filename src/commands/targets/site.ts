@@ -5,11 +5,15 @@ import { dryRunFlag, envFlag, jsonFlag } from '../../cli/flags.js';
 import { TueError } from '../../base/error.js';
 import { USUAL_PLATFORMS } from '../../features/targets/site/platforms.js';
 import { planSite, type SiteSummary } from '../../features/targets/site/site.js';
+import { Host } from '../../host/process.js';
 
 export default class Site extends TueCommand {
   static override summary = 'Write a static, searchable catalogue of targets';
+  static override description =
+    "With --env, the site also has that environment's source packages, repositories, READMEs and API docs.";
   static override examples = [
     'tue targets site --output ~/catalogue',
+    'tue targets site --output ~/catalogue --env dev',
     'tue targets site -o .site --platform noble/rolling',
   ];
   static override args = {
@@ -48,7 +52,10 @@ export default class Site extends TueCommand {
     if (args.dir !== undefined && env !== undefined) {
       throw new TueError('usage', 'give either a folder or --env');
     }
-    const plan = planSite({ dir: args.dir, env, output, platforms, title }, this.reporter);
+    const plan = await planSite(
+      { dir: args.dir, env, output, platforms, title },
+      new Host(this.reporter),
+    );
     if (flags['dry-run']) return this.show('Would write', plan.outcome);
 
     plan.apply();
@@ -56,11 +63,14 @@ export default class Site extends TueCommand {
   }
 
   private show(verb: string, site: SiteSummary): void {
-    if (site.withProblems.length > 0) {
-      this.reporter.info(`these pages show a problem: ${someOf(site.withProblems)}`);
-    }
+    const { sources } = site;
+    const faulty = [...site.withProblems, ...(sources?.withProblems ?? [])];
+    if (faulty.length > 0) this.reporter.info(`these pages show a problem: ${someOf(faulty)}`);
+    const more = sources
+      ? `, ${plural(sources.packages, 'source package')} and ${plural(sources.repositories, 'repository', 'repositories')}`
+      : '';
     this.render(site, () => [
-      `${verb} a catalogue of ${plural(site.targets, 'target')}: ${site.index}`,
+      `${verb} a catalogue of ${plural(site.targets, 'target')}${more}: ${site.index}`,
     ]);
   }
 }

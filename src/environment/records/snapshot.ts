@@ -41,7 +41,7 @@ async function layerStanding(
 }
 
 /** A run takes a snapshot before it installs hg or svn, so a missing program is no failure here. */
-async function sourceStanding(dir: string, host: Host): Promise<Snapshot['targets']> {
+export async function sourceStanding(dir: string, host: Host): Promise<Snapshot['targets']> {
   const source = sourceAt(dir);
   if (!source || source.type === 'git') return standingOf(dir, host);
   const { url, revision } = isInstalled(source, host) ? await source.version(host, dir) : {};

@@ -1,4 +1,6 @@
-/** HTML that is safe as it stands. Only `markup` makes it, so text cannot reach a page unescaped. */
+import { hasSecrets } from '../../../base/secrets.js';
+
+/** HTML that is safe as it stands. Only `markup` and `renderReadme` make it, so text cannot reach a page unescaped. */
 export interface Markup {
   readonly html: string;
 }
@@ -17,6 +19,11 @@ export function markup(parts: TemplateStringsArray, ...values: Content[]): Marku
   return {
     html: parts.map((part, index) => part.replace(/\n +/g, '\n') + render(values[index])).join(''),
   };
+}
+
+/** Whether a page may link to a URL. One with a masked secret would lead nowhere. */
+export function isWebLink(url: string): boolean {
+  return /^https?:\/\//i.test(url) && !url.includes('***') && !hasSecrets(url);
 }
 
 /** A target's page, as seen from another's. The dot keeps a name from being read as a scheme. */

@@ -31,9 +31,11 @@ it("describes each of the environment's targets by platform, and links only to i
   expect(listed(w, 'ros-tf').layer).toBe('team');
   expect(w.read('out/targets/ros-tf.html')).toContain('ros-rolling-tf');
   expect(listed(w, 'top').variants[0].problems).toEqual(["Line 6: there is no target 'missing'"]);
-  expect(w.read('out/targets/top.html').match(/(?<=<text[^>]*>)[^<]+/g)).toEqual([
+  expect(w.read('out/targets/top.html').match(/(?<=class="box"[^>]*>)[^<]+/g)).toEqual([
+    'constructor',
     'top',
     'constructor',
+    'top',
     'ros-arm',
     'ros1',
     'ros2',
@@ -42,7 +44,7 @@ it("describes each of the environment's targets by platform, and links only to i
     'out/index.html',
     ...w.list('out/targets').map((name) => `out/targets/${name}`),
   ]) {
-    for (const [url] of w.read(page).matchAll(/(?<=(href|src)=")(?!data:)[^"]+/g))
+    for (const [url] of w.read(page).matchAll(/(?<=(href|src)=")(?!data:)[^"#]+/g))
       expect(
         w.has(path.join(path.dirname(page), decodeURIComponent(url))),
         `${url} in ${page}`,
