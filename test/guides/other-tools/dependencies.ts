@@ -69,6 +69,10 @@ export const rosdep: Scenario = {
       prints: /local-name: arm_driver[^]*version: main[^]*local-name: arm_msgs/,
     },
     {
+      run: 'tue ws export --distro jazzy arm_driver',
+      after: 'tue ws import - --dir piped < $OUT; test -f piped/arm_driver/package.xml',
+    },
+    {
       run: 'tue ws export --distro jazzy arm_driver --released',
       prints: /version: release\/jazzy\/arm_driver\/1\.2\.3-1\n$/,
     },
@@ -101,7 +105,10 @@ export const rosdep: Scenario = {
     },
     { run: 'tue install ros-arm_driver', after: installed('ros-jazzy-arm-driver') },
     {
-      before: 'tue install --from-source arm_driver arm_msgs; tue remove ros-arm_msgs',
+      run: 'tue install --from-source --recursive arm_driver',
+      after: `ls dev/system/src/arm_{driver,msgs}/package.xml; ${absent('ros-jazzy-arm-msgs')}`,
+    },
+    {
       run: 'tue get dep ros-arm_driver --plain',
       prints: /^ros-arm_msgs$/m,
     },
