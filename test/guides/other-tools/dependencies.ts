@@ -136,7 +136,10 @@ export const rosdep: Scenario = {
 export const distroFiles: Scenario = {
   name: 'old distro files',
   async prepare(w) {
-    const arm = w.remote('arm', { 'package.xml': manifest('arm') });
+    const arm = w.remote('arm', {
+      'package.xml': manifest('arm'),
+      'arm.h': '/** Moves. */\nvoid move(void);\n',
+    });
     const git = { uri: arm.url, 'dev-branch': 'main', 'distro-tag': 'a', 'release-tag': 'b' };
     const svn = { dev: 'file:///a', 'distro-tag': 'file:///b', 'release-tag': 'file:///c' };
     deb(w, 'ros-jazzy-base');
@@ -172,8 +175,11 @@ export const distroFiles: Scenario = {
       after: `test -f dev/system/src/arm/package.xml; ${installed('ros-jazzy-base')}`,
     },
     {
-      run: 'tue targets site --output ~/catalogue',
-      after: 'grep ros-arm catalogue/index.json; test -f catalogue/index.html',
+      before: 'tue make --profile doxygen',
+      run: 'tue targets site --output ~/catalogue --env dev',
+      after: `cd catalogue
+        pages=$(node -p 'const [arm] = require("./index.json").packages; [arm.page, arm.repository, arm.apiDocs].map(String).join(" ")')
+        ls $pages; grep 'For a test' \${pages%% *}`,
     },
   ],
 };
