@@ -61,6 +61,7 @@ it('is searched by keyboard, and leads to a README and to API docs that run noth
   await page.getByRole('link', { name: 'Doxygen' }).click();
   await page.waitForURL(/api\/dir_/);
   expect(await page.title()).toContain('arm Directory Reference');
+  expect(await page.locator('body').innerText()).not.toContain('<');
   await page.getByRole('link', { name: 'Files', exact: true }).first().click();
   await page.getByRole('link', { name: 'arm.h' }).click();
   await page.getByText('Heavy').first().hover();

@@ -125,13 +125,12 @@ export function apiFile({ dir, files }: ApiDocs, name: string): string | Buffer 
     )
     .replace(/<link href="[\w/.]+"[^<>]*>/g, '')
     .replace(/[^<>]+/g, maskSecrets)
-    // A policy stops neither a redirect nor an early connection.
-    .replace(/<(?=meta\b[^<>]*>)/gi, '<x-')
-    .replace(/<(?=meta|link|i?frame)/gi, '&lt;');
+    // A policy stops neither a redirect nor an early connection, so these elements lose their names.
+    .replace(/<(?=meta|link|i?frame)/gi, '<x-');
   const head = markup`<!doctype html><meta charset="utf-8">
     <meta http-equiv="Content-Security-Policy" content="${POLICY}">
     <meta name="viewport" content="width=device-width, initial-scale=1">
     <link rel="stylesheet" href="doxygen.css">
-    <p class="contents"><a href="../index.html">Catalogue</a>${menu}</p>`;
+    <div class="contents"><a href="../index.html">Catalogue</a>${menu}</div>`;
   return head.html + body;
 }
