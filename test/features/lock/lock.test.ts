@@ -1,4 +1,4 @@
-import { describe, expect, it } from 'vitest';
+import { expect, it } from 'vitest';
 import { slow } from '../../support/cases.js';
 import { deb, installedWheels, quickVenv, wheel } from '../../support/packages.js';
 import { manifest, named, recipe, rosGit } from '../../support/recipes.js';
@@ -189,43 +189,41 @@ it('takes the highest tag in a semver range, unless a ref has that name', async 
   await expect(at('^3')).rejects.toThrow("no branch, tag or commit '^3'");
 });
 
-describe.skipIf(!hasThrowawayRoot)('package versions, in a throwaway root', () => {
-  slow(
-    'come back with sync, also those that pip brought along; one that is gone is a warning, or an error',
-    async () => {
-      const w = await world();
-      await quickVenv(w);
-      const publish = (Version) => [
-        deb(w, 't-a', { Version }),
-        wheel(w, 't-py', Version, 'Requires-Dist: t-dep\n'),
-        wheel(w, 't-dep', Version),
-      ];
-      const [, , oldDependency] = publish('1.0');
-      w.targets({ top: named('system t-a', 'pip t-py>=1') });
-      expect((await w.json('tue-get install top >&2; tue-get lock')).packages).toEqual({
-        system: { 't-a': '1.0' },
-        pip: { 't-dep': '1.0', 't-py': '1.0' },
-        snap: {},
-        gem: {},
-      });
-      publish('2.0');
-      const upgrade =
-        'apt-get update; apt-get install t-a; dev/.env/venv/bin/python -m pip install -U t-py t-dep';
-      expect(await w.fails(`(${upgrade}) > /dev/null; tue-get check --lock`)).toContain(
-        'system t-a is at 2.0, not 1.0',
-      );
-      await w.ok('tue-get sync --strict; tue-get check --lock');
-      expect(installedWheels(w)).toEqual(['t_dep-1.0', 't_py-1.0']);
+slow.skipIf(!hasThrowawayRoot)(
+  'brings package versions back with sync, also those that pip brought along; one that is gone is a warning, or an error',
+  async () => {
+    const w = await world();
+    await quickVenv(w);
+    const publish = (Version) => [
+      deb(w, 't-a', { Version }),
+      wheel(w, 't-py', Version, 'Requires-Dist: t-dep\n'),
+      wheel(w, 't-dep', Version),
+    ];
+    const [, , oldDependency] = publish('1.0');
+    w.targets({ top: named('system t-a', 'pip t-py>=1') });
+    expect((await w.json('tue-get install top >&2; tue-get lock')).packages).toEqual({
+      system: { 't-a': '1.0' },
+      pip: { 't-dep': '1.0', 't-py': '1.0' },
+      snap: {},
+      gem: {},
+    });
+    publish('2.0');
+    const upgrade =
+      'apt-get update; apt-get install t-a; dev/.env/venv/bin/python -m pip install -U t-py t-dep';
+    expect(await w.fails(`(${upgrade}) > /dev/null; tue-get check --lock`)).toContain(
+      'system t-a is at 2.0, not 1.0',
+    );
+    await w.ok('tue-get sync --strict; tue-get check --lock');
+    expect(installedWheels(w)).toEqual(['t_dep-1.0', 't_py-1.0']);
 
-      await w.ok(
-        `apt-get remove -y t-a; sed -i '1,/^$/d' ../apt/Packages; apt-get update; rm ${oldDependency}; dev/.env/venv/bin/python -m pip install -U t-dep`,
-      );
-      expect(await w.fails('tue-get sync --strict')).toMatch(
-        /install.yaml:2:9: apt has no 't-a=1.0'/,
-      );
-      expect(await w.says('tue-get sync')).toMatch(
-        /warning: system t-a is at 2.0, not 1.0.*\nwarning: pip t-dep is at 2.0/,
-      );
-    },
-  );
-});
+    await w.ok(
+      `apt-get remove -y t-a; sed -i '1,/^$/d' ../apt/Packages; apt-get update; rm ${oldDependency}; dev/.env/venv/bin/python -m pip install -U t-dep`,
+    );
+    expect(await w.fails('tue-get sync --strict')).toMatch(
+      /install.yaml:2:9: apt has no 't-a=1.0'/,
+    );
+    expect(await w.says('tue-get sync')).toMatch(
+      /warning: system t-a is at 2.0, not 1.0.*\nwarning: pip t-dep is at 2.0/,
+    );
+  },
+);
