@@ -6,7 +6,7 @@ import { unlessFailing } from '../../host/memo.js';
 import type { Host } from '../../host/process.js';
 import type { State } from '../../schema/state.js';
 import { gitDirOf } from '../../vcs/git/clone-state.js';
-import { configFromFile } from '../../vcs/git/config.js';
+import { originUrlFromFile } from '../../vcs/git/config.js';
 import type { CloneToList } from '../../vcs/git/listings.js';
 import { isCommitId } from '../../vcs/git/versions.js';
 import { isSsh } from '../../vcs/shared/transport.js';
@@ -38,8 +38,7 @@ function recordedCheckouts(environment: Environment, state: State, request: RunR
 
 /** Undefined for a clone with unusual settings, and for a checkout of another type. */
 function plainOriginOf(dir: string): string | undefined {
-  const settings = unlessFailing(() => configFromFile(gitDirOf(dir)));
-  return settings?.findLast(({ key }) => key === 'remote.origin.url')?.value;
+  return unlessFailing(() => originUrlFromFile(gitDirOf(dir)));
 }
 
 export function clonesToList(

@@ -9,7 +9,7 @@ import {
   realPath,
 } from '../../host/files.js';
 import type { RunOptions } from '../../host/process.js';
-import { configFromFile, configFromGit } from './config.js';
+import { configFromFile, configFromGit, originUrlFromFile } from './config.js';
 import type { Git } from './git.js';
 import { looseHead, pointee, refsFromFiles, refsFromGit } from './refs.js';
 
@@ -121,7 +121,7 @@ export async function readClone(git: Git): Promise<CloneState> {
 export async function readPosition(git: Git): Promise<{ url?: string; head?: string }> {
   const gitDir = git.gitDir ?? gitDirOf(git.dir);
   const head = looseHead(gitDir);
-  const url = configFromFile(gitDir)?.findLast(({ key }) => key === 'remote.origin.url')?.value;
+  const url = originUrlFromFile(gitDir);
   if (head !== undefined && url !== undefined) return { url, head };
   const clone = await readClone(git);
   return { url: originUrl(clone), head: clone.head };

@@ -26,6 +26,11 @@ export function configFromFile(gitDir: string): Setting[] | undefined {
   return settings;
 }
 
+/** The URL of `origin`. Undefined without that remote, and where `configFromFile` cannot read the file. */
+export function originUrlFromFile(gitDir: string): string | undefined {
+  return configFromFile(gitDir)?.findLast(({ key }) => key === 'remote.origin.url')?.value;
+}
+
 /** Reads one item of the output of `git config -z`. */
 export function parseSetting(item: string): Setting {
   const [key = '', value = 'true'] = item.split('\n', 2);
