@@ -35,7 +35,7 @@ function rehearseIn(home) {
     fs.writeFileSync(path.join(home, name), text);
   }
   const options = { cwd: home, env: { HOME: home, PATH: process.env.PATH }, stdio: 'pipe' };
-  // Without git this fails, so the install below never has to bring git.
+  // On a machine without git, the rehearsal ends here. Otherwise `get install` would install git with apt.
   for (const words of ['init', 'add .', 'commit --message arm']) {
     execFileSync('git', ['-C', 'arm', ...words.split(' ')], options);
   }

@@ -82,6 +82,7 @@ function dropMaskedLogins(text: string): string {
 
 /** Hides passwords and tokens: in a URL's login, in a URL's query, and in pip's build settings. */
 export function maskSecrets(text: string): string {
+  // Most texts can hold no secret: a login needs `@`, a query needs `?`, and a pip setting needs `=`.
   if (!/[@?=]/.test(text)) return text;
   return maskPipSettings(maskQueries(maskLogins(text), keepsNothing), keepsNothing);
 }

@@ -25,7 +25,7 @@ const nodeRequire = createRequire(import.meta.url);
 const hasCache = fs.existsSync(CACHE);
 const modules = new Map<string, Module>();
 
-/** The files that are loaded so far. */
+/** The script of each file that is loaded so far. The build saves their code as the cache. */
 export const scripts = new Map<string, Script>();
 
 export function cacheFileOf(file: string): string {

@@ -42,7 +42,7 @@ function answerFile(host: Host, command: readonly string[], question: Question):
   return path.join(cacheDir(), 'answers', `${hash}.json`);
 }
 
-/** A run asks some questions many times. By the answer's file. */
+/** The answers that this process has read, by their file. A run asks some questions many times. */
 const answersRead = new Map<string, z.infer<typeof memo>>();
 
 function keptAnswer(file: string): string | undefined {

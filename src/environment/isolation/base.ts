@@ -25,7 +25,7 @@ export function baseFileOf(release: Release): string {
   return path.join(cacheDir(), 'bases', `${release.os}-${ownArchitecture()}-${digest}.tar`);
 }
 
-/** The mmdebstrap of a killed run may go on, and write its file late. So each run has a file of its own. */
+/** Also removes the file of a killed run, whose mmdebstrap may have gone on writing. */
 function removePartialFiles(dir: string): void {
   for (const name of listDirectory(dir)) {
     if (name.endsWith(PARTIAL)) remove(path.join(dir, name));
@@ -34,6 +34,7 @@ function removePartialFiles(dir: string): void {
 
 async function makeBase(release: Release, file: string, host: Host): Promise<void> {
   const dir = path.dirname(file);
+  // The name is unique, so that the mmdebstrap of a killed run cannot write into this file.
   const output = path.join(dir, `${randomUUID()}${PARTIAL}`);
   const sources = await servedSources(release, host);
   removePartialFiles(dir);

@@ -11,12 +11,13 @@ import {
 } from '../../host/files.js';
 import type { Environment } from '../environment.js';
 
-function isFileName(name: string): boolean {
+/** A target's record is one visible file with the target's name. */
+function canBeRecorded(name: string): boolean {
   return !name.includes('/') && !name.startsWith('.');
 }
 
 function namesIn(dir: string): string[] {
-  return listDirectory(dir).filter(isFileName);
+  return listDirectory(dir).filter(canBeRecorded);
 }
 
 /** The targets that the user asked for. */
@@ -32,7 +33,7 @@ export function recordedTargets({ dependenciesDir }: Environment): string[] {
 function edgesIn(dir: string): Map<string, string[]> {
   const edges = new Map<string, string[]>();
   for (const [name, text] of readTextsUnder(dir)) {
-    if (!isFileName(name)) continue;
+    if (!canBeRecorded(name)) continue;
     const others = lines(text).map((line) => line.trim());
     edges.set(name, others);
   }
@@ -49,7 +50,7 @@ function mirror(dir: string, edges: Edges, present: Edges = edgesIn(dir)): void 
     [...names].map((other) => `${other}\n`).join('');
   makeDirectory(dir);
   for (const [name, others] of edges) {
-    if (!isFileName(name)) continue;
+    if (!canBeRecorded(name)) continue;
     const text = textOf(sortedUnique(others));
     const old = present.get(name);
     if (old === undefined || textOf(old) !== text) writeAtomically(path.join(dir, name), text);

@@ -1,4 +1,4 @@
-// Shares out the repositories of `tue ws update --merge-base`, and merges in parallel.
+// `tue ws update --merge-base`: decides which repositories get a merge and which an ordinary update, and merges in parallel.
 import path from 'node:path';
 import { TueError } from '../../base/error.js';
 import { realPath } from '../../host/files.js';
