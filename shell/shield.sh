@@ -3,6 +3,10 @@
 # Runs it out of reach of the terminal's Ctrl-C. An interruption ends apt-get while it only downloads, and waits once
 # dpkg has begun: apt-get then says so with SIGUSR1, through a hook on its command line.
 
+# dpkg holds the list of all installed files in memory, and forks four times for each package. A fork is quicker when
+# that memory is in huge pages. glibc has this setting from 2.35 on, and an older glibc ignores it.
+export GLIBC_TUNABLES="glibc.malloc.hugetlb=1${GLIBC_TUNABLES:+:$GLIBC_TUNABLES}"
+
 began=
 [ "$1" = apt-get ] || began=1
 trap 'began=1 again=1' USR1
