@@ -6,6 +6,7 @@ It runs inside the environment's Python, since only that knows what it can impor
 With `--all`, it also describes every package, and says what each requirement brings along.
 With `--assume=NAME==VERSION`, it answers as if that version were installed.
 """
+import copy
 import functools
 import glob
 import json
@@ -16,16 +17,17 @@ import sys
 from importlib import metadata
 from urllib.parse import unquote
 
-# Debian's and Ubuntu's older pip puts its own copies of requests and others on the path. No other program has those.
-own_path = list(sys.path)
 try:
     from pip import __version__ as pip_version
-    from pip._vendor.packaging.requirements import Requirement
 except ImportError:
-    pip_version = Requirement = None
-sys.path[:] = own_path
+    pip_version = None
+
+# Python would parse a package's metadata file again for each field that is read.
+metadata.Distribution.metadata = property(functools.lru_cache(maxsize=None)(metadata.Distribution.metadata.fget))
 
 ASSUMED = dict(word[len("--assume="):].split("==", 1) for word in sys.argv if word.startswith("--assume="))
+BARE_NAME = re.compile(r"[A-Za-z0-9]([A-Za-z0-9._-]*[A-Za-z0-9])?")
+FOR_AN_EXTRA = re.compile(r""";(.* and)? *extra *== *["'][\w.-]+["']$""")
 LOCATION = re.compile(r"[a-z+]+://|/")
 RELATIVE_PATH = re.compile(r"[~.]")
 TRAILING_EXTRAS = re.compile(r"\[([\w.,-]*)\]$")
@@ -33,6 +35,26 @@ TRAILING_EXTRAS = re.compile(r"\[([\w.,-]*)\]$")
 
 def canonical(name):
     return re.sub(r"[-_.]+", "-", name).lower()
+
+
+@functools.lru_cache(maxsize=None)
+def parser():
+    """pip's class for requirements, or None without pip. Loading it takes longer than most answers."""
+    # Debian's and Ubuntu's older pip puts its own copies of requests and others on the path. No other program has those.
+    own_path = list(sys.path)
+    try:
+        from pip._vendor.packaging.requirements import Requirement
+        return Requirement
+    except ImportError:
+        return None
+    finally:
+        sys.path[:] = own_path
+
+
+@functools.lru_cache(maxsize=None)
+def parse(text):
+    """Raises TypeError without pip, and ValueError for a text that pip cannot read."""
+    return parser()(text)
 
 
 @functools.lru_cache(maxsize=None)
@@ -67,7 +89,7 @@ def satisfied(requirement, extra="", seen=()):
         return False
     for wanted in requirement.extras:
         key = (canonical(requirement.name), wanted)
-        needs = [Requirement(text) for text in found.requires or [] if "extra" in text]
+        needs = [parse(text) for text in found.requires or [] if "extra" in text]
         if key not in seen and not all(satisfied(need, wanted, (*seen, key)) for need in needs):
             return False
     return True
@@ -126,7 +148,9 @@ def status(text):
     try:
         if LOCATION.match(text):
             return from_location(text)
-        requirement = Requirement(text)
+        if pip_version and BARE_NAME.fullmatch(text):
+            return {"satisfied": canonical(text) in ASSUMED or bool(installed(text) and installed(text).version)}
+        requirement = parse(text)
         if requirement.url and not (requirement.marker and not requirement.marker.evaluate()):
             return from_location(requirement.url)
         return {"satisfied": satisfied(requirement)}
@@ -148,8 +172,10 @@ def rests_on():
 def needs_of(distribution):
     """What it needs on this machine without any extra, and whether each need is met."""
     for text in distribution.requires or []:
+        if FOR_AN_EXTRA.search(text) and " or " not in text:
+            continue
         try:
-            need = Requirement(text)
+            need = parse(text)
             if not need.marker or need.marker.evaluate({"extra": ""}):
                 yield need, satisfied(need)
         except (TypeError, ValueError):
@@ -178,7 +204,7 @@ def root_of(text, known):
     if LOCATION.match(text):
         return known or (egg and canonical(egg.group(1))), (egg and egg.group(2) or "").split(",")
     try:
-        requirement = Requirement(text)
+        requirement = parse(text)
         applies = not requirement.marker or requirement.marker.evaluate({"extra": ""})
         return canonical(requirement.name) if applies else None, requirement.extras
     except (TypeError, ValueError):
@@ -192,8 +218,9 @@ def needs_with(distribution, extra):
     spellings = {extra, *(name for name in offered if canonical(name) == canonical(extra))}
     for text in distribution.requires or []:
         try:
-            need = Requirement(text)
+            need = parse(text)
             if not need.marker or any(need.marker.evaluate({"extra": name}) for name in spellings):
+                need = copy.copy(need)
                 need.marker = None
                 yield canonical(need.name), need.extras, str(need), satisfied(need)
         except (TypeError, ValueError):
