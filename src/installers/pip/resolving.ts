@@ -31,12 +31,15 @@ const REPLACING_OPTIONS = [
  * too, so that pip may move them to versions that fit.
  */
 async function installWithin(
-  { ofTargets, ofPackages, packages }: Constraints,
+  constraints: Constraints,
   { options, editable, plain }: Group,
   context: RunContext,
 ): Promise<Outcome> {
+  const { ofTargets, ofPackages, packages } = constraints;
   const args = [...options, ...editable.map((one) => `--editable=${one}`), '--', ...plain];
-  const outcome = await pipInstall(context, args, [...ofTargets, ...ofPackages]);
+  // pip's own search for conflicts reads every package again, and only warns. The constraints prevent them.
+  const flags = constraints === NO_CONSTRAINTS ? [] : ['--no-warn-conflicts'];
+  const outcome = await pipInstall(context, [...flags, ...args], [...ofTargets, ...ofPackages]);
   const replaces = options.some((option) => REPLACING_OPTIONS.includes(option));
   if (!isConflict(outcome) || ofPackages.length === 0 || replaces) return outcome;
   return pipInstall(context, [...args, ...packages], ofTargets);
