@@ -32,6 +32,13 @@ const UNUSED_BY_OCLIF = [
   'tinyglobby', // The manifest lists the commands.
 ];
 
+/** oclif sorts the commands at every start. Its `localeCompare` first loads the rules of the user's language. */
+function withPlainSorting(source) {
+  const comparison = 'a.id.localeCompare(b.id)';
+  if (!source.includes(comparison)) throw new Error(`oclif no longer sorts with ${comparison}`);
+  return source.replace(comparison, '(a.id < b.id ? -1 : 1)');
+}
+
 const leanOclif = {
   name: 'lean-oclif',
   setup(bundler) {
@@ -40,6 +47,9 @@ const leanOclif = {
       importer.includes('/@oclif/core/') ? { path: library, namespace: 'unused' } : undefined,
     );
     bundler.onLoad({ filter, namespace: 'unused' }, () => ({ contents: 'module.exports = {};' }));
+    bundler.onLoad({ filter: /@oclif\/core\/lib\/config\/plugin\.js$/ }, ({ path: file }) => ({
+      contents: withPlainSorting(fs.readFileSync(file, 'utf8')),
+    }));
   },
 };
 

@@ -24,12 +24,13 @@ const CACHE = path.join(DIST, 'code-cache', `${process.version}-${process.arch}`
 const nodeRequire = createRequire(import.meta.url);
 const hasCache = fs.existsSync(CACHE);
 const modules = new Map<string, Module>();
+const builtIns = new Map<string, unknown>();
 
 /** The script of each file that is loaded so far. The build saves their code as the cache. */
 export const scripts = new Map<string, Script>();
 
 export function cacheFileOf(file: string): string {
-  return path.join(CACHE, `${path.relative(DIST, file)}.bin`);
+  return `${CACHE}${file.slice(DIST.length)}.bin`;
 }
 
 export function compile(file: string, source: Buffer, cachedData?: Buffer): Script {
@@ -52,9 +53,21 @@ function cachedCodeOf(file: string, source: Buffer): Buffer | undefined {
   }
 }
 
+/** Most files ask for a file beside them. That needs no `path.join`, which is slow. */
+function fileIn(dir: string, name: string): string {
+  return name.lastIndexOf('/') === 1 ? dir + name.slice(1) : path.join(dir, name);
+}
+
+/** The bundle asks for the same few modules hundreds of times, and Node's `require` is slow to answer. */
+function builtIn(name: string): unknown {
+  if (!builtIns.has(name)) builtIns.set(name, nodeRequire(name));
+  return builtIns.get(name);
+}
+
 function requireIn(dir: string): Require {
   return (name) => {
-    const file = name.startsWith('.') ? path.join(dir, name) : name;
+    if (name.startsWith('node:')) return builtIn(name);
+    const file = name.startsWith('.') ? fileIn(dir, name) : name;
     const isBundled = file.startsWith(`${DIST}/`) && file.endsWith('.cjs');
     return isBundled ? load(file) : (nodeRequire(file) as unknown);
   };
