@@ -36,7 +36,7 @@ export abstract class TueCommand extends Command {
   private readonly typed = [...this.argv];
   private readonly ownArguments = ownWords(this.argv, this.ctor);
   protected readonly reporter = new ConsoleReporter(this.ownArguments.includes('--debug'));
-  private owesJson = this.ownArguments.includes('--json') && 'json' in (this.ctor.flags ?? {});
+  protected owesJson = this.ownArguments.includes('--json') && 'json' in (this.ctor.flags ?? {});
 
   /** oclif would read a missing argument from stdin, which belongs to prompts and programs. */
   protected override init(): Promise<unknown> {

@@ -46,14 +46,8 @@ export abstract class RunCommand extends TueCommand {
   private conclude(result: RunResult, asText: (result: RunResult) => string[]): void {
     const { errors, changes, succeeded, dropped } = result;
     const { notes } = this.reporter;
-    const json = {
-      ...planJson(result),
-      succeeded,
-      dropped,
-      changes,
-      notes,
-      errors: errors.map(errorJson),
-    };
+    const outcome = { succeeded, dropped, changes, notes, errors: errors.map(errorJson) };
+    const json = this.owesJson ? { ...planJson(result), ...outcome } : undefined;
     this.render(json, () => asText(result));
     this.failWith(errors);
   }

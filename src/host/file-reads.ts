@@ -50,17 +50,28 @@ export function listDirectory(dir: string): string[] {
   return unlessAbsent(() => fs.readdirSync(dir))?.sort() ?? [];
 }
 
+function entriesOf(dir: string): fs.Dirent[] {
+  return unlessAbsent(() => fs.readdirSync(dir, { withFileTypes: true })) ?? [];
+}
+
+function sortedEntriesOf(dir: string): fs.Dirent[] {
+  return entriesOf(dir).sort((one, other) => (one.name < other.name ? -1 : 1));
+}
+
+function addFilesUnder(dir: string, prefix: string, files: string[]): void {
+  for (const entry of sortedEntriesOf(dir)) {
+    const { name } = entry;
+    if (name === '.git') continue;
+    if (entry.isDirectory()) addFilesUnder(`${dir}/${name}`, `${prefix}${name}/`, files);
+    else if (entry.isFile() || isFile(`${dir}/${name}`)) files.push(prefix + name);
+  }
+}
+
 /** The regular files under a folder, relative to it. Links to folders are not followed. */
 export function listFilesUnder(dir: string): string[] {
-  const entries = unlessAbsent(() => fs.readdirSync(dir, { withFileTypes: true })) ?? [];
-  entries.sort((one, other) => (one.name < other.name ? -1 : 1));
-  return entries.flatMap((entry) => {
-    const { name } = entry;
-    if (name === '.git') return [];
-    const file = `${dir}/${name}`;
-    if (entry.isDirectory()) return listFilesUnder(file).map((inner) => `${name}/${inner}`);
-    return entry.isFile() || isFile(file) ? [name] : [];
-  });
+  const files: string[] = [];
+  addFilesUnder(dir, '', files);
+  return files;
 }
 
 export function checkSize(file: string, size: number, limit: number): void {
@@ -109,12 +120,25 @@ export function readTextsUnder(dir: string): Map<string, string> {
   return texts;
 }
 
+/** As `readTextsUnder`, for the wanted files that lie directly in the folder. */
+export function readTextsIn(dir: string, isWanted: (name: string) => boolean): Map<string, string> {
+  const texts = new Map<string, string>();
+  for (const entry of sortedEntriesOf(dir)) {
+    const file = `${dir}/${entry.name}`;
+    if (!isWanted(entry.name) || !(entry.isFile() || isFile(file))) continue;
+    const text = unlessAbsent(() => textOf(file));
+    if (text !== undefined) texts.set(entry.name, text);
+  }
+  return texts;
+}
+
 /** The names of the folders in a folder, and of the links to folders. */
 export function listFolders(dir: string): string[] {
-  const entries = unlessAbsent(() => fs.readdirSync(dir, { withFileTypes: true })) ?? [];
   const isFolder = (entry: fs.Dirent): boolean =>
     entry.isDirectory() || (entry.isSymbolicLink() && fs.existsSync(`${dir}/${entry.name}/.`));
-  return entries.filter(isFolder).map(({ name }) => name);
+  return entriesOf(dir)
+    .filter(isFolder)
+    .map(({ name }) => name);
 }
 
 /** The file itself if it exists, or else the nearest existing folder above it. */

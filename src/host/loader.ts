@@ -97,4 +97,6 @@ export async function main(...topic: string[]): Promise<void> {
   process.once('beforeExit', markUnfinished);
   await program.main(...topic);
   process.off('beforeExit', markUnfinished);
+  // Nothing is left to happen by then. Node would otherwise first take its heap apart.
+  process.once('beforeExit', () => process.exit());
 }

@@ -7,7 +7,7 @@ import { unfetchedSubmodules } from '../vcs/git/gitmodules.js';
 import { visibleWork } from '../vcs/git/local-work.js';
 import { neededSubmoduleError, tellNews } from '../vcs/git/news.js';
 import { SSH } from '../vcs/program.js';
-import { programsFor, sourceAt } from '../vcs/source-types.js';
+import { programsFor, sourceAt, sourceFor } from '../vcs/source-types.js';
 import type { SourceSpec } from '../vcs/source.js';
 import { recipeVersionOf } from '../vcs/version-request.js';
 import type { Installer, StepFor } from './installer.js';
@@ -43,7 +43,8 @@ async function checkOut(
   const { reporter } = host;
   await providePrograms(repository, context);
   const { fetcher, request } = environment.fetcherOf(repository);
-  if (!sourceAt(dir)) context.onIntent?.([{ verb: 'cloned', kind: 'checkout', name: dir }]);
+  const isThere = sourceFor(repository.type).detect(dir) || sourceAt(dir) !== undefined;
+  if (!isThere) context.onIntent?.([{ verb: 'cloned', kind: 'checkout', name: dir }]);
   const afterScript = context.scripts.size > 0;
   const result = await fetcher.checkout(request, repository.subDir, { afterScript });
   const { change, formerUrl, obstacles, unread = [] } = result;

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { failureOrRethrow, TueError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { withoutSecrets } from '../base/secrets.js';
-import { exists, listDirectory, readText } from '../host/files.js';
+import { listDirectory, lstat, readText, stat } from '../host/files.js';
 import { isCheckoutEntry } from '../schema/entries.js';
 import { parseRecipe, readEntries } from '../schema/recipe.js';
 import type { OwnTarget } from './catalog.js';
@@ -23,12 +23,13 @@ const RECIPE = 'install.yaml';
 const SCRIPT = 'install.bash';
 const MISNAMED_RECIPE = /^install\.ya?ml(\.txt)?$/i;
 
-function recipeSteps(target: string, file: string, context: ResolveContext): RecipeStep[] {
-  const text = readText(context.catalog.readable(file), LIMITS.recipeBytes);
-  if (text === undefined) {
-    throw new TueError('recipe', 'this is a link to nothing', { origin: { file } });
-  }
-  const recipe = context.memo?.parse(text, file, context) ?? parseRecipe(text, file, context);
+function recipeSteps(
+  target: string,
+  file: string,
+  text: string,
+  context: ResolveContext,
+): RecipeStep[] {
+  const recipe = context.memo?.parse(text, file) ?? parseRecipe(text, file, context);
   const asker = { target, dir: path.dirname(file) };
   return [
     ...recipe.warnings.map((warning): RecipeStep => ({ kind: 'warning', ...warning })),
@@ -51,7 +52,13 @@ function generatedSteps(target: string, context: ResolveContext): RecipeStep[] {
   }
 }
 
-function refuseMisnamedRecipe(dir: string, files: readonly string[]): void {
+/** Call this for a folder without a recipe that can be read. */
+function refuseUnreadRecipe(dir: string, { catalog }: ResolveContext): void {
+  const files = listDirectory(catalog.readable(dir));
+  if (files.includes(RECIPE)) {
+    const origin = { file: path.join(dir, RECIPE) };
+    throw new TueError('recipe', 'this is a link to nothing', { origin });
+  }
   const misnamed = files.find((file) => MISNAMED_RECIPE.test(file));
   if (!misnamed) return;
   throw new TueError('recipe', `the recipe is named ${misnamed}, and only install.yaml is read`, {
@@ -62,21 +69,22 @@ function refuseMisnamedRecipe(dir: string, files: readonly string[]): void {
 
 function readFolder(name: string, dir: string, context: ResolveContext): Target {
   const { catalog, variables } = context;
-  const files = listDirectory(catalog.readable(dir));
-  const isSkippedBy = (mark: string): boolean => variables.CI === 'true' && files.includes(mark);
+  const readFrom = catalog.readable(dir);
+  const isSkippedBy = (mark: string): boolean =>
+    variables.CI === 'true' && lstat(`${readFrom}/${mark}`) !== undefined;
   if (isSkippedBy('.ci_ignore')) return { ignored: true, steps: [] };
   const lacking = catalog.lackingSubmodule(name);
   if (lacking) return { ignored: false, steps: [{ kind: 'fault', error: lacking }] };
 
-  const script = path.join(dir, SCRIPT);
-  const hasRecipe = files.includes(RECIPE);
-  const hasScript = files.includes(SCRIPT) && exists(catalog.readable(script));
-  if (!hasRecipe) refuseMisnamedRecipe(dir, files);
+  const recipe = `${readFrom}/${RECIPE}`;
+  const isRecipeSkipped = isSkippedBy('.ci_ignore_yaml') && lstat(recipe) !== undefined;
+  const text = isRecipeSkipped ? undefined : readText(recipe, LIMITS.recipeBytes);
+  const hasRecipe = isRecipeSkipped || text !== undefined;
+  if (!hasRecipe) refuseUnreadRecipe(dir, context);
+  const steps = text === undefined ? [] : recipeSteps(name, `${dir}/${RECIPE}`, text, context);
 
-  const steps: RecipeStep[] = [];
-  if (hasRecipe && !isSkippedBy('.ci_ignore_yaml')) {
-    steps.push(...recipeSteps(name, path.join(dir, RECIPE), context));
-  }
+  const script = `${dir}/${SCRIPT}`;
+  const hasScript = stat(`${readFrom}/${SCRIPT}`) !== undefined;
   if (hasScript && !isSkippedBy('.ci_ignore_bash')) {
     steps.push({ kind: 'script', name: script, origin: { file: script } });
   }

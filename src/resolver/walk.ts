@@ -29,6 +29,8 @@ interface Frame {
   isRecipe: boolean;
 }
 
+type Notice = Extract<RecipeStep, { kind: 'warning' | 'fault' }>;
+
 const FIRST = Number.MIN_SAFE_INTEGER;
 const LAST = Number.MAX_SAFE_INTEGER;
 
@@ -81,35 +83,31 @@ export class Walk {
           stack.pop();
           continue;
         }
-        const inner = yield* this.take(next.value, top.visit);
-        if (inner) stack.push(inner);
+        const { visit } = top;
+        const step =
+          next.value.kind === 'depend' ? this.follow(next.value, visit, stack) : next.value;
+        if (!step) continue;
+        yield { ...step, visit };
+        if (step.kind !== 'manifest') continue;
+        stack.push({ visit, steps: this.graph.dependenciesOf(step).values(), isRecipe: false });
       }
     } finally {
       for (const frame of stack) this.leave(frame);
     }
   }
 
-  /** Yields the step at its place. Returns the frame of the steps that it leads to, if any. */
-  private *take(step: RecipeStep, visit: Visit): Generator<Step, Frame | undefined> {
-    if (step.kind === 'depend') return yield* this.follow(step, visit);
-    yield { ...step, visit };
-    if (step.kind !== 'manifest') return undefined;
-    return { visit, steps: this.graph.dependenciesOf(step).values(), isRecipe: false };
-  }
-
-  private *follow(dependency: Dependency, visit: Visit): Generator<Step, Frame | undefined> {
+  /** Puts the dependency's steps on the stack. Returns a warning or a fault, if that cannot be done. */
+  private follow(dependency: Dependency, visit: Visit, stack: Frame[]): Notice | undefined {
     const { name, now, origin } = dependency;
     this.edges.get(visit.target)?.add(name);
-    if (this.active.has(name)) {
-      yield* this.cycleWarning(dependency, visit);
-      return undefined;
-    }
+    if (this.active.has(name)) return this.cycleWarning(dependency, visit);
     if (this.active.size >= LIMITS.graphDepth) {
       const message = `the targets nest deeper than the limit of ${LIMITS.graphDepth}`;
-      yield { kind: 'fault', error: new TueError('recipe', message), visit, origin };
-      return undefined;
+      return { kind: 'fault', error: new TueError('recipe', message), origin };
     }
-    return this.enter({ target: name, parent: visit }, now);
+    const frame = this.enter({ target: name, parent: visit }, now);
+    if (frame) stack.push(frame);
+    return undefined;
   }
 
   /** A target is visited once, and once more if `target-now` asks for it later. */
@@ -133,13 +131,13 @@ export class Walk {
     if (isRecipe) this.active.delete(visit.target);
   }
 
-  private *cycleWarning({ name, origin }: Dependency, visit: Visit): Generator<Step> {
+  private cycleWarning({ name, origin }: Dependency, visit: Visit): Notice | undefined {
     const edge = `${visit.target}/${name}`;
-    if (name === visit.target || this.reportedCycles.has(edge)) return;
+    if (name === visit.target || this.reportedCycles.has(edge)) return undefined;
     this.reportedCycles.add(edge);
     const chain = chainOf(visit);
     const cycle = formatChain([...chain.slice(chain.lastIndexOf(name)), name]);
     const message = `these targets depend on each other: ${cycle}`;
-    yield { kind: 'warning', message, visit, origin };
+    return { kind: 'warning', message, origin };
   }
 }

@@ -61,6 +61,22 @@ function bothBounds(one?: VersionBound, other?: VersionBound): VersionBound | un
   return [...new Set([...one.split(','), ...other.split(',')])].join(',');
 }
 
+/** By the name as it is written. Most names occur in many manifests, and each is checked once. */
+const checkedNames = new Map<string, string>();
+
+function checkedNameOf({ name: written, origin }: Dependency): string {
+  const known = checkedNames.get(written);
+  if (known !== undefined) return known;
+  const { data: name, error } = dependencyName.safeParse(written);
+  if (name === undefined) {
+    const shown = JSON.stringify(written.slice(0, 200));
+    const message = `the dependency ${shown} ${error?.issues[0]?.message}`;
+    throw new TueError('manifest', message, { origin });
+  }
+  checkedNames.set(written, name);
+  return name;
+}
+
 /** The dependencies of the wanted kinds whose conditions hold, in file order, each once. */
 export function activeDependencies(
   manifest: Pick<Manifest, 'dependencies'>,
@@ -80,13 +96,7 @@ export function activeDependencies(
         { origin },
       );
     }
-    const { data: name, error } = dependencyName.safeParse(dependency.name);
-    if (name === undefined) {
-      const shown = JSON.stringify(dependency.name.slice(0, 200));
-      throw new TueError('manifest', `the dependency ${shown} ${error?.issues[0]?.message}`, {
-        origin,
-      });
-    }
+    const name = checkedNameOf(dependency);
     const first = active.get(name) ?? dependency;
     active.set(name, { ...first, name, bound: bothBounds(first.bound, dependency.bound) });
   }

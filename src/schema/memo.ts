@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import type { Warning } from './checker.js';
-import type { Entry } from './entries.js';
 import type { Dependency } from './manifest.js';
+import type { Recipe } from './recipe.js';
+import { isMapping } from './record.js';
 
 /** `~/.cache/tue/answers/HASH.json`: what a program printed, and the state of the files that this depends on. */
 export const memo = z.object({
@@ -11,17 +11,23 @@ export const memo = z.object({
   stamps: z.string(),
 });
 
-/** Each item passed its own schema before it was kept, and checking it again would cost what keeping it saves. */
-function listOf<Item>(): z.ZodType<Item[]> {
-  return z.custom<Item[]>(Array.isArray);
+/** A file's text, and what it was parsed to. */
+export interface Kept<Value> {
+  text: string;
+  value: Value;
 }
 
-/** `~/.cache/tue/recipes/HASH.json`: an environment's parsed recipes and manifests, by a digest of their text. */
+/** Each value passed its own schema before it was kept, and checking it again would cost what keeping it saves. */
+function keptByPath<Value>(): z.ZodType<Record<string, Kept<Value>>> {
+  return z.custom<Record<string, Kept<Value>>>(isMapping);
+}
+
+export const KEPT_RECIPES_VERSION = 3;
+
+/** `~/.cache/tue/recipes/HASH.json`: an environment's parsed recipes and manifests. */
 export const keptRecipes = z.object({
-  version: z.literal(2),
-  manifests: z.record(z.string(), listOf<Dependency>()),
-  recipes: z.record(
-    z.string(),
-    z.object({ entries: listOf<Entry>(), warnings: listOf<Warning>() }),
-  ),
+  version: z.literal(KEPT_RECIPES_VERSION),
+  reader: z.string(),
+  manifests: keptByPath<Dependency[]>(),
+  recipes: keptByPath<Recipe>(),
 });

@@ -5,7 +5,7 @@ import {
   exists,
   listDirectory,
   makeDirectory,
-  readTextsUnder,
+  readTextsIn,
   remove,
   writeAtomically,
 } from '../../host/files.js';
@@ -30,30 +30,31 @@ export function recordedTargets({ dependenciesDir }: Environment): string[] {
   return namesIn(dependenciesDir);
 }
 
-function edgesIn(dir: string): Map<string, string[]> {
+/** The text of each target's record in a folder. */
+function recordsIn(dir: string): Map<string, string> {
+  return readTextsIn(dir, canBeRecorded);
+}
+
+export function recordedEdges({ dependenciesDir }: Environment): Map<string, string[]> {
   const edges = new Map<string, string[]>();
-  for (const [name, text] of readTextsUnder(dir)) {
-    if (!canBeRecorded(name)) continue;
+  for (const [name, text] of recordsIn(dependenciesDir)) {
     const others = lines(text).map((line) => line.trim());
     edges.set(name, others);
   }
   return edges;
 }
 
-export function recordedEdges({ dependenciesDir }: Environment): Map<string, string[]> {
-  return edgesIn(dependenciesDir);
+function recordOf(names: readonly string[]): string {
+  return names.length === 0 ? '' : `${names.join('\n')}\n`;
 }
 
 /** Makes a folder hold one file for each target, with one name to a line. */
-function mirror(dir: string, edges: Edges, present: Edges = edgesIn(dir)): void {
-  const textOf = (names: Iterable<string>): string =>
-    [...names].map((other) => `${other}\n`).join('');
+function mirror(dir: string, edges: Edges, present: ReadonlyMap<string, string>): void {
   makeDirectory(dir);
   for (const [name, others] of edges) {
     if (!canBeRecorded(name)) continue;
-    const text = textOf(sortedUnique(others));
-    const old = present.get(name);
-    if (old === undefined || textOf(old) !== text) writeAtomically(path.join(dir, name), text);
+    const text = recordOf(sortedUnique(others));
+    if (present.get(name) !== text) writeAtomically(path.join(dir, name), text);
   }
   for (const name of namesIn(dir)) {
     if (!edges.has(name)) remove(path.join(dir, name));
@@ -61,9 +62,16 @@ function mirror(dir: string, edges: Edges, present: Edges = edgesIn(dir)): void 
 }
 
 /** Files that are right already stay untouched. Pass `recorded` to save reading the files again. */
-export function writeEdges(environment: Environment, edges: Edges, recorded?: Edges): void {
-  mirror(environment.dependenciesDir, edges, recorded);
-  mirror(environment.dependantsDir, reversed(edges));
+export function writeEdges(
+  environment: Environment,
+  edges: Edges,
+  recorded: Edges = recordedEdges(environment),
+): void {
+  const { dependenciesDir, dependantsDir } = environment;
+  const present = new Map<string, string>();
+  for (const [name, others] of recorded) present.set(name, recordOf([...others]));
+  mirror(dependenciesDir, edges, present);
+  mirror(dependantsDir, reversed(edges), recordsIn(dependantsDir));
 }
 
 export function markInstalled(

@@ -78,12 +78,12 @@ function parseListing(stdout: string): InstalledPackages {
     if (status === 'half-configured' || status === 'unpacked') {
       unconfigured.push(isNative ? name : fullName);
     }
-    const isInstalled = /^(installed|triggers-)/.test(status);
+    const isInstalled = status === 'installed' || status.startsWith('triggers-');
     if (!isInstalled) continue;
     versions.set(fullName, version);
     if (isNative || !versions.has(name)) versions.set(name, version);
     const servesNativePackages = isNative || multiArch === 'foreign';
-    if (!servesNativePackages) continue;
+    if (!servesNativePackages || provides === '') continue;
     for (const virtual of namesIn(provides)) provided.add(virtual);
   }
   const unfinished = /^(half-|unpacked|triggers-)/m.test(stdout);

@@ -46,7 +46,7 @@ function resolveContextFor(
   resolveContext.isInUnderlay = (name): boolean => isInUnderlay(environment, name);
   const isForOwnOs = resolveContext.platform.os === context.os.codename;
   resolveContext.isIsolated = isForOwnOs && (isInAnyRoot() || request.project?.isolated);
-  resolveContext.memo = new RecipeMemo(environment.dir);
+  resolveContext.memo = new RecipeMemo(environment.dir, resolveContext);
   resolveContext.onSystemPackage = (name): void => context.apt.ahead?.expect(name);
   if (request.sparesOtherClones) {
     // A recipe with a `path` of its own puts its clone outside the environment.

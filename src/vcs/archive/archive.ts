@@ -16,7 +16,7 @@ export interface Archive {
 export const ARCHIVE_DIR = '.tue-archive';
 
 export function recordFile(type: ArchiveType, dir: string): string {
-  return path.join(dir, ARCHIVE_DIR, `${type}.json`);
+  return `${dir}/${ARCHIVE_DIR}/${type}.json`;
 }
 
 export function keptArchiveFile(dir: string, sha256: string): string {

@@ -1,6 +1,6 @@
 // Most workspaces have no archive, so the modules that need libraries are loaded at first use.
 import path from 'node:path';
-import { exists, isFile, realPath } from '../../host/files.js';
+import { isFile, realPath } from '../../host/files.js';
 import type { Host } from '../../host/process.js';
 import { withScratch } from '../../host/scratch.js';
 import type { Unpacked } from '../../schema/archive.js';
@@ -117,7 +117,7 @@ export function archiveSource<Type extends ArchiveType>(type: Type): Source<Type
     program: undefined,
     helpersFor,
     hasBranchInUrl: false,
-    detect: (dir) => exists(recordFile(type, dir)),
+    detect: (dir) => isFile(recordFile(type, dir)),
     create,
     update,
     fetcher: (host, options) => new TrialFetcher(source, host, options),

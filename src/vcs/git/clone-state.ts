@@ -67,7 +67,7 @@ export const FETCHED_FILE = 'tue-fetched';
 export const HELD_FILE = 'tue-held';
 
 export function isClone(dir: string): boolean {
-  return exists(path.join(dir, '.git'));
+  return exists(`${dir}/.git`);
 }
 
 /** The `.git` of a submodule or a linked work tree is a file that names the folder. */
@@ -92,8 +92,8 @@ function heldFromOf(gitDir: string, head: string | undefined): string | undefine
 /** Reads an ordinary clone straight from its files, which starts no process. */
 export async function readClone(git: Git): Promise<CloneState> {
   const usual = git.gitDir ?? gitDirOf(git.dir);
-  const isOrdinary =
-    isDirectory(path.join(usual, 'refs/heads')) && !exists(path.join(usual, 'reftable'));
+  const usualFiles = listDirectory(usual);
+  const isOrdinary = !usualFiles.includes('reftable') && isDirectory(`${usual}/refs/heads`);
   const gitDir = isOrdinary ? usual : await git.text(['rev-parse', '--absolute-git-dir']);
   const refs = isOrdinary ? refsFromFiles(gitDir) : await refsFromGit(git);
   const plainSettings = isOrdinary ? configFromFile(gitDir) : undefined;
@@ -101,7 +101,7 @@ export async function readClone(git: Git): Promise<CloneState> {
 
   const branch = pointee(refs, 'HEAD', 'refs/heads/');
   const head = refs.get(branch === undefined ? 'HEAD' : `refs/heads/${branch}`);
-  const files = new Set(listDirectory(gitDir));
+  const files = new Set(gitDir === usual ? usualFiles : listDirectory(gitDir));
   const commonDir = files.has('commondir') ? readText(path.join(gitDir, 'commondir')) : undefined;
   return {
     gitDir,

@@ -1,4 +1,3 @@
-import path from 'node:path';
 import { lines } from '../../base/text.js';
 import { readText } from '../../host/files.js';
 import type { Git } from './git.js';
@@ -9,14 +8,15 @@ export interface Setting {
   value: string;
 }
 
+export type Settings = readonly Setting[];
+
 const PLAIN_SECTION = /^\[(?!include)([a-z]+)(?: "([^"\\]*)")?\]$/;
 const PLAIN_SETTING = /^\t([\w-]+) = ([^"\\#;]*)$/;
 
-/** Undefined unless the file is in the plain form that git itself writes. */
-export function configFromFile(gitDir: string): Setting[] | undefined {
+function parsePlainConfig(text: string): Setting[] | undefined {
   const settings: Setting[] = [];
   let section = '';
-  for (const line of lines(readText(path.join(gitDir, 'config')) ?? '')) {
+  for (const line of lines(text)) {
     const [, kind, name] = PLAIN_SECTION.exec(line) ?? [];
     const [, key, value = ''] = PLAIN_SETTING.exec(line) ?? [];
     if (kind) section = name === undefined ? kind : `${kind}.${name}`;
@@ -24,6 +24,16 @@ export function configFromFile(gitDir: string): Setting[] | undefined {
     else return undefined;
   }
   return settings;
+}
+
+/** A run reads each clone's file several times. The same text is parsed only once. */
+const settingsByText = new Map<string, Settings | undefined>();
+
+/** Undefined unless the file is in the plain form that git itself writes. */
+export function configFromFile(gitDir: string): Settings | undefined {
+  const text = readText(`${gitDir}/config`) ?? '';
+  if (!settingsByText.has(text)) settingsByText.set(text, parsePlainConfig(text));
+  return settingsByText.get(text);
 }
 
 /** The URL of `origin`. Undefined without that remote, and where `configFromFile` cannot read the file. */

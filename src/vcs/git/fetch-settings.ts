@@ -2,7 +2,7 @@
 import { unlessFailing } from '../../host/memo.js';
 import type { Host } from '../../host/process.js';
 import { gitDirOf } from './clone-state.js';
-import { configFromFile, parseSetting, type Setting } from './config.js';
+import { configFromFile, parseSetting, type Settings } from './config.js';
 import { Git, listInEach } from './git.js';
 
 /** From all of git's configuration files, and not only from the clone's own. */
@@ -27,19 +27,19 @@ async function hasSharedSettings(host: Host): Promise<boolean> {
 }
 
 /** Undefined unless one plain file has all of the clone's own settings. */
-function plainSettingsOf(dir: string): Setting[] | undefined {
+function plainSettingsOf(dir: string): Settings | undefined {
   const settings = unlessFailing(() => configFromFile(gitDirOf(dir)));
   return settings?.some(({ key }) => key === 'extensions.worktreeconfig') ? undefined : settings;
 }
 
-async function settingsOf(host: Host, dirs: readonly string[]): Promise<(Setting[] | undefined)[]> {
+async function settingsOf(host: Host, dirs: readonly string[]): Promise<(Settings | undefined)[]> {
   const plain = (await hasSharedSettings(host)) ? undefined : dirs.map(plainSettingsOf);
   if (plain && !plain.includes(undefined)) return plain;
   const listed = await listInEach(host, dirs, ['config', '-z', '--get-regexp', FETCH_KEYS]);
   return listed.map((items) => items?.map(parseSetting));
 }
 
-function valuesOf(name: string, settings: readonly Setting[]): string[] {
+function valuesOf(name: string, settings: Settings): string[] {
   return settings.filter(({ key }) => key === `remote.origin.${name}`).map(({ value }) => value);
 }
 

@@ -19,6 +19,7 @@ import { maybeSparse, SparseFolders } from './sparse.js';
 import { differsFrom, type SubmoduleCommits } from './submodule-commits.js';
 import type { SubmoduleOptions } from './submodule.js';
 import { bringSubmodules, type SubmoduleReport } from './submodules.js';
+import { isCommitId } from './versions.js';
 
 /** A new clone that waits in the staging folder. */
 interface StagedClone {
@@ -31,7 +32,14 @@ interface StagedClone {
 interface Decision {
   requestKey: string;
   stateKey: string;
+  state: CloneState;
   move: Move;
+}
+
+/** Equal for requests that lead to the same move. A branch or tag that is still asked for is no former version. */
+function keyOf({ version, formerVersion, ...rest }: VersionRequest): string {
+  const isStillAsked = version === formerVersion && !isCommitId(version ?? '');
+  return JSON.stringify([version, isStillAsked ? undefined : formerVersion, rest]);
 }
 
 /** One git clone during one run. It is fetched once, early. Only `checkout` changes its files. */
@@ -135,7 +143,7 @@ export class GitFetcher implements Fetcher {
 
   private isKnownToStay(request: VersionRequest): boolean {
     const { decided } = this;
-    return !this.staged && decided?.requestKey === JSON.stringify(request) && !decided.move.to;
+    return !this.staged && decided?.requestKey === keyOf(request) && !decided.move.to;
   }
 
   /** Clones or fetches, and decides on the move. Only a staged clone is moved at once. */
@@ -165,11 +173,14 @@ export class GitFetcher implements Fetcher {
   private async decide(request: VersionRequest, state: CloneState): Promise<Move> {
     const version = request.version ?? this.staged?.branch;
     const { branch, defaultBranch, operation, refs } = state;
-    const requestKey = JSON.stringify(request);
+    const requestKey = keyOf(request);
+    if (this.decided?.requestKey === requestKey && this.decided.state === state) {
+      return this.decided.move;
+    }
     const stateKey = JSON.stringify([version, branch, defaultBranch, operation, ...refs]);
     if (this.decided?.requestKey !== requestKey || this.decided.stateKey !== stateKey) {
       const move = await decideMove(this.git, state, { ...request, version });
-      this.decided = { requestKey, stateKey, move };
+      this.decided = { requestKey, stateKey, state, move };
     }
     return this.decided.move;
   }

@@ -57,7 +57,7 @@ export function parseGitmodules(text: string): Declaration[] {
 
 /** Starts no process, so it also serves a copy of a work tree and a machine without git. */
 export function declaredSubmodules(dir: string): Declaration[] {
-  const file = path.join(dir, '.gitmodules');
+  const file = `${dir}/.gitmodules`;
   return isFile(file) ? parseGitmodules(readText(file, LIMITS.recipeBytes) ?? '') : [];
 }
 

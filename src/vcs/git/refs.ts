@@ -1,4 +1,3 @@
-import path from 'node:path';
 import { lines } from '../../base/text.js';
 import { isFile, readText, readTextsUnder } from '../../host/files.js';
 import type { Git } from './git.js';
@@ -11,7 +10,7 @@ const PACKED_REF = /^([0-9a-f]+) (\S+)(?:\n\^([0-9a-f]+))?/gm;
 
 export function refsFromFiles(gitDir: string): Refs {
   const refs: Refs = new Map();
-  const packed = readText(path.join(gitDir, 'packed-refs')) ?? '';
+  const packed = readText(`${gitDir}/packed-refs`) ?? '';
   for (const [, id = '', name = '', commit] of packed.matchAll(PACKED_REF)) {
     refs.set(name, id);
     if (commit) refs.set(`${name}^{}`, commit);

@@ -1,5 +1,4 @@
-import path from 'node:path';
-import { exists } from '../../host/files.js';
+import { isFile } from '../../host/files.js';
 import type { Host, RunOptions } from '../../host/process.js';
 import { plainPath } from '../shared/tree.js';
 import { lazyFetchOf, readClone } from './clone-state.js';
@@ -14,7 +13,7 @@ export async function canCloneSparsely(host: Host): Promise<boolean> {
 
 /** Starts no process, so it is also true for a clone that was sparse once. */
 export function maybeSparse(git: Git): boolean {
-  return exists(path.join(git.dir, '.git/info/sparse-checkout'));
+  return isFile(`${git.dir}/.git/info/sparse-checkout`);
 }
 
 /** The folders that a run has added to one sparse clone. */
