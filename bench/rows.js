@@ -35,7 +35,7 @@ function timedInBash(setUp, code) {
 function offline() {
   const ours = timed(['tue-get', 'update', '--offline']);
   const baselineName = 'the first release';
-  return [{ work: 'update --offline', ours, baselineName, rounds: 21, limit: 0.65 }];
+  return [{ work: 'update --offline', ours, baselineName, rounds: 61, limit: 0.65 }];
 }
 
 function start() {

@@ -17,11 +17,12 @@ function standIns(dir, { ppaLine }) {
     'bin/add-apt-repository': `#!/bin/sh\necho '${ppaLine}' > /etc/apt/sources.list.d/ppa.list\n`,
     'bin/gem': `#!/bin/sh
 case $1 in
-    install) echo "$2 (1.0)" >> '${dir}/gems' ;;
-    list) cat '${dir}/gems' ;;
+    env) echo '${dir}/gems' ;;
+    install) touch '${dir}/gems/specifications/'"$2 (1.0)" ;;
+    list) ls '${dir}/gems/specifications' ;;
 esac
 `,
-    gems: '',
+    'gems/specifications/bundler (2.1)': '',
   };
 }
 

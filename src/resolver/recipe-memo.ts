@@ -76,6 +76,6 @@ export class RecipeMemo {
     const { reader, recipes, manifests } = this;
     if (!recipes.hasNew && !manifests.hasNew) return;
     const text = JSON.stringify({ version: KEPT_RECIPES_VERSION, reader, recipes, manifests });
-    unlessFailing(() => writeAtomically(this.file, text));
+    unlessFailing(() => writeAtomically(this.file, text, { secret: true }));
   }
 }

@@ -22,6 +22,24 @@ describe.skipIf(!hasThrowawayRoot)('in a throwaway root', () => {
     expect(await w.ok('tue-get update; cat /var/snaps')).toMatch(/nothing changed\ncode 1$/);
   });
 
+  it('asks gem for its list again only when a gem has come or gone', async () => {
+    const w = await world();
+    w.write({
+      'tgem.gemspec': `Gem::Specification.new { |s| s.name = "tgem"; s.version = "1.0"; s.summary = "t"; s.authors = ["t"] }`,
+    });
+    w.targets({ a: named('gem tgem') });
+    await w.ok(
+      'gem build tgem.gemspec; gem install --local tgem; tue-get install a; tue-get update',
+    );
+    const idle = await w.sh('tue-get update --offline --debug');
+    expect(idle.stderr).toContain('$ flock');
+    expect([idle.status, idle.stderr.includes('gem list')]).toEqual([0, false]);
+    await w.ok('gem uninstall tgem');
+    expect(await w.fails('tue-get update --offline')).toContain(
+      'installing a gem needs the network',
+    );
+  });
+
   slow('does the same with real gem', async () => {
     const w = await world();
     const spec = (name) =>
