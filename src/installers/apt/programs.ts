@@ -26,6 +26,8 @@ const OPTIONS = asOptions([
   'APT::Cmd::Pattern-Only=true',
   'APT::Get::AutomaticRemove=false',
   'Dpkg::Use-Pty=0',
+  // Each call, even a simulation, would compress a list of all packages into eipp.log.xz, for apt's own developers.
+  'Dir::Log::Planner=',
   // See shell/shield.sh.
   'DPkg::Pre-Invoke::=kill -USR1 $TUE_SHIELD || true',
   // A configuration file that the user has edited stays.
