@@ -1,13 +1,15 @@
 import path from 'node:path';
-import { TueError } from '../../base/error.js';
+import { failureOrRethrow, TueError } from '../../base/error.js';
 import type { Environment } from '../../environment/environment.js';
 import { Places } from '../../environment/places.js';
 import { installedTargets } from '../../environment/records/installed.js';
 import { readState } from '../../environment/records/state.js';
+import { layersToRead } from '../../environment/targets/catalogs.js';
 import { PreviewSupplier, StoringSupplier } from '../../environment/targets/usual-data.js';
 import { isInUnderlay } from '../../environment/underlays.js';
 import { isInside } from '../../host/paths.js';
 import { isInAnyRoot } from '../../host/root/place.js';
+import { KINDS } from '../../installers/kinds.js';
 import type { Requirement } from '../../installers/requirements.js';
 import type { RunContext } from '../../installers/run-context.js';
 import { Catalog } from '../../resolver/catalog.js';
@@ -16,12 +18,13 @@ import { RecipeMemo } from '../../resolver/recipe-memo.js';
 import { hintToSetDistro } from '../../ros/distro-choice.js';
 import { Listings } from '../../vcs/git/listings.js';
 import { sourceAt } from '../../vcs/source-types.js';
-import { resolveContextOf } from '../context.js';
+import { platformOf, resolveContextOf } from '../context.js';
 import type { RunRequest, RunResult } from '../request.js';
 import { refuseFaults } from './faults.js';
 import { chooseSources, folderFinder, resolveWithSources } from './from-source.js';
 import { clonesToList } from './list-ahead.js';
 import { catalogWithProject, rootsOfProject } from './project-run.js';
+import { readAhead } from './read-ahead.js';
 import { startRecursion } from './recursive.js';
 import { holdRequirements, requirementsOfOthers } from './requirements.js';
 import { resolveRoots, type Resolved, type Scope } from './resolve.js';
@@ -46,7 +49,6 @@ function resolveContextFor(
   resolveContext.isInUnderlay = (name): boolean => isInUnderlay(environment, name);
   const isForOwnOs = resolveContext.platform.os === context.os.codename;
   resolveContext.isIsolated = isForOwnOs && (isInAnyRoot() || request.project?.isolated);
-  resolveContext.memo = new RecipeMemo(environment.dir, resolveContext);
   resolveContext.onSystemPackage = (name): void => context.apt.ahead?.expect(name);
   if (request.sparesOtherClones) {
     // A recipe with a `path` of its own puts its clone outside the environment.
@@ -78,6 +80,26 @@ function refuseMissingDistro({ faults, resolveContext: { platform } }: Resolved)
   throw new TueError(first.code, first.message, { ...first.context, hint });
 }
 
+/** Pulls the targets. An install meets recipes that are not in the memo, and parses those meanwhile. */
+async function loadTargets(
+  { environment, context }: Pick<Scope, 'environment' | 'context'>,
+  request: RunRequest,
+  staging: Staging,
+  memo: RecipeMemo,
+): Promise<Catalog> {
+  const pull = staging.loadTargets(environment, { ...request, scratch: staging.dir }, context);
+  if (request.command !== 'install' || context.host.offline) return pull;
+  const read = async (): Promise<void> => {
+    const present = new Catalog(layersToRead(environment));
+    const resolveContext = resolveContextOf(environment, present, context, request);
+    resolveContext.memo = memo;
+    await readAhead(request.patterns, resolveContext, pull);
+  };
+  // The run meets the same failure after the pull, and reports it.
+  const [pulled] = await Promise.all([pull, read().catch(failureOrRethrow)]);
+  return pulled;
+}
+
 async function loadAndResolve(
   start: Omit<Scope, 'resolveContext'>,
   request: RunRequest,
@@ -87,14 +109,16 @@ async function loadAndResolve(
   const { environment, context } = start;
   const { command, keepGoing } = request;
   const ownPackages = (request.depsOf ?? []).flatMap(packagesToServe);
-  const refresh = { ...request, scratch: staging.dir };
-  const loaded = request.catalog ?? (await staging.loadTargets(environment, refresh, context));
+  const platform = platformOf(context, request);
+  const memo = new RecipeMemo(environment.dir, { platform, kinds: KINDS });
+  const loaded = request.catalog ?? (await loadTargets(start, request, staging, memo));
   afterTargets();
   const { localPackages } = request;
   const catalog = localPackages
     ? new Catalog(loaded.layers, loaded.ros, localPackages)
     : catalogWithProject(loaded, environment, context, request);
   const resolveContext = resolveContextFor(environment, catalog, context, request);
+  resolveContext.memo = memo;
 
   // A lock or an earlier run says which layers there are.
   if (!request.held || request.extendsHeld) {
