@@ -33,8 +33,10 @@ export interface RunEnvironment {
 
 /** Prepares the pip batches of a plan while earlier batches run. */
 export interface PipPreparation {
-  /** Call this for each pip batch of the plan, in their order. */
-  expect(steps: readonly StepOf<'pip'>[]): void;
+  /** If planning takes a while, asks for the likely first pip batch, and downloads its wheels. */
+  foresee(firstBatch: () => readonly StepOf<'pip'>[]): void;
+  /** Takes the pip batches of the finished plan, in their order. */
+  expect(batches: (readonly StepOf<'pip'>[])[]): void;
   /** Asks Python what the next pip batch will ask, and then downloads that batch's wheels. */
   look(): void;
   /** Call this when a batch has come, before it asks Python. */

@@ -101,8 +101,10 @@ export class Resolver implements Graph, BoundedGraph {
     return { ...pin, version, tryBranches: this.context.tryBranches };
   }
 
-  async plan(roots: readonly string[]): Promise<Plan> {
-    await this.explore(roots.map((name) => ({ kind: 'depend', name, now: false })));
+  /** `onRecipesRead` is called once all recipes are read that can be reached without a source. */
+  async plan(roots: readonly string[], onRecipesRead?: () => void): Promise<Plan> {
+    const steps = roots.map((name): RecipeStep => ({ kind: 'depend', name, now: false }));
+    await this.exploreAsked(askedBy(undefined, steps), onRecipesRead);
     for (let round = 1; ; round++) {
       const plan = await this.withNeededBinaries(makePlan(this, roots));
       const checkouts = stepsOf(plan, 'checkout');
@@ -115,12 +117,22 @@ export class Resolver implements Graph, BoundedGraph {
     }
   }
 
+  /** The plan by the recipes and manifests that have been read so far. It reads nothing more. */
+  planSoFar(roots: readonly string[]): Plan {
+    const graph: Graph = {
+      kinds: this.kinds,
+      target: (name) => this.targets.get(name) ?? { ignored: true, steps: [] },
+      dependenciesOf: (manifest) => this.dependenciesOf(manifest),
+    };
+    return makePlan(graph, roots);
+  }
+
   /** Reads every recipe and manifest that these steps lead to. */
   explore(steps: readonly RecipeStep[], asker?: string): Promise<void> {
     return this.exploreAsked(askedBy(asker, steps));
   }
 
-  private async exploreAsked(queue: Asked[]): Promise<void> {
+  private async exploreAsked(queue: Asked[], onQueueEnd?: () => void): Promise<void> {
     const pending: Promise<unknown>[] = [];
     for (const { step, asker } of queue) {
       if (step.kind === 'depend') this.passOnRecursion(step.name, asker);
@@ -137,6 +149,7 @@ export class Resolver implements Graph, BoundedGraph {
       // Let the fetch start. The remaining recipes are read while it waits for the network.
       await nextTurn();
     }
+    onQueueEnd?.();
     // Wait for all fetches before throwing, so that no git process outlives the run.
     for (const result of await Promise.allSettled(pending)) {
       if (result.status === 'rejected') throw result.reason;

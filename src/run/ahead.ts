@@ -4,7 +4,9 @@ import { AptAhead } from '../installers/apt/ahead.js';
 import { Background } from '../installers/background.js';
 import { PipAhead } from '../installers/pip/ahead.js';
 import type { RunContext } from '../installers/run-context.js';
+import type { Batch } from '../resolver/batches.js';
 import { stepsOf, type Plan } from '../resolver/plan.js';
+import type { StepOf } from '../resolver/step.js';
 import { distinct } from './apply/batch.js';
 import type { Staging } from './plan/staging.js';
 import type { RunRequest } from './request.js';
@@ -31,9 +33,16 @@ export async function withDownloadsAhead<Result>(
   }
 }
 
-/** pip and uv write to their caches, so their downloads wait until the plan has been accepted. */
+function pipStepsOf({ steps }: Batch): StepOf<'pip'>[] {
+  return stepsOf({ steps: distinct(steps) }, 'pip');
+}
+
+/** Empty if a script comes first. That script may choose another index, and the present one must not see the names. */
+export function firstPipBatch({ stages }: Plan): StepOf<'pip'>[] {
+  const first = stages.find(({ kind }) => kind === 'pip' || kind === 'script');
+  return first?.kind === 'pip' ? pipStepsOf(first) : [];
+}
+
 export function expectPipBatches({ stages }: Plan, { pipAhead }: RunContext): void {
-  for (const stage of stages) {
-    if (stage.kind === 'pip') pipAhead?.expect(stepsOf({ steps: distinct(stage.steps) }, 'pip'));
-  }
+  pipAhead?.expect(stages.flatMap((stage) => (stage.kind === 'pip' ? [pipStepsOf(stage)] : [])));
 }

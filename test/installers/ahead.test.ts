@@ -173,6 +173,29 @@ describe.skipIf(!hasThrowawayRoot)('pip packages of a later batch', () => {
     return { ...served, publish, install };
   }
 
+  it('are downloaded once while git clones, unless a script comes first', async () => {
+    const { w, url, requested, awaitRequest, publish } = await worldWithIndex();
+    for (const name of ['t-a', 't-private']) publish('index', wheel(w, name));
+    const source = (name) => recipe({ type: 'git', url: w.remote(name).url, path: `~/${name}` });
+    const installWhile = (cloning: string, target: string) => {
+      w.program('git', `case " $* " in *' clone '*) ${cloning};; esac; exec /usr/bin/git "$@"`);
+      return w.ok(
+        `unset PIP_NO_INDEX PIP_FIND_LINKS; PIP_INDEX_URL=${url}/index tue-get install ${target}`,
+      );
+    };
+    w.targets({
+      top: named('target arm', 'pip t-a'),
+      arm: source('arm'),
+      later: named('target leg', 'pip t-private'),
+      leg: source('leg'),
+      'leg/install.bash': `! grep -q t.private ${w.root}/requests.log || exit 1`,
+    });
+    await installWhile(awaitRequest('t_a-'), 'top');
+    await installWhile('sleep 1.5', 'later');
+    expect(installedWheels(w)).toEqual(['t_a-1.0', 't_private-1.0']);
+    expect(requested(/\.whl$/)).toHaveLength(2);
+  });
+
   it('are downloaded once, with their dependencies', async () => {
     const { w, requested, awaitRequest, publish, install } = await worldWithIndex();
     publish('index', wheel(w, 't-a', '1.0', 'Requires-Dist: t-needed\n'));

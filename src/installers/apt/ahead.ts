@@ -74,12 +74,19 @@ export class AptAhead {
     const needed = remoteFilesIn(await this.listFiles(requests, flags));
     const claimed = this.queue.claim(needed);
     this.look();
+    // Copying takes a while, so it begins while the last downloads still run.
+    const early = this.queue.arrived(needed);
+    await this.putInArchives(early);
     const files = await claimed;
+    await this.putInArchives(files.filter((file) => !early.includes(file)));
+    this.queue.discard(files);
+  }
+
+  private async putInArchives(files: readonly RemoteFile[]): Promise<void> {
     if (files.length === 0) return;
     const items = files.flatMap(({ sha256, name }) => [sha256, name]);
     const script = ['sh', packageFile('shell/take-downloads.sh'), APT_HELPER, this.queue.dir];
     await this.privileges.attempt([...script, ...items], {}, 'apt-get');
-    this.queue.discard(files);
   }
 
   private async absentRequests(): Promise<string[]> {

@@ -58,6 +58,11 @@ export class DownloadQueue {
     for (const hash of hashes) this.seen.add(hash);
     this.waiting = this.waiting.filter(({ sha256 }) => !hashes.has(sha256));
     for (const hash of hashes) await this.downloads.get(hash);
+    return this.arrived(files);
+  }
+
+  /** The files that are here with their whole size. Their hashes may not be verified yet. */
+  arrived(files: readonly RemoteFile[]): RemoteFile[] {
     return files.filter(({ sha256, bytes }) => stat(path.join(this.dir, sha256))?.size === bytes);
   }
 

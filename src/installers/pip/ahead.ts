@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { isDirectory } from '../../host/files.js';
+import type { PipStatus } from '../../schema/answers.js';
 import type { Background } from '../background.js';
 import type { StepFor } from '../installer.js';
 import type { PipPreparation, RunContext } from '../run-context.js';
@@ -16,6 +17,9 @@ type Step = StepFor<'pip'>;
 /** A download costs one more start of pip. A batch that comes sooner than this is quicker without it. */
 const WORTHWHILE_WAIT_MS = 1000;
 
+/** A plan that is made within this time waits for no clone. */
+const QUICK_PLAN_MS = 200;
+
 interface Job {
   steps: readonly Step[];
   requirements: readonly string[];
@@ -25,19 +29,38 @@ interface Job {
   ended: Promise<void>;
 }
 
+/** An old pip is upgraded first, and the new pip may choose other wheels. */
+function canDownload({ pip }: PipStatus): boolean {
+  return pip !== null && isUsablePip(pip);
+}
+
 export class PipAhead implements PipPreparation {
   /** The batches that have not come yet, in their order. */
   private expected: (readonly Step[])[] = [];
   private readonly jobs: Job[] = [];
   private questions?: Promise<void>;
+  private hasPlan = false;
 
   constructor(
     private readonly context: RunContext,
     private readonly background: Background,
   ) {}
 
-  expect(steps: readonly Step[]): void {
-    this.expected.push(steps);
+  foresee(firstBatch: () => readonly Step[]): void {
+    const { context, background } = this;
+    void background.start(async () => {
+      await background.pause(QUICK_PLAN_MS);
+      if (this.hasPlan || background.hasEnded || !allowDownloadAhead(pipSettings(context))) return;
+      const steps = firstBatch();
+      if (steps.length === 0) return;
+      const status = await askPython(context.host, interpreterOf(context), this.uncovered(steps));
+      if (!this.hasPlan && canDownload(status)) this.startDownload(steps);
+    });
+  }
+
+  expect(batches: (readonly Step[])[]): void {
+    this.expected = batches;
+    this.hasPlan = true;
   }
 
   /** Python's answers are kept until a Python package changes. */
@@ -51,9 +74,7 @@ export class PipAhead implements PipPreparation {
       if (requirements.some((one) => !status.requirements[one]?.satisfied)) {
         await statusFor(requirements, context);
       }
-      // An old pip is upgraded first, and the new pip may choose other wheels.
-      if (status.pip === null || !isUsablePip(status.pip)) return;
-      void background.start(() => this.downloadSoon(next));
+      if (canDownload(status)) void background.start(() => this.downloadSoon(next));
     };
     this.questions = background.start(ask).finally(() => (this.questions = undefined));
   }
@@ -79,21 +100,31 @@ export class PipAhead implements PipPreparation {
   private async downloadSoon(steps: readonly Step[]): Promise<void> {
     await this.background.pause(WORTHWHILE_WAIT_MS);
     if (this.background.hasEnded || !this.expected.includes(steps)) return;
-    const settings = pipSettings(this.context);
-    const hasJob = this.jobs.some((job) => job.steps === steps && job.settings === settings);
-    if (hasJob || !allowDownloadAhead(settings)) return;
-    for (const job of this.jobs) job.download.isDue = true;
-    this.startDownload(steps, settings);
+    this.startDownload(steps);
   }
 
-  /** Options may name another index, and a URL or a folder may need a build. Such entries wait for their batch. */
-  private startDownload(steps: readonly Step[], settings: string): void {
-    const { context, background } = this;
-    const requirements = steps
-      .map((step) => requestOf(step, context))
+  /**
+   * The requirements that no download with the present settings covers.
+   * Options may name another index, and a URL or a folder may need a build. Such entries wait for their batch.
+   */
+  private uncovered(steps: readonly Step[]): string[] {
+    const settings = pipSettings(this.context);
+    const covered = this.jobs
+      .filter((job) => job.settings === settings)
+      .flatMap((job) => job.requirements);
+    return steps
+      .map((step) => requestOf(step, this.context))
       .filter(({ options, editable }) => options.length === 0 && !editable)
       .flatMap((request) => request.requirements)
-      .filter((requirement) => !isLocated(requirement));
+      .filter((requirement) => !isLocated(requirement) && !covered.includes(requirement));
+  }
+
+  private startDownload(steps: readonly Step[]): void {
+    const { context, background } = this;
+    const settings = pipSettings(context);
+    const requirements = this.uncovered(steps);
+    if (requirements.length === 0 || !allowDownloadAhead(settings)) return;
+    for (const job of this.jobs) job.download.isDue ||= job.settings !== settings;
     const dir = path.join(background.dir, `pip-${this.jobs.length}`);
     const download = new WheelDownload(context, background, dir);
     const ended = background.start(() => download.run(requirements));

@@ -91,7 +91,7 @@ async function loadTargets(
   if (request.command !== 'install' || context.host.offline) return pull;
   const read = async (): Promise<void> => {
     const present = new Catalog(layersToRead(environment));
-    const resolveContext = resolveContextOf(environment, present, context, request);
+    const resolveContext = resolveContextFor(environment, present, context, request);
     resolveContext.memo = memo;
     await readAhead(request.patterns, resolveContext, pull);
   };

@@ -5,7 +5,7 @@ import { readTarget } from '../../resolver/target.js';
 
 /**
  * Fills the context's memo from the recipes that the names lead to, until the pull has ended.
- * The memo compares texts, so the run parses a recipe again if the pull has changed it.
+ * The download of their system packages begins too. The memo compares texts, so the run parses a recipe again if the pull has changed it.
  */
 export async function readAhead(
   names: readonly string[],
@@ -24,6 +24,7 @@ export async function readAhead(
     if (!context.catalog.hasRecipe(name)) continue;
     for (const step of readTarget(name, context).steps) {
       if (step.kind === 'depend') reached.add(step.name);
+      if (step.kind === 'system') context.onSystemPackage?.(step.name);
     }
   }
 }

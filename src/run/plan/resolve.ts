@@ -14,6 +14,7 @@ import type { Listings } from '../../vcs/git/listings.js';
 import { canCloneSparsely } from '../../vcs/git/sparse.js';
 import type { Program } from '../../vcs/program.js';
 import { programsFor } from '../../vcs/source-types.js';
+import { firstPipBatch } from '../ahead.js';
 import { refuseFaults } from './faults.js';
 import { fetchAhead } from './fetch-ahead.js';
 import { preflight, type Preflight } from './preflight.js';
@@ -48,14 +49,15 @@ function planWithProgress(
   resolver: Resolver,
   fetchers: Fetchers,
 ): Promise<Plan> {
-  const { host } = scope.context;
+  const { host, pipAhead } = scope.context;
+  const foresee = (): void => pipAhead?.foresee(() => firstPipBatch(resolver.planSoFar(roots)));
   return host.reporter.activity(TITLE, async (activity) => {
     fetchers.onProgress = (done, known): void => activity.update(`${TITLE} (${done}/${known})`);
     if (host.which('git') && !host.offline) {
       await fetchAhead(roots, scope.environment, scope.state, resolver, fetchers);
     }
     try {
-      return await resolver.plan(roots);
+      return await resolver.plan(roots, foresee);
     } finally {
       fetchers.onProgress = undefined;
       await fetchers.settled();
