@@ -9,10 +9,10 @@ import type { RemoteFile } from './remote-files.js';
 
 export const APT_HELPER = '/usr/lib/apt/apt-helper';
 
-/** The second download keeps the line busy while the first connects. */
-const PARALLEL_DOWNLOADS = 2;
+/** A download waits for each file's first byte. The other downloads keep the line busy meanwhile. */
+const PARALLEL_DOWNLOADS = 4;
 /** A batch waits for the portions that have begun, so a portion is small. */
-const PORTION_BYTES = 8 * 2 ** 20;
+const PORTION_BYTES = 4 * 2 ** 20;
 const PORTION_FILES = 50;
 /** A file also needs room in apt's archives folder, and for its unpacked content. */
 const ROOM_FACTOR = 5;
