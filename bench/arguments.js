@@ -13,13 +13,13 @@ export const USAGE = `Usage: npm run bench -- [ROW...] [--against FOLDER] [--com
   --compare PROGRAM  the original tue-get, whose 'update' is timed once on the same environment
   --corpus           use the real recipes and the sandbox at ../shared, not the generated workload;
                      the row downloads always generates its workload
-  --rounds N         how many times to time each first install (default 1)`;
+  --rounds N         how many times to time each first install (default 5)`;
 
 const OPTIONS = {
   against: { type: 'string' },
   compare: { type: 'string' },
   corpus: { type: 'boolean' },
-  rounds: { type: 'string', default: '1' },
+  rounds: { type: 'string', default: '5' },
   help: { type: 'boolean' },
 };
 
