@@ -1,3 +1,4 @@
+import { spawnSync, type StdioOptions } from 'node:child_process';
 import fs from 'node:fs';
 import { TueError } from '../base/error.js';
 import {
@@ -20,10 +21,20 @@ function heldLocks({ variables }: Host): string[] {
   return variables._TUE_LOCKS?.split('\n') ?? [];
 }
 
+/** Returns flock's status. This call never waits, so it does without `Host`, whose streams cost more than flock. */
+function tryToLock({ reporter, variables }: Host, descriptor: number): number {
+  const args = ['--nonblock', '--conflict-exit-code', `${BUSY}`, '3'];
+  reporter.debug(`$ flock ${args.join(' ')}`);
+  const stdio: StdioOptions = ['ignore', 'ignore', 'ignore', descriptor];
+  const { status, error } = spawnSync('flock', args, { env: variables, stdio });
+  if (error) throw new TueError('command', "cannot start 'flock'", { output: error.message });
+  // A flock that a signal has ended has taken no lock.
+  return status ?? BUSY;
+}
+
 /** Node has no flock(2). flock(1) locks our descriptor, and the lock stays after flock(1) ends. */
 async function acquire(host: Host, descriptor: number, dir: string, what: string): Promise<void> {
-  const withoutWaiting = ['flock', '--nonblock', '--conflict-exit-code', `${BUSY}`, '3'];
-  const { status } = await host.attempt(withoutWaiting, { descriptor });
+  const status = tryToLock(host, descriptor);
   if (status === 0) return;
   if (status !== BUSY) {
     const warning = `${dir} cannot be locked on this file system; do not start two runs at once`;

@@ -55,6 +55,7 @@ interface Gaps {
 
 async function hasLine({ name }: Step, line: string, { files }: RunContext): Promise<boolean> {
   const text = (await files.read(name))?.toString() ?? '';
+  if (text.trim() === line.trim()) return true;
   return isDeepStrictEqual(parseOneLineList(text, name), parseOneLineList(line, name));
 }
 

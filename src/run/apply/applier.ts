@@ -63,8 +63,10 @@ export class Applier implements ScriptHost {
   /** Without `keepGoing`, throws at the first batch or script that fails. */
   apply(plan: Plan): Promise<void> {
     return this.context.host.reporter.activity(TITLE, async (activity) => {
+      let reached = 0;
       this.showProgress = (): void => {
-        const reached = this.walk.edges.size;
+        if (reached === this.walk.edges.size) return;
+        reached = this.walk.edges.size;
         activity.update(`${TITLE} (${reached}/${Math.max(reached, plan.edges.size)} targets)`);
       };
       await this.follow(this.walk.fromRoots(plan.roots));

@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { TueError } from '../../base/error.js';
 import { maskSecrets } from '../../base/secrets.js';
 import type { Environment } from '../../environment/environment.js';
@@ -44,7 +43,7 @@ async function addToHistory(
   { host, changes, scripts }: RunContext,
 ): Promise<void> {
   const { command, succeeded, before } = run;
-  const hasSameTargets = isDeepStrictEqual(installedTargets(environment), before.requested);
+  const hasSameTargets = installedTargets(environment).join('/') === before.requested.join('/');
   if (changes.length === 0 && hasSameTargets) return;
   const after = await currentSnapshot(environment, host).catch(() => before);
   appendHistory(environment, {

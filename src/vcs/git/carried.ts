@@ -1,7 +1,7 @@
 // During a sync from a pack, a bare repository on this machine stands in for each remote.
 import { pathToFileURL } from 'node:url';
 import { withoutSecrets } from '../../base/secrets.js';
-import { carried } from '../../host/carried.js';
+import { carried, carriedDir } from '../../host/carried.js';
 import type { Host, RunOptions, Variables } from '../../host/process.js';
 import { cloneLocation } from '../url.js';
 
@@ -11,7 +11,7 @@ export function repositoryKey(url: string): string {
 }
 
 export function carriedRepository(host: Host, url: string): string | undefined {
-  return carried(host, 'repositories', repositoryKey(url));
+  return carriedDir(host) && carried(host, 'repositories', repositoryKey(url));
 }
 
 /** The variable that gives git these settings, as `-c` does. git 2.25 has no other variable for that. */
