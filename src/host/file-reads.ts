@@ -4,6 +4,7 @@ import { errnoOf, TueError } from '../base/error.js';
 import { decodeText } from '../base/text.js';
 
 const ABSENT = new Set(['ENOENT', 'ENOTDIR', 'ELOOP', 'ENAMETOOLONG']);
+const NOT_A_LINK = 'EINVAL';
 
 /** The result of a read, or undefined when the path leads nowhere. */
 export function unlessAbsent<Result>(read: () => Result): Result | undefined {
@@ -42,8 +43,13 @@ export function realPath(file: string): string | undefined {
 
 /** Where a symbolic link points, as an absolute path, whether or not that exists. */
 export function linkDestination(link: string): string | undefined {
-  if (!lstat(link)?.isSymbolicLink()) return undefined;
-  return path.resolve(path.dirname(link), fs.readlinkSync(link));
+  try {
+    const text = unlessAbsent(() => fs.readlinkSync(link));
+    return text && path.resolve(path.dirname(link), text);
+  } catch (error) {
+    if (errnoOf(error) === NOT_A_LINK) return undefined;
+    throw error;
+  }
 }
 
 export function listDirectory(dir: string): string[] {

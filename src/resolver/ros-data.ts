@@ -123,7 +123,7 @@ export class RosData {
     for (;;) {
       const countBefore = this.fetchCount;
       const result = await lookUp();
-      this.fetching = this.fetching.then(() => this.fetchMissed());
+      if (this.missed.size > 0) this.fetching = this.fetching.then(() => this.fetchMissed());
       await this.fetching;
       if (this.fetchCount === countBefore) return result;
     }

@@ -97,8 +97,9 @@ export function activeDependencies(
       );
     }
     const name = checkedNameOf(dependency);
-    const first = active.get(name) ?? dependency;
-    active.set(name, { ...first, name, bound: bothBounds(first.bound, dependency.bound) });
+    const first = active.get(name);
+    if (first) active.set(name, { ...first, bound: bothBounds(first.bound, dependency.bound) });
+    else active.set(name, name === dependency.name ? dependency : { ...dependency, name });
   }
   return [...active.values()];
 }

@@ -21,7 +21,7 @@ export function writeTargetSetup(
   );
   const sources = dependenciesFirst(sorted, installedTargets(environment))
     .filter((name) => edges.has(name))
-    .map((name) => path.join(catalog.dirOf(name), 'setup'))
+    .map((name) => `${catalog.dirOf(name)}/setup`)
     .filter(isFile)
     .map((file) => path.relative(environment.dir, file))
     .map((file) => `source "\${TUE_ENV_DIR}"/${shellQuote(file)}\n`);

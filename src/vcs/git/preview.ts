@@ -57,11 +57,12 @@ export class MovePreview {
     }
 
     const readFrom = path.join(git.dir, folder);
-    const isOutsideSparse = maybeSparse(git) && !exists(readFrom);
+    const isThere = isDirectory(readFrom);
+    const isOutsideSparse = !isThere && maybeSparse(git) && !exists(readFrom);
     const hasFolder =
       isOutsideSparse || changesFolder(move, folder)
         ? (await git.text(['ls-tree', commitAfter(move), '--', folder])) !== ''
-        : isDirectory(readFrom);
+        : isThere;
     if (!file) return { hasFolder, readFrom };
 
     const name = path.posix.join(folder, file.name);

@@ -93,7 +93,8 @@ export class SubmodulePreviews {
       if (files === undefined) throw neededSubmoduleError('network', this.place, arriving);
       return path.join(files, path.relative(arriving.path, folder));
     }
-    const unfetched = unfetchedSubmodules(git.dir).find(holdsFolder);
+    // The top of a clone lies in no submodule.
+    const unfetched = folder === '.' ? undefined : unfetchedSubmodules(git.dir).find(holdsFolder);
     if (unfetched && !move.changed.has(unfetched.path)) {
       throw neededSubmoduleError('network', this.place, unfetched);
     }
