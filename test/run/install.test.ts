@@ -259,6 +259,32 @@ it('sees an edit that keeps the size and time of a manifest', async () => {
   expect(await w.ok('tue-get update >&2; tue-get list-installed -a')).toBe('ros-arm\nros2\ntwo');
 });
 
+it('follows a recipe as the pull has left it, although it was read during the pull', async () => {
+  const w = await world({ empty: true });
+  const targets = w.remote('targets', {
+    'top/install.yaml': named('target old'),
+    'old/install.yaml': '',
+    'new/install.yaml': '',
+  });
+  await w.ok(`tue-env init dev dev --targets-url=${targets.url} --create-virtualenv=false`);
+  targets.commit({ 'top/install.yaml': named('target new') });
+  w.program('git', 'case " $* " in *" fetch "*) sleep 0.3;; esac; exec /usr/bin/git "$@"');
+  await w.ok('tue-get install -e dev top');
+  expect(w.list('dev/.env/dependencies')).toEqual(['new', 'top']);
+  // Only the reading before the pull can have met this recipe.
+  expect(await w.ok('cat .cache/tue/recipes/*')).toContain('/old/install.yaml');
+});
+
+it('keeps a manifest with a token out of the cache', async () => {
+  const w = await world();
+  const url = '<url>https://user:s3cret@example.org/arm</url></package>';
+  const repo = w.remote('arm', { 'package.xml': manifest('arm').replace('</package>', url) });
+  w.targets({ 'ros-arm': rosGit(repo.url) });
+  const kept = await w.ok('tue-get install ros-arm >&2; cat .cache/tue/recipes/*');
+  expect(kept).toContain('ros-arm/install.yaml');
+  expect(kept).not.toContain('s3cret');
+});
+
 it('keeps a token out of the screen, the plan and the log', async () => {
   const w = await world();
   w.targets({ top: recipe({ type: 'git', url: 'http://user:s3cret@127.0.0.1:1/a.git' }) });

@@ -26,6 +26,18 @@ describe.skipIf(!hasThrowawayRoot)('system packages, with real apt in a throwawa
     ]);
   });
 
+  it("keep the user's own glibc settings, and a dry run writes none of apt's logs", async () => {
+    const w = await world();
+    deb(w, 't-a');
+    w.targets({ top: named('system t-a') });
+    await w.ok('apt-get update; rm -f /var/log/apt/*; tue-get install top --dry-run');
+    expect(await w.ok('ls /var/log/apt')).toBe('');
+    w.program('apt-get', 'echo "$GLIBC_TUNABLES" > ~/tunables; exec /usr/bin/apt-get "$@"');
+    await w.ok('GLIBC_TUNABLES=glibc.malloc.hugetlb=0 tue-get install top');
+    // The last value of a setting counts.
+    expect(w.read('tunables')).toBe('glibc.malloc.hugetlb=1:glibc.malloc.hugetlb=0\n');
+  });
+
   it('names the one that does not exist, in any locale, and with --keep-going installs the other targets', async () => {
     const w = await world();
     for (const name of ['t-a', 't-b']) deb(w, name);
