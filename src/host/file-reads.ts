@@ -64,12 +64,17 @@ function sortedEntriesOf(dir: string): fs.Dirent[] {
   return entriesOf(dir).sort((one, other) => (one.name < other.name ? -1 : 1));
 }
 
+/** Whether an entry of a folder is a regular file, or a link to one. */
+function leadsToFile(dir: string, entry: fs.Dirent): boolean {
+  return entry.isFile() || isFile(`${dir}/${entry.name}`);
+}
+
 function addFilesUnder(dir: string, prefix: string, files: string[]): void {
   for (const entry of sortedEntriesOf(dir)) {
     const { name } = entry;
     if (name === '.git') continue;
     if (entry.isDirectory()) addFilesUnder(`${dir}/${name}`, `${prefix}${name}/`, files);
-    else if (entry.isFile() || isFile(`${dir}/${name}`)) files.push(prefix + name);
+    else if (leadsToFile(dir, entry)) files.push(prefix + name);
   }
 }
 
@@ -116,26 +121,27 @@ export function readText(file: string, limit?: number): string | undefined {
   return isThereToRead(file, limit) ? textOf(file) : undefined;
 }
 
-/** The text of each regular file under a folder, by its path from there. For many small files. */
-export function readTextsUnder(dir: string): Map<string, string> {
+/** The caller knows that these are regular files. A file that is gone by now is left out. */
+function textsOf(dir: string, names: readonly string[]): Map<string, string> {
   const texts = new Map<string, string>();
-  for (const name of listFilesUnder(dir)) {
+  for (const name of names) {
     const text = unlessAbsent(() => textOf(`${dir}/${name}`));
     if (text !== undefined) texts.set(name, text);
   }
   return texts;
 }
 
+/** The text of each regular file under a folder, by its path from there. For many small files. */
+export function readTextsUnder(dir: string): Map<string, string> {
+  return textsOf(dir, listFilesUnder(dir));
+}
+
 /** As `readTextsUnder`, for the wanted files that lie directly in the folder. */
 export function readTextsIn(dir: string, isWanted: (name: string) => boolean): Map<string, string> {
-  const texts = new Map<string, string>();
-  for (const entry of sortedEntriesOf(dir)) {
-    const file = `${dir}/${entry.name}`;
-    if (!isWanted(entry.name) || !(entry.isFile() || isFile(file))) continue;
-    const text = unlessAbsent(() => textOf(file));
-    if (text !== undefined) texts.set(entry.name, text);
-  }
-  return texts;
+  const names = sortedEntriesOf(dir)
+    .filter((entry) => isWanted(entry.name) && leadsToFile(dir, entry))
+    .map(({ name }) => name);
+  return textsOf(dir, names);
 }
 
 /** The names of the folders in a folder, and of the links to folders. */
