@@ -55,7 +55,8 @@ function cachedCodeOf(file: string, source: Buffer): Buffer | undefined {
 
 /** Most files ask for a file beside them. That needs no `path.join`, which is slow. */
 function fileIn(dir: string, name: string): string {
-  return name.lastIndexOf('/') === 1 ? dir + name.slice(1) : path.join(dir, name);
+  const isInSameFolder = name.startsWith('./') && !name.includes('/', 2);
+  return isInSameFolder ? dir + name.slice(1) : path.join(dir, name);
 }
 
 /** The bundle asks for the same few modules hundreds of times, and Node's `require` is slow to answer. */
@@ -97,6 +98,6 @@ export async function main(...topic: string[]): Promise<void> {
   process.once('beforeExit', markUnfinished);
   await program.main(...topic);
   process.off('beforeExit', markUnfinished);
-  // Nothing is left to happen by then. Node would otherwise first take its heap apart.
+  // `beforeExit` comes when no work is left. Exiting then saves the time in which Node would free its memory.
   process.once('beforeExit', () => process.exit());
 }

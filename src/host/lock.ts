@@ -21,7 +21,10 @@ function heldLocks({ variables }: Host): string[] {
   return variables._TUE_LOCKS?.split('\n') ?? [];
 }
 
-/** Returns flock's status. This call never waits, so it does without `Host`, whose streams cost more than flock. */
+/**
+ * Returns flock's status. flock ends at once here, so it is started directly.
+ * Starting it through `Host` would take longer than flock itself.
+ */
 function tryToLock({ reporter, variables }: Host, descriptor: number): number {
   const args = ['--nonblock', '--conflict-exit-code', `${BUSY}`, '3'];
   reporter.debug(`$ flock ${args.join(' ')}`);

@@ -55,6 +55,7 @@ interface Gaps {
 
 async function hasLine({ name }: Step, line: string, { files }: RunContext): Promise<boolean> {
   const text = (await files.read(name))?.toString() ?? '';
+  // A file that is as we wrote it needs no parsing.
   if (text.trim() === line.trim()) return true;
   return isDeepStrictEqual(parseOneLineList(text, name), parseOneLineList(line, name));
 }

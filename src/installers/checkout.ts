@@ -43,6 +43,7 @@ async function checkOut(
   const { reporter } = host;
   await providePrograms(repository, context);
   const { fetcher, request } = environment.fetcherOf(repository);
+  // `sourceAt` alone gives the same answer, but it tries every type. The recipe's own type is the likely one.
   const isThere = sourceFor(repository.type).detect(dir) || sourceAt(dir) !== undefined;
   if (!isThere) context.onIntent?.([{ verb: 'cloned', kind: 'checkout', name: dir }]);
   const afterScript = context.scripts.size > 0;

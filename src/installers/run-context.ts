@@ -34,7 +34,7 @@ export interface RunEnvironment {
 /** Prepares the pip batches of a plan while earlier batches run. */
 export interface PipPreparation {
   /** If planning takes a while, asks for the likely first pip batch, and downloads its wheels. */
-  foresee(firstBatch: () => readonly StepOf<'pip'>[]): void;
+  downloadDuringPlanning(firstBatch: () => readonly StepOf<'pip'>[]): void;
   /** Takes the pip batches of the finished plan, in their order. */
   expect(batches: (readonly StepOf<'pip'>[])[]): void;
   /** Asks Python what the next pip batch will ask, and then downloads that batch's wheels. */

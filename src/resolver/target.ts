@@ -52,7 +52,7 @@ function generatedSteps(target: string, context: ResolveContext): RecipeStep[] {
   }
 }
 
-/** Call this for a folder without a recipe that can be read. */
+/** For a folder in which no install.yaml was found. Throws if that file is a broken link, or is misnamed. */
 function refuseUnreadRecipe(dir: string, { catalog }: ResolveContext): void {
   const files = listDirectory(catalog.readable(dir));
   if (files.includes(RECIPE)) {

@@ -37,7 +37,10 @@ function pipStepsOf({ steps }: Batch): StepOf<'pip'>[] {
   return stepsOf({ steps: distinct(steps) }, 'pip');
 }
 
-/** Empty if a script comes first. That script may choose another index, and the present one must not see the names. */
+/**
+ * Empty if a script comes before the batch. That script may choose a private index,
+ * and the default index must then not see the names of the packages.
+ */
 export function firstPipBatch({ stages }: Plan): StepOf<'pip'>[] {
   const first = stages.find(({ kind }) => kind === 'pip' || kind === 'script');
   return first?.kind === 'pip' ? pipStepsOf(first) : [];

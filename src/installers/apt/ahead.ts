@@ -75,10 +75,10 @@ export class AptAhead {
     const claimed = this.queue.claim(needed);
     this.look();
     // Copying takes a while, so it begins while the last downloads still run.
-    const early = this.queue.arrived(needed);
-    await this.putInArchives(early);
+    const alreadyHere = this.queue.arrived(needed);
+    await this.putInArchives(alreadyHere);
     const files = await claimed;
-    await this.putInArchives(files.filter((file) => !early.includes(file)));
+    await this.putInArchives(files.filter((file) => !alreadyHere.includes(file)));
     this.queue.discard(files);
   }
 

@@ -46,14 +46,18 @@ export class PipAhead implements PipPreparation {
     private readonly background: Background,
   ) {}
 
-  foresee(firstBatch: () => readonly Step[]): void {
+  downloadDuringPlanning(firstBatch: () => readonly Step[]): void {
     const { context, background } = this;
     void background.start(async () => {
       await background.pause(QUICK_PLAN_MS);
       if (this.hasPlan || background.hasEnded || !allowDownloadAhead(pipSettings(context))) return;
       const steps = firstBatch();
       if (steps.length === 0) return;
-      const status = await askPython(context.host, interpreterOf(context), this.uncovered(steps));
+      const status = await askPython(
+        context.host,
+        interpreterOf(context),
+        this.requirementsToDownload(steps),
+      );
       if (!this.hasPlan && canDownload(status)) this.startDownload(steps);
     });
   }
@@ -107,7 +111,7 @@ export class PipAhead implements PipPreparation {
    * The requirements that no download with the present settings covers.
    * Options may name another index, and a URL or a folder may need a build. Such entries wait for their batch.
    */
-  private uncovered(steps: readonly Step[]): string[] {
+  private requirementsToDownload(steps: readonly Step[]): string[] {
     const settings = pipSettings(this.context);
     const covered = this.jobs
       .filter((job) => job.settings === settings)
@@ -122,7 +126,7 @@ export class PipAhead implements PipPreparation {
   private startDownload(steps: readonly Step[]): void {
     const { context, background } = this;
     const settings = pipSettings(context);
-    const requirements = this.uncovered(steps);
+    const requirements = this.requirementsToDownload(steps);
     if (requirements.length === 0 || !allowDownloadAhead(settings)) return;
     for (const job of this.jobs) job.download.isDue ||= job.settings !== settings;
     const dir = path.join(background.dir, `pip-${this.jobs.length}`);

@@ -37,7 +37,7 @@ async function installWithin(
 ): Promise<Outcome> {
   const { ofTargets, ofPackages, packages } = constraints;
   const args = [...options, ...editable.map((one) => `--editable=${one}`), '--', ...plain];
-  // pip's own search for conflicts reads every package again, and only warns. The constraints prevent them.
+  // The constraints prevent conflicts. pip's own search for conflicts would read every package again, and only warn.
   const flags = constraints === NO_CONSTRAINTS ? [] : ['--no-warn-conflicts'];
   const outcome = await pipInstall(context, [...flags, ...args], [...ofTargets, ...ofPackages]);
   const replaces = options.some((option) => REPLACING_OPTIONS.includes(option));

@@ -5,7 +5,8 @@ import { readTarget } from '../../resolver/target.js';
 
 /**
  * Fills the context's memo from the recipes that the names lead to, until the pull has ended.
- * The download of their system packages begins too. The memo compares texts, so the run parses a recipe again if the pull has changed it.
+ * The download of their system packages begins too.
+ * The memo compares texts, so the run parses a recipe again if the pull has changed it.
  */
 export async function readAhead(
   names: readonly string[],

@@ -50,14 +50,15 @@ function planWithProgress(
   fetchers: Fetchers,
 ): Promise<Plan> {
   const { host, pipAhead } = scope.context;
-  const foresee = (): void => pipAhead?.foresee(() => firstPipBatch(resolver.planSoFar(roots)));
+  const onRecipesRead = (): void =>
+    pipAhead?.downloadDuringPlanning(() => firstPipBatch(resolver.planSoFar(roots)));
   return host.reporter.activity(TITLE, async (activity) => {
     fetchers.onProgress = (done, known): void => activity.update(`${TITLE} (${done}/${known})`);
     if (host.which('git') && !host.offline) {
       await fetchAhead(roots, scope.environment, scope.state, resolver, fetchers);
     }
     try {
-      return await resolver.plan(roots, foresee);
+      return await resolver.plan(roots, onRecipesRead);
     } finally {
       fetchers.onProgress = undefined;
       await fetchers.settled();

@@ -43,6 +43,7 @@ async function addToHistory(
   { host, changes, scripts }: RunContext,
 ): Promise<void> {
   const { command, succeeded, before } = run;
+  // No target's name has a slash, so the two texts are equal only if the lists are.
   const hasSameTargets = installedTargets(environment).join('/') === before.requested.join('/');
   if (changes.length === 0 && hasSameTargets) return;
   const after = await currentSnapshot(environment, host).catch(() => before);

@@ -36,8 +36,11 @@ interface Decision {
   move: Move;
 }
 
-/** Equal for requests that lead to the same move. A branch or tag that is still asked for is no former version. */
-function keyOf({ version, formerVersion, ...rest }: VersionRequest): string {
+/**
+ * Equal for requests that lead to the same move.
+ * `formerVersion` is left out if it names the branch or tag that is still asked for: it then has no effect.
+ */
+function requestKeyOf({ version, formerVersion, ...rest }: VersionRequest): string {
   const isStillAsked = version === formerVersion && !isCommitId(version ?? '');
   return JSON.stringify([version, isStillAsked ? undefined : formerVersion, rest]);
 }
@@ -143,7 +146,7 @@ export class GitFetcher implements Fetcher {
 
   private isKnownToStay(request: VersionRequest): boolean {
     const { decided } = this;
-    return !this.staged && decided?.requestKey === keyOf(request) && !decided.move.to;
+    return !this.staged && decided?.requestKey === requestKeyOf(request) && !decided.move.to;
   }
 
   /** Clones or fetches, and decides on the move. Only a staged clone is moved at once. */
@@ -173,7 +176,7 @@ export class GitFetcher implements Fetcher {
   private async decide(request: VersionRequest, state: CloneState): Promise<Move> {
     const version = request.version ?? this.staged?.branch;
     const { branch, defaultBranch, operation, refs } = state;
-    const requestKey = keyOf(request);
+    const requestKey = requestKeyOf(request);
     if (this.decided?.requestKey === requestKey && this.decided.state === state) {
       return this.decided.move;
     }
