@@ -1,51 +1,10 @@
-import { once } from 'node:events';
-import fs from 'node:fs';
-import { createServer } from 'node:http';
-import path from 'node:path';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { cases, slow } from '../support/cases.js';
-import { deb, installedDebs, installedWheels, quickVenv, wheel } from '../support/packages.js';
+import { deb, installedDebs } from '../support/packages.js';
 import { named, recipe } from '../support/recipes.js';
+import { servedWorld } from '../support/served.js';
 import { asUser } from '../support/user.js';
-import { hasThrowawayRoot, PROJECT, world } from '../support/world.js';
-
-const UV = `${PROJECT}/node_modules/.programs/bin/uv`;
-
-/** A world whose folder is served on loopback. `faults` holds what the next request for a file meets. */
-async function servedWorld() {
-  const w = await world();
-  const faults = new Map<string, 'error' | 'silence'>();
-  const log = `${w.root}/requests.log`;
-  fs.writeFileSync(log, '');
-  const server = createServer(({ url, method }, response) => {
-    const isPage = url.endsWith('/');
-    const file = path.join(w.root, decodeURIComponent(url), isPage ? 'index.html' : '');
-    const fault = faults.get(path.basename(file));
-    faults.delete(path.basename(file));
-    const content = fs.existsSync(file) && !fault ? fs.readFileSync(file) : undefined;
-    if (method === 'GET') fs.appendFileSync(log, `${path.basename(file)}\n`);
-    if (fault === 'silence') return;
-    response.writeHead(content ? 200 : 404, {
-      'Content-Type': isPage ? 'text/html' : 'application/octet-stream',
-      'Content-Length': content?.length ?? 0,
-      'Cache-Control': isPage ? 'no-store' : 'max-age=600',
-    });
-    response.end(content);
-  }).listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  onTestFinished(() => void server.close().closeAllConnections());
-  const url = `http://127.0.0.1:${server.address().port}`;
-  await w.ok(`echo 'deb [trusted=yes] ${url}/apt ./' > /etc/apt/sources.list`);
-  const requested = (pattern: RegExp) =>
-    w
-      .read('../requests.log')
-      .split('\n')
-      .filter((name) => pattern.test(name));
-  /** A script that fails unless the file is requested while it waits. */
-  const awaitRequest = (name: string) =>
-    `timeout 60 sh -c 'until grep -q ${name} ${log}; do sleep 0.05; done' || exit 1\n`;
-  return { w, url, faults, requested, awaitRequest };
-}
+import { hasThrowawayRoot } from '../support/world.js';
 
 const LEFTOVERS = `find /var/cache/apt/archives ~/dev $TMPDIR -name 't-*.deb' -o -name 'tue-??????'`;
 
@@ -145,112 +104,5 @@ describe.skipIf(!hasThrowawayRoot)('a new apt source', () => {
     deb(w, 't-new');
     w.targets({ d: named('system t-new') });
     await w.ok(`echo '# edited' >> /etc/apt/sources.list.d/other.list; tue-get install d`);
-  });
-});
-
-describe.skipIf(!hasThrowawayRoot)('pip packages of a later batch', () => {
-  /** `publish` moves files into an index. A system batch and then a script come before the pip batch. */
-  async function worldWithIndex() {
-    const served = await servedWorld();
-    const { w, url } = served;
-    await quickVenv(w);
-    deb(w, 't-first');
-    const publish = (index: string, file: string) => {
-      const name = path.basename(file);
-      const dir = `../${index}/${name.split('-')[0].replace('_', '-')}`;
-      const page = w.has(`${dir}/index.html`) ? w.read(`${dir}/index.html`) : '<!DOCTYPE html>';
-      w.write({
-        [`${dir}/${name}`]: fs.readFileSync(file),
-        [`${dir}/index.html`]: `${page}<a href="${name}">${name}</a>`,
-      });
-    };
-    const install = (names: string, script: string) => {
-      w.targets({ top: named('system-now t-first', `pip ${names}`), 'top/install.bash': script });
-      return w.ok(
-        `unset PIP_NO_INDEX PIP_FIND_LINKS; PIP_INDEX_URL=${url}/index tue-get install top`,
-      );
-    };
-    return { ...served, publish, install };
-  }
-
-  it('are downloaded once while git clones, unless a script comes first', async () => {
-    const { w, url, requested, awaitRequest, publish } = await worldWithIndex();
-    for (const name of ['t-a', 't-private']) publish('index', wheel(w, name));
-    const source = (name) => recipe({ type: 'git', url: w.remote(name).url, path: `~/${name}` });
-    const installWhile = (cloning: string, target: string) => {
-      w.program('git', `case " $* " in *' clone '*) ${cloning};; esac; exec /usr/bin/git "$@"`);
-      return w.ok(
-        `unset PIP_NO_INDEX PIP_FIND_LINKS; PIP_INDEX_URL=${url}/index tue-get install ${target}`,
-      );
-    };
-    w.targets({
-      top: named('target arm', 'pip t-a'),
-      arm: source('arm'),
-      later: named('target leg', 'pip t-private'),
-      leg: source('leg'),
-      'leg/install.bash': `! grep -q t.private ${w.root}/requests.log || exit 1`,
-    });
-    await installWhile(awaitRequest('t_a-'), 'top');
-    await installWhile('sleep 1.5', 'later');
-    expect(installedWheels(w)).toEqual(['t_a-1.0', 't_private-1.0']);
-    expect(requested(/\.whl$/)).toHaveLength(2);
-  });
-
-  it('are downloaded once, with their dependencies', async () => {
-    const { w, requested, awaitRequest, publish, install } = await worldWithIndex();
-    publish('index', wheel(w, 't-a', '1.0', 'Requires-Dist: t-needed\n'));
-    publish('index', wheel(w, 't-needed'));
-    await install('t-a', awaitRequest('t_needed-'));
-    expect(installedWheels(w)).toEqual(['t_a-1.0', 't_needed-1.0']);
-    expect(requested(/\.whl$/)).toHaveLength(2);
-  });
-
-  slow('come from the index that an earlier step has chosen', async () => {
-    const { w, url, awaitRequest, publish, install } = await worldWithIndex();
-    publish('index', wheel(w, 't-a', '2.0'));
-    publish('other', wheel(w, 't-a', '1.0'));
-    await install('t-a', `${awaitRequest('t_a-')}export PIP_INDEX_URL=${url}/other`);
-    expect(installedWheels(w)).toEqual(['t_a-1.0']);
-  });
-
-  slow('are not built before their batch, and a newer sdist still wins over a wheel', async () => {
-    const { w, url, awaitRequest, publish, install } = await worldWithIndex();
-    for (const name of ['t_sdist', 't_newer', 't_located']) {
-      const backend = `import shutil, os
-open('${w.home}/built', 'w')
-def build_wheel(folder, *_, **__): return os.path.basename(shutil.copy('${wheel(w, name, '2.0')}', folder))`;
-      w.write({
-        [`${name}-2.0/backend.py`]: backend,
-        [`${name}-2.0/pyproject.toml`]:
-          '[build-system]\nrequires = []\nbuild-backend = "backend"\nbackend-path = ["."]\n',
-      });
-      await w.ok(`tar czf ${name}-2.0.tar.gz ${name}-2.0`);
-      publish('index', `${w.home}/${name}-2.0.tar.gz`);
-    }
-    publish('index', wheel(w, 't-newer', '1.0'));
-    publish('index', wheel(w, 't-last'));
-    const needs = `Requires-Dist: t-located @ ${url}/index/t-located/t_located-2.0.tar.gz\nRequires-Dist: t-last\n`;
-    publish('index', wheel(w, 't-a', '1.0', needs));
-    await install('t-newer t-sdist t-a', `${awaitRequest('t_last-')}[[ ! -e ~/built ]] || exit 1`);
-    expect(installedWheels(w)).toEqual([
-      't_a-1.0',
-      't_last-1.0',
-      't_located-2.0',
-      't_newer-2.0',
-      't_sdist-2.0',
-    ]);
-  });
-
-  slow('are downloaded once by uv, where it is present', async ({ skip }) => {
-    skip(!fs.existsSync(UV), 'uv is not installed');
-    const { w, requested, publish, install } = await worldWithIndex();
-    w.program('uv', `'${UV}' "$@" && touch ~/uv-ran`);
-    publish('index', wheel(w, 't-a'));
-    await install(
-      't-a',
-      `until [[ -e ~/uv-ran ]]; do sleep 0.05; done; : > ${w.root}/requests.log`,
-    );
-    expect([installedWheels(w), requested(/\.whl$/)]).toEqual([['t_a-1.0'], []]);
-    expect(await w.ok('cat dev/.env/venv/lib/*/site-packages/t_a-*/INSTALLER')).toBe('uv');
   });
 });

@@ -42,21 +42,27 @@ export async function installedDebs(world: World) {
 }
 
 /** Builds a real wheel where the world's pip looks. */
-export function wheel(world: World, name: string, version = '1.0', metadata = '') {
+export function wheel(
+  world: World,
+  name: string,
+  version = '1.0',
+  metadata = '',
+  modules: Record<string, string> = {},
+) {
   const stem = `${name.replaceAll('-', '_')}-${version}`;
   const [tree, file] = [
     `${world.root}/pips/${stem}`,
     `${world.root}/wheels/${stem}-py3-none-any.whl`,
   ];
   const files = {
+    ...modules,
     [`${stem}.dist-info/METADATA`]: `Metadata-Version: 2.1\nName: ${name}\nVersion: ${version}\n${metadata}`,
     [`${stem}.dist-info/WHEEL`]: 'Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n',
-    [`${stem}.dist-info/RECORD`]: ['METADATA', 'WHEEL', 'RECORD']
-      .map((one) => `${stem}.dist-info/${one},,\n`)
-      .join(''),
   };
-  writeFiles(tree, files);
-  execFileSync('/usr/bin/python3', ['-m', 'zipfile', '-c', file, `${stem}.dist-info`], {
+  const record = `${stem}.dist-info/RECORD`;
+  const listing = [...Object.keys(files), record].map((one) => `${one},,\n`).join('');
+  writeFiles(tree, { ...files, [record]: listing });
+  execFileSync('/usr/bin/python3', ['-m', 'zipfile', '-c', file, ...fs.readdirSync(tree)], {
     cwd: tree,
   });
   return file;
