@@ -8,6 +8,7 @@ With `--assume=NAME==VERSION`, it answers as if that version were installed.
 """
 import copy
 import functools
+import gc
 import glob
 import json
 import os
@@ -300,6 +301,8 @@ def everything():
     return {name: describe(name, distribution) for name, distribution in by_name().items() if distribution.version}
 
 
+# The script keeps all that it reads, so the garbage collector would only cost time, also at the exit.
+gc.disable()
 requirements = {text: status(text) for text in json.load(sys.stdin)}
 if "--all" in sys.argv:
     for text, verdict in requirements.items():
@@ -312,3 +315,4 @@ answer = {
     "distributions": everything() if "--all" in sys.argv else {},
 }
 print(json.dumps(answer))
+gc.freeze()
