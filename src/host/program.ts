@@ -24,7 +24,9 @@ export function endProcess(pid: number): void {
   setTimeout(() => signal(pid, 'SIGKILL'), KILL_AFTER_MS).unref();
 }
 
-function streamOptions({ terminal, input, descriptor, onMessage }: RunOptions): Options {
+function streamOptions(options: RunOptions): Options {
+  const { terminal, descriptor, onMessage } = options;
+  const input = options.inputStream ?? options.input;
   const third = onMessage ? 'pipe' : descriptor;
   // execa takes any descriptor, but its types list only those up to 9.
   const extra = (third === undefined ? [] : [third]) as 'pipe'[];

@@ -1,3 +1,4 @@
+import type { Readable } from 'node:stream';
 import type { Connection } from './stall-watch.js';
 import type { Variables } from './variables.js';
 
@@ -6,6 +7,8 @@ export interface RunOptions {
   /** Laid over the host's variables. */
   variables?: Variables;
   input?: string | Buffer;
+  /** In the place of `input`, for input that is not known when the program starts. */
+  inputStream?: Readable;
   /**
    * - `none`, the default: the program has no terminal, so a prompt fails instead of waiting unseen.
    * - `prompts`: the program may open the terminal. Its output is still captured.

@@ -32,9 +32,11 @@ export class Background {
     return job;
   }
 
-  /** Runs a program that is ended with the run, unless it has a signal of its own. */
+  /** Runs a program that is ended with the run, or earlier by a signal of its own. */
   attempt(command: readonly string[], options: RunOptions = {}): Promise<Outcome> {
-    return this.host.attempt(command, { signal: this.ending.signal, ...options });
+    const { signal: ending } = this.ending;
+    const signal = options.signal ? AbortSignal.any([ending, options.signal]) : ending;
+    return this.host.attempt(command, { ...options, signal });
   }
 
   /** Returns early when the run ends. */

@@ -1,6 +1,6 @@
 import type { OperatingSystem } from '../host/os.js';
 import { Privileges } from '../host/privileges.js';
-import type { Host } from '../host/process.js';
+import type { Host, Outcome } from '../host/process.js';
 import { SystemFiles } from '../host/system-files.js';
 import type { InstallKind, Repository, StepOf } from '../resolver/step.js';
 import type { Program } from '../vcs/program.js';
@@ -37,12 +37,14 @@ export interface PipPreparation {
   downloadDuringPlanning(firstBatch: () => readonly StepOf<'pip'>[]): void;
   /** Takes the pip batches of the finished plan, in their order. */
   expect(batches: (readonly StepOf<'pip'>[])[]): void;
-  /** Asks Python what the next pip batch will ask, and then downloads that batch's wheels. */
+  /** Asks Python what the next pip batch will ask, loads pip, and then downloads that batch's wheels. */
   look(): void;
   /** Call this when a batch has come, before it asks Python. */
   reach(steps: readonly StepOf<'pip'>[]): Promise<void>;
   /** The folders with wheels for these requirements. Wheels that came under other settings do not count. */
   foldersFor(requirements: readonly string[]): Promise<string[]>;
+  /** Runs pip with these arguments, with what was prepared for it. Undefined if nothing was. */
+  runPrepared(args: readonly string[]): Promise<Outcome> | undefined;
 }
 
 /** What the installers of one run share: the host, privileges, apt, and the list of changes. */

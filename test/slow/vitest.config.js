@@ -14,7 +14,7 @@ export default defineConfig({
           ...slow,
           name: 'old-programs',
           include: [
-            'test/installers/{checkout,pip/pip,pip/locked}.test.ts',
+            'test/installers/{checkout,pip/pip,pip/locked,pip/standby}.test.ts',
             'test/vcs/{transport,git/cache,git/upstream,git/listing}.test.ts',
             'test/run/local-work.test.ts',
             'test/features/pack/pack.test.ts',

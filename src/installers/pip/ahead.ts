@@ -1,15 +1,19 @@
 import path from 'node:path';
 import { isDirectory } from '../../host/files.js';
+import type { Outcome } from '../../host/process.js';
 import type { PipStatus } from '../../schema/answers.js';
 import type { Background } from '../background.js';
 import type { StepFor } from '../installer.js';
 import type { PipPreparation, RunContext } from '../run-context.js';
+import { Bytecode } from './bytecode.js';
 import { interpreterOf } from './command.js';
 import { statusFor } from './constraints.js';
 import { isLocated } from './names.js';
 import { requestOf, requirementsOf } from './request.js';
 import { allowDownloadAhead, pipSettings } from './settings.js';
+import { Standby } from './standby.js';
 import { askPython, isUsablePip } from './status.js';
+import { canUseUv } from './uv.js';
 import { WheelDownload } from './wheel-download.js';
 
 type Step = StepFor<'pip'>;
@@ -30,7 +34,7 @@ interface Job {
 }
 
 /** An old pip is upgraded first, and the new pip may choose other wheels. */
-function canDownload({ pip }: PipStatus): boolean {
+function canPrepare({ pip }: PipStatus): boolean {
   return pip !== null && isUsablePip(pip);
 }
 
@@ -38,13 +42,18 @@ export class PipAhead implements PipPreparation {
   /** The batches that have not come yet, in their order. */
   private expected: (readonly Step[])[] = [];
   private readonly jobs: Job[] = [];
+  private readonly bytecode: Bytecode;
+  private readonly standby: Standby;
   private questions?: Promise<void>;
   private hasPlan = false;
 
   constructor(
     private readonly context: RunContext,
     private readonly background: Background,
-  ) {}
+  ) {
+    this.bytecode = new Bytecode(context, background);
+    this.standby = new Standby(context, background, this.bytecode.dir);
+  }
 
   downloadDuringPlanning(firstBatch: () => readonly Step[]): void {
     const { context, background } = this;
@@ -58,7 +67,7 @@ export class PipAhead implements PipPreparation {
         interpreterOf(context),
         this.requirementsToDownload(steps),
       );
-      if (!this.hasPlan && canDownload(status)) this.startDownload(steps);
+      if (!this.hasPlan && canPrepare(status)) this.startDownload(steps);
     });
   }
 
@@ -76,9 +85,10 @@ export class PipAhead implements PipPreparation {
       const requirements = requirementsOf(next, context);
       const status = await askPython(context.host, interpreterOf(context), requirements);
       if (requirements.some((one) => !status.requirements[one]?.satisfied)) {
+        if (canPrepare(status) && !this.usesUv()) this.standby.prepare();
         await statusFor(requirements, context);
       }
-      if (canDownload(status)) void background.start(() => this.downloadSoon(next));
+      if (canPrepare(status)) void background.start(() => this.downloadSoon(next));
     };
     this.questions = background.start(ask).finally(() => (this.questions = undefined));
   }
@@ -99,6 +109,16 @@ export class PipAhead implements PipPreparation {
     for (const { download } of jobs) download.isDue = true;
     for (const { ended } of jobs) await ended;
     return jobs.map(({ download }) => download.wheelsDir).filter(isDirectory);
+  }
+
+  runPrepared(args: readonly string[]): Promise<Outcome> | undefined {
+    this.bytecode.stopCompiling();
+    return this.standby.run(args);
+  }
+
+  private usesUv(): boolean {
+    const { host, python } = this.context;
+    return python !== undefined && canUseUv(host, python);
   }
 
   private async downloadSoon(steps: readonly Step[]): Promise<void> {
@@ -130,7 +150,7 @@ export class PipAhead implements PipPreparation {
     if (requirements.length === 0 || !allowDownloadAhead(settings)) return;
     for (const job of this.jobs) job.download.isDue ||= job.settings !== settings;
     const dir = path.join(background.dir, `pip-${this.jobs.length}`);
-    const download = new WheelDownload(context, background, dir);
+    const download = new WheelDownload(context, background, dir, this.bytecode);
     const ended = background.start(() => download.run(requirements));
     this.jobs.push({ steps, requirements, settings, download, ended });
   }

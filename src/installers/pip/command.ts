@@ -70,10 +70,13 @@ export function runPip(
   const unwatched = args.find((word) => /git\+(ssh|git):/.test(word));
   const connection = unwatched ? { name: unwatched, wakesOnlyForData: true } : undefined;
   return withScratch((dir) => {
-    const command = [interpreterOf(context), '-m', 'pip', verb];
-    if (verb === 'install' && !context.python) command.push('--user');
-    command.push(...flagsForFiles(files, dir));
-    command.push(...(wheelFolderOf(context) ? withoutSources(args) : args));
+    const pipArgs: string[] = [verb];
+    if (verb === 'install' && !context.python) pipArgs.push('--user');
+    pipArgs.push(...flagsForFiles(files, dir));
+    pipArgs.push(...(wheelFolderOf(context) ? withoutSources(args) : args));
+    const prepared = connection ? undefined : context.pipAhead?.runPrepared(pipArgs);
+    if (prepared) return prepared;
+    const command = [interpreterOf(context), '-m', 'pip', ...pipArgs];
     return context.host.attempt(command, { cwd: '/', show: 'progress', variables, connection });
   });
 }

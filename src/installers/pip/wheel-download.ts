@@ -7,6 +7,7 @@ import { packageFile } from '../../host/paths.js';
 import type { Outcome } from '../../host/process.js';
 import type { Background } from '../background.js';
 import type { RunContext } from '../run-context.js';
+import type { Bytecode } from './bytecode.js';
 import { flagsForFiles, interpreterOf, variablesFor } from './command.js';
 import { constraintsFor } from './constraints.js';
 import { projectOf } from './names.js';
@@ -40,6 +41,7 @@ export class WheelDownload {
     private readonly context: RunContext,
     private readonly background: Background,
     private readonly dir: string,
+    private readonly bytecode: Bytecode,
   ) {
     this.wheelsDir = path.join(dir, 'wheels');
   }
@@ -57,6 +59,7 @@ export class WheelDownload {
     while (lacking.length > 0) {
       for (const requirement of lacking) this.triedProjects.add(projectOf(requirement));
       const wheels = await this.download(lacking, flags);
+      if (!this.isOver) this.bytecode.compile(wheels);
       lacking = await this.lackingOf(await this.needsOf(wheels));
     }
   }
