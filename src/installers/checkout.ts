@@ -7,7 +7,7 @@ import { unfetchedSubmodules } from '../vcs/git/gitmodules.js';
 import { visibleWork } from '../vcs/git/local-work.js';
 import { neededSubmoduleError, tellNews } from '../vcs/git/news.js';
 import { SSH } from '../vcs/program.js';
-import { programsFor, sourceAt, sourceFor } from '../vcs/source-types.js';
+import { isCheckout, programsFor } from '../vcs/source-types.js';
 import type { SourceSpec } from '../vcs/source.js';
 import { recipeVersionOf } from '../vcs/version-request.js';
 import type { Installer, StepFor } from './installer.js';
@@ -43,8 +43,7 @@ async function checkOut(
   const { reporter } = host;
   await providePrograms(repository, context);
   const { fetcher, request } = environment.fetcherOf(repository);
-  // `sourceAt` alone gives the same answer, but it tries every type. The recipe's own type is the likely one.
-  const isThere = sourceFor(repository.type).detect(dir) || sourceAt(dir) !== undefined;
+  const isThere = isCheckout(dir, repository.type);
   if (!isThere) context.onIntent?.([{ verb: 'cloned', kind: 'checkout', name: dir }]);
   const afterScript = context.scripts.size > 0;
   const result = await fetcher.checkout(request, repository.subDir, { afterScript });

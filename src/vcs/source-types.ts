@@ -32,6 +32,11 @@ export function sourceAt(dir: string): Source | undefined {
   return Object.values(SOURCES).find((source) => source.detect(dir));
 }
 
+/** Whether a checkout of any type has this folder as its top. Trying the likely type first saves time. */
+export function isCheckout(dir: string, likelyType?: CheckoutType): boolean {
+  return sourceFor(likelyType).detect(dir) || sourceAt(dir) !== undefined;
+}
+
 /** The programs without which a source cannot be fetched. */
 export function programsFor({ type, url }: SourceSpec): Program[] {
   const source = sourceFor(type);
