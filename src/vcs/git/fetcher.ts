@@ -28,10 +28,10 @@ interface StagedClone {
   submodules?: SubmoduleReport;
 }
 
-/** A move, and what it was decided from. Both keys are JSON. */
+/** A move, and what it was decided from. */
 interface Decision {
   requestKey: string;
-  stateKey: string;
+  version?: string;
   state: CloneState;
   move: Move;
 }
@@ -43,6 +43,12 @@ interface Decision {
 function requestKeyOf({ version, formerVersion, ...rest }: VersionRequest): string {
   const isStillAsked = version === formerVersion && !isCommitId(version ?? '');
   return JSON.stringify([version, isStillAsked ? undefined : formerVersion, rest]);
+}
+
+function leadToSameMove(one: CloneState, other: CloneState): boolean {
+  const keyOf = ({ branch, defaultBranch, operation, refs }: CloneState): string =>
+    JSON.stringify([branch, defaultBranch, operation, ...refs]);
+  return one === other || keyOf(one) === keyOf(other);
 }
 
 /** One git clone during one run. It is fetched once, early. Only `checkout` changes its files. */
@@ -174,18 +180,14 @@ export class GitFetcher implements Fetcher {
 
   /** Deciding starts processes, so the decision is kept while its inputs stay the same. */
   private async decide(request: VersionRequest, state: CloneState): Promise<Move> {
+    const { decided } = this;
     const version = request.version ?? this.staged?.branch;
-    const { branch, defaultBranch, operation, refs } = state;
     const requestKey = requestKeyOf(request);
-    if (this.decided?.requestKey === requestKey && this.decided.state === state) {
-      return this.decided.move;
-    }
-    const stateKey = JSON.stringify([version, branch, defaultBranch, operation, ...refs]);
-    if (this.decided?.requestKey !== requestKey || this.decided.stateKey !== stateKey) {
-      const move = await decideMove(this.git, state, { ...request, version });
-      this.decided = { requestKey, stateKey, state, move };
-    }
-    return this.decided.move;
+    const isSameRequest = decided?.requestKey === requestKey && decided.version === version;
+    if (isSameRequest && leadToSameMove(decided.state, state)) return decided.move;
+    const move = await decideMove(this.git, state, { ...request, version });
+    this.decided = { requestKey, version, state, move };
+    return move;
   }
 
   private async moveStaged(
