@@ -44,8 +44,10 @@ function resolveContextFor(
   catalog: Catalog,
   context: RunContext,
   request: RunRequest,
+  memo: RecipeMemo,
 ): ResolveContext {
   const resolveContext = resolveContextOf(environment, catalog, context, request);
+  resolveContext.memo = memo;
   resolveContext.isInUnderlay = (name): boolean => isInUnderlay(environment, name);
   const isForOwnOs = resolveContext.platform.os === context.os.codename;
   resolveContext.isIsolated = isForOwnOs && (isInAnyRoot() || request.project?.isolated);
@@ -91,8 +93,7 @@ async function loadTargets(
   if (request.command !== 'install' || context.host.offline) return pull;
   const read = async (): Promise<void> => {
     const present = new Catalog(layersToRead(environment));
-    const resolveContext = resolveContextFor(environment, present, context, request);
-    resolveContext.memo = memo;
+    const resolveContext = resolveContextFor(environment, present, context, request, memo);
     await readAhead(request.patterns, resolveContext, pull);
   };
   // The run meets the same failure after the pull, and reports it.
@@ -117,8 +118,7 @@ async function loadAndResolve(
   const catalog = localPackages
     ? new Catalog(loaded.layers, loaded.ros, localPackages)
     : catalogWithProject(loaded, environment, context, request);
-  const resolveContext = resolveContextFor(environment, catalog, context, request);
-  resolveContext.memo = memo;
+  const resolveContext = resolveContextFor(environment, catalog, context, request, memo);
 
   // A lock or an earlier run says which layers there are.
   if (!request.held || request.extendsHeld) {
