@@ -19,6 +19,12 @@ export interface Target {
   steps: RecipeStep[];
 }
 
+/** A target's folder, and where its files are read. The two differ for a preview of the folder. */
+interface Folder {
+  dir: string;
+  readFrom: string;
+}
+
 const RECIPE = 'install.yaml';
 const SCRIPT = 'install.bash';
 const MISNAMED_RECIPE = /^install\.ya?ml(\.txt)?$/i;
@@ -67,6 +73,18 @@ function refuseUnreadRecipe(dir: string, { catalog }: ResolveContext): void {
   });
 }
 
+/** Undefined for a folder without a recipe. */
+function readRecipe(
+  name: string,
+  { dir, readFrom }: Folder,
+  context: ResolveContext,
+): RecipeStep[] | undefined {
+  const text = readText(`${readFrom}/${RECIPE}`, LIMITS.recipeBytes);
+  if (text !== undefined) return recipeSteps(name, `${dir}/${RECIPE}`, text, context);
+  refuseUnreadRecipe(dir, context);
+  return undefined;
+}
+
 function readFolder(name: string, dir: string, context: ResolveContext): Target {
   const { catalog, variables } = context;
   const readFrom = catalog.readable(dir);
@@ -76,19 +94,16 @@ function readFolder(name: string, dir: string, context: ResolveContext): Target 
   const lacking = catalog.lackingSubmodule(name);
   if (lacking) return { ignored: false, steps: [{ kind: 'fault', error: lacking }] };
 
-  const recipe = `${readFrom}/${RECIPE}`;
-  const isRecipeSkipped = isSkippedBy('.ci_ignore_yaml') && lstat(recipe) !== undefined;
-  const text = isRecipeSkipped ? undefined : readText(recipe, LIMITS.recipeBytes);
-  const hasRecipe = isRecipeSkipped || text !== undefined;
-  if (!hasRecipe) refuseUnreadRecipe(dir, context);
-  const steps = text === undefined ? [] : recipeSteps(name, `${dir}/${RECIPE}`, text, context);
+  const skipsRecipe = isSkippedBy('.ci_ignore_yaml') && lstat(`${readFrom}/${RECIPE}`);
+  const ofRecipe = skipsRecipe ? [] : readRecipe(name, { dir, readFrom }, context);
+  const steps = ofRecipe ?? [];
 
   const script = `${dir}/${SCRIPT}`;
   const hasScript = stat(`${readFrom}/${SCRIPT}`) !== undefined;
   if (hasScript && !isSkippedBy('.ci_ignore_bash')) {
     steps.push({ kind: 'script', name: script, origin: { file: script } });
   }
-  if (!hasRecipe && !hasScript) {
+  if (!ofRecipe && !hasScript) {
     const message = 'the target has neither an install.yaml nor an install.bash';
     steps.push({ kind: 'warning', message });
   }
