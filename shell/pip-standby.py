@@ -2,8 +2,8 @@
 
 Does what `python -m pip` does, with the compiled code from `wheel_bytecode.py`.
 
-Without arguments for pip, it first loads pip, and then waits for them as a JSON list on stdin. It starts anew if Python or
-any of Python's packages has changed since START_TIME, which is in seconds since 1970.
+It first loads pip, and then waits for pip's arguments as a JSON list on stdin. If Python or a package has changed since
+START_TIME (seconds since 1970), it starts itself again with those arguments on its command line.
 """
 import gc
 import glob
@@ -16,17 +16,16 @@ import sys
 
 HERE = os.path.dirname(os.path.realpath(__file__))
 
-# These are no public part of pip. With a pip that lacks one of them, the script starts anew and loads nothing early.
+# These are not a public part of pip. If one of them is missing, the script starts itself again, as after a change.
 PIP_MODULES = [
     "pip._internal.cli.main",
     "pip._internal.commands.install",
     "pip._internal.resolution.resolvelib.resolver",
 ]
 
-# Some versions of pip read the certificates while they load.
-CERTIFICATES = "/etc/ssl/certs"
+SYSTEM_CERTIFICATES = ["/etc/ssl/certs", "/etc/ssl/certs/ca-certificates.crt"]
 
-# File times are coarse.
+# The clock for file times lags, so a file that changed just after the start can have a time just before it.
 CLOCK_TICK = 0.02
 
 
@@ -38,14 +37,30 @@ def import_neighbour(name):
     return module
 
 
+def files_in(folders, pattern):
+    return [file for folder in folders for file in glob.glob(os.path.join(glob.escape(folder), pattern))]
+
+
+def folders_named_in(pth_file):
+    """Python leaves a folder off its path if the folder does not exist yet."""
+    with open(pth_file, encoding="utf-8-sig") as lines:
+        return [os.path.join(os.path.dirname(pth_file), line.rstrip()) for line in lines]
+
+
+def certificate_files():
+    """Some versions of pip read the certificates while they load."""
+    return [importlib.import_module("pip._vendor.certifi").where(), *SYSTEM_CERTIFICATES]
+
+
 def files_behind_pip():
     """What the loaded pip has read. Installing or removing a package changes one of the folders."""
     folders = [*sys.path, *site.getsitepackages(), site.getusersitepackages()]
-    patterns = [os.path.join(glob.escape(folder), name) for folder in folders for name in ("*.pth", "*-info")]
-    packages = [file for pattern in patterns for file in glob.glob(pattern)]
+    pth_files = files_in(folders, "*.pth")
+    named_folders = [folder for file in pth_files for folder in folders_named_in(file)]
+    packages = [*folders, *pth_files, *named_folders, *files_in(folders, "*-info")]
     modules = [getattr(module, "__dict__", {}).get("__file__") for module in list(sys.modules.values())]
     python = [sys.executable, os.path.join(sys.prefix, "pyvenv.cfg")]
-    return [*python, CERTIFICATES, *folders, *packages, *filter(None, modules)]
+    return [*python, *certificate_files(), *packages, *filter(None, modules)]
 
 
 def change_times(files):
@@ -77,6 +92,7 @@ def wait_for_arguments(start_time):
         sys.exit()
     arguments = json.loads(text)
     if not is_current():
+        print("Loading pip again, because Python or a package may have changed.", flush=True)
         os.execv(sys.executable, [sys.executable, "-B", *sys.argv, *arguments])
     return arguments
 

@@ -49,6 +49,9 @@ def with_path(code, path):
 
 def reuse(folder):
     """From now on, this process compiles only the sources that no archive in the folder has."""
+    # This variable asks for reproducible files. Reused code is equal to new code, but is stored in other bytes.
+    if os.environ.get("SOURCE_DATE_EPOCH"):
+        return
     archives = {}
     for file in glob.glob(os.path.join(glob.escape(folder), "*.zip")):
         archive = zipfile.ZipFile(file)

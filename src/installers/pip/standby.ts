@@ -29,12 +29,15 @@ export class Standby {
     this.waiting = this.usable() ?? this.start();
   }
 
-  /** Undefined if pip is not loaded and no module is compiled. A plain pip is then as quick. */
+  /**
+   * Runs pip with these arguments in the waiting process, or in a new process that has the compiled modules.
+   * Returns undefined if there is neither. The caller then starts a plain pip.
+   */
   run(args: readonly string[]): Promise<Outcome> | undefined {
     const pip = this.usable() ?? (isDirectory(this.bytecodeDir) ? this.start() : undefined);
     if (!pip) return undefined;
     this.waiting = undefined;
-    this.context.host.reporter.debug(`$ pip ${args.map(shellQuote).join(' ')}`);
+    this.context.host.reporter.debug(`pip-standby.py runs: pip ${args.map(shellQuote).join(' ')}`);
     pip.input.end(JSON.stringify(args));
     return pip.outcome;
   }

@@ -30,7 +30,7 @@ async function worldWithSpy() {
   // pip 20.0 is not loaded ahead.
   if (process.env.TEST_OLD_PROGRAMS) await w.ok(`${PYTHON} -m pip install --upgrade pip`);
   const site = (await w.ok('echo ~/dev/.env/venv/lib/*/site-packages')).trim();
-  w.write({ [`${site}/spy.py`]: SPY, [`${site}/spy.pth`]: 'import spy\n' });
+  w.write({ [`${site}/spy.py`]: SPY, [`${site}/spy.pth`]: 'import spy\n/opt/t-later\n' });
   // Python's first start makes a __pycache__ folder, which would count as a change.
   await w.ok(`${PYTHON} -c pass`);
   /** How pip was started, each time. `-m` is a plain `python -m pip install`. */
@@ -59,6 +59,16 @@ describe.skipIf(!hasThrowawayRoot)('a pip that is loaded before its batch', () =
         [
           'starts anew after a new certificate',
           'touch /etc/ssl/certs/t-team.pem',
+          ['pip-standby', 'pip-standby'],
+        ],
+        [
+          "starts anew after an addition to pip's own certificates",
+          `echo >> $(${PYTHON} -c 'from pip._vendor import certifi; print(certifi.where())')`,
+          ['pip-standby', 'pip-standby'],
+        ],
+        [
+          'starts anew once a folder of a .pth file exists',
+          'mkdir /opt/t-later',
           ['pip-standby', 'pip-standby'],
         ],
         ['is passed over after an export', 'export T_NEW=1', ['pip-standby', '-m']],
@@ -136,6 +146,12 @@ for file in sys.argv[1:]:
       [['are compiled before the batch', 'true', '', ['python2.py']]],
       [
         ['stay compiled if pip starts anew', 'export T_NEW=1', '', ['python2.py']],
+        [
+          'are compiled again for reproducible files',
+          'export SOURCE_DATE_EPOCH=1',
+          '',
+          ['__init__.py', 'latin.py', 'nested.py', 'python2.py'],
+        ],
         [
           'are compiled again for another optimisation level',
           'export PYTHONOPTIMIZE=1',
