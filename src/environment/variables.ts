@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { TueError } from '../base/error.js';
-import { checkSyntax, cleanScript, parseVariables } from '../host/bash.js';
+import { checkSyntax, cleanScript, isPlainScript, parseVariables } from '../host/bash.js';
 import { readBytes } from '../host/files.js';
 import { packageFile, resolveUserPath } from '../host/paths.js';
 import { Host, lastWords, type Variables } from '../host/process.js';
@@ -16,12 +16,17 @@ async function withSettings(
   { name, dir, userSetupFile: file }: Environment,
   isActive: boolean,
 ): Promise<Variables> {
-  const bytes = readBytes(file);
-  if (bytes?.length) await checkSyntax(host, cleanScript(bytes), file, 'environment');
+  const script = cleanScript(readBytes(file) ?? Buffer.of());
   const args = [packageFile('shell/activate.bash'), name, dir, isActive ? 'active' : ''];
-  const outcome = await host.attempt(['bash', '--norc', '-c', LOAD_SETTINGS, 'tue', ...args], {
-    variables: withOwnVariables(host.variables),
-  });
+  const command = ['bash', '--norc', '-c', LOAD_SETTINGS, 'tue', ...args];
+  const variables = withOwnVariables(host.variables);
+  // The user's own code may take long, and must then stay open to Ctrl-C.
+  const runsUsersCode = !isPlainScript(script) || Boolean(variables.BASH_ENV);
+  const output = runsUsersCode ? undefined : host.quickOutput(command, variables);
+  if (output) return parseVariables(output);
+
+  await checkSyntax(host, script, file, 'environment');
+  const outcome = await host.attempt(command, { variables });
   if (outcome.stdout !== '') return parseVariables(outcome.stdout);
   throw new TueError('environment', 'the settings end the shell that loads them', {
     origin: { file },

@@ -47,14 +47,19 @@ export function cleanScript(bytes: Buffer): Buffer {
   return clean === text ? bytes : Buffer.from(clean, 'latin1');
 }
 
+/** Whether a script only sets variables to plain text. bash can read such a script, and it runs no program. */
+export function isPlainScript(script: Buffer): boolean {
+  const lines = script.toString().split('\n');
+  return lines.every((line) => PLAIN_LINE.test(line));
+}
+
 export async function checkSyntax(
   host: Host,
   script: Buffer,
   file: string,
   code: ErrorCode,
 ): Promise<void> {
-  const lines = script.toString().split('\n');
-  if (lines.every((line) => PLAIN_LINE.test(line))) return;
+  if (isPlainScript(script)) return;
   const { status, stderr } = await host.attempt(['bash', '-O', 'extglob', '-n'], {
     input: script,
     variables: { ...PLAIN_LOCALE, BASH_ENV: undefined },

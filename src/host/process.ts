@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { constants } from 'node:fs';
 import path from 'node:path';
 import { isatty } from 'node:tty';
@@ -62,6 +63,21 @@ export class Host {
     const outcome = await this.attempt(command, options);
     if (outcome.status !== 0) throw failureOf(command, outcome);
     return outcome;
+  }
+
+  /**
+   * The output of a program that is known to end at once, or undefined if it fails. This blocks, and does not
+   * load execa, which takes longer than such a program. After a failure, `attempt` can tell the cause.
+   */
+  quickOutput(command: readonly string[], variables: Variables): string | undefined {
+    const [program = '', ...args] = command;
+    this.reporter.debug(`$ ${command.map(shellQuote).join(' ')}`);
+    const env = { ...this.variables, ...variables };
+    const { status, error, stdout } = spawnSync(program, args, {
+      env,
+      stdio: ['ignore', 'pipe', 'ignore'],
+    });
+    return status === 0 && !error ? stdout.toString() : undefined;
   }
 
   /** Runs a program, and leaves its status to the caller. */
