@@ -4,7 +4,7 @@ import { createServer } from 'node:http';
 import path from 'node:path';
 import { onTestFinished } from 'vitest';
 import { deb, quickVenv } from './packages.js';
-import { recipe } from './recipes.js';
+import { named } from './recipes.js';
 import { world } from './world.js';
 
 /** A world whose folder is served on loopback. `faults` holds what the next request for a file meets. */
@@ -58,15 +58,8 @@ export async function worldWithIndex() {
       [`${dir}/index.html`]: `${page}<a href="${name}">${name}</a>`,
     });
   };
-  const install = (names: string | string[], script: string) => {
-    const entries = (Array.isArray(names) ? names : names.split(' ')).map((name) => ({
-      type: 'pip',
-      name,
-    }));
-    w.targets({
-      top: recipe({ type: 'system-now', name: 't-first' }, ...entries),
-      'top/install.bash': script,
-    });
+  const install = (names: string, script: string) => {
+    w.targets({ top: named('system-now t-first', `pip ${names}`), 'top/install.bash': script });
     return w.ok(
       `unset PIP_NO_INDEX PIP_FIND_LINKS; PIP_INDEX_URL=${url}/index tue-get install top`,
     );

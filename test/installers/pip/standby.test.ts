@@ -79,7 +79,7 @@ describe.skipIf(!hasThrowawayRoot)('a pip that is loaded before its batch', () =
     const { w, url, site, publish, install, pipStarts } = await worldWithSpy();
     publish('index', wheel(w, 't-a'));
     // An entry with an option is not downloaded ahead, so no module is compiled for it.
-    await install([`--index-url=${url}/index t-a`], AWAIT_STANDBY + change.replace('SITE', site));
+    await install(`--index-url=${url}/index t-a`, AWAIT_STANDBY + change.replace('SITE', site));
     expect([installedWheels(w), pipStarts()]).toEqual([['t_a-1.0'], starts]);
   });
 
