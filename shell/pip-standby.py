@@ -30,7 +30,7 @@ CLOCK_TICK = 0.02
 
 
 def import_neighbour(name):
-    """Leaves this folder off the path, because pip would look for installed packages in it."""
+    """Imports a module from this folder. Then takes the folder off sys.path, or pip would look for packages in it."""
     sys.path.insert(0, HERE)
     module = importlib.import_module(name)
     sys.path[:] = [folder for folder in sys.path if folder != HERE]
@@ -42,7 +42,7 @@ def files_in(folders, pattern):
 
 
 def folders_named_in(pth_file):
-    """Python leaves a folder off its path if the folder does not exist yet."""
+    """Includes the folders that do not exist yet, which sys.path lacks."""
     with open(pth_file, encoding="utf-8-sig") as lines:
         return [os.path.join(os.path.dirname(pth_file), line.rstrip()) for line in lines]
 

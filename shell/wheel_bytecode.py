@@ -20,7 +20,7 @@ LEAST_FREE_BYTES = 2 ** 30
 
 
 def key_of(source, optimize=-1):
-    """Names all that the compiled code depends on, except the module's path."""
+    """A hash of all that the compiled code depends on, except the module's path."""
     level = sys.flags.optimize if optimize < 0 else optimize
     return hashlib.sha256(b"%b %d %b" % (MAGIC_NUMBER, level, source)).hexdigest()
 
@@ -42,7 +42,7 @@ def compile_wheel(wheel_file, folder):
 
 
 def with_path(code, path):
-    """Each function and class has the path of its module, for tracebacks."""
+    """A copy of the code with the path that tracebacks show. Each function and class in it stores that path too."""
     constants = (with_path(one, path) if isinstance(one, types.CodeType) else one for one in code.co_consts)
     return code.replace(co_filename=path, co_consts=tuple(constants))
 

@@ -20,7 +20,7 @@ async function withSettings(
   const args = [packageFile('shell/activate.bash'), name, dir, isActive ? 'active' : ''];
   const command = ['bash', '--norc', '-c', LOAD_SETTINGS, 'tue', ...args];
   const variables = withOwnVariables(host.variables);
-  // The user's own code may take long, and must then stay open to Ctrl-C.
+  // `quickOutput` blocks, so Ctrl-C could not end a slow command in the user's own code.
   const runsUsersCode = !isPlainScript(script) || Boolean(variables.BASH_ENV);
   const output = runsUsersCode ? undefined : host.quickOutput(command, variables);
   if (output) return parseVariables(output);

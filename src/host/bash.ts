@@ -47,7 +47,7 @@ export function cleanScript(bytes: Buffer): Buffer {
   return clean === text ? bytes : Buffer.from(clean, 'latin1');
 }
 
-/** Whether a script only sets variables to plain text. bash can read such a script, and it runs no program. */
+/** Whether a script only sets variables to plain text. Such a script has no syntax error, and runs no program. */
 export function isPlainScript(script: Buffer): boolean {
   const lines = script.toString().split('\n');
   return lines.every((line) => PLAIN_LINE.test(line));

@@ -23,7 +23,7 @@ function heldLocks({ variables }: Host): string[] {
 
 /**
  * Returns flock's status. flock ends at once here, so it is started directly.
- * Starting it through `Host` would take longer than flock itself.
+ * Starting it through `Host.attempt` would take longer than flock itself.
  */
 function tryToLock({ reporter, variables }: Host, descriptor: number): number {
   const args = ['--nonblock', '--conflict-exit-code', `${BUSY}`, '3'];

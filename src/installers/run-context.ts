@@ -43,7 +43,7 @@ export interface PipPreparation {
   reach(steps: readonly StepOf<'pip'>[]): Promise<void>;
   /** The folders with wheels for these requirements. Wheels that came under other settings do not count. */
   foldersFor(requirements: readonly string[]): Promise<string[]>;
-  /** Runs pip with these arguments, with what was prepared for it. Undefined if nothing was. */
+  /** Runs pip with the process or the compiled modules that were prepared. Without either, runs nothing and returns undefined. */
   runPrepared(args: readonly string[]): Promise<Outcome> | undefined;
 }
 
